@@ -1,0 +1,25 @@
+"""Beam management of a drone-borne 5G gNB for RedCap devices, after Rawat et al. (2024).
+
+The names below are the public interface. Submodules are internal and may change.
+"""
+
+from .deploy import Design, design
+from .inputs.scenario import Scenario
+from .inputs.spec import InputError
+from .regions import Feasibility, feasibility
+from .solver import Solution, solve
+from .sweeps import sweep
+from .version import __version__
+
+__all__ = [
+    "Design",
+    "Feasibility",
+    "InputError",
+    "Scenario",
+    "Solution",
+    "__version__",
+    "design",
+    "feasibility",
+    "solve",
+    "sweep",
+]

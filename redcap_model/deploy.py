@@ -1,0 +1,166 @@
+"""A fixed design: one whole N and one power that hold in a stated share of drops."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from .arrays import Floats
+from .execution import planned
+from .inputs.scenario import INPUTS, Scenario
+from .intervals import Interval, share_interval
+from .physics import channel, power, timing
+from .regions import burst_variants
+from .results import Result
+from .simulation import (
+    antenna_counts,
+    deciding_gains,
+    deciding_gains_at,
+    miss_counts,
+    simulation_work,
+)
+from .solver import Solution, solve
+from .standards import Note, standards_notes
+
+FAILURES_WANTED = 250  # drops beyond the quantile, which fix its tail share to about ±12%
+MAX_EXTRA_DROPS = 250_000
+
+
+@dataclass(frozen=True)
+class BurstChoice:
+    n_ss: int
+    t_ss: int
+    power_mw: float
+    reliability: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class Design(Result):
+    """The least-energy fixed design, or what it would take to have one. See docs/reference.md."""
+
+    scenario: Scenario
+    feasible: bool
+    n: int | None = None
+    pt_dbm: float | None = None
+    energy_uj: float | None = None
+    power_mw: float | None = None
+    reliability: float | None = None
+    reliability_ci95: Interval | None = None
+    lowest_power_ssb: BurstChoice | None = None
+    least_pt_max_dbm: float
+    least_pt_max_n: int
+    least_p_md: float | None = None
+    paper_reliability: float | None
+    drops: int
+    enough_drops: bool
+    notes: tuple[Note, ...]
+
+
+def _drops_wanted(scenario: Scenario) -> int:
+    return math.ceil(round(FAILURES_WANTED / (1 - scenario.confidence), 3))
+
+
+def with_enough_drops(scenario: Scenario) -> Scenario:
+    wanted = min(_drops_wanted(scenario), MAX_EXTRA_DROPS)
+    return scenario.replace(trials=max(scenario.trials, wanted))
+
+
+def design_work(scenario: Scenario) -> int:
+    """The matrix of gains, and at most as much again for misses or burst settings."""
+    return 2 * simulation_work(with_enough_drops(scenario))
+
+
+def _holding_drops(share: float, drop_count: int) -> int:
+    return max(1, math.ceil(share * drop_count - 1e-9))
+
+
+def power_for_share_dbm(scenario: Scenario, sorted_gains: Floats, share: float) -> Floats:
+    """The least power that serves `share` of drops, given gains that rise along the first axis."""
+    gains = sorted_gains[-_holding_drops(share, len(sorted_gains))].astype(float)
+    exact_dbm = channel.sensitivity_dbm(scenario) - 10 * np.log10(np.maximum(gains, 1e-38))
+    return np.asarray(np.ceil(exact_dbm * 100) / 100)  # up, so the printed figure still holds
+
+
+def _drops_served(scenario: Scenario, n_antennas: int, pt_dbm: float, *, fresh: bool) -> int:
+    gains = deciding_gains_at(scenario, n_antennas, fresh=fresh)
+    return int(np.count_nonzero(gains >= np.float32(channel.needed_gain(scenario, pt_dbm))))
+
+
+def measure_reliability(scenario: Scenario, n_antennas: int, pt_dbm: float) -> tuple[float, Interval]:
+    """The share of drops served, on drops that had no part in choosing the design."""
+    served = _drops_served(scenario, n_antennas, pt_dbm, fresh=True)
+    return served / scenario.trials, share_interval(served, scenario.trials)
+
+
+def paper_reliability(solution: Solution) -> float | None:
+    """How often N*, rounded up, holds at P_t*."""
+    if solution.n_opt is None or solution.pt_opt_dbm is None:
+        return None
+    return measure_reliability(solution.scenario, math.ceil(solution.n_opt), solution.pt_opt_dbm)[0]
+
+
+def _least_p_md(scenario: Scenario) -> float | None:
+    needed = _holding_drops(scenario.confidence, scenario.trials)
+    misses = int(np.partition(miss_counts(scenario), needed - 1, axis=0)[needed - 1].min())
+    # The shortest decimal that allows this many misses and no more.
+    rounded_up = (math.ceil(misses / scenario.k * scale - 1e-9) / scale for scale in (100, 1e3, 1e4))
+    p_md = next(share for share in rounded_up if share * scenario.k < misses + 1 - 1e-6)
+    return p_md if p_md <= INPUTS["p_md"].accepted[1] else None
+
+
+def _cheapest_bursts(scenario: Scenario, n_antennas: int, pt_dbm: float) -> BurstChoice:
+    needed = _holding_drops(scenario.confidence, scenario.trials)
+    chosen = next(
+        variant
+        for variant in sorted(burst_variants(scenario), key=timing.ssb_overhead)
+        if variant == scenario or _drops_served(variant, n_antennas, pt_dbm, fresh=False) >= needed
+    )
+    power_mw = power.mean_power_mw(chosen, n_antennas, power.from_db(pt_dbm))
+    reliability = measure_reliability(chosen, n_antennas, pt_dbm)[0]
+    return BurstChoice(chosen.n_ss, chosen.t_ss, power_mw, reliability)
+
+
+def appraise(scenario: Scenario, n_antennas: int, pt_dbm: float) -> dict[str, Any]:
+    """What a given array and power cost, and how often they hold."""
+    reliability, interval = measure_reliability(scenario, n_antennas, pt_dbm)
+    pt_mw = power.from_db(pt_dbm)
+    return {
+        "n": n_antennas,
+        "pt_dbm": pt_dbm,
+        "energy_uj": float(power.sweep_energy_uj(scenario, n_antennas, pt_mw)),
+        "power_mw": power.mean_power_mw(scenario, n_antennas, pt_mw),
+        "reliability": reliability,
+        "reliability_ci95": interval,
+    }
+
+
+def design(scenario: Scenario | None = None) -> Design:
+    """The N and power ≤ P_T with the least E_C that hold in `confidence` of drops."""
+    asked = scenario or Scenario()
+    scenario = with_enough_drops(asked)
+    with planned(design_work(asked)):
+        sizes = np.array(antenna_counts(scenario), float)
+        sorted_gains = np.sort(deciding_gains(scenario), axis=0)
+        needed_dbm = power_for_share_dbm(scenario, sorted_gains, scenario.confidence)
+        del sorted_gains  # at a million drops, it and the miss counts are 250 MB each
+        energy_uj = power.sweep_energy_uj(scenario, sizes, 10 ** (needed_dbm / 10))
+        allowed = needed_dbm <= scenario.pt_max
+        if allowed.any():
+            best = np.where(allowed, energy_uj, np.inf).argmin()
+            found = appraise(scenario, int(sizes[best]), float(needed_dbm[best]))
+            found["lowest_power_ssb"] = _cheapest_bursts(scenario, found["n"], found["pt_dbm"])
+        else:
+            found = {"least_p_md": _least_p_md(scenario)}
+        least_n = int(sizes[needed_dbm.argmin()])
+        return Design(
+            scenario=asked,
+            feasible=bool(allowed.any()),
+            **found,
+            least_pt_max_dbm=float(needed_dbm.min()),
+            least_pt_max_n=least_n,
+            paper_reliability=paper_reliability(solve(asked)),
+            drops=scenario.trials,
+            enough_drops=scenario.trials >= _drops_wanted(scenario),
+            notes=standards_notes(asked, found.get("n", least_n)),
+        )

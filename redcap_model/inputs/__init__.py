@@ -1,0 +1,1 @@
+"""What a user can say: inputs, presets and links, with their parsing."""

@@ -1,0 +1,67 @@
+"""The keys of a link that choose what is shown, beside the scenario."""
+
+from dataclasses import dataclass
+
+from .scenario import NUMERIC_KEYS, SLIDER_KEYS
+from .spec import declarations, declare
+
+VIEWS = ("explore", "tradeoffs", "feasibility", "beams", "deploy", "compare", "paper")
+MAX_CURVES = 6
+
+Values = tuple[float, ...]
+
+
+@dataclass(frozen=True)
+class Options:
+    # fmt: off
+    view: str = declare("explore", "View", "The open view.", kind="word", choices=VIEWS)
+    axis: str = declare(
+        "pt_max", "Chart against", "The input that a sweep varies.",
+        kind="word", choices=NUMERIC_KEYS)
+    values: Values = declare(
+        (), "Axis values", "Points of the sweep, as 10,11,12 or first:last:step.", kind="text")
+    family: str = declare(
+        "none", "One curve for each", "A second input, with one curve for each of its values.",
+        kind="word", choices=("none", *SLIDER_KEYS))
+    family_values: Values = declare(
+        (), "Curve values", f"Up to {MAX_CURVES} values of the family's input.", kind="text")
+    x: str = declare(
+        "pt_max", "Across", "Trade-offs: the horizontal input.", kind="word", choices=SLIDER_KEYS)
+    y: str = declare(
+        "tau", "Up", "Trade-offs: the vertical input.", kind="word", choices=SLIDER_KEYS)
+    plot: str = declare(
+        "heatmap", "Draw as", "Trade-offs: the kind of chart.",
+        kind="word", choices=("heatmap", "surface"))
+    overlay: str = declare(
+        "k", "One region for each", "Feasibility: the input whose regions are overlaid.",
+        kind="word", choices=("k", "p_md"))
+    overlay_values: Values = declare(
+        (), "Region values", f"Up to {MAX_CURVES} values of the overlaid input.", kind="text")
+    bound_n: int = declare(
+        64, "Antennas in the bound", "Feasibility: N in the analytical bound.",
+        kind="integer", accepted=(2, 64))
+    bound_distance: float = declare(
+        15.7, "Nearest device", "Feasibility: its distance in the analytical bound.",
+        unit="m", accepted=(0.01, 10_000))
+    drop: int = declare(
+        1, "Drop number", "Beams: which random drop is pictured.",
+        kind="integer", accepted=(1, 1_000_000))
+    drop_n: int | None = declare(
+        None, "Antennas", "Beams: N in the picture. By default N*, rounded up.",
+        kind="integer", accepted=(1, 64))
+    own_n: int | None = declare(
+        None, "Your antennas", "Deploy: N of a design to check.", kind="integer", accepted=(1, 64))
+    own_pt: float | None = declare(
+        None, "Your power", "Deploy: power of a design to check.", unit="dBm", accepted=(-100, 60))
+    theme: str = declare(
+        "auto", "Theme", "By default it follows the system.",
+        kind="word", choices=("auto", "light", "dark"))
+    format: str = declare(
+        "json", "Format", "Of an API reply.", kind="word", choices=("json", "csv"))
+    # fmt: on
+
+
+OPTIONS = declarations(Options)
+
+# Each list of values, and the option that names the input that they belong to.
+LIST_OWNERS = {"values": "axis", "family_values": "family", "overlay_values": "overlay"}

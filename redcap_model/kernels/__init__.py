@@ -1,0 +1,1 @@
+"""Compiled inner loops. Each is serial and releases the GIL; `execution` adds the threads."""

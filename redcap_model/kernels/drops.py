@@ -1,0 +1,225 @@
+"""The Monte Carlo kernel: link gains of every UE, reduced to one number for each (drop, N).
+
+Every random number is a hash of (seed, drop, N, UE). So results do not depend on threads or on
+which N are tried, and scenarios that differ in K, speed or burst settings share their randomness.
+"""
+
+import numpy as np
+
+from ..arrays import Floats, Integers
+from .jit import inlined, kernel
+from .pattern import amplitude_pattern, initial_offset, wrapped_initial_offset
+from .vector_math import (
+    Scalar,
+    exp2,
+    exponential,
+    f32,
+    float_of,
+    i32,
+    key_pair,
+    mix32,
+    mix64,
+    normal_pair,
+    u32,
+    uniform,
+)
+
+# Columns of the table of propagation against distance.
+LOS_GAIN, NLOS_GAIN, LOS_PROBABILITY, LOS_SHADOWING = range(4)
+# Entries of `spreads`. Like LOS_SHADOWING, they are in octaves (log2 of a power ratio).
+SPREAD_LOS, SPREAD_NLOS, RICIAN_MEAN, RICIAN_SPREAD = range(4)
+# Rows of a drop's state, after the four that are looked up in the table.
+_AZIMUTH, _TURN_PER_M, _RADIUS, _CHANNEL = range(4, 8)
+
+_LANES = 16  # rows are padded to whole vectors, so no UE falls to a scalar remainder loop
+_LARGEST_BITS = 0x7F7FFFFF
+
+
+@kernel
+def _place(state: Floats, tags: Integers, stream: Scalar, table: Floats, columns: int) -> None:
+    """Scatter UEs over the unit disc, and look up their propagation."""
+    tag_key, _ = key_pair(stream, 0)
+    radius_key, azimuth_key = key_pair(stream, 1)
+    for ue in range(tags.size):
+        tag = mix32(u32(u32(ue) * u32(0x9E3779B9)), tag_key)
+        tags[ue] = tag
+        radius = np.sqrt(uniform(tag, radius_key))
+        state[_RADIUS, ue] = radius
+        state[_TURN_PER_M, ue] = f32(1 / np.pi) / radius
+        state[_AZIMUTH, ue] = f32(2) * uniform(tag, azimuth_key)
+    for ue in range(tags.size):
+        position = state[_RADIUS, ue] * f32(table.shape[0] - 2)
+        node = u32(position)
+        share = position - f32(node)
+        for column in range(columns):
+            below = table[node, column]
+            state[column, ue] = below + share * (table[node + u32(1), column] - below)
+
+
+@kernel
+def _draw_standard_channel(state: Floats, tags: Integers, stream: Scalar, spreads: Floats) -> None:
+    state_key, _ = key_pair(stream, 2)
+    key_a, key_b = key_pair(stream, 3)
+    key_c, key_d = key_pair(stream, 4)
+    nlos_spread = spreads[SPREAD_NLOS]
+    rician_mean, rician_spread = spreads[RICIAN_MEAN], spreads[RICIAN_SPREAD]
+    for ue in range(tags.size):
+        los, nlos, los_spread = state[LOS_GAIN, ue], state[NLOS_GAIN, ue], state[LOS_SHADOWING, ue]
+        is_los = uniform(tags[ue], state_key) <= state[LOS_PROBABILITY, ue]
+        shadow, rician_draw = normal_pair(tags[ue], key_a, key_b)
+        in_phase, quadrature = normal_pair(tags[ue], key_c, key_d)
+        rician = exp2(rician_mean + rician_spread * rician_draw) * f32(is_los)
+        in_phase += np.sqrt(f32(2) * rician)
+        fading = (in_phase * in_phase + quadrature * quadrature) / (f32(2) * rician + f32(2))
+        shadowing = exp2((los_spread if is_los else nlos_spread) * shadow)
+        state[_CHANNEL, ue] = (los if is_los else nlos) * shadowing * fading
+
+
+@kernel
+def _standard_gains(gains: Floats, state: Floats, n: Scalar, travel: Scalar) -> None:
+    for ue in range(gains.size):
+        offset = wrapped_initial_offset(state[_AZIMUTH, ue], n) + travel * state[_TURN_PER_M, ue]
+        amplitude = amplitude_pattern(offset, n)
+        gains[ue] = state[_CHANNEL, ue] * amplitude * amplitude * (f32(1) / n)
+
+
+@kernel
+def _paper_gains(
+    gains: Floats,
+    state: Floats,
+    tags: Integers,
+    stream: Scalar,
+    spreads: Floats,
+    n: Scalar,
+    travel: Scalar,
+) -> None:
+    los_key, nlos_key = key_pair(stream, 8 + 2 * int(n))
+    radius_key, angle_key = key_pair(stream, 9 + 2 * int(n))
+    los_spread, nlos_spread = spreads[SPREAD_LOS], spreads[SPREAD_NLOS]
+    # Three short loops overlap better in the processor than one long chain of polynomials.
+    for ue in range(gains.size):
+        los_shadow, nlos_shadow = normal_pair(tags[ue], radius_key, angle_key)
+        gains[ue] = los_spread * los_shadow
+        state[_CHANNEL, ue] = nlos_spread * nlos_shadow
+    for ue in range(gains.size):
+        los = state[LOS_GAIN, ue] * exponential(tags[ue], los_key) * exp2(gains[ue])
+        nlos = state[NLOS_GAIN, ue] * exponential(tags[ue], nlos_key) * exp2(state[_CHANNEL, ue])
+        gains[ue] = los + nlos
+    for ue in range(gains.size):
+        offset = initial_offset(state[_AZIMUTH, ue], n) + travel * state[_TURN_PER_M, ue]
+        gains[ue] *= amplitude_pattern(offset, n)
+
+
+@inlined
+def _count_below(bits: Integers, limit: Scalar) -> Scalar:
+    count = i32(0)
+    for ue in range(bits.size):
+        count = i32(count + i32(bits[ue] < limit))
+    return count
+
+
+@inlined
+def _least_from(bits: Integers, floor: Scalar) -> Scalar:
+    least = i32(_LARGEST_BITS)
+    for ue in range(bits.size):
+        least = min(least, bits[ue] if bits[ue] >= floor else i32(_LARGEST_BITS))
+    return least
+
+
+@kernel
+def select(bits: Integers, rank: int, guess: int) -> Scalar:
+    """The value with `rank` values below it, among non-negative floats given as their bits.
+
+    Such floats sort as their bits do, so this brackets and bisects on a vectorised count. That
+    avoids the mispredicted branches of quickselect. `guess` affects only the speed.
+    """
+    low, high, stride = 0, _LARGEST_BITS, 1 << 21
+    probe = guess
+    while rank > 0 and high - low > 1:
+        if not low < probe < high:
+            probe = (low + high) // 2
+        below = _count_below(bits, i32(probe))
+        if below == rank:
+            return _least_from(bits, i32(probe))
+        if below < rank:
+            low, probe = probe, probe + stride
+        else:
+            high, probe = probe, probe - stride
+        stride = min(2 * stride, _LARGEST_BITS)
+    return _least_from(bits, i32(low))
+
+
+@kernel
+def simulate(
+    out: Floats,
+    first_drop: int,
+    seed: int,
+    ue_count: int,
+    is_standard: bool,
+    table: Floats,
+    spreads: Floats,
+    antennas: Floats,
+    travel_in_radii: Floats,
+    rank: int,
+    needed_gain: float,
+) -> None:
+    """Fill `out[drop, column]` for the array sizes in `antennas`.
+
+    With `rank` >= 0, the entry is the deciding link gain: that of the weakest UE once `rank` are
+    let go. A row ends at its first entry that reaches `needed_gain`. With `rank` < 0, the entry
+    is the number of UEs below `needed_gain`.
+    """
+    padded = (ue_count + _LANES - 1) // _LANES * _LANES
+    state, tags = np.empty((8, padded), f32), np.empty(padded, u32)
+    gains = np.empty(padded, f32)
+    bits = gains.view(i32)
+    needed_bits = np.full(1, needed_gain, f32).view(i32)[0]
+    for row in range(out.shape[0]):
+        stream = mix64(mix64(0, seed), first_drop + row)
+        _place(state, tags, stream, table, 4 if is_standard else 2)
+        if is_standard:
+            _draw_standard_channel(state, tags, stream, spreads)
+        deciding = 0
+        for column in range(antennas.size):
+            n, travel = antennas[column], travel_in_radii[column]
+            if is_standard:
+                _standard_gains(gains, state, n, travel)
+            else:
+                _paper_gains(gains, state, tags, stream, spreads, n, travel)
+            for ue in range(ue_count, padded):
+                bits[ue] = _LARGEST_BITS
+            if rank < 0:
+                out[row, column] = _count_below(bits, needed_bits)
+                continue
+            deciding = select(bits, rank, deciding)
+            out[row, column] = float_of(i32(deciding))
+            if deciding >= needed_bits:
+                break
+
+
+@kernel
+def choose(
+    deciding_gains: Floats, needed_gain: float, fixed_cost: Floats, cost_over_gain: Floats
+) -> tuple[Integers, Floats]:
+    """For each drop, the column of its N* (-1 if there is none) and the deciding gain there.
+
+    With empty costs this is the first column that works, as in Algorithm 1. Otherwise it is the
+    one that works at the least `fixed_cost + cost_over_gain / gain`.
+    """
+    drop_count, column_count = deciding_gains.shape
+    columns, gains = np.full(drop_count, -1, np.int64), np.zeros(drop_count)
+    for drop in range(drop_count):
+        least_cost = 1e300
+        for column in range(column_count):
+            gain = deciding_gains[drop, column]
+            if gain < f32(needed_gain):
+                continue
+            if fixed_cost.size == 0:
+                columns[drop], gains[drop] = column, gain
+                break
+            if fixed_cost[column] >= least_cost:  # it only grows from here
+                break
+            cost = fixed_cost[column] + cost_over_gain[column] / gain
+            if cost < least_cost:
+                columns[drop], gains[drop], least_cost = column, gain, cost
+    return columns, gains

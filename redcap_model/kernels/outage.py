@@ -1,0 +1,146 @@
+"""The chance that no N serves a drop, given where its UEs stand (the paper's channel only).
+
+Each UE's chance of missing is a look-up in the CDF of its channel. UEs and Ns are independent
+given the positions, so the rest is a Poisson-binomial tail for each N and a product over N.
+"""
+
+import math
+from functools import cache
+
+import numpy as np
+
+from ..arrays import Floats, Integers
+from .jit import kernel
+from .pattern import amplitude_pattern, initial_offset
+from .vector_math import f32, log2, u32
+
+STEP_DB = 0.25
+LEVELS_DB = (-80.0, 50.0)  # the needed channel gain over the stronger term's mean
+MAX_RATIO_DB = 60.0  # the NLoS term's mean over the LoS term's, either way
+EXACT_UP_TO_MISSES = 32
+NEGLIGIBLE = 1e-18
+
+_LANES = 64  # one for each N from 1 to 64
+_STEPS_PER_OCTAVE = 10 * math.log10(2) / STEP_DB
+_KEEP_NORMAL = 1e-25  # denormal floats are many times slower on some processors
+
+
+@cache
+def channel_cdf_table(los_std_db: float, nlos_std_db: float) -> Floats:
+    """P(channel < level), with a row for each ratio of the two terms and a column for each level.
+
+    Without shadowing the sum of two exponentials has a closed form. Shadowing blurs that along
+    each term's own axis in dB, which the trapezoid rule integrates to near machine precision.
+    """
+    axis_db = np.arange(LEVELS_DB[0], LEVELS_DB[1] + MAX_RATIO_DB + STEP_DB / 2, STEP_DB)
+    nodes_db = np.arange(axis_db[0] - 60, axis_db[-1] + 60)
+    # The half-dB shift keeps the two levels apart, where the closed form would be 0/0.
+    los, nlos = 10 ** (nodes_db[:, None] / 10), 10 ** ((nodes_db + 0.5) / 10)
+    unshadowed = (los * np.expm1(-nlos) - nlos * np.expm1(-los)) / (nlos - los)
+
+    def blur(nodes: Floats, std_db: float) -> Floats:
+        weights = np.exp(-0.5 * ((axis_db[:, None] - nodes) / std_db) ** 2)
+        return np.asarray(weights / weights.sum(axis=1, keepdims=True))
+
+    cdf = blur(nodes_db, los_std_db) @ unshadowed @ blur(nodes_db + 0.5, nlos_std_db).T
+    reach = round(MAX_RATIO_DB / STEP_DB)
+    ratio, level = np.arange(-reach, reach + 1)[:, None], np.arange(axis_db.size - reach)
+    table = cdf[level + np.maximum(ratio, 0), level + np.maximum(-ratio, 0)]
+    return np.ascontiguousarray(np.clip(table, 1e-12, 1), dtype=f32)
+
+
+def table_coordinates(los_gain: Floats, nlos_gain: Floats) -> tuple[Integers, Floats]:
+    """Each UE's row of the table, and its stronger term in table steps."""
+    los_db, nlos_db = (10 * np.log10(np.maximum(gain, 1e-300)) for gain in (los_gain, nlos_gain))
+    ratio_db = np.clip(nlos_db - los_db, -MAX_RATIO_DB, MAX_RATIO_DB)
+    rows = np.rint((ratio_db + MAX_RATIO_DB) / STEP_DB).astype(u32)
+    return rows, (np.maximum(los_db, nlos_db) / STEP_DB).astype(f32)
+
+
+@kernel
+def _look_up(miss: Floats, cdf: Floats, strengths: Floats, level: np.float32) -> None:
+    last = f32(cdf.size - 1.001)
+    for lane in range(_LANES):
+        position = min(max(level - strengths[lane], f32(0)), last)
+        node = u32(position)
+        below = cdf[node]
+        miss[lane] = below + (position - f32(node)) * (cdf[node + u32(1)] - below)
+
+
+@kernel
+def exact_tail(tail: Floats, miss: Floats, allowed: int, exactly: Floats) -> None:
+    """P(more than `allowed` UEs miss) for each lane. `exactly` is room for `allowed` + 1 rows."""
+    tail[:], exactly[:], exactly[0] = 0, 0, 1
+    for ue in range(miss.shape[0]):
+        p, top = miss[ue], exactly[allowed]
+        for lane in range(p.size):
+            tail[lane] += top[lane] * p[lane]
+        for count in range(min(allowed, ue + 1), 0, -1):
+            now, fewer = exactly[count], exactly[count - 1]
+            for lane in range(p.size):
+                now[lane] += p[lane] * (fewer[lane] - now[lane]) + f32(_KEEP_NORMAL)
+        none = exactly[0]
+        for lane in range(p.size):
+            none[lane] = none[lane] * (f32(1) - p[lane]) + f32(_KEEP_NORMAL)
+
+
+@kernel
+def approximate_tail(tail: Floats, miss: Floats, allowed: int) -> None:
+    """As `exact_tail`, in time that does not grow with `allowed`.
+
+    A gamma law is matched to the first three cumulants and read through its cube root
+    (Wilson and Hilferty).
+    """
+    mean, variance, third = np.zeros(_LANES, f32), np.zeros(_LANES, f32), np.zeros(_LANES, f32)
+    for ue in range(miss.shape[0]):
+        for lane in range(_LANES):
+            p = miss[ue, lane]
+            mean[lane] += p
+            variance[lane] += p * (f32(1) - p)
+            third[lane] += p * (f32(1) - p) * (f32(1) - f32(2) * p)
+    for lane in range(_LANES):
+        std = math.sqrt(variance[lane] + 1e-12)
+        z, skew = (allowed + 0.5 - mean[lane]) / std, third[lane] / std**3
+        if abs(skew) > 1e-4:
+            z = 6 / skew * (np.cbrt(1 + skew * z / 2) - 1) + skew / 6
+        tail[lane] = 0.5 * math.erfc(z / math.sqrt(2))
+
+
+@kernel
+def no_array_works(
+    out: Floats,
+    azimuth: Floats,
+    turn_per_m: Floats,
+    rows: Integers,
+    stronger_term: Floats,
+    travel_m: Floats,
+    table: Floats,
+    allowed: int,
+    needed_gains: Floats,
+) -> None:
+    """Fill the zeroed `out[drop, level]`. `needed_gains` falls, so a negligible chance ends a drop."""
+    ue_count = azimuth.shape[1]
+    strengths, miss = np.empty((ue_count, _LANES), f32), np.empty((ue_count, _LANES), f32)
+    tail, exactly = np.empty(_LANES, f32), np.empty((min(allowed, EXACT_UP_TO_MISSES) + 1, _LANES), f32)
+    antennas = np.arange(1, _LANES + 1).astype(f32)
+    for drop in range(azimuth.shape[0]):
+        for ue in range(ue_count):
+            angle, turn, term = azimuth[drop, ue], turn_per_m[drop, ue], stronger_term[drop, ue]
+            for lane in range(_LANES):
+                offset = initial_offset(angle, antennas[lane]) + travel_m[lane] * turn
+                gain = max(amplitude_pattern(offset, antennas[lane]), f32(1e-12))
+                strengths[ue, lane] = term + f32(_STEPS_PER_OCTAVE) * log2(gain)
+        for index in range(needed_gains.size):
+            level = f32((10 * math.log10(needed_gains[index]) - LEVELS_DB[0]) / STEP_DB)
+            for ue in range(ue_count):
+                _look_up(miss[ue], table[rows[drop, ue]], strengths[ue], level)
+            if allowed <= EXACT_UP_TO_MISSES:
+                exact_tail(tail, miss, allowed, exactly)
+            else:
+                approximate_tail(tail, miss, allowed)
+            chance = 1.0
+            for lane in range(1, _LANES):  # the paper's search starts at N = 2
+                chance *= min(tail[lane], 1.0)
+            if chance < NEGLIGIBLE:
+                break
+            out[drop, index] = chance

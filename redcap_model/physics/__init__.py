@@ -1,0 +1,1 @@
+"""The formulas of the system model, as plain NumPy functions."""

@@ -1,0 +1,40 @@
+"""How long SSBs, bursts and a whole sweep take."""
+
+import math
+
+from ..inputs.scenario import Scenario
+from .beams import beam_count
+
+SYMBOL_AT_15_KHZ_MS = 0.07145
+SYMBOLS_PER_SSB = 4
+
+
+def symbol_ms(numerology: int) -> float:
+    return SYMBOL_AT_15_KHZ_MS / 2.0**numerology
+
+
+def ssb_ms(numerology: int) -> float:
+    return SYMBOLS_PER_SSB * symbol_ms(numerology)
+
+
+def burst_ms(ssb_count: int, numerology: int) -> float:
+    """From the start of a burst to the end of its last SSB. A slot holds two SSBs."""
+    full_slots_ms = ssb_count // 2 / 2.0**numerology
+    return full_slots_ms + (6 if ssb_count % 2 else -2) * symbol_ms(numerology)
+
+
+def sweep_ms(n_antennas: int, n_ss: int, t_ss: int, numerology: int) -> float:
+    """T_BM, the time to send one SSB in every direction."""
+    beams = beam_count(n_antennas)
+    earlier_bursts = math.ceil(beams / n_ss) - 1
+    return t_ss * earlier_bursts + burst_ms(beams - n_ss * earlier_bursts, numerology)
+
+
+def travel_m(scenario: Scenario, n_antennas: int) -> float:
+    """v·T_BM, the arc that a UE covers during one sweep."""
+    return scenario.v * sweep_ms(n_antennas, scenario.n_ss, scenario.t_ss, scenario.numerology) / 1e3
+
+
+def ssb_overhead(scenario: Scenario) -> float:
+    """The share of time spent sending SSBs."""
+    return ssb_ms(scenario.numerology) * scenario.n_ss / scenario.t_ss

@@ -1,0 +1,17 @@
+"""The release number, and a fingerprint that changes with any edit to the model."""
+
+import hashlib
+from functools import cache
+from pathlib import Path
+
+__version__ = "1.0.0"
+
+
+@cache
+def model_fingerprint() -> str:
+    """A hash of this package's code and data, so no one has to remember to bump a cache version."""
+    digest = hashlib.sha256()
+    for path in sorted(Path(__file__).parent.rglob("*")):
+        if path.suffix in (".py", ".csv"):
+            digest.update(path.read_bytes())
+    return digest.hexdigest()[:16]
