@@ -24,7 +24,9 @@ from .solver import Solution, solve
 from .standards import Note, standards_notes
 
 FAILURES_WANTED = 250  # drops beyond the quantile, which fix its tail share to about ±12%
-MAX_EXTRA_DROPS = 250_000
+MIN_DROPS, MAX_EXTRA_DROPS = 10_000, 250_000
+
+_Z_ONE_SIDED_95 = 1.644854
 
 
 @dataclass(frozen=True)
@@ -58,7 +60,7 @@ class Design(Result):
 
 
 def _drops_wanted(scenario: Scenario) -> int:
-    return math.ceil(round(FAILURES_WANTED / (1 - scenario.confidence), 3))
+    return max(MIN_DROPS, math.ceil(round(FAILURES_WANTED / (1 - scenario.confidence), 3)))
 
 
 def with_enough_drops(scenario: Scenario) -> Scenario:
@@ -72,7 +74,13 @@ def design_work(scenario: Scenario) -> int:
 
 
 def _holding_drops(share: float, drop_count: int) -> int:
-    return max(1, math.ceil(share * drop_count - 1e-9))
+    """How many drops must hold before `share` is credible.
+
+    The cheapest of 63 candidates tends to be one that was lucky in these drops, so a candidate
+    must pass by a one-sided 95% margin of the sampling error.
+    """
+    margin = _Z_ONE_SIDED_95 * math.sqrt(share * (1 - share) * drop_count)
+    return min(math.ceil(share * drop_count + margin), drop_count)
 
 
 def power_for_share_dbm(scenario: Scenario, sorted_gains: Floats, share: float) -> Floats:

@@ -4,6 +4,7 @@ import itertools
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
+from .inputs.links import Link
 from .inputs.options import OPTIONS
 from .inputs.scenario import INPUTS, Scenario
 from .inputs.spec import InputError
@@ -32,6 +33,12 @@ def axis_values(scenario: Scenario, axis: str) -> tuple[float, ...]:
     if not spec.grid:
         raise InputError(f"axis={axis} has no default points: give values.")
     return tuple(sorted(spec.parse_list([*spec.grid, getattr(scenario, axis)])))
+
+
+def family_values(link: Link) -> tuple[float, ...]:
+    if (key := link.options.family) == "none":
+        return ()
+    return link.options.family_values or INPUTS[key].parse_list(FAMILY_VALUES[key])
 
 
 def grid_scenarios(scenario: Scenario, grid: Grid) -> Iterator[Scenario]:

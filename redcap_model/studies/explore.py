@@ -5,12 +5,12 @@ import dataclasses
 from ..deploy import paper_reliability
 from ..execution import planned
 from ..inputs.links import Link
-from ..inputs.scenario import INPUTS, Scenario
+from ..inputs.scenario import Scenario
 from ..regions import judge_cells, recommended_setting
 from ..remedies import cause, remedies
 from ..results import Record, plain
 from ..solver import solution_row, solve, solve_many, solving_work
-from ..sweeps import FAMILY_VALUES, axis_values, grid_scenarios, least_row
+from ..sweeps import axis_values, family_values, grid_scenarios, least_row
 
 
 @dataclasses.dataclass(frozen=True)
@@ -19,12 +19,6 @@ class _Curve:
     name: str
     scenario: Scenario
     points: list[Scenario]
-
-
-def family_values(link: Link) -> tuple[float, ...]:
-    if (key := link.options.family) == "none":
-        return ()
-    return link.options.family_values or INPUTS[key].parse_list(FAMILY_VALUES[key])
 
 
 def _curves(link: Link, axis: str, values: tuple[float, ...]) -> list[_Curve]:

@@ -1,0 +1,1 @@
+"""The `redcap-beam` command."""

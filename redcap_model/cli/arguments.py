@@ -1,0 +1,132 @@
+"""Flags, derived from the input declarations and read by the same parser as links."""
+
+import argparse
+import re
+from typing import NoReturn
+
+from ..inputs.links import SCENARIO_KEYS, Link, read_pairs
+from ..inputs.options import LIST_OWNERS, OPTIONS
+from ..inputs.presets import PRESET
+from ..inputs.query import split_query, tidy_key
+from ..inputs.scenario import INPUTS, NUMERIC_KEYS
+from ..inputs.spec import InputError, format_value, quote, unknown_key_error
+from ..operations import OPERATIONS, sweep_grid
+from ..sweeps import Grid
+from ..version import __version__
+
+_DECLARED = {"preset": PRESET, **INPUTS, **OPTIONS}
+_SWITCHES = ("json", "csv", "help", "version", "all")
+_OTHER_FLAGS = ("grid", "output", "host", "port", "workers", "prefix")
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        raise InputError(f"{message}. See {self.prog} --help.")
+
+
+def flag(key: str) -> str:
+    return "--" + key.replace("_", "-")
+
+
+def _add_inputs(parser: argparse.ArgumentParser, title: str, keys: tuple[str, ...]) -> None:
+    group = parser.add_argument_group(title)
+    for key in keys:
+        spec = _DECLARED[key]
+        default = f", default {shown}" if (shown := format_value(spec.default)) else ""
+        allowed = "" if spec.kind == "text" else f" ({spec.allowed}{default})"
+        text = f"{spec.label}. {spec.help}{allowed}".replace("%", "%%")
+        group.add_argument(flag(key), action="append", metavar="X", help=text)
+
+
+def _add_formats(parser: argparse.ArgumentParser) -> None:
+    formats = parser.add_mutually_exclusive_group()
+    formats.add_argument("--json", action="store_true", help="print JSON")
+    formats.add_argument("--csv", action="store_true", help="print a tidy CSV table")
+
+
+def build_parser() -> argparse.ArgumentParser:
+    parser = _Parser(prog="redcap-beam", description="Size a drone-borne 5G base station.")
+    parser.add_argument("--version", action="version", version=__version__)
+    commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
+
+    def add_command(name: str, summary: str) -> argparse.ArgumentParser:
+        return commands.add_parser(name, help=summary, description=summary, allow_abbrev=False)
+
+    serve = add_command("serve", "Serve the dashboard and the API.")
+    serve.add_argument("--host", default="127.0.0.1", help="address to listen on (127.0.0.1)")
+    serve.add_argument("--port", type=int, default=8050, help="port to listen on (8050)")
+    serve.add_argument("--workers", type=int, default=2, help="server processes (2)")
+    serve.add_argument("--prefix", help="path under which a proxy serves it, such as /beams/")
+
+    for name, operation in OPERATIONS.items():
+        command = add_command(name, operation.summary)
+        command.add_argument("link", nargs="?", default="", help="a pasted link; flags override it")
+        _add_formats(command)
+        if name == "sweep":
+            command.add_argument(
+                "--grid", action="append", default=[], metavar="KEY=VALUES",
+                help="an input to vary, such as k=50,100 or pt_max=10:40:1; may be repeated",
+            )  # fmt: skip
+            command.add_argument(
+                "--output", metavar="FILE", help="write CSV rows as they come, or resume FILE"
+            )
+        _add_inputs(command, "sweep", operation.option_keys)
+        _add_inputs(command, "scenario", SCENARIO_KEYS)
+
+    validate = add_command("validate", "Compare with the paper. Exit status 1 on a miss.")
+    _add_formats(validate)
+    validate.add_argument("--all", action="store_true", help="list every point")
+    validate.add_argument("--trials", action="append", metavar="X", help="drops (20000)")
+    _add_inputs(validate, "scenario", ("seed", "extra_loss"))
+    return parser
+
+
+def tidy_arguments(words: list[str]) -> list[str]:
+    """Join each flag to its value, which argparse would take for a flag if it is like -2,5.
+
+    Also accepts any letter case, `--pt_max`, and a unit that the shell split off (`18 dBm`).
+    """
+    tidy: list[str] = []
+    remaining = words[::-1]
+    while remaining:
+        word = remaining.pop()
+        if not word.startswith("--"):
+            tidy.append(word if tidy else word.lower())
+            continue
+        name, has_value, value = word[2:].partition("=")
+        key = tidy_key(name)
+        if key in _SWITCHES:
+            tidy.append(flag(key) + has_value + value)
+            continue
+        if not has_value and remaining and not remaining[-1].startswith("--"):
+            has_value, value = "=", remaining.pop()
+        if key not in (*_DECLARED, *_OTHER_FLAGS):
+            raise unknown_key_error(key, value, (*_DECLARED, *_OTHER_FLAGS, *_SWITCHES))
+        if key in INPUTS and remaining and re.fullmatch(r"[A-Za-z/]{1,5}|%", remaining[-1]):
+            value += " " + remaining.pop()
+        tidy.append(flag(key) + has_value + value)
+    return tidy
+
+
+def link_from(arguments: argparse.Namespace) -> Link:
+    flags = [(key, text) for key in _DECLARED for text in getattr(arguments, key, None) or ()]
+    replaced = {key for key, _ in flags}
+    replaced |= {key for key, owner in LIST_OWNERS.items() if owner in replaced}
+    pasted = split_query(getattr(arguments, "link", ""))
+    return read_pairs([pair for pair in pasted if pair[0] not in replaced] + flags)
+
+
+def grid_from(arguments: argparse.Namespace, link: Link) -> Grid:
+    """The `--grid` inputs, joined by the axis if one was named or there is nothing else."""
+    options = link.options
+    names_axis = arguments.axis or options.values or options.family != "none"
+    axes = dict(sweep_grid(link)) if names_axis or not arguments.grid else {}
+    grid = {}
+    for text in arguments.grid:
+        name, _, values = text.partition("=")
+        if (key := tidy_key(name)) not in INPUTS:
+            raise unknown_key_error(key, values, NUMERIC_KEYS)
+        if key in grid or key in axes:
+            raise InputError(f"--grid {quote(text)}: {key} is varied twice. Give it once.")
+        grid[key] = INPUTS[key].parse_list(values)
+    return grid | axes

@@ -1,0 +1,102 @@
+"""The entry point: run a command, and turn failures into messages and exit statuses."""
+
+import argparse
+import importlib
+import io
+import json
+import os
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from tqdm import tqdm
+
+from ..campaign import run_campaign
+from ..execution import Supervisor, supervised
+from ..inputs.spec import InputError
+from ..operations import OPERATIONS, sweep_answer
+from ..tables import csv_text, tidy_rows
+from ..validation.checks import MIN_TRIALS, all_checks
+from .arguments import build_parser, grid_from, link_from, tidy_arguments
+from .text import DESCRIBE, describe_checks
+
+EXIT_MISS, EXIT_BAD_INPUT, EXIT_INTERRUPTED = 1, 2, 130
+
+
+@contextmanager
+def _progress_bar() -> Iterator[Callable[[float], None]]:
+    """On standard error, for work that takes over a second. A log gets fewer updates."""
+    layout = "{percentage:3.0f}% |{bar}| {elapsed} elapsed, {remaining} left"
+    interval_s = 0.1 if sys.stderr.isatty() else 1
+    with tqdm(total=1000, bar_format=layout, delay=1, mininterval=interval_s, leave=False) as bar:
+
+        def show(fraction: float) -> None:
+            bar.update(int(1000 * fraction) - bar.n)
+
+        yield show
+
+
+def _operate(arguments: argparse.Namespace) -> int:
+    link, operation = link_from(arguments), OPERATIONS[arguments.command]
+    grid = grid_from(arguments, link) if arguments.command == "sweep" else None
+    if grid and arguments.output:
+        if arguments.json:
+            raise InputError("--output writes CSV, so it cannot be used with --json.")
+        with _progress_bar() as show:
+            kept, added = run_campaign(link.scenario, grid, Path(arguments.output), show)
+        print(f"{arguments.output}: {added} rows added, {kept} kept from before.")
+        return 0
+    with _progress_bar() as show, supervised(Supervisor(on_progress=show)):
+        answer = sweep_answer(link, grid) if grid else operation.answer(link)
+    if arguments.json:
+        print(json.dumps(answer, indent=2))
+    elif arguments.csv:
+        print(operation.csv(link, answer), end="")
+    else:
+        print(DESCRIBE[arguments.command](answer))
+    return 0
+
+
+def _validate(arguments: argparse.Namespace) -> int:
+    arguments.trials = arguments.trials or [str(MIN_TRIALS)]
+    base = link_from(arguments).scenario
+    with _progress_bar() as show, supervised(Supervisor(on_progress=show)):
+        checks = all_checks(base)
+    agrees = all(check["agrees"] for check in checks)
+    if arguments.json:
+        print(json.dumps({"scenario": base.to_dict(), "agrees": agrees, "checks": checks}, indent=2))
+    elif arguments.csv:
+        print(csv_text(tidy_rows(base, checks)), end="")
+    else:
+        print(describe_checks(checks, arguments.all))
+    return 0 if agrees else EXIT_MISS
+
+
+def _serve(arguments: argparse.Namespace) -> int:
+    # By name and only here, so that the model never depends on Dash or Flask.
+    serving = importlib.import_module("redcap_dashboard.callbacks.web.serving")
+    serving.serve(
+        lambda: importlib.import_module("redcap_dashboard.app").server,
+        arguments.host, arguments.port, arguments.workers, arguments.prefix,
+    )  # fmt: skip
+    return 0
+
+
+def main(words: list[str] | None = None) -> int:
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="replace")  # some terminals cannot show τ or µ
+    arguments = argparse.Namespace(command=None, output=None)
+    try:
+        build_parser().parse_args(tidy_arguments(sys.argv[1:] if words is None else words), arguments)
+        return {"serve": _serve, "validate": _validate}.get(arguments.command, _operate)(arguments)
+    except BrokenPipeError:  # a reader such as `head` has seen enough
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 0
+    except (InputError, OSError) as error:
+        print(f"redcap-beam: {error}", file=sys.stderr)
+        return EXIT_BAD_INPUT
+    except KeyboardInterrupt:
+        resume = " Repeat the command to resume." if arguments.output else ""
+        print(f"redcap-beam: interrupted.{resume}", file=sys.stderr)
+        return EXIT_INTERRUPTED
