@@ -25,9 +25,7 @@ _ADVICE = "It was left as it is. Choose another --output, or repeat the command 
 
 
 def _tidy(solutions: list[Solution]) -> list[Record]:
-    rows = [
-        solution_row(each, list(INPUTS)) | {"notes": plain(each.notes)} for each in solutions
-    ]
+    rows = [solution_row(each, list(INPUTS)) | {"notes": plain(each.notes)} for each in solutions]
     return tidy_rows(solutions[0].scenario, rows)
 
 

@@ -95,7 +95,9 @@ def _drops_served(scenario: Scenario, n_antennas: int, pt_dbm: float, *, fresh: 
     return int(np.count_nonzero(gains >= np.float32(channel.needed_gain(scenario, pt_dbm))))
 
 
-def measure_reliability(scenario: Scenario, n_antennas: int, pt_dbm: float) -> tuple[float, Interval]:
+def measure_reliability(
+    scenario: Scenario, n_antennas: int, pt_dbm: float
+) -> tuple[float, Interval]:
     """The share of drops served, on drops that had no part in choosing the design."""
     served = _drops_served(scenario, n_antennas, pt_dbm, fresh=True)
     return served / scenario.trials, share_interval(served, scenario.trials)
@@ -112,7 +114,9 @@ def _least_p_md(scenario: Scenario) -> float | None:
     needed = _holding_drops(scenario.confidence, scenario.trials)
     misses = int(np.partition(miss_counts(scenario), needed - 1, axis=0)[needed - 1].min())
     # The shortest decimal that allows this many misses and no more.
-    rounded_up = (math.ceil(misses / scenario.k * scale - 1e-9) / scale for scale in (100, 1e3, 1e4))
+    rounded_up = (
+        math.ceil(misses / scenario.k * scale - 1e-9) / scale for scale in (100, 1e3, 1e4)
+    )
     p_md = next(share for share in rounded_up if share * scenario.k < misses + 1 - 1e-6)
     return p_md if p_md <= INPUTS["p_md"].accepted[1] else None
 

@@ -5,12 +5,15 @@ Work is counted in UE-drops: drops × K for each simulation.
 
 import os
 import threading
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass
+from typing import TypeVar
 
 from .inputs.spec import InputError
+
+Outcome = TypeVar("Outcome")
 
 
 class TooMuchWorkError(InputError):
@@ -60,6 +63,26 @@ def planned(work: float) -> Iterator[None]:
     if watcher._depth == 0:
         watcher._done = watcher._total
     _advance(0)
+
+
+def in_stages(steps: Sequence[Callable[[], Outcome]]) -> list[Outcome]:
+    """Run steps in turn, each with the whole work limit and an equal share of the progress."""
+    outer = _supervisor.get() or Supervisor()
+    outcomes: list[Outcome] = []
+
+    def report(fraction: float) -> None:
+        outer.on_progress((len(outcomes) + fraction) / len(steps))
+
+    for step in steps:
+        with supervised(Supervisor(outer.work_limit, report)):
+            outcomes.append(step())
+    return outcomes
+
+
+def allow_cancel() -> None:
+    """Let the supervisor interrupt a wait."""
+    if watcher := _supervisor.get():
+        watcher.on_progress(watcher._done / watcher._total if watcher._total else 0)
 
 
 def _advance(work: float) -> None:

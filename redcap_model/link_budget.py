@@ -20,7 +20,9 @@ def link_budget(scenario: Scenario, n_antennas: int, pt_dbm: float) -> list[Reco
         path, path_gain = "LoS and NLoS weighted", sum(channel.weighted_path_gains(site, edge_m))
     else:
         path, path_gain = "in line of sight", channel.path_gains(site, edge_m)[0]
-    offset_rad = beams.beamwidth_rad(n_antennas) / 2 + timing.travel_m(scenario, n_antennas) / edge_m
+    offset_rad = (
+        beams.beamwidth_rad(n_antennas) / 2 + timing.travel_m(scenario, n_antennas) / edge_m
+    )
     edge_gain = max(float(beams.array_gain(offset_rad, n_antennas, scenario.model)), 1e-12)
     gains = np.sort(deciding_gains_at(scenario, n_antennas, fresh=True))
     margin_db = pt_dbm - float(power_for_share_dbm(scenario, gains, scenario.confidence))
@@ -41,7 +43,10 @@ def link_budget(scenario: Scenario, n_antennas: int, pt_dbm: float) -> list[Reco
     add(f"Path loss at {scenario.radius:g} m, {path}", to_db(float(path_gain)))
     add("Extra loss", -scenario.extra_loss)
     add_total("Received power", "dBm")
-    add(f"Less thermal noise in {scenario.bandwidth_mhz:g} MHz", -channel.thermal_noise_dbm(scenario))
+    add(
+        f"Less thermal noise in {scenario.bandwidth_mhz:g} MHz",
+        -channel.thermal_noise_dbm(scenario),
+    )
     add("Noise figure", -scenario.noise_figure)
     snr_db = add_total("SNR before fading", "dB")
     fading = f"Fading, shadowing and placement, in {scenario.confidence * 100:g}% of drops"

@@ -25,7 +25,11 @@ def _scatter_ues(scenario: Scenario) -> tuple[Floats, Floats, Floats]:
     radius = (index + 1 - radial_shift) / _UE_COUNT
     azimuth_rad = 2 * np.pi * ((index * _LATTICE_STRIDE / _UE_COUNT + turn_shift) % 1)
     single = np.float32  # whose sine NumPy vectorises
-    return (scenario.radius * radius).astype(single), azimuth_rad.astype(single), radius / radius.sum()
+    return (
+        (scenario.radius * radius).astype(single),
+        azimuth_rad.astype(single),
+        radius / radius.sum(),
+    )
 
 
 def simulated_offsets(scenario: Scenario) -> list[Record]:

@@ -32,7 +32,8 @@ def sweep_grid(link: Link) -> Grid:
 def sweep_answer(link: Link, grid: Grid | None = None) -> Record:
     grid = grid or sweep_grid(link)
     rows = [
-        solution_row(each, list(grid)) | {"scenario": plain(each.scenario), "notes": plain(each.notes)}
+        solution_row(each, list(grid))
+        | {"scenario": plain(each.scenario), "notes": plain(each.notes)}
         for each in solve_many(list(grid_scenarios(link.scenario, grid)))
     ]
     return {"scenario": link.scenario.to_dict(), "axis": list(grid)[-1], "rows": rows}

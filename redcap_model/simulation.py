@@ -49,7 +49,12 @@ def _propagation(site: channel.Site, radius_m: float, model: str) -> tuple[Float
         channel.los_shadowing_db(site, distance_2d) * _OCTAVES_PER_DB,
     ]
     env = channel.ENVIRONMENTS[site.environment]
-    spreads_db = [env.shadowing_los_db, env.shadowing_nlos_db, env.rician_mean_db, env.rician_std_db]
+    spreads_db = [
+        env.shadowing_los_db,
+        env.shadowing_nlos_db,
+        env.rician_mean_db,
+        env.rician_std_db,
+    ]
     spreads = np.array(spreads_db) * _OCTAVES_PER_DB
     return np.stack(columns, axis=1).astype(np.float32), spreads.astype(np.float32)
 
@@ -59,7 +64,9 @@ def _simulate(
 ) -> Floats:
     table, spreads = _propagation(channel.Site.of(scenario), scenario.radius, scenario.model)
     sizes = np.array(antennas, np.float32)
-    travel = np.array([timing.travel_m(scenario, n) / scenario.radius for n in antennas], np.float32)
+    travel = np.array(
+        [timing.travel_m(scenario, n) / scenario.radius for n in antennas], np.float32
+    )
     seed = scenario.seed + fresh * _FRESH_STREAM
     is_standard = scenario.model == "3gpp"
     out = np.zeros((scenario.trials, len(antennas)), np.float32)

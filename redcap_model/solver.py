@@ -47,6 +47,11 @@ def solve(scenario: Scenario | None = None) -> Solution:
     return solve_many([scenario or Scenario()])[0]
 
 
+def compile_kernels() -> None:
+    """Compile or load every kernel now, so that no later request has to."""
+    solve(Scenario(k=1, trials=1))
+
+
 def solving_work(scenarios: Sequence[Scenario]) -> int:
     work = 0
     for group in group_by_simulation(scenarios):

@@ -69,7 +69,10 @@ def judge_group(group: Sequence[Scenario]) -> list[Verdict]:
     verdicts = []
     for scenario, gain in zip(group, needed, strict=True):
         chance, (low, high) = estimates[gain]
-        method, settled = "counted" if counted else "conditional", not low <= scenario.epsilon < high
+        method, settled = (
+            "counted" if counted else "conditional",
+            not low <= scenario.epsilon < high,
+        )
         verdicts.append(Verdict(chance <= scenario.epsilon, chance, (low, high), method, settled))
     return verdicts
 

@@ -41,7 +41,9 @@ def interval(quantity: Quantity, solution: Record) -> str:
 def chance(probability: float, method: str = "conditional") -> str:
     if probability < _SMALLEST_CHANCE_SHOWN:
         return "0" if method == "counted" else "< 1e-9"
-    return f"{probability:.2g}" if probability >= 0.01 else f"{probability:.1e}".replace("e-0", "e-")
+    return (
+        f"{probability:.2g}" if probability >= 0.01 else f"{probability:.1e}".replace("e-0", "e-")
+    )
 
 
 def percent(share: float, decimals: int = 1) -> str:

@@ -65,7 +65,9 @@ def _validate(arguments: argparse.Namespace) -> int:
         checks = all_checks(base)
     agrees = all(check["agrees"] for check in checks)
     if arguments.json:
-        print(json.dumps({"scenario": base.to_dict(), "agrees": agrees, "checks": checks}, indent=2))
+        print(
+            json.dumps({"scenario": base.to_dict(), "agrees": agrees, "checks": checks}, indent=2)
+        )
     elif arguments.csv:
         print(csv_text(tidy_rows(base, checks)), end="")
     else:
@@ -73,23 +75,28 @@ def _validate(arguments: argparse.Namespace) -> int:
     return 0 if agrees else EXIT_MISS
 
 
-def _serve(arguments: argparse.Namespace) -> int:
+def _serve(arguments: argparse.Namespace, package: str) -> int:
     # By name and only here, so that the model never depends on Dash or Flask.
-    serving = importlib.import_module("redcap_dashboard.callbacks.web.serving")
+    serving = importlib.import_module(f"{package}callbacks.web.serving")
     serving.serve(
-        lambda: importlib.import_module("redcap_dashboard.app").server,
+        lambda: importlib.import_module(f"{package}app").server,
         arguments.host, arguments.port, arguments.workers, arguments.prefix,
     )  # fmt: skip
     return 0
 
 
-def main(words: list[str] | None = None) -> int:
+def main(words: list[str] | None = None, dashboard_package: str = "redcap_dashboard.") -> int:
+    """In a checkout the dashboard's modules are top-level, so their package is empty."""
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="replace")  # some terminals cannot show τ or µ
     arguments = argparse.Namespace(command=None, output=None)
     try:
-        build_parser().parse_args(tidy_arguments(sys.argv[1:] if words is None else words), arguments)
-        return {"serve": _serve, "validate": _validate}.get(arguments.command, _operate)(arguments)
+        build_parser().parse_args(
+            tidy_arguments(sys.argv[1:] if words is None else words), arguments
+        )
+        if arguments.command == "serve":
+            return _serve(arguments, dashboard_package)
+        return (_validate if arguments.command == "validate" else _operate)(arguments)
     except BrokenPipeError:  # a reader such as `head` has seen enough
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 0

@@ -37,6 +37,11 @@ class Link:
     def query(self) -> str:
         return join_query(self.texts())
 
+    def narrowed(self, *option_keys: str, pins: bool = False) -> "Link":
+        """Only what a computation reads, so that equal questions share a cache entry."""
+        options = Options(**{key: getattr(self.options, key) for key in option_keys})
+        return Link(self.scenario, options, self.pins if pins else ())
+
 
 class _Reader:
     """Reads one set of pairs. If lenient, it notes each refusal and goes on with the default."""
@@ -94,7 +99,9 @@ class _Reader:
             parse = partial(_read_list, key, owner) if owner else spec.parse
             values[key] = self.take(key, parse, spec.default)
         if not (axis := INPUTS[values["axis"]]).grid and not values["values"]:
-            error = InputError(f"axis={axis.key} has no default points: add values=first:last:step.")
+            error = InputError(
+                f"axis={axis.key} has no default points: add values=first:last:step."
+            )
             self.refuse(error, "Using axis=pt_max instead.")
             values["axis"] = "pt_max"
         if values["family"] == values["axis"]:

@@ -134,7 +134,9 @@ class Input:
             raise self.refusal(text, "is not a range of the form first:last:step")
         first, last, step = self.parse(ends[0]), self.parse(ends[1]), self._read_number(ends[2])
         if not 0 < step < math.inf or not 0 <= (last - first) / step < MAX_LIST_LENGTH:
-            raise self.refusal(text, f"must rise from first to last in under {MAX_LIST_LENGTH} steps")
+            raise self.refusal(
+                text, f"must rise from first to last in under {MAX_LIST_LENGTH} steps"
+            )
         count = math.floor((last - first) / step + 1e-9) + 1
         return [self.parse(round(first + i * step, 12)) for i in range(count)]
 

@@ -121,7 +121,10 @@ def no_array_works(
     """Fill the zeroed `out[drop, level]`. `needed_gains` falls, so a negligible chance ends a drop."""
     ue_count = azimuth.shape[1]
     strengths, miss = np.empty((ue_count, _LANES), f32), np.empty((ue_count, _LANES), f32)
-    tail, exactly = np.empty(_LANES, f32), np.empty((min(allowed, EXACT_UP_TO_MISSES) + 1, _LANES), f32)
+    tail, exactly = (
+        np.empty(_LANES, f32),
+        np.empty((min(allowed, EXACT_UP_TO_MISSES) + 1, _LANES), f32),
+    )
     antennas = np.arange(1, _LANES + 1).astype(f32)
     for drop in range(azimuth.shape[0]):
         for ue in range(ue_count):

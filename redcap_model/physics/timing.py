@@ -32,7 +32,9 @@ def sweep_ms(n_antennas: int, n_ss: int, t_ss: int, numerology: int) -> float:
 
 def travel_m(scenario: Scenario, n_antennas: int) -> float:
     """v·T_BM, the arc that a UE covers during one sweep."""
-    return scenario.v * sweep_ms(n_antennas, scenario.n_ss, scenario.t_ss, scenario.numerology) / 1e3
+    return (
+        scenario.v * sweep_ms(n_antennas, scenario.n_ss, scenario.t_ss, scenario.numerology) / 1e3
+    )
 
 
 def ssb_overhead(scenario: Scenario) -> float:

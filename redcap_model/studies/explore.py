@@ -30,7 +30,9 @@ def _curves(link: Link, axis: str, values: tuple[float, ...]) -> list[_Curve]:
     ]
     curves = []
     for kind, name, scenario in members:
-        points = sorted({*values, getattr(scenario, axis)}) if values else axis_values(scenario, axis)
+        points = (
+            sorted({*values, getattr(scenario, axis)}) if values else axis_values(scenario, axis)
+        )
         curves.append(_Curve(kind, name, scenario, list(grid_scenarios(scenario, {axis: points}))))
     return curves
 

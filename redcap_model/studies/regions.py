@@ -23,7 +23,9 @@ def present_region(link: Link) -> Record:
 
 def overlaid_regions(link: Link) -> Record:
     options, key = link.options, link.options.overlay
-    members = list(grid_scenarios(link.scenario, {key: options.overlay_values or FAMILY_VALUES[key]}))
+    members = list(
+        grid_scenarios(link.scenario, {key: options.overlay_values or FAMILY_VALUES[key]})
+    )
     rows = []
     with planned(sum(map(region_work, members))):
         for member in members:

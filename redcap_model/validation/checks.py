@@ -2,10 +2,11 @@
 
 import csv
 from collections.abc import Iterator
+from functools import partial
 from importlib import resources
 
 from .. import offsets
-from ..execution import planned
+from ..execution import in_stages, planned
 from ..inputs.options import Options
 from ..inputs.scenario import INPUTS, Scenario
 from ..regions import first_null_bound_m, recommended_setting, region_work, speed_period_bound_m
@@ -34,7 +35,9 @@ def _inputs(row: Record) -> Record:
     return {key: value for key, value in row.items() if key in INPUTS}
 
 
-def _check(source: str, at: Record, quantity: str, theirs: object, ours: object, ok: bool) -> Record:
+def _check(
+    source: str, at: Record, quantity: str, theirs: object, ours: object, ok: bool
+) -> Record:
     return {
         "source": source, **at, "quantity": quantity, "published": theirs, "computed": ours,
         "error": None, "error_unit": "", "tolerance": "equal", "agrees": ok,
@@ -85,7 +88,10 @@ def minimum_checks(base: Scenario) -> list[Record]:
     checks = []
     for row, curve in zip(rows, points, strict=True):
         ours = [solution_row(next(solutions), ["pt_max"]) for _ in curve]
-        for column, key in (("least_energy_pt_max", "energy_uj"), ("least_power_pt_max", "power_mw")):
+        for column, key in (
+            ("least_energy_pt_max", "energy_uj"),
+            ("least_power_pt_max", "power_mw"),
+        ):
             best = least_row(ours, key)
             at_dbm = best["pt_max"] if best else None
             checks.append(_near("paper_minima", _inputs(row), column, row[column], at_dbm, 1))
@@ -146,4 +152,5 @@ def region_checks(base: Scenario) -> list[Record]:
 
 
 def all_checks(base: Scenario) -> list[Record]:
-    return [*curve_checks(base), *minimum_checks(base), *region_checks(base)]
+    stages = [partial(step, base) for step in (curve_checks, minimum_checks, region_checks)]
+    return [check for checks in in_stages(stages) for check in checks]

@@ -1,0 +1,48 @@
+"""The dashboard. Run it with `redcap-beam serve`, `python app.py` or `gunicorn app:server`."""
+
+import sys
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from dash import Dash
+from flask import Flask
+
+from redcap_model.solver import compile_kernels
+
+if TYPE_CHECKING or not __package__:  # a checkout
+    from callbacks import wiring
+    from callbacks.web import proxy
+    from layouts import ids, page, report, snippets
+else:  # installed as redcap_dashboard
+    from .callbacks import wiring
+    from .callbacks.web import proxy
+    from .layouts import ids, page, report, snippets
+
+
+def create_app() -> Dash:
+    dashboard = Dash(
+        __name__,
+        title=page.TITLE,
+        update_title="",
+        index_string=page.INDEX,
+        assets_folder=str(Path(__file__).resolve().with_name("assets")),
+        assets_ignore=r"^(?!main\.).*\.mjs$",  # main.mjs imports the other modules
+        routes_pathname_prefix="/",
+        requests_pathname_prefix=proxy.path_prefix(),
+        suppress_callback_exceptions=True,  # only the open view is in the page
+    )
+    dashboard.layout = page.layout()
+    wiring.wire(
+        dashboard, page.VIEWS, ids.Id.VIEW, page.SLIDER_IDS, snippets.reproduce, report.report_html
+    )
+    compile_kernels()
+    return dashboard
+
+
+if __name__ == "__main__":
+    from redcap_model.cli.main import main
+
+    sys.exit(main(["serve", *sys.argv[1:]], dashboard_package=""))
+
+app = create_app()
+server: Flask = app.server

@@ -1,0 +1,39 @@
+// Clicking a chart, and playing one.
+
+import * as state from "./state.mjs";
+
+const FRAME_MS = 130;
+const listening = new WeakSet();
+
+export const plotOf = (name) => document.querySelector(`#chart-${name} .js-plotly-plot`);
+
+function moveTo(plot, points) {
+  const keys = plot.layout.meta?.clickKeys ?? [];
+  const data = points.find((point) => point.customdata)?.customdata;
+  if (keys.length && data) {
+    state.edit(Object.fromEntries(keys.map((key, index) => [key, String(data[index])])));
+  }
+}
+
+export function play(name) {
+  const frame = { duration: FRAME_MS, redraw: true };
+  const options = { frame, transition: { duration: 0 }, mode: "immediate" };
+  // Plotly rejects the promise when a new figure interrupts the play.
+  window.Plotly?.animate(plotOf(name), null, options).catch(() => {});
+}
+
+export function start() {
+  // Charts come and go with the views, so each gets its listener when a pointer first meets it.
+  document.addEventListener("pointerover", ({ target }) => {
+    const plot = target.closest?.(".js-plotly-plot");
+    if (!plot?.on || listening.has(plot)) return;
+    listening.add(plot);
+    let pending;
+    // The wait tells a click from the double click that resets the zoom.
+    plot.on("plotly_click", ({ points }) => {
+      clearTimeout(pending);
+      pending = setTimeout(() => moveTo(plot, points), 300);
+    });
+    plot.on("plotly_doubleclick", () => clearTimeout(pending));
+  });
+}

@@ -1,0 +1,63 @@
+// Typed entries, selects and tabs: showing the state in them, and turning their use into edits.
+
+import * as state from "./state.mjs";
+
+const keyOf = (entry) => entry.id.replace("entry-", "");
+const written = new WeakMap(); // what each entry was last given or last sent
+
+export function setText(input, text) {
+  window.dash_clientside.set_props(input.id, { value: text });
+}
+
+function showEntry(entry, refused) {
+  const key = keyOf(entry);
+  if (document.getElementById(`help-${key}`)) entry.setAttribute("aria-describedby", `help-${key}`);
+  // What was typed stays in the box, to be put right.
+  const isRefused = Boolean(refused) && key in refused;
+  entry.setAttribute("aria-invalid", isRefused);
+  if (!isRefused && written.get(entry) !== state.value(key)) {
+    written.set(entry, state.value(key));
+    setText(entry, state.value(key));
+  }
+}
+
+function showTabs() {
+  for (const tab of document.querySelectorAll("a[data-view]")) {
+    const isOpen = tab.dataset.view === state.value("view");
+    tab.href = `?${state.query({ view: tab.dataset.view })}`;
+    if (!tab.dataset.question) continue;
+    if (isOpen && tab.ariaCurrent !== "page") {
+      document.getElementById("question").textContent = tab.dataset.question;
+      document.title = `${tab.textContent} · RedCap Beam Explorer`;
+    }
+    tab.ariaCurrent = isOpen ? "page" : null;
+  }
+}
+
+export function show(refused) {
+  document.querySelectorAll("input[id^=entry-]").forEach((entry) => showEntry(entry, refused));
+  for (const select of document.querySelectorAll("select[data-key]")) {
+    select.value = state.value(select.dataset.key);
+  }
+  const folded = [...document.querySelectorAll("#more-inputs :is(input, select)")];
+  const changed = folded.filter((control) => state.isChanged(control.dataset.key ?? keyOf(control)));
+  document.getElementById("more-changed").textContent = changed.length
+    ? ` ${changed.length} changed`
+    : "";
+  showTabs();
+}
+
+function submit({ target }) {
+  if (target.matches?.("input[id^=entry-]") && target.value !== written.get(target)) {
+    written.set(target, target.value);
+    state.edit({ [keyOf(target)]: target.value });
+  }
+}
+
+export function start() {
+  document.addEventListener("focusout", submit);
+  document.addEventListener("keydown", (event) => event.key === "Enter" && submit(event));
+  document.addEventListener("change", ({ target }) => {
+    if (target.matches("select[data-key]")) state.edit({ [target.dataset.key]: target.value });
+  });
+}

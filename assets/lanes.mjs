@@ -1,0 +1,65 @@
+// A lane is one server callback behind a gate: one request in flight, and then only the newest.
+// Without the gate a drag would queue a solve for every step and repaint once, at the end.
+
+import { notify } from "./notices.mjs";
+
+const RETRY_MS = [250, 500, 1000, 2000];
+const lanes = new Map();
+let tickets = 0;
+
+function reportActivity() {
+  const busy = [...lanes.values()].some((lane) => lane.wanted || lane.ticket);
+  document.body.dataset.activity = busy ? "busy" : "idle";
+}
+
+export class Lane {
+  /** `compose` gives the next request, and `receive` gets its reply and that request. */
+  constructor(name, { compose, receive, restMs = 0 }) {
+    Object.assign(this, { name, compose, receive, restMs, failures: 0 });
+    lanes.set(name, this);
+  }
+
+  ask() {
+    this.wanted = true;
+    if (!this.ticket && !this.timer) this.#send();
+    reportActivity();
+  }
+
+  close() {
+    clearTimeout(this.timer);
+    lanes.delete(this.name);
+    reportActivity();
+  }
+
+  #send() {
+    this.timer = null;
+    if (!this.wanted) return;
+    this.wanted = false;
+    this.ticket = String(++tickets);
+    this.request = this.compose();
+    const data = { ...this.request, ticket: this.ticket };
+    window.dash_clientside.set_props(`${this.name}-request`, { data });
+  }
+
+  settle(reply) {
+    if (!this.ticket || (reply && reply.ticket !== this.ticket)) return;
+    this.ticket = null;
+    const pauseMs = reply ? this.restMs : RETRY_MS[Math.min(this.failures, RETRY_MS.length - 1)];
+    this.failures = reply ? 0 : this.failures + 1;
+    this.wanted ||= !reply;
+    this.timer = setTimeout(() => this.#send(), pauseMs);
+    if (reply) this.receive(reply, this.request);
+    const unreachable = [...lanes.values()].some((lane) => lane.failures > 1);
+    notify("server", unreachable ? ["The server is not answering. Trying again…"] : []);
+    document.body.classList.toggle("unreachable", unreachable);
+    reportActivity();
+  }
+}
+
+/** Dash's hook for the end of any callback. It runs just before the outputs are applied. */
+export function resolved(callback, result) {
+  const name = callback.inputs[0].id.replace(/-request$/, "");
+  const lane = lanes.get(name);
+  const reply = result.data?.[`${name}-reply`]?.data;
+  if (lane) setTimeout(() => lanes.get(name) === lane && lane.settle(reply));
+}

@@ -1,0 +1,81 @@
+// Keeps the open view's panels in step with the state.
+
+import { Lane } from "./lanes.mjs";
+import { followsLongRun } from "./long_run.mjs";
+import { notify } from "./notices.mjs";
+import * as state from "./state.mjs";
+
+const REST_MS = 250;
+const systemIsDark = matchMedia("(prefers-color-scheme: dark)");
+const errors = new Map();
+let openView = null;
+let panels = [];
+let snippets;
+
+export function theme() {
+  const chosen = state.value("theme");
+  return chosen === "auto" ? (systemIsDark.matches ? "dark" : "light") : chosen;
+}
+
+function showErrors() {
+  notify("panels", [...new Set(errors.values())]);
+  document.body.classList.toggle("refused", errors.size > 0);
+}
+
+function panelLane({ dataset }) {
+  let shown = {};
+  return new Lane(dataset.lane, {
+    restMs: dataset.eager === "true" ? 0 : REST_MS,
+    compose: () => ({
+      query: state.query(),
+      theme: theme(),
+      touch: matchMedia("(pointer: coarse)").matches,
+      afterLongRun: followsLongRun(),
+      shown,
+    }),
+    receive(reply) {
+      shown = reply.shown ?? shown;
+      if (reply.error) errors.set(dataset.lane, reply.error);
+      else errors.delete(dataset.lane);
+      showErrors();
+    },
+  });
+}
+
+function mount(view, onMounted) {
+  if (view !== openView) return;
+  const root = document.getElementById(`view-${view}`);
+  if (!root) {
+    document.body.dataset.activity = "busy";
+    setTimeout(() => mount(view, onMounted), 5);
+    return;
+  }
+  panels = [...root.querySelectorAll("[data-lane]")].map(panelLane);
+  panels.forEach((panel) => panel.ask());
+  onMounted();
+}
+
+function refresh(onMounted) {
+  document.documentElement.dataset.theme = theme();
+  if (state.value("view") === openView) {
+    panels.forEach((panel) => panel.ask());
+  } else {
+    openView = state.value("view");
+    panels.splice(0).forEach((panel) => panel.close());
+    errors.clear();
+    showErrors();
+    mount(openView, onMounted);
+  }
+  if (document.getElementById("take-away").open) snippets.ask();
+}
+
+/** `onMounted` runs whenever a new view's elements have arrived. */
+export function start(onMounted) {
+  const compose = () => ({ query: state.query(), pageUrl: state.pageUrl() });
+  snippets = new Lane("snippets", { compose, receive() {}, restMs: REST_MS });
+  document.getElementById("take-away").addEventListener("toggle", ({ target }) => {
+    if (target.open) snippets.ask();
+  });
+  state.onChange(() => refresh(onMounted));
+  systemIsDark.addEventListener("change", () => state.isLoaded() && refresh(onMounted));
+}

@@ -1,0 +1,71 @@
+// The seven sliders: one history entry for a gesture, and a range that widens to hold any value.
+
+import { leaveLongRun } from "./long_run.mjs";
+import * as state from "./state.mjs";
+
+const KEY_GESTURE_MS = 700;
+const sliders = new Map();
+let pointerIsDown = false;
+let gesture = null;
+
+function widened({ low, high, step }, value) {
+  const onStep = (round) => Number((round(value / step) * step).toFixed(6));
+  return { min: Math.min(low, onStep(Math.floor)), max: Math.max(high, onStep(Math.ceil)) };
+}
+
+function describe(key, { element, scale }) {
+  const thumb = element.querySelector("[role=slider]");
+  thumb?.setAttribute("aria-labelledby", `label-${key}`);
+  thumb?.setAttribute("aria-describedby", `help-${key}`);
+  thumb?.setAttribute("aria-valuetext", `${state.value(key)} ${scale.unit}`.trim());
+}
+
+/** Moves the sliders to the state, except the one under the hand. */
+export function show(slid) {
+  for (const [key, slider] of sliders) {
+    const { scale } = slider;
+    const number = Number(state.value(key));
+    const position = scale.choices.length ? scale.choices.indexOf(number) : number;
+    if (key !== slid && position !== slider.position) {
+      slider.position = position;
+      const props = { value: position, ...widened(scale, position) };
+      window.dash_clientside.set_props(`slider-${key}`, props);
+    }
+    describe(key, slider);
+  }
+}
+
+/** The clientside callback of every slider. It also fires when `show` moves one. */
+export function slid(position) {
+  const key = window.dash_clientside.callback_context.inputs_list[0].id.replace("slider-", "");
+  const slider = sliders.get(key);
+  if (!state.isLoaded() || position === slider.position) return;
+  slider.position = position;
+  const text = String(slider.scale.choices[position] ?? Number(position.toFixed(6)));
+  const continues =
+    gesture?.key === key && (pointerIsDown || performance.now() - gesture.at < KEY_GESTURE_MS);
+  gesture = { key, at: performance.now() };
+  state.set({ [key]: text, ...leaveLongRun() }, { isNewEntry: !continues, slid: key });
+}
+
+export function start() {
+  for (const element of document.querySelectorAll("[data-slider]")) {
+    const key = element.dataset.slider;
+    const slider = { element, scale: JSON.parse(element.dataset.scale) };
+    sliders.set(key, slider);
+    // Dash loads its slider late and gives it no name.
+    new MutationObserver(() => describe(key, slider)).observe(element, {
+      childList: true,
+      subtree: true,
+    });
+  }
+  const press = () => {
+    pointerIsDown = true;
+    gesture = null;
+  };
+  addEventListener("pointerdown", press, true);
+  for (const type of ["pointerup", "pointercancel"]) {
+    addEventListener(type, () => (pointerIsDown = false), true);
+  }
+  addEventListener("popstate", () => (gesture = null));
+}

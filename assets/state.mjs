@@ -1,0 +1,103 @@
+// The page's whole state is its URL query. The server parses it; this keeps it and its history.
+
+import { Lane } from "./lanes.mjs";
+import { notify } from "./notices.mjs";
+
+// Browsers throttle pages that rewrite their address much more often.
+const ADDRESS_INTERVAL_MS = 110;
+
+let texts = {}; // keys that differ from their default, in clean form
+let defaults = {};
+let linkLane;
+let addressTimer = null;
+let addressIsBehind = false;
+const waiting = []; // addresses and edits that the server has yet to read, in order
+let slidMeanwhile = {};
+const listeners = [];
+
+export const value = (key) => texts[key] ?? defaults[key] ?? "";
+export const isChanged = (key) => key in texts;
+export const isLoaded = () => "view" in defaults;
+export const pageUrl = () => location.origin + location.pathname;
+export const link = () => pageUrl() + (query() && `?${query()}`);
+
+/** `listener` gets `{ slid, refused }`: the key of a moved slider, or the edits turned down. */
+export const onChange = (listener) => listeners.push(listener);
+
+export function query(overrides = {}) {
+  const encode = (text) => encodeURIComponent(text).replace(/%2C|%3A/g, decodeURIComponent);
+  const pairs = Object.entries({ ...texts, ...overrides });
+  return pairs.map(([key, text]) => `${key}=${encode(text)}`).join("&");
+}
+
+function writeAddress(isNewEntry) {
+  if (isNewEntry) {
+    if (link() !== location.href) history.pushState(null, "", link());
+    addressIsBehind = false;
+  } else if (addressTimer) {
+    addressIsBehind = true;
+  } else {
+    history.replaceState(null, "", link());
+    addressIsBehind = false;
+    addressTimer = setTimeout(() => {
+      addressTimer = null;
+      if (addressIsBehind) writeAddress(false);
+    }, ADDRESS_INTERVAL_MS);
+  }
+}
+
+function assign(values) {
+  for (const [key, text] of Object.entries(values)) {
+    if (text === defaults[key]) delete texts[key];
+    else texts[key] = text;
+  }
+}
+
+/** Applies values that need no parsing, without asking the server. */
+export function set(values, { isNewEntry = true, slid } = {}) {
+  if (isNewEntry && addressIsBehind) history.replaceState(null, "", link());
+  assign(values);
+  if (waiting.length) Object.assign(slidMeanwhile, values);
+  notify("edit");
+  writeAddress(isNewEntry);
+  listeners.forEach((listener) => listener({ slid }));
+}
+
+function enqueue(step) {
+  waiting.push(step);
+  linkLane.ask();
+}
+
+/** Has the server check and apply typed or chosen values. A refusal leaves the state as it was. */
+export const edit = (edits) => enqueue({ edits });
+export const open = (address) => enqueue({ address });
+
+function receive(reply) {
+  const step = waiting.shift();
+  notify("edit", reply.error ? [`${reply.error} Nothing was changed.`] : []);
+  if (!reply.error) {
+    if (addressIsBehind && !step.isInAddressBar) history.replaceState(null, "", link());
+    ({ texts, defaults } = reply);
+    assign(slidMeanwhile);
+    if (step.address !== undefined) notify("link", reply.problems);
+    if (!step.isInAddressBar) writeAddress(true);
+  }
+  slidMeanwhile = {};
+  listeners.forEach((listener) => listener({ refused: reply.error && step.edits }));
+  if (waiting.length) linkLane.ask();
+}
+
+export function start() {
+  const compose = () => ({
+    query: waiting[0].address ?? query(),
+    edits: waiting[0].edits ?? {},
+    view: value("view"),
+  });
+  linkLane = new Lane("link", { compose, receive });
+  const readAddress = () => {
+    addressIsBehind = false;
+    enqueue({ address: location.search, isInAddressBar: true });
+  };
+  addEventListener("popstate", readAddress);
+  readAddress();
+}

@@ -1,0 +1,1 @@
+"""Wiring between the page, the cache and the model."""

@@ -1,0 +1,43 @@
+"""What the callbacks need of `layouts`, which `app.py` hands over.
+
+The two packages cannot import each other: they are top-level in a checkout, and inside
+`redcap_dashboard` once installed.
+"""
+
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any, Protocol
+
+from redcap_model.inputs.links import Link
+from redcap_model.results import Record
+
+
+class Chart(Protocol):
+    @property
+    def name(self) -> str: ...
+    @property
+    def rows(self) -> Callable[[Link, Record], list[Record]]: ...
+
+
+class Panel(Protocol):
+    @property
+    def name(self) -> str: ...
+    @property
+    def study(self) -> Callable[[Link], Record]: ...
+    @property
+    def narrow(self) -> Callable[[Link], Link]: ...
+    @property
+    def charts(self) -> Sequence[Chart]: ...
+    @property
+    def outputs(self) -> list[tuple[str, str]]: ...
+    def draw(self, link: Link, findings: Record, theme: str, touch: bool) -> list[Any]: ...
+
+
+class View(Protocol):
+    @property
+    def panels(self) -> Sequence[Panel]: ...
+    def skeleton(self) -> Any: ...
+
+
+Views = Mapping[str, View]
+Reproduce = Callable[[Link, str], tuple[list[str], list[str]]]
+WriteReport = Callable[[Link, str, Callable[[Any], Record]], str]

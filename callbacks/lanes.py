@@ -1,0 +1,110 @@
+"""The callbacks. Each answers one lane: a request store in, outputs and a reply store out.
+
+assets/lanes.mjs keeps one request in flight in each lane, and then sends only the newest.
+"""
+
+from collections.abc import Callable, Sequence
+from typing import Any, TypeVar
+
+from dash import ClientsideFunction, Dash, Input, Output, no_update
+
+from redcap_model import InputError
+from redcap_model.execution import Supervisor, supervised
+from redcap_model.inputs.links import Link, edit_link, read_link
+from redcap_model.inputs.options import OPTIONS
+from redcap_model.inputs.scenario import defaults_for
+from redcap_model.inputs.spec import format_value
+from redcap_model.results import Record
+
+from .changes import changed_figure, changed_text
+from .contracts import Panel, Reproduce, Views
+from .web.cache import ResultCache
+from .web.limits import LIVE_WORK, LONG_RUN_WORK
+
+Kind = TypeVar("Kind")
+Respond = Callable[[Record], tuple[Sequence[Any], Record]]
+
+
+def _field(request: Record, name: str, default: Kind) -> Kind:
+    value = request.get(name, default)
+    if not isinstance(value, type(default)):
+        raise InputError(f"The request's {name} must be a {type(default).__name__}.")
+    return value
+
+
+def _link(request: Record) -> Link:
+    return read_link(_field(request, "query", ""), lenient=True)
+
+
+def _register(app: Dash, name: str, outputs: Sequence[tuple[str, str]], respond: Respond) -> None:
+    def answer(request: Any) -> list[Any]:
+        request = request if isinstance(request, dict) else {}
+        try:
+            values, reply = respond(request)
+        except InputError as error:
+            values, reply = [no_update] * len(outputs), {"error": str(error)}
+        return [reply | {"ticket": str(request.get("ticket"))[:20]}, *values]
+
+    app.callback(
+        [Output(f"{name}-reply", "data"), *(Output(*output) for output in outputs)],
+        Input(f"{name}-request", "data"),
+        prevent_initial_call=True,
+    )(answer)
+
+
+def register_panel(app: Dash, panel: Panel, cache: ResultCache) -> None:
+    def respond(request: Record) -> tuple[Sequence[Any], Record]:
+        link, shown = _link(request), _field(request, "shown", dict[str, Any]())
+        # After a long run the answer is cached. If the cache has lost it, it is computed again.
+        with supervised(Supervisor(LONG_RUN_WORK if request.get("afterLongRun") else LIVE_WORK)):
+            findings = cache.findings(panel, link)
+        theme = "dark" if request.get("theme") == "dark" else "light"
+        drawn = panel.draw(link, findings, theme, bool(request.get("touch")))
+        updates = {
+            element: (changed_figure if prop == "figure" else changed_text)(
+                value, shown.get(element)
+            )
+            for (element, prop), value in zip(panel.outputs, drawn, strict=True)
+        }
+        digests = {element: digest for element, (_, digest) in updates.items()}
+        return [update for update, _ in updates.values()], {"shown": digests}
+
+    _register(app, panel.name, panel.outputs, respond)
+
+
+def register_link(app: Dash, views: Views, view_id: str) -> None:
+    """Reads the address and typed entries, and puts up the view that they name."""
+
+    def respond(request: Record) -> tuple[Sequence[Any], Record]:
+        link = _link(request)
+        if edits := _field(request, "edits", dict[str, Any]()):
+            link = edit_link(link, {key: format_value(text) for key, text in edits.items()})
+        defaults = defaults_for(link.preset, link.scenario.model)
+        defaults |= {key: spec.default for key, spec in OPTIONS.items()}
+        view = link.options.view
+        return [no_update if request.get("view") == view else views[view].skeleton()], {
+            "texts": link.texts(),
+            "defaults": {key: format_value(value) for key, value in defaults.items()},
+            "problems": link.problems,
+        }
+
+    _register(app, "link", [(view_id, "children")], respond)
+
+
+def register_snippets(app: Dash, reproduce: Reproduce) -> None:
+    def respond(request: Record) -> tuple[Sequence[Any], Record]:
+        snippets = reproduce(_link(request), _field(request, "pageUrl", ""))
+        return ["\n".join(lines) for lines in snippets], {}
+
+    _register(
+        app, "snippets", [("python-snippet", "children"), ("shell-snippet", "children")], respond
+    )
+
+
+def register_sliders(app: Dash, slider_ids: Sequence[str]) -> None:
+    for slider_id in slider_ids:
+        app.clientside_callback(
+            ClientsideFunction("redcap", "slid"),
+            Input(slider_id, "value"),
+            prevent_initial_call=True,
+        )

@@ -1,0 +1,96 @@
+"""Security headers, size limits, and plain errors in place of 500s."""
+
+from typing import Any
+
+from dash import Dash
+from dash.exceptions import DependencyException
+from flask import Flask, Response, abort, request
+from werkzeug.exceptions import HTTPException
+
+from redcap_model import InputError
+
+from .limits import BODY_BYTES
+from .replies import json_reply
+
+_HEADERS = {
+    "X-Content-Type-Options": "nosniff",
+    "X-Frame-Options": "DENY",
+    "Referrer-Policy": "no-referrer",
+    "Cross-Origin-Opener-Policy": "same-origin",
+    "Permissions-Policy": "camera=(), geolocation=(), microphone=()",
+}
+_DASH_CATCH_ALL = "/<path:path>"
+
+
+def _content_policy(app: Dash) -> str:
+    rules = (
+        "default-src 'self'",
+        f"script-src 'self' {' '.join(app.csp_hashes())}",
+        "style-src 'self' 'unsafe-inline'",  # Plotly and MathJax style their elements inline
+        "img-src 'self' data: blob:",  # PNG export draws the chart through an image
+        "object-src 'none'",
+        "base-uri 'none'",
+        "form-action 'self'",
+        "frame-ancestors 'none'",
+    )
+    return "; ".join(rules)
+
+
+def _is_lane_request(app: Dash, body: Any) -> bool:
+    """Dash trusts the shape of a callback request, and answers a wrong one with a traceback."""
+    try:
+        callback = app.callback_map[body["output"]]
+        (given,), (declared,) = body["inputs"], callback["inputs"]
+        changed = {f"{declared['id']}.{declared['property']}"}
+        return (
+            "callback" in callback
+            and body["outputs"] == [
+                {"id": each.component_id, "property": each.component_property}
+                for each in callback["output"]
+            ]
+            and {key: given[key] for key in declared} == declared
+            and isinstance(body["inputs"], list)
+            and isinstance(body.get("changedPropIds", []), list)
+            and set(body.get("changedPropIds", [])) <= changed
+            and body.get("state", []) == []
+        )  # fmt: skip
+    except (KeyError, TypeError, ValueError):
+        return False
+
+
+def register_guards(app: Dash, server: Flask) -> None:
+    """Call this last: the policy lists the hashes of Dash's inline scripts."""
+    server.config["MAX_CONTENT_LENGTH"] = BODY_BYTES
+    headers = _HEADERS | {"Content-Security-Policy": _content_policy(app)}
+
+    @server.before_request
+    def check_request() -> None:
+        if request.url_rule and request.url_rule.rule == _DASH_CATCH_ALL:
+            abort(404, "There is nothing at this address.")
+        if request.path == "/_dash-update-component" and request.method == "POST":
+            try:
+                is_valid = _is_lane_request(app, request.get_json())
+            except RecursionError:
+                is_valid = False
+            if not is_valid:
+                abort(400, "This is not a request of the present page. Reload it.")
+
+    @server.after_request
+    def add_headers(reply: Response) -> Response:
+        reply.headers.update(headers)
+        return reply
+
+    @server.errorhandler(InputError)
+    def refuse(error: InputError) -> Response:
+        return json_reply({"error": str(error)}, 400)
+
+    @server.errorhandler(DependencyException)
+    def unknown_script(error: DependencyException) -> Response:
+        return json_reply({"error": "There is no such script."}, 404)
+
+    @server.errorhandler(HTTPException)
+    def explain(error: HTTPException) -> Response:
+        too_large = f"A request may have {BODY_BYTES:,} bytes. For more, use the command line."
+        return json_reply(
+            {"error": too_large if error.code == 413 else error.description}, error.code or 500
+        )

@@ -1,0 +1,6 @@
+"""How much one request may ask for. docs/deployment.md states these."""
+
+LIVE_WORK = 1e9  # drops × K × simulated points
+LONG_RUN_WORK = 2e10
+LONG_RUNS_PER_WORKER = 2
+BODY_BYTES = 100_000

@@ -1,0 +1,89 @@
+"""A whole view computed in the background of one streaming request.
+
+The stream carries the progress and closing it cancels, so no worker or replica has to know of
+another's jobs. The results land in the shared cache, where the page's callbacks find them.
+"""
+
+import logging
+import os
+import sys
+import threading
+from collections.abc import Iterator, Sequence
+from functools import partial
+
+import orjson
+from flask import Flask, Response, abort
+
+from redcap_model import InputError
+from redcap_model.execution import Supervisor, in_stages, supervised
+from redcap_model.inputs.links import Link
+from redcap_model.results import Record
+
+from ..contracts import Panel, Views
+from .cache import ResultCache
+from .limits import LONG_RUN_WORK, LONG_RUNS_PER_WORKER
+from .replies import requested_link
+
+_REPORT_EVERY_S = 0.1
+_NICENESS = 10
+
+
+class _CancelledError(Exception):
+    pass
+
+
+class _Run(threading.Thread):
+    def __init__(self, panels: Sequence[Panel], link: Link, cache: ResultCache) -> None:
+        super().__init__(daemon=True)
+        self._steps = [partial(cache.findings, panel, link) for panel in panels]
+        self._is_wanted = True
+        self._status: Record = {"progress": 0.0}
+
+    def _note(self, fraction: float) -> None:
+        if not self._is_wanted:
+            raise _CancelledError
+        self._status = {"progress": max(round(fraction, 3), self._status["progress"])}
+
+    def run(self) -> None:
+        try:
+            if sys.platform == "linux":  # where niceness belongs to a thread and those it starts
+                os.nice(_NICENESS)
+            with supervised(Supervisor(LONG_RUN_WORK, self._note)):
+                in_stages(self._steps)
+            self._status = {"progress": 1.0, "done": True}
+        except _CancelledError:
+            pass
+        except InputError as error:
+            self._status = {"error": str(error)}
+        except Exception:
+            logging.getLogger(__name__).exception("A long run failed")
+            self._status = {"error": "The run failed on the server. Its log says why."}
+
+    def lines(self) -> Iterator[bytes]:
+        self.start()
+        try:
+            while self.is_alive():
+                yield orjson.dumps(self._status) + b"\n"
+                self.join(_REPORT_EVERY_S)
+            yield orjson.dumps(self._status) + b"\n"
+        finally:
+            self._is_wanted = False
+
+
+def register_long_runs(server: Flask, views: Views, cache: ResultCache) -> None:
+    places = threading.BoundedSemaphore(LONG_RUNS_PER_WORKER)
+
+    @server.post("/_long-run")
+    def long_run() -> Response:
+        link = requested_link()
+        if not places.acquire(blocking=False):
+            abort(
+                429,
+                "The server is busy with other long runs. Try again soon, or use the command line.",
+            )
+        lines = _Run(views[link.options.view].panels, link, cache).lines()
+        reply = Response(
+            lines, mimetype="application/x-ndjson", headers={"X-Accel-Buffering": "no"}
+        )
+        reply.call_on_close(places.release)
+        return reply

@@ -1,0 +1,122 @@
+"""The OpenAPI document, derived from the input declarations and the result classes."""
+
+import dataclasses
+import types
+import typing
+from typing import Any
+
+from redcap_model import Design, Feasibility, Scenario, Solution, __version__
+from redcap_model.inputs.options import OPTIONS
+from redcap_model.inputs.presets import PRESET
+from redcap_model.inputs.scenario import INPUTS, NUMERIC_KEYS
+from redcap_model.inputs.spec import Input
+from redcap_model.operations import OPERATIONS
+from redcap_model.results import Record
+
+_SCALARS = {bool: "boolean", int: "integer", float: "number", str: "string", type(None): "null"}
+_INPUT_TYPES = {"integer": "integer", "real": "number", "fraction": "number"}
+
+
+def _input_schema(spec: Input) -> Record:
+    schema: Record = {"type": _INPUT_TYPES.get(spec.kind, "string")}
+    if spec.choices:
+        schema["enum"] = list(spec.choices)
+    elif spec.kind != "text":
+        schema["minimum"], schema["maximum"] = spec.accepted
+    return schema if spec.default in (None, ()) else schema | {"default": spec.default}
+
+
+def _object(properties: Record, optional: Record | None = None) -> Record:
+    return {
+        "type": "object",
+        "properties": properties | (optional or {}),
+        "required": list(properties),
+    }
+
+
+def _fields(result_class: Any) -> Record:
+    return {name: _schema(hint) for name, hint in typing.get_type_hints(result_class).items()}
+
+
+def _schema(hint: Any) -> Record:
+    origin, arguments = typing.get_origin(hint), typing.get_args(hint)
+    if hint is Scenario:
+        return {"$ref": "#/components/schemas/Scenario"}
+    if dataclasses.is_dataclass(hint):
+        return _object(_fields(hint))
+    if origin in (types.UnionType, typing.Union):
+        return {"anyOf": [_schema(option) for option in arguments]}
+    if origin is dict:
+        return {"type": "object", "additionalProperties": _schema(arguments[1])}
+    if origin is tuple:
+        length = {} if ... in arguments else dict.fromkeys(("minItems", "maxItems"), len(arguments))
+        return {"type": "array", "items": _schema(arguments[0]), **length}
+    return {"type": _SCALARS[hint]}
+
+
+def _reply_schemas() -> Record:
+    row = _object(_fields(Solution), {key: _input_schema(INPUTS[key]) for key in NUMERIC_KEYS})
+    sweep = {
+        "scenario": _schema(Scenario),
+        "axis": _input_schema(OPTIONS["axis"]),
+        "rows": {"type": "array", "items": row},
+    }
+    return {
+        "solve": _schema(Solution),
+        "sweep": _object(sweep),
+        "feasibility": _schema(Feasibility),
+        "design": _schema(Design),
+    }
+
+
+def _parameter(spec: Input) -> Record:
+    unit = f" ({spec.unit})" if spec.unit else ""
+    description = f"{spec.label}{unit}. {spec.help}"
+    return {
+        "name": spec.key,
+        "in": "query",
+        "description": description,
+        "schema": _input_schema(spec),
+    }
+
+
+def openapi_document(prefix: str) -> Record:
+    refusal = {
+        "description": "Bad input or too much work. The message names the cause.",
+        "content": {"application/json": {"schema": _object({"error": {"type": "string"}})}},
+    }
+    paths = {}
+    for name, schema in _reply_schemas().items():
+        operation = OPERATIONS[name]
+        specs = (
+            PRESET,
+            *INPUTS.values(),
+            *(OPTIONS[k] for k in (*operation.option_keys, "format")),
+        )
+        formats = {
+            "application/json": {"schema": schema},
+            "text/csv": {"schema": {"type": "string"}},
+        }
+        paths[f"/api/v1/{name}"] = {
+            "get": {
+                "operationId": name,
+                "summary": operation.summary,
+                "parameters": [_parameter(spec) for spec in specs],
+                "responses": {
+                    "200": {"description": "The answer.", "content": formats},
+                    "400": refusal,
+                },
+            }
+        }
+    scenario = _object({key: _input_schema(spec) for key, spec in INPUTS.items()})
+    return {
+        "openapi": "3.1.0",
+        "info": {
+            "title": "RedCap Beam Explorer",
+            "version": __version__,
+            "license": {"name": "MIT"},
+        },
+        "servers": [{"url": prefix.rstrip("/") or "/"}],
+        "paths": paths,
+        "components": {"schemas": {"Scenario": scenario}},
+    }

@@ -1,0 +1,32 @@
+"""Reading a request's link, and the kinds of reply that routes share."""
+
+import re
+
+import orjson
+from flask import Response, request
+
+from redcap_model.inputs.links import Link, read_link
+from redcap_model.inputs.scenario import changed_inputs
+from redcap_model.inputs.spec import format_value
+
+
+def requested_link() -> Link:
+    return read_link("?" + request.query_string.decode(errors="replace"))
+
+
+def json_reply(content: object, status: int = 200) -> Response:
+    return Response(orjson.dumps(content), status, mimetype="application/json")
+
+
+def attachment(text: str, name: str, link: Link, extension: str) -> Response:
+    """A file named after its content and the inputs that are not the paper's."""
+    changed = (
+        f"_{key}-{format_value(value)}" for key, value in changed_inputs(link.scenario).items()
+    )
+    stem = re.sub(r"[^\w.-]", "", f"redcap-{name}{''.join(changed)}")[:120]
+    if extension == "csv" and not text.isascii():
+        text = "\ufeff" + text  # without the mark, spreadsheets misread UTF-8
+    disposition = f'attachment; filename="{stem}.{extension}"'
+    return Response(
+        text, mimetype=f"text/{extension}", headers={"Content-Disposition": disposition}
+    )

@@ -1,0 +1,73 @@
+"""Starting the server: gunicorn, or waitress on Windows, where gunicorn does not run."""
+
+import os
+import socket
+import sys
+from collections.abc import Callable
+from typing import Any
+
+from flask import Flask
+
+from redcap_model import InputError
+
+from .proxy import path_prefix
+
+THREADS_PER_WORKER = 8
+
+
+def _check_address(host: str, port: int) -> None:
+    if not 0 < port < 65536:
+        raise InputError(f"port={port} is not allowed: it must be from 1 to 65535.")
+    try:
+        family = socket.AF_INET6 if ":" in host else socket.AF_INET
+        socket.create_server((host, port), family=family).close()
+    except OSError as error:
+        raise InputError(
+            f"Cannot listen on {host}:{port}: {error.strerror}. See --host and --port."
+        ) from None
+
+
+def serve(
+    load: Callable[[], Flask], host: str, port: int, workers: int, prefix: str | None
+) -> None:
+    """`load` runs once, before the workers fork, so they all start with compiled kernels."""
+    if workers < 1:
+        raise InputError(f"workers={workers} is not allowed: it must be 1 or more.")
+    if prefix is not None:
+        os.environ["REDCAP_PREFIX"] = prefix
+    _check_address(host, port)
+    address = f"[{host}]:{port}" if ":" in host else f"{host}:{port}"
+    ready = f"RedCap Beam Explorer is at http://{address}{path_prefix()} (Ctrl-C stops it)"
+    print("Starting. The first time, this compiles the solver.", flush=True)
+    server = load()
+    if sys.platform == "win32":
+        import waitress
+
+        print(ready, flush=True)
+        waitress.serve(server, listen=address, threads=workers * THREADS_PER_WORKER)
+        return
+    _run_gunicorn(
+        server,
+        bind=address,
+        workers=workers,
+        threads=THREADS_PER_WORKER,
+        limit_request_line=8190,
+        graceful_timeout=3,
+        control_socket_disable=True,  # it would need a writable home
+        loglevel="warning",
+        when_ready=lambda arbiter: print(ready, flush=True),
+    )
+
+
+def _run_gunicorn(server: Flask, **settings: Any) -> None:
+    from gunicorn.app.base import BaseApplication
+
+    class Application(BaseApplication):  # type: ignore[misc]
+        def load_config(self) -> None:
+            for name, value in settings.items():
+                self.cfg.set(name, value)
+
+        def load(self) -> Flask:
+            return server
+
+    Application().run()

@@ -1,0 +1,44 @@
+"""Attaches every callback and route to the app."""
+
+from collections.abc import Sequence
+
+from dash import Dash
+from flask import Flask
+
+from . import lanes
+from .contracts import Reproduce, Views, WriteReport
+from .web.api import register_api
+from .web.cache import ResultCache
+from .web.downloads import register_downloads
+from .web.guards import register_guards
+from .web.long_runs import register_long_runs
+from .web.proxy import behind_proxy
+
+# Tells assets/lanes.mjs how each callback ended, failures included.
+_RENDERER = """var renderer = new DashRenderer({
+  callback_resolved: (callback, result) => window.dash_clientside.redcap.resolved(callback, result)
+});"""
+
+
+def wire(
+    app: Dash,
+    views: Views,
+    view_id: str,
+    slider_ids: Sequence[str],
+    reproduce: Reproduce,
+    write_report: WriteReport,
+) -> None:
+    server: Flask = app.server
+    prefix, cache = app.config.requests_pathname_prefix, ResultCache(server)
+    app.renderer = _RENDERER
+    lanes.register_link(app, views, view_id)
+    lanes.register_sliders(app, slider_ids)
+    lanes.register_snippets(app, reproduce)
+    for view in views.values():
+        for panel in view.panels:
+            lanes.register_panel(app, panel, cache)
+    register_api(server, cache, prefix)
+    register_downloads(server, views, write_report, cache, prefix)
+    register_long_runs(server, views, cache)
+    register_guards(app, server)
+    server.wsgi_app = behind_proxy(server.wsgi_app, prefix)  # type: ignore[method-assign]

@@ -1,0 +1,1 @@
+"""What the page looks like. Nothing here computes: results come in, components go out."""

@@ -1,0 +1,134 @@
+"""Offsets and gains against N, one drop from above, and the burst timeline."""
+
+import math
+from itertools import groupby, pairwise
+
+import pandas as pd
+
+from redcap_model.results import Record
+
+from . import style
+from .style import Figure, Trace
+
+_ANTENNAS = "Antennas N"
+
+
+def offset_parts(rows: list[Record]) -> Figure:
+    table = pd.DataFrame(rows)
+    n = table["n_antennas"].tolist()
+    traces = [
+        style.line(n, table["theta_rad"], "Total", style.BLUE),
+        style.line(n, table["theta_i_rad"], "Initial", style.AMBER, "dash"),
+        style.line(n, table["theta_v_rad"], "Mobility", style.GREEN, "dashdot"),
+        style.points(n, table["integral_codebook_rad"], "Integral", style.BLUE, "circle-open", 5),
+        style.line(n, table["integral_ideal_rad"], "Integral, equal sectors", style.PINK, "dot"),
+    ]
+    yaxis = style.axis("Mean offset (rad)", rangemode="tozero", hoverformat=".4f")
+    return style.figure(traces, xaxis=style.axis(_ANTENNAS), yaxis=yaxis, hovermode="x unified")
+
+
+def mobility_family(rows: list[Record], key: str, title: str) -> Figure:
+    """A colour for each period, dashed at the higher speed."""
+    traces = []
+    for index, ((t_ss, v), group) in enumerate(groupby(rows, lambda row: (row["t_ss"], row["v"]))):
+        member = list(group)
+        traces.append(style.line(
+            (row["n_antennas"] for row in member), (row[key] for row in member),
+            f"{t_ss} ms, {v:g} m/s", style.SERIES[index // 2], "dash" if index % 2 else "solid",
+        ))  # fmt: skip
+    yaxis = style.axis(title, rangemode="tozero", hoverformat=".3g")
+    return style.figure(traces, xaxis=style.axis(_ANTENNAS), yaxis=yaxis, hovermode="x unified")
+
+
+def _sectors(edges_rad: list[float], radius_m: float) -> list[Trace]:
+    """Every other beam's sector is tinted."""
+    x: list[float] = []
+    y: list[float] = []
+    for start, end in list(pairwise(edges_rad))[::2]:
+        steps = max(1, round((end - start) / 0.05))
+        arc = [start + (end - start) * step / steps for step in range(steps + 1)]
+        x += [0, *(radius_m * math.cos(angle) for angle in arc), 0]
+        y += [0, *(radius_m * math.sin(angle) for angle in arc), 0]
+    rim = [step * math.tau / 120 for step in range(121)]
+    quiet = {"hoverinfo": "skip", "showlegend": False}
+    return [
+        style.line(
+            style.rounded(x), y, "Beams", style.BLUE, line={"width": 0}, fill="toself",
+            fillcolor=style.translucent(style.BLUE, 0.13), **quiet,
+        ),
+        style.line(
+            style.rounded(radius_m * math.cos(a) for a in rim), (radius_m * math.sin(a) for a in rim),
+            "Field", style.GREY, line={"color": style.GREY, "width": 1}, **quiet,
+        ),
+    ]  # fmt: skip
+
+
+def _ue_traces(frame: Record) -> list[Trace]:
+    size = 7 if len(frame["x_m"]) <= 200 else 4
+    kinds = (
+        ("Served", style.BLUE, "circle", size, frame["served"]),
+        ("Missed", style.PRESENT, "x", size + 3, [not served for served in frame["served"]]),
+        ("Left its beam", style.AMBER, "circle-open", size + 6, frame["left_beam"]),
+    )
+    traces = []
+    for name, colour, symbol, marker_size, chosen in kinds:
+        # One empty point keeps the legend entry, so the plot does not jump while it plays.
+        x, y = (
+            [v for v, keep in zip(frame[k], chosen, strict=True) if keep] or [None]
+            for k in ("x_m", "y_m")
+        )
+        traces.append(style.points(x, y, name, colour, symbol, marker_size, hoverinfo="name+x+y"))
+    return traces
+
+
+def _frame_label(frame: Record, n_antennas: int) -> list[Record]:
+    text = (
+        f"N = {n_antennas}, t = {frame['time_ms']:.4g} ms: "
+        f"{frame['missed_count']} missed, {frame['left_count']} left their beam"
+    )
+    return [style.message(text) | {"y": 1, "yanchor": "top", "font": {"size": 11}}]
+
+
+def drop_from_above(drop: Record, radius_m: float) -> Figure:
+    """Shows the end of the sweep, which is what the solver judges. Its frames play the whole."""
+    n, last = drop["n_antennas"], drop["frames"][-1]
+    reach = 1.05 * radius_m
+    flat = {"showgrid": False, "constrain": "domain"}
+    chart = style.figure(
+        [*_sectors(drop["sector_edges_rad"], radius_m), *_ue_traces(last)],
+        xaxis=style.axis("East (m)", range=[-reach * 1.1, reach * 1.1], **flat),
+        yaxis=style.axis("North (m)", range=[-reach, reach * 1.15], scaleanchor="x", **flat),
+        annotations=_frame_label(last, n),
+        uirevision=radius_m,
+        showlegend=True,
+    )
+    chart["frames"] = [
+        {
+            "name": str(index),
+            "traces": [2, 3, 4],
+            "data": [{"type": "scatter", "x": t["x"], "y": t["y"]} for t in _ue_traces(frame)],
+            "layout": {"annotations": _frame_label(frame, n)},
+        }
+        for index, frame in enumerate(drop["frames"])
+    ]
+    return chart
+
+
+def burst_timeline(drop: Record) -> Figure:
+    ssbs, sweep_ms = drop["ssbs"], drop["sweep_ms"]
+    sent = style.points(
+        style.rounded(ssb["end_ms"] for ssb in ssbs), (ssb["beam"] for ssb in ssbs), "One SSB",
+        style.BLUE, "square", 4, hovertemplate="Beam %{y} ends at %{x:.3f} ms<extra></extra>",
+    )  # fmt: skip
+    name = style.markup(f"T_BM = {sweep_ms:.4g} ms")
+    span = style.line(
+        [0, sweep_ms], [0, 0], name, style.PRESENT, mode="lines+markers", hoverinfo="name",
+        marker={"symbol": "line-ns-open", "size": 14, "line": {"width": 2}},
+    )  # fmt: skip
+    return style.figure(
+        [sent, span],
+        xaxis=style.axis("Time from the start of the sweep (ms)"),
+        yaxis=style.axis("Beam"),
+        shapes=[style.guide("x", sweep_ms)],
+        showlegend=True,
+    )

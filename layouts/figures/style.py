@@ -1,0 +1,180 @@
+"""Colours, themes and the pieces that most charts are made of.
+
+Figures are plain dicts because Plotly's objects take longer to validate than the solver to answer.
+"""
+
+import html
+import re
+from collections.abc import Sequence
+from itertools import pairwise
+from typing import Any
+
+from redcap_model import wording
+from redcap_model.inputs.scenario import INPUTS
+from redcap_model.results import Quantity
+
+Figure = dict[str, Any]
+Trace = dict[str, Any]
+
+# After Okabe and Ito's colour-blind-safe set, and legible on both backgrounds.
+SERIES = ("#2b83d6", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#8c8c8c")
+BLUE, AMBER, GREEN, PINK, SKY, GREY = SERIES
+PRESENT = "#d55e00"
+MARKERS = ("circle", "square", "diamond", "triangle-up", "cross", "triangle-down")
+DASHES = ("solid", "dash", "dot", "dashdot", "longdash", "longdashdot")
+
+SUBSCRIPT = re.compile(r"(?<=\b[A-Zbfh])_([A-Za-z]+)")
+
+_THEMES = {
+    "light": {"text": "#1c2733", "grid": "#e6eaef", "axis": "#9aa7b4", "card": "#ffffff"},
+    "dark": {"text": "#e3e9f0", "grid": "#2a3542", "axis": "#66758a", "card": "#18212c"},
+}
+
+
+def as_text(text: str) -> str:
+    """Plotly reads tags and entities in labels. A user's words must show as typed."""
+    return html.escape(text, quote=False)
+
+
+def markup(text: str) -> str:
+    """Our own words, with P_T drawn as a subscript."""
+    return SUBSCRIPT.sub(r"<sub>\1</sub>", as_text(text))
+
+
+def translucent(colour: str, opacity: float) -> str:
+    red, green, blue = (int(colour[i : i + 2], 16) for i in (1, 3, 5))
+    return f"rgba({red},{green},{blue},{opacity})"
+
+
+def template(theme: str, *, touch: bool = False) -> dict[str, Any]:
+    """On a touch screen a drag over a chart scrolls the page, where a mouse would zoom."""
+    colours = _THEMES[theme]
+    lines = {"gridcolor": colours["grid"], "linecolor": colours["axis"], "zeroline": False}
+    axis = lines | {"showline": True, "title": {"standoff": 6, "font": {"size": 12}}}
+    scene_axis = lines | {"showbackground": False, "title": {"font": {"size": 11}}}
+    return {
+        "layout": {
+            "font": {
+                "family": "Inter, system-ui, sans-serif",
+                "size": 12,
+                "color": colours["text"],
+            },
+            "paper_bgcolor": colours["card"],
+            "plot_bgcolor": colours["card"],
+            "margin": {"l": 56, "r": 12, "t": 28, "b": 42},
+            "xaxis": axis,
+            "yaxis": axis,
+            "scene": dict.fromkeys(("xaxis", "yaxis", "zaxis"), scene_axis),
+            "legend": {
+                "orientation": "h",
+                "x": 0,
+                "y": 1,
+                "yanchor": "bottom",
+                "font": {"size": 11},
+            },
+            "hoverlabel": {
+                "bgcolor": colours["card"],
+                "font": {"color": colours["text"]},
+                "namelength": -1,
+            },
+            "modebar": {"bgcolor": colours["card"], "color": colours["axis"], "orientation": "v"},
+            "dragmode": False if touch else "zoom",
+        }
+    }
+
+
+def themed(chart: Figure, theme: str, *, touch: bool = False) -> Figure:
+    return chart | {"layout": chart["layout"] | {"template": template(theme, touch=touch)}}
+
+
+def figure(traces: Sequence[Trace], *, click_keys: Sequence[str] = (), **layout: Any) -> Figure:
+    """A click sets `click_keys` to the first entries of the point's `customdata`.
+
+    Zoom survives an update for as long as the axes keep their meaning.
+    """
+    titles = [layout.get(name, {}).get("title") for name in ("xaxis", "yaxis")]
+    defaults = {"uirevision": f"{titles}{click_keys}", "meta": {"clickKeys": list(click_keys)}}
+    return {"data": list(traces), "layout": defaults | layout}
+
+
+def axis(title: str, **settings: Any) -> dict[str, Any]:
+    return {"title": {"text": markup(title)}, **settings}
+
+
+def input_title(key: str) -> str:
+    spec = INPUTS[key]
+    unit = "" if spec.unit in ("UEs", "SSBs", "drops") else spec.unit
+    return f"{spec.label} {spec.symbol}".strip() + (f" ({unit})" if unit else "")
+
+
+def input_axis(key: str) -> dict[str, Any]:
+    spec = INPUTS[key]
+    if spec.choices:
+        return axis(input_title(key), type="log", tickvals=list(spec.choices))
+    return axis(input_title(key), type="linear", tickformat="~%" if spec.kind == "fraction" else "")
+
+
+def quantity_title(quantity: Quantity) -> str:
+    return f"{quantity.symbol} ({quantity.unit or 'antennas'})"
+
+
+def quantity_hover(quantity: Quantity, variable: str) -> str:
+    value = wording.with_unit(f"%{{{variable}:.{quantity.decimals}f}}", quantity.unit)
+    return f"{markup(quantity.symbol)} = {value}"
+
+
+def cell_edges(key: str, values: Sequence[float]) -> list[float]:
+    """Halfway between neighbours on the input's axis, and as far again past each end."""
+    if INPUTS[key].choices:
+        return [
+            values[0] / 2**0.5,
+            *((a * b) ** 0.5 for a, b in pairwise(values)),
+            values[-1] * 2**0.5,
+        ]
+    if len(values) == 1:
+        return [values[0] - 0.5, values[0] + 0.5]
+    middles = [(a + b) / 2 for a, b in pairwise(values)]
+    return [2 * values[0] - middles[0], *middles, 2 * values[-1] - middles[-1]]
+
+
+def rounded(values: Any) -> list[Any]:
+    """Six digits are more than a chart can show, and make a third of the bytes."""
+    return [None if v is None or v != v else float(f"{v:.6g}") for v in values]
+
+
+def line(x: Any, y: Any, name: str, colour: str, dash: str = "solid", **more: Any) -> Trace:
+    style = {"color": colour, "dash": dash, "width": 2}
+    trace = {"type": "scatter", "mode": "lines", "x": list(x), "y": rounded(y), "name": name}
+    return trace | {"line": style} | more
+
+
+def points(
+    x: Any, y: Any, name: str, colour: str, symbol: str, size: int = 11, **more: Any
+) -> Trace:
+    marker = {
+        "color": colour,
+        "symbol": symbol,
+        "size": size,
+        "line": {"width": 1.5, "color": colour},
+    }
+    trace = {"type": "scatter", "mode": "markers", "x": list(x), "y": rounded(y), "name": name}
+    return trace | {"marker": marker} | more
+
+
+def guide(direction: str, at: float, colour: str = PRESENT) -> dict[str, Any]:
+    """A thin line across the plot at one value of the "x" or the "y" axis."""
+    other = "y" if direction == "x" else "x"
+    return {
+        "type": "line",
+        f"{direction}0": at,
+        f"{direction}1": at,
+        f"{other}ref": "paper",
+        f"{other}0": 0,
+        f"{other}1": 1,
+        "line": {"color": colour, "width": 1, "dash": "dot"},
+    }
+
+
+def message(text: str) -> dict[str, Any]:
+    """An annotation in the middle of a plot that has nothing to draw."""
+    return {"text": text, "xref": "paper", "yref": "paper", "x": 0.5, "y": 0.5, "showarrow": False}

@@ -1,0 +1,123 @@
+"""Pinned scenarios side by side, and what matters most from here."""
+
+from typing import Any
+
+from dash import html
+from dash.development.base_component import Component
+
+from redcap_model import wording
+from redcap_model.inputs.links import Link
+from redcap_model.inputs.pins import Pin
+from redcap_model.inputs.scenario import INPUTS
+from redcap_model.results import QUANTITIES, Quantity, Record
+from redcap_model.studies import compare as studies
+from redcap_model.studies.explore import curves
+
+from .. import elements
+from ..elements import edit_button, rich
+from ..figures.tornado import tornado
+from ..parts import Chart, Panel, View, reading
+from .explore import axis_select, curve_charts
+
+
+def change_text(quantity: Quantity, row: Record) -> str:
+    if (change := row.get(f"{quantity.key}_change")) is None:
+        return ""
+    exceeds = row[f"{quantity.key}_exceeds_noise"]
+    noise = {True: "beyond noise", False: "within noise", None: "too few drops"}[exceeds]
+    return f"{change:+.{quantity.decimals}f}, {noise}".replace("-", "−")
+
+
+def differing_inputs(rows: list[Record]) -> list[str]:
+    return [key for key in INPUTS if any(row[key] != rows[0][key] for row in rows)]
+
+
+def _pin_actions(pin: Pin) -> Component:
+    removal = dict.fromkeys((pin.key, f"{pin.key}_name"))
+    load = {"preset": None} | pin.scenario.to_dict()
+    return html.Div(
+        [
+            edit_button("Load", load, label=f"Load {pin.name} into the sliders"),
+            edit_button("Remove", removal, label=f"Remove {pin.name}"),
+        ],
+        className="actions",
+    )
+
+
+def _comparison(link: Link, study: Record) -> Component:
+    rows = study["rows"]
+    if not link.pins:
+        return html.P(
+            "Nothing is pinned yet. Pin this scenario, then move a slider.", className="lead"
+        )
+    lines: list[list[Any]] = [
+        [
+            rich(f"{INPUTS[key].label} {INPUTS[key].symbol}"),
+            *(wording.input_value(key, row[key]) for row in rows),
+        ]
+        for key in differing_inputs(rows)
+    ]
+    lines.append([
+        html.Strong("Verdict"),
+        *(f"{'✓' if row['feasible'] else '✕'} {wording.verdict(row)}" for row in rows),
+    ])  # fmt: skip
+    for q in QUANTITIES:
+        cells = (
+            [
+                wording.with_unit(wording.number(q, row[q.key]), q.unit),
+                html.Small(change_text(q, row)),
+            ]
+            for row in rows
+        )
+        lines.append([html.Strong(rich(f"{q.label} {q.symbol}")), *cells])
+    lines.append(["Pin", "", *map(_pin_actions, link.pins)])
+    return elements.table("Comparison", ["Scenario", *(row["name"] for row in rows)], lines)
+
+
+PINNED = Panel(
+    "pinned", studies.pinned, texts={"comparison": _comparison}, narrow=reading(pins=True)
+)
+OVERLAID = Panel(
+    "overlaid", curves, curve_charts("compare-"), narrow=reading("axis", "values", pins=True)
+)
+TORNADO = Panel(
+    "tornado",
+    studies.sensitivities,
+    (
+        Chart(
+            "tornado",
+            "What matters most",
+            "Longer bars move the energy more, and a label says so where that step changes the verdict.",
+            lambda link, study: tornado(study),
+            lambda link, study: study["rows"],
+            size="large",
+        ),
+    ),
+    follows_closely=False,
+)
+
+
+def _arrange() -> list[Component]:
+    name = [html.Label("Name", htmlFor="pin-name"), elements.text_box("pin-name", "optional")]
+    return [
+        elements.text_card(
+            "Pinned scenarios",
+            "Up to four, with the inputs that differ. Changes are from the present scenario, and "
+            "noise is their own 95% interval.",
+            "comparison",
+            html.Div(name, className="field wide"),
+            elements.button("Pin this scenario", "pin", style="primary"),
+        ),
+        elements.toolbar(axis_select()),
+        elements.grid(*(chart.card() for chart in OVERLAID.charts)),
+        TORNADO.charts[0].card(),
+    ]
+
+
+VIEW = View(
+    "compare",
+    "Compare",
+    "Which of your options is better, and which input matters most? The link holds the whole comparison.",
+    (PINNED, OVERLAID, TORNADO),
+    _arrange,
+)

@@ -1,0 +1,198 @@
+"""The main view: the verdict, four figures, four charts and the feasibility map."""
+
+import math
+from functools import partial
+from typing import Any
+
+from dash import html
+from dash.development.base_component import Component
+
+from redcap_model import wording
+from redcap_model.inputs.links import Link
+from redcap_model.inputs.options import OPTIONS
+from redcap_model.results import QUANTITIES, Quantity, Record
+from redcap_model.studies import explore as studies
+
+from .. import elements
+from ..elements import SLIDER_NAMES, rich
+from ..figures.curves import result_curves
+from ..figures.regions import burst_map
+from ..parts import Chart, Panel, View, reading
+
+_HOW_TO_READ = {
+    "n_opt": "Mean array size that serves the field: more antennas make narrower, stronger beams.",
+    "pt_opt_dbm": "Mean power that this array really needs, which stays under the limit.",
+    "energy_uj": "Energy to send one SSB in every direction: lower is better.",
+    "power_mw": "That cost over time, which falls with smaller and rarer bursts.",
+}
+_CAUSES = {
+    "power": "Too little power: even devices at rest are missed.",
+    "mobility": "Devices outrun the beam before a sweep ends.",
+}
+
+
+def _curve_rows(link: Link, study: Record) -> list[Record]:
+    return [
+        {"curve": curve["name"], "scenario": curve["scenario"]} | row
+        for curve in study["curves"]
+        for row in curve["rows"]
+    ]
+
+
+def curve_charts(prefix: str = "") -> tuple[Chart, ...]:
+    def draw(quantity: Quantity, link: Link, study: Record) -> Record:
+        return result_curves(study["curves"], quantity, link.options)
+
+    return tuple(
+        Chart(
+            prefix + q.label.lower().replace(" ", "-"), f"{q.label} {q.symbol}", _HOW_TO_READ[q.key],
+            partial(draw, q), _curve_rows, size="small",
+        )
+        for q in QUANTITIES
+    )  # fmt: skip
+
+
+def _value(quantity: Quantity, link: Link, study: Record) -> str:
+    return wording.number(quantity, study["solution"][quantity.key])
+
+
+def _interval(quantity: Quantity, link: Link, study: Record) -> str:
+    return f"95% interval {wording.interval(quantity, study['solution'])}"
+
+
+def _verdict(link: Link, study: Record) -> Component:
+    is_feasible = study["solution"]["feasible"]
+    text = f"{'✓' if is_feasible else '✕'} {wording.verdict(study['solution'])}"
+    return html.Strong(text, className="badge good" if is_feasible else "badge bad")
+
+
+def _evidence(link: Link, study: Record) -> str:
+    evidence = wording.verdict_evidence(study["solution"])
+    return f"{_CAUSES[study['cause']]} {evidence}" if study["cause"] else evidence
+
+
+def _reliability(link: Link, study: Record) -> str:
+    solution, share = study["solution"], study["paper_reliability"]
+    if share is None:
+        return "No drop found an array that works, so there are no averages."
+    built = f"{math.ceil(solution['n_opt'])} antennas at {solution['pt_opt_dbm']:.1f} dBm"
+    scope = "" if solution["feasible"] else " over the drops that found an array"
+    return f"These are averages{scope}. Built as {built}, they hold in {wording.percent(share, 0)} of drops."
+
+
+def _best_power(link: Link, study: Record) -> Any:
+    def at(row: Record | None, key: str, unit: str) -> str:
+        return f"{row['pt_max']:g} dBm ({row[key]:.4g} {unit})" if row else "infeasible"
+
+    family = link.options.family
+    rows = [
+        (
+            rich(wording.setting(family, curve["scenario"][family])),
+            at(curve["energy_uj"], "energy_uj", "µJ"),
+            at(curve["power_mw"], "power_mw", "mW"),
+        )
+        for curve in study["best_power"]
+        if curve["kind"] == "family"
+    ]
+    header = ("Curve", rich("P_T of least E_C"), rich("P_T of least P_C"))
+    return elements.table("Best power limit for each curve", header, rows) if rows else None
+
+
+def _remedies(link: Link, study: Record) -> Any:
+    changes = enumerate(study["remedies"])
+    return [elements.change_button(change, "" if index else "primary") for index, change in changes]
+
+
+CURVE_OPTIONS = ("axis", "values", "family", "family_values")
+CURVES = Panel(
+    "curves",
+    studies.curves,
+    curve_charts(),
+    {
+        **{f"value-{q.key}": partial(_value, q) for q in QUANTITIES},
+        **{f"interval-{q.key}": partial(_interval, q) for q in QUANTITIES},
+        "verdict": _verdict,
+        "evidence": _evidence,
+        "paper-reliability": _reliability,
+        "best-power": _best_power,
+        "standards": lambda link, study: elements.standards_list(study["solution"]["notes"]),
+    },
+    reading(*CURVE_OPTIONS, pins=True),
+)
+MAP = Panel(
+    "map",
+    studies.burst_map,
+    (
+        Chart(
+            "feasibility-map",
+            "Feasibility map",
+            "✓ works at this speed, ✕ does not, ? is too close to call; click a cell to use it.",
+            lambda link, study: burst_map(study, link.scenario),
+            lambda link, study: study["cells"],
+        ),
+    ),
+    {"remedies": _remedies},
+    follows_closely=False,
+)
+
+
+def _figure(quantity: Quantity) -> Component:
+    value = [html.Span(id=f"value-{quantity.key}"), html.Span(quantity.unit, className="unit")]
+    return html.Div(
+        [
+            html.H2(rich(f"{quantity.label} {quantity.symbol}")),
+            html.P(value, className="value"),
+            html.P(id=f"interval-{quantity.key}", className="caption"),
+        ]
+    )
+
+
+def _headline() -> Component:
+    verdict = [
+        html.Span(id="verdict", role="status"),
+        html.Span(id="evidence"),
+        html.Div(id="remedies"),
+    ]
+    to_deploy = html.A(
+        "Get a design that holds", href="?view=deploy", **elements.attributes(data_view="deploy")
+    )
+    return html.Section(
+        [
+            html.Div(verdict, className="verdict"),
+            html.Div([_figure(quantity) for quantity in QUANTITIES], className="figures"),
+            html.P([html.Span(id="paper-reliability"), " ", to_deploy], className="caption"),
+        ],
+        className="card headline",
+    )
+
+
+def axis_select() -> Component:
+    return elements.select("axis", OPTIONS["axis"].label, SLIDER_NAMES)
+
+
+def _arrange() -> list[Component]:
+    return [
+        _headline(),
+        elements.toolbar(
+            axis_select(),
+            elements.select(
+                "family", OPTIONS["family"].label, {"none": "(one curve)"} | SLIDER_NAMES
+            ),
+            elements.entry(OPTIONS["family_values"], "usual"),
+            elements.button("Pin to compare", "pin"),
+            html.Span("Click a chart to move there.", className="caption"),
+        ),
+        elements.grid(*(chart.card() for chart in CURVES.charts)),
+        html.Div(id="best-power", className="card optional"),
+        elements.grid(MAP.charts[0].card(), elements.standards_card("standards")),
+    ]
+
+
+VIEW = View(
+    "explore",
+    "Explore",
+    "A drone's 5G base station sweeps beams (SSBs) over devices in a field. How many antennas and "
+    "how much power does it need, and at what cost in energy? Move a slider to see.",
+    (CURVES, MAP),
+    _arrange,
+)

@@ -1,0 +1,174 @@
+"""Feasibility regions, bounds on v·T_SS, and the design guidelines."""
+
+from itertools import groupby
+
+from dash import html
+from dash.development.base_component import Component
+
+from redcap_model import wording
+from redcap_model.inputs.links import Link
+from redcap_model.inputs.options import OPTIONS
+from redcap_model.inputs.scenario import BURST_SIZES
+from redcap_model.operations import feasibility_rows
+from redcap_model.regions import NO_LIMIT_M
+from redcap_model.results import Record
+from redcap_model.studies import regions as studies
+
+from .. import elements
+from ..elements import rich
+from ..figures import regions as figures
+from ..parts import Chart, Panel, View, reading
+
+
+def _present_summary(link: Link, region: Record) -> Component:
+    powers_mw = {(cell["n_ss"], cell["t_ss"]): cell["power_mw"] for cell in region["cells"]}
+
+    def choice(title: str, setting: Record | None) -> Component:
+        if setting is None:
+            return html.P(rich(f"{title}: none is feasible."))
+        power_mw = powers_mw[setting["n_ss"], setting["t_ss"]]
+        cost = "" if power_mw is None else f", {power_mw:.3g} mW"
+        use = elements.edit_button("Use", setting, label=f"Use: {title}")
+        words = html.Span(rich(f"{title}: {wording.burst_setting(setting)}{cost}"))
+        return html.P([words, use], className="toolbar")
+
+    rows = [
+        (
+            n_ss,
+            wording.speed_period_bound(bound_m, NO_LIMIT_M),
+            _top_speed(bound_m, link.scenario.t_ss),
+        )
+        for n_ss, bound_m in region["max_v_t_ss_m"].items()
+    ]
+    header = (rich("N_SS"), rich("Largest v·T_SS"), f"Top speed at {link.scenario.t_ss} ms")
+    parts = [choice("The paper's pick", region["recommended"])]
+    if region["lowest_power"] != region["recommended"]:
+        parts.append(choice("Lowest P_C", region["lowest_power"]))
+    if unsettled := sum(not cell["verdict_settled"] for cell in region["cells"]):
+        parts.append(
+            html.P(f"The drops do not settle the verdict in {unsettled} of 24 cells, marked ?.")
+        )
+    return html.Div(
+        [*parts, elements.table("Bounds of this scenario", header, rows)], className="stack"
+    )
+
+
+def _top_speed(bound_m: float | None, t_ss: int) -> str:
+    if bound_m is None:
+        return "none"
+    return f"{bound_m / t_ss * 1000:.3g} m/s" + (" or more" if bound_m >= NO_LIMIT_M else "")
+
+
+def _bounds_table(link: Link, study: Record) -> Component:
+    key, sizes = link.options.overlay, len(BURST_SIZES)
+    rows = [
+        [
+            rich(wording.setting(key, value)),
+            *(wording.speed_period_bound(row["max_v_t_ss_m"], NO_LIMIT_M) for row in member),
+        ]
+        for value, member in groupby(study["rows"], lambda row: row[key])
+    ]
+    analytical = (row["first_null_bound_m"] for row in study["rows"][:sizes])
+    rows.append(
+        ["First-null bound", *("no limit" if m is None else f"{m:.3g} m" for m in analytical)]
+    )
+    return elements.table("Bounds on speed times period", [rich("N_SS"), *BURST_SIZES], rows)
+
+
+def _guidelines_table(link: Link, study: Record) -> Component:
+    by_share: dict[float, list[str]] = {}
+    for row in study["rows"]:
+        setting = row["recommended"]
+        text = f"{setting['n_ss']}, {setting['t_ss']} ms" if setting else "infeasible"
+        by_share.setdefault(row["p_md"], []).append(text)
+    counts = dict.fromkeys(f"K = {row['k']}" for row in study["rows"])
+    rows = [(wording.input_value("p_md", p_md), *texts) for p_md, texts in by_share.items()]
+    return elements.table("Design guidelines", [rich("P_MD"), *counts], rows)
+
+
+REGION = Panel(
+    "region",
+    studies.present_region,
+    (
+        Chart(
+            "burst-settings",
+            "Burst settings",
+            "Each cell shows ✓ or ✕, its P_C, and the share of time that SSBs take; click to use it.",
+            lambda link, study: figures.burst_map(study, link.scenario),
+            lambda link, study: feasibility_rows(study),
+        ),
+    ),
+    {"region-summary": _present_summary},
+)
+OVERLAY = Panel(
+    "overlay",
+    studies.overlaid_regions,
+    (
+        Chart(
+            "regions",
+            "Regions overlaid",
+            "At this speed, every setting under a line is feasible.",
+            lambda link, study: figures.overlaid_regions(study["rows"], link.options),
+            lambda link, study: study["rows"],
+        ),
+        Chart(
+            "bounds",
+            "Bounds on v·T_SS",
+            "Speed times period must stay under a line; 4.8 m is where the search ends.",
+            lambda link, study: figures.speed_period_bounds(study["rows"], link.options),
+            lambda link, study: study["rows"],
+        ),
+    ),
+    {"bounds-table": _bounds_table},
+    reading("overlay", "overlay_values", "bound_n", "bound_distance"),
+    follows_closely=False,
+)
+GUIDELINES = Panel(
+    "guidelines",
+    studies.guidelines,
+    texts={"guidelines-table": _guidelines_table},
+    follows_closely=False,
+)
+
+
+def _arrange() -> list[Component]:
+    overlaid = {key: elements.SLIDER_NAMES[key] for key in OPTIONS["overlay"].choices}
+    return [
+        elements.grid(
+            REGION.charts[0].card(),
+            elements.text_card(
+                "This scenario",
+                "The paper picks the smallest burst that works, sent as rarely as it can be.",
+                "region-summary",
+            ),
+        ),
+        elements.toolbar(
+            elements.select("overlay", OPTIONS["overlay"].label, overlaid),
+            elements.entry(OPTIONS["overlay_values"], "usual"),
+            elements.entry(OPTIONS["bound_n"]),
+            elements.entry(OPTIONS["bound_distance"]),
+        ),
+        elements.grid(
+            *(chart.card() for chart in OVERLAY.charts),
+            elements.text_card(
+                "Table of bounds",
+                "The largest feasible v·T_SS, and the worst-case bound that keeps the nearest "
+                "device inside the first null.",
+                "bounds-table",
+            ),
+            elements.text_card(
+                "Design guidelines",
+                "The paper's pick of N_SS and T_SS at this speed.",
+                "guidelines-table",
+            ),
+        ),
+    ]
+
+
+VIEW = View(
+    "feasibility",
+    "Feasibility",
+    "Which SSB burst settings still reach devices that move, and which of them costs least?",
+    (REGION, OVERLAY, GUIDELINES),
+    _arrange,
+)

@@ -1,0 +1,175 @@
+"""The evidence that we agree with the paper, a way into each of its figures, and the equations."""
+
+from collections.abc import Callable
+from pathlib import Path
+
+from dash import dcc, html
+from dash.development.base_component import Component
+
+from redcap_model.inputs.links import Link
+from redcap_model.results import QUANTITIES, Record
+from redcap_model.studies import paper as studies
+from redcap_model.validation.checks import LARGEST_K_WITH_BOUND, MIN_TRIALS
+from redcap_model.validation.summary import SUMMARY_HEADER, summary_rows
+
+from .. import elements
+from ..elements import rich
+from ..figures import style
+from ..figures.paper import published_over_computed
+from ..parts import Chart, Panel, View
+
+PAPER_FIGURES = {
+    "Fig. 1: one drop, and devices leaving their beams": "view=beams&v=15&t_ss=160&drop_n=12",
+    "Fig. 2: the parts of the angular offset": "view=beams&v=4&t_ss=40&n_ss=16",
+    "Figs. 3 and 5: the offset integral, and the mean gain": "view=beams&v=2&t_ss=40",
+    "Fig. 4: against burst period, by speed": "axis=t_ss&family=v",
+    "Fig. 6: against power limit, by devices": "tau=-5&family=k",
+    "Fig. 7: against threshold, by devices": "pt_max=30&axis=tau&family=k",
+    "Fig. 8: over power limit and threshold": "view=tradeoffs&plot=surface",
+    "Figs. 9 and 10, Table III: regions by devices": "view=feasibility&v=5",
+    "Fig. 11: against power limit, by misses allowed": "k=200&family=p_md",
+    "Fig. 12(a), Tables IV and VI: 200 devices": "view=feasibility&v=5&k=200&overlay=p_md",
+    "Fig. 12(b), Table V: 500 devices": "view=feasibility&v=5&k=500&overlay=p_md",
+    "Table I: where the power goes": "view=deploy",
+    "Table II: the default inputs": "preset=paper",
+}
+_HOW_TO_READ = "Lines are ours and markers the paper's: point at one for its error."
+
+
+def _chart(
+    name: str,
+    title: str,
+    wanted: Callable[[Record], bool],
+    x_key: str,
+    series_keys: tuple[str, ...],
+    yaxis: Record,
+) -> Chart:
+    def rows(link: Link, study: Record) -> list[Record]:
+        return [check for check in study["checks"] if wanted(check)]
+
+    def draw(link: Link, study: Record) -> Record:
+        return published_over_computed(rows(link, study), x_key, series_keys, yaxis)
+
+    return Chart(f"paper-{name}", title, _HOW_TO_READ, draw, rows)
+
+
+def _of(source: str, *quantities: str) -> Callable[[Record], bool]:
+    return lambda check: check["source"] == source and check["quantity"] in quantities
+
+
+def _is_bound(check: Record, *, by_misses: bool) -> bool:
+    if not _of("paper_feasibility", "max_v_t_ss_m")(check):
+        return False
+    return bool(check["p_md"] > 0) == by_misses and check["k"] <= LARGEST_K_WITH_BOUND
+
+
+def _summary(link: Link, study: Record) -> Component:
+    rows = [list(map(rich, row)) for row in summary_rows(study["checks"])]
+    misses = sum(not check["agrees"] for check in study["checks"])
+    result = f"✕ {misses} miss" if misses else "✓ All agree"
+    badge = html.Strong(result, className="badge bad" if misses else "badge good")
+    count = f" {len(study['checks'])} checks"
+    return html.Div(
+        [html.P([badge, count]), elements.table(rows[0][0], SUMMARY_HEADER, rows)],
+        className="stack",
+    )
+
+
+_LOG = {"type": "log", "minorloglabels": "complete"}
+_BOUND_AXIS = style.axis("Largest v·T_SS (m)", type="log", dtick=1)
+# Fig. 4 is nearly flat, and an axis fitted to it would show only the paper's noise.
+_FIG_4_RANGES = {"n_opt": [6.5, 8.5], "pt_opt_dbm": [15.5, 17.5]}
+
+CURVES = Panel(
+    "paper-curves",
+    studies.curves,
+    (
+        *(
+            _chart(
+                q.label.lower().replace(" ", "-"), f"Fig. 11: {q.symbol} for 200 devices",
+                _of("paper_vs_power", q.key), "pt_max", ("p_md",),
+                style.axis(style.quantity_title(q), **({} if q.unit == "dBm" else _LOG)),
+            )
+            for q in QUANTITIES
+        ),
+        *(
+            _chart(
+                q.label.lower().replace(" ", "-") + "-by-period", f"Fig. 4: {q.symbol} for 50 devices",
+                _of("paper_vs_period", q.key), "t_ss", ("v",),
+                style.axis(style.quantity_title(q), range=_FIG_4_RANGES[q.key]),
+            )
+            for q in QUANTITIES[:2]
+        ),
+    ),
+    {"agreement-curves": _summary},
+    studies.paper_link,
+)  # fmt: skip
+MINIMA = Panel(
+    "paper-minima", studies.minima, texts={"agreement-minima": _summary}, narrow=studies.paper_link
+)
+REGIONS = Panel(
+    "paper-regions",
+    studies.regions,
+    (
+        _chart(
+            "bounds", "Table III: bounds by devices", lambda check: _is_bound(check, by_misses=False),
+            "n_ss", ("k",), _BOUND_AXIS,
+        ),
+        _chart(
+            "bounds-with-misses", "Tables IV and V: bounds with misses",
+            lambda check: _is_bound(check, by_misses=True), "n_ss", ("k", "p_md"),
+            style.axis("Largest v·T_SS (m)", **_LOG),
+        ),
+        _chart(
+            "first-null-bound", "Fig. 10: the analytical bound",
+            _of("paper_analytic_bound", "max_v_t_ss_m"), "n_ss", (), style.axis("Largest v·T_SS (m)", **_LOG),
+        ),
+        _chart(
+            "offsets", "Fig. 2: mean angular offset",
+            _of("paper_angular_offset", "theta_i_rad", "theta_v_rad", "theta_rad"),
+            "n_antennas", ("quantity",), style.axis("Mean offset (rad)"),
+        ),
+    ),
+    {"agreement-regions": _summary},
+    studies.paper_link,
+)  # fmt: skip
+
+
+def _arrange() -> list[Component]:
+    links = [html.Li(elements.page_link(text, query)) for text, query in PAPER_FIGURES.items()]
+    agreement = [html.Div(id=text_id) for panel in VIEW.panels for text_id in panel.texts]
+    equations = Path(__file__).with_name("equations.md").read_text("utf-8")
+    caption = (
+        "Published values are by Rawat, Pagin, Giordani, Dufrene, Lampin and Zorzi "
+        f"(arXiv:2404.15857). Ours use the paper's inputs, your seed and {MIN_TRIALS:,} drops or "
+        "more. One constant is fitted: 0.85 dB of extra loss. A verdict is borderline where "
+        "the paper's own depends on luck."
+    )
+    return [
+        html.Section(
+            [
+                elements.card_header("Open a figure of the paper, then change it"),
+                html.Ul(
+                    [*links, html.Li(html.A("The model's equations", href="#equations"))],
+                    className="links",
+                ),
+            ],
+            className="card",
+        ),
+        html.Section(
+            [elements.card_header("Agreement"), html.P(caption, className="caption"), *agreement],
+            className="card stack agreement",
+        ),
+        elements.grid(*(chart.card() for chart in (*CURVES.charts, *REGIONS.charts))),
+        html.Section(dcc.Markdown(equations, mathjax=True), id="equations", className="card prose"),
+    ]
+
+
+VIEW: View = View(
+    "paper",
+    "Paper",
+    "How far can this tool be trusted? Here are the paper's published numbers beside ours. "
+    "The sliders do not change this view.",
+    (CURVES, MINIMA, REGIONS),
+    _arrange,
+)

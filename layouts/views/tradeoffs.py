@@ -1,0 +1,60 @@
+"""The four results over two inputs."""
+
+from functools import partial
+
+from dash.development.base_component import Component
+
+from redcap_model.inputs.links import Link
+from redcap_model.inputs.options import OPTIONS
+from redcap_model.results import QUANTITIES, Quantity, Record
+from redcap_model.studies import tradeoffs as studies
+
+from .. import elements
+from ..figures.planes import result_plane
+from ..parts import Chart, Panel, View, reading
+
+_HOW_TO_READ = {
+    "n_opt": "Darker needs fewer antennas, and blank is infeasible.",
+    "pt_opt_dbm": "Darker transmits less, and blank is infeasible.",
+    "energy_uj": "The darkest valley is where a sweep costs least.",
+    "power_mw": "The darkest valley is where the battery drains slowest.",
+}
+
+
+def _draw(quantity: Quantity, link: Link, study: Record) -> Record:
+    return result_plane(study["rows"], quantity, link.options, link.scenario)
+
+
+PLANE = Panel(
+    "plane",
+    studies.plane,
+    tuple(
+        Chart(
+            "tradeoff-" + q.label.lower().replace(" ", "-"), f"{q.label} {q.symbol}",
+            _HOW_TO_READ[q.key], partial(_draw, q), lambda link, study: study["rows"],
+        )
+        for q in QUANTITIES
+    ),
+    narrow=reading("x", "y"),
+)  # fmt: skip
+
+
+def _arrange() -> list[Component]:
+    kinds = {"heatmap": "Heat maps", "surface": "3D surfaces"}
+    return [
+        elements.toolbar(
+            *(elements.select(key, OPTIONS[key].label, elements.SLIDER_NAMES) for key in "xy"),
+            elements.select("plot", OPTIONS["plot"].label, kinds),
+        ),
+        elements.grid(*(chart.card() for chart in PLANE.charts)),
+    ]
+
+
+VIEW = View(
+    "tradeoffs",
+    "Trade-offs",
+    "How do two inputs trade against each other, and where does the scenario stop working? "
+    "Click a heat map to move there.",
+    (PLANE,),
+    _arrange,
+)
