@@ -103,7 +103,7 @@ def register_snippets(app: Dash, reproduce: Reproduce) -> None:
 
 def register_sliders(app: Dash, slider_ids: Sequence[str]) -> None:
     for slider_id in slider_ids:
-        app.clientside_callback(
+        app.clientside_callback(  # type: ignore[no-untyped-call]
             ClientsideFunction("redcap", "slid"),
             Input(slider_id, "value"),
             prevent_initial_call=True,

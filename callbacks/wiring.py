@@ -41,4 +41,4 @@ def wire(
     register_downloads(server, views, write_report, cache, prefix)
     register_long_runs(server, views, cache)
     register_guards(app, server)
-    server.wsgi_app = behind_proxy(server.wsgi_app, prefix)  # type: ignore[method-assign]
+    server.wsgi_app = behind_proxy(server.wsgi_app, prefix)  # type: ignore[assignment,method-assign]

@@ -75,7 +75,9 @@ def text_box(element_id: str, placeholder: str = "") -> Component:
 
 
 def label_for(spec: Input) -> Component:
-    symbol = [" ", html.Span(rich(spec.symbol), className="symbol")] if spec.symbol else []
+    symbol: list[Any] = (
+        [" ", html.Span(rich(spec.symbol), className="symbol")] if spec.symbol else []
+    )
     return html.Label([spec.label, *symbol], htmlFor=entry_id(spec.key), id=f"label-{spec.key}")
 
 

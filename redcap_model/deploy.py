@@ -122,7 +122,8 @@ def _least_p_md(scenario: Scenario) -> float | None:
 
 
 def _cheapest_bursts(scenario: Scenario, n_antennas: int, pt_dbm: float) -> BurstChoice:
-    needed = _holding_drops(scenario.confidence, scenario.trials)
+    # No margin here: all settings share their drops, and the design already carries one.
+    needed = scenario.confidence * scenario.trials
     chosen = next(
         variant
         for variant in sorted(burst_variants(scenario), key=timing.ssb_overhead)

@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from .deploy import power_for_share_dbm
 from .inputs.scenario import Scenario
 from .physics import beams, channel, timing
 from .physics.power import to_db
@@ -24,8 +23,9 @@ def link_budget(scenario: Scenario, n_antennas: int, pt_dbm: float) -> list[Reco
         beams.beamwidth_rad(n_antennas) / 2 + timing.travel_m(scenario, n_antennas) / edge_m
     )
     edge_gain = max(float(beams.array_gain(offset_rad, n_antennas, scenario.model)), 1e-12)
-    gains = np.sort(deciding_gains_at(scenario, n_antennas, fresh=True))
-    margin_db = pt_dbm - float(power_for_share_dbm(scenario, gains, scenario.confidence))
+    gains = deciding_gains_at(scenario, n_antennas, fresh=True)
+    deciding = float(np.quantile(gains, 1 - scenario.confidence, method="inverted_cdf"))
+    margin_db = to_db(max(deciding, 1e-38) / channel.needed_gain(scenario, pt_dbm))
 
     lines: list[Record] = []
 

@@ -78,5 +78,6 @@ def _last_resort(scenario: Scenario, ladders: dict[str, list[float]]) -> list[Ch
     for key in ("pt_max", "tau", "radius", "v"):
         if step := _nearest(scenario.replace(**change), key, ladders[key]):
             return [change | step]
-        change |= {key: value for value in ladders[key][-1:]}
+        if ladders[key]:
+            change[key] = ladders[key][-1]
     return []

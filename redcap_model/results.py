@@ -14,6 +14,14 @@ class Quantity:
     unit: str
     decimals: int
 
+    @property
+    def title(self) -> str:
+        return f"{self.label} {self.symbol}"
+
+    @property
+    def slug(self) -> str:
+        return self.label.lower().replace(" ", "-")
+
 
 QUANTITIES = (
     Quantity("n_opt", "Antennas", "N*", "", 2),

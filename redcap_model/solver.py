@@ -90,7 +90,8 @@ def drop_samples(scenario: Scenario, gains: Floats | None = None) -> tuple[Float
         gains = deciding_gains(scenario, _depth_needed(scenario))
     sizes = np.array(antenna_counts(scenario), float)
     received_mw = power.from_db(channel.sensitivity_dbm(scenario))
-    fixed_uj = per_mw_uj = np.empty(0)
+    fixed_uj: Floats = np.empty(0)
+    per_mw_uj: Floats = np.empty(0)
     if scenario.search == "best":
         fixed_uj = power.sweep_energy_uj(scenario, sizes, np.array(0.0))
         per_mw_uj = power.sweep_energy_uj(scenario, sizes, np.array(1.0)) - fixed_uj

@@ -68,7 +68,7 @@ def _cell_selection(scenario: Scenario) -> str:
     if scenario.t_ss <= CELL_SELECTION_PERIOD_MS:
         return ""
     return (
-        f"A device that is selecting a cell may assume a burst every {CELL_SELECTION_PERIOD_MS} ms, "
+        f"A device selecting a cell may assume a burst every {CELL_SELECTION_PERIOD_MS} ms, "
         f"so at {scenario.t_ss} ms it can overlook this one."
     )
 

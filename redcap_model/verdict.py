@@ -85,7 +85,7 @@ def _count(scenario: Scenario, needed_gains: list[float]) -> list[tuple[float, I
 
 
 def _condition(scenario: Scenario, needed_gains: list[float]) -> list[tuple[float, Interval]]:
-    """Average the exact chance over placements, adding batches to estimates that are still rough."""
+    """Average the exact chance over placements, adding batches while an estimate is rough."""
     chances: dict[float, list[Floats]] = defaultdict(list)
     weights: list[Floats] = []
     estimates: dict[float, tuple[float, Interval]] = {}

@@ -16,12 +16,16 @@ def input_name(key: str) -> str:
     return INPUTS[key].symbol or INPUTS[key].label
 
 
+def shown_unit(key: str) -> str:
+    """Counts need none."""
+    return "" if INPUTS[key].unit in ("UEs", "SSBs", "drops") else INPUTS[key].unit
+
+
 def input_value(key: str, value: object) -> str:
     spec = INPUTS[key]
     if spec.kind == "fraction" and key != "epsilon" and isinstance(value, float | int):
         return f"{value * 100:.6g}%"
-    is_count = spec.unit in ("UEs", "SSBs", "drops")
-    return with_unit(format_value(value), "" if is_count else spec.unit)
+    return with_unit(format_value(value), shown_unit(key))
 
 
 def setting(key: str, value: object) -> str:

@@ -62,7 +62,7 @@ class ResultCache:
         return self.answer(f"panel {panel.name}", panel.narrow(link), panel.study)
 
     def answer(self, name: str, link: Link, compute: Callable[[Link], Record]) -> Record:
-        """The stored answer, or a new one. Of equal requests at once, one computes and the rest wait."""
+        """The stored answer, or a new one. Of equal requests at once, only one computes."""
         question = hashlib.sha256(f"{name}?{link.query()}".encode()).hexdigest()
         key = f"{model_fingerprint()}:{question}"
         release, pause_s = None, 0.002

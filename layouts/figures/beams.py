@@ -21,7 +21,7 @@ def offset_parts(rows: list[Record]) -> Figure:
         style.line(n, table["theta_i_rad"], "Initial", style.AMBER, "dash"),
         style.line(n, table["theta_v_rad"], "Mobility", style.GREEN, "dashdot"),
         style.points(n, table["integral_codebook_rad"], "Integral", style.BLUE, "circle-open", 5),
-        style.line(n, table["integral_ideal_rad"], "Integral, equal sectors", style.PINK, "dot"),
+        style.line(n, table["integral_ideal_rad"], "Paper's integral", style.PINK, "dot"),
     ]
     yaxis = style.axis("Mean offset (rad)", rangemode="tozero", hoverformat=".4f")
     return style.figure(traces, xaxis=style.axis(_ANTENNAS), yaxis=yaxis, hovermode="x unified")
@@ -50,15 +50,15 @@ def _sectors(edges_rad: list[float], radius_m: float) -> list[Trace]:
         x += [0, *(radius_m * math.cos(angle) for angle in arc), 0]
         y += [0, *(radius_m * math.sin(angle) for angle in arc), 0]
     rim = [step * math.tau / 120 for step in range(121)]
-    quiet = {"hoverinfo": "skip", "showlegend": False}
     return [
         style.line(
             style.rounded(x), y, "Beams", style.BLUE, line={"width": 0}, fill="toself",
-            fillcolor=style.translucent(style.BLUE, 0.13), **quiet,
+            fillcolor=style.translucent(style.BLUE, 0.13), **style.QUIET,
         ),
         style.line(
-            style.rounded(radius_m * math.cos(a) for a in rim), (radius_m * math.sin(a) for a in rim),
-            "Field", style.GREY, line={"color": style.GREY, "width": 1}, **quiet,
+            style.rounded(radius_m * math.cos(angle) for angle in rim),
+            (radius_m * math.sin(angle) for angle in rim),
+            "Field", style.GREY, line={"color": style.GREY, "width": 1}, **style.QUIET,
         ),
     ]  # fmt: skip
 

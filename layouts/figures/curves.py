@@ -21,7 +21,7 @@ def _band(rows: list[Record], axis: str, key: str, colour: str) -> Trace:
     return style.line(
         (x for x, _ in outline), (y for _, y in outline), "95% interval", colour,
         line={"width": 0}, fill="toself", fillcolor=style.translucent(colour, 0.25),
-        hoverinfo="skip", showlegend=False,
+        **style.QUIET,
     )  # fmt: skip
 
 
@@ -49,7 +49,7 @@ def curve_traces(
 def infeasible_shading(rows: list[Record], axis: str) -> list[Record]:
     values = [row[axis] for row in rows]
     edges = [values[0], *style.cell_edges(axis, values)[1:-1], values[-1]]
-    shapes = []
+    shapes: list[Record] = []
     for feasible, run in groupby(range(len(rows)), key=lambda index: rows[index]["feasible"]):
         if not feasible:
             indexes = list(run)
@@ -80,7 +80,8 @@ def _styled(curves: list[Record], family: str) -> list[tuple[Record, str, str, i
 
 
 def _own_point(curve: Record, axis: str) -> Record:
-    return next(row for row in curve["rows"] if row[axis] == curve["scenario"][axis])
+    rows: list[Record] = curve["rows"]
+    return next(row for row in rows if row[axis] == curve["scenario"][axis])
 
 
 def result_curves(curves: list[Record], quantity: Quantity, options: Options) -> Figure:
@@ -91,8 +92,8 @@ def result_curves(curves: list[Record], quantity: Quantity, options: Options) ->
         traces += curve_traces(curve["rows"], axis, quantity, name, colour, look)
         if curve["kind"] == "pin":
             own = _own_point(curve, axis)
-            symbol, quiet = style.MARKERS[look], {"hoverinfo": "skip", "showlegend": False}
-            traces.append(style.points([own[axis]], [own[key]], name, colour, symbol, **quiet))
+            marker = style.points([own[axis]], [own[key]], name, colour, style.MARKERS[look])
+            traces.append(marker | style.QUIET)
     if len(styled) == 1:
         traces[-1]["showlegend"] = False
     if key in _HAS_MINIMUM:
@@ -107,12 +108,14 @@ def result_curves(curves: list[Record], quantity: Quantity, options: Options) ->
         [here[axis]], [here[key]], "This scenario", style.PRESENT,
         "circle" if here["feasible"] else "x", 10, hoverinfo="skip",
     ))  # fmt: skip
+    title = style.quantity_title(quantity)
     is_empty = all(row[key] is None for curve in curves for row in curve["rows"])
     return style.figure(
         traces,
         click_keys=[axis],
         xaxis=style.input_axis(axis),
-        yaxis=style.axis(style.quantity_title(quantity)),
+        # On a linear axis, the energy of large arrays would flatten the minimum.
+        yaxis=style.log_axis(title, traces) if key == "energy_uj" else style.axis(title),
         shapes=[*infeasible_shading(present["rows"], axis), style.guide("x", here[axis])],
         annotations=[style.message("No drop finds an array that works")] if is_empty else [],
         hovermode="x unified",

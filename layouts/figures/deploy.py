@@ -31,8 +31,8 @@ def _marked_designs(study: Record, x_key: str, y_key: str) -> list[Trace]:
 def energy_against_reliability(study: Record) -> Figure:
     scenario = study["design"]["scenario"]
     fronts = (
-        ("any_power", "Front at any power", style.GREY, "dash"),
-        ("within_pt_max", style.markup("Pareto front within P_T"), style.BLUE, "solid"),
+        ("any_power", "At any power", style.GREY, "dash"),
+        ("within_pt_max", style.markup("Front within P_T"), style.BLUE, "solid"),
     )
     traces = []
     for front, name, colour, dash in fronts:
@@ -49,7 +49,7 @@ def energy_against_reliability(study: Record) -> Figure:
         xaxis=style.axis(
             "Share of drops served", tickformat="~%", hoverformat=".1%", range=[-0.03, 1.03]
         ),
-        yaxis=style.axis(style.quantity_title(_ENERGY), type="log", minorloglabels="complete"),
+        yaxis=style.log_axis(style.quantity_title(_ENERGY), traces),
         shapes=[style.guide("x", scenario["confidence"], style.GREY)],
     )
 
@@ -108,14 +108,15 @@ def power_breakdown(study: Record) -> Figure:
 
 def first_against_best(rows: list[Record], pt_max: float) -> Figure:
     first, best = ([row for row in rows if row["search"] == search] for search in ("first", "best"))
+    traces = [
+        *curve_traces(first, "pt_max", _ENERGY, "First N that works", style.BLUE),
+        *curve_traces(best, "pt_max", _ENERGY, "Least-energy N", style.AMBER, look=1),
+    ]
     return style.figure(
-        [
-            *curve_traces(first, "pt_max", _ENERGY, "First N that works", style.BLUE),
-            *curve_traces(best, "pt_max", _ENERGY, "Least-energy N", style.AMBER, look=1),
-        ],
+        traces,
         click_keys=["pt_max"],
         xaxis=style.input_axis("pt_max"),
-        yaxis=style.axis(style.quantity_title(_ENERGY), type="log", minorloglabels="complete"),
+        yaxis=style.log_axis(style.quantity_title(_ENERGY), traces),
         shapes=[*infeasible_shading(first, "pt_max"), style.guide("x", pt_max)],
         hovermode="x unified",
         hoverdistance=-1,

@@ -8,6 +8,8 @@ from redcap_model.results import Record
 from . import style
 from .style import Figure
 
+_OFFSET_NAMES = {"theta_i_rad": "Initial", "theta_v_rad": "Mobility", "theta_rad": "Total"}
+
 
 def _error_text(check: Record) -> str:
     if check["error"] is None:
@@ -26,7 +28,7 @@ def published_over_computed(
             wording.setting(key, check[key]) if key != "quantity" else _OFFSET_NAMES[check[key]]
             for key in series_keys
         )
-        series[style.markup(name)].append(check)
+        series[style.markup(name or "Paper")].append(check)
     traces = []
     for index, (name, rows) in enumerate(series.items()):
         x, colour = [row[x_key] for row in rows], style.SERIES[index % len(style.SERIES)]
@@ -42,7 +44,6 @@ def published_over_computed(
             ),
         ]  # fmt: skip
     xaxis = style.axis("Antennas N") if x_key == "n_antennas" else style.input_axis(x_key)
+    if yaxis.get("type") == "log":
+        yaxis = style.log_axis("", traces) | yaxis
     return style.figure(traces, xaxis=xaxis, yaxis=yaxis)
-
-
-_OFFSET_NAMES = {"theta_i_rad": "Initial", "theta_v_rad": "Mobility", "theta_rad": "Total"}

@@ -1,6 +1,8 @@
 """One result over two inputs, as a heat map or a surface."""
 
 import math
+from dataclasses import dataclass
+from typing import Any
 
 import pandas as pd
 
@@ -42,62 +44,80 @@ def _log_colours(z: list[list[float | None]]) -> Trace:
     }
 
 
-def result_plane(rows: list[Record], quantity: Quantity, options: Options, at: Scenario) -> Figure:
-    x_key, y_key, key = options.x, options.y, quantity.key
+@dataclass(frozen=True)
+class _Field:
+    """The result at each (y, x), or None where it is infeasible."""
+
+    x_key: str
+    y_key: str
+    x: list[Any]
+    y: list[Any]
+    z: list[list[float | None]]
+
+
+def _field(rows: list[Record], key: str, x_key: str, y_key: str) -> _Field:
     table = pd.DataFrame(rows, columns=[x_key, y_key, key, "feasible"]).set_index([y_key, x_key])
-    feasible = table["feasible"].unstack()
-    x, y = feasible.columns.tolist(), feasible.index.tolist()
-    z = [style.rounded(row) for row in table[key].where(table["feasible"]).unstack().to_numpy()]
-    here_x, here_y = getattr(at, x_key), getattr(at, y_key)
-    place = f"{x_key} = %{{customdata[0]}}<br>{y_key} = %{{customdata[1]}}<br>"
-    field = {
-        "z": z,
-        "colorscale": "Viridis",
-        "customdata": [
-            [[a, b, "Infeasible" if v is None else f"{v:.{quantity.decimals}f} {quantity.unit}"]
-             for a, v in zip(x, row, strict=True)]
-            for b, row in zip(y, z, strict=True)
-        ],
-        "hovertemplate": place + "%{customdata[2]}<extra></extra>",
+    wide = table[key].where(table["feasible"]).unstack()
+    z = [style.rounded(row) for row in wide.to_numpy()]
+    return _Field(x_key, y_key, wide.columns.tolist(), wide.index.tolist(), z)
+
+
+def _surface(field: _Field, quantity: Quantity, here: tuple[float, float]) -> Figure:
+    height = field.z[field.y.index(here[1])][field.x.index(here[0])]
+    marker = style.points([here[0]], [here[1]], "This scenario", style.PRESENT, "circle", 5)
+    place = f"{field.x_key} = %{{x}}<br>{field.y_key} = %{{y}}<br>"
+    surface = {
+        "type": "surface", "x": field.x, "y": field.y, "z": field.z,
+        "colorscale": "Viridis", "showscale": False,
+        "hovertemplate": f"{place}{style.quantity_hover(quantity, 'z')}<extra></extra>",
     }  # fmt: skip
-    notes = [] if feasible.to_numpy().any() else [style.message("Infeasible everywhere")]
-    if options.plot == "surface":
-        marker = style.points([here_x], [here_y], "This scenario", style.PRESENT, "circle", 5)
-        marker |= {"type": "scatter3d", "z": [z[y.index(here_y)][x.index(here_x)]]}
-        hover = f"{x_key} = %{{x}}<br>{y_key} = %{{y}}<br>{style.quantity_hover(quantity, 'z')}"
-        surface = {"type": "surface", "x": x, "y": y, "z": z, "colorscale": "Viridis"}
-        surface |= {"showscale": False, "hovertemplate": hover + "<extra></extra>"}
-        scene = {
-            "xaxis": style.input_axis(x_key),
-            "yaxis": style.input_axis(y_key),
-            "zaxis": style.axis(style.quantity_title(quantity)),
-            "camera": {"eye": {"x": 1.55, "y": -1.55, "z": 0.7}, "center": {"z": -0.2}},
-            "aspectmode": "manual",
-            "aspectratio": {"x": 1.1, "y": 1.1, "z": 0.8},
-        }
-        return style.figure(
-            [surface, marker], scene=scene, uirevision=f"surface {x_key} {y_key}",
-            annotations=notes, margin=dict.fromkeys("lrtb", 0), showlegend=False,
-        )  # fmt: skip
-    x_edges, y_edges = style.cell_edges(x_key, x), style.cell_edges(y_key, y)
-    heat = field | {"type": "heatmap", "x": x_edges, "y": y_edges}
-    heat |= {} if quantity.unit == "dBm" else _log_colours(z)
-    bar_title = {"text": style.markup(style.quantity_title(quantity)), "side": "right"}
-    heat["colorbar"] = heat.get("colorbar", {}) | {
-        "thickness": 12,
-        "outlinewidth": 0,
-        "title": bar_title,
+    scene = {
+        "xaxis": style.input_axis(field.x_key, short=True),
+        "yaxis": style.input_axis(field.y_key, short=True),
+        "zaxis": style.axis(style.quantity_title(quantity)),
+        "camera": {"eye": {"x": 1.3, "y": -1.6, "z": 0.7}, "center": {"z": -0.2}},
+        "aspectmode": "manual",
+        "aspectratio": {"x": 1.1, "y": 1.1, "z": 0.8},
     }
-    failing = [row for row in rows if not row["feasible"]]
+    return style.figure(
+        [surface, marker | {"type": "scatter3d", "z": [height]}],
+        scene=scene,
+        uirevision=f"surface {field.x_key} {field.y_key}",
+        margin=dict.fromkeys("lrtb", 0),
+        dragmode="turntable",
+        showlegend=False,
+    )
+
+
+def _heat_map(field: _Field, quantity: Quantity, here: tuple[float, float]) -> Figure:
+    x_key, y_key = field.x_key, field.y_key
+    x_edges, y_edges = style.cell_edges(x_key, field.x), style.cell_edges(y_key, field.y)
+    cells = [
+        [
+            [x, y, "Infeasible" if z is None else f"{z:.{quantity.decimals}f} {quantity.unit}"]
+            for x, z in zip(field.x, row, strict=True)
+        ]
+        for y, row in zip(field.y, field.z, strict=True)
+    ]
+    place = f"{x_key} = %{{customdata[0]}}<br>{y_key} = %{{customdata[1]}}<br>"
+    heat: Trace = {
+        "type": "heatmap", "x": x_edges, "y": y_edges, "z": field.z, "colorscale": "Viridis",
+        "customdata": cells, "hovertemplate": place + "%{customdata[2]}<extra></extra>",
+        "colorbar": {},
+    }  # fmt: skip
+    heat |= {} if quantity.unit == "dBm" else _log_colours(field.z)
+    title = {"text": style.markup(style.quantity_title(quantity)), "side": "right"}
+    heat["colorbar"] |= {"thickness": 12, "outlinewidth": 0, "title": title}
+    failing = [cell for row in cells for cell in row if cell[2] == "Infeasible"]
     traces = [
         heat,
-        _border(feasible.to_numpy().tolist(), x_edges, y_edges),
+        _border([[z is not None for z in row] for row in field.z], x_edges, y_edges),
         style.points(
-            (row[x_key] for row in failing), (row[y_key] for row in failing),
+            (cell[0] for cell in failing), (cell[1] for cell in failing),
             "Infeasible", style.GREY, "x-thin", 5, hoverinfo="skip",
         ),
         style.points(
-            [here_x], [here_y], "This scenario", style.PRESENT, "circle", hoverinfo="skip",
+            [here[0]], [here[1]], "This scenario", style.PRESENT, "circle", hoverinfo="skip",
             marker={"color": style.PRESENT, "size": 12, "line": {"color": "white", "width": 2}},
         ),
     ]  # fmt: skip
@@ -106,9 +126,17 @@ def result_plane(rows: list[Record], quantity: Quantity, options: Options, at: S
         click_keys=[x_key, y_key],
         xaxis=_fitted_axis(x_key, x_edges),
         yaxis=_fitted_axis(y_key, y_edges),
-        annotations=notes,
         showlegend=True,
     )
+
+
+def result_plane(rows: list[Record], quantity: Quantity, options: Options, at: Scenario) -> Figure:
+    field = _field(rows, quantity.key, options.x, options.y)
+    draw = _surface if options.plot == "surface" else _heat_map
+    chart = draw(field, quantity, (getattr(at, options.x), getattr(at, options.y)))
+    is_empty = all(z is None for row in field.z for z in row)
+    chart["layout"]["annotations"] = [style.message("Infeasible everywhere")] if is_empty else []
+    return chart
 
 
 def _fitted_axis(key: str, edges: list[float]) -> Record:

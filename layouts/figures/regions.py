@@ -78,7 +78,7 @@ def burst_map(region: Record, at: Scenario) -> Figure:
 
 def _cell_axis(key: str, choices: tuple[int, ...]) -> Record:
     return style.axis(
-        style.input_title(key), tickvals=list(range(len(choices))), ticktext=list(map(str, choices)),
+        style.input_title(key), tickvals=list(range(len(choices))), ticktext=choices,
         range=[-0.52, len(choices) - 0.48], fixedrange=True, showgrid=False, showline=False,
     )  # fmt: skip
 
@@ -128,7 +128,7 @@ def speed_period_bounds(rows: list[Record], options: Options) -> Figure:
     return style.figure(
         traces,
         xaxis=style.input_axis("n_ss"),
-        yaxis=style.axis("Largest v·T_SS (m)", type="log", dtick=1),
+        yaxis=style.log_axis("Largest v·T_SS (m)", traces),
         hovermode="x unified",
         showlegend=True,
     )

@@ -22,6 +22,7 @@ BLUE, AMBER, GREEN, PINK, SKY, GREY = SERIES
 PRESENT = "#d55e00"
 MARKERS = ("circle", "square", "diamond", "triangle-up", "cross", "triangle-down")
 DASHES = ("solid", "dash", "dot", "dashdot", "longdash", "longdashdot")
+QUIET: Trace = {"hoverinfo": "skip", "showlegend": False}
 
 SUBSCRIPT = re.compile(r"(?<=\b[A-Zbfh])_([A-Za-z]+)")
 
@@ -61,15 +62,18 @@ def template(theme: str, *, touch: bool = False) -> dict[str, Any]:
             },
             "paper_bgcolor": colours["card"],
             "plot_bgcolor": colours["card"],
-            "margin": {"l": 56, "r": 12, "t": 28, "b": 42},
+            "margin": {"l": 56, "r": 12, "t": 30, "b": 42},
             "xaxis": axis,
             "yaxis": axis,
             "scene": dict.fromkeys(("xaxis", "yaxis", "zaxis"), scene_axis),
             "legend": {
                 "orientation": "h",
                 "x": 0,
+                "yref": "container",
                 "y": 1,
-                "yanchor": "bottom",
+                "yanchor": "top",
+                "traceorder": "normal",
+                "maxheight": 0.5,
                 "font": {"size": 11},
             },
             "hoverlabel": {
@@ -101,17 +105,25 @@ def axis(title: str, **settings: Any) -> dict[str, Any]:
     return {"title": {"text": markup(title)}, **settings}
 
 
-def input_title(key: str) -> str:
-    spec = INPUTS[key]
-    unit = "" if spec.unit in ("UEs", "SSBs", "drops") else spec.unit
-    return f"{spec.label} {spec.symbol}".strip() + (f" ({unit})" if unit else "")
+def log_axis(title: str, traces: Sequence[Trace]) -> dict[str, Any]:
+    """A logarithmic y axis with about as many labels as fit."""
+    values = [y for trace in traces for y in trace["y"] if y] or [1]
+    ratio = max(values) / min(values)
+    ticks = {} if ratio < 6 else {"dtick": "D2" if ratio < 200 else 1}
+    return axis(title, type="log", minorloglabels="complete", **ticks)
 
 
-def input_axis(key: str) -> dict[str, Any]:
+def input_title(key: str, *, short: bool = False) -> str:
     spec = INPUTS[key]
+    name = spec.symbol if short else f"{spec.label} {spec.symbol}".strip()
+    return f"{name} ({unit})" if (unit := wording.shown_unit(key)) else name
+
+
+def input_axis(key: str, *, short: bool = False) -> dict[str, Any]:
+    spec, title = INPUTS[key], input_title(key, short=short)
     if spec.choices:
-        return axis(input_title(key), type="log", tickvals=list(spec.choices))
-    return axis(input_title(key), type="linear", tickformat="~%" if spec.kind == "fraction" else "")
+        return axis(title, type="log", tickvals=list(spec.choices))
+    return axis(title, type="linear", tickformat="~%" if spec.kind == "fraction" else "")
 
 
 def quantity_title(quantity: Quantity) -> str:

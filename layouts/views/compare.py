@@ -69,7 +69,7 @@ def _comparison(link: Link, study: Record) -> Component:
             ]
             for row in rows
         )
-        lines.append([html.Strong(rich(f"{q.label} {q.symbol}")), *cells])
+        lines.append([html.Strong(rich(q.title)), *cells])
     lines.append(["Pin", "", *map(_pin_actions, link.pins)])
     return elements.table("Comparison", ["Scenario", *(row["name"] for row in rows)], lines)
 
@@ -87,7 +87,7 @@ TORNADO = Panel(
         Chart(
             "tornado",
             "What matters most",
-            "Longer bars move the energy more, and a label says so where that step changes the verdict.",
+            "Longer bars move the energy more, and ✓ or ✕ marks a step that changes the verdict.",
             lambda link, study: tornado(study),
             lambda link, study: study["rows"],
             size="large",
@@ -117,7 +117,7 @@ def _arrange() -> list[Component]:
 VIEW = View(
     "compare",
     "Compare",
-    "Which of your options is better, and which input matters most? The link holds the whole comparison.",
+    "Which of your options is better, and which input matters most? The link holds them all.",
     (PINNED, OVERLAID, TORNADO),
     _arrange,
 )

@@ -67,14 +67,14 @@ DESIGN = Panel(
         Chart(
             "reliability",
             "Energy against reliability",
-            "The front is the least energy that buys each reliability; click it to check that design.",
+            "The Pareto front is the least energy for each reliability; click to check a design.",
             lambda link, study: figures.energy_against_reliability(study),
             lambda link, study: study["fronts"],
         ),
         Chart(
             "power-needed",
             "Power needed against N",
-            "An array can be built where the curve is under the limit; click it to check that design.",
+            "An array can be built where the curve is under the limit; click to check a design.",
             lambda link, study: figures.power_against_antennas(study),
             lambda link, study: study["needed"],
         ),

@@ -45,7 +45,7 @@ def curve_charts(prefix: str = "") -> tuple[Chart, ...]:
 
     return tuple(
         Chart(
-            prefix + q.label.lower().replace(" ", "-"), f"{q.label} {q.symbol}", _HOW_TO_READ[q.key],
+            prefix + q.slug, q.title, _HOW_TO_READ[q.key],
             partial(draw, q), _curve_rows, size="small",
         )
         for q in QUANTITIES
@@ -76,8 +76,9 @@ def _reliability(link: Link, study: Record) -> str:
     if share is None:
         return "No drop found an array that works, so there are no averages."
     built = f"{math.ceil(solution['n_opt'])} antennas at {solution['pt_opt_dbm']:.1f} dBm"
-    scope = "" if solution["feasible"] else " over the drops that found an array"
-    return f"These are averages{scope}. Built as {built}, they hold in {wording.percent(share, 0)} of drops."
+    scope = "" if solution["feasible"] else " of the cases that work"
+    holds = f"they serve the field in {wording.percent(share, 0)} of random placements (drops)"
+    return f"These are averages{scope}. Built as {built}, {holds}."
 
 
 def _best_power(link: Link, study: Record) -> Any:
@@ -140,7 +141,7 @@ def _figure(quantity: Quantity) -> Component:
     value = [html.Span(id=f"value-{quantity.key}"), html.Span(quantity.unit, className="unit")]
     return html.Div(
         [
-            html.H2(rich(f"{quantity.label} {quantity.symbol}")),
+            html.H2(rich(quantity.title)),
             html.P(value, className="value"),
             html.P(id=f"interval-{quantity.key}", className="caption"),
         ]

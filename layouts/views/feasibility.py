@@ -40,7 +40,7 @@ def _present_summary(link: Link, region: Record) -> Component:
         )
         for n_ss, bound_m in region["max_v_t_ss_m"].items()
     ]
-    header = (rich("N_SS"), rich("Largest v·T_SS"), f"Top speed at {link.scenario.t_ss} ms")
+    header = (rich("N_SS"), rich("Largest v·T_SS"), f"Rough top speed at {link.scenario.t_ss} ms")
     parts = [choice("The paper's pick", region["recommended"])]
     if region["lowest_power"] != region["recommended"]:
         parts.append(choice("Lowest P_C", region["lowest_power"]))
@@ -56,7 +56,8 @@ def _present_summary(link: Link, region: Record) -> Component:
 def _top_speed(bound_m: float | None, t_ss: int) -> str:
     if bound_m is None:
         return "none"
-    return f"{bound_m / t_ss * 1000:.3g} m/s" + (" or more" if bound_m >= NO_LIMIT_M else "")
+    speed = float(f"{bound_m / t_ss * 1000:.2g}")
+    return f"{speed:g} m/s" + (" or more" if bound_m >= NO_LIMIT_M else "")
 
 
 def _bounds_table(link: Link, study: Record) -> Component:
@@ -93,7 +94,7 @@ REGION = Panel(
         Chart(
             "burst-settings",
             "Burst settings",
-            "Each cell shows ✓ or ✕, its P_C, and the share of time that SSBs take; click to use it.",
+            "Cells show ✓ or ✕, P_C where feasible, and the share of time taken by SSBs.",
             lambda link, study: figures.burst_map(study, link.scenario),
             lambda link, study: feasibility_rows(study),
         ),

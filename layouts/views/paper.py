@@ -75,8 +75,7 @@ def _summary(link: Link, study: Record) -> Component:
     )
 
 
-_LOG = {"type": "log", "minorloglabels": "complete"}
-_BOUND_AXIS = style.axis("Largest v·T_SS (m)", type="log", dtick=1)
+_BOUND_AXIS = style.axis("Largest v·T_SS (m)", type="log")
 # Fig. 4 is nearly flat, and an axis fitted to it would show only the paper's noise.
 _FIG_4_RANGES = {"n_opt": [6.5, 8.5], "pt_opt_dbm": [15.5, 17.5]}
 
@@ -86,15 +85,15 @@ CURVES = Panel(
     (
         *(
             _chart(
-                q.label.lower().replace(" ", "-"), f"Fig. 11: {q.symbol} for 200 devices",
+                q.slug, f"Fig. 11: {q.symbol} for 200 devices",
                 _of("paper_vs_power", q.key), "pt_max", ("p_md",),
-                style.axis(style.quantity_title(q), **({} if q.unit == "dBm" else _LOG)),
+                style.axis(style.quantity_title(q), type="linear" if q.unit == "dBm" else "log"),
             )
             for q in QUANTITIES
         ),
         *(
             _chart(
-                q.label.lower().replace(" ", "-") + "-by-period", f"Fig. 4: {q.symbol} for 50 devices",
+                q.slug + "-by-period", f"Fig. 4: {q.symbol} for 50 devices",
                 _of("paper_vs_period", q.key), "t_ss", ("v",),
                 style.axis(style.quantity_title(q), range=_FIG_4_RANGES[q.key]),
             )
@@ -112,17 +111,17 @@ REGIONS = Panel(
     studies.regions,
     (
         _chart(
-            "bounds", "Table III: bounds by devices", lambda check: _is_bound(check, by_misses=False),
-            "n_ss", ("k",), _BOUND_AXIS,
+            "bounds", "Table III: bounds by devices",
+            lambda check: _is_bound(check, by_misses=False), "n_ss", ("k",), _BOUND_AXIS,
         ),
         _chart(
             "bounds-with-misses", "Tables IV and V: bounds with misses",
             lambda check: _is_bound(check, by_misses=True), "n_ss", ("k", "p_md"),
-            style.axis("Largest v·T_SS (m)", **_LOG),
+            _BOUND_AXIS,
         ),
         _chart(
             "first-null-bound", "Fig. 10: the analytical bound",
-            _of("paper_analytic_bound", "max_v_t_ss_m"), "n_ss", (), style.axis("Largest v·T_SS (m)", **_LOG),
+            _of("paper_analytic_bound", "max_v_t_ss_m"), "n_ss", (), _BOUND_AXIS,
         ),
         _chart(
             "offsets", "Fig. 2: mean angular offset",

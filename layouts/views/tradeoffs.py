@@ -30,7 +30,7 @@ PLANE = Panel(
     studies.plane,
     tuple(
         Chart(
-            "tradeoff-" + q.label.lower().replace(" ", "-"), f"{q.label} {q.symbol}",
+            "tradeoff-" + q.slug, q.title,
             _HOW_TO_READ[q.key], partial(_draw, q), lambda link, study: study["rows"],
         )
         for q in QUANTITIES

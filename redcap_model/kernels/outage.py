@@ -118,7 +118,7 @@ def no_array_works(
     allowed: int,
     needed_gains: Floats,
 ) -> None:
-    """Fill the zeroed `out[drop, level]`. `needed_gains` falls, so a negligible chance ends a drop."""
+    """Fill the zeroed `out[drop, level]`. The levels fall, so a negligible chance ends a drop."""
     ue_count = azimuth.shape[1]
     strengths, miss = np.empty((ue_count, _LANES), f32), np.empty((ue_count, _LANES), f32)
     tail, exactly = (

@@ -1,6 +1,6 @@
 """What the transmitter consumes."""
 
-from typing import Any, TypeVar
+from typing import Any, TypeVar, cast
 
 import numpy as np
 
@@ -37,8 +37,7 @@ def consumers_mw(scenario: Scenario, n_antennas: Amount, pt_mw: Amount) -> dict[
 
 def gnb_power_mw(scenario: Scenario, n_antennas: Amount, pt_mw: Amount) -> Amount:
     """P_gNB, drawn while an SSB is on the air."""
-    total: Amount = sum(consumers_mw(scenario, n_antennas, pt_mw).values())
-    return total
+    return cast(Amount, sum(consumers_mw(scenario, n_antennas, pt_mw).values()))
 
 
 def sweep_energy_uj(scenario: Scenario, n_antennas: Amount, pt_mw: Amount) -> Amount:

@@ -12,7 +12,7 @@ from ..regions import (
     speed_period_bounds_m,
 )
 from ..results import Record, plain
-from ..sweeps import FAMILY_VALUES, grid_scenarios
+from ..sweeps import FAMILY_VALUES, Grid, grid_scenarios
 
 _PAPER_GUIDELINE_K = (200, 500)
 
@@ -47,7 +47,7 @@ def overlaid_regions(link: Link) -> Record:
 
 def guidelines(link: Link) -> Record:
     scenario = link.scenario
-    grid = {
+    grid: Grid = {
         "k": sorted({scenario.k, *_PAPER_GUIDELINE_K}),
         "p_md": sorted({scenario.p_md, *FAMILY_VALUES["p_md"]}),
     }

@@ -31,7 +31,7 @@ def summary_rows(checks: list[Record]) -> list[tuple[str, ...]]:
     groups: dict[tuple[str, str], list[Record]] = defaultdict(list)
     for check in checks:
         groups[check["source"], check["quantity"]].append(check)
-    rows = []
+    rows: list[tuple[str, ...]] = []
     for (source, quantity), group in groups.items():
         agree = f"{sum(check['agrees'] for check in group)} of {len(group)}"
         titles = SOURCE_TITLES[source], QUANTITY_TITLES[quantity]

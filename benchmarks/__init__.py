@@ -1,0 +1,1 @@
+"""Speed, memory and load measurements. `make bench` runs them all."""

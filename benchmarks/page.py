@@ -1,0 +1,110 @@
+"""From a slider move to repainted charts in Chromium, and from start to the first chart."""
+
+import sys
+import tempfile
+import time
+
+import numpy as np
+from playwright.sync_api import Browser, Page
+
+from redcap_model.cli.text import table
+
+from .harness import chromium, running_server
+
+MOVES = 60
+# Where each slider starts, and how many steps it has from there. K stays at 200 or under.
+RUNS = {
+    "pt_max": ("k=200&pt_max=10", 60),
+    "tau": ("k=200&tau=-5", 30),
+    "k": ("k=170", 30),
+    "v": ("k=200&v=0", 30),
+    "t_ss": ("k=200&t_ss=5", 5),
+    "n_ss": ("k=200&n_ss=8", 3),
+    "p_md": ("k=200&p_md=0", 30),
+}
+_READY_MADE = (
+    sys.executable, "-m", "gunicorn", "benchmarks.ready_made:create_server()", "--preload",
+    "--bind", "127.0.0.1:{port}", "--workers", "2", "--threads", "8", "--no-control-socket",
+)  # fmt: skip
+_DRAWN = "[...document.querySelectorAll('.js-plotly-plot')].filter(p => p.data?.length).length >= 4"
+
+# Each move follows the last repaint at once, as in a drag, so it competes with the slower panels.
+_MOVE_AND_TIME = """async ([key, moves]) => {
+  const thumb = document.querySelector(`#slider-${key} [role=slider]`);
+  const plots = [...document.querySelectorAll('.js-plotly-plot')].slice(0, 4);
+  const times = [];
+  for (let move = 0; move < moves; move++) {
+    const drawn = plots.map((plot) => new Promise((done) => plot.once('plotly_afterplot', done)));
+    const start = performance.now();
+    thumb.dispatchEvent(new KeyboardEvent('keydown', {key: 'ArrowRight', bubbles: true}));
+    await Promise.all(drawn);
+    await new Promise((done) => requestAnimationFrame(() => setTimeout(done)));
+    times.push(performance.now() - start);
+  }
+  const replies = performance.getEntriesByType('resource').slice(-moves);
+  return [times, replies.map((reply) => reply.encodedBodySize)];
+}"""
+
+
+def _open(browser: Browser, url: str) -> Page:
+    page = browser.new_page(viewport={"width": 1440, "height": 900})
+    page.goto(url)
+    page.wait_for_function(f"() => {_DRAWN}")
+    return page
+
+
+def _latencies(browser: Browser, url: str, key: str) -> tuple[list[float], list[int]]:
+    """A new seed for each pass, so that no move finds its answer in the cache."""
+    (query, steps), times_ms, sizes = RUNS[key], list[float](), list[int]()
+    while len(times_ms) < MOVES:
+        page = _open(browser, f"{url}?{query}&seed={100 * list(RUNS).index(key) + len(times_ms)}")
+        page.wait_for_timeout(700)
+        more_times, more_sizes = page.evaluate(_MOVE_AND_TIME, [key, steps])
+        times_ms += more_times
+        sizes += more_sizes
+        page.close()
+    return times_ms, sizes
+
+
+def _first_chart_s(browser: Browser, numba_folder: str) -> float:
+    start = time.perf_counter()
+    with running_server(environment={"NUMBA_CACHE_DIR": numba_folder}) as server:
+        page = _open(browser, server.url)
+        elapsed = time.perf_counter() - start
+        page.close()
+    return elapsed
+
+
+def main() -> None:
+    with chromium() as browser:
+        with running_server(_READY_MADE) as server:
+            results = {"ready-made": _latencies(browser, server.url, "pt_max")}
+        with running_server() as server:
+            results |= {key: _latencies(browser, server.url, key) for key in sys.argv[1:] or RUNS}
+            start = time.perf_counter()
+            _open(browser, server.url).close()
+            visit_s = time.perf_counter() - start
+        yardstick_ms = np.percentile(results["ready-made"][0], 95)
+        rows = []
+        for key, (times_ms, sizes) in results.items():
+            median_ms, p95_ms = np.percentile(times_ms, [50, 95])
+            limit = 2 if key in ("pt_max", "tau") else 5
+            ratio = f"{p95_ms / yardstick_ms:.2f}× (limit {limit}×)" if key in RUNS else ""
+            rows.append(
+                (
+                    key,
+                    f"{median_ms:.0f} ms",
+                    f"{p95_ms:.0f} ms",
+                    ratio,
+                    f"{np.mean(sizes) / 1000:.0f} kB",
+                )
+            )
+        print(table(("Slider", "Median", "p95", "p95 ratio", "Mean reply"), rows))
+        with tempfile.TemporaryDirectory() as folder:
+            cold_s, warm_s = _first_chart_s(browser, folder), _first_chart_s(browser, folder)
+        print(f"\nStart to first chart: {cold_s:.1f} s cold (compiling), {warm_s:.1f} s warm.")
+        print(f"A new visitor to a running server: {visit_s:.1f} s.")
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,79 @@
+"""The compiled solver beside plain NumPy Algorithm 1, in time and memory. Nothing is cached."""
+
+import resource
+import statistics
+import sys
+import time
+from collections.abc import Callable
+from concurrent.futures import ProcessPoolExecutor
+from functools import partial
+from multiprocessing import get_context
+
+from redcap_model import Scenario, feasibility, solve, sweep, verdict
+from redcap_model.cli.text import table
+from redcap_model.memory import MEMORY
+from redcap_model.physics.reference import algorithm_1
+from redcap_model.solver import compile_kernels
+
+POWERS_DBM = range(10, 41)
+
+
+def _plain_sweep(scenario: Scenario) -> None:
+    for pt_max in POWERS_DBM:
+        algorithm_1(scenario.replace(pt_max=pt_max))
+
+
+def _measure_here(work: Callable[[], object], repeats: int) -> tuple[float, float]:
+    compile_kernels()
+    sweep(Scenario(k=1, trials=1))  # imports pandas
+    seconds = []
+    for _ in range(repeats):
+        MEMORY.clear()
+        verdict._placements.cache_clear()
+        start = time.perf_counter()
+        work()
+        seconds.append(time.perf_counter() - start)
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+    return statistics.median(seconds), peak / (2**20 if sys.platform == "darwin" else 2**10)
+
+
+def measure(work: Callable[[], object], repeats: int = 7) -> tuple[float, float]:
+    """Median seconds, and the peak MB of a new process that does only this."""
+    with ProcessPoolExecutor(1, get_context("spawn")) as pool:
+        return pool.submit(_measure_here, work, repeats).result()
+
+
+def main() -> None:
+    one, small = Scenario(k=200, trials=20_000), Scenario(k=200)
+    rows = []
+
+    def add(name: str, result: tuple[float, float], ratio: str = "") -> float:
+        rows.append((name, f"{result[0] * 1000:,.0f} ms", f"{result[1]:.0f} MB", ratio))
+        return result[0]
+
+    add("An idle process", measure(compile_kernels))
+    for name, fast, plain, target in (
+        ("One scenario, K = 200, 20,000 drops", partial(solve, one), partial(algorithm_1, one), 20),
+        (
+            "31-point sweep, K = 200, 2,000 drops",
+            partial(sweep, small),
+            partial(_plain_sweep, small),
+            150,
+        ),
+    ):
+        plain_s, ours = add(f"{name}: NumPy", measure(plain, 1)), measure(fast)
+        add(f"{name}: kernel", ours, f"{plain_s / ours[0]:.0f}× faster (target {target}×)")
+    hard = Scenario(k=1000, p_md=0.1)
+    add(
+        "Feasibility, K = 1000, P_MD = 0.1", measure(partial(feasibility, hard)), "target about 1 s"
+    )
+    for name, run, base in (("Scenario", solve, one), ("Sweep", sweep, small)):
+        base_s = measure(partial(run, base))[0]
+        for what, larger in (("drops", {"trials": 10 * base.trials}), ("K", {"k": 10 * base.k})):
+            result = measure(partial(run, base.replace(**larger)), 3)
+            add(f"{name}, 10× {what}", result, f"{result[0] / base_s:.1f}× the time (limit 11×)")
+    print(table(("Work", "Time", "Peak memory", "Ratio"), rows))
+
+
+if __name__ == "__main__":
+    main()
