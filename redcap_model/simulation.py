@@ -14,7 +14,8 @@ from .memory import MEMORY
 from .physics import beams, channel, timing
 from .physics.reference import allowed_misses
 
-EVERY_N = 1e30  # a needed gain that nothing reaches, so that no drop's search ends early
+GainRange = tuple[float, float]
+EVERY_GAIN: GainRange = (0.0, 1e30)
 
 _OCTAVES_PER_DB = math.log2(10) / 10
 _TABLE_NODES = 8192
@@ -60,7 +61,7 @@ def _propagation(site: channel.Site, radius_m: float, model: str) -> tuple[Float
 
 
 def _simulate(
-    scenario: Scenario, antennas: Sequence[int], rank: int, needed_gain: float, fresh: bool = False
+    scenario: Scenario, antennas: Sequence[int], rank: int, wanted: GainRange, fresh: bool = False
 ) -> Floats:
     table, spreads = _propagation(channel.Site.of(scenario), scenario.radius, scenario.model)
     sizes = np.array(antennas, np.float32)
@@ -74,7 +75,7 @@ def _simulate(
     def fill(rows: slice) -> None:
         drops.simulate(
             out[rows], rows.start, seed, scenario.k, is_standard, table, spreads, sizes, travel,
-            rank, needed_gain,
+            rank, *wanted,
         )  # fmt: skip
 
     chunk = max(1, _LINKS_PER_CHUNK // (max(scenario.k, 16) * (len(antennas) + 2)))
@@ -84,20 +85,21 @@ def _simulate(
     return out
 
 
-def deciding_gains(scenario: Scenario, up_to_gain: float = EVERY_N) -> Floats:
+def deciding_gains(scenario: Scenario, wanted: GainRange = EVERY_GAIN) -> Floats:
     """The link gain of the weakest UE that must be served, for each drop and each N searched.
 
-    A row may be zero after its first entry of `up_to_gain` or more, which is all that Algorithm 1
-    reads. If a later call needs more, someone is moving P_T or τ: it gets every N, once for all.
+    Algorithm 1 with a needed gain in the `wanted` range reads neither entries under that range nor
+    those after the first one above it, so they may be zero. If a later call needs more, someone is
+    moving P_T or τ: it gets everything, once for all.
     """
     key = ("gains", simulation_key(scenario))
     if known := MEMORY.get(key):
-        known_up_to, gains = known
-        if known_up_to >= up_to_gain:
+        (low, high), gains = known
+        if low <= wanted[0] and wanted[1] <= high:
             return np.asarray(gains)
-        up_to_gain = EVERY_N
-    gains = _simulate(scenario, antenna_counts(scenario), allowed_misses(scenario), up_to_gain)
-    MEMORY.put(key, (up_to_gain, gains), gains.nbytes)
+        wanted = EVERY_GAIN
+    gains = _simulate(scenario, antenna_counts(scenario), allowed_misses(scenario), wanted)
+    MEMORY.put(key, (wanted, gains), gains.nbytes)
     return np.asarray(gains)
 
 
@@ -105,11 +107,12 @@ def deciding_gains_at(scenario: Scenario, n_antennas: int, *, fresh: bool) -> Fl
     """One N's deciding gain in each drop. Fresh drops share nothing with those of any seed."""
     key = ("column", simulation_key(scenario), n_antennas, fresh)
     if (gains := MEMORY.get(key)) is None:
-        gains = _simulate(scenario, [n_antennas], allowed_misses(scenario), EVERY_N, fresh)[:, 0]
+        gains = _simulate(scenario, [n_antennas], allowed_misses(scenario), EVERY_GAIN, fresh)[:, 0]
         MEMORY.put(key, gains, gains.nbytes)
     return np.asarray(gains)
 
 
 def miss_counts(scenario: Scenario) -> Floats:
     """How many UEs fall short of the threshold at P_T, for each drop and each N searched."""
-    return _simulate(scenario, antenna_counts(scenario), -1, channel.needed_gain(scenario))
+    needed = channel.needed_gain(scenario)
+    return _simulate(scenario, antenna_counts(scenario), -1, (needed, needed))

@@ -15,7 +15,7 @@ from .kernels.drops import choose
 from .memory import MEMORY
 from .physics import channel, power
 from .results import QUANTITIES, Record, Result, plain
-from .simulation import EVERY_N, antenna_counts, deciding_gains, simulation_work
+from .simulation import EVERY_GAIN, GainRange, antenna_counts, deciding_gains, simulation_work
 from .standards import Note, standards_notes
 from .verdict import Verdict, group_by_simulation, judge_group, verdict_work
 
@@ -66,7 +66,7 @@ def solve_many(scenarios: Sequence[Scenario]) -> list[Solution]:
     with planned(solving_work(scenarios)):
         solutions = {scenario: MEMORY.get(scenario) for scenario in scenarios}
         for group in group_by_simulation(s for s in solutions if solutions[s] is None):
-            gains = deciding_gains(group[0], max(map(_depth_needed, group)))
+            gains = deciding_gains(group[0], _gains_wanted(group))
             for scenario, verdict in zip(group, judge_group(group), strict=True):
                 solutions[scenario] = _summarise(scenario, gains, verdict)
                 MEMORY.put(scenario, solutions[scenario], size_bytes=3000)
@@ -80,14 +80,16 @@ def solution_row(solution: Solution, varied_keys: Sequence[str]) -> Record:
     return varied | fields
 
 
-def _depth_needed(scenario: Scenario) -> float:
-    return EVERY_N if scenario.search == "best" else channel.needed_gain(scenario)
+def _gains_wanted(group: Sequence[Scenario]) -> GainRange:
+    needed = [channel.needed_gain(scenario) for scenario in group]
+    tries_every_n = any(scenario.search == "best" for scenario in group)
+    return min(needed), EVERY_GAIN[1] if tries_every_n else max(needed)
 
 
 def drop_samples(scenario: Scenario, gains: Floats | None = None) -> tuple[Floats, ...]:
     """Each drop's N*, P_t* in mW, E_C and P_C, or NaN where no N works."""
     if gains is None:
-        gains = deciding_gains(scenario, _depth_needed(scenario))
+        gains = deciding_gains(scenario, _gains_wanted([scenario]))
     sizes = np.array(antenna_counts(scenario), float)
     received_mw = power.from_db(channel.sensitivity_dbm(scenario))
     fixed_uj: Floats = np.empty(0)

@@ -79,7 +79,7 @@ def judge_group(group: Sequence[Scenario]) -> list[Verdict]:
 
 def _count(scenario: Scenario, needed_gains: list[float]) -> list[tuple[float, Interval]]:
     """With one channel for all N the Ns are not independent, so failures are counted."""
-    strongest = deciding_gains(scenario, needed_gains[0]).max(axis=1)
+    strongest = deciding_gains(scenario, (needed_gains[-1], needed_gains[0])).max(axis=1)
     failures = [int(np.count_nonzero(strongest < np.float32(gain))) for gain in needed_gains]
     return [(count / scenario.trials, share_interval(count, scenario.trials)) for count in failures]
 

@@ -21,6 +21,7 @@ from .vector_math import (
     mix64,
     normal_pair,
     u32,
+    u64,
     uniform,
 )
 
@@ -32,6 +33,7 @@ SPREAD_LOS, SPREAD_NLOS, RICIAN_MEAN, RICIAN_SPREAD = range(4)
 _AZIMUTH, _TURN_PER_M, _RADIUS, _CHANNEL = range(4, 8)
 
 _LANES = 16  # rows are padded to whole vectors, so no UE falls to a scalar remainder loop
+_BLOCK = 256  # UEs between checks of whether an N has already failed
 _LARGEST_BITS = 0x7F7FFFFF
 
 
@@ -76,8 +78,10 @@ def _draw_standard_channel(state: Floats, tags: Integers, stream: Scalar, spread
 
 
 @kernel
-def _standard_gains(gains: Floats, state: Floats, n: Scalar, travel: Scalar) -> None:
-    for ue in range(gains.size):
+def _standard_gains(
+    gains: Floats, state: Floats, n: Scalar, travel: Scalar, start: Scalar, stop: Scalar
+) -> None:
+    for ue in range(start, stop):
         offset = wrapped_initial_offset(state[_AZIMUTH, ue], n) + travel * state[_TURN_PER_M, ue]
         amplitude = amplitude_pattern(offset, n)
         gains[ue] = state[_CHANNEL, ue] * amplitude * amplitude * (f32(1) / n)
@@ -92,20 +96,22 @@ def _paper_gains(
     spreads: Floats,
     n: Scalar,
     travel: Scalar,
+    start: Scalar,
+    stop: Scalar,
 ) -> None:
     los_key, nlos_key = key_pair(stream, 8 + 2 * int(n))
     radius_key, angle_key = key_pair(stream, 9 + 2 * int(n))
     los_spread, nlos_spread = spreads[SPREAD_LOS], spreads[SPREAD_NLOS]
     # Three short loops overlap better in the processor than one long chain of polynomials.
-    for ue in range(gains.size):
+    for ue in range(start, stop):
         los_shadow, nlos_shadow = normal_pair(tags[ue], radius_key, angle_key)
         gains[ue] = los_spread * los_shadow
         state[_CHANNEL, ue] = nlos_spread * nlos_shadow
-    for ue in range(gains.size):
+    for ue in range(start, stop):
         los = state[LOS_GAIN, ue] * exponential(tags[ue], los_key) * exp2(gains[ue])
         nlos = state[NLOS_GAIN, ue] * exponential(tags[ue], nlos_key) * exp2(state[_CHANNEL, ue])
         gains[ue] = los + nlos
-    for ue in range(gains.size):
+    for ue in range(start, stop):
         offset = initial_offset(state[_AZIMUTH, ue], n) + travel * state[_TURN_PER_M, ue]
         gains[ue] *= amplitude_pattern(offset, n)
 
@@ -161,19 +167,21 @@ def simulate(
     antennas: Floats,
     travel_in_radii: Floats,
     rank: int,
-    needed_gain: float,
+    low_gain: float,
+    high_gain: float,
 ) -> None:
-    """Fill `out[drop, column]` for the array sizes in `antennas`.
+    """Fill the zeroed `out[drop, column]` for the array sizes in `antennas`.
 
     With `rank` >= 0, the entry is the deciding link gain: that of the weakest UE once `rank` are
-    let go. A row ends at its first entry that reaches `needed_gain`. With `rank` < 0, the entry
-    is the number of UEs below `needed_gain`.
+    let go. It stays zero if it is under `low_gain`, and a row ends at its first entry that reaches
+    `high_gain`. With `rank` < 0, the entry is the number of UEs under `low_gain`.
     """
     padded = (ue_count + _LANES - 1) // _LANES * _LANES
     state, tags = np.empty((8, padded), f32), np.empty(padded, u32)
     gains = np.empty(padded, f32)
     bits = gains.view(i32)
-    needed_bits = np.full(1, needed_gain, f32).view(i32)[0]
+    low_bits, high_bits = np.array([low_gain, high_gain], f32).view(i32)
+    allowed = rank if rank >= 0 else ue_count
     for row in range(out.shape[0]):
         stream = mix64(mix64(0, seed), first_drop + row)
         _place(state, tags, stream, table, 4 if is_standard else 2)
@@ -182,19 +190,27 @@ def simulate(
         deciding = 0
         for column in range(antennas.size):
             n, travel = antennas[column], travel_in_radii[column]
-            if is_standard:
-                _standard_gains(gains, state, n, travel)
-            else:
-                _paper_gains(gains, state, tags, stream, spreads, n, travel)
-            for ue in range(ue_count, padded):
-                bits[ue] = _LARGEST_BITS
+            start = misses = 0
+            while start < padded and misses <= allowed:
+                # Unsigned bounds spare the loops a test for negative indexes.
+                stop = min(start + _BLOCK, padded)
+                if is_standard:
+                    _standard_gains(gains, state, n, travel, u64(start), u64(stop))
+                else:
+                    _paper_gains(
+                        gains, state, tags, stream, spreads, n, travel, u64(start), u64(stop)
+                    )
+                for ue in range(ue_count, stop):
+                    bits[ue] = _LARGEST_BITS
+                misses += _count_below(bits[start:stop], low_bits)
+                start = stop
             if rank < 0:
-                out[row, column] = _count_below(bits, needed_bits)
-                continue
-            deciding = select(bits, rank, deciding)
-            out[row, column] = float_of(i32(deciding))
-            if deciding >= needed_bits:
-                break
+                out[row, column] = misses
+            elif misses <= allowed:
+                deciding = select(bits, rank, deciding)
+                out[row, column] = float_of(i32(deciding))
+                if deciding >= high_bits:
+                    break
 
 
 @kernel
