@@ -4,6 +4,7 @@
 import { notify } from "./notices.mjs";
 
 const RETRY_MS = [250, 500, 1000, 2000];
+const WAIT_MS = 50;
 const lanes = new Map();
 let tickets = 0;
 
@@ -13,10 +14,17 @@ function reportActivity() {
 }
 
 export class Lane {
-  /** `compose` gives the next request, and `receive` gets its reply and that request. */
-  constructor(name, { compose, receive, restMs = 0 }) {
-    Object.assign(this, { name, compose, receive, restMs, failures: 0 });
+  /**
+   * `compose` gives the next request, and `receive` gets its reply. A request is held back for as
+   * long as `mustWait` says so.
+   */
+  constructor(name, { compose, receive, restMs = 0, mustWait = () => false }) {
+    Object.assign(this, { name, compose, receive, restMs, mustWait, failures: 0, settledAt: 0 });
     lanes.set(name, this);
+  }
+
+  wasActiveWithin(ms) {
+    return Boolean(this.wanted || this.ticket) || performance.now() - this.settledAt < ms;
   }
 
   ask() {
@@ -34,21 +42,25 @@ export class Lane {
   #send() {
     this.timer = null;
     if (!this.wanted) return;
+    if (this.mustWait()) {
+      this.timer = setTimeout(() => this.#send(), WAIT_MS);
+      return;
+    }
     this.wanted = false;
     this.ticket = String(++tickets);
-    this.request = this.compose();
-    const data = { ...this.request, ticket: this.ticket };
+    const data = { ...this.compose(), ticket: this.ticket };
     window.dash_clientside.set_props(`${this.name}-request`, { data });
   }
 
   settle(reply) {
     if (!this.ticket || (reply && reply.ticket !== this.ticket)) return;
     this.ticket = null;
+    this.settledAt = performance.now();
     const pauseMs = reply ? this.restMs : RETRY_MS[Math.min(this.failures, RETRY_MS.length - 1)];
     this.failures = reply ? 0 : this.failures + 1;
     this.wanted ||= !reply;
     this.timer = setTimeout(() => this.#send(), pauseMs);
-    if (reply) this.receive(reply, this.request);
+    if (reply) this.receive(reply);
     const unreachable = [...lanes.values()].some((lane) => lane.failures > 1);
     notify("server", unreachable ? ["The server is not answering. Trying again…"] : []);
     document.body.classList.toggle("unreachable", unreachable);

@@ -22,10 +22,19 @@ function showErrors() {
   document.body.classList.toggle("refused", errors.size > 0);
 }
 
+function isInSight(id) {
+  const { top, bottom } = document.getElementById(id).getBoundingClientRect();
+  return top < innerHeight && bottom > 0;
+}
+
+/** A slow panel rests between requests. Out of sight, it waits for a pause in the quick ones. */
 function panelLane({ dataset }) {
   let shown = {};
+  const isQuick = dataset.eager === "true";
+  const quickOnesAreBusy = () => panels.some((p) => !p.restMs && p.wasActiveWithin(REST_MS));
   return new Lane(dataset.lane, {
-    restMs: dataset.eager === "true" ? 0 : REST_MS,
+    restMs: isQuick ? 0 : REST_MS,
+    mustWait: () => !isQuick && quickOnesAreBusy() && !isInSight(dataset.watch),
     compose: () => ({
       query: state.query(),
       theme: theme(),

@@ -32,7 +32,7 @@ _DRAWN = "[...document.querySelectorAll('.js-plotly-plot')].filter(p => p.data?.
 _MOVE_AND_TIME = """async ([key, moves]) => {
   const thumb = document.querySelector(`#slider-${key} [role=slider]`);
   const plots = [...document.querySelectorAll('.js-plotly-plot')].slice(0, 4);
-  const times = [];
+  const [times, began] = [[], performance.now()];
   for (let move = 0; move < moves; move++) {
     const drawn = plots.map((plot) => new Promise((done) => plot.once('plotly_afterplot', done)));
     const start = performance.now();
@@ -41,7 +41,7 @@ _MOVE_AND_TIME = """async ([key, moves]) => {
     await new Promise((done) => requestAnimationFrame(() => setTimeout(done)));
     times.push(performance.now() - start);
   }
-  const replies = performance.getEntriesByType('resource').slice(-moves);
+  const replies = performance.getEntriesByType('resource').filter((r) => r.startTime > began);
   return [times, replies.map((reply) => reply.encodedBodySize)];
 }"""
 

@@ -1,5 +1,8 @@
 """The frame around every view, and all that `app.py` hands to the callbacks."""
 
+from pathlib import Path
+from urllib.parse import quote
+
 from dash import html
 from dash.development.base_component import Component
 
@@ -19,12 +22,15 @@ VIEWS: dict[str, View] = {
 }
 SLIDER_IDS = [slider_id(key) for key in SLIDER_KEYS]
 
+# Inline, because a browser fetches a linked icon again at every change of the address.
+_ICON = quote((Path(__file__).parents[1] / "assets" / "icon.svg").read_text("utf-8"))
+
 INDEX = """<!DOCTYPE html>
 <html lang="en">
 <head>
 {%metas%}
 <title>{%title%}</title>
-<link rel="icon" href="assets/icon.svg">
+<link rel="icon" href="data:image/svg+xml,{%icon%}">
 {%css%}
 </head>
 <body>
@@ -32,7 +38,7 @@ INDEX = """<!DOCTYPE html>
 {%app_entry%}
 <div>{%config%}{%scripts%}{%renderer%}</div>
 </body>
-</html>"""
+</html>""".replace("{%icon%}", _ICON)
 
 
 def _take_away() -> Component:

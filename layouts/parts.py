@@ -10,7 +10,7 @@ from dash.development.base_component import Component
 from redcap_model.inputs.links import Link
 from redcap_model.results import Record
 
-from .elements import button, card_header, rich
+from .elements import attributes, button, card_header, rich
 from .figures.style import Figure, themed
 
 _GRAPH_CONFIG: Any = {
@@ -86,11 +86,11 @@ class Panel:
         return [write(link, findings) for write in self.texts.values()] + figures
 
 
-def lane(name: str, follows_closely: bool = True) -> Component:
+def lane(name: str, **data: str) -> Component:
     """The two stores through which the page asks for something and is answered."""
     stores = [dcc.Store(id=f"{name}-request"), dcc.Store(id=f"{name}-reply")]
-    attributes: Any = {"data-lane": name, "data-eager": str(follows_closely).lower()}
-    return html.Div(stores, hidden=True, **attributes)
+    marks = attributes(data_lane=name, **{f"data_{key}": text for key, text in data.items()})
+    return html.Div(stores, hidden=True, **marks)
 
 
 @dataclass(frozen=True)
@@ -103,5 +103,12 @@ class View:
 
     def skeleton(self) -> Component:
         """The view with empty charts, which its panels then fill."""
-        lanes = [lane(panel.name, panel.follows_closely) for panel in self.panels]
+        lanes = [
+            lane(
+                panel.name,
+                eager=str(panel.follows_closely).lower(),
+                watch=panel.charts[0].graph_id if panel.charts else next(iter(panel.texts)),
+            )
+            for panel in self.panels
+        ]
         return html.Div([*self.arrange(), *lanes], id=f"view-{self.key}", className="stack")
