@@ -8,10 +8,10 @@ __version__ = "1.0.0"
 
 
 @cache
-def model_fingerprint() -> str:
+def model_fingerprint(folder: str = "") -> str:
     """A hash of this package's code and data, so no one has to remember to bump a cache version."""
     digest = hashlib.sha256()
-    for path in sorted(Path(__file__).parent.rglob("*")):
+    for path in sorted((Path(__file__).parent / folder).rglob("*")):
         if path.suffix in (".py", ".csv"):
             digest.update(path.read_bytes())
     return digest.hexdigest()[:16]

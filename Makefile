@@ -1,0 +1,38 @@
+PYTHON ?= python3
+BIN := .venv/bin
+PIP := $(BIN)/python -m pip --disable-pip-version-check
+
+.PHONY: run test lint bench pin test-programs
+
+run: .venv/installed
+	$(BIN)/redcap-beam serve $(ARGS)
+
+test: test-programs
+	$(BIN)/pytest -n 2 --dist loadfile $(ARGS)
+
+lint: .venv/installed-dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+bench: test-programs
+	$(BIN)/python -m benchmarks.solver
+	$(BIN)/python -m benchmarks.page
+	$(BIN)/python -m benchmarks.load
+
+pin: .venv/installed
+	$(BIN)/python tools/pin.py
+
+test-programs: .venv/installed-dev
+	sh tools/install_test_programs.sh $(BIN)/python
+
+.venv/installed: requirements.txt pyproject.toml
+	@$(PYTHON) -c "import sys; sys.exit(sys.version_info < (3, 11) and 'Python 3.11 or newer is needed. Name it with PYTHON=python3.11.')"
+	$(PYTHON) -m venv .venv
+	$(PIP) install -q -r requirements.txt
+	$(PIP) install -q --no-deps -e .
+	touch $@
+
+.venv/installed-dev: requirements-dev.txt .venv/installed
+	$(PIP) install -q -r requirements-dev.txt
+	touch $@
