@@ -1,0 +1,33 @@
+import pytest
+
+from benchmarks.harness import chromium, running_server
+from tests.browser.dashboard import Dashboard
+
+
+@pytest.fixture(scope="session")
+def server():
+    with running_server() as started:
+        yield started
+
+
+@pytest.fixture(scope="session")
+def browser():
+    with chromium() as launched:
+        yield launched
+
+
+@pytest.fixture
+def visit(browser, server):
+    """Opens a new page. A console error, or a request to another host, fails the test."""
+    opened = []
+
+    def open_page(query="", *, url=server.url, width=1440, height=900, **settings):
+        page = browser.new_page(viewport={"width": width, "height": height}, **settings)
+        opened.append(Dashboard(page, url))
+        page.goto(f"{url}?{query}" if query else url)
+        return opened[-1].settle()
+
+    yield open_page
+    for dashboard in opened:
+        dashboard.page.close()
+    assert [complaint for each in opened for complaint in each.complaints] == []

@@ -1,0 +1,90 @@
+"""The page as the tests use it."""
+
+from urllib.parse import parse_qsl, urlsplit
+
+from redcap_model import solve
+from redcap_model.results import QUANTITIES
+
+_ALL_DRAWN = """() => document.body.dataset.activity === 'idle' &&
+  [...document.querySelectorAll('.plot')].every((box) =>
+    box.querySelector('.js-plotly-plot')?.data?.length)"""
+
+
+def headline_of(scenario):
+    solution = solve(scenario)
+    return [f"{getattr(solution, q.key):.{q.decimals}f}" for q in QUANTITIES]
+
+
+class Dashboard:
+    def __init__(self, page, origin):
+        self.page, self.complaints = page, []
+        page.set_default_timeout(90_000)
+        page.on("pageerror", lambda error: self.complaints.append(str(error)))
+        page.on("console", self._note_message)
+        own = (origin, "data:", "blob:")
+        page.on("request", lambda r: r.url.startswith(own) or self.complaints.append(r.url))
+
+    def _note_message(self, message):
+        # Chromium's software WebGL warns of its own slowness.
+        if message.type in ("error", "warning") and "GL Driver Message" not in message.text:
+            self.complaints.append(message.text)
+
+    def settle(self):
+        """The pause lets an event reach the page's scripts, and a reply reach the charts."""
+        for _ in range(2):
+            self.page.wait_for_timeout(150)
+            self.page.wait_for_function(_ALL_DRAWN, polling=50)
+        return self
+
+    @property
+    def query(self):
+        return dict(parse_qsl(urlsplit(self.page.evaluate("location.href")).query))
+
+    @property
+    def headline(self):
+        return [self.text(f"#value-{q.key}") for q in QUANTITIES]
+
+    def text(self, selector):
+        return self.page.inner_text(selector)
+
+    def plot(self, name, expression):
+        """Evaluates JavaScript in which `plot` is the named chart."""
+        return self.page.eval_on_selector(f"#chart-{name} .js-plotly-plot", f"plot => {expression}")
+
+    def position(self, name, x, y):
+        """Where a data point is in the window."""
+        self.page.locator(f"#chart-{name}").scroll_into_view_if_needed()
+        return self.plot(
+            name,
+            f"""{{ const box = plot.getBoundingClientRect(), {{xaxis, yaxis}} = plot._fullLayout;
+            return [box.x + xaxis._offset + xaxis.d2p({x}), box.y + yaxis._offset + yaxis.d2p({y})] }}""",
+        )
+
+    def click_point(self, name, x, y):
+        before, position = self.page.url, self.position(name, x, y)
+        self.page.mouse.move(*position, steps=2)
+        self.page.wait_for_timeout(200)
+        self.page.mouse.click(*position)
+        self.page.wait_for_function("before => location.href !== before", arg=before)
+        self.settle()
+
+    def type(self, key, text):
+        self.page.fill(f"#entry-{key}", text)
+        self.page.press(f"#entry-{key}", "Enter")
+        self.settle()
+
+    def press(self, name, role="button"):
+        self.page.get_by_role(role, name=name).first.click()
+        self.settle()
+
+    def choose(self, key, value):
+        self.page.select_option(f"#select-{key}", value)
+        self.settle()
+
+    def thumb(self, key):
+        return self.page.locator(f"#slider-{key} [role=slider]")
+
+    def download(self, name):
+        with self.page.expect_download() as started:
+            self.page.get_by_role("button", name=name).click()
+        return started.value.suggested_filename, started.value.path().read_bytes()

@@ -1,0 +1,115 @@
+"""Every view, opened by its link: its values, and what axe-core finds in both themes."""
+
+import pytest
+from axe_playwright_python.sync_playwright import Axe
+
+from redcap_model import Scenario, design, feasibility, offsets, solve, sweep
+from redcap_model.physics import timing
+from redcap_model.sweeps import least_row
+
+
+def assert_accessible(app):
+    """At desktop width in the light theme, then at phone width in the dark one."""
+    for width in (1440, 390):
+        if width == 390:
+            app.page.set_viewport_size({"width": width, "height": 844})
+            app.press("Switch between the light and the dark theme")
+            assert app.query["theme"] == "dark"
+        app.page.wait_for_function(
+            "width => document.documentElement.scrollWidth <= width", arg=width
+        )
+        violations = Axe().run(app.page).response["violations"]
+        grave = [each for each in violations if each["impact"] in ("serious", "critical")]
+        assert [(each["id"], each["nodes"][0]["html"]) for each in grave] == []
+
+
+def trace(app, chart, name):
+    return app.plot(chart, f"plot.data.findLast(trace => trace.name === {name!r})")
+
+
+def test_a_family_of_curves(visit):
+    app = visit("family=k&family_values=20,200&pt_max=10")
+    rows = sweep(Scenario(k=200)).to_dict("records")
+    expected = [row["n_opt"] if row["feasible"] else None for row in rows]
+    assert trace(app, "antennas", "K = 200")["y"] == pytest.approx(expected, rel=1e-5)
+    best = least_row(rows, "energy_uj")
+    assert f"K = 200\t{best['pt_max']:g} dBm" in app.text("#best-power")
+    app.page.click("#more-inputs summary")
+    assert_accessible(app)
+
+
+def test_tradeoffs(visit):
+    app = visit("view=tradeoffs&k=200")
+    z = app.plot("tradeoff-transmit-power", "plot.data[0].z")
+    assert z[0][0] == pytest.approx(solve(Scenario(k=200, pt_max=10, tau=-5)).pt_opt_dbm, rel=1e-5)
+    assert z[-1][0] is None
+    assert trace(app, "tradeoff-antennas", "Feasibility border")["x"]
+    app.click_point("tradeoff-antennas", 30, 2)
+    assert app.query == {"view": "tradeoffs", "k": "200", "pt_max": "30", "tau": "2"}
+    assert_accessible(app)
+    app.choose("plot", "surface")
+    app.page.wait_for_selector("#chart-tradeoff-transmit-power .gl-container canvas")
+    assert app.plot("tradeoff-transmit-power", "plot.data[0].z") == z
+
+
+def test_feasibility(visit):
+    app, region = visit("view=feasibility&k=200&v=5"), feasibility(Scenario(k=200, v=5))
+    assert "pick: 8 SSBs every 20 ms" in app.text("#region-summary")
+    bounds = "\t".join(f"{bound_m:g} m" for bound_m in region.max_v_t_ss_m.values())
+    assert f"K = 200\t{bounds}" in app.text("#bounds-table")
+    assert "K = 1000\tinfeasible" in app.text("#bounds-table")
+    assert "0%\t8, 20 ms" in app.text("#guidelines-table")
+    assert_accessible(app)
+
+
+def test_beams(visit):
+    app, scenario = visit("view=beams&v=15&t_ss=160&drop_n=12"), Scenario(v=15, t_ss=160)
+    total = [row["theta_rad"] for row in offsets.simulated_offsets(scenario)]
+    assert pytest.approx(total, rel=1e-5) in app.plot("offset", "plot.data.map(trace => trace.y)")
+    assert f"{timing.sweep_ms(12, 8, 160, 4):.4g}" in app.plot("timeline", "plot.textContent")
+    app.page.evaluate("window.counts = new Set()")
+    app.plot(
+        "drop",
+        """void plot.on('plotly_animatingframe', () => counts.add(plot.data.map(t => t.x.length) + ''))
+          .on('plotly_animated', () => (window.played = true))""",
+    )
+    app.page.get_by_role("button", name="Play one sweep").click()
+    app.page.wait_for_function("() => window.played")
+    assert app.page.evaluate("counts.size") > 3
+    assert_accessible(app)
+
+
+def test_deploy(visit):
+    app, found = visit("view=deploy"), design(Scenario(p_md=0.02))
+    assert "No design" in app.text("#design-answer")
+    app.press("= 2%")
+    assert f"Build N = {found.n} at {found.pt_dbm:.2f} dBm" in app.text("#design-answer")
+    app.type("own_n", "2")
+    app.type("own_pt", "17,95 dBm")
+    assert "N = 2 at 17.95 dBm" in app.text("#own-design")
+    assert "59.5 µJ" in app.text("#own-design")
+    assert_accessible(app)
+
+
+def test_compare(visit):
+    app = visit("view=compare&pin1=k:1000&pin2=seed:1")
+    change = solve(Scenario(k=1000)).n_opt - solve().n_opt
+    assert f"+{change:.2f}, beyond noise" in app.text("#comparison")
+    assert "within noise" in app.text("#comparison")
+    step = solve(Scenario(tau=8)).energy_uj - solve().energy_uj
+    bars = app.plot("tornado", "plot.data.flatMap(trace => trace.x)")
+    assert pytest.approx(step, rel=1e-4) in bars
+    assert_accessible(app)
+
+
+def test_paper(visit):
+    app = visit("view=paper")
+    assert app.text(".agreement").count("✓ All agree") == 3
+    ours = solve(Scenario(k=200, trials=20_000)).n_opt
+    assert pytest.approx(ours, rel=1e-5) in app.plot(
+        "paper-antennas", "plot.data.flatMap(t => t.y)"
+    )
+    app.page.wait_for_selector("#equations mjx-container")
+    assert_accessible(app)
+    app.press("Fig. 11", role="link")
+    assert app.query == {"k": "200", "family": "p_md", "theme": "dark"}

@@ -1,0 +1,55 @@
+import pytest
+from hypothesis import HealthCheck, settings
+
+from benchmarks.harness import lane_request
+from redcap_model.cli.main import main
+from redcap_model.memory import MEMORY
+
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    database=None,
+    deadline=None,
+    suppress_health_check=list(HealthCheck),
+)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(autouse=True)
+def _forget_simulations():
+    MEMORY.clear()
+
+
+@pytest.fixture
+def run(capsys):
+    """Runs `redcap-beam` in this process, and gives its status, output and errors."""
+
+    def run_command(*words):
+        status = main([str(word) for word in words])
+        return status, *capsys.readouterr()
+
+    return run_command
+
+
+@pytest.fixture(scope="session")
+def client(tmp_path_factory):
+    """The whole app in this process, with a cache of its own."""
+    from app import create_app
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("REDCAP_CACHE_DIR", str(tmp_path_factory.mktemp("cache")))
+        return create_app().server.test_client()
+
+
+@pytest.fixture
+def ask(client):
+    """Posts to one lane as the page does, and gives the reply and the updated elements."""
+    dependencies = client.get("/_dash-dependencies").json
+
+    def ask_lane(lane, **data):
+        reply = client.post("/_dash-update-component", json=lane_request(dependencies, lane, data))
+        assert reply.status_code == 200, reply.text
+        outputs = reply.json["response"]
+        return outputs.pop(f"{lane}-reply")["data"], outputs
+
+    return ask_lane

@@ -1,0 +1,82 @@
+import pytest
+
+from benchmarks.harness import lane_request
+from layouts.page import VIEWS
+
+PANELS = [panel.name for view in VIEWS.values() for panel in view.panels]
+
+
+def test_security_headers(client):
+    headers = client.get("/").headers
+    scripts = next(r for r in headers["Content-Security-Policy"].split("; ") if "script-src" in r)
+    assert "unsafe" not in scripts
+    assert "default-src 'self'" in headers["Content-Security-Policy"]
+    assert headers["X-Content-Type-Options"] == "nosniff"
+    assert headers["X-Frame-Options"] == "DENY"
+
+
+def test_debug_mode_is_off(client):
+    assert not client.application.debug
+    assert '"ui":false' in client.get("/").text
+
+
+@pytest.mark.parametrize(
+    "path", ["/nothing", "/api/v1/nothing", "/data/nothing.csv", "/_dash-component-suites/a/b.js"]
+)
+def test_unknown_paths(client, path):
+    reply = client.get(path)
+    assert reply.status_code == 404
+    assert reply.json["error"]
+
+
+@pytest.mark.parametrize(
+    "path",
+    [
+        "/api/v1/solve?k=10000&trials=1000000",
+        "/api/v1/sweep?axis=v&values=0:100:0.1&k=1000",
+        "/api/v1/sweep?values=0:40:0.025&family=tau&k=16&trials=1000000",
+        "/api/v1/feasibility?k=1000&trials=100000",
+        "/api/v1/design?k=10000&confidence=0.999",
+        "/report.html?k=10000&trials=1000000",
+        "/api/v1/sweep?values=" + "10," * 3000,
+    ],
+    ids=lambda path: path[:60],
+)
+def test_too_much_work_points_to_the_command_line(client, path):
+    reply = client.get(path)
+    assert reply.status_code == 400
+    assert "command line" in reply.json["error"]
+
+
+@pytest.mark.parametrize("panel", [p for p in PANELS if p not in ("offsets", "paper-regions")])
+def test_a_panel_refuses_too_much_work(ask, panel):
+    reply, outputs = ask(panel, query="k=10000&trials=1000000&model=3gpp")
+    assert "command line" in reply["error"]
+    assert not outputs
+
+
+def test_a_large_body_is_refused(client):
+    reply = client.post("/_dash-update-component", json={"output": "x" * 200_000})
+    assert reply.status_code == 413
+    assert "command line" in reply.json["error"]
+
+
+@pytest.mark.parametrize("junk", [None, 5, "text", [], [[]], {}, [{"id": "x"}]], ids=repr)
+def test_malformed_callbacks_never_give_a_500(client, junk):
+    dependencies = client.get("/_dash-dependencies").json
+    good = lane_request(dependencies, "curves", {"query": "k=2"})
+    bodies = [junk, *(good | {key: junk} for key in (*good, "state"))]
+    for lane, field in [("link", "edits"), ("link", "query"), ("curves", "shown")]:
+        bodies.append(lane_request(dependencies, lane, {field: junk}))
+    bodies.append(lane_request(dependencies, "link", {"edits": {"k": junk, "pin": junk}}))
+    bodies.append(lane_request(dependencies, "curves", {"shown": {"chart-antennas": junk}}))
+    for body in bodies:
+        assert client.post("/_dash-update-component", json=body).status_code < 500, body
+
+
+def test_a_typed_entry_is_refused_as_a_link_would_be(ask):
+    assert "t_ss=30 is not allowed" in ask("link", edits={"t_ss": "30"})[0]["error"]
+    assert ask("link", query="k=9", edits={"tau": "−2,5 dB"})[0]["texts"] == {
+        "tau": "-2.5",
+        "k": "9",
+    }

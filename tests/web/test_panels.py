@@ -1,0 +1,101 @@
+"""Every view's studies, figures and tables, without a browser."""
+
+import csv
+import io
+import json
+import shlex
+
+import plotly.graph_objects as go
+import pytest
+
+from layouts.page import VIEWS
+from layouts.snippets import reproduce
+from redcap_model import Scenario, solve
+from redcap_model.inputs.links import read_link
+from redcap_model.inputs.presets import PRESETS
+from redcap_model.inputs.scenario import INPUTS, SLIDER_KEYS
+
+# The Paper view reads no input but the seed and the drops. The browser tests cover it.
+PANELS = [panel for key, view in VIEWS.items() if key != "paper" for panel in view.panels]
+FEW = "trials=100&overlay_values=5,20"
+
+
+@pytest.mark.parametrize(
+    "query",
+    [
+        "pin1=k:5&family=p_md",
+        "model=3gpp&k=9&p_md=0.2&pt_max=30&plot=surface",
+        "model=3gpp&environment=uma&k=9&axis=t_ss&x=n_ss&y=t_ss",
+        "model=3gpp&environment=umi&k=9&search=best",
+        "environment=umi&k=9&v=100&family=pt_max&axis=p_md&own_n=1&own_pt=-100",
+        "pt_max=-10&tau=40&k=9&radius=10000&pin1=k:1",
+        "pt_max=60&tau=-20&k=1&v=0&p_md=0.5&values=60&drop_n=1&confidence=0.01",
+    ],
+)
+def test_every_panel_draws_valid_figures_and_tidy_data(client, ask, query):
+    for panel in PANELS:
+        reply, outputs = ask(panel.name, query=f"{query}&{FEW}")
+        assert "error" not in reply
+        for chart in panel.charts:
+            assert go.Figure(outputs[chart.graph_id]["figure"]).data
+            text = client.get(f"/data/{chart.name}.csv?{query}&{FEW}").text
+            assert next(csv.DictReader(io.StringIO(text))).keys() >= INPUTS.keys()
+
+
+def test_one_drop_is_enough_for_every_panel(ask):
+    for panel in PANELS:
+        assert "shown" in ask(panel.name, query="trials=1&k=2&pin1=trials:1&overlay_values=2")[0]
+
+
+@pytest.mark.parametrize("preset", PRESETS)
+def test_every_preset_is_feasible(ask, preset):
+    assert "✓ Feasible" in str(ask("curves", query=f"preset={preset}")[1]["verdict"])
+
+
+@pytest.mark.parametrize("axis", SLIDER_KEYS)
+def test_a_chart_marks_the_present_scenario_on_any_axis(ask, axis):
+    figure = ask("curves", query=f"axis={axis}&k=21&trials=100")[1]["chart-antennas"]["figure"]
+    scenario, marker = Scenario(k=21, trials=100), figure["data"][-1]
+    assert (marker["x"], marker["y"]) == ([getattr(scenario, axis)], [solve(scenario).n_opt])
+
+
+def test_infeasible_stretches_and_minima_are_marked(ask):
+    figure = ask("curves", query="k=200")[1]["chart-energy-per-sweep"]["figure"]
+    shade = figure["layout"]["shapes"][0]
+    assert (shade["name"], shade["x0"], shade["x1"]) == ("Infeasible", 10, 14.5)
+    curve, minimum = figure["data"][2:4]
+    assert minimum["y"] == [min(filter(None, curve["y"]))]
+
+
+def test_only_what_changed_is_sent(ask):
+    reply, first = ask("curves", query="pt_max=20")
+    assert ask("curves", query="pt_max=20", shown=reply["shown"])[1] == {}
+    _, moved = ask("curves", query="pt_max=21", shown=reply["shown"])
+    assert "value-n_opt" in moved
+    assert "verdict" not in moved
+    assert len(json.dumps(moved)) < len(json.dumps(first)) / 4
+
+
+def test_a_name_is_no_formula_in_a_spreadsheet(client):
+    reply = client.get("/data/antennas.csv?k=5&pin1=k:2&pin1_name=%3DSUM(A1),%22é%22")
+    names = {row["curve"] for row in csv.DictReader(io.StringIO(reply.data.decode("utf-8-sig")))}
+    assert names == {"Present", '\'=SUM(A1),"é"'}
+
+
+@pytest.mark.parametrize(
+    "query",
+    [
+        "axis=v&values=1,2&family=tau&family_values=-5,0&pin1=k:2&pin1_name='%22%5C",
+        "view=tradeoffs&x=n_ss",
+        "view=feasibility",
+        "view=deploy&model=3gpp",
+    ],
+)
+def test_the_shown_python_and_commands_run(run, capsys, query):
+    python, shell = reproduce(read_link(f"{query}&k=3&trials=50&tau=-2.5"), "")
+    names = {}
+    exec("\n".join(python), names)
+    assert names["scenario"] == read_link(f"{query}&k=3&trials=50&tau=-2.5").scenario
+    assert capsys.readouterr().out
+    answers = [json.loads(run(*shlex.split(line)[1:], "--json")[1]) for line in shell]
+    assert answers[0]["scenario"] == names["scenario"].to_dict()
