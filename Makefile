@@ -8,7 +8,7 @@ run: .venv/installed
 	$(BIN)/redcap-beam serve $(ARGS)
 
 test: test-programs
-	$(BIN)/pytest -n 2 --dist loadfile $(ARGS)
+	$(BIN)/pytest -n 2 --dist loadfile --no-loadscope-reorder $(ARGS)
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .

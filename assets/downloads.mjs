@@ -36,7 +36,8 @@ export async function saveImage(name, format) {
     x: 0.01,
     y: 0.96,
   };
-  const layout = { ...plot.layout, title, margin: { l: 70, r: 30, t: 110, b: 55 } };
+  const legend = { yref: "paper", y: 1.01, yanchor: "bottom" }; // the title takes its usual place
+  const layout = { ...plot.layout, title, legend, margin: { l: 70, r: 30, t: 120, b: 55 } };
   const options = { format, ...IMAGE_SIZE, scale: format === "png" ? 2 : 1 };
   const stem = ["redcap-" + name, ...settings.map((pair) => pair.join("-"))].join("_");
   const url = await window.Plotly.toImage({ data: plot.data, layout }, options);

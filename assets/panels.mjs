@@ -66,6 +66,7 @@ function mount(view, onMounted) {
 
 function refresh(onMounted) {
   document.documentElement.dataset.theme = theme();
+  document.body.classList.toggle("many-curves", /(^|&)(family|pin\d)=/.test(state.query()));
   if (state.value("view") === openView) {
     panels.forEach((panel) => panel.ask());
   } else {

@@ -39,8 +39,8 @@ class Cell:
     p_infeasible: float
     verdict_settled: bool
     ssb_overhead: float
-    power_mw: float | None = None
-    power_mw_ci95: Interval | None = None
+    power_mw: float | None
+    power_mw_ci95: Interval | None
 
 
 @dataclass(frozen=True)
@@ -70,11 +70,11 @@ def region_work(scenario: Scenario) -> int:
     return verdict_work(scenario) * per_size * len(BURST_SIZES)
 
 
-def _cell(variant: Scenario, **power: object) -> Cell:
+def _cell(variant: Scenario, power_mw: float | None = None, ci95: Interval | None = None) -> Cell:
     verdict = judge(variant)
     return Cell(
         variant.n_ss, variant.t_ss, verdict.feasible, verdict.p_infeasible,
-        verdict.verdict_settled, timing.ssb_overhead(variant), **power,  # type: ignore[arg-type]
+        verdict.verdict_settled, timing.ssb_overhead(variant), power_mw, ci95,
     )  # fmt: skip
 
 
@@ -118,7 +118,7 @@ def first_null_bound_m(n_antennas: int, nearest_m: float, n_ss: int) -> float | 
 
 def _lowest_power(cells: Iterable[Cell]) -> Setting | None:
     """Cells with equal N_SS/T_SS differ by noise alone, so ties go to the paper's preference."""
-    costs = [(cell.power_mw, cell) for cell in cells if cell.power_mw is not None]
+    costs = [(cell.power_mw, cell) for cell in cells if cell.feasible and cell.power_mw]
     if not costs:
         return None
     least_mw, least = min(costs, key=lambda pair: pair[0])
@@ -131,13 +131,10 @@ def feasibility(scenario: Scenario | None = None) -> Feasibility:
     scenario = scenario or Scenario()
     variants = burst_variants(scenario)
     with planned(region_work(scenario) + solving_work(variants)):
-        working = [variant for variant in variants if judge(variant).feasible]
-        solved = dict(zip(working, solve_many(working), strict=True))
+        solved = dict(zip(variants, solve_many(variants), strict=True))
         cells = tuple(
-            _cell(each, power_mw=solved[each].power_mw, power_mw_ci95=solved[each].power_mw_ci95)
-            if each in solved
-            else _cell(each)
-            for each in variants
+            _cell(variant, solution.power_mw, solution.power_mw_ci95)
+            for variant, solution in solved.items()
         )
         return Feasibility(
             scenario,
@@ -145,5 +142,5 @@ def feasibility(scenario: Scenario | None = None) -> Feasibility:
             speed_period_bounds_m(scenario),
             recommended_setting(scenario),
             _lowest_power(cells),
-            standards_notes(scenario, solved[scenario].n_opt if scenario in solved else None),
+            standards_notes(scenario, solved[scenario].n_opt),
         )

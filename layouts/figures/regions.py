@@ -21,8 +21,8 @@ def _cell_text(cell: Record, region: Record) -> str:
         text += " ◆"
     if "lowest_power" not in region:
         return text
-    power = "" if cell["power_mw"] is None else f" {cell['power_mw']:.3g} mW"
-    return f"{text}{power}<br>{cell['ssb_overhead'] * 100:.2g}%"
+    power = "" if cell["power_mw"] is None else f"<br>{cell['power_mw']:.3g} mW"
+    return f"{text} {cell['ssb_overhead'] * 100:.2g}%{power}"
 
 
 def _outline(setting: Record, name: str, colour: str, half: float, dash: str) -> style.Trace:

@@ -94,7 +94,7 @@ REGION = Panel(
         Chart(
             "burst-settings",
             "Burst settings",
-            "Cells show ✓ or ✕, P_C where feasible, and the share of time taken by SSBs.",
+            "Cells show ✓ or ✕, the share of time taken by SSBs, and the average power P_C.",
             lambda link, study: figures.burst_map(study, link.scenario),
             lambda link, study: feasibility_rows(study),
         ),

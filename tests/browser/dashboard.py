@@ -5,6 +5,8 @@ from urllib.parse import parse_qsl, urlsplit
 from redcap_model import solve
 from redcap_model.results import QUANTITIES
 
+# Chromium's advice to Plotly's 3D code, which is not ours to follow.
+_WEBGL_SPEED_HINTS = ("GL Driver Message", "willReadFrequently")
 _ALL_DRAWN = """() => document.body.dataset.activity === 'idle' &&
   [...document.querySelectorAll('.plot')].every((box) =>
     box.querySelector('.js-plotly-plot')?.data?.length)"""
@@ -25,8 +27,8 @@ class Dashboard:
         page.on("request", lambda r: r.url.startswith(own) or self.complaints.append(r.url))
 
     def _note_message(self, message):
-        # Chromium's software WebGL warns of its own slowness.
-        if message.type in ("error", "warning") and "GL Driver Message" not in message.text:
+        is_hint = any(hint in message.text for hint in _WEBGL_SPEED_HINTS)
+        if message.type in ("error", "warning") and not is_hint:
             self.complaints.append(message.text)
 
     def settle(self):
@@ -57,7 +59,8 @@ class Dashboard:
         return self.plot(
             name,
             f"""{{ const box = plot.getBoundingClientRect(), {{xaxis, yaxis}} = plot._fullLayout;
-            return [box.x + xaxis._offset + xaxis.d2p({x}), box.y + yaxis._offset + yaxis.d2p({y})] }}""",
+            const pixel = (axis, value) => axis._offset + axis.d2p(value);
+            return [box.x + pixel(xaxis, {x}), box.y + pixel(yaxis, {y})] }}""",
         )
 
     def click_point(self, name, x, y):

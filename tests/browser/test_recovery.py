@@ -1,4 +1,5 @@
 import http.client
+import re
 import threading
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
@@ -9,16 +10,17 @@ from redcap_model import Scenario
 from tests.browser.dashboard import headline_of
 
 PREFIX = "/lab/beams/"
+CALLBACKS = re.compile("_dash-update-component")
 
 
 def test_the_page_outlives_a_failed_request_and_a_restart(visit):
     with running_server() as server:
         app = visit(url=server.url)
         app.page.evaluate("window.wasNotReloaded = true")
-        app.page.route(
-            "**/_dash-update-component", lambda route: route.fulfill(status=502), times=1
-        )
-        app.thumb("tau").press("ArrowLeft")
+        app.page.route(CALLBACKS, lambda route: route.fulfill(status=502, body="Bad Gateway"))
+        with app.page.expect_response(lambda reply: reply.status == 502):
+            app.thumb("tau").press("ArrowLeft")
+        app.page.unroute(CALLBACKS)
         assert app.settle().headline == headline_of(Scenario(tau=6.5))
     app.thumb("tau").press("ArrowLeft")
     app.page.wait_for_selector("text=The server is not answering")
@@ -26,8 +28,7 @@ def test_the_page_outlives_a_failed_request_and_a_restart(visit):
         assert app.settle().headline == headline_of(Scenario(tau=6))
         assert app.text("#notices") == ""
         assert app.page.evaluate("window.wasNotReloaded")
-    assert any("502" in complaint for complaint in app.complaints)
-    app.complaints.clear()
+    app.complaints.clear()  # the browser logs each failed request
 
 
 @pytest.fixture
@@ -52,11 +53,13 @@ def proxy():
         def do_POST(self):
             self.do_GET()
 
-    with running_server((*SERVE, "--prefix", PREFIX)) as server:
-        with ThreadingHTTPServer(("127.0.0.1", 0), Forward) as front:
-            threading.Thread(target=front.serve_forever).start()
-            yield f"http://127.0.0.1:{front.server_port}{PREFIX}", server
-            front.shutdown()
+    with (
+        running_server((*SERVE, "--prefix", PREFIX)) as server,
+        ThreadingHTTPServer(("127.0.0.1", 0), Forward) as front,
+    ):
+        threading.Thread(target=front.serve_forever).start()
+        yield f"http://127.0.0.1:{front.server_port}{PREFIX}", server
+        front.shutdown()
 
 
 def test_behind_a_proxy_under_a_prefix(visit, proxy):

@@ -4,7 +4,7 @@ import pytest
 from axe_playwright_python.sync_playwright import Axe
 
 from redcap_model import Scenario, design, feasibility, offsets, solve, sweep
-from redcap_model.physics import timing
+from redcap_model.physics import power, timing
 from redcap_model.sweeps import least_row
 
 
@@ -30,8 +30,8 @@ def trace(app, chart, name):
 def test_a_family_of_curves(visit):
     app = visit("family=k&family_values=20,200&pt_max=10")
     rows = sweep(Scenario(k=200)).to_dict("records")
-    expected = [row["n_opt"] if row["feasible"] else None for row in rows]
-    assert trace(app, "antennas", "K = 200")["y"] == pytest.approx(expected, rel=1e-5)
+    expected = [pytest.approx(row["n_opt"], rel=1e-5) if row["feasible"] else None for row in rows]
+    assert trace(app, "antennas", "K = 200")["y"] == expected
     best = least_row(rows, "energy_uj")
     assert f"K = 200\t{best['pt_max']:g} dBm" in app.text("#best-power")
     app.page.click("#more-inputs summary")
@@ -54,11 +54,11 @@ def test_tradeoffs(visit):
 
 def test_feasibility(visit):
     app, region = visit("view=feasibility&k=200&v=5"), feasibility(Scenario(k=200, v=5))
-    assert "pick: 8 SSBs every 20 ms" in app.text("#region-summary")
+    assert "pick: 8 SSBs every 10 ms" in app.text("#region-summary")
     bounds = "\t".join(f"{bound_m:g} m" for bound_m in region.max_v_t_ss_m.values())
     assert f"K = 200\t{bounds}" in app.text("#bounds-table")
     assert "K = 1000\tinfeasible" in app.text("#bounds-table")
-    assert "0%\t8, 20 ms" in app.text("#guidelines-table")
+    assert "0%\t8, 10 ms" in app.text("#guidelines-table")
     assert_accessible(app)
 
 
@@ -70,7 +70,8 @@ def test_beams(visit):
     app.page.evaluate("window.counts = new Set()")
     app.plot(
         "drop",
-        """void plot.on('plotly_animatingframe', () => counts.add(plot.data.map(t => t.x.length) + ''))
+        """void plot
+          .on('plotly_animatingframe', () => counts.add(plot.data.map(t => t.x.length) + ''))
           .on('plotly_animated', () => (window.played = true))""",
     )
     app.page.get_by_role("button", name="Play one sweep").click()
@@ -87,7 +88,7 @@ def test_deploy(visit):
     app.type("own_n", "2")
     app.type("own_pt", "17,95 dBm")
     assert "N = 2 at 17.95 dBm" in app.text("#own-design")
-    assert "59.5 µJ" in app.text("#own-design")
+    assert f"{power.sweep_energy_uj(Scenario(), 2, 10**1.795):.1f} µJ" in app.text("#own-design")
     assert_accessible(app)
 
 
@@ -96,9 +97,9 @@ def test_compare(visit):
     change = solve(Scenario(k=1000)).n_opt - solve().n_opt
     assert f"+{change:.2f}, beyond noise" in app.text("#comparison")
     assert "within noise" in app.text("#comparison")
-    step = solve(Scenario(tau=8)).energy_uj - solve().energy_uj
+    step_percent = 100 * (solve(Scenario(tau=8)).energy_uj / solve().energy_uj - 1)
     bars = app.plot("tornado", "plot.data.flatMap(trace => trace.x)")
-    assert pytest.approx(step, rel=1e-4) in bars
+    assert pytest.approx(step_percent, rel=1e-4) in bars
     assert_accessible(app)
 
 

@@ -15,7 +15,7 @@ COMMAND = [sys.executable, "-c", "import sys, redcap_model.cli.main as m; sys.ex
     [
         ("solve --k 20", f"{solve(Scenario(k=20)).n_opt:.2f}"),
         ("sweep --k 200 --values 10,20", "Infeasible"),
-        ("feasibility --k 200 --v 5", "Recommended by the paper's rule: 8 SSBs every 20 ms"),
+        ("feasibility --k 200 --v 5", "Recommended by the paper's rule: 8 SSBs every 10 ms"),
         ("design --k 200 --p-md 5%", "Build N = 7"),
         ("design", "No fixed design within 18 dBm"),
         ("solve --pt-max -10 --tau 40", "none"),

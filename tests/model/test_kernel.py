@@ -24,7 +24,8 @@ def random_scenario(seed):
         pt_max=rng.uniform(18, 40), tau=rng.uniform(-5, 10), k=rng.integers(2, 80),
         v=rng.uniform(0, 15), t_ss=rng.choice(BURST_PERIODS_MS), n_ss=rng.choice(BURST_SIZES),
         p_md=rng.choice([0, 0.03, 0.2]), model=rng.choice(["paper", "3gpp"]),
-        environment=rng.choice(["rma", "uma", "umi"]), search=rng.choice(["first", "first", "best"]),
+        environment=rng.choice(["rma", "uma", "umi"]),
+        search=rng.choice(["first"] * 2 + ["best"]),
         radius=rng.uniform(30, 200), h_gnb=rng.uniform(10, 80), carrier_ghz=rng.uniform(3, 30),
         numerology=rng.integers(0, 5), trials=2000, seed=seed,
     )  # fmt: skip

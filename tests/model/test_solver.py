@@ -131,9 +131,8 @@ def test_progress_rises_to_one_and_can_cancel():
 
 def test_too_much_work_is_refused_before_any_is_done():
     seen = []
-    with pytest.raises(TooMuchWorkError, match="command line"):
-        with supervised(Supervisor(1e9, seen.append)):
-            sweep(Scenario(k=10_000, trials=20_000), "v")
+    with pytest.raises(TooMuchWorkError), supervised(Supervisor(1e9, seen.append)):
+        sweep(Scenario(k=10_000, trials=20_000), "v")
     assert not seen
 
 

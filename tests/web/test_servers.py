@@ -45,9 +45,11 @@ def store(tmp_path_factory):
 @pytest.fixture(scope="module")
 def replicas(store):
     environment = {"REDCAP_REDIS_URL": store.url}
-    with running_server(ONE_WORKER, environment) as one:
-        with running_server(ONE_WORKER, environment) as other:
-            yield one, other
+    with (
+        running_server(ONE_WORKER, environment) as one,
+        running_server(ONE_WORKER, environment) as other,
+    ):
+        yield one, other
 
 
 def assert_right_answer(server, k):

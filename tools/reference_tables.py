@@ -1,0 +1,56 @@
+"""Rewrite the tables of docs/reference.md from the input declarations."""
+
+import re
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+
+from redcap_model.inputs.options import OPTIONS
+from redcap_model.inputs.presets import PRESETS
+from redcap_model.inputs.query import join_query
+from redcap_model.inputs.scenario import INPUTS, NUMERIC_KEYS
+from redcap_model.inputs.spec import Input, format_value
+
+PAGE = Path(__file__).resolve().parents[1] / "docs" / "reference.md"
+
+
+def _table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
+    lines = [header, ["---"] * len(header), *rows]
+    return "".join(f"| {' | '.join(line)} |\n" for line in lines).replace("*", "\\*")
+
+
+def _inputs(specs: Iterable[Input]) -> str:
+    rows = (
+        (
+            f"`{spec.key}`",
+            f"{spec.label} {spec.symbol}".strip() + f". {spec.help}",
+            format_value(spec.default),
+            "any numeric input's key" if spec.choices == NUMERIC_KEYS else spec.allowed,
+        )
+        for spec in specs
+    )
+    return _table(("Key", "Meaning", "Default", "Accepted"), rows)
+
+
+def _presets() -> str:
+    def query(values: dict[str, float | str]) -> str:
+        return join_query({key: format_value(value) for key, value in values.items()})
+
+    rows = (
+        (f"`{name}`", preset.title, f"`{query(preset.values)}`" if preset.values else "")
+        for name, preset in PRESETS.items()
+    )
+    return _table(("Name", "Scenario", "Inputs"), rows)
+
+
+def with_tables(text: str) -> str:
+    tables = {
+        "inputs": _inputs(INPUTS.values()),
+        "options": _inputs(OPTIONS.values()),
+        "presets": _presets(),
+    }
+    marked = r"(<!-- generated: (\w+) -->\n)(\|.*\n)*"
+    return re.sub(marked, lambda match: match[1] + tables[match[2]], text)
+
+
+if __name__ == "__main__":
+    PAGE.write_text(with_tables(PAGE.read_text("utf-8")), "utf-8")
