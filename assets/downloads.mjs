@@ -40,7 +40,8 @@ export async function saveImage(name, format) {
   const layout = { ...plot.layout, title, legend, margin: { l: 70, r: 30, t: 120, b: 55 } };
   const options = { format, ...IMAGE_SIZE, scale: format === "png" ? 2 : 1 };
   const stem = ["redcap-" + name, ...settings.map((pair) => pair.join("-"))].join("_");
-  const url = await window.Plotly.toImage({ data: plot.data, layout }, options);
+  const config = { typesetMath: false }; // a name with $ in it is still text
+  const url = await window.Plotly.toImage({ data: plot.data, layout, config }, options);
   save(url, `${stem.replace(/[^\w.-]/g, "-").slice(0, 120)}.${format}`);
 }
 

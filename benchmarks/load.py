@@ -13,7 +13,7 @@ from redcap_model.inputs.scenario import INPUTS, SLIDER_KEYS
 from .harness import Server, fetch_json, lane_request, running_server
 
 CLIENTS = 20
-DURATION_S = 120
+DURATION_S = 240
 MOST_MOVES_PER_CLIENT = 2000
 REPAINT_S = 0.08  # a browser's pause between an answer and its next request
 ATTEMPTS = 4  # the page, too, repeats a request that fails

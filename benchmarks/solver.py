@@ -67,10 +67,14 @@ def main() -> None:
     add(
         "Feasibility, K = 1000, P_MD = 0.1", measure(partial(feasibility, hard)), "target about 1 s"
     )
-    for name, run, base in (("Scenario", solve, one), ("Sweep", sweep, small)):
+    for name, run, base in (
+        ("Scenario, K = 50", solve, one.replace(k=50)),
+        ("Scenario, K = 200", solve, one),
+        ("Sweep, K = 200", sweep, small),
+    ):
         base_s = measure(partial(run, base))[0]
         for what, larger in (("drops", {"trials": 10 * base.trials}), ("K", {"k": 10 * base.k})):
-            result = measure(partial(run, base.replace(**larger)), 3)
+            result = measure(partial(run, base.replace(**larger)))
             add(f"{name}, 10× {what}", result, f"{result[0] / base_s:.1f}× the time (limit 11×)")
     print(table(("Work", "Time", "Peak memory", "Ratio"), rows))
 

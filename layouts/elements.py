@@ -1,6 +1,6 @@
 """Small building blocks of the page.
 
-Buttons and selects carry `data-` attributes, on which assets/controls.mjs acts.
+Buttons and selects carry `data-` attributes, on which the scripts in assets/ act.
 """
 
 import json

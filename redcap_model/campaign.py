@@ -1,5 +1,6 @@
 """A grid of scenarios written to a CSV file as it is solved, and resumed from that file."""
 
+import codecs
 import csv
 import itertools
 import math
@@ -44,12 +45,13 @@ def _finished_points(path: Path, scenario: Scenario, grid: Grid) -> tuple[set[Sc
     content, header = path.read_bytes() if path.exists() else b"", _header()
     if header.startswith(content):
         return set(), 0
-    if not content.startswith(header + b"\n"):
+    # An editor or git may have added a byte-order mark or Windows line ends.
+    if content.removeprefix(codecs.BOM_UTF8).partition(b"\n")[0].removesuffix(b"\r") != header:
         raise InputError(
-            f"{path} is not a campaign file, or another program has saved it since. {_ADVICE}"
+            f"{path} is not a campaign file, or a spreadsheet has changed its form. {_ADVICE}"
         )
-    whole = content[: content.rindex(b"\n") + 1]
-    reader = csv.DictReader(whole.decode(errors="replace").splitlines())
+    whole = content[: content.rfind(b"\n") + 1]
+    reader = csv.DictReader(whole.decode("utf-8-sig", errors="replace").splitlines())
     finished = set()
     try:
         for row in reader:

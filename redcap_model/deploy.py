@@ -1,4 +1,4 @@
-"""A fixed design: one whole N and one power that hold in a stated share of drops."""
+"""A fixed design: an array and a power that serve a stated share of drops."""
 
 import math
 from dataclasses import dataclass

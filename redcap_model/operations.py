@@ -74,7 +74,7 @@ OPERATIONS = {
         feasibility_rows,
     ),
     "design": Operation(
-        "One whole N and one power that hold at the given confidence.",
+        "The cheapest fixed array and power that reach the given confidence.",
         lambda link: design(link.scenario).to_dict(),
         _design_rows,
     ),

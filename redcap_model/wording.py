@@ -1,7 +1,8 @@
 """Numbers and verdicts in words, the same on the page, in the report and in a terminal."""
 
-from .inputs.scenario import INPUTS
+from .inputs.scenario import INPUTS, Scenario
 from .inputs.spec import format_value
+from .intervals import share_interval
 from .results import Quantity, Record
 
 # Smaller chances rest on placements too rare to have been drawn.
@@ -72,6 +73,16 @@ def verdict_evidence(solution: Record) -> str:
         text = f"The chance that no array works is {chance(solution['p_infeasible'])}; {limit}."
         doubt = "That is too close to call."
     return text if solution["verdict_settled"] else f"{text} {doubt}"
+
+
+def counting_caveat(scenario: Scenario) -> str:
+    """For tables and maps of verdicts, when even no failure at all would leave one unsettled."""
+    if scenario.model == "paper" or share_interval(0, scenario.trials)[1] <= scenario.epsilon:
+        return ""
+    return (
+        f"Failures are counted under this model, and {scenario.trials:,} drops cannot settle a "
+        f"limit of {scenario.epsilon:g}. Take what is shown as feasible as rough, or run more."
+    )
 
 
 def burst_setting(cell: Record | None) -> str:

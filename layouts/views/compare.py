@@ -25,7 +25,7 @@ def change_text(quantity: Quantity, row: Record) -> str:
         return ""
     exceeds = row[f"{quantity.key}_exceeds_noise"]
     noise = {True: "beyond noise", False: "within noise", None: "too few drops"}[exceeds]
-    return f"{change:+.{quantity.decimals}f}, {noise}".replace("-", "−")
+    return f"{change:+z.{quantity.decimals}f}, {noise}".replace("-", "−")
 
 
 def differing_inputs(rows: list[Record]) -> list[str]:

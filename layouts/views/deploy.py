@@ -53,7 +53,7 @@ def _own_design(link: Link, study: Record) -> list[Component]:
     )
     rows = [
         [html.Strong(text) if line["is_total"] else text
-         for text in (line["item"], f"{line['value']:+.2f} {line['unit']}".replace("-", "−"))]
+         for text in (line["item"], f"{line['value']:+z.2f} {line['unit']}".replace("-", "−"))]
         for line in study["budget"]
     ]  # fmt: skip
     header = ("Link budget at the field's edge", "Value")

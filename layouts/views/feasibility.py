@@ -120,7 +120,10 @@ OVERLAY = Panel(
             lambda link, study: study["rows"],
         ),
     ),
-    {"bounds-table": _bounds_table},
+    {
+        "bounds-table": _bounds_table,
+        "overlay-caveat": lambda link, study: wording.counting_caveat(link.scenario),
+    },
     reading("overlay", "overlay_values", "bound_n", "bound_distance"),
     follows_closely=False,
 )
@@ -149,6 +152,7 @@ def _arrange() -> list[Component]:
             elements.entry(OPTIONS["bound_n"]),
             elements.entry(OPTIONS["bound_distance"]),
         ),
+        html.P(id="overlay-caveat", className="card optional"),
         elements.grid(
             *(chart.card() for chart in OVERLAY.charts),
             elements.text_card(

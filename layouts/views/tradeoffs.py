@@ -2,8 +2,10 @@
 
 from functools import partial
 
+from dash import html
 from dash.development.base_component import Component
 
+from redcap_model import wording
 from redcap_model.inputs.links import Link
 from redcap_model.inputs.options import OPTIONS
 from redcap_model.results import QUANTITIES, Quantity, Record
@@ -35,7 +37,8 @@ PLANE = Panel(
         )
         for q in QUANTITIES
     ),
-    narrow=reading("x", "y"),
+    {"plane-caveat": lambda link, study: wording.counting_caveat(link.scenario)},
+    reading("x", "y"),
 )  # fmt: skip
 
 
@@ -46,6 +49,7 @@ def _arrange() -> list[Component]:
             *(elements.select(key, OPTIONS[key].label, elements.SLIDER_NAMES) for key in "xy"),
             elements.select("plot", OPTIONS["plot"].label, kinds),
         ),
+        html.P(id="plane-caveat", className="card optional"),
         elements.grid(*(chart.card() for chart in PLANE.charts)),
     ]
 

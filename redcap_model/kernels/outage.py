@@ -1,6 +1,6 @@
 """The chance that no N serves a drop, given where its UEs stand (the paper's channel only).
 
-Each UE's chance of missing is a look-up in the CDF of its channel. UEs and Ns are independent
+A table of the channel's distribution gives each UE's chance of missing. UEs and Ns are independent
 given the positions, so the rest is a Poisson-binomial tail for each N and a product over N.
 """
 

@@ -35,10 +35,16 @@ def test_a_file_cut_anywhere_resumes_to_the_same_bytes(run, path, kept_share):
     assert path.read_bytes() == whole
 
 
-def test_a_released_file_still_resumes(run, path):
-    path.write_bytes(RELEASED)
+@pytest.mark.parametrize(
+    "content",
+    [RELEASED, b"\xef\xbb\xbf" + RELEASED.replace(b"\n", b"\r\n")],
+    ids=["as written", "saved on Windows"],
+)
+def test_a_released_file_still_resumes(run, path, content):
+    path.write_bytes(content)
     assert "1 rows added, 3 kept" in run(*GRID, "--output", path)[1]
-    assert path.read_bytes().startswith(RELEASED)
+    assert path.read_bytes().startswith(content)
+    assert pd.read_csv(path)["tau"].tolist() == [0, 5, 0, 5]
 
 
 @pytest.mark.parametrize(

@@ -67,6 +67,13 @@ def test_infeasible_stretches_and_minima_are_marked(ask):
     assert minimum["y"] == [min(filter(None, curve["y"]))]
 
 
+def test_verdicts_that_too_few_drops_cannot_settle_say_so(ask):
+    for query, says_so in [("model=3gpp", True), ("model=3gpp&epsilon=0.1", False), ("", False)]:
+        for lane in ("plane", "overlay"):
+            outputs = ask(lane, query=f"k=5&{query}&{FEW}")[1]
+            assert ("cannot settle" in outputs[f"{lane}-caveat"]["children"]) == says_so
+
+
 def test_only_what_changed_is_sent(ask):
     reply, first = ask("curves", query="pt_max=20")
     assert ask("curves", query="pt_max=20", shown=reply["shown"])[1] == {}
