@@ -1,6 +1,7 @@
 """From a scenario to the kernel's matrix of deciding link gains, one for each (drop, N)."""
 
 import math
+import mmap
 from collections.abc import Hashable, Sequence
 from functools import lru_cache
 
@@ -60,6 +61,12 @@ def _propagation(site: channel.Site, radius_m: float, model: str) -> tuple[Float
     return np.stack(columns, axis=1).astype(np.float32), spreads.astype(np.float32)
 
 
+def _mapped_zeros(rows: int, columns: int) -> Floats:
+    """Outside the heap, which remembered matrices would fragment until a server's memory crept."""
+    pages = mmap.mmap(-1, 4 * rows * columns, access=mmap.ACCESS_COPY)
+    return np.frombuffer(pages, np.float32).reshape(rows, columns)
+
+
 def _simulate(
     scenario: Scenario, antennas: Sequence[int], rank: int, wanted: GainRange, fresh: bool = False
 ) -> Floats:
@@ -70,7 +77,7 @@ def _simulate(
     )
     seed = scenario.seed + fresh * _FRESH_STREAM
     is_standard = scenario.model == "3gpp"
-    out = np.zeros((scenario.trials, len(antennas)), np.float32)
+    out = _mapped_zeros(scenario.trials, len(antennas))
 
     def fill(rows: slice) -> None:
         drops.simulate(
