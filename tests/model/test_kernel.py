@@ -8,9 +8,9 @@ import pytest
 
 from redcap_model import Scenario, solve, sweep
 from redcap_model.inputs.scenario import BURST_PERIODS_MS, BURST_SIZES
-from redcap_model.kernels import drops, vector_math
+from redcap_model.kernels import drops, pattern, vector_math
 from redcap_model.memory import MEMORY
-from redcap_model.physics import channel, power, reference
+from redcap_model.physics import beams, channel, power, reference
 from redcap_model.simulation import deciding_gains, deciding_gains_at
 from redcap_model.solver import drop_samples
 
@@ -89,6 +89,21 @@ def test_polynomials_keep_their_relative_error(ours, exact, arguments):
     single = np.array(arguments, np.float32)
     apply = numba.njit(lambda x: ours(x))
     assert [apply(x) for x in single] == pytest.approx(exact(single.astype(float)), rel=1e-5, abs=0)
+
+
+@pytest.mark.parametrize(
+    ("model", "offset_of"),
+    [("paper", pattern.initial_offset), ("3gpp", pattern.wrapped_initial_offset)],
+)
+def test_offsets_and_gains_of_single_ues_are_the_plain_ones(model, offset_of):
+    half_turns = np.random.default_rng(0).uniform(0, 2, 300).astype(np.float32)
+    for n in (1, 2, 7, 64):
+        plain_rad = beams.initial_offset_rad(np.pi * half_turns.astype(float), n, model)
+        ours = np.array([offset_of(x, np.float32(n)) for x in half_turns], np.float32)
+        assert np.pi * ours == pytest.approx(plain_rad, abs=1e-5)
+        gains = [pattern.amplitude_pattern(x, np.float32(n)) for x in half_turns]
+        plain = beams.array_gain(np.pi * half_turns.astype(float), n, "paper")
+        assert gains == pytest.approx(plain, abs=1e-4 * n)
 
 
 def test_select_is_an_order_statistic_whatever_the_guess():
