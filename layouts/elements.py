@@ -34,6 +34,12 @@ def rich(text: str) -> Any:
     return [html.Sub(part) if index % 2 else part for index, part in enumerate(parts) if part]
 
 
+def badge(text: str, is_good: bool) -> Component:
+    """A verdict, told by its mark as well as its colour."""
+    look = "badge good" if is_good else "badge bad"
+    return html.Strong(f"{wording.tick(is_good)} {text}", className=look)
+
+
 def button(
     text: Any, action: str, *, label: str | None = None, style: str = "", **data: str
 ) -> Component:

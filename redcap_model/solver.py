@@ -17,7 +17,7 @@ from .physics import channel, power
 from .results import QUANTITIES, Record, Result, plain
 from .simulation import EVERY_GAIN, GainRange, antenna_counts, deciding_gains, simulation_work
 from .standards import Note, standards_notes
-from .verdict import Verdict, group_by_simulation, judge_group, verdict_work
+from .verdict import Verdict, counts_failures, group_by_simulation, judge_group, verdict_work
 
 
 @dataclass(frozen=True)
@@ -56,7 +56,7 @@ def solving_work(scenarios: Sequence[Scenario]) -> int:
     work = 0
     for group in group_by_simulation(scenarios):
         first = group[0]
-        per_point = first.trials + (verdict_work(first) if first.model == "paper" else 0)
+        per_point = first.trials + (0 if counts_failures(first) else verdict_work(first))
         work += simulation_work(first) + len(group) * per_point
     return work
 

@@ -40,12 +40,21 @@ def group_by_simulation(scenarios: Iterable[Scenario]) -> list[list[Scenario]]:
     return list(groups.values())
 
 
+def counts_failures(scenario: Scenario) -> bool:
+    """With one channel for all N the Ns are not independent, which conditioning needs."""
+    return scenario.model == "3gpp"
+
+
+def estimate_method(scenario: Scenario) -> str:
+    return "counted" if counts_failures(scenario) else "conditional"
+
+
 def _batch_drops(ue_count: int) -> int:
     return min(max(_UES_PER_BATCH // ue_count, 16), 4096)
 
 
 def verdict_work(scenario: Scenario) -> int:
-    if scenario.model == "3gpp":
+    if counts_failures(scenario):
         return simulation_work(scenario)
     return _batch_drops(scenario.k) * scenario.k
 
@@ -60,25 +69,20 @@ def judge_group(group: Sequence[Scenario]) -> list[Verdict]:
     first, needed = group[0], [channel.needed_gain(scenario) for scenario in group]
     key = ("verdict", simulation_key(first))
     estimates = {gain: MEMORY.get((key, gain)) for gain in needed}
-    counted = first.model == "3gpp"
     if missing := sorted((gain for gain in estimates if estimates[gain] is None), reverse=True):
-        found = _count(first, missing) if counted else _condition(first, missing)
+        found = _count(first, missing) if counts_failures(first) else _condition(first, missing)
         for gain, estimate in zip(missing, found, strict=True):
             estimates[gain] = estimate
             MEMORY.put((key, gain), estimate)
-    verdicts = []
+    method, verdicts = estimate_method(first), []
     for scenario, gain in zip(group, needed, strict=True):
         chance, (low, high) = estimates[gain]
-        method, settled = (
-            "counted" if counted else "conditional",
-            not low <= scenario.epsilon < high,
-        )
+        settled = not low <= scenario.epsilon < high
         verdicts.append(Verdict(chance <= scenario.epsilon, chance, (low, high), method, settled))
     return verdicts
 
 
 def _count(scenario: Scenario, needed_gains: list[float]) -> list[tuple[float, Interval]]:
-    """With one channel for all N the Ns are not independent, so failures are counted."""
     strongest = deciding_gains(scenario, (needed_gains[-1], needed_gains[0])).max(axis=1)
     failures = [int(np.count_nonzero(strongest < np.float32(gain))) for gain in needed_gains]
     return [(count / scenario.trials, share_interval(count, scenario.trials)) for count in failures]

@@ -4,6 +4,7 @@ from .inputs.scenario import INPUTS, Scenario
 from .inputs.spec import format_value
 from .intervals import share_interval
 from .results import Quantity, Record
+from .verdict import counts_failures
 
 # Smaller chances rest on placements too rare to have been drawn.
 _SMALLEST_CHANCE_SHOWN = 1e-9
@@ -58,6 +59,10 @@ def percent(share: float, decimals: int = 1) -> str:
     return f"{share * 100:.{decimals}f}%"
 
 
+def tick(is_good: bool) -> str:
+    return "✓" if is_good else "✕"
+
+
 def verdict(result: Record) -> str:
     return "Feasible" if result["feasible"] else "Infeasible"
 
@@ -77,7 +82,7 @@ def verdict_evidence(solution: Record) -> str:
 
 def counting_caveat(scenario: Scenario) -> str:
     """For tables and maps of verdicts, when even no failure at all would leave one unsettled."""
-    if scenario.model == "paper" or share_interval(0, scenario.trials)[1] <= scenario.epsilon:
+    if not counts_failures(scenario) or share_interval(0, scenario.trials)[1] <= scenario.epsilon:
         return ""
     return (
         f"Failures are counted under this model, and {scenario.trials:,} drops cannot settle a "

@@ -7,6 +7,7 @@ from redcap_model import Scenario, wording
 from redcap_model.inputs.options import Options
 from redcap_model.inputs.scenario import BURST_PERIODS_MS, BURST_SIZES
 from redcap_model.results import Record
+from redcap_model.verdict import estimate_method
 
 from . import style
 from .style import Figure
@@ -14,7 +15,7 @@ from .style import Figure
 
 def _cell_text(cell: Record, region: Record) -> str:
     here = {"n_ss": cell["n_ss"], "t_ss": cell["t_ss"]}
-    text = ("✓" if cell["feasible"] else "✕") + ("" if cell["verdict_settled"] else "?")
+    text = wording.tick(cell["feasible"]) + ("" if cell["verdict_settled"] else "?")
     if here == region["recommended"]:
         text += " ★"
     elif here == region.get("lowest_power"):
@@ -37,7 +38,7 @@ def burst_map(region: Record, at: Scenario) -> Figure:
     """With P_C and SSB overhead in each cell if `region` comes from `feasibility`."""
     by_setting = {(cell["n_ss"], cell["t_ss"]): cell for cell in region["cells"]}
     cells = [[by_setting[n_ss, t_ss] for n_ss in BURST_SIZES] for t_ss in BURST_PERIODS_MS]
-    method = "conditional" if at.model == "paper" else "counted"
+    method = estimate_method(at)
 
     def details(cell: Record) -> list[object]:
         chance = style.as_text(wording.chance(cell["p_infeasible"], method))

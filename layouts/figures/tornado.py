@@ -16,7 +16,7 @@ def _change_percent(row: Record, present: Record) -> float:
 def _label(row: Record, present: Record) -> str:
     text = wording.input_value(row["input"], row[row["input"]])
     if row["feasible"] != present["feasible"]:
-        text += " ✓ feasible" if row["feasible"] else " ✕ infeasible"
+        text += f" {wording.tick(row['feasible'])} {wording.verdict(row).lower()}"
     return text
 
 

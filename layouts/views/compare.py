@@ -59,7 +59,7 @@ def _comparison(link: Link, study: Record) -> Component:
     ]
     lines.append([
         html.Strong("Verdict"),
-        *(f"{'✓' if row['feasible'] else '✕'} {wording.verdict(row)}" for row in rows),
+        *(f"{wording.tick(row['feasible'])} {wording.verdict(row)}" for row in rows),
     ])  # fmt: skip
     for q in QUANTITIES:
         cells = (

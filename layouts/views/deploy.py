@@ -29,14 +29,14 @@ def _offers(link: Link, design: Record) -> list[Record]:
 def _design(link: Link, study: Record) -> list[Component]:
     design, paper = study["design"], study["paper"]
     answer, *details = wording.design_sentences(design)
-    badge = ("✓ Design", "badge good") if design["feasible"] else ("✕ No design", "badge bad")
+    badge = elements.badge("Design" if design["feasible"] else "No design", design["feasible"])
     if paper:
         details.append(
             f"The paper's answer, N = {paper['n']} at {paper['pt_dbm']:.1f} dBm, "
             f"holds in {wording.percent(paper['reliability'], 0)} of drops."
         )
     return [
-        html.P([html.Strong(badge[0], className=badge[1]), html.Span(answer)], className="answer"),
+        html.P([badge, html.Span(answer)], className="answer"),
         html.Ul([html.Li(rich(sentence)) for sentence in details]),
         elements.toolbar(*map(elements.change_button, _offers(link, design))),
     ]

@@ -61,9 +61,7 @@ def _interval(quantity: Quantity, link: Link, study: Record) -> str:
 
 
 def _verdict(link: Link, study: Record) -> Component:
-    is_feasible = study["solution"]["feasible"]
-    text = f"{'✓' if is_feasible else '✕'} {wording.verdict(study['solution'])}"
-    return html.Strong(text, className="badge good" if is_feasible else "badge bad")
+    return elements.badge(wording.verdict(study["solution"]), study["solution"]["feasible"])
 
 
 def _evidence(link: Link, study: Record) -> str:

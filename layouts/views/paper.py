@@ -66,8 +66,7 @@ def _is_bound(check: Record, *, by_misses: bool) -> bool:
 def _summary(link: Link, study: Record) -> Component:
     rows = [list(map(rich, row)) for row in summary_rows(study["checks"])]
     misses = sum(not check["agrees"] for check in study["checks"])
-    result = f"✕ {misses} miss" if misses else "✓ All agree"
-    badge = html.Strong(result, className="badge bad" if misses else "badge good")
+    badge = elements.badge(f"{misses} miss" if misses else "All agree", not misses)
     count = f" {len(study['checks'])} checks"
     return html.Div(
         [html.P([badge, count]), elements.table(rows[0][0], SUMMARY_HEADER, rows)],
