@@ -1,6 +1,7 @@
 """A fixed design: an array and a power that serve a stated share of drops."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -83,9 +84,10 @@ def _holding_drops(share: float, drop_count: int) -> int:
     return min(math.ceil(share * drop_count + margin), drop_count)
 
 
-def power_for_share_dbm(scenario: Scenario, sorted_gains: Floats, share: float) -> Floats:
-    """The least power that serves `share` of drops, given gains that rise along the first axis."""
-    gains = sorted_gains[-_holding_drops(share, len(sorted_gains))].astype(float)
+def powers_for_shares_dbm(scenario: Scenario, shares: Sequence[float]) -> Floats:
+    """The least power that serves each share of drops (rows) with each N (columns)."""
+    rows = [-_holding_drops(share, scenario.trials) for share in shares]
+    gains = np.sort(deciding_gains(scenario), axis=0)[rows].astype(float)
     exact_dbm = channel.sensitivity_dbm(scenario) - 10 * np.log10(np.maximum(gains, 1e-38))
     return np.asarray(np.ceil(exact_dbm * 100) / 100)  # up, so the printed figure still holds
 
@@ -103,11 +105,16 @@ def measure_reliability(
     return served / scenario.trials, share_interval(served, scenario.trials)
 
 
-def paper_reliability(solution: Solution) -> float | None:
-    """How often N*, rounded up, holds at P_t*."""
+def paper_design(solution: Solution) -> dict[str, Any] | None:
+    """The appraisal of N*, rounded up, at P_t*."""
     if solution.n_opt is None or solution.pt_opt_dbm is None:
         return None
-    return measure_reliability(solution.scenario, math.ceil(solution.n_opt), solution.pt_opt_dbm)[0]
+    return appraise(solution.scenario, math.ceil(solution.n_opt), solution.pt_opt_dbm)
+
+
+def paper_reliability(solution: Solution) -> float | None:
+    built = paper_design(solution)
+    return built["reliability"] if built else None
 
 
 def _least_p_md(scenario: Scenario) -> float | None:
@@ -151,29 +158,32 @@ def appraise(scenario: Scenario, n_antennas: int, pt_dbm: float) -> dict[str, An
 def design(scenario: Scenario | None = None) -> Design:
     """The N and power ≤ P_T with the least E_C that hold in `confidence` of drops."""
     asked = scenario or Scenario()
-    scenario = with_enough_drops(asked)
     with planned(design_work(asked)):
-        sizes = np.array(antenna_counts(scenario), float)
-        sorted_gains = np.sort(deciding_gains(scenario), axis=0)
-        needed_dbm = power_for_share_dbm(scenario, sorted_gains, scenario.confidence)
-        del sorted_gains  # at a million drops, it and the miss counts are 250 MB each
-        energy_uj = power.sweep_energy_uj(scenario, sizes, 10 ** (needed_dbm / 10))
-        allowed = needed_dbm <= scenario.pt_max
-        if allowed.any():
-            best = np.where(allowed, energy_uj, np.inf).argmin()
-            found = appraise(scenario, int(sizes[best]), float(needed_dbm[best]))
-            found["lowest_power_ssb"] = _cheapest_bursts(scenario, found["n"], found["pt_dbm"])
-        else:
-            found = {"least_p_md": _least_p_md(scenario)}
-        least_n = int(sizes[needed_dbm.argmin()])
-        return Design(
-            scenario=asked,
-            feasible=bool(allowed.any()),
-            **found,
-            least_pt_max_dbm=float(needed_dbm.min()),
-            least_pt_max_n=least_n,
-            paper_reliability=paper_reliability(solve(asked)),
-            drops=scenario.trials,
-            enough_drops=scenario.trials >= _drops_wanted(scenario),
-            notes=standards_notes(asked, found.get("n", least_n)),
-        )
+        (needed_dbm,) = powers_for_shares_dbm(with_enough_drops(asked), [asked.confidence])
+        return choose_design(asked, needed_dbm)
+
+
+def choose_design(asked: Scenario, needed_dbm: Floats) -> Design:
+    """The design, given the power that each N needs to reach the confidence."""
+    scenario = with_enough_drops(asked)
+    sizes = np.array(antenna_counts(scenario), float)
+    energy_uj = power.sweep_energy_uj(scenario, sizes, 10 ** (needed_dbm / 10))
+    allowed = needed_dbm <= scenario.pt_max
+    if allowed.any():
+        best = np.where(allowed, energy_uj, np.inf).argmin()
+        found = appraise(scenario, int(sizes[best]), float(needed_dbm[best]))
+        found["lowest_power_ssb"] = _cheapest_bursts(scenario, found["n"], found["pt_dbm"])
+    else:
+        found = {"least_p_md": _least_p_md(scenario)}
+    least_n = int(sizes[needed_dbm.argmin()])
+    return Design(
+        scenario=asked,
+        feasible=bool(allowed.any()),
+        **found,
+        least_pt_max_dbm=float(needed_dbm.min()),
+        least_pt_max_n=least_n,
+        paper_reliability=paper_reliability(solve(asked)),
+        drops=scenario.trials,
+        enough_drops=scenario.trials >= _drops_wanted(scenario),
+        notes=standards_notes(asked, found.get("n", least_n)),
+    )

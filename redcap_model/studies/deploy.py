@@ -1,28 +1,32 @@
 """The fixed design, its alternatives, and what stopping early costs."""
 
-import math
-
 import numpy as np
 
 from ..arrays import Floats
-from ..deploy import appraise, design, design_work, power_for_share_dbm, with_enough_drops
+from ..deploy import (
+    appraise,
+    choose_design,
+    design_work,
+    paper_design,
+    powers_for_shares_dbm,
+    with_enough_drops,
+)
 from ..execution import planned
 from ..inputs.links import Link
 from ..inputs.scenario import INPUTS, Scenario
 from ..link_budget import link_budget
 from ..physics import power
 from ..results import Record
-from ..simulation import antenna_counts, deciding_gains
+from ..simulation import antenna_counts
 from ..solver import solution_row, solve, solve_many
 from ..sweeps import axis_values, grid_scenarios
 
 _SHARES = (*(np.arange(1, 46) / 50).tolist(), 0.92, 0.94, 0.95, 0.96, 0.97, 0.98, 0.99, 0.995)
 
 
-def _options_at(scenario: Scenario, sorted_gains: Floats, share: float) -> list[Record]:
+def _options_at(scenario: Scenario, share: float, needed_dbm: Floats) -> list[Record]:
     """For each N, the power and energy that serve `share` of drops."""
     sizes = antenna_counts(scenario)
-    needed_dbm = power_for_share_dbm(scenario, sorted_gains, share)
     energy_uj = power.sweep_energy_uj(scenario, np.array(sizes, float), 10 ** (needed_dbm / 10))
     return [
         {"reliability": share, "n": n, "pt_dbm": pt_dbm, "energy_uj": energy}
@@ -30,10 +34,10 @@ def _options_at(scenario: Scenario, sorted_gains: Floats, share: float) -> list[
     ]
 
 
-def _pareto_fronts(scenario: Scenario, sorted_gains: Floats) -> list[Record]:
+def _pareto_fronts(scenario: Scenario, powers_dbm: dict[float, Floats]) -> list[Record]:
     rows = []
-    for share in sorted({*_SHARES, scenario.confidence}):
-        options = sorted(_options_at(scenario, sorted_gains, share), key=lambda r: r["energy_uj"])
+    for share, needed_dbm in powers_dbm.items():
+        options = sorted(_options_at(scenario, share, needed_dbm), key=lambda r: r["energy_uj"])
         allowed = [row for row in options if row["pt_dbm"] <= scenario.pt_max]
         rows += [row | {"front": "within_pt_max"} for row in allowed[:1]]
         rows.append(options[0] | {"front": "any_power"})
@@ -43,23 +47,22 @@ def _pareto_fronts(scenario: Scenario, sorted_gains: Floats) -> list[Record]:
 def fixed_design(link: Link) -> Record:
     scenario, options = with_enough_drops(link.scenario), link.options
     with planned(design_work(link.scenario)):
-        found, averages = design(link.scenario), solve(link.scenario)
-        sorted_gains = np.sort(deciding_gains(scenario), axis=0)
+        shares = sorted({*_SHARES, scenario.confidence})
+        powers_dbm = dict(zip(shares, powers_for_shares_dbm(scenario, shares), strict=True))
+        needed_dbm = powers_dbm[scenario.confidence]
+        found = choose_design(link.scenario, needed_dbm)
         n = options.own_n or found.n or found.least_pt_max_n
         suggested_dbm = scenario.pt_max if found.pt_dbm is None else found.pt_dbm
         pt_dbm = suggested_dbm if options.own_pt is None else options.own_pt
-        paper = None
-        if averages.n_opt is not None and averages.pt_opt_dbm is not None:
-            paper = appraise(link.scenario, math.ceil(averages.n_opt), averages.pt_opt_dbm)
         consumers = power.consumers_mw(scenario, n, power.from_db(pt_dbm))
         return {
             "design": found.to_dict(),
-            "paper": paper,
+            "paper": paper_design(solve(link.scenario)),
             "checked": appraise(scenario, n, pt_dbm),
             "budget": link_budget(scenario, n, pt_dbm),
             "consumers": [{"consumer": name, "power_mw": mw} for name, mw in consumers.items()],
-            "needed": _options_at(scenario, sorted_gains, scenario.confidence),
-            "fronts": _pareto_fronts(scenario, sorted_gains),
+            "needed": _options_at(scenario, scenario.confidence, needed_dbm),
+            "fronts": _pareto_fronts(scenario, powers_dbm),
         }
 
 
