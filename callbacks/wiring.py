@@ -9,6 +9,7 @@ from . import lanes
 from .contracts import Reproduce, Views, WriteReport
 from .web.api import register_api
 from .web.cache import ResultCache
+from .web.compression import register_compression
 from .web.downloads import register_downloads
 from .web.guards import register_guards
 from .web.long_runs import register_long_runs
@@ -40,5 +41,6 @@ def wire(
     register_api(server, cache, prefix)
     register_downloads(server, views, write_report, cache, prefix)
     register_long_runs(server, views, cache)
+    register_compression(server)
     register_guards(app, server)
     server.wsgi_app = behind_proxy(server.wsgi_app, prefix)  # type: ignore[assignment,method-assign]
