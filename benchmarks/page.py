@@ -3,6 +3,7 @@
 import sys
 import tempfile
 import time
+from dataclasses import dataclass, field
 
 import numpy as np
 from playwright.sync_api import Browser, Page
@@ -12,6 +13,7 @@ from redcap_model.cli.text import table
 from .harness import chromium, running_server
 
 MOVES = 60
+MOVES_PER_TURN = 10
 # Where each slider starts, and how many steps it has from there. K stays at 200 or under.
 RUNS = {
     "pt_max": ("k=200&pt_max=10", 60),
@@ -53,17 +55,46 @@ def _open(browser: Browser, url: str) -> Page:
     return page
 
 
-def _latencies(browser: Browser, url: str, key: str) -> tuple[list[float], list[int]]:
-    """A new seed for each pass, so that no move finds its answer in the cache."""
-    (query, steps), times_ms, sizes = RUNS[key], list[float](), list[int]()
-    while len(times_ms) < MOVES:
-        page = _open(browser, f"{url}?{query}&seed={100 * list(RUNS).index(key) + len(times_ms)}")
-        page.wait_for_timeout(700)
-        more_times, more_sizes = page.evaluate(_MOVE_AND_TIME, [key, steps])
-        times_ms += more_times
-        sizes += more_sizes
-        page.close()
-    return times_ms, sizes
+@dataclass
+class Timings:
+    times_ms: list[float] = field(default_factory=list)
+    reply_bytes: list[int] = field(default_factory=list)
+
+    def add_moves(self, page: Page, key: str, moves: int) -> None:
+        times_ms, reply_bytes = page.evaluate(_MOVE_AND_TIME, [key, moves])
+        self.times_ms += times_ms
+        self.reply_bytes += reply_bytes
+
+    def summary(self) -> str:
+        median_ms, p95_ms = np.percentile(self.times_ms, [50, 95])
+        return f"{median_ms:.0f} ms, {p95_ms:.0f} ms, {np.mean(self.reply_bytes) / 1000:.0f} kB"
+
+
+def _time_slider(
+    browser: Browser, url: str, yardstick_url: str, key: str
+) -> tuple[Timings, Timings]:
+    """Ours and the yardstick's. They take turns, because a shared machine's speed drifts."""
+    (query, steps), ours, ready_made = RUNS[key], Timings(), Timings()
+    with _open(browser, yardstick_url) as yardstick:
+        while len(ours.times_ms) < MOVES:
+            # A new seed for each pass, so that no move finds its answer in the cache.
+            seed = 100 * list(RUNS).index(key) + len(ours.times_ms)
+            with _open(browser, f"{url}?{query}&seed={seed}") as page:
+                page.wait_for_timeout(700)
+                for done in range(0, steps, MOVES_PER_TURN):
+                    moves = min(MOVES_PER_TURN, steps - done)
+                    ours.add_moves(page, key, moves)
+                    # Our slower panels must not be at work while the yardstick is timed.
+                    page.wait_for_selector("body[data-activity=idle]")
+                    page.wait_for_timeout(300)
+                    ready_made.add_moves(yardstick, "pt_max", moves)
+    return ours, ready_made
+
+
+def _row(key: str, ours: Timings, ready_made: Timings) -> tuple[str, ...]:
+    ratio = np.percentile(ours.times_ms, 95) / np.percentile(ready_made.times_ms, 95)
+    limit = 2 if key in ("pt_max", "tau") else 5
+    return key, ours.summary(), ready_made.summary(), f"{ratio:.2f}× (limit {limit}×)"
 
 
 def _first_chart_s(browser: Browser, numba_folder: str) -> float:
@@ -77,29 +108,15 @@ def _first_chart_s(browser: Browser, numba_folder: str) -> float:
 
 def main() -> None:
     with chromium() as browser:
-        with running_server(_READY_MADE) as server:
-            results = {"ready-made": _latencies(browser, server.url, "pt_max")}
-        with running_server() as server:
-            results |= {key: _latencies(browser, server.url, key) for key in sys.argv[1:] or RUNS}
+        with running_server(_READY_MADE) as yardstick, running_server() as server:
+            rows = [
+                _row(key, *_time_slider(browser, server.url, yardstick.url, key))
+                for key in sys.argv[1:] or RUNS
+            ]
             start = time.perf_counter()
             _open(browser, server.url).close()
             visit_s = time.perf_counter() - start
-        yardstick_ms = np.percentile(results["ready-made"][0], 95)
-        rows = []
-        for key, (times_ms, sizes) in results.items():
-            median_ms, p95_ms = np.percentile(times_ms, [50, 95])
-            limit = 2 if key in ("pt_max", "tau") else 5
-            ratio = f"{p95_ms / yardstick_ms:.2f}× (limit {limit}×)" if key in RUNS else ""
-            rows.append(
-                (
-                    key,
-                    f"{median_ms:.0f} ms",
-                    f"{p95_ms:.0f} ms",
-                    ratio,
-                    f"{np.mean(sizes) / 1000:.0f} kB",
-                )
-            )
-        print(table(("Slider", "Median", "p95", "p95 ratio", "Mean reply"), rows))
+        print(table(("Slider", "Median, p95, mean reply", "Ready-made", "p95 ratio"), rows))
         with tempfile.TemporaryDirectory() as folder:
             cold_s, warm_s = _first_chart_s(browser, folder), _first_chart_s(browser, folder)
         print(f"\nStart to first chart: {cold_s:.1f} s cold (compiling), {warm_s:.1f} s warm.")

@@ -51,6 +51,7 @@ def main() -> None:
         rows.append((name, f"{result[0] * 1000:,.0f} ms", f"{result[1]:.0f} MB", ratio))
         return result[0]
 
+    measure(compile_kernels, 1)  # on a first run, the compiler's memory would count as idle
     add("An idle process", measure(compile_kernels))
     for name, fast, plain, target in (
         ("One scenario, K = 200, 20,000 drops", partial(solve, one), partial(algorithm_1, one), 20),
