@@ -3,6 +3,7 @@
 import http.client
 import random
 import statistics
+import sys
 import time
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
@@ -13,8 +14,8 @@ from redcap_model.inputs.scenario import INPUTS, SLIDER_KEYS
 from .harness import Server, fetch_json, lane_request, running_server
 
 CLIENTS = 20
-DURATION_S = 240
-MOST_MOVES_PER_CLIENT = 2000
+USUAL_DURATION_S = 240
+MOST_MOVES_PER_CLIENT = 5000
 REPAINT_S = 0.08  # a browser's pause between an answer and its next request
 ATTEMPTS = 4  # the page, too, repeats a request that fails
 
@@ -73,13 +74,14 @@ def _drag(server: Server, client: int, until: float) -> Tally:
 
 
 def main() -> None:
+    duration_s = int(sys.argv[1]) if sys.argv[1:] else USUAL_DURATION_S
     with running_server() as server, ThreadPoolExecutor(CLIENTS) as pool:
         fetch_json(server.url + "healthz")
-        until = time.monotonic() + DURATION_S
+        until = time.monotonic() + duration_s
         clients = [pool.submit(_drag, server, client, until) for client in range(CLIENTS)]
         memory = []
         for sample in range(1, 13):
-            time.sleep(DURATION_S / 12)
+            time.sleep(duration_s / 12)
             workers = sorted(server.workers(), key=lambda worker: worker.pid)
             memory.append("/".join(f"{worker.memory_info().rss / 2**20:.0f}" for worker in workers))
             if sample == 6:
@@ -89,12 +91,12 @@ def main() -> None:
     latencies = [seconds for tally in tallies for seconds in tally.latencies_s]
     retries = [at - killed_at for tally in tallies for at in tally.retried_at]
     at_kill = sum(-0.1 < offset < 1 for offset in retries)
-    print(f"{CLIENTS} clients made {len(latencies):,} moves in {DURATION_S} s.")
+    print(f"{CLIENTS} clients made {len(latencies):,} moves in {duration_s} s.")
     print(f"Answer: median {statistics.median(latencies):.2f} s, ", end="")
     print(f"p95 {statistics.quantiles(latencies, n=20)[-1]:.2f} s.")
     print(f"Cut off by the kill and repeated: {at_kill}. Other failures: {len(retries) - at_kill}.")
     print(f"Never answered: {sum(tally.unanswered for tally in tallies)}.")
-    print(f"MB in each worker, every {DURATION_S / 12:.0f} s (killed after the sixth):", *memory)
+    print(f"MB in each worker, every {duration_s / 12:.0f} s (killed after the sixth):", *memory)
 
 
 if __name__ == "__main__":
