@@ -11,15 +11,16 @@ from redcap_model.solver import compile_kernels
 
 if TYPE_CHECKING or not __package__:  # a checkout
     from callbacks import wiring
-    from callbacks.web import proxy
+    from callbacks.web import heap, proxy
     from layouts import ids, page, report, snippets
 else:  # installed as redcap_dashboard
     from .callbacks import wiring
-    from .callbacks.web import proxy
+    from .callbacks.web import heap, proxy
     from .layouts import ids, page, report, snippets
 
 
 def create_app() -> Dash:
+    heap.share_one_heap()
     dashboard = Dash(
         __name__,
         title=page.TITLE,

@@ -10,7 +10,6 @@ from flask import Flask
 
 from redcap_model import InputError
 
-from .heap import share_one_heap
 from .proxy import path_prefix
 
 THREADS_PER_WORKER = 8
@@ -40,7 +39,6 @@ def serve(
     address = f"[{host}]:{port}" if ":" in host else f"{host}:{port}"
     ready = f"RedCap Beam Explorer is at http://{address}{path_prefix()} (Ctrl-C stops it)"
     print("Starting. The first time, this compiles the solver.", flush=True)
-    share_one_heap()
     server = load()
     if sys.platform == "win32":
         import waitress
