@@ -92,6 +92,12 @@ def powers_for_shares_dbm(scenario: Scenario, shares: Sequence[float]) -> Floats
     return np.asarray(np.ceil(exact_dbm * 100) / 100)  # up, so the printed figure still holds
 
 
+def energies_uj(scenario: Scenario, powers_dbm: Floats) -> Floats:
+    """E_C of each N searched, at that N's own power."""
+    sizes = np.array(antenna_counts(scenario), float)
+    return power.sweep_energy_uj(scenario, sizes, 10 ** (powers_dbm / 10))
+
+
 def _drops_served(scenario: Scenario, n_antennas: int, pt_dbm: float, *, fresh: bool) -> int:
     gains = deciding_gains_at(scenario, n_antennas, fresh=fresh)
     return int(np.count_nonzero(gains >= np.float32(channel.needed_gain(scenario, pt_dbm))))
@@ -166,16 +172,15 @@ def design(scenario: Scenario | None = None) -> Design:
 def choose_design(asked: Scenario, needed_dbm: Floats) -> Design:
     """The design, given the power that each N needs to reach the confidence."""
     scenario = with_enough_drops(asked)
-    sizes = np.array(antenna_counts(scenario), float)
-    energy_uj = power.sweep_energy_uj(scenario, sizes, 10 ** (needed_dbm / 10))
+    sizes, energy_uj = antenna_counts(scenario), energies_uj(scenario, needed_dbm)
     allowed = needed_dbm <= scenario.pt_max
     if allowed.any():
         best = np.where(allowed, energy_uj, np.inf).argmin()
-        found = appraise(scenario, int(sizes[best]), float(needed_dbm[best]))
+        found = appraise(scenario, sizes[best], float(needed_dbm[best]))
         found["lowest_power_ssb"] = _cheapest_bursts(scenario, found["n"], found["pt_dbm"])
     else:
         found = {"least_p_md": _least_p_md(scenario)}
-    least_n = int(sizes[needed_dbm.argmin()])
+    least_n = sizes[needed_dbm.argmin()]
     return Design(
         scenario=asked,
         feasible=bool(allowed.any()),

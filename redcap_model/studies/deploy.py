@@ -7,6 +7,7 @@ from ..deploy import (
     appraise,
     choose_design,
     design_work,
+    energies_uj,
     paper_design,
     powers_for_shares_dbm,
     with_enough_drops,
@@ -26,8 +27,7 @@ _SHARES = (*(np.arange(1, 46) / 50).tolist(), 0.92, 0.94, 0.95, 0.96, 0.97, 0.98
 
 def _options_at(scenario: Scenario, share: float, needed_dbm: Floats) -> list[Record]:
     """For each N, the power and energy that serve `share` of drops."""
-    sizes = antenna_counts(scenario)
-    energy_uj = power.sweep_energy_uj(scenario, np.array(sizes, float), 10 ** (needed_dbm / 10))
+    sizes, energy_uj = antenna_counts(scenario), energies_uj(scenario, needed_dbm)
     return [
         {"reliability": share, "n": n, "pt_dbm": pt_dbm, "energy_uj": energy}
         for n, pt_dbm, energy in zip(sizes, needed_dbm.tolist(), energy_uj.tolist(), strict=True)
