@@ -115,13 +115,13 @@ def overlaid_regions(rows: list[Record], options: Options) -> Figure:
 
 def speed_period_bounds(rows: list[Record], options: Options) -> Figure:
     members = _members(rows, options.overlay)
-    traces = [
-        style.line(
-            BURST_SIZES, (row["max_v_t_ss_m"] or None for row in member), name, style.SERIES[index],
+    traces = []
+    for index, (name, member) in enumerate(members):
+        bounds_m = [row["max_v_t_ss_m"] or None for row in member]
+        traces.append(style.line(
+            BURST_SIZES, bounds_m, name if any(bounds_m) else f"{name}: none", style.SERIES[index],
             mode="lines+markers", marker={"symbol": style.MARKERS[index], "size": 8},
-        )
-        for index, (name, member) in enumerate(members)
-    ]  # fmt: skip
+        ))  # fmt: skip
     analytical = (row["first_null_bound_m"] for row in members[0][1])
     traces.append(style.line(
         BURST_SIZES, analytical, "First-null bound", style.PRESENT, "dash", mode="lines+markers"

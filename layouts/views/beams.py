@@ -64,8 +64,8 @@ OFFSETS = Panel(
         Chart(
             "gain",
             "Mean array gain",
-            "Gain grows with N until devices move out of the beam, which depends on speed times "
-            "burst period.",
+            "Gain grows with N until devices move out of the beam, and curves with equal speed "
+            "times burst period overlap.",
             lambda link, study: figures.mobility_family(
                 study["family"], "gain", "Mean gain (linear)"
             ),
@@ -74,7 +74,8 @@ OFFSETS = Panel(
         Chart(
             "offset-by-speed",
             "Mean offset by speed and period",
-            "The lowest point of a curve is the array that stays best aligned.",
+            "The lowest point of a curve is the array that stays best aligned, and curves with "
+            "equal speed times burst period overlap.",
             lambda link, study: figures.mobility_family(
                 study["family"], "theta_rad", "Mean offset (rad)"
             ),

@@ -87,7 +87,8 @@ TORNADO = Panel(
         Chart(
             "tornado",
             "What matters most",
-            "Longer bars move the energy more, and ✓ or ✕ marks a step that changes the verdict.",
+            "Longer bars move the energy more; a label is the input's new value, with ✓ or ✕ if it "
+            "changes the verdict.",
             lambda link, study: tornado(study),
             lambda link, study: study["rows"],
             size="large",
