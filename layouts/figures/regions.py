@@ -89,6 +89,11 @@ def _members(rows: list[Record], key: str) -> list[tuple[str, list[Record]]]:
     return [(style.markup(wording.setting(key, value)), list(group)) for value, group in groups]
 
 
+def _legend_name(name: str, limits: list[float | None]) -> str:
+    """A member with nothing feasible draws no line, so its legend entry says why."""
+    return name if any(limits) else f"{name}: none"
+
+
 def overlaid_regions(rows: list[Record], options: Options) -> Figure:
     traces = []
     floor = BURST_PERIODS_MS[0] / 2**0.5
@@ -100,7 +105,7 @@ def overlaid_regions(rows: list[Record], options: Options) -> Figure:
         traces.append(style.line(
             (edge * shift**0.5 for edge in edges),
             (top * 2**0.5 / shift if top else floor for top in [*tops, tops[-1]]),
-            name if any(tops) else f"{name}: none", colour,
+            _legend_name(name, tops), colour,
             line={"color": colour, "width": 2.5, "shape": "hv", "dash": style.DASHES[index]},
             fill="tozeroy", fillcolor=style.translucent(colour, 0.08), hoverinfo="skip",
         ))  # fmt: skip
@@ -119,7 +124,7 @@ def speed_period_bounds(rows: list[Record], options: Options) -> Figure:
     for index, (name, member) in enumerate(members):
         bounds_m = [row["max_v_t_ss_m"] or None for row in member]
         traces.append(style.line(
-            BURST_SIZES, bounds_m, name if any(bounds_m) else f"{name}: none", style.SERIES[index],
+            BURST_SIZES, bounds_m, _legend_name(name, bounds_m), style.SERIES[index],
             mode="lines+markers", marker={"symbol": style.MARKERS[index], "size": 8},
         ))  # fmt: skip
     analytical = (row["first_null_bound_m"] for row in members[0][1])
