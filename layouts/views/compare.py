@@ -25,7 +25,9 @@ def change_text(quantity: Quantity, row: Record) -> str:
         return ""
     exceeds = row[f"{quantity.key}_exceeds_noise"]
     noise = {True: "beyond noise", False: "within noise", None: "too few drops"}[exceeds]
-    return f"{change:+z.{quantity.decimals}f}, {noise}".replace("-", "−")
+    amount = f"{change:+z.{quantity.decimals}f}".replace("-", "−")
+    unit = "dB" if quantity.unit == "dBm" else quantity.unit  # two levels differ by a ratio
+    return f"{wording.with_unit(amount, unit)}, {noise}"
 
 
 def differing_inputs(rows: list[Record]) -> list[str]:

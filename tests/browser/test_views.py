@@ -97,6 +97,7 @@ def test_compare(visit):
     change = solve(Scenario(k=1000)).n_opt - solve().n_opt
     assert f"+{change:.2f}, beyond noise" in app.text("#comparison")
     assert "within noise" in app.text("#comparison")
+    assert all(f" {unit}, " in app.text("#comparison") for unit in ("dB", "µJ", "mW"))
     step_percent = 100 * (solve(Scenario(tau=8)).energy_uj / solve().energy_uj - 1)
     bars = app.plot("tornado", "plot.data.flatMap(trace => trace.x)")
     assert pytest.approx(step_percent, rel=1e-4) in bars
