@@ -7,20 +7,20 @@ from typing import TYPE_CHECKING
 from dash import Dash
 from flask import Flask
 
-from redcap_model.solver import compile_kernels
+from redcap_model.engine.solver import compile_kernels
 
 if TYPE_CHECKING or not __package__:  # a checkout
     from callbacks import wiring
-    from callbacks.web import heap, proxy
+    from callbacks.web import malloc_arenas, proxy
     from layouts import ids, page, report, snippets
 else:  # installed as redcap_dashboard
     from .callbacks import wiring
-    from .callbacks.web import heap, proxy
+    from .callbacks.web import malloc_arenas, proxy
     from .layouts import ids, page, report, snippets
 
 
 def create_app() -> Dash:
-    heap.share_one_heap()
+    malloc_arenas.share_one_heap()
     dashboard = Dash(
         __name__,
         title=page.TITLE,

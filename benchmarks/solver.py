@@ -9,18 +9,19 @@ from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 from multiprocessing import get_context
 
-from redcap_model import Scenario, feasibility, solve, sweep, verdict
+from benchmarks.oracles.algorithm_1 import solve_drops
+from redcap_model import Scenario, feasibility, solve, sweep
 from redcap_model.cli.text import table
-from redcap_model.memory import MEMORY
-from redcap_model.physics.reference import algorithm_1
-from redcap_model.solver import compile_kernels
+from redcap_model.engine import verdict
+from redcap_model.engine.recent_results import RECENT
+from redcap_model.engine.solver import compile_kernels
 
 POWERS_DBM = range(10, 41)
 
 
 def _plain_sweep(scenario: Scenario) -> None:
     for pt_max in POWERS_DBM:
-        algorithm_1(scenario.replace(pt_max=pt_max))
+        solve_drops(scenario.replace(pt_max=pt_max))
 
 
 def _measure_here(work: Callable[[], object], repeats: int) -> tuple[float, float]:
@@ -28,7 +29,7 @@ def _measure_here(work: Callable[[], object], repeats: int) -> tuple[float, floa
     sweep(Scenario(k=1, trials=1))  # imports pandas
     seconds = []
     for _ in range(repeats):
-        MEMORY.clear()
+        RECENT.clear()
         verdict._placements.cache_clear()
         start = time.perf_counter()
         work()
@@ -54,7 +55,7 @@ def main() -> None:
     measure(compile_kernels, 1)  # on a first run, the compiler's memory would count as idle
     add("An idle process", measure(compile_kernels))
     for name, fast, plain, target in (
-        ("One scenario, K = 200, 20,000 drops", partial(solve, one), partial(algorithm_1, one), 20),
+        ("One scenario, K = 200, 20,000 drops", partial(solve, one), partial(solve_drops, one), 20),
         (
             "31-point sweep, K = 200, 2,000 drops",
             partial(sweep, small),

@@ -9,7 +9,7 @@ from typing import Any, TypeVar
 from dash import ClientsideFunction, Dash, Input, Output, no_update
 
 from redcap_model import InputError
-from redcap_model.execution import Supervisor, supervised
+from redcap_model.engine.execution import Supervisor, supervised
 from redcap_model.inputs.links import Link, edit_link, read_link
 from redcap_model.inputs.options import OPTIONS
 from redcap_model.inputs.scenario import defaults_for

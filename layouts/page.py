@@ -9,11 +9,11 @@ from dash.development.base_component import Component
 from redcap_model import __version__
 from redcap_model.inputs.scenario import PAPER_TRIALS, SLIDER_KEYS
 
-from .elements import attributes, button
 from .ids import Id, slider_id
-from .parts import View, lane
+from .panels import View, lane
 from .sidebar import sidebar
 from .views import beams, compare, deploy, explore, feasibility, paper, tradeoffs
+from .widgets import attributes, button
 
 TITLE = "RedCap Beam Explorer"
 VIEWS: dict[str, View] = {

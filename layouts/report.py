@@ -8,13 +8,14 @@ from jinja2 import Environment
 from markupsafe import Markup
 from plotly.offline import get_plotlyjs
 
-from redcap_model import __version__, wording
+from redcap_model import __version__
 from redcap_model.inputs.links import Link
 from redcap_model.inputs.scenario import INPUTS, changed_inputs
+from redcap_model.output import wording
 from redcap_model.results import QUANTITIES, Record
 
 from .figures.style import markup, themed
-from .parts import Panel
+from .panels import Panel
 from .views import compare, deploy, explore
 
 _CHART_SIZE = {"width": 345, "height": 250}  # two across A4 or Letter

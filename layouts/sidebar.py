@@ -9,8 +9,8 @@ from redcap_model.inputs.presets import PRESETS
 from redcap_model.inputs.scenario import INPUTS, SLIDER_KEYS
 from redcap_model.inputs.spec import Input
 
-from .elements import attributes, edit_button, entry, rich, select
 from .ids import slider_id
+from .widgets import attributes, edit_button, entry, rich, select
 
 # The folded inputs keep their declared order, and a heading goes before each of these.
 _HEADINGS = {

@@ -3,11 +3,11 @@
 import shlex
 
 from redcap_model import Scenario
+from redcap_model.analysis.sweeps import axis_values, family_values
 from redcap_model.inputs.links import Link
 from redcap_model.inputs.scenario import changed_inputs
 from redcap_model.inputs.spec import format_value
-from redcap_model.studies.paper import paper_link
-from redcap_model.sweeps import axis_values, family_values
+from redcap_model.studies.agreement import paper_link
 
 Snippets = tuple[list[str], list[str]]
 

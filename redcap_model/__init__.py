@@ -3,12 +3,12 @@
 The names below are the public interface. Submodules are internal and may change.
 """
 
-from .deploy import Design, design
+from .analysis.fixed_design import Design, design
+from .analysis.regions import Feasibility, feasibility
+from .analysis.sweeps import sweep
+from .engine.solver import Solution, solve
 from .inputs.scenario import Scenario
 from .inputs.spec import InputError
-from .regions import Feasibility, feasibility
-from .solver import Solution, solve
-from .sweeps import sweep
 from .version import __version__
 
 __all__ = [

@@ -3,7 +3,7 @@ from hypothesis import HealthCheck, settings
 
 from benchmarks.harness import lane_request
 from redcap_model.cli.main import main
-from redcap_model.memory import MEMORY
+from redcap_model.engine.recent_results import RECENT
 
 settings.register_profile(
     "seeded",
@@ -17,7 +17,7 @@ settings.load_profile("seeded")
 
 @pytest.fixture(autouse=True)
 def _forget_simulations():
-    MEMORY.clear()
+    RECENT.clear()
 
 
 @pytest.fixture

@@ -5,8 +5,8 @@ import os
 from flask import Flask, Response, abort
 
 from redcap_model import __version__
-from redcap_model.execution import Supervisor, supervised
-from redcap_model.operations import OPERATIONS
+from redcap_model.engine.execution import Supervisor, supervised
+from redcap_model.output.operations import OPERATIONS
 
 from .cache import ResultCache
 from .limits import LIVE_WORK

@@ -14,7 +14,7 @@ from flask import Flask
 from flask_caching import Cache
 
 from redcap_model import InputError
-from redcap_model.execution import allow_cancel
+from redcap_model.engine.execution import allow_cancel
 from redcap_model.inputs.links import Link
 from redcap_model.results import Record
 from redcap_model.version import model_fingerprint

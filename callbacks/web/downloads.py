@@ -2,8 +2,8 @@
 
 from flask import Flask, Response, abort, request
 
-from redcap_model.execution import Supervisor, supervised
-from redcap_model.tables import csv_text, tidy_rows
+from redcap_model.engine.execution import Supervisor, supervised
+from redcap_model.output.tables import csv_text, tidy_rows
 
 from ..contracts import Views, WriteReport
 from .cache import ResultCache

@@ -15,7 +15,7 @@ import orjson
 from flask import Flask, Response, abort
 
 from redcap_model import InputError
-from redcap_model.execution import Supervisor, in_stages, supervised
+from redcap_model.engine.execution import Supervisor, in_stages, supervised
 from redcap_model.inputs.links import Link
 from redcap_model.results import Record
 

@@ -10,7 +10,7 @@ from redcap_model.inputs.options import OPTIONS
 from redcap_model.inputs.presets import PRESET
 from redcap_model.inputs.scenario import INPUTS, NUMERIC_KEYS
 from redcap_model.inputs.spec import Input
-from redcap_model.operations import OPERATIONS
+from redcap_model.output.operations import OPERATIONS
 from redcap_model.results import Record
 
 _SCALARS = {bool: "boolean", int: "integer", float: "number", str: "string", type(None): "null"}

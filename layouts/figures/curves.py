@@ -2,10 +2,10 @@
 
 from itertools import groupby
 
-from redcap_model import wording
+from redcap_model.analysis.sweeps import least_row
 from redcap_model.inputs.options import Options
+from redcap_model.output import wording
 from redcap_model.results import Quantity, Record
-from redcap_model.sweeps import least_row
 
 from . import style
 from .style import Figure, Trace

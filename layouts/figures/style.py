@@ -9,8 +9,8 @@ from collections.abc import Sequence
 from itertools import pairwise
 from typing import Any
 
-from redcap_model import wording
 from redcap_model.inputs.scenario import INPUTS
+from redcap_model.output import wording
 from redcap_model.results import Quantity
 
 Figure = dict[str, Any]

@@ -1,7 +1,7 @@
 """How one step in each input changes E_C and the verdict."""
 
-from redcap_model import wording
 from redcap_model.inputs.scenario import INPUTS, SLIDER_KEYS
+from redcap_model.output import wording
 from redcap_model.results import Record
 
 from . import style

@@ -5,11 +5,11 @@ from dash.development.base_component import Component
 from redcap_model.inputs.links import Link
 from redcap_model.inputs.options import OPTIONS
 from redcap_model.results import Record
-from redcap_model.studies import beams as studies
+from redcap_model.studies import beam_drift as studies
 
-from .. import elements
-from ..figures import beams as figures
-from ..parts import Chart, Panel, View, reading
+from .. import widgets
+from ..figures import drift as figures
+from ..panels import Chart, Panel, View, reading
 
 _FAST_EXAMPLE = {"v": 15, "t_ss": 160, "n_ss": 8, "drop_n": 12}
 
@@ -88,13 +88,13 @@ OFFSETS = Panel(
 
 def _arrange() -> list[Component]:
     return [
-        elements.toolbar(
-            elements.button("▶ Play one sweep", "play", style="primary", chart="drop"),
-            elements.entry(OPTIONS["drop"]),
-            elements.entry(OPTIONS["drop_n"], "auto"),
-            elements.edit_button("Try fast devices", _FAST_EXAMPLE),
+        widgets.toolbar(
+            widgets.button("▶ Play one sweep", "play", style="primary", chart="drop"),
+            widgets.entry(OPTIONS["drop"]),
+            widgets.entry(OPTIONS["drop_n"], "auto"),
+            widgets.edit_button("Try fast devices", _FAST_EXAMPLE),
         ),
-        elements.grid(*(chart.card() for chart in (*DROP.charts, *OFFSETS.charts))),
+        widgets.grid(*(chart.card() for chart in (*DROP.charts, *OFFSETS.charts))),
     ]
 
 

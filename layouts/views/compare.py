@@ -5,18 +5,18 @@ from typing import Any
 from dash import html
 from dash.development.base_component import Component
 
-from redcap_model import wording
 from redcap_model.inputs.links import Link
 from redcap_model.inputs.pins import Pin
 from redcap_model.inputs.scenario import INPUTS
+from redcap_model.output import wording
 from redcap_model.results import QUANTITIES, Quantity, Record
-from redcap_model.studies import compare as studies
-from redcap_model.studies.explore import curves
+from redcap_model.studies import pinned as studies
+from redcap_model.studies.headline import curves
 
-from .. import elements
-from ..elements import edit_button, rich
+from .. import widgets
 from ..figures.tornado import tornado
-from ..parts import Chart, Panel, View, reading
+from ..panels import Chart, Panel, View, reading
+from ..widgets import edit_button, rich
 from .explore import axis_select, curve_charts
 
 
@@ -73,7 +73,7 @@ def _comparison(link: Link, study: Record) -> Component:
         )
         lines.append([html.Strong(rich(q.title)), *cells])
     lines.append(["Pin", "", *map(_pin_actions, link.pins)])
-    return elements.table("Comparison", ["Scenario", *(row["name"] for row in rows)], lines)
+    return widgets.table("Comparison", ["Scenario", *(row["name"] for row in rows)], lines)
 
 
 PINNED = Panel(
@@ -101,18 +101,18 @@ TORNADO = Panel(
 
 
 def _arrange() -> list[Component]:
-    name = [html.Label("Name", htmlFor="pin-name"), elements.text_box("pin-name", "optional")]
+    name = [html.Label("Name", htmlFor="pin-name"), widgets.text_box("pin-name", "optional")]
     return [
-        elements.text_card(
+        widgets.text_card(
             "Pinned scenarios",
             "Up to four, with the inputs that differ. Changes are from the present scenario, and "
             "noise is their own 95% interval.",
             "comparison",
             html.Div(name, className="field wide"),
-            elements.button("Pin this scenario", "pin", style="primary"),
+            widgets.button("Pin this scenario", "pin", style="primary"),
         ),
-        elements.toolbar(axis_select()),
-        elements.grid(*(chart.card() for chart in OVERLAID.charts)),
+        widgets.toolbar(axis_select()),
+        widgets.grid(*(chart.card() for chart in OVERLAID.charts)),
         TORNADO.charts[0].card(),
     ]
 

@@ -3,17 +3,17 @@
 from dash import html
 from dash.development.base_component import Component
 
-from redcap_model import wording
 from redcap_model.inputs.links import Link
 from redcap_model.inputs.options import OPTIONS
 from redcap_model.inputs.scenario import INPUTS
+from redcap_model.output import wording
 from redcap_model.results import Record
-from redcap_model.studies import deploy as studies
+from redcap_model.studies import design_options as studies
 
-from .. import elements
-from ..elements import rich
-from ..figures import deploy as figures
-from ..parts import Chart, Panel, View, reading
+from .. import widgets
+from ..figures import design_charts as figures
+from ..panels import Chart, Panel, View, reading
+from ..widgets import rich
 
 
 def _offers(link: Link, design: Record) -> list[Record]:
@@ -29,7 +29,7 @@ def _offers(link: Link, design: Record) -> list[Record]:
 def _design(link: Link, study: Record) -> list[Component]:
     design, paper = study["design"], study["paper"]
     answer, *details = wording.design_sentences(design)
-    badge = elements.badge("Design" if design["feasible"] else "No design", design["feasible"])
+    badge = widgets.badge("Design" if design["feasible"] else "No design", design["feasible"])
     if paper:
         details.append(
             f"The paper's answer, N = {paper['n']} at {paper['pt_dbm']:.1f} dBm, "
@@ -38,7 +38,7 @@ def _design(link: Link, study: Record) -> list[Component]:
     return [
         html.P([badge, html.Span(answer)], className="answer"),
         html.Ul([html.Li(rich(sentence)) for sentence in details]),
-        elements.toolbar(*map(elements.change_button, _offers(link, design))),
+        widgets.toolbar(*map(widgets.change_button, _offers(link, design))),
     ]
 
 
@@ -57,7 +57,7 @@ def _own_design(link: Link, study: Record) -> list[Component]:
         for line in study["budget"]
     ]  # fmt: skip
     header = ("Link budget at the field's edge", "Value")
-    return [html.P(rich(summary), className="lead"), elements.table("Link budget", header, rows)]
+    return [html.P(rich(summary), className="lead"), widgets.table("Link budget", header, rows)]
 
 
 DESIGN = Panel(
@@ -94,7 +94,7 @@ DESIGN = Panel(
     {
         "design-answer": _design,
         "own-design": _own_design,
-        "design-standards": lambda link, study: elements.standards_list(study["design"]["notes"]),
+        "design-standards": lambda link, study: widgets.standards_list(study["design"]["notes"]),
     },
     reading("own_n", "own_pt"),
 )
@@ -118,26 +118,26 @@ SEARCH = Panel(
 def _arrange() -> list[Component]:
     reliability, needed, breakdown = DESIGN.charts
     return [
-        elements.text_card(
+        widgets.text_card(
             "Fixed design",
             "The whole N and the power within P_T that use the least energy and hold in this share "
             "of drops.",
             "design-answer",
-            elements.entry(INPUTS["confidence"]),
+            widgets.entry(INPUTS["confidence"]),
         ),
-        elements.grid(
+        widgets.grid(
             reliability.card(),
             needed.card(),
-            elements.text_card(
+            widgets.text_card(
                 "Check your own design",
                 "Type an array and a power, or leave them empty to check the nearest design above.",
                 "own-design",
-                elements.entry(OPTIONS["own_n"], "auto"),
-                elements.entry(OPTIONS["own_pt"], "auto"),
+                widgets.entry(OPTIONS["own_n"], "auto"),
+                widgets.entry(OPTIONS["own_pt"], "auto"),
             ),
             breakdown.card(),
             SEARCH.charts[0].card(),
-            elements.standards_card("design-standards"),
+            widgets.standards_card("design-standards"),
         ),
     ]
 

@@ -7,17 +7,17 @@ from typing import Any
 from dash import html
 from dash.development.base_component import Component
 
-from redcap_model import wording
 from redcap_model.inputs.links import Link
 from redcap_model.inputs.options import OPTIONS
+from redcap_model.output import wording
 from redcap_model.results import QUANTITIES, Quantity, Record
-from redcap_model.studies import explore as studies
+from redcap_model.studies import headline as studies
 
-from .. import elements
-from ..elements import SLIDER_NAMES, rich
+from .. import widgets
+from ..figures.burst_maps import burst_map
 from ..figures.curves import result_curves
-from ..figures.regions import burst_map
-from ..parts import Chart, Panel, View, reading
+from ..panels import Chart, Panel, View, reading
+from ..widgets import SLIDER_NAMES, rich
 
 _HOW_TO_READ = {
     "n_opt": "Mean array size that serves the field: more antennas make narrower, stronger beams.",
@@ -61,7 +61,7 @@ def _interval(quantity: Quantity, link: Link, study: Record) -> str:
 
 
 def _verdict(link: Link, study: Record) -> Component:
-    return elements.badge(wording.verdict(study["solution"]), study["solution"]["feasible"])
+    return widgets.badge(wording.verdict(study["solution"]), study["solution"]["feasible"])
 
 
 def _evidence(link: Link, study: Record) -> str:
@@ -94,12 +94,12 @@ def _best_power(link: Link, study: Record) -> Any:
         if curve["kind"] == "family"
     ]
     header = ("Curve", rich("P_T of least E_C"), rich("P_T of least P_C"))
-    return elements.table("Best power limit for each curve", header, rows) if rows else None
+    return widgets.table("Best power limit for each curve", header, rows) if rows else None
 
 
 def _remedies(link: Link, study: Record) -> Any:
     changes = enumerate(study["remedies"])
-    return [elements.change_button(change, "" if index else "primary") for index, change in changes]
+    return [widgets.change_button(change, "" if index else "primary") for index, change in changes]
 
 
 CURVE_OPTIONS = ("axis", "values", "family", "family_values")
@@ -114,7 +114,7 @@ CURVES = Panel(
         "evidence": _evidence,
         "paper-reliability": _reliability,
         "best-power": _best_power,
-        "standards": lambda link, study: elements.standards_list(study["solution"]["notes"]),
+        "standards": lambda link, study: widgets.standards_list(study["solution"]["notes"]),
     },
     reading(*CURVE_OPTIONS, pins=True),
 )
@@ -153,7 +153,7 @@ def _headline() -> Component:
         html.Div(id="remedies"),
     ]
     to_deploy = html.A(
-        "Get a design that holds", href="?view=deploy", **elements.attributes(data_view="deploy")
+        "Get a design that holds", href="?view=deploy", **widgets.attributes(data_view="deploy")
     )
     return html.Section(
         [
@@ -166,24 +166,24 @@ def _headline() -> Component:
 
 
 def axis_select() -> Component:
-    return elements.select("axis", OPTIONS["axis"].label, SLIDER_NAMES)
+    return widgets.select("axis", OPTIONS["axis"].label, SLIDER_NAMES)
 
 
 def _arrange() -> list[Component]:
     return [
         _headline(),
-        elements.toolbar(
+        widgets.toolbar(
             axis_select(),
-            elements.select(
+            widgets.select(
                 "family", OPTIONS["family"].label, {"none": "(one curve)"} | SLIDER_NAMES
             ),
-            elements.entry(OPTIONS["family_values"], "usual"),
-            elements.button("Pin to compare", "pin"),
+            widgets.entry(OPTIONS["family_values"], "usual"),
+            widgets.button("Pin to compare", "pin"),
             html.Span("Click a chart to move there.", className="caption"),
         ),
-        elements.grid(*(chart.card() for chart in CURVES.charts)),
+        widgets.grid(*(chart.card() for chart in CURVES.charts)),
         html.Div(id="best-power", className="card optional"),
-        elements.grid(MAP.charts[0].card(), elements.standards_card("standards")),
+        widgets.grid(MAP.charts[0].card(), widgets.standards_card("standards")),
     ]
 
 

@@ -5,19 +5,19 @@ from itertools import groupby
 from dash import html
 from dash.development.base_component import Component
 
-from redcap_model import wording
+from redcap_model.analysis.regions import NO_LIMIT_M
 from redcap_model.inputs.links import Link
 from redcap_model.inputs.options import OPTIONS
 from redcap_model.inputs.scenario import BURST_SIZES
-from redcap_model.operations import feasibility_rows
-from redcap_model.regions import NO_LIMIT_M
+from redcap_model.output import wording
+from redcap_model.output.operations import feasibility_rows
 from redcap_model.results import Record
-from redcap_model.studies import regions as studies
+from redcap_model.studies import burst_settings as studies
 
-from .. import elements
-from ..elements import rich
-from ..figures import regions as figures
-from ..parts import Chart, Panel, View, reading
+from .. import widgets
+from ..figures import burst_maps as figures
+from ..panels import Chart, Panel, View, reading
+from ..widgets import rich
 
 
 def _present_summary(link: Link, region: Record) -> Component:
@@ -28,7 +28,7 @@ def _present_summary(link: Link, region: Record) -> Component:
             return html.P(rich(f"{title}: none is feasible."))
         power_mw = powers_mw[setting["n_ss"], setting["t_ss"]]
         cost = "" if power_mw is None else f", {power_mw:.3g} mW"
-        use = elements.edit_button("Use", setting, label=f"Use: {title}")
+        use = widgets.edit_button("Use", setting, label=f"Use: {title}")
         words = html.Span(rich(f"{title}: {wording.burst_setting(setting)}{cost}"))
         return html.P([words, use], className="toolbar")
 
@@ -49,7 +49,7 @@ def _present_summary(link: Link, region: Record) -> Component:
             html.P(f"The drops do not settle the verdict in {unsettled} of 24 cells, marked ?.")
         )
     return html.Div(
-        [*parts, elements.table("Bounds of this scenario", header, rows)], className="stack"
+        [*parts, widgets.table("Bounds of this scenario", header, rows)], className="stack"
     )
 
 
@@ -73,7 +73,7 @@ def _bounds_table(link: Link, study: Record) -> Component:
     rows.append(
         ["First-null bound", *("no limit" if m is None else f"{m:.3g} m" for m in analytical)]
     )
-    return elements.table("Bounds on speed times period", [rich("N_SS"), *BURST_SIZES], rows)
+    return widgets.table("Bounds on speed times period", [rich("N_SS"), *BURST_SIZES], rows)
 
 
 def _guidelines_table(link: Link, study: Record) -> Component:
@@ -84,7 +84,7 @@ def _guidelines_table(link: Link, study: Record) -> Component:
         by_share.setdefault(row["p_md"], []).append(text)
     counts = dict.fromkeys(f"K = {row['k']}" for row in study["rows"])
     rows = [(wording.input_value("p_md", p_md), *texts) for p_md, texts in by_share.items()]
-    return elements.table("Design guidelines", [rich("P_MD"), *counts], rows)
+    return widgets.table("Design guidelines", [rich("P_MD"), *counts], rows)
 
 
 REGION = Panel(
@@ -136,32 +136,32 @@ GUIDELINES = Panel(
 
 
 def _arrange() -> list[Component]:
-    overlaid = {key: elements.SLIDER_NAMES[key] for key in OPTIONS["overlay"].choices}
+    overlaid = {key: widgets.SLIDER_NAMES[key] for key in OPTIONS["overlay"].choices}
     return [
-        elements.grid(
+        widgets.grid(
             REGION.charts[0].card(),
-            elements.text_card(
+            widgets.text_card(
                 "This scenario",
                 "The paper picks the smallest burst that works, sent as rarely as it can be.",
                 "region-summary",
             ),
         ),
-        elements.toolbar(
-            elements.select("overlay", OPTIONS["overlay"].label, overlaid),
-            elements.entry(OPTIONS["overlay_values"], "usual"),
-            elements.entry(OPTIONS["bound_n"]),
-            elements.entry(OPTIONS["bound_distance"]),
+        widgets.toolbar(
+            widgets.select("overlay", OPTIONS["overlay"].label, overlaid),
+            widgets.entry(OPTIONS["overlay_values"], "usual"),
+            widgets.entry(OPTIONS["bound_n"]),
+            widgets.entry(OPTIONS["bound_distance"]),
         ),
         html.P(id="overlay-caveat", className="card optional"),
-        elements.grid(
+        widgets.grid(
             *(chart.card() for chart in OVERLAY.charts),
-            elements.text_card(
+            widgets.text_card(
                 "Table of bounds",
                 "The largest feasible v·T_SS, and the worst-case bound that keeps the nearest "
                 "device inside the first null.",
                 "bounds-table",
             ),
-            elements.text_card(
+            widgets.text_card(
                 "Design guidelines",
                 "The paper's pick of N_SS and T_SS at this speed.",
                 "guidelines-table",

@@ -8,15 +8,15 @@ from dash.development.base_component import Component
 
 from redcap_model.inputs.links import Link
 from redcap_model.results import QUANTITIES, Record
-from redcap_model.studies import paper as studies
+from redcap_model.studies import agreement as studies
 from redcap_model.validation.checks import LARGEST_K_WITH_BOUND, MIN_TRIALS
 from redcap_model.validation.summary import SUMMARY_HEADER, summary_rows
 
-from .. import elements
-from ..elements import rich
+from .. import widgets
 from ..figures import style
-from ..figures.paper import published_over_computed
-from ..parts import Chart, Panel, View
+from ..figures.published import published_over_computed
+from ..panels import Chart, Panel, View
+from ..widgets import rich
 
 PAPER_FIGURES = {
     "Fig. 1: one drop, and devices leaving their beams": "view=beams&v=15&t_ss=160&drop_n=12",
@@ -66,10 +66,10 @@ def _is_bound(check: Record, *, by_misses: bool) -> bool:
 def _summary(link: Link, study: Record) -> Component:
     rows = [list(map(rich, row)) for row in summary_rows(study["checks"])]
     misses = sum(not check["agrees"] for check in study["checks"])
-    badge = elements.badge(f"{misses} miss" if misses else "All agree", not misses)
+    badge = widgets.badge(f"{misses} miss" if misses else "All agree", not misses)
     count = f" {len(study['checks'])} checks"
     return html.Div(
-        [html.P([badge, count]), elements.table(rows[0][0], SUMMARY_HEADER, rows)],
+        [html.P([badge, count]), widgets.table(rows[0][0], SUMMARY_HEADER, rows)],
         className="stack",
     )
 
@@ -134,7 +134,7 @@ REGIONS = Panel(
 
 
 def _arrange() -> list[Component]:
-    links = [html.Li(elements.page_link(text, query)) for text, query in PAPER_FIGURES.items()]
+    links = [html.Li(widgets.page_link(text, query)) for text, query in PAPER_FIGURES.items()]
     agreement = [html.Div(id=text_id) for panel in VIEW.panels for text_id in panel.texts]
     equations = Path(__file__).with_name("equations.md").read_text("utf-8")
     caption = (
@@ -146,7 +146,7 @@ def _arrange() -> list[Component]:
     return [
         html.Section(
             [
-                elements.card_header("Open a figure of the paper, then change it"),
+                widgets.card_header("Open a figure of the paper, then change it"),
                 html.Ul(
                     [*links, html.Li(html.A("The model's equations", href="#equations"))],
                     className="links",
@@ -155,10 +155,10 @@ def _arrange() -> list[Component]:
             className="card",
         ),
         html.Section(
-            [elements.card_header("Agreement"), html.P(caption, className="caption"), *agreement],
+            [widgets.card_header("Agreement"), html.P(caption, className="caption"), *agreement],
             className="card stack agreement",
         ),
-        elements.grid(*(chart.card() for chart in (*CURVES.charts, *REGIONS.charts))),
+        widgets.grid(*(chart.card() for chart in (*CURVES.charts, *REGIONS.charts))),
         html.Section(dcc.Markdown(equations, mathjax=True), id="equations", className="card prose"),
     ]
 

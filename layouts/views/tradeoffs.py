@@ -5,15 +5,15 @@ from functools import partial
 from dash import html
 from dash.development.base_component import Component
 
-from redcap_model import wording
 from redcap_model.inputs.links import Link
 from redcap_model.inputs.options import OPTIONS
+from redcap_model.output import wording
 from redcap_model.results import QUANTITIES, Quantity, Record
-from redcap_model.studies import tradeoffs as studies
+from redcap_model.studies import two_inputs as studies
 
-from .. import elements
+from .. import widgets
 from ..figures.planes import result_plane
-from ..parts import Chart, Panel, View, reading
+from ..panels import Chart, Panel, View, reading
 
 _HOW_TO_READ = {
     "n_opt": "Darker needs fewer antennas, and blank is infeasible.",
@@ -45,12 +45,12 @@ PLANE = Panel(
 def _arrange() -> list[Component]:
     kinds = {"heatmap": "Heat maps", "surface": "3D surfaces"}
     return [
-        elements.toolbar(
-            *(elements.select(key, OPTIONS[key].label, elements.SLIDER_NAMES) for key in "xy"),
-            elements.select("plot", OPTIONS["plot"].label, kinds),
+        widgets.toolbar(
+            *(widgets.select(key, OPTIONS[key].label, widgets.SLIDER_NAMES) for key in "xy"),
+            widgets.select("plot", OPTIONS["plot"].label, kinds),
         ),
         html.P(id="plane-caveat", className="card optional"),
-        elements.grid(*(chart.card() for chart in PLANE.charts)),
+        widgets.grid(*(chart.card() for chart in PLANE.charts)),
     ]
 
 

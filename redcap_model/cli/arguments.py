@@ -4,14 +4,14 @@ import argparse
 import re
 from typing import NoReturn
 
+from ..analysis.sweeps import Grid
 from ..inputs.links import SCENARIO_KEYS, Link, read_pairs
 from ..inputs.options import LIST_OWNERS, OPTIONS
 from ..inputs.presets import PRESET
 from ..inputs.query import split_query, tidy_key
 from ..inputs.scenario import INPUTS, NUMERIC_KEYS
 from ..inputs.spec import InputError, format_value, quote, unknown_key_error
-from ..operations import OPERATIONS, sweep_grid
-from ..sweeps import Grid
+from ..output.operations import OPERATIONS, sweep_grid
 from ..version import __version__
 
 _DECLARED = {"preset": PRESET, **INPUTS, **OPTIONS}

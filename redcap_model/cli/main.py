@@ -12,11 +12,11 @@ from pathlib import Path
 
 from tqdm import tqdm
 
-from ..campaign import run_campaign
-from ..execution import Supervisor, supervised
+from ..engine.execution import Supervisor, supervised
 from ..inputs.spec import InputError
-from ..operations import OPERATIONS, sweep_answer
-from ..tables import csv_text, tidy_rows
+from ..output.campaign import run_campaign
+from ..output.operations import OPERATIONS, sweep_answer
+from ..output.tables import csv_text, tidy_rows
 from ..validation.checks import MIN_TRIALS, all_checks
 from .arguments import build_parser, grid_from, link_from, tidy_arguments
 from .text import DESCRIBE, describe_checks

@@ -2,10 +2,10 @@
 
 from collections.abc import Iterable, Sequence
 
-from .. import wording
+from ..analysis.regions import NO_LIMIT_M
 from ..inputs.scenario import BURST_PERIODS_MS, BURST_SIZES, INPUTS
 from ..inputs.spec import format_value
-from ..regions import NO_LIMIT_M
+from ..output import wording
 from ..results import QUANTITIES, Record
 from ..validation.summary import QUANTITY_TITLES, SUMMARY_HEADER, summary_rows
 

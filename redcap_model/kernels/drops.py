@@ -32,7 +32,7 @@ SPREAD_LOS, SPREAD_NLOS, RICIAN_MEAN, RICIAN_SPREAD = range(4)
 # Rows of a drop's state, after the four that are looked up in the table.
 _AZIMUTH, _TURN_PER_M, _RADIUS, _CHANNEL = range(4, 8)
 
-_LANES = 16  # rows are padded to whole vectors, so no UE falls to a scalar remainder loop
+_VECTOR_WIDTH = 16  # rows are padded to whole vectors, so no UE falls to a scalar remainder loop
 _BLOCK = 256  # UEs between checks of whether an N has already failed
 _LARGEST_BITS = 0x7F7FFFFF
 
@@ -176,7 +176,7 @@ def simulate(
     let go. It stays zero if it is under `low_gain`, and a row ends at its first entry that reaches
     `high_gain`. With `rank` < 0, the entry is the number of UEs under `low_gain`.
     """
-    padded = (ue_count + _LANES - 1) // _LANES * _LANES
+    padded = (ue_count + _VECTOR_WIDTH - 1) // _VECTOR_WIDTH * _VECTOR_WIDTH
     state, tags = np.empty((8, padded), f32), np.empty(padded, u32)
     gains = np.empty(padded, f32)
     bits = gains.view(i32)

@@ -20,7 +20,7 @@ MAX_RATIO_DB = 60.0  # the NLoS term's mean over the LoS term's, either way
 EXACT_UP_TO_MISSES = 32
 NEGLIGIBLE = 1e-18
 
-_LANES = 64  # one for each N from 1 to 64
+_COLUMNS = 64  # one for each N from 1 to 64
 _STEPS_PER_OCTAVE = 10 * math.log10(2) / STEP_DB
 _KEEP_NORMAL = 1e-25  # denormal floats are many times slower on some processors
 
@@ -60,28 +60,28 @@ def table_coordinates(los_gain: Floats, nlos_gain: Floats) -> tuple[Integers, Fl
 @kernel
 def _look_up(miss: Floats, cdf: Floats, strengths: Floats, level: np.float32) -> None:
     last = f32(cdf.size - 1.001)
-    for lane in range(_LANES):
-        position = min(max(level - strengths[lane], f32(0)), last)
+    for column in range(_COLUMNS):
+        position = min(max(level - strengths[column], f32(0)), last)
         node = u32(position)
         below = cdf[node]
-        miss[lane] = below + (position - f32(node)) * (cdf[node + u32(1)] - below)
+        miss[column] = below + (position - f32(node)) * (cdf[node + u32(1)] - below)
 
 
 @kernel
 def exact_tail(tail: Floats, miss: Floats, allowed: int, exactly: Floats) -> None:
-    """P(more than `allowed` UEs miss) for each lane. `exactly` is room for `allowed` + 1 rows."""
+    """P(more than `allowed` UEs miss) for each column. `exactly` is room for `allowed` + 1 rows."""
     tail[:], exactly[:], exactly[0] = 0, 0, 1
     for ue in range(miss.shape[0]):
         p, top = miss[ue], exactly[allowed]
-        for lane in range(p.size):
-            tail[lane] += top[lane] * p[lane]
+        for column in range(p.size):
+            tail[column] += top[column] * p[column]
         for count in range(min(allowed, ue + 1), 0, -1):
             now, fewer = exactly[count], exactly[count - 1]
-            for lane in range(p.size):
-                now[lane] += p[lane] * (fewer[lane] - now[lane]) + f32(_KEEP_NORMAL)
+            for column in range(p.size):
+                now[column] += p[column] * (fewer[column] - now[column]) + f32(_KEEP_NORMAL)
         none = exactly[0]
-        for lane in range(p.size):
-            none[lane] = none[lane] * (f32(1) - p[lane]) + f32(_KEEP_NORMAL)
+        for column in range(p.size):
+            none[column] = none[column] * (f32(1) - p[column]) + f32(_KEEP_NORMAL)
 
 
 @kernel
@@ -91,19 +91,23 @@ def approximate_tail(tail: Floats, miss: Floats, allowed: int) -> None:
     A gamma law is matched to the first three cumulants and read through its cube root
     (Wilson and Hilferty).
     """
-    mean, variance, third = np.zeros(_LANES, f32), np.zeros(_LANES, f32), np.zeros(_LANES, f32)
+    mean, variance, third = (
+        np.zeros(_COLUMNS, f32),
+        np.zeros(_COLUMNS, f32),
+        np.zeros(_COLUMNS, f32),
+    )
     for ue in range(miss.shape[0]):
-        for lane in range(_LANES):
-            p = miss[ue, lane]
-            mean[lane] += p
-            variance[lane] += p * (f32(1) - p)
-            third[lane] += p * (f32(1) - p) * (f32(1) - f32(2) * p)
-    for lane in range(_LANES):
-        std = math.sqrt(variance[lane] + 1e-12)
-        z, skew = (allowed + 0.5 - mean[lane]) / std, third[lane] / std**3
+        for column in range(_COLUMNS):
+            p = miss[ue, column]
+            mean[column] += p
+            variance[column] += p * (f32(1) - p)
+            third[column] += p * (f32(1) - p) * (f32(1) - f32(2) * p)
+    for column in range(_COLUMNS):
+        std = math.sqrt(variance[column] + 1e-12)
+        z, skew = (allowed + 0.5 - mean[column]) / std, third[column] / std**3
         if abs(skew) > 1e-4:
             z = 6 / skew * (np.cbrt(1 + skew * z / 2) - 1) + skew / 6
-        tail[lane] = 0.5 * math.erfc(z / math.sqrt(2))
+        tail[column] = 0.5 * math.erfc(z / math.sqrt(2))
 
 
 @kernel
@@ -120,19 +124,19 @@ def no_array_works(
 ) -> None:
     """Fill the zeroed `out[drop, level]`. The levels fall, so a negligible chance ends a drop."""
     ue_count = azimuth.shape[1]
-    strengths, miss = np.empty((ue_count, _LANES), f32), np.empty((ue_count, _LANES), f32)
+    strengths, miss = np.empty((ue_count, _COLUMNS), f32), np.empty((ue_count, _COLUMNS), f32)
     tail, exactly = (
-        np.empty(_LANES, f32),
-        np.empty((min(allowed, EXACT_UP_TO_MISSES) + 1, _LANES), f32),
+        np.empty(_COLUMNS, f32),
+        np.empty((min(allowed, EXACT_UP_TO_MISSES) + 1, _COLUMNS), f32),
     )
-    antennas = np.arange(1, _LANES + 1).astype(f32)
+    antennas = np.arange(1, _COLUMNS + 1).astype(f32)
     for drop in range(azimuth.shape[0]):
         for ue in range(ue_count):
             angle, turn, term = azimuth[drop, ue], turn_per_m[drop, ue], stronger_term[drop, ue]
-            for lane in range(_LANES):
-                offset = initial_offset(angle, antennas[lane]) + travel_m[lane] * turn
-                gain = max(amplitude_pattern(offset, antennas[lane]), f32(1e-12))
-                strengths[ue, lane] = term + f32(_STEPS_PER_OCTAVE) * log2(gain)
+            for column in range(_COLUMNS):
+                offset = initial_offset(angle, antennas[column]) + travel_m[column] * turn
+                gain = max(amplitude_pattern(offset, antennas[column]), f32(1e-12))
+                strengths[ue, column] = term + f32(_STEPS_PER_OCTAVE) * log2(gain)
         for index in range(needed_gains.size):
             level = f32((10 * math.log10(needed_gains[index]) - LEVELS_DB[0]) / STEP_DB)
             for ue in range(ue_count):
@@ -142,8 +146,8 @@ def no_array_works(
             else:
                 approximate_tail(tail, miss, allowed)
             chance = 1.0
-            for lane in range(1, _LANES):  # the paper's search starts at N = 2
-                chance *= min(tail[lane], 1.0)
+            for column in range(1, _COLUMNS):  # the paper's search starts at N = 2
+                chance *= min(tail[column], 1.0)
             if chance < NEGLIGIBLE:
                 break
             out[drop, index] = chance

@@ -1,4 +1,4 @@
-"""`physics.beams` for one UE, in vectorisable float32. Angles are in half turns (units of π)."""
+"""Eqs. (3), (9) and (10) for one UE, in vectorisable float32. Angles are in units of π."""
 
 import numpy as np
 

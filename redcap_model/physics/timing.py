@@ -3,7 +3,7 @@
 import math
 
 from ..inputs.scenario import Scenario
-from .beams import beam_count
+from .linear_array import beam_count
 
 SYMBOL_AT_15_KHZ_MS = 0.07145
 SYMBOLS_PER_SSB = 4

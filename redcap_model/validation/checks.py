@@ -5,15 +5,20 @@ from collections.abc import Iterator
 from functools import partial
 from importlib import resources
 
-from .. import offsets
-from ..execution import in_stages, planned
+from ..analysis import offsets
+from ..analysis.regions import (
+    first_null_bound_m,
+    recommended_setting,
+    region_work,
+    speed_period_bound_m,
+)
+from ..analysis.sweeps import grid_scenarios, least_row
+from ..engine.execution import in_stages, planned
+from ..engine.solver import solution_row, solve_many
+from ..engine.verdict import judge
 from ..inputs.options import Options
 from ..inputs.scenario import INPUTS, Scenario
-from ..regions import first_null_bound_m, recommended_setting, region_work, speed_period_bound_m
 from ..results import Record
-from ..solver import solution_row, solve_many
-from ..sweeps import grid_scenarios, least_row
-from ..verdict import judge
 
 MIN_TRIALS = 20_000
 TOLERANCES = {"n_opt": 3.0, "pt_opt_dbm": 0.25, "energy_uj": 6.0, "power_mw": 6.0}

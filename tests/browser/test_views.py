@@ -3,9 +3,10 @@
 import pytest
 from axe_playwright_python.sync_playwright import Axe
 
-from redcap_model import Scenario, design, feasibility, offsets, solve, sweep
+from redcap_model import Scenario, design, feasibility, solve, sweep
+from redcap_model.analysis import offsets
+from redcap_model.analysis.sweeps import least_row
 from redcap_model.physics import power, timing
-from redcap_model.sweeps import least_row
 
 
 def assert_accessible(app):

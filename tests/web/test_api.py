@@ -8,9 +8,9 @@ import pytest
 from openapi_spec_validator import validate
 
 from redcap_model import Scenario, design, feasibility, solve, sweep
+from redcap_model.engine.recent_results import RECENT
 from redcap_model.inputs.links import read_link
 from redcap_model.inputs.scenario import INPUTS
-from redcap_model.memory import MEMORY
 from tests.typed_input import ACCEPTED, REFUSED
 
 OPERATIONS = ["solve", "sweep", "feasibility", "design"]
@@ -23,7 +23,7 @@ def sent(typed):
 @pytest.mark.parametrize("function", [solve, feasibility, design])
 def test_every_door_gives_the_same_answer(client, run, function):
     ours = function(Scenario(k=20, v=6, seed=4)).to_dict()
-    MEMORY.clear()
+    RECENT.clear()
     assert client.get(f"/api/v1/{function.__name__}?k=20&v=6&seed=4").json == ours
     assert json.loads(run(function.__name__, "--k=20", "--v=6", "--seed=4", "--json")[1]) == ours
 

@@ -1,0 +1,114 @@
+"""What a view is made of: panels, each filled by one study, and their charts."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from dash import dcc, html
+from dash.development.base_component import Component
+
+from redcap_model.inputs.links import Link
+from redcap_model.results import Record
+
+from .figures.style import Figure, themed
+from .widgets import attributes, button, card_header, rich
+
+_GRAPH_CONFIG: Any = {
+    "showSendToCloud": False,
+    "displaylogo": False,
+    "showTips": False,
+    "modeBarButtons": [["zoom2d", "pan2d", "resetViews"]],
+}
+_BLANK = {
+    "data": [],
+    "layout": {
+        "xaxis": {"visible": False},
+        "yaxis": {"visible": False},
+        "paper_bgcolor": "rgba(0,0,0,0)",
+        "plot_bgcolor": "rgba(0,0,0,0)",
+    },
+}
+
+
+@dataclass(frozen=True)
+class Chart:
+    name: str  # in its id, its file names and the address of its data
+    title: str
+    how_to_read: str
+    draw: Callable[[Link, Record], Figure]
+    rows: Callable[[Link, Record], list[Record]]
+    size: str = "medium"
+
+    @property
+    def graph_id(self) -> str:
+        return f"chart-{self.name}"
+
+    def card(self) -> Component:
+        downloads = [
+            button(kind.upper(), "download", label=f"Download {self.title} as {kind.upper()}",
+                   style="quiet", chart=self.name, format=kind)
+            for kind in ("svg", "png", "csv")
+        ]  # fmt: skip
+        graph = dcc.Graph(id=self.graph_id, figure=_BLANK, config=_GRAPH_CONFIG, responsive=True)
+        return html.Section(
+            [
+                card_header(self.title, *downloads),
+                html.P(rich(self.how_to_read), className="caption"),
+                html.Div(graph, className=f"plot {self.size}"),
+            ],
+            className="card",
+        )
+
+
+def reading(*option_keys: str, pins: bool = False) -> Callable[[Link], Link]:
+    """Names the parts of a link, beside the scenario, that a study reads."""
+    return lambda link: link.narrowed(*option_keys, pins=pins)
+
+
+@dataclass(frozen=True)
+class Panel:
+    """One request to the server. A slow panel never holds up a quick one beside it."""
+
+    name: str
+    study: Callable[[Link], Record]
+    charts: tuple[Chart, ...] = ()
+    texts: Mapping[str, Callable[[Link, Record], Any]] = field(default_factory=dict)
+    narrow: Callable[[Link], Link] = reading()  # noqa: RUF009
+    follows_closely: bool = True  # otherwise it rests between requests, to leave the cores free
+
+    @property
+    def outputs(self) -> list[tuple[str, str]]:
+        figures = [(chart.graph_id, "figure") for chart in self.charts]
+        return [(text_id, "children") for text_id in self.texts] + figures
+
+    def draw(self, link: Link, findings: Record, theme: str, touch: bool) -> list[Any]:
+        figures = [themed(chart.draw(link, findings), theme, touch=touch) for chart in self.charts]
+        return [write(link, findings) for write in self.texts.values()] + figures
+
+
+def lane(name: str, **data: str) -> Component:
+    """The two stores through which the page asks for something and is answered."""
+    stores = [dcc.Store(id=f"{name}-request"), dcc.Store(id=f"{name}-reply")]
+    marks = attributes(data_lane=name, **{f"data_{key}": text for key, text in data.items()})
+    return html.Div(stores, hidden=True, **marks)
+
+
+@dataclass(frozen=True)
+class View:
+    key: str
+    title: str
+    question: str
+    panels: tuple[Panel, ...]
+    arrange: Callable[[], list[Component]]
+
+    def skeleton(self) -> Component:
+        """The view with empty charts, which its panels then fill."""
+        lanes = [
+            lane(
+                panel.name,
+                eager=str(panel.follows_closely).lower(),
+                watch=panel.charts[0].graph_id if panel.charts else next(iter(panel.texts)),
+            )
+            for panel in self.panels
+        ]
+        return html.Div([*self.arrange(), *lanes], id=f"view-{self.key}", className="stack")

@@ -1,0 +1,1 @@
+"""Questions asked of the solver: designs, regions, sweeps, budgets and comparisons."""

@@ -1,0 +1,83 @@
+"""Why a scenario is infeasible, and the nearest changes that mend it."""
+
+import math
+from bisect import bisect_left
+from collections.abc import Sequence
+
+import numpy as np
+
+from ..engine.execution import planned
+from ..engine.verdict import judge, verdict_work
+from ..inputs.scenario import BURST_PERIODS_MS, BURST_SIZES, INPUTS, Scenario
+
+Change = dict[str, float]
+
+_MOST_OFFERED = 3
+_TYPICAL_VERDICTS = 30
+
+
+def cause(scenario: Scenario) -> str | None:
+    """None if feasible, "mobility" if UEs at rest could be served, otherwise "power"."""
+    if judge(scenario).feasible:
+        return None
+    return "mobility" if judge(scenario.replace(v=0)).feasible else "power"
+
+
+def _ladders(scenario: Scenario) -> dict[str, list[float]]:
+    """For each input, ever easier values, starting next to the present one."""
+    s = scenario
+    shares = {math.ceil(misses / s.k * 1000 - 1e-9) / 1000 for misses in range(s.k // 2 + 1)}
+    speeds = [*np.arange(100, 0, -0.5).tolist(), 0.25, 0.1, 0]
+    return {
+        "pt_max": [p for p in np.arange(-10, 60.1, 0.5).tolist() if p > s.pt_max],
+        "t_ss": [t for t in reversed(BURST_PERIODS_MS) if t < s.t_ss],
+        "n_ss": [n for n in BURST_SIZES if n > s.n_ss],
+        "v": [v for v in speeds if v < s.v],
+        "p_md": sorted(share for share in shares if share > s.p_md),
+        "tau": [t for t in np.arange(40, -20.1, -0.5).tolist() if t < s.tau],
+        "radius": [r for r in (5000, 2000, 1000, 500, 200, 100, 50, 20, 10) if r < s.radius],
+    }
+
+
+def _nearest(scenario: Scenario, key: str, ladder: Sequence[float]) -> Change | None:
+    def works(value: float) -> bool:
+        return judge(scenario.replace(**{key: value})).feasible
+
+    if not ladder or not works(ladder[-1]):
+        return None
+    return {key: ladder[bisect_left(ladder, True, hi=len(ladder) - 1, key=works)]}
+
+
+def _slider_travel(scenario: Scenario, change: Change) -> float:
+    ((key, value),) = change.items()
+    spec, now = INPUTS[key], getattr(scenario, key)
+    if spec.slider:
+        return float(abs(value - now) / (spec.slider[1] - spec.slider[0]))
+    return abs(spec.choices.index(value) - spec.choices.index(now)) / (len(spec.choices) - 1)
+
+
+def remedies(scenario: Scenario) -> list[Change]:
+    """Changes that were each judged feasible: those that meet the cause first, then by nearness."""
+    with planned(verdict_work(scenario) * _TYPICAL_VERDICTS):
+        if (reason := cause(scenario)) is None:
+            return []
+        ladders = _ladders(scenario)
+        direct = ("t_ss", "n_ss", "v") if reason == "mobility" else ("pt_max",)
+        found: list[Change] = []
+        for keys in (direct, [key for key in ("pt_max", "p_md") if key not in direct]):
+            changes = filter(None, (_nearest(scenario, key, ladders[key]) for key in keys))
+            found += sorted(changes, key=lambda change: _slider_travel(scenario, change))
+            if len(found) >= _MOST_OFFERED:
+                break
+        return found[:_MOST_OFFERED] or _last_resort(scenario, ladders)
+
+
+def _last_resort(scenario: Scenario, ladders: dict[str, list[float]]) -> list[Change]:
+    """Go to the limit of one input after another, until the next one can close the gap."""
+    change: Change = {}
+    for key in ("pt_max", "tau", "radius", "v"):
+        if step := _nearest(scenario.replace(**change), key, ladders[key]):
+            return [change | step]
+        if ladders[key]:
+            change[key] = ladders[key][-1]
+    return []

@@ -1,0 +1,74 @@
+"""Solutions along one input, or over a grid of several."""
+
+import itertools
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from typing import TYPE_CHECKING, Any
+
+from ..engine.solver import solution_row, solve_many
+from ..inputs.links import Link
+from ..inputs.options import OPTIONS
+from ..inputs.scenario import INPUTS, Scenario
+from ..inputs.spec import InputError
+from ..results import Record
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+Grid = Mapping[str, Sequence[float]]
+
+FAMILY_VALUES: Grid = {
+    "pt_max": (14, 18, 22, 26, 30),
+    "tau": (-5, 0, 5, 10),
+    "k": (50, 100, 200, 500, 1000),
+    "v": (1, 5, 10),
+    "t_ss": (5, 20, 80, 160),
+    "n_ss": (8, 16, 32, 64),
+    "p_md": (0, 0.01, 0.05, 0.1),
+}
+
+
+def axis_values(scenario: Scenario, axis: str) -> tuple[float, ...]:
+    """The input's usual points and the scenario's own value."""
+    spec = INPUTS[axis]
+    if not spec.grid:
+        raise InputError(f"axis={axis} has no default points: give values.")
+    return tuple(sorted(spec.parse_list([*spec.grid, getattr(scenario, axis)])))
+
+
+def family_values(link: Link) -> tuple[float, ...]:
+    if (key := link.options.family) == "none":
+        return ()
+    return link.options.family_values or INPUTS[key].parse_list(FAMILY_VALUES[key])
+
+
+def grid_scenarios(scenario: Scenario, grid: Grid) -> Iterator[Scenario]:
+    """Every combination, the last input varying fastest."""
+    for point in itertools.product(*grid.values()):
+        yield scenario.replace(**dict(zip(grid, point, strict=True)))
+
+
+def grid_rows(scenario: Scenario, grid: Grid) -> list[Record]:
+    solutions = solve_many(list(grid_scenarios(scenario, grid)))
+    return [solution_row(solution, list(grid)) for solution in solutions]
+
+
+def least_row(rows: Iterable[Record], key: str) -> Record | None:
+    """The feasible row in which a result is smallest."""
+    usable = (row for row in rows if row["feasible"] and row[key] is not None)
+    return min(usable, key=lambda row: row[key], default=None)
+
+
+def sweep(
+    scenario: Scenario | None = None,
+    axis: str = "pt_max",
+    values: str | Iterable[Any] | None = None,
+) -> "pd.DataFrame":
+    """Solve at several values of one input: a row for each, with the fields of `solve`.
+
+    Without `values`, the points are those of the dashboard's charts.
+    """
+    import pandas as pd  # slow to import, and most commands do without it
+
+    scenario, axis = scenario or Scenario(), OPTIONS["axis"].parse(axis)
+    points = axis_values(scenario, axis) if values is None else INPUTS[axis].parse_list(values)
+    return pd.DataFrame(grid_rows(scenario, {axis: points}))

@@ -1,0 +1,145 @@
+"""Running kernels on all cores, with a work limit, progress and cancelling.
+
+Work is counted in UE-drops: drops × K for each simulation.
+"""
+
+import os
+import threading
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
+from dataclasses import dataclass
+from typing import TypeVar
+
+from ..inputs.spec import InputError
+
+Outcome = TypeVar("Outcome")
+
+
+class TooMuchWorkError(InputError):
+    """The request is valid, but larger than the caller allows."""
+
+
+@dataclass
+class Supervisor:
+    """Watches the computations of one request. `on_progress` may raise to cancel them."""
+
+    work_limit: float = float("inf")
+    on_progress: Callable[[float], None] = lambda fraction: None
+    _total: float = 0
+    _done: float = 0
+    _depth: int = 0
+
+
+_supervisor: ContextVar[Supervisor | None] = ContextVar("supervisor", default=None)
+
+
+@contextmanager
+def supervised(supervisor: Supervisor) -> Iterator[None]:
+    token = _supervisor.set(supervisor)
+    try:
+        yield
+    finally:
+        _supervisor.reset(token)
+
+
+@contextmanager
+def planned(work: float) -> Iterator[None]:
+    """Announce work before starting it. The outermost announcement covers those inside it."""
+    watcher = _supervisor.get() or Supervisor()
+    if watcher._depth == 0:
+        watcher._total += work
+        if watcher._total > watcher.work_limit:
+            raise TooMuchWorkError(
+                f"This needs {watcher._total:.2g} units of work (drops × K × simulated points) "
+                f"and the server allows {watcher.work_limit:.2g}. Lower trials or k, or use the "
+                "redcap-beam command line, which has no such limit."
+            )
+    watcher._depth += 1
+    try:
+        yield
+    finally:
+        watcher._depth -= 1
+    if watcher._depth == 0:
+        watcher._done = watcher._total
+    _advance(0)
+
+
+def in_stages(steps: Sequence[Callable[[], Outcome]]) -> list[Outcome]:
+    """Run steps in turn, each with the whole work limit and an equal share of the progress."""
+    outer = _supervisor.get() or Supervisor()
+    outcomes: list[Outcome] = []
+
+    def report(fraction: float) -> None:
+        outer.on_progress((len(outcomes) + fraction) / len(steps))
+
+    for step in steps:
+        with supervised(Supervisor(outer.work_limit, report)):
+            outcomes.append(step())
+    return outcomes
+
+
+def allow_cancel() -> None:
+    """Let the supervisor interrupt a wait."""
+    if watcher := _supervisor.get():
+        watcher.on_progress(watcher._done / watcher._total if watcher._total else 0)
+
+
+def _advance(work: float) -> None:
+    if (watcher := _supervisor.get()) and watcher._total:
+        watcher._done = min(watcher._done + work, watcher._total)
+        watcher.on_progress(watcher._done / watcher._total)
+
+
+def thread_count() -> int:
+    """REDCAP_THREADS, or the cores that this process may use."""
+    if setting := os.environ.get("REDCAP_THREADS"):
+        if not setting.isdecimal() or int(setting) < 1:
+            raise InputError(f"REDCAP_THREADS={setting} must be a whole number from 1.")
+        return int(setting)
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def run_in_chunks(task: Callable[[slice], None], count: int, chunk: int, work: float) -> None:
+    """Call `task` on slices that cover `count` items, on all cores.
+
+    Each call starts its own threads. Unlike a shared pool, they survive a fork, inherit the
+    caller's priority and never make a short request queue behind a long one.
+    """
+    waiting = [slice(start, min(start + chunk, count)) for start in range(0, count, chunk)][::-1]
+    total = len(waiting)
+    errors: list[BaseException] = []
+
+    def drain(after_each: Callable[[], None]) -> None:
+        try:
+            while True:
+                try:
+                    rows = waiting.pop()
+                except IndexError:
+                    return
+                task(rows)
+                after_each()
+        except BaseException as error:  # Ctrl-C and cancelling must stop the other threads too
+            waiting.clear()
+            errors.append(error)
+
+    reported = 0
+
+    def report() -> None:
+        nonlocal reported
+        taken = total - len(waiting)
+        _advance(work * (taken - reported) / total)
+        reported = taken
+
+    helpers = [
+        threading.Thread(target=drain, args=(lambda: None,), daemon=True)
+        for _ in range(min(thread_count(), total) - 1)
+    ]
+    for helper in helpers:
+        helper.start()
+    drain(report)
+    for helper in helpers:
+        helper.join()
+    if errors:
+        raise errors[0]
+    report()

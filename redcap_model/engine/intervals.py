@@ -1,0 +1,42 @@
+"""95% confidence intervals."""
+
+import math
+
+from ..arrays import Floats
+
+Z_95 = 1.959964
+
+Interval = tuple[float, float]
+
+
+def student_t_95(degrees: int) -> float:
+    """The two-sided quantile: exact for one and two degrees of freedom, then Fisher's series."""
+    if degrees == 1:
+        return math.tan(0.475 * math.pi)
+    if degrees == 2:
+        return 0.95 * math.sqrt(2 / (1 - 0.95**2))
+    z = Z_95
+    terms = (
+        (z**3 + z) / 4,
+        (5 * z**5 + 16 * z**3 + 3 * z) / 96,
+        (3 * z**7 + 19 * z**5 + 17 * z**3 - 15 * z) / 384,
+    )
+    return z + sum(term / degrees**order for order, term in enumerate(terms, 1))
+
+
+def mean_and_margin(samples: Floats) -> tuple[float, float | None]:
+    """The mean, and the half-width of its interval. One sample gives no interval."""
+    count = samples.size
+    mean = float(samples.sum() / count)
+    if count == 1:
+        return mean, None
+    deviations = samples - mean
+    variance = float((deviations * deviations).sum()) / (count - 1)
+    return mean, student_t_95(count - 1) * math.sqrt(variance / count)
+
+
+def share_interval(hits: int, count: int) -> Interval:
+    """Wilson's score interval, which stays honest at no hits and at all hits."""
+    centre = (hits + Z_95**2 / 2) / (count + Z_95**2)
+    margin = Z_95 * math.sqrt(hits * (count - hits) / count + Z_95**2 / 4) / (count + Z_95**2)
+    return (centre - margin if hits else 0.0, centre + margin if hits < count else 1.0)

@@ -1,0 +1,159 @@
+"""`p_infeasible`, the chance that a drop finds no N, and the verdict that follows from it."""
+
+from collections import defaultdict
+from collections.abc import Hashable, Iterable, Sequence
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+
+from ..arrays import Floats
+from ..inputs.scenario import Scenario
+from ..kernels import outage
+from ..physics import channel, linear_array, timing
+from ..physics.drop import allowed_misses
+from .execution import planned, run_in_chunks
+from .intervals import Interval, mean_and_margin, share_interval
+from .recent_results import RECENT
+from .simulation import deciding_gains, simulation_key, simulation_work
+
+_UES_PER_BATCH = 16_000
+_MAX_BATCHES = 8
+_WANTED_MARGIN = 0.2  # of the 95% interval, relative to the estimate
+_REFINE_ABOVE = 1e-7
+
+
+@dataclass(frozen=True)
+class Verdict:
+    feasible: bool
+    p_infeasible: float
+    p_infeasible_ci95: Interval
+    p_infeasible_method: str  # "conditional" or "counted"
+    verdict_settled: bool  # false while the interval holds epsilon
+
+
+def group_by_simulation(scenarios: Iterable[Scenario]) -> list[list[Scenario]]:
+    groups: dict[Hashable, list[Scenario]] = defaultdict(list)
+    for scenario in scenarios:
+        groups[simulation_key(scenario)].append(scenario)
+    return list(groups.values())
+
+
+def counts_failures(scenario: Scenario) -> bool:
+    """With one channel for all N the Ns are not independent, which conditioning needs."""
+    return scenario.model == "3gpp"
+
+
+def estimate_method(scenario: Scenario) -> str:
+    return "counted" if counts_failures(scenario) else "conditional"
+
+
+def _batch_drops(ue_count: int) -> int:
+    return min(max(_UES_PER_BATCH // ue_count, 16), 4096)
+
+
+def verdict_work(scenario: Scenario) -> int:
+    if counts_failures(scenario):
+        return simulation_work(scenario)
+    return _batch_drops(scenario.k) * scenario.k
+
+
+def judge(scenario: Scenario) -> Verdict:
+    with planned(verdict_work(scenario)):
+        return judge_group([scenario])[0]
+
+
+def judge_group(group: Sequence[Scenario]) -> list[Verdict]:
+    """Verdicts of scenarios that share one simulation. None depends on the others in the group."""
+    first, needed = group[0], [channel.needed_gain(scenario) for scenario in group]
+    key = ("verdict", simulation_key(first))
+    estimates = {gain: RECENT.get((key, gain)) for gain in needed}
+    if missing := sorted((gain for gain in estimates if estimates[gain] is None), reverse=True):
+        found = _count(first, missing) if counts_failures(first) else _condition(first, missing)
+        for gain, estimate in zip(missing, found, strict=True):
+            estimates[gain] = estimate
+            RECENT.put((key, gain), estimate)
+    method, verdicts = estimate_method(first), []
+    for scenario, gain in zip(group, needed, strict=True):
+        chance, (low, high) = estimates[gain]
+        settled = not low <= scenario.epsilon < high
+        verdicts.append(Verdict(chance <= scenario.epsilon, chance, (low, high), method, settled))
+    return verdicts
+
+
+def _count(scenario: Scenario, needed_gains: list[float]) -> list[tuple[float, Interval]]:
+    strongest = deciding_gains(scenario, (needed_gains[-1], needed_gains[0])).max(axis=1)
+    failures = [int(np.count_nonzero(strongest < np.float32(gain))) for gain in needed_gains]
+    return [(count / scenario.trials, share_interval(count, scenario.trials)) for count in failures]
+
+
+def _condition(scenario: Scenario, needed_gains: list[float]) -> list[tuple[float, Interval]]:
+    """Average the exact chance over placements, adding batches while an estimate is rough."""
+    chances: dict[float, list[Floats]] = defaultdict(list)
+    weights: list[Floats] = []
+    estimates: dict[float, tuple[float, Interval]] = {}
+    rough = needed_gains
+    while rough and len(weights) < _MAX_BATCHES:
+        weight, *ues = _placements(
+            channel.Site.of(scenario), scenario.radius, scenario.k, scenario.seed, len(weights)
+        )
+        weights.append(weight)
+        for gain, row in zip(rough, _chances(scenario, ues, rough), strict=True):
+            chances[gain].append(row)
+            estimates[gain] = _weighted_mean(np.hstack(chances[gain]), np.hstack(weights))
+        rough = [gain for gain in rough if _is_rough(*estimates[gain])]
+    return [estimates[gain] for gain in needed_gains]
+
+
+def _is_rough(chance: float, interval: Interval) -> bool:
+    return chance > _REFINE_ABOVE and interval[1] > chance * (1 + _WANTED_MARGIN)
+
+
+def _weighted_mean(chances: Floats, weights: Floats) -> tuple[float, Interval]:
+    mean = min(float((chances * weights).sum() / weights.sum()), 1.0)
+    margin = mean_and_margin((chances - mean) * weights / weights.mean())[1] or 0.0
+    return mean, (max(mean - margin, 0.0), min(mean + margin, 1.0))
+
+
+@lru_cache(maxsize=24)
+def _placements(
+    site: channel.Site, radius_m: float, ue_count: int, seed: int, batch: int
+) -> tuple[Any, ...]:
+    """Weighted drops, as a Latin hypercube so that a few stand for many.
+
+    A UE almost under the drone outruns every narrow beam. That is rare, yet it can make up all of
+    a small `p_infeasible`, so the nearest UE is drawn close more often and weighted to match.
+    """
+    rng, count = np.random.default_rng([seed, batch]), _batch_drops(ue_count)
+    strata = rng.permuted(np.tile(np.arange(count)[:, None], (2, 1, ue_count)), axis=1)
+    area, turn = (strata + 1 - rng.random(strata.shape)) / count
+    draw = area[:, 0].copy()
+    nearest_area = 1 - (1 - draw[:, None] ** 2) ** (1 / ue_count)
+    area[:, 0] = 0
+    distance_2d = radius_m * np.sqrt(np.maximum(nearest_area + area * (1 - nearest_area), 1e-18))
+    return (
+        2 * draw,
+        (2 * turn).astype(np.float32),
+        (1 / (np.pi * distance_2d)).astype(np.float32),
+        *outage.table_coordinates(*channel.weighted_path_gains(site, distance_2d)),
+    )
+
+
+def _chances(scenario: Scenario, ues: list[Any], needed_gains: list[float]) -> Floats:
+    environment = channel.ENVIRONMENTS[scenario.environment]
+    table = outage.channel_cdf_table(environment.shadowing_los_db, environment.shadowing_nlos_db)
+    sizes = range(1, linear_array.MAX_ANTENNAS + 1)
+    travel_m = np.array([timing.travel_m(scenario, n) for n in sizes], np.float32)
+    levels, count = np.array(needed_gains), len(ues[0])
+    out = np.zeros((count, levels.size))
+
+    def fill(rows: slice) -> None:
+        azimuth, turn_per_m, table_rows, stronger_term = (each[rows] for each in ues)
+        outage.no_array_works(
+            out[rows], azimuth, turn_per_m, table_rows, stronger_term, travel_m, table,
+            allowed_misses(scenario), levels,
+        )  # fmt: skip
+
+    run_in_chunks(fill, count, max(1, count // 8), verdict_work(scenario) * levels.size)
+    return out.T

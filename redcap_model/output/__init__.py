@@ -1,0 +1,1 @@
+"""Answers in the forms that people take away: words, tables and files."""

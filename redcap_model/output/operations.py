@@ -1,0 +1,81 @@
+"""The four operations that the API and the command line share: a link in, JSON or a table out."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from ..analysis.fixed_design import design
+from ..analysis.regions import feasibility
+from ..analysis.sweeps import Grid, axis_values, family_values, grid_scenarios
+from ..engine.solver import solution_row, solve, solve_many
+from ..inputs.links import Link
+from ..results import Record, plain
+from .tables import csv_text, tidy_rows
+
+
+@dataclass(frozen=True)
+class Operation:
+    summary: str
+    answer: Callable[[Link], Record]
+    rows: Callable[[Record], list[Record]]
+    option_keys: tuple[str, ...] = ()
+
+    def csv(self, link: Link, answer: Record) -> str:
+        return csv_text(tidy_rows(link.scenario, self.rows(answer)))
+
+
+def sweep_grid(link: Link) -> Grid:
+    options = link.options
+    family = {} if options.family == "none" else {options.family: family_values(link)}
+    return family | {options.axis: options.values or axis_values(link.scenario, options.axis)}
+
+
+def sweep_answer(link: Link, grid: Grid | None = None) -> Record:
+    grid = grid or sweep_grid(link)
+    rows = [
+        solution_row(each, list(grid))
+        | {"scenario": plain(each.scenario), "notes": plain(each.notes)}
+        for each in solve_many(list(grid_scenarios(link.scenario, grid)))
+    ]
+    return {"scenario": link.scenario.to_dict(), "axis": list(grid)[-1], "rows": rows}
+
+
+def feasibility_rows(answer: Record) -> list[Record]:
+    def is_at(cell: Record, name: str) -> bool:
+        return bool(answer[name] == {"n_ss": cell["n_ss"], "t_ss": cell["t_ss"]})
+
+    return [
+        cell
+        | {"max_v_t_ss_m": answer["max_v_t_ss_m"][str(cell["n_ss"])]}
+        | {name: is_at(cell, name) for name in ("recommended", "lowest_power")}
+        for cell in answer["cells"]
+    ]
+
+
+def _design_rows(answer: Record) -> list[Record]:
+    no_bursts = dict.fromkeys(("n_ss", "t_ss", "power_mw", "reliability"))
+    return [answer | {"lowest_power_ssb": answer["lowest_power_ssb"] or no_bursts}]
+
+
+OPERATIONS = {
+    "solve": Operation(
+        "Antennas, power, energy and the verdict for one scenario.",
+        lambda link: solve(link.scenario).to_dict(),
+        lambda answer: [answer],
+    ),
+    "sweep": Operation(
+        "Solutions at several values of an input.",
+        sweep_answer,
+        lambda answer: answer["rows"],
+        option_keys=("axis", "values", "family", "family_values"),
+    ),
+    "feasibility": Operation(
+        "The burst settings that work, and the bounds on v·T_SS.",
+        lambda link: feasibility(link.scenario).to_dict(),
+        feasibility_rows,
+    ),
+    "design": Operation(
+        "The cheapest fixed array and power that reach the given confidence.",
+        lambda link: design(link.scenario).to_dict(),
+        _design_rows,
+    ),
+}

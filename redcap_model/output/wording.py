@@ -1,0 +1,131 @@
+"""Numbers and verdicts in words, the same on the page, in the report and in a terminal."""
+
+from ..engine.intervals import share_interval
+from ..engine.verdict import counts_failures
+from ..inputs.scenario import INPUTS, Scenario
+from ..inputs.spec import format_value
+from ..results import Quantity, Record
+
+# Smaller chances rest on placements too rare to have been drawn.
+_SMALLEST_CHANCE_SHOWN = 1e-9
+
+
+def with_unit(text: str, unit: str) -> str:
+    return f"{text} {unit}".strip()
+
+
+def input_name(key: str) -> str:
+    return INPUTS[key].symbol or INPUTS[key].label
+
+
+def shown_unit(key: str) -> str:
+    """Counts need none."""
+    return "" if INPUTS[key].unit in ("UEs", "SSBs", "drops") else INPUTS[key].unit
+
+
+def input_value(key: str, value: object) -> str:
+    spec = INPUTS[key]
+    if spec.kind == "fraction" and key != "epsilon" and isinstance(value, float | int):
+        return f"{value * 100:.6g}%"
+    return with_unit(format_value(value), shown_unit(key))
+
+
+def setting(key: str, value: object) -> str:
+    """For example "P_T = 18 dBm"."""
+    return f"{input_name(key)} = {input_value(key, value)}"
+
+
+def number(quantity: Quantity, value: float | None) -> str:
+    return "none" if value is None else f"{value:.{quantity.decimals}f}"
+
+
+def interval(quantity: Quantity, solution: Record) -> str:
+    ends = solution[f"{quantity.key}_ci95"]
+    return " to ".join(number(quantity, end) for end in ends) if ends else "none"
+
+
+def chance(probability: float, method: str = "conditional") -> str:
+    if probability < _SMALLEST_CHANCE_SHOWN:
+        return "0" if method == "counted" else "< 1e-9"
+    return (
+        f"{probability:.2g}" if probability >= 0.01 else f"{probability:.1e}".replace("e-0", "e-")
+    )
+
+
+def percent(share: float, decimals: int = 1) -> str:
+    """Never rounds a share that falls short up to 100%."""
+    while share < 1 and round(share * 100, decimals) == 100:
+        decimals += 1
+    return f"{share * 100:.{decimals}f}%"
+
+
+def tick(is_good: bool) -> str:
+    return "✓" if is_good else "✕"
+
+
+def verdict(result: Record) -> str:
+    return "Feasible" if result["feasible"] else "Infeasible"
+
+
+def verdict_evidence(solution: Record) -> str:
+    scenario = solution["scenario"]
+    limit = f"the limit is {chance(scenario['epsilon']).replace('.0e', 'e')}"
+    if solution["p_infeasible_method"] == "counted":
+        failures = scenario["trials"] - solution["drops_solved"]
+        text = f"{failures:,} of {scenario['trials']:,} drops found no array that works; {limit}."
+        doubt = "These drops cannot settle the verdict: run more."
+    else:
+        text = f"The chance that no array works is {chance(solution['p_infeasible'])}; {limit}."
+        doubt = "That is too close to call."
+    return text if solution["verdict_settled"] else f"{text} {doubt}"
+
+
+def counting_caveat(scenario: Scenario) -> str:
+    """For tables and maps of verdicts, when even no failure at all would leave one unsettled."""
+    if not counts_failures(scenario) or share_interval(0, scenario.trials)[1] <= scenario.epsilon:
+        return ""
+    return (
+        f"Failures are counted under this model, and {scenario.trials:,} drops cannot settle a "
+        f"limit of {scenario.epsilon:g}. Take what is shown as feasible as rough, or run more."
+    )
+
+
+def burst_setting(cell: Record | None) -> str:
+    return f"{cell['n_ss']} SSBs every {cell['t_ss']} ms" if cell else "none"
+
+
+def speed_period_bound(bound_m: float | None, no_limit_m: float) -> str:
+    if bound_m is None:
+        return "infeasible"
+    return f"{bound_m:g} m or more" if bound_m >= no_limit_m else f"{bound_m:g} m"
+
+
+def design_sentences(design: Record) -> list[str]:
+    scenario = design["scenario"]
+    confidence = input_value("confidence", scenario["confidence"])
+    if design["feasible"]:
+        low, high = map(percent, design["reliability_ci95"])
+        bursts = design["lowest_power_ssb"]
+        sentences = [
+            f"Build N = {design['n']} at {design['pt_dbm']:.2f} dBm.",
+            f"It held in {percent(design['reliability'])} ({low} to {high}) of {design['drops']:,} "
+            f"drops that had no part in choosing it; {confidence} was asked.",
+            f"It takes {design['energy_uj']:.1f} µJ a sweep and {design['power_mw']:.2f} mW.",
+            f"The lowest-power burst setting at which it still holds is {burst_setting(bursts)}: "
+            f"{bursts['power_mw']:.2f} mW, held in {percent(bursts['reliability'])}.",
+        ]
+    else:
+        p_md = design["least_p_md"]
+        sentences = [
+            f"No fixed design within {scenario['pt_max']:g} dBm holds in {confidence} of drops.",
+            f"The least P_T that would do is {design['least_pt_max_dbm']:.2f} dBm, "
+            f"with N = {design['least_pt_max_n']}.",
+            "No accepted P_MD would do instead."
+            if p_md is None
+            else f"{setting('p_md', p_md)} would do instead.",
+        ]
+    if not design["enough_drops"]:
+        sentences.append(
+            f"{design['drops']:,} drops are too few for {confidence}, so take this as rough."
+        )
+    return sentences

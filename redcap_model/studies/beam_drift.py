@@ -1,0 +1,87 @@
+"""Offsets and gains against N, and one drop followed through one sweep."""
+
+import math
+
+import numpy as np
+
+from ..analysis import offsets
+from ..analysis.sweeps import grid_scenarios
+from ..engine.solver import solve
+from ..inputs.links import Link
+from ..inputs.scenario import INPUTS, Scenario
+from ..physics import channel, linear_array, timing
+from ..physics.drop import channel_gain, place_ues
+from ..results import Record
+
+FRAME_COUNT = 21
+MOST_UES_SHOWN = 1000
+
+
+def offset_curves(link: Link) -> Record:
+    scenario = link.scenario
+    present = [
+        row
+        | {
+            "integral_ideal_rad": offsets.ideal_mean_offset_rad(scenario, row["n_antennas"]),
+            "integral_codebook_rad": offsets.codebook_mean_offset_rad(scenario, row["n_antennas"]),
+        }
+        for row in offsets.simulated_offsets(scenario)
+    ]
+    speed = min(scenario.v or 2, INPUTS["v"].accepted[1] / 2)
+    periods = sorted(list(dict.fromkeys((scenario.t_ss, 20, 160, 80)))[:3])
+    family = [
+        {"v": member.v, "t_ss": member.t_ss} | row
+        for member in grid_scenarios(scenario, {"t_ss": periods, "v": (speed, 2 * speed)})
+        for row in offsets.simulated_offsets(member)
+    ]
+    return {"present": present, "family": family}
+
+
+def _ssb_times(scenario: Scenario, n_antennas: int) -> list[Record]:
+    rows = []
+    for beam in range(linear_array.beam_count(n_antennas)):
+        burst, place = divmod(beam, scenario.n_ss)
+        end_ms = burst * scenario.t_ss + timing.burst_ms(place + 1, scenario.numerology)
+        start_ms = end_ms - timing.ssb_ms(scenario.numerology)
+        rows.append({"beam": beam + 1, "burst": burst + 1, "start_ms": start_ms, "end_ms": end_ms})
+    return rows
+
+
+def one_drop(link: Link) -> Record:
+    """UEs at P_T, each keeping its channel and its first beam while it circles the drone."""
+    scenario = link.scenario
+    n = link.options.drop_n or math.ceil(solve(scenario).n_opt or linear_array.MAX_ANTENNAS)
+    rng = np.random.default_rng([scenario.seed, link.options.drop])
+    drop = place_ues(scenario, 1, rng)
+    faded = channel_gain(scenario, drop, rng)[0]
+    distance_2d, azimuth_rad = drop.distance_2d[0], drop.azimuth_rad[0]
+    initial_rad = linear_array.initial_offset_rad(azimuth_rad, n, scenario.model)
+    sweep_ms = timing.sweep_ms(n, scenario.n_ss, scenario.t_ss, scenario.numerology)
+    shown = slice(MOST_UES_SHOWN)
+    frames = []
+    for share in np.linspace(0, 1, FRAME_COUNT):
+        moved_rad = share * timing.travel_m(scenario, n) / distance_2d
+        gain = faded * linear_array.array_gain(initial_rad + moved_rad, n, scenario.model)
+        served = gain >= channel.needed_gain(scenario)
+        left_beam = np.abs(initial_rad + moved_rad) > linear_array.beamwidth_rad(n) / 2
+        frames.append(
+            {
+                "time_ms": float(share * sweep_ms),
+                "x_m": (distance_2d * np.cos(azimuth_rad + moved_rad))[shown].round(2).tolist(),
+                "y_m": (distance_2d * np.sin(azimuth_rad + moved_rad))[shown].round(2).tolist(),
+                "served": served[shown].tolist(),
+                "left_beam": left_beam[shown].tolist(),
+                "missed_count": int(np.count_nonzero(~served)),
+                "left_count": int(np.count_nonzero(left_beam)),
+            }
+        )
+    last_rad = (linear_array.beam_count(n) - 1) * linear_array.beamwidth_rad(n)
+    inner_edges = (np.arange(linear_array.beam_count(n) - 1) + 0.5) * linear_array.beamwidth_rad(n)
+    first_edge = 0.0 if scenario.model == "paper" else last_rad / 2 - np.pi
+    return {
+        "n_antennas": n,
+        "sweep_ms": sweep_ms,
+        "sector_edges_rad": [first_edge, *inner_edges.tolist(), first_edge + 2 * np.pi],
+        "frames": frames,
+        "ssbs": _ssb_times(scenario, n),
+    }
