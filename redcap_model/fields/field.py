@@ -1,0 +1,151 @@
+"""A field as users see it: its text, and a summary of what was read."""
+
+import dataclasses
+from dataclasses import dataclass
+
+import numpy as np
+import shapely
+from numpy.typing import ArrayLike
+
+from ..inputs.spec import InputError, quote
+from ..results import Result
+from .fitting import text_of
+from .frame import LonLat, mended, points_to_degrees
+from .ground import KINDS, Ground, Header, canonical_text, ground_of, unpack_field
+from .lattice import NO_VALUES
+from .packing import pack
+
+
+@dataclass(frozen=True)
+class FieldNote:
+    code: str
+    text: str
+
+
+@dataclass(frozen=True)
+class LeftOut:
+    """The rows of one file that were left out for one reason. `rows` may stop short of `count`."""
+
+    code: str
+    reason: str
+    count: int
+    unit: str  # what `rows` numbers from 1: "row", "feature", "point" and so on
+    rows: tuple[int, ...]
+
+
+@dataclass(frozen=True)
+class Source:
+    """What one file, or one sheet of it, gave. Its names are the user's text, not markup."""
+
+    name: str
+    format: str
+    crs: str
+    columns: tuple[str, ...]
+    shapes: int
+    positions: int
+    left_out: tuple[LeftOut, ...]
+
+
+@dataclass(frozen=True)
+class Field(Result):
+    """A boundary, device positions or both. `field` is the text that a link holds.
+
+    `area_ha`, `places`, `centre` and `radius_m` are as read, before any simplifying.
+    `kind` is "boundary", "fixed" or "tracks". Only a field read from files has `sources`.
+    """
+
+    field: str
+    kind: str
+    area_ha: float | None
+    places: int
+    devices: int | None  # for fixed positions
+    fixes: int | None  # for tracks
+    centre: tuple[float, float] | None
+    radius_m: float
+    notes: tuple[FieldNote, ...] = ()
+    sources: tuple[Source, ...] = ()
+
+
+def _fitting_notes(header: Header, ground: Ground) -> tuple[FieldNote, ...]:
+    notes = []
+    if header.tolerance_cm and ground.boundary is not None:
+        change = ground.boundary.area / max(header.area_dm2 / 100, 0.01) - 1
+        text = (
+            f"To fit in a link, the boundary was simplified to within {header.tolerance_cm / 100:g}"
+            f" m, which changed its area by {abs(change):.2%}."
+        )
+        notes.append(FieldNote("simplified", text))
+    if header.binned:
+        text = (
+            f"To fit in a link, {header.places:,} positions were binned into "
+            f"{len(ground.weights):,} squares of {header.position_step_cm / 100:g} m, "
+            "each with its weight."
+        )
+        notes.append(FieldNote("binned", text))
+    return tuple(notes)
+
+
+def field_from_text(text: str) -> Field:
+    """The summary of a field's text, or of a rectangle in metres such as `300x150`."""
+    text = canonical_text(text)
+    ground = ground_of(text)
+    if ground.centre is None and ground.boundary is not None:
+        area_ha = ground.boundary.area / 1e4
+        return Field(text, ground.kind, area_ha, 0, None, None, None, round(ground.radius_m, 2))
+    header, count = unpack_field(text)[0], int(ground.weights.sum())
+    return Field(
+        field=text,
+        kind=ground.kind,
+        area_ha=None if ground.boundary is None else header.area_dm2 / 1e6,
+        places=header.places,
+        devices=count if ground.kind == "fixed" else None,
+        fixes=count if ground.kind == "tracks" else None,
+        centre=ground.centre,
+        radius_m=header.radius_cm / 100,
+        notes=_fitting_notes(header, ground),
+    )
+
+
+def field_from_local(
+    centre: LonLat,
+    boundary: shapely.Geometry | None = None,
+    positions_m: ArrayLike | None = None,
+    tracks: bool = False,
+) -> Field:
+    """A field drawn in metres east and north of `centre`, which is (lon, lat).
+
+    Like any other, the result has its own centre: that of its smallest enclosing circle.
+    """
+    points_m = np.reshape(np.asarray([] if positions_m is None else positions_m, float), (-1, 2))
+    area = None if boundary is None else mended(boundary)
+    if (area is not None and area.is_empty) or (area is None and not len(points_m)):
+        raise InputError("A field needs a boundary that encloses an area, or positions.")
+    if not (np.isfinite(points_m).all() and abs(centre[0]) <= 180 and abs(centre[1]) <= 90):
+        raise InputError("A field needs finite positions, and a centre given as (lon, lat).")
+    kind = "boundary" if not len(points_m) else "tracks" if tracks else "fixed"
+    return field_from_text(text_of(kind, centre, area, points_to_degrees(centre, points_m)))
+
+
+def with_devices(text: str, devices: str) -> Field:
+    """The same field with its positions taken as "fixed" devices or as "tracks".
+
+    Fixed devices keep no count of fixes, so only the files can give tracks their weights back.
+    """
+    field = field_from_text(text)
+    if devices not in KINDS[1:]:
+        raise InputError(f"devices={quote(devices)} is not allowed: it must be fixed or tracks.")
+    if field.kind == "boundary":
+        raise InputError("This field holds no positions, so it has no devices or tracks.")
+    if field.kind == devices:
+        return field
+    header, lists = unpack_field(field.field)
+    if devices == "fixed":
+        if header.binned:
+            raise InputError(
+                "These tracks were binned, so their single positions are gone. "
+                "Read the file again as fixed devices."
+            )
+        lists[-1] = NO_VALUES
+        header = dataclasses.replace(header, places=len(lists[-2]))
+    header = dataclasses.replace(header, kind_index=KINDS.index(devices))
+    return field_from_text(pack([header.values, *lists]))
