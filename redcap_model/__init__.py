@@ -9,6 +9,7 @@ from .analysis.sweeps import sweep
 from .engine.solver import Solution, solve
 from .inputs.scenario import Scenario
 from .inputs.spec import InputError
+from .physics.path_loss import path_loss_db
 from .version import __version__
 
 __all__ = [
@@ -20,6 +21,7 @@ __all__ = [
     "__version__",
     "design",
     "feasibility",
+    "path_loss_db",
     "solve",
     "sweep",
 ]

@@ -1,14 +1,21 @@
-"""What all results share: plain JSON forms, and the names of the four main quantities."""
+"""What all results share: notes, plain JSON forms, and the names of the four main quantities."""
 
 from dataclasses import dataclass, is_dataclass
 from typing import Any
 
-Record = dict[str, Any]
+Record = dict[str, Any]  # a JSON object or a row of a table, at the edge of the program
+
+
+@dataclass(frozen=True)
+class Note:
+    code: str
+    text: str
 
 
 @dataclass(frozen=True)
 class Quantity:
     key: str
+    slug: str  # in the released names of charts
     label: str
     symbol: str
     unit: str
@@ -18,16 +25,12 @@ class Quantity:
     def title(self) -> str:
         return f"{self.label} {self.symbol}"
 
-    @property
-    def slug(self) -> str:
-        return self.label.lower().replace(" ", "-")
-
 
 QUANTITIES = (
-    Quantity("n_opt", "Antennas", "N*", "", 2),
-    Quantity("pt_opt_dbm", "Transmit power", "P_t*", "dBm", 2),
-    Quantity("energy_uj", "Energy per sweep", "E_C", "µJ", 1),
-    Quantity("power_mw", "Average power", "P_C", "mW", 2),
+    Quantity("n_opt", "antennas", "Antennas", "N*", "", 2),
+    Quantity("pt_opt_dbm", "transmit-power", "Transmit power", "P_t*", "dBm", 2),
+    Quantity("energy_uj", "energy-per-sweep", "Energy per sweep", "E_C", "µJ", 1),
+    Quantity("power_mw", "average-power", "Average power", "P_C", "mW", 2),
 )
 
 
@@ -37,8 +40,9 @@ def plain(value: Any) -> Any:
         return value
     if isinstance(value, list | tuple):
         return [plain(each) for each in value]
-    fields = vars(value) if is_dataclass(value) else value
-    return {str(key): plain(each) for key, each in fields.items()}
+    if is_dataclass(value):
+        return {key: plain(each) for key, each in vars(value).items() if not key.startswith("_")}
+    return {str(key): plain(each) for key, each in value.items()}
 
 
 class Result:

@@ -18,10 +18,10 @@ from ..engine.simulation import (
     simulation_work,
 )
 from ..engine.solver import Solution, solve
-from ..inputs.scenario import INPUTS, Scenario
+from ..inputs.scenario import INPUTS, Scenario, scenario_or_default
 from ..physics import channel, power, timing
-from ..physics.standards import Note, standards_notes
-from ..results import Result
+from ..physics.standards import standards_notes
+from ..results import Note, Result
 from .regions import burst_variants
 
 FAILURES_WANTED = 250  # drops beyond the quantile, which fix its tail share to about ±12%
@@ -163,7 +163,7 @@ def appraise(scenario: Scenario, n_antennas: int, pt_dbm: float) -> dict[str, An
 
 def design(scenario: Scenario | None = None) -> Design:
     """The N and power ≤ P_T with the least E_C that hold in `confidence` of drops."""
-    asked = scenario or Scenario()
+    asked = scenario_or_default(scenario)
     with planned(design_work(asked)):
         (needed_dbm,) = powers_for_shares_dbm(with_enough_drops(asked), [asked.confidence])
         return choose_design(asked, needed_dbm)

@@ -11,10 +11,10 @@ from ..engine.execution import planned
 from ..engine.intervals import Interval
 from ..engine.solver import solve_many, solving_work
 from ..engine.verdict import judge, verdict_work
-from ..inputs.scenario import BURST_PERIODS_MS, BURST_SIZES, Scenario
+from ..inputs.scenario import BURST_PERIODS_MS, BURST_SIZES, Scenario, scenario_or_default
 from ..physics import linear_array, timing
-from ..physics.standards import Note, standards_notes
-from ..results import Result
+from ..physics.standards import standards_notes
+from ..results import Note, Result
 
 MAX_SPEED_M_S = 30.0
 BOUND_PERIOD_MS = 160
@@ -128,7 +128,7 @@ def _lowest_power(cells: Iterable[Cell]) -> Setting | None:
 
 def feasibility(scenario: Scenario | None = None) -> Feasibility:
     """Judge all 24 (N_SS, T_SS) cells, and bound v·T_SS for each N_SS."""
-    scenario = scenario or Scenario()
+    scenario = scenario_or_default(scenario)
     variants = burst_variants(scenario)
     with planned(region_work(scenario) + solving_work(variants)):
         solved = dict(zip(variants, solve_many(variants), strict=True))

@@ -2,12 +2,12 @@
 
 import itertools
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, SupportsFloat
 
 from ..engine.solver import solution_row, solve_many
 from ..inputs.links import Link
 from ..inputs.options import OPTIONS
-from ..inputs.scenario import INPUTS, Scenario
+from ..inputs.scenario import INPUTS, Scenario, scenario_or_default
 from ..inputs.spec import InputError
 from ..results import Record
 
@@ -61,7 +61,7 @@ def least_row(rows: Iterable[Record], key: str) -> Record | None:
 def sweep(
     scenario: Scenario | None = None,
     axis: str = "pt_max",
-    values: str | Iterable[Any] | None = None,
+    values: str | SupportsFloat | Iterable[Any] | None = None,
 ) -> "pd.DataFrame":
     """Solve at several values of one input: a row for each, with the fields of `solve`.
 
@@ -69,6 +69,6 @@ def sweep(
     """
     import pandas as pd  # slow to import, and most commands do without it
 
-    scenario, axis = scenario or Scenario(), OPTIONS["axis"].parse(axis)
+    scenario, axis = scenario_or_default(scenario), OPTIONS["axis"].parse(axis)
     points = axis_values(scenario, axis) if values is None else INPUTS[axis].parse_list(values)
     return pd.DataFrame(grid_rows(scenario, {axis: points}))

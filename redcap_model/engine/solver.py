@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 
 from ..arrays import Floats
-from ..inputs.scenario import Scenario
+from ..inputs.scenario import Scenario, scenario_or_default
 from ..kernels.drops import choose
 from ..physics import channel, power
-from ..physics.standards import Note, standards_notes
-from ..results import QUANTITIES, Record, Result, plain
+from ..physics.standards import standards_notes
+from ..results import QUANTITIES, Note, Record, Result, plain
 from .execution import planned
 from .intervals import Interval, mean_and_margin
 from .recent_results import RECENT
@@ -44,7 +44,7 @@ class Solution(Result):
 
 def solve(scenario: Scenario | None = None) -> Solution:
     """Solve one scenario, by default the paper's."""
-    return solve_many([scenario or Scenario()])[0]
+    return solve_many([scenario_or_default(scenario)])[0]
 
 
 def compile_kernels() -> None:

@@ -49,6 +49,7 @@ class _Reader:
     def __init__(self, pairs: Pairs, known_keys: tuple[str, ...], lenient: bool) -> None:
         self.lenient = lenient
         self.problems: list[str] = []
+        self.taken: set[str] = set()
         self.given: dict[str, list[str]] = defaultdict(list)
         for key, text in pairs:
             if (key := tidy_key(key)) in known_keys:
@@ -74,6 +75,7 @@ class _Reader:
             used = "" if isinstance(default, Scenario) else format_value(default)
             self.refuse(error, f"Using {key}={used} instead." if used else "It was left out.")
             return default
+        self.taken.add(key)
         return first
 
     def scenario(self) -> tuple[Scenario, str | None]:
@@ -84,6 +86,8 @@ class _Reader:
             key: model if key == "model" else self.take(key, spec.parse, defaults[key])
             for key, spec in INPUTS.items()
         }
+        if "extra_loss" not in self.taken:
+            del values["extra_loss"]  # so that it follows the model
         try:
             return Scenario(**values), preset
         except InputError as error:  # only the two heights depend on each other

@@ -1,23 +1,59 @@
 """The scenario: every input of the model, declared once."""
 
 from dataclasses import dataclass
-from typing import Any
+from types import EllipsisType
+from typing import Any, SupportsFloat
 
 from .presets import PRESET, PRESETS
-from .spec import InputError, declarations, declare, format_value, unknown_key_error
+from .spec import InputError, declarations, declare, format_value, quote, unknown_key_error
 
 BURST_PERIODS_MS = (5, 10, 20, 40, 80, 160)
 BURST_SIZES = (8, 16, 32, 64)
 FITTED_LOSS_DB = 0.85
 PAPER_TRIALS = 100_000
 
+Number = SupportsFloat | str | EllipsisType
+Word = str | EllipsisType
+
 
 @dataclass(frozen=True, init=False, repr=False)
 class Scenario:
     """One set of inputs, checked and immutable: `Scenario(pt_max=20, k=200)`.
 
-    Values may be numbers or typed text ("20 dBm"). `preset` names a starting point that other
-    keywords override. Defaults are the paper's. docs/reference.md lists units and ranges.
+    Values may be numbers or typed text ("20 dBm", "100 mW"). `preset` names a starting point that
+    other keywords override. Defaults are the paper's (Tables I and II). docs/reference.md has the
+    accepted ranges.
+
+    Args:
+        pt_max: Power limit, 18 dBm.
+        tau: SNR threshold, 7 dB.
+        k: Devices, 50 UEs.
+        v: Device speed, 1 m/s.
+        t_ss: Burst period, 20 ms.
+        n_ss: Burst size, 8 SSBs.
+        p_md: Misses allowed, 0 as a fraction.
+        model: Channel model, paper or 3gpp.
+        environment: Environment, rma or uma or umi.
+        search: Search, first or best.
+        confidence: Confidence, 0.95 as a fraction.
+        radius: Field radius, 100 m.
+        h_gnb: Drone height, 35 m.
+        h_ue: Device height, 1.5 m.
+        carrier_ghz: Carrier, 28 GHz.
+        bandwidth_mhz: Bandwidth, 50 MHz.
+        numerology: Numerology, 4.
+        extra_loss: Extra loss, 0.85 dB. It is 0 under 3gpp, unless it is given.
+        noise_figure: Noise figure, 0 dB.
+        pa_efficiency: Amplifier efficiency, 0.27 as a fraction.
+        phase_shifter_mw: Phase shifter, 21.6 mW.
+        mixer_mw: Mixer, 0.3 mW.
+        filter_mw: Low-pass filter, 14 mW.
+        oscillator_mw: Local oscillator, 22.5 mW.
+        dac_bits: DAC resolution, 8 bits.
+        dac_rate_ghz: DAC sampling rate, 1 GHz.
+        trials: Drops, 2000 drops.
+        seed: Seed, 0.
+        epsilon: Feasibility limit, 0.0001 as a fraction.
     """
 
     # fmt: off
@@ -116,29 +152,51 @@ class Scenario:
         symbol="ε", kind="fraction", accepted=(1e-9, 0.5))
     # fmt: on
 
-    def __init__(self, *, preset: str | None = None, **values: Any) -> None:
-        given = parse_inputs(values)
-        self._fill(defaults_for(preset, given.get("model")) | given)
+    # Set where `extra_loss` was given as what it would have been anyway. It is no input.
+    _loss_is_given = False
 
-    def _fill(self, values: dict[str, Any]) -> None:
+    def __init__(
+        self, *, preset: str | None = None,
+        pt_max: Number = ..., tau: Number = ..., k: Number = ...,
+        v: Number = ..., t_ss: Number = ..., n_ss: Number = ...,
+        p_md: Number = ..., model: Word = ..., environment: Word = ...,
+        search: Word = ..., confidence: Number = ..., radius: Number = ...,
+        h_gnb: Number = ..., h_ue: Number = ..., carrier_ghz: Number = ...,
+        bandwidth_mhz: Number = ..., numerology: Number = ..., extra_loss: Number = ...,
+        noise_figure: Number = ..., pa_efficiency: Number = ..., phase_shifter_mw: Number = ...,
+        mixer_mw: Number = ..., filter_mw: Number = ..., oscillator_mw: Number = ...,
+        dac_bits: Number = ..., dac_rate_ghz: Number = ..., trials: Number = ...,
+        seed: Number = ..., epsilon: Number = ...,
+        **unknown: object,
+    ) -> None:  # fmt: skip
+        named = {key: value for key, value in locals().items() if key in INPUTS}
+        given = parse_inputs({k: value for k, value in named.items() if value is not ...} | unknown)
+        self._fill(defaults_for(preset, given.get("model")) | given, "extra_loss" in given)
+
+    def _fill(self, values: dict[str, Any], loss_is_given: bool) -> None:
         if values["h_gnb"] <= values["h_ue"]:
             raise InputError(
                 f"h_gnb={values['h_gnb']:g} is not allowed with h_ue={values['h_ue']:g}: "
                 "h_gnb must be above h_ue."
             )
         self.__dict__.update(values)
+        if loss_is_given and self.extra_loss == _default_loss_db(self.model):
+            self.__dict__["_loss_is_given"] = True
 
     def replace(self, **changes: Any) -> "Scenario":
-        """A copy with some inputs changed. A default `extra_loss` follows a change of model."""
+        """A copy with some inputs changed. Unless it was given, `extra_loss` follows the model."""
         given = parse_inputs(changes)
-        if "model" in given and self.extra_loss == _default_loss_db(self.model):
-            given.setdefault("extra_loss", _default_loss_db(given["model"]))
+        loss_is_given = "extra_loss" in given or _gives_loss(self)
+        if "model" in given and not loss_is_given:
+            given["extra_loss"] = _default_loss_db(given["model"])
         changed = object.__new__(Scenario)
-        changed._fill(self.to_dict() | given)
+        changed._fill(self.to_dict() | given, loss_is_given)
         return changed
 
     def to_dict(self) -> dict[str, Any]:
-        return dict(self.__dict__)
+        values = dict(self.__dict__)
+        values.pop("_loss_is_given", None)
+        return values
 
     def __repr__(self) -> str:
         changed = (
@@ -164,6 +222,17 @@ def _default_loss_db(model: str) -> float:
     return FITTED_LOSS_DB if model == "paper" else 0.0
 
 
+def _gives_loss(scenario: Scenario) -> bool:
+    return scenario._loss_is_given or scenario.extra_loss != _default_loss_db(scenario.model)
+
+
+def scenario_or_default(given: Scenario | None) -> Scenario:
+    """The first argument of a public function."""
+    if given is not None and not isinstance(given, Scenario):
+        raise InputError(f"{quote(given)} is not a Scenario. Write, for example, Scenario(k=200).")
+    return given or Scenario()
+
+
 def defaults_for(preset: str | None, model: str | None = None) -> dict[str, Any]:
     """The value that each input takes when it is not given."""
     named = {} if preset is None else parse_inputs(PRESETS[PRESET.parse(preset)].values)
@@ -174,4 +243,6 @@ def defaults_for(preset: str | None, model: str | None = None) -> dict[str, Any]
 def changed_inputs(scenario: Scenario, preset: str | None = None) -> dict[str, Any]:
     """The fewest inputs that rebuild the scenario on top of a preset."""
     defaults = defaults_for(preset, scenario.model)
+    if _gives_loss(scenario):
+        defaults["extra_loss"] = None
     return {key: value for key, value in scenario.to_dict().items() if value != defaults[key]}

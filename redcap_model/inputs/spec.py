@@ -8,14 +8,19 @@ import re
 import unicodedata
 from collections.abc import Iterable
 from dataclasses import dataclass
+from datetime import timedelta
+from decimal import Decimal
 from typing import Any, Literal
+
+import numpy as np
+
+from .units import UNITS, Unit, split_unit
 
 MAX_LIST_LENGTH = 2000
 
 _MINUS_SIGNS = str.maketrans(dict.fromkeys("\u2212\u2010\u2011\u2012\u2013\u2014", "-"))
 _NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)(e[+-]?\d{1,3})?", re.ASCII)
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([,. _'])\d{3}(\1\d{3})*", re.ASCII)
-_UNIT_SPELLINGS = {"m/s": ("m/s", "mps"), "ms": ("msec", "ms")}
 
 
 class InputError(ValueError):
@@ -42,6 +47,19 @@ def tidy_text(text: str) -> str:
     text = unicodedata.normalize("NFKC", text.replace("\u00b2", "^2").replace("\u00b3", "^3"))
     visible = "".join(c for c in text if unicodedata.category(c) != "Cf")
     return " ".join(visible.translate(_MINUS_SIGNS).lower().split())
+
+
+def _plain_form(given: Any) -> Any:
+    """What a value from NumPy or pandas would be if it had been written in Python."""
+    if isinstance(given, np.ndarray) and given.ndim == 0:
+        given = given[()]
+    if isinstance(given, np.timedelta64):
+        return f"{given / np.timedelta64(1, 'ms')} ms"
+    if isinstance(given, timedelta):
+        return f"{given.total_seconds()} s"
+    if isinstance(given, np.floating | Decimal):
+        return float(str(given))  # a float32 prints as 0.02, but converts to 0.0199999996
+    return given
 
 
 def unknown_key_error(key: str, value: object, known: Iterable[str]) -> InputError:
@@ -94,33 +112,53 @@ class Input:
             if not match:
                 raise self.refusal(given)
             return match[0]
-        if isinstance(given, str):
+        if isinstance(given := _plain_form(given), str):
             number = self._read_number(given)
         elif isinstance(given, numbers.Real) and not isinstance(given, bool):
             number = float(given) if abs(given) < 1e300 else math.inf  # type: ignore[operator]
         else:
             raise self.refusal(given)
+        if self.kind == "integer" and math.isfinite(number):
+            # np.geomspace(8, 64, 4) holds 15.999999999999996.
+            number = float(round(number)) if abs(number - round(number)) < 1e-9 else number
         if not self._admits(number):
             raise self.refusal(given)
         return int(number) if self.kind == "integer" else number + 0.0  # -0.0 becomes 0.0
 
-    def parse_list(self, given: str | Iterable[object]) -> tuple[Any, ...]:
-        """Read `10,11,12`, `1,5; 2,5`, the range `10:40:2`, or a sequence of values."""
-        if isinstance(given, str):
+    def parse_list(self, given: object) -> tuple[Any, ...]:
+        """Read `10,11,12`, `1,5; 2,5`, the range `10:40:2`, a sequence, or one value."""
+        parts: Iterable[object]
+        if isinstance(given := _plain_form(given), str):
+            self._refuse_mixed_units(given)
             parts = [part for part in given.split(";" if ";" in given else ",") if part.strip()]
             if ";" not in given and re.search(r"\d,0\d\d\b", given):
                 raise self.refusal(given, "is ambiguous as a list (use no thousands separator)")
+        elif hasattr(given, "__array__"):  # a Series would hand out its float32s widened
+            parts = np.atleast_1d(np.asarray(given))
         else:
-            parts = list(given)  # type: ignore[arg-type]
+            parts = given if isinstance(given, Iterable) else [given]
         values: list[Any] = []
         for part in parts:
-            is_range = isinstance(part, str) and ":" in part
-            values += self._read_range(part) if is_range else [self.parse(part)]
+            if isinstance(part, str) and ":" in part:
+                values += self._read_range(part)
+            else:
+                values.append(self.parse(part))
             if len(values) > MAX_LIST_LENGTH:
                 raise InputError(f"A list of {self.key} may hold {MAX_LIST_LENGTH} values at most.")
         if not values:
             raise self.refusal(given, "is an empty list")
         return tuple(dict.fromkeys(values))
+
+    def _refuse_mixed_units(self, text: str) -> None:
+        """In `1,2,3 km` the unit could be meant for all, or for the last alone."""
+        parts = re.split("[;:]" if ";" in text else "[,:]", tidy_text(text))
+        units = {split_unit(part.strip())[1] for part in parts if part.strip()}
+        if None in units and units - {None, self._own_unit, UNITS["db"]}:
+            raise self.refusal(text, "is ambiguous (write the unit after every number)")
+
+    @property
+    def _own_unit(self) -> Unit | None:
+        return UNITS.get(self.unit.lower())
 
     def _admits(self, number: float) -> bool:
         if self.choices:
@@ -132,7 +170,7 @@ class Input:
         ends = text.split(":")
         if len(ends) != 3 or self.kind == "word":
             raise self.refusal(text, "is not a range of the form first:last:step")
-        first, last, step = self.parse(ends[0]), self.parse(ends[1]), self._read_number(ends[2])
+        first, last, step = self.parse(ends[0]), self.parse(ends[1]), self._read_step(ends[2])
         if not 0 < step < math.inf or not 0 <= (last - first) / step < MAX_LIST_LENGTH:
             raise self.refusal(
                 text, f"must rise from first to last in under {MAX_LIST_LENGTH} steps"
@@ -140,31 +178,51 @@ class Input:
         count = math.floor((last - first) / step + 1e-9) + 1
         return [self.parse(round(first + i * step, 12)) for i in range(count)]
 
+    def _read_step(self, given: str) -> float:
+        """A step in a level is a ratio, which neither watts nor dBm can stand for."""
+        (number, unit), own = split_unit(tidy_text(given)), self._own_unit
+        if own and own.is_level and unit == UNITS["db"]:
+            return self._read_number(number)
+        if unit and own and unit != own and (unit.is_level or own.is_level):
+            raise self.refusal(given, f"cannot be a step in {self.unit}")
+        return self._read_number(given)
+
     def _read_number(self, given: str) -> float:
         text = tidy_text(given)
         percent = self.kind == "fraction" and text.endswith("%")
-        for unit in ("%",) if percent else _UNIT_SPELLINGS.get(self.unit, (self.unit.lower(),)):
-            text = text.removesuffix(unit).strip()
+        text, unit = (text[:-1].strip(), None) if percent else split_unit(text)
+        own = self._own_unit
+        if unit and (not own or unit.measures != own.measures):
+            wanted = f"not of {own.measures}" if own else "and takes none"
+            raise self.refusal(given, f"has a unit of {unit.measures}, {wanted}")
+        if not unit and not percent:
+            text = text.removesuffix(self.unit.lower()).strip()  # a count's own word: 50 UEs
+
+        def value_of(number: float) -> float:
+            return unit.convert(number, own) if unit and own else number
+
         # A plus sign in a URL arrives as a space.
         text = re.sub(r"(?<=^[+-]) |(?<=e) ", "", text)
-        decimal = float(text.replace(",", ".")) if _NUMBER.fullmatch(text) else None
+        decimal = value_of(float(text.replace(",", "."))) if _NUMBER.fullmatch(text) else None
         if grouped := _GROUPED.fullmatch(text):
-            decimal = self._choose_reading(given, decimal, text, separator=grouped[1])
+            thousands = value_of(float(text.replace(grouped[1], "")))
+            decimal = self._choose_reading(given, decimal, thousands, separator=grouped[1])
         if decimal is None:
             raise self.refusal(given, "is ambiguous" if "," in text else "is not a number")
         return float(f"{decimal / 100:.15g}") if percent else decimal
 
     def _choose_reading(
-        self, given: str, decimal: float | None, text: str, separator: str
+        self, given: str, decimal: float | None, thousands: float, separator: str
     ) -> float:
         """Decide whether the mark in 1,000 or 1.000 groups thousands. Never guess."""
-        thousands = float(text.replace(separator, ""))
         is_count = self.kind == "integer"
-        if decimal is None or (is_count and separator == ","):
-            return thousands if decimal is None or self._admits(thousands) else decimal
-        if (is_count or separator == ",") and self._admits(thousands):
-            raise self.refusal(given, f"is ambiguous (write {decimal:g} or {thousands:g})")
-        return decimal
+        if decimal is None:
+            return thousands
+        if not self._admits(thousands) or not (is_count or separator == ","):
+            return decimal
+        if separator == "," and (is_count or not self._admits(decimal)):
+            return thousands
+        raise self.refusal(given, f"is ambiguous (write {decimal:g} or {thousands:g})")
 
 
 def declare(default: Any, label: str, help: str, **details: Any) -> Any:

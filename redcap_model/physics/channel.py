@@ -7,10 +7,12 @@ import numpy as np
 from ..arrays import Floats
 from ..inputs.scenario import Scenario
 
-SPEED_OF_LIGHT_M_S = 3e8
-THERMAL_NOISE_DBM_HZ = -174.0
-BUILDING_HEIGHT_M = 5.0
+SPEED_OF_LIGHT_M_S = 3e8  # Table 7.4.1-1, note 1
+THERMAL_NOISE_DBM_HZ = -174.0  # N_0 in the paper's Table II
+BUILDING_HEIGHT_M = 5.0  # RMa's defaults in Table 7.4.1-1
 STREET_WIDTH_M = 20.0
+LOWEST_URBAN_UE_M = 1.5  # Table 7.4.1-1
+HIGHEST_PLAIN_UMA_UE_M = 13.0  # above it, note 1 and Table 7.4.2-1 have terms that are left out
 
 
 @dataclass(frozen=True)
@@ -31,9 +33,8 @@ _URBAN_RANGES = {"carrier_ghz": (0.5, 100.0), "radius": (10.0, 5000.0)}
 ENVIRONMENTS = {
     "rma": Environment("RMa", 4, 6, 8, 7, 4, {
         "carrier_ghz": (0.5, 30), "radius": (10, 5000), "h_gnb": (10, 150), "h_ue": (1, 10)}),
-    # TR 38.901 takes UMa devices up to 22.5 m, but from 13 m with terms that are left out here.
     "uma": Environment("UMa", 4, 4, 6, 9, 3.5, {
-        **_URBAN_RANGES, "h_gnb": (25, 25), "h_ue": (1.5, 13)}),
+        **_URBAN_RANGES, "h_gnb": (25, 25), "h_ue": (1.5, 22.5)}),
     "umi": Environment("UMi", 4, 4, 7.82, 9, 5, {
         **_URBAN_RANGES, "h_gnb": (10, 10), "h_ue": (1.5, 22.5)}),
 }
@@ -55,19 +56,25 @@ class Site:
 
 
 def distance_3d(site: Site, distance_2d: Floats) -> Floats:
-    """Slant range in m, held at 1 m or more so that no path loss turns into a gain."""
+    """d_3D of Eq. (1) in m, held at 1 m or more so that no path loss turns into a gain."""
     return np.maximum(np.hypot(distance_2d, site.h_gnb - site.h_ue), 1.0)
 
 
 def breakpoint_m(site: Site) -> float:
-    """The 2D distance past which LoS loss grows by 40 dB a decade."""
+    """The 2D distance past which LoS loss grows by 40 dB a decade: Table 7.4.1-1, notes 1 and 5.
+
+    The urban formula counts heights from 1 m up, which would put the breakpoint of a device at 1 m
+    at zero. Under the 1.5 m for which it is stated, that 1 m shrinks with the device's height.
+    """
     per_wavelength = site.carrier_ghz * 1e9 / SPEED_OF_LIGHT_M_S
     if site.environment == "rma":
         return 2 * np.pi * site.h_gnb * site.h_ue * per_wavelength
-    return 4 * (site.h_gnb - 1) * max(site.h_ue - 1, 0) * per_wavelength
+    clutter_m: float = np.minimum(1.0, site.h_ue / LOWEST_URBAN_UE_M)
+    return 4 * (site.h_gnb - clutter_m) * (site.h_ue - clutter_m) * per_wavelength
 
 
 def _rural_near_loss_db(site: Site, d: Floats) -> Floats:
+    """PL1 of RMa in Table 7.4.1-1."""
     h = BUILDING_HEIGHT_M
     loss_db: Floats = (
         20 * np.log10(40 * np.pi * d * site.carrier_ghz / 3)
@@ -123,30 +130,32 @@ def los_probability(site: Site, distance_m: Floats) -> Floats:
 
 
 def los_shadowing_db(site: Site, distance_2d: Floats) -> Floats:
+    """σ_SF in Table 7.4.1-1."""
     environment = ENVIRONMENTS[site.environment]
     is_near = distance_2d <= breakpoint_m(site)
     return np.where(is_near, environment.shadowing_los_db, environment.shadowing_far_los_db)
 
 
 def path_gains(site: Site, distance_2d: Floats) -> tuple[Floats, Floats]:
-    """Linear LoS and NLoS gains, before shadowing and fading."""
+    """1/PL of the paper's Eq. (2) in LoS and NLoS, before shadowing and fading."""
     los_db, nlos_db = los_path_loss_db(site, distance_2d), nlos_path_loss_db(site, distance_2d)
     return 10 ** (-los_db / 10), 10 ** (-nlos_db / 10)
 
 
 def weighted_path_gains(site: Site, distance_2d: Floats) -> tuple[Floats, Floats]:
-    """The two terms of the paper's SNR: each path's gain times its probability."""
+    """The two terms of the paper's Eq. (1): each path's gain times its probability."""
     los, nlos = path_gains(site, distance_2d)
     p_los = los_probability(site, distance_3d(site, distance_2d))
     return los * p_los, nlos * (1 - p_los)
 
 
 def thermal_noise_dbm(scenario: Scenario) -> float:
+    """N_0·B of the paper's Eq. (1)."""
     return float(THERMAL_NOISE_DBM_HZ + 10 * np.log10(scenario.bandwidth_mhz * 1e6))
 
 
 def sensitivity_dbm(scenario: Scenario) -> float:
-    """Transmit power times link gain that just reaches the SNR threshold."""
+    """Transmit power times link gain that just reaches the SNR threshold: C1 of Eq. (14)."""
     return scenario.tau + thermal_noise_dbm(scenario) + scenario.noise_figure + scenario.extra_loss
 
 

@@ -13,9 +13,10 @@ from . import channel
 def allowed_misses(scenario: Scenario) -> int:
     """The UEs that Eq. (19) lets go, ⌊P_MD·K⌋.
 
-    The margin is there because 0.29 * 100 is a little under 29 in floating point.
+    The margin is there because 0.29 * 100 is a little under 29 in floating point, and more so if
+    the 0.29 was once a float32.
     """
-    return math.floor(scenario.p_md * scenario.k + 1e-9)
+    return math.floor(scenario.p_md * scenario.k * (1 + 1e-7) + 1e-9)
 
 
 @dataclass(frozen=True)
@@ -37,6 +38,7 @@ def _shadowing(rng: np.random.Generator, std_db: float | Floats, shape: tuple[in
 
 
 def _standard_channel(site: channel.Site, distance_2d: Floats, rng: np.random.Generator) -> Floats:
+    """One LoS state (TR 38.901 Table 7.4.2-1), Rician in LoS (Table 7.5-6), else Rayleigh."""
     environment, shape = channel.ENVIRONMENTS[site.environment], distance_2d.shape
     is_los = rng.random(shape) < channel.los_probability(site, distance_2d)
     rician_db = rng.normal(environment.rician_mean_db, environment.rician_std_db, shape)
@@ -49,6 +51,7 @@ def _standard_channel(site: channel.Site, distance_2d: Floats, rng: np.random.Ge
 
 
 def place_ues(scenario: Scenario, drop_count: int, rng: np.random.Generator) -> Drops:
+    """Uniform on the disc, Eqs. (22) and (23)."""
     site, shape = channel.Site.of(scenario), (drop_count, scenario.k)
     azimuth_rad = 2 * np.pi * rng.random(shape)
     distance_2d = scenario.radius * np.sqrt(1 - rng.random(shape))
@@ -57,7 +60,7 @@ def place_ues(scenario: Scenario, drop_count: int, rng: np.random.Generator) -> 
 
 
 def channel_gain(scenario: Scenario, drops: Drops, rng: np.random.Generator) -> Floats:
-    """Path loss, shadowing and fading. The paper's model draws them anew at every call."""
+    """The numerator of Eq. (1), with H from Eq. (2). The paper's model draws anew at every call."""
     if drops.fixed_channel is not None:
         return drops.fixed_channel
     environment, shape = channel.ENVIRONMENTS[scenario.environment], drops.distance_2d.shape

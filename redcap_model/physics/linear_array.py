@@ -15,16 +15,20 @@ def antenna_counts(model: str) -> range:
 
 
 def beamwidth_rad(n_antennas: int) -> float:
+    """Δ_3dB of Eq. (5)."""
     return 2 / n_antennas
 
 
 def beam_count(n_antennas: int) -> int:
-    """S_D, the SSBs in one sweep."""
+    """S_D, the SSBs in one sweep, Eq. (5)."""
     return math.ceil(math.pi * n_antennas)
 
 
 def initial_offset_rad(azimuth_rad: Floats, n_antennas: int, model: str) -> Floats:
-    """Signed angle from the nearest boresight. Only under 3gpp does beam 0 also stand at 2π."""
+    """θ_i, the signed angle from the nearest boresight, Eqs. (9) and (10).
+
+    Only under 3gpp does beam 0 also stand at 2π.
+    """
     width = beamwidth_rad(n_antennas)
     beam = np.minimum(np.rint(azimuth_rad / width), beam_count(n_antennas) - 1)
     offset: Floats = azimuth_rad - beam * width
@@ -35,7 +39,10 @@ def initial_offset_rad(azimuth_rad: Floats, n_antennas: int, model: str) -> Floa
 
 
 def array_gain(offset_rad: Floats, n_antennas: int, model: str) -> Floats:
-    """Linear gain with peak N: the paper's amplitude pattern |AF|, or the power one |AF|²/N."""
+    """Linear gain with peak N: the amplitude pattern |AF| of Eq. (3), or the power one |AF|²/N.
+
+    Like the equation, it is as strong behind the array as in front.
+    """
     phase = np.maximum(np.pi / 2 * np.abs(np.sin(offset_rad)), 1e-12)
     amplitude: Floats = np.abs(np.sin(n_antennas * phase) / np.sin(phase))
     return amplitude if model == "paper" else amplitude**2 / n_antennas

@@ -1,66 +1,139 @@
-"""Where a scenario departs from the 5G NR standards. Notes inform and never block."""
+"""Where a scenario departs from the 5G NR standards."""
 
 import math
 from dataclasses import dataclass
 
 from ..inputs.scenario import INPUTS, Scenario
-from . import channel, linear_array
+from ..results import Note
+from . import channel, linear_array, timing
 
-FR1_GHZ = (0.41, 7.125)
-FR2_GHZ = (24.25, 52.6)
-SSB_SUBCARRIERS = 240
-CELL_SELECTION_PERIOD_MS = 20
+SSB_SUBCARRIERS = 240  # TS 38.211 §7.4.3.1
+HALF_FRAME_MS = 5  # TS 38.213 §4.1: a burst lies within one
+CELL_SELECTION_PERIOD_MS = 20  # TS 38.213 §4.1
 
 
 @dataclass(frozen=True)
-class Note:
-    code: str
-    text: str
+class Band:
+    name: str
+    range_ghz: tuple[float, float]  # TS 38.104 Table 5.1-1
+    ssb_numerologies: tuple[int, ...]  # TS 38.213 §4.1, cases A to E
+    widest_mhz: float  # of a RedCap device, TS 38.306 §4.2.21.1
+
+
+FR1 = Band("FR1", (0.41, 7.125), (0, 1), 20)
+FR2 = Band("FR2", (24.25, 52.6), (3, 4), 100)  # FR2-1
+
+
+def band_of(carrier_ghz: float) -> Band | None:
+    return next((b for b in (FR1, FR2) if b.range_ghz[0] <= carrier_ghz <= b.range_ghz[1]), None)
+
+
+def ssb_index_count(carrier_ghz: float, numerology: int) -> int | None:
+    """L_max of TS 38.213 §4.1. A cell at 30 kHz is taken to be TDD, case C."""
+    if (band := band_of(carrier_ghz)) is FR1:
+        return 8 if carrier_ghz > 3 or (numerology == 1 and carrier_ghz >= 1.88) else 4
+    return 64 if band else None
+
+
+def ssb_width_mhz(numerology: int) -> float:
+    return SSB_SUBCARRIERS * 15 * 2.0**numerology / 1000
 
 
 def standards_notes(scenario: Scenario, n_antennas: float | None) -> tuple[Note, ...]:
-    """Notes for a scenario that is built with `n_antennas`, rounded up."""
-    found = _band_notes(scenario, n_antennas) | {
-        "ssb_width": _ssb_width(scenario),
+    """Notes for the paper's sweep with `n_antennas`, rounded up."""
+    sweep = index_shortfall(scenario, math.ceil(n_antennas)) if n_antennas else ""
+    return radio_notes(scenario, scenario.n_ss, sweep)
+
+
+def radio_notes(scenario: Scenario, ssb_count: int, index_text: str = "") -> tuple[Note, ...]:
+    """Notes for a cell that sends `ssb_count` SSBs in a burst."""
+    band = band_of(scenario.carrier_ghz)
+    found = {
+        "burst_too_long": burst_overrun(scenario, ssb_count),
+        "band": _no_band(scenario, band),
+        "ssb_indexes": index_text or _too_few_indexes(scenario, ssb_count, "A burst holds {} SSBs"),
+        "redcap_bandwidth": _too_wide(scenario, band),
+        "ssb_spacing": _ssb_spacing(scenario, band),
+        "ssb_width": _ssb_width(scenario, band),
+        "half_frame": _half_frame(scenario, ssb_count),
         "cell_selection": _cell_selection(scenario),
         "channel_range": _channel_range(scenario),
     }
     return tuple(Note(code, text) for code, text in found.items() if text)
 
 
-def _band_notes(scenario: Scenario, n_antennas: float | None) -> dict[str, str]:
-    carrier = scenario.carrier_ghz
-    if FR1_GHZ[0] <= carrier <= FR1_GHZ[1]:
-        band, indexes, widest_mhz = "FR1", 4 if carrier <= 3 else 8, 20
-    elif FR2_GHZ[0] <= carrier <= FR2_GHZ[1]:
-        band, indexes, widest_mhz = "FR2", 64, 100
-    else:
-        return {"band": f"{carrier:g} GHz is in neither of RedCap's ranges, FR1 and FR2."}
-    notes = {}
-    if n_antennas and (count := linear_array.beam_count(math.ceil(n_antennas))) > indexes:
-        notes["ssb_indexes"] = (
-            f"{math.ceil(n_antennas)} antennas sweep {count} beams. "
-            f"This {band} cell has {indexes} SSB indexes."
-        )
-    elif scenario.n_ss > indexes:
-        notes["ssb_indexes"] = (
-            f"A burst holds {scenario.n_ss} SSBs. This {band} cell has {indexes} SSB indexes."
-        )
-    if scenario.bandwidth_mhz > widest_mhz:
-        notes["redcap_bandwidth"] = (
-            f"A RedCap device uses at most {widest_mhz} MHz in {band}, "
-            f"and this carrier has {scenario.bandwidth_mhz:g} MHz."
-        )
-    return notes
-
-
-def _ssb_width(scenario: Scenario) -> str:
-    width_mhz = SSB_SUBCARRIERS * 15 * 2**scenario.numerology / 1000
-    if width_mhz <= scenario.bandwidth_mhz:
+def burst_overrun(scenario: Scenario, ssb_count: int) -> str:
+    """Why such a burst cannot be sent at all, or nothing."""
+    if timing.burst_fits(ssb_count, scenario.t_ss, scenario.numerology):
         return ""
     return (
+        f"A burst of {ssb_count} SSBs at numerology {scenario.numerology} takes "
+        f"{timing.burst_ms(ssb_count, scenario.numerology):.1f} ms, longer than its period of "
+        f"{scenario.t_ss} ms, so it cannot be sent."
+    )
+
+
+def index_shortfall(scenario: Scenario, n_antennas: int) -> str:
+    """Says so if the array sweeps more beams than the cell can number."""
+    beams = linear_array.beam_count(n_antennas)
+    return _too_few_indexes(scenario, beams, f"{n_antennas} antennas sweep {{}} beams")
+
+
+def _too_few_indexes(scenario: Scenario, needed: int, need: str) -> str:
+    band = band_of(scenario.carrier_ghz)
+    indexes = ssb_index_count(scenario.carrier_ghz, scenario.numerology)
+    if not band or not indexes or needed <= indexes:
+        return ""
+    return f"{need.format(needed)}. This {band.name} cell has {indexes} SSB indexes."
+
+
+def _no_band(scenario: Scenario, band: Band | None) -> str:
+    carrier = scenario.carrier_ghz
+    return "" if band else f"{carrier:g} GHz is in neither of RedCap's ranges, FR1 and FR2-1."
+
+
+def _too_wide(scenario: Scenario, band: Band | None) -> str:
+    if not band or scenario.bandwidth_mhz <= band.widest_mhz:
+        return ""
+    return (
+        f"A RedCap device uses at most {band.widest_mhz:g} MHz in {band.name}, "
+        f"and this carrier has {scenario.bandwidth_mhz:g} MHz."
+    )
+
+
+def _ssb_spacing(scenario: Scenario, band: Band | None) -> str:
+    if not band or scenario.numerology in band.ssb_numerologies:
+        return ""
+    return (
+        f"A spacing of {15 * 2**scenario.numerology} kHz (numerology {scenario.numerology}) "
+        f"carries no SSB in {band.name}. Use numerology "
+        f"{' or '.join(map(str, band.ssb_numerologies))}."
+    )
+
+
+def _ssb_width(scenario: Scenario, band: Band | None) -> str:
+    width_mhz = ssb_width_mhz(scenario.numerology)
+    if width_mhz <= scenario.bandwidth_mhz:
+        return ""
+    text = (
         f"An SSB at numerology {scenario.numerology} is {width_mhz:g} MHz wide, more than the "
-        f"{scenario.bandwidth_mhz:g} MHz carrier. A lower numerology or a wider carrier holds it."
+        f"{scenario.bandwidth_mhz:g} MHz carrier."
+    )
+    if not band:
+        return text
+    # The advice keeps to the spacings that carry SSBs in this band.
+    if fitting := [n for n in band.ssb_numerologies if ssb_width_mhz(n) <= scenario.bandwidth_mhz]:
+        return f"{text} It fits at numerology {fitting[-1]}."
+    lowest = band.ssb_numerologies[0]
+    return f"{text} The narrowest SSB in {band.name} needs {ssb_width_mhz(lowest):g} MHz."
+
+
+def _half_frame(scenario: Scenario, ssb_count: int) -> str:
+    if (length_ms := timing.burst_ms(ssb_count, scenario.numerology)) <= HALF_FRAME_MS:
+        return ""
+    return (
+        f"A burst of {ssb_count} SSBs takes {length_ms:.1f} ms. "
+        f"NR sends a whole burst within a half frame of {HALF_FRAME_MS} ms."
     )
 
 
@@ -75,12 +148,20 @@ def _cell_selection(scenario: Scenario) -> str:
 
 def _channel_range(scenario: Scenario) -> str:
     environment = channel.ENVIRONMENTS[scenario.environment]
-    outside = []
+    outside, sentences = [], []
     for key, (low, high) in environment.stated_ranges.items():
         if not low <= (value := getattr(scenario, key)) <= high:
             stated = f"{low:g}" if low == high else f"{low:g} to {high:g}"
             spec = INPUTS[key]
             outside.append(f"a {spec.label.lower()} of {stated} {spec.unit} (here {value:g})")
-    if not outside:
-        return ""
-    return f"The {environment.title} formulas of TR 38.901 are stated for {' and '.join(outside)}."
+    if outside:
+        ranges = " and ".join(outside)
+        sentences.append(f"The {environment.title} formulas of TR 38.901 are stated for {ranges}.")
+    if scenario.environment != "rma" and scenario.h_ue < channel.LOWEST_URBAN_UE_M:
+        sentences.append("For lower devices, this tool scales the breakpoint with their height.")
+    if scenario.environment == "uma" and scenario.h_ue > channel.HIGHEST_PLAIN_UMA_UE_M:
+        sentences.append(
+            f"This tool leaves out the terms that TR 38.901 adds to UMa for devices above "
+            f"{channel.HIGHEST_PLAIN_UMA_UE_M:g} m."
+        )
+    return " ".join(sentences)

@@ -5,7 +5,7 @@ import math
 from ..inputs.scenario import Scenario
 from .linear_array import beam_count
 
-SYMBOL_AT_15_KHZ_MS = 0.07145
+SYMBOL_AT_15_KHZ_MS = 0.07145  # Eq. (6)
 SYMBOLS_PER_SSB = 4
 
 
@@ -14,29 +14,42 @@ def symbol_ms(numerology: int) -> float:
 
 
 def ssb_ms(numerology: int) -> float:
+    """T_SSB, Eq. (6)."""
     return SYMBOLS_PER_SSB * symbol_ms(numerology)
 
 
 def burst_ms(ssb_count: int, numerology: int) -> float:
-    """From the start of a burst to the end of its last SSB. A slot holds two SSBs."""
+    """From the start of a burst to the end of its last SSB. A slot holds two SSBs.
+
+    This is T_ℓ of Eq. (12), which the paper takes from Giordani et al. (2019), their Eq. (6).
+    """
     full_slots_ms = ssb_count // 2 / 2.0**numerology
     return full_slots_ms + (6 if ssb_count % 2 else -2) * symbol_ms(numerology)
 
 
+def burst_fits(ssb_count: int, t_ss: int, numerology: int) -> bool:
+    """Whether a burst ends before the next begins."""
+    return burst_ms(ssb_count, numerology) <= t_ss
+
+
+def can_be_sent(scenario: Scenario) -> bool:
+    return burst_fits(scenario.n_ss, scenario.t_ss, scenario.numerology)
+
+
 def sweep_ms(n_antennas: int, n_ss: int, t_ss: int, numerology: int) -> float:
-    """T_BM, the time to send one SSB in every direction."""
+    """T_BM, the time to send one SSB in every direction, Eq. (12)."""
     beams = beam_count(n_antennas)
     earlier_bursts = math.ceil(beams / n_ss) - 1
     return t_ss * earlier_bursts + burst_ms(beams - n_ss * earlier_bursts, numerology)
 
 
 def travel_m(scenario: Scenario, n_antennas: int) -> float:
-    """v·T_BM, the arc that a UE covers during one sweep."""
+    """v·T_BM of Eq. (11), the arc that a UE covers during one sweep."""
     return (
         scenario.v * sweep_ms(n_antennas, scenario.n_ss, scenario.t_ss, scenario.numerology) / 1e3
     )
 
 
 def ssb_overhead(scenario: Scenario) -> float:
-    """The share of time spent sending SSBs."""
+    """The share of time spent sending SSBs: the factor of P_gNB in Eq. (32)."""
     return ssb_ms(scenario.numerology) * scenario.n_ss / scenario.t_ss

@@ -89,7 +89,7 @@ def test_the_link_budget_closes_at_the_asked_confidence():
         ({"numerology": 4}, ["ssb_width"]),
         ({"pt_max": 8}, ["ssb_indexes"]),
         ({"bandwidth_mhz": 200}, ["redcap_bandwidth"]),
-        ({"carrier_ghz": 3.5}, ["ssb_indexes", "redcap_bandwidth"]),
+        ({"carrier_ghz": 3.5}, ["ssb_indexes", "redcap_bandwidth", "ssb_spacing"]),
         ({"carrier_ghz": 15}, ["band"]),
         ({"t_ss": 40}, ["cell_selection"]),
         ({"h_gnb": 9}, ["channel_range"]),
