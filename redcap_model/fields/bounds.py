@@ -1,20 +1,54 @@
 """Every limit on a field and on the files that it is read from. docs/fields.md lists them."""
 
+from ..inputs.spec import InputError
+
 MEGABYTE = 1_000_000
 
 MAX_TEXT_CHARS = 6000
 MAX_RADIUS_M = 5_000_000
 MAX_RECTANGLE_SIDE_M = 100_000
 
-MAX_UPLOAD_BYTES = 100 * MEGABYTE  # all files of one field together
-MAX_EXPANDED_BYTES = 300 * MEGABYTE  # all that is unpacked from them
-MAX_FILES = 1000  # given, or inside one archive
-MAX_ARCHIVE_DEPTH = 2  # a KMZ or a workbook inside a zip
-MAX_NESTING = 64  # of XML elements, JSON brackets or WKT collections
+# For all the files of one field together.
+MAX_UPLOAD_BYTES = 100 * MEGABYTE
+MAX_EXPANDED_BYTES = 200 * MEGABYTE
+MAX_FILES = 1000  # with those inside archives, and a workbook's sheets
 MAX_POSITIONS = 2_000_000
 MAX_VERTICES = 500_000
-MAX_SHAPES = 20_000
-MAX_CROSSINGS = 100_000  # pairs of boundary edges that cross or nearly do
-MAX_COLUMNS = 2000
-MAX_LINE_CHARS = 16 * MEGABYTE  # one row of a table, or one shape's coordinates
+MAX_RINGS = 20_000
+MAX_RECORDS = 4_000_000  # lines of tables, and objects of JSON
+MAX_TAGS = 25_000_000  # of XML, where an element has two
+MAX_CROSSINGS = 100_000  # of a boundary's edges
+
+MAX_ARCHIVE_DEPTH = 2  # a KMZ or a workbook inside a zip
+MAX_NESTING = 64  # of XML elements, or of collections in GeoJSON and WKT
+MAX_COLUMNS = 16_384
+MAX_ITEM_CHARS = 20 * MEGABYTE  # one row of a table, or one shape's coordinates
 MAX_LISTED_ROWS = 1000  # for each reason to leave rows out; all are counted
+
+
+class TooLargeError(InputError):
+    """A file is past one of the limits."""
+
+    def __init__(self, limit: int, what: str) -> None:
+        super().__init__(f"It has more than the limit of {limit:,} {what}.")
+
+
+class Allowance:
+    """What one field's files may still use, so that many small ones cannot add up past a limit."""
+
+    def __init__(self) -> None:
+        self._limits = {
+            "bytes when unpacked": MAX_EXPANDED_BYTES,
+            "files and sheets": MAX_FILES,
+            "positions": MAX_POSITIONS,
+            "vertices": MAX_VERTICES,
+            "rings and paths": MAX_RINGS,
+            "lines or objects": MAX_RECORDS,
+            "XML tags": MAX_TAGS,
+        }
+        self.left = dict(self._limits)
+
+    def spend(self, what: str, amount: int = 1) -> None:
+        self.left[what] -= amount
+        if self.left[what] < 0:
+            raise TooLargeError(self._limits[what], what)

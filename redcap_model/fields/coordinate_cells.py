@@ -1,0 +1,88 @@
+"""One coordinate as people write it: decimal, with minutes and seconds, or with thousands marks."""
+
+import re
+import unicodedata
+
+_BLANKS = {"", "na", "n/a", "#n/a", "nan", "null", "none", "-", "--", "?", "."}
+_SIGNS = str.maketrans(dict.fromkeys("\u2212\u2010\u2011\u2012\u2013\u2014", "-") | {"º": "°"})
+_PART = r"(\d+(?:[.,]\d*)?)"
+# Any character past ASCII may be a degree sign that was saved in another code page.
+_MARKS = r"(?:deg|[\s:'\"`*?d\x80-\U0010ffff])"
+_ANGLE = re.compile(
+    rf"([nsewo]?)\s*([+-]?)\s*{_PART}(?:{_MARKS}+{_PART}(?:(?:{_MARKS}|m)+{_PART})?)?"
+    rf"{_MARKS}*([nsewo]?)",
+    re.ASCII,
+)
+_DECIMAL = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)(e[+-]?\d+)?", re.ASCII)
+_GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([,. '’])\d{3}(\1\d{3})*((?!\1)[.,]\d*)?", re.ASCII)
+_TWO_DECIMALS = re.compile(r"([+-]?\d+\.\d+)°?[\s,;/]+([+-]?\d+\.\d+)°?(?:[\s,;]+[+-]?[\d.]+)?")
+
+
+class CellError(ValueError):
+    """The message is a key of `layer.REASONS`."""
+
+
+def _tidy(cell: str) -> str:
+    text = unicodedata.normalize("NFKC", cell.strip()[:100].translate(_SIGNS)).lower()
+    text = "".join(c for c in text if unicodedata.category(c) != "Cf")
+    text = text.removeprefix("=").lstrip("'\"").strip()  # how spreadsheets are told "this is text"
+    if text in _BLANKS:
+        raise CellError("blank")
+    return text
+
+
+def angle(cell: str) -> tuple[float, str]:
+    """Degrees, and the axis that a hemisphere's letter names: "lon", "lat" or ""."""
+    text = _tidy(cell)
+    if _DECIMAL.fullmatch(text):
+        return float(text.replace(",", ".")), ""
+    match = _ANGLE.fullmatch(text)
+    if not match or (match[1] and match[6]):
+        raise CellError("unreadable")
+    parts = [float(part.replace(",", ".")) for part in match.group(3, 4, 5) if part]
+    letter = match[1] or match[6]
+    if letter and len(parts) == 1 and parts[0] > 180:  # NMEA's dddmm.mmm
+        parts = list(divmod(parts[0], 100))
+    # "O" is east in German and west in Spanish and French.
+    if letter == "o" or max(parts[1:], default=0) > 60 or any(part % 1 for part in parts[:-1]):
+        raise CellError("unreadable")
+    degrees = sum(part / 60**place for place, part in enumerate(parts))
+    is_negative = match[2] == "-" or letter in ("s", "w")
+    return -degrees if is_negative else degrees, letter and ("lat" if letter in "ns" else "lon")
+
+
+def angle_pair(lon_cell: str, lat_cell: str) -> tuple[float, float]:
+    """Longitude and latitude. The hemispheres' letters overrule the order."""
+    (lon, lon_axis), (lat, lat_axis) = angle(lon_cell), angle(lat_cell)
+    if lon_axis and lon_axis == lat_axis:
+        raise CellError("unreadable")
+    return (lat, lon) if lon_axis == "lat" or lat_axis == "lon" else (lon, lat)
+
+
+def grid_pair(x_cell: str, y_cell: str) -> tuple[float, float]:
+    """Two numbers of one row. A mark that must group thousands in one does so in both."""
+    texts = [_tidy(cell).removesuffix("m").removesuffix("ft").strip() for cell in (x_cell, y_cell)]
+    groupings = [_GROUPED.fullmatch(text) for text in texts]
+    marks = {each[1] for each in groupings if each and not _DECIMAL.fullmatch(each[0])}
+    for mark in marks:
+        texts = [text.replace(mark, "") for text in texts]
+    if not all(map(_DECIMAL.fullmatch, texts)):
+        return angle_pair(x_cell, y_cell)
+    x, y = (float(text.replace(",", ".")) for text in texts)
+    if not marks and all(each and each[1] == "," for each in groupings) and max(x, y) > 180:
+        raise CellError("ambiguous")
+    return x, y
+
+
+def split_pair(cell: str) -> tuple[str, str]:
+    """The halves of `52.1, 5.3` or of `52°06'N 5°18'E`, in the order written."""
+    text = _tidy(cell).strip("()[] ")
+    match = (
+        _TWO_DECIMALS.fullmatch(text)
+        or re.fullmatch(r"([+-]?\d+,\d+)[,;/]?[\s;/]+([+-]?\d+,\d+)", text)
+        or re.fullmatch(r"(\d[^nsew]*[nsew])[\s,;/]*(\d[^nsew]*[nsew])", text)
+        or re.fullmatch(r"([nsew][^nsew]*?)[\s,;/]+([nsew][^nsew]*)", text)
+    )
+    if not match:
+        raise CellError("unreadable")
+    return match[1], match[2]
