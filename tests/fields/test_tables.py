@@ -1,0 +1,259 @@
+"""Positions in tables: their columns, numbers, CRS, and the rows that are left out."""
+
+import pytest
+from pyproj import Transformer
+
+from redcap_model.fields.reading import read_field_bytes
+from redcap_model.fields.reference_systems import CrsNeededError
+from redcap_model.inputs.spec import InputError
+from tests.fields.samples import (
+    BOUNDARIES,
+    FENCE_GRID,
+    POND_GRID,
+    SENSOR_ROWS,
+    SENSORS,
+    SENSORS_GRID,
+    assert_paddock,
+    assert_sensors,
+    codes,
+    degrees,
+    feature,
+    geojson,
+    grid,
+    left_out,
+    read,
+    table,
+    xlsx,
+)
+
+PLAIN = table(SENSOR_ROWS)
+XY = table([("x", "y"), *SENSORS_GRID])
+TITLES = [("Latitude", "longitude and more, spring"), (), ("Surveyed", 2025)]
+
+
+def dms(value, form):
+    minutes, seconds = divmod(abs(value) * 3600, 60)
+    whole, minutes = divmod(int(minutes), 60)
+    return form.format(d=whole, m=minutes, s=seconds, dm=minutes + seconds / 60, dd=abs(value))
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        *(table(SENSOR_ROWS, separator) for separator in (";", "\t", "|", "   ", " , ")),
+        table(SENSOR_ROWS, ";", "\r\n").replace(".", ","),
+        table([f'"{cell}"'.replace(".", ",") for cell in row] for row in SENSOR_ROWS),
+        "sep=;\n" + table(SENSOR_ROWS, ";"),
+        table([*TITLES, *SENSOR_ROWS], ";"),
+        table([SENSOR_ROWS[0], ("", "deg", "deg"), ("", "", ""), *SENSOR_ROWS[1:]]),
+        table(("", *row[::-1], '"a, b\nc"', "") for row in SENSOR_ROWS),
+        PLAIN.upper().rstrip(),
+        table([("Название", "Широта", "Долгота"), *((1, y, x) for x, y in SENSORS)]).encode(
+            "cp1251"
+        ),
+        table([("name", "GPS"), *((n, f'"{y}, {x}"') for n, y, x in SENSOR_ROWS[1:])]),
+        table([("geometry",), *((f"POINT ({x} {y})",) for x, y in SENSORS)]),
+        xlsx({"Data": [*TITLES, *((None, *row) for row in SENSOR_ROWS)]}, inline=True),
+        xlsx(
+            {"A": SENSOR_ROWS[:4], "Lab": [["pH"], [6.5]], "B": [SENSOR_ROWS[0], *SENSOR_ROWS[4:]]}
+        ),
+    ],
+    ids=range(17),
+)
+def test_a_table_gives_the_same_field_in_any_form(content):
+    assert read(content).field == read(PLAIN).field
+
+
+@pytest.mark.parametrize(
+    ("lat", "lon"),
+    [
+        ("latitude (wgs84)", "longitude (wgs84)"),
+        ("location-lat", "location-long"),
+        ("decimalLatitude", "decimalLongitude"),
+        ("GPSLAT", "GPSLNG"),
+        ("Lat. [°N]", "Long. [°E]"),
+        ("Breitengrad", "Längengrad"),
+        ("Y", "X"),
+        ("POINT_Y", "POINT_X"),
+    ],
+)
+def test_columns_are_found_by_their_usual_names(lat, lon):
+    header = ("lat_error", "acc_x", "acc_y", "plate", "along", lat, lon)
+    field = read(table([header, *((1, 2, 3, 4, 5, y, x) for x, y in SENSORS)]))
+    assert_sensors(field)
+    assert field.sources[0].columns == (lon, lat)
+
+
+@pytest.mark.parametrize(
+    "form",
+    [
+        "{d}°{m}'{s:.4f}\"H",
+        "H {d}º {m}′ {s:.4f}″",
+        "-{d}:{m}:{s:.4f}",
+        "{d} {dm:.6f} H",
+        "{d}{dm:09.6f}H",
+        "{dd}° H",
+        "\u2212{dd}",
+    ],
+)
+def test_degrees_may_have_minutes_seconds_and_hemispheres(form):
+    rows = [(dms(y, form.replace("H", "S")), dms(x, form.replace("H", "W"))) for x, y in SENSORS]
+    lon, lat = read(PLAIN).centre
+    assert read(table([("lat", "lon"), *rows], ";")).centre == pytest.approx((-lon, -lat), abs=1e-6)
+
+
+@pytest.mark.parametrize(
+    ("header", "form"),
+    [
+        ("LATITUDE,N/S,LONGITUDE,E/W", "{dd},H"),
+        ("Latitude (S),Longitude (W)", "{dd}"),
+        ("lat_deg,lat_min,lat_sec,lon_deg,lon_min,lon_sec", "-{d},{m},{s}"),
+    ],
+)
+def test_other_columns_may_complete_a_coordinate(header, form):
+    rows = [(dms(y, form.replace("H", "S")), dms(x, form.replace("H", "W"))) for x, y in SENSORS]
+    lon, lat = read(PLAIN).centre
+    assert read(table([(header,), *rows])).centre == pytest.approx((-lon, -lat), abs=1e-6)
+
+
+@pytest.mark.parametrize("marks", [",.", ".,", " ,", "'."])
+@pytest.mark.parametrize("decimals", [0, 1])
+def test_a_grid_may_have_thousands_marks(marks, decimals):
+    style = str.maketrans(",.", marks)
+    rows = [[f"{each:,.{decimals}f}".translate(style) for each in p] for p in SENSORS_GRID]
+    assert_sensors(read(table([("E", "N"), *rows], ";"), crs=32633))
+
+
+@pytest.mark.parametrize(
+    "crs", ["EPSG:32633", "32633", "epsg 32633", "UTM 33N", "+proj=utm +zone=33 +datum=WGS84"]
+)
+def test_x_and_y_need_their_crs(crs):
+    with pytest.raises(CrsNeededError, match="does not name their grid"):
+        read(XY)
+    assert_sensors(read(XY, crs=crs))
+
+
+def test_small_numbers_are_not_taken_for_degrees_in_silence():
+    with pytest.raises(CrsNeededError, match="degrees or metres"):
+        read("x,y\n0,0\n12.5,40\n60,3\n")
+    assert "crs_assumed" in codes(read(table([("x", "y"), *SENSORS])))
+
+
+def test_a_grid_in_feet_gives_metres():
+    to_feet = Transformer.from_crs(4326, 2263, always_xy=True)  # New York Long Island
+    places = [(-73.5, 40.8), (-73.5, 40.801)]
+    field = read(table([("x", "y"), *(to_feet.transform(*p) for p in places)]), crs="EPSG:2263")
+    assert field.radius_m == pytest.approx(111.05 / 2, abs=0.02)
+    assert field.centre == pytest.approx((-73.5, 40.8005), abs=1e-6)
+
+
+def test_crs_applies_only_where_a_file_needs_it():
+    field = read(BOUNDARIES["paddock.kml"], XY, crs="EPSG:32633")
+    assert_paddock(field)
+    assert [source.crs[-7:] for source in field.sources] == ["G:4326)", ":32633)"]
+    assert "crs_unused" in codes(read(PLAIN, crs="EPSG:3006"))
+    assert_paddock(read(geojson(feature("Polygon", [FENCE_GRID, POND_GRID])), crs="EPSG:32633"))
+
+
+def test_rows_may_lie_in_different_zones():
+    to_zone_32 = Transformer.from_crs(4326, 32632, always_xy=True)
+    rows = [(*to_zone_32.transform(*SENSORS[0]), 32632), *((*p, 32633) for p in SENSORS_GRID[1:])]
+    assert_sensors(read(table([("x", "y", "SRID"), *rows])))
+
+
+@pytest.mark.parametrize(
+    ("crs", "cause"), [("EPSG:1", "not a known CRS"), ("Sweden", "not a known"), (2193, "outside")]
+)
+def test_a_wrong_crs_is_refused(crs, cause):
+    with pytest.raises(CrsNeededError, match=cause):
+        read(table([("x", "y"), (9_500_000, 540_000)]), crs=crs)
+
+
+@pytest.mark.parametrize(
+    ("contents", "crs", "centre"),
+    [
+        (["lat,lon\n-117.08,46.78\n"], None, (-117.08, 46.78)),
+        (["POINT (35.72 -78.69)"], None, (-78.69, 35.72)),
+        ([table([("y", "x"), *SENSORS_GRID])], "EPSG:32633", None),
+        ([BOUNDARIES["paddock.kml"], table([("lat", "lon"), *SENSORS])], None, None),
+    ],
+    ids=["past the pole", "in Antarctica", "outside the grid", "far from the boundary"],
+)
+def test_swapped_coordinates_are_refused_with_a_remedy_that_works(contents, crs, centre):
+    with pytest.raises(CrsNeededError, match="look swapped") as refusal:
+        read(*contents, crs=crs)
+    field = read(*contents, crs=refusal.value.suggestion)
+    assert field.centre == pytest.approx(centre or read(PLAIN).centre, abs=1e-6)
+    assert "swapped" in codes(field)
+
+
+def test_a_field_far_north_is_read_once_confirmed():
+    assert read("lat,lon\n78.2,15.6\n", crs="EPSG:4326").centre == (15.6, 78.2)
+
+
+def test_each_row_left_out_has_its_reason():
+    bad = ["a,,", "b,0,0", "c,north,east", "d,91,15", "e,52,15", "f,50,01,15,02", "g,1,0", "h,NaN,"]
+    field = read(PLAIN + "\n".join(bad))
+    assert_sensors(field)
+    assert left_out(field) == {
+        "blank": [8, 15],
+        "zero": [9, 14],
+        "unreadable": [10],
+        "impossible": [11],
+        "stray": [12],
+        "shifted": [13],
+    }
+
+
+def test_a_second_site_is_not_a_stray():
+    far = degrees(grid(*((20_000 + n, 0) for n in range(6))))
+    near = degrees(grid(*((n, 0) for n in range(60))))
+    assert read(table([("lon", "lat"), *near, *far])).places == 66
+
+
+@pytest.mark.parametrize(
+    ("header", "cells", "kind"),
+    [
+        ("id,collar,timestamp", "{n},C{pair},10:{n}", "tracks"),
+        ("Date,Time", "1.5.2025,10:{n}", "tracks"),
+        ("id,fix_time", "{n},10:{n}", "tracks"),
+        ("sample,time", "S{n},10:{n}", "fixed"),
+        ("date", "1.5.2025", "fixed"),
+        ("sensor_type,depth", "pH,{n}", "fixed"),
+    ],
+)
+def test_times_and_names_tell_tracks(header, cells, kind):
+    rows = [(*p, cells.format(n=n, pair=n % 2)) for n, p in enumerate(SENSORS)]
+    content = table([("lon", "lat", header), *rows])
+    assert_sensors(read(content), kind)
+    for wish in ("fixed", "tracks"):
+        assert_sensors(read(content, devices=wish), wish)
+
+
+def test_a_log_of_sensors_that_stay_put_gives_one_device_each():
+    rows = [(f"S{n}", f"{hour}:00", *p) for hour in range(24) for n, p in enumerate(SENSORS)]
+    content = table([("sensor", "time", "lon", "lat"), *rows])
+    assert (read(content).devices, read(content, devices="tracks").fixes) == (6, 144)
+
+
+def test_more_places_than_a_cell_has_devices_are_tracks():
+    content = table([("x", "y"), *grid(*(divmod(n, 101) for n in range(10_001)))])
+    assert read(content, crs=32633).fixes == 10_001
+    with pytest.raises(InputError, match="more than 10,000 devices"):
+        read(content, crs=32633, devices="fixed")
+
+
+@pytest.mark.parametrize(
+    ("content", "cause"),
+    [
+        ("50.01,15.02\n50.02,15.03\n", "no coordinate columns"),
+        ("Our notes give the latitude and longitude\nof all the sensors that we own\n", "no coord"),
+        ("lat,lon\n0,0\n,5\n", r"no coordinates \(1, from row 3\)"),
+        (PLAIN.replace("Sé3", '"Sé3'), "line 5 is never closed"),
+        ("x;y\n412,345;287,654\n", "thousands or decimals"),
+    ],
+    ids=["no header", "prose", "no fix", "open quote", "ambiguous"],
+)
+def test_a_refusal_names_the_file_and_the_cause(content, cause):
+    with pytest.raises(InputError, match=f"^herd.csv: .*{cause}"):
+        read_field_bytes([("herd.csv", content.encode())])
