@@ -14,6 +14,7 @@ _ANGLE = re.compile(
     re.ASCII,
 )
 _DECIMAL = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)(e[+-]?\d+)?", re.ASCII)
+_ACCOUNTING = re.compile(r"^(?:\((\d+[.,]?\d*)\)|(\d+[.,]?\d*)-)$")  # (5.3) and 5.3- are negative
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([,. '’])\d{3}(\1\d{3})*((?!\1)[.,]\d*)?", re.ASCII)
 _TWO_DECIMALS = re.compile(r"([+-]?\d+\.\d+)°?[\s,;/]+([+-]?\d+\.\d+)°?(?:[\s,;]+[+-]?[\d.]+)?")
 
@@ -28,7 +29,7 @@ def _tidy(cell: str) -> str:
     text = text.removeprefix("=").lstrip("'\"").strip()  # how spreadsheets are told "this is text"
     if text in _BLANKS:
         raise CellError("blank")
-    return text
+    return _ACCOUNTING.sub(r"-\1\2", text)
 
 
 def angle(cell: str) -> tuple[float, str]:

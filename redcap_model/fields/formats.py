@@ -8,7 +8,7 @@ from ..inputs.spec import InputError, quote
 from .archives import Archive, gunzip
 from .bounds import MAX_ARCHIVE_DEPTH, Allowance, TooLargeError
 from .decoding import detect_encoding
-from .geojson import read_geojson
+from .geojson import JSON_START, read_geojson
 from .gpx import read_gpx
 from .kml import read_kml
 from .layer import Layer, NothingFoundError
@@ -19,10 +19,12 @@ from .workbook import WORKBOOK_PART, read_workbook
 
 File = tuple[str, bytes]
 
+_NO_NAME = "the file"
 _FORMATS = "GeoJSON, KML, KMZ, a Shapefile, WKT, GPX, CSV, TSV or XLSX"
 _OTHER_FORMATS = {
     b"SQLite format 3": "a GeoPackage or a database. Export the layer as GeoJSON",
     b"\xd0\xcf\x11\xe0": "an old or locked Office file. Save it as XLSX or CSV",
+    b"\x89PNG": f"a picture. Export the field as {_FORMATS}",
     b"%PDF": f"a PDF. Export the field as {_FORMATS}",
     b"Rar!": "a RAR archive. Unpack it, or zip it",
     b"7z\xbc\xaf": "a 7z archive. Unpack it, or zip it",
@@ -34,7 +36,7 @@ _CLUTTER = re.compile(
 )
 _PRJ = re.compile(r"(PROJ|GEOG|GEOD|COMPD_|COMPOUND|LOCAL_|BOUND)CR?S\s*\[", re.IGNORECASE)
 _ROOT = re.compile(r"<(?:\w+:)?(kml|document|folder|placemark|gpx)[\s>]", re.IGNORECASE)
-_JSON = re.compile(r"[\x1e\s]*(\{|\[\s*[{\[\]])")
+_CONTROLS = re.compile(r"[\x00-\x08\x0e-\x19]+")  # each run counts once, as NULs may pad a text
 
 
 @contextmanager
@@ -43,12 +45,12 @@ def naming(name: str) -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        error.args = (f"{name}: {error}",)
+        error.args = (str(error) if name == _NO_NAME else f"{name}: {error}",)
         raise
 
 
 def shown_name(path: str) -> str:
-    return quote(re.split(r"[/\\]", path)[-1]) or "the file"
+    return quote(re.split(r"[/\\]", path)[-1]) or _NO_NAME
 
 
 def _shapefile_part(path: str, data: bytes) -> str:
@@ -112,13 +114,13 @@ class Reading:
         head = text.open().read(65_536).lstrip()
         if not head:
             raise NothingFoundError("It is empty.")
-        if _JSON.match(head):
+        if JSON_START.match(head):
             return read_geojson(name, text, self.allowance)
         if head.startswith("<") and (root := _ROOT.search(head)):
             return (read_gpx if root[1].lower() == "gpx" else read_kml)(name, text, self.allowance)
         if WKT_FILE_START.match(head):
             return read_wkt(name, text, self.allowance)
-        if re.match("<[?!]|<html", head) or "\x00" in head.rstrip("\x00")[:1000]:
+        if re.match("<[?!]|<html", head) or len(_CONTROLS.findall(head, 0, 1000)) > 10:
             raise NothingFoundError(f"It is none of {_FORMATS}.")
         return read_delimited(name, text, self.allowance)
 

@@ -10,7 +10,7 @@ import msgspec
 
 from ..inputs.spec import InputError, quote
 from .bounds import MAX_ITEM_CHARS, MAX_NESTING, MAX_POSITIONS, Allowance, TooLargeError
-from .decoding import Encoded
+from .decoding import CODE_PAGES, Encoded
 from .layer import Layer, NothingFoundError
 from .motion import Motion
 
@@ -19,7 +19,7 @@ _MOST_PROPERTY_BYTES = 100_000
 
 
 class _CrsName(msgspec.Struct):
-    name: str = ""
+    name: str | None = None
     code: int | str = ""
 
 
@@ -51,19 +51,26 @@ _KINDS: dict[str, tuple[str, msgspec.json.Decoder[Any]]] = {
 }
 _DOCUMENT: msgspec.json.Decoder[Any] = msgspec.json.Decoder(_Object | list[_Object])
 _SEQUENCE = msgspec.json.Decoder(_Object)
+_PREAMBLE = r"(?:[\x1e\s]++|(?://|```)[^\r\n]*+)*+"  # comments, or the fence of a chat's code block
+JSON_START = re.compile(_PREAMBLE + r"(\{|\[\s*[{\[\]])")
+_LAST_COMMA = re.compile(rb",(?=\s*+[\]}])")
 _NOT_A_NUMBER = re.compile(rb"(?<=[:,\[\s])-?(?:NaN|Infinity)(?=\s*[,\]}])")
 
 
 def _objects(data: bytes) -> list[_Object]:
-    data = data.replace(b"\x1e", b"\n").rstrip(b"\x00\x1a")
+    data = re.sub(b"^" + _PREAMBLE.encode(), b"", data, count=1)
+    data = data.replace(b"\x1e", b"\n").rstrip(b"\x00\x1a`\r\n ")
     if b"NaN" in data or b"Infinity" in data:  # not JSON, but Python and GDAL write them
         data = _NOT_A_NUMBER.sub(b"null", data)
     try:
         document = _DOCUMENT.decode(data)
     except msgspec.DecodeError as error:
-        if "trailing characters" not in str(error):
+        if "trailing comma" in str(error):  # left by an edit by hand
+            document = _DOCUMENT.decode(_LAST_COMMA.sub(b"", data))
+        elif "trailing characters" in str(error):
+            document = _SEQUENCE.decode_lines(data)
+        else:
             raise
-        return _SEQUENCE.decode_lines(data)
     return document if isinstance(document, list) else [document]
 
 
@@ -130,6 +137,8 @@ class _Walk:
 def read_geojson(name: str, text: Encoded, allowance: Allowance) -> list[Layer]:
     allowance.spend("lines or objects", text.count("{"))
     data, walk = text.utf8(), _Walk(name, allowance)
+    if text.encoding in CODE_PAGES:  # in Asian ones, half of a letter may look like a backslash
+        data = re.sub(rb"(?<=[\x80-\xff])\\", b"_", data)
     try:
         for item in _objects(data):
             walk.visit(item, "", 0)

@@ -110,6 +110,6 @@ def read_kml(name: str, text: Encoded, allowance: Allowance) -> list[Layer]:
         )
     if placemarks.links:
         layer.notes.append(
-            FieldNote("link", f"{name} links to other files, which were not fetched.")
+            FieldNote("link", f"The links in {name} to other files were not fetched.")
         )
     return [layer]

@@ -134,7 +134,7 @@ def _nothing_left_error(layers: Sequence[Layer]) -> InputError:
         for each in layer.left_out
     ]
     why = f" Left out: {'; '.join(reasons[:5])}." if reasons else ""
-    return InputError(f"{layers[0].name}: It holds no boundary and no positions.{why}")
+    return InputError(f"There is no boundary and no position in {layers[0].name}.{why}")
 
 
 def _source(layer: Layer, part: Sorted | None) -> Source:

@@ -16,9 +16,7 @@ from .layer import Layer
 if TYPE_CHECKING:
     from pyproj import CRS
 
-_CODE = re.compile(
-    r"(?:.*?\b(epsg|esri)\b(?:[:/][\d.]*(?=[:/]))?[ :/_=#-]*|epsg_?)?(\d{4,6})(?:\.0+)?"
-)
+_CODE = re.compile(r"(?:.*?\b(epsg|esri)\b(?:[:/][\d.]*(?=[:/]))?[ :/_=#-]*|epsg_?)?(\d{4,6})")
 _WGS84 = re.compile(r".*crs:?84|wgs[ _-]?(19)?84|degrees")
 _UTM = re.compile(r"(?:wgs ?84[ /]*)?utm ?(?:zone ?)?(\d\d?) ?(n|s)(?:orth|outh)?")
 # A definition may name grid files, and PROJ would open them.
@@ -71,6 +69,8 @@ def parse_crs(text: str) -> "CRS | None":
 
     text = text.strip()[:20_000]
     short = tidy_text(text) if len(text) < 100 else ""
+    # A spreadsheet formats a code as it does any number.
+    short = re.sub(r"^(\d{1,3})[,. ']?(\d{3})([.,]0*)?$", r"\1\2", short)
     try:
         if _WGS84.fullmatch(short):
             crs = CRS.from_epsg(4326)
@@ -207,7 +207,9 @@ def place(layer: Layer, choice: Choice, swap: bool) -> Placement:
         raise CrsNeededError(f"Coordinates such as {example} lie outside {label}. {_ASK}")
     notes = []
     if origin == "size":
-        text = f"{layer.name} states no CRS. Its numbers were taken as longitude and latitude."
+        text = (
+            f"No CRS is stated in {layer.name}. Its numbers were taken as longitude and latitude."
+        )
         notes.append(FieldNote("crs_assumed", text))
     if swap:
         notes.append(FieldNote("swapped", f"The coordinates of {layer.name} were swapped."))

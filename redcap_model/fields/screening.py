@@ -23,7 +23,8 @@ def are_impossible(lon_lat: Floats) -> Flags:
 def are_zero(as_written: Floats, lon_lat: Floats) -> Flags:
     near = np.all(np.abs(lon_lat) <= _NEAR_ZERO_DEG, axis=1)
     exact = np.all(as_written == 0, axis=1)
-    is_a_site = near.all() and len(near) > 0
+    # Made-up fields lie there too, but not with every point on an axis.
+    is_a_site = near.all() and lon_lat.all(axis=1).any()
     return np.asarray(exact if is_a_site else exact | near)
 
 

@@ -82,6 +82,8 @@ def test_a_resaved_file_gives_the_same_text(name):
     "content",
     [
         json.dumps(POLYGON),
+        f"```json\n// by hand\n{json.dumps(POLYGON)[:-1]},}}\n```\n",
+        json.dumps(POLYGON | {"name": "表の畑"}, ensure_ascii=False).encode("cp932"),
         json.dumps([feature("Polygon", [FENCE, POND])]),
         json.dumps({"type": "GeometryCollection", "geometries": [POLYGON]}),
         f"\x1e{json.dumps(POLYGON)}\n\x1e{json.dumps(POLYGON)}\n",
@@ -91,7 +93,7 @@ def test_a_resaved_file_gives_the_same_text(name):
         kml(f"<MultiGeometry>{kml_shape('Point', [CENTRE])}{KML_POLYGON}</MultiGeometry>"),
         kml(KML_POLYGON.replace(",", ", ") + "<gx:undeclared/>"),
     ],
-    ids=range(9),
+    ids=range(11),
 )
 def test_other_spellings_of_a_polygon(content):
     field = read(content)
@@ -226,7 +228,7 @@ def test_the_sentences_say_what_was_read():
         (b"", "is empty"),
         (b"SQLite format 3\x00", "GeoPackage"),
         (b"\xd0\xcf\x11\xe0", "Save it as XLSX"),
-        (b"\x89PNG\r\n\x1a\n\x00\x00\x00\r" + bytes(range(256)), "none of GeoJSON"),
+        (bytes(range(64)) * 20, "none of GeoJSON"),
         ('{"name": "farm"}', "no GeoJSON"),
         (BOUNDARIES["paddock.geojson"][:-9], "not sound GeoJSON"),
         (BOUNDARIES["paddock.kml"][:-9], "cut short"),
@@ -236,7 +238,7 @@ def test_the_sentences_say_what_was_read():
         (shapefile_parts("a", [FENCE_GRID])["a.dbf"], ".shp is missing"),
         (zipped({"a.txt": "Notes", "b.txt": "More"}), "nothing with coordinates"),
         ("CURVEPOLYGON (CIRCULARSTRING (0 0, 1 1, 0 0))", "straight segments"),
-        (kml(), "no boundary and no positions"),
+        (kml(), "no boundary and no position"),
     ],
     ids=lambda value: value if isinstance(value, str) and len(value) < 30 else "",
 )

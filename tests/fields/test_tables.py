@@ -94,6 +94,7 @@ def test_columns_are_found_by_their_usual_names(lat, lon):
         "{d}{dm:09.6f}H",
         "{dd}° H",
         "\u2212{dd}",
+        "({dd})",
     ],
 )
 def test_degrees_may_have_minutes_seconds_and_hemispheres(form):
@@ -125,7 +126,7 @@ def test_a_grid_may_have_thousands_marks(marks, decimals):
 
 
 @pytest.mark.parametrize(
-    "crs", ["EPSG:32633", "32633", "epsg 32633", "UTM 33N", "+proj=utm +zone=33 +datum=WGS84"]
+    "crs", ["EPSG:32633", "32633", "32.633", "UTM 33N", "+proj=utm +zone=33 +datum=WGS84"]
 )
 def test_x_and_y_need_their_crs(crs):
     with pytest.raises(CrsNeededError, match="does not name their grid"):
@@ -255,5 +256,5 @@ def test_more_places_than_a_cell_has_devices_are_tracks():
     ids=["no header", "prose", "no fix", "open quote", "ambiguous"],
 )
 def test_a_refusal_names_the_file_and_the_cause(content, cause):
-    with pytest.raises(InputError, match=f"^herd.csv: .*{cause}"):
+    with pytest.raises(InputError, match=f"herd.csv.*{cause}"):
         read_field_bytes([("herd.csv", content.encode())])
