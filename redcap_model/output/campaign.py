@@ -1,81 +1,41 @@
 """A grid of scenarios written to a CSV file as it is solved, and resumed from that file."""
 
-import codecs
-import csv
-import itertools
 import math
 import os
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Callable, Generator, Iterable, Iterator
+from contextlib import ExitStack, closing, contextmanager, suppress
 from pathlib import Path
-from typing import BinaryIO
 
 from filelock import FileLock, Timeout
 
-from ..analysis.sweeps import Grid, grid_scenarios
+from ..analysis.sweeps import Grid
 from ..engine.execution import Supervisor, supervised
-from ..engine.simulation import simulation_key
-from ..engine.solver import Solution, solution_row, solve_many
-from ..inputs.scenario import INPUTS, Scenario
+from ..inputs.scenario import Scenario
 from ..inputs.spec import InputError
-from ..results import Record, plain
-from .tables import csv_text, tidy_rows
-
-_MOST_ROWS_PER_WRITE = 256
-_ADVICE = "It was left as it is. Choose another --output, or repeat the command that wrote it."
-
-
-def _tidy(solutions: list[Solution]) -> list[Record]:
-    rows = [solution_row(each, list(INPUTS)) | {"notes": plain(each.notes)} for each in solutions]
-    return tidy_rows(solutions[0].scenario, rows)
+from ..results import Record
+from .campaign_file import CampaignFile
+from .campaign_rows import MOST_ROWS_PER_BATCH, campaign_columns, sharing_groups, solve_rows
+from .cluster import connected, solve_on_cluster
 
 
-def _header() -> bytes:
-    """The columns, read off a solution so that they cannot drift from the rows."""
-    return csv_text(_tidy(solve_many([Scenario(k=1, trials=1)]))).partition("\n")[0].encode()
-
-
-def _in_grid(point: Scenario, scenario: Scenario, grid: Grid) -> bool:
+def _check_in_grid(point: Scenario, scenario: Scenario, grid: Grid) -> None:
     fixed = scenario.replace(**{key: getattr(point, key) for key in grid})
-    return point == fixed and all(getattr(point, key) in values for key, values in grid.items())
+    if point != fixed or any(getattr(point, key) not in values for key, values in grid.items()):
+        raise InputError(f"{point} is not in this grid.")
 
 
-def _finished_points(path: Path, scenario: Scenario, grid: Grid) -> tuple[set[Scenario], int]:
-    """The scenarios that the file holds, and its length in bytes without a half-written row."""
-    content, header = path.read_bytes() if path.exists() else b"", _header()
-    if header.startswith(content):
-        return set(), 0
-    # An editor or git may have added a byte-order mark or Windows line ends.
-    if content.removeprefix(codecs.BOM_UTF8).partition(b"\n")[0].removesuffix(b"\r") != header:
-        raise InputError(
-            f"{path} is not a campaign file, or a spreadsheet has changed its form. {_ADVICE}"
-        )
-    whole = content[: content.rfind(b"\n") + 1]
-    reader = csv.DictReader(whole.decode("utf-8-sig", errors="replace").splitlines())
-    finished = set()
-    try:
-        for row in reader:
-            if None in row or None in row.values():
-                raise InputError("It has the wrong number of cells.")
-            point = Scenario(**{key: row[key] for key in INPUTS})
-            if not _in_grid(point, scenario, grid):
-                raise InputError(f"{point} is not in this grid.")
-            finished.add(point)
-    except (InputError, csv.Error) as error:
-        raise InputError(f"{path}, line {reader.line_num}: {error} {_ADVICE}") from None
-    return finished, len(whole)
+def _solve_here(
+    groups: Iterable[list[Scenario]], on_points: Callable[[float], None]
+) -> Generator[list[Record], None, None]:
+    def report(share: float) -> None:
+        on_points(share * len(batch))
 
-
-def _batches(points: Iterator[Scenario]) -> Iterator[list[Scenario]]:
-    for _, sharing in itertools.groupby(points, key=simulation_key):
-        while batch := list(itertools.islice(sharing, _MOST_ROWS_PER_WRITE)):
-            yield batch
-
-
-def _append(file: BinaryIO, text: bytes) -> None:
-    file.write(text)
-    file.flush()
-    os.fsync(file.fileno())
+    for group in groups:
+        for start in range(0, len(group), MOST_ROWS_PER_BATCH):
+            batch = group[start : start + MOST_ROWS_PER_BATCH]
+            with supervised(Supervisor(on_progress=report)):
+                rows = solve_rows(batch)
+            yield rows
 
 
 @contextmanager
@@ -94,25 +54,39 @@ def _sole_writer(path: Path) -> Iterator[None]:
 
 
 def run_campaign(
-    scenario: Scenario, grid: Grid, path: Path, on_progress: Callable[[float], None]
+    scenario: Scenario,
+    grid: Grid,
+    path: Path,
+    on_progress: Callable[[float], None],
+    scheduler: str | None = None,
 ) -> tuple[int, int]:
-    """Solve the points that `path` lacks. Returns the numbers of rows kept and added."""
-    # Neighbours that differ only in P_T or τ share a simulation, so those vary fastest.
-    grid = dict(sorted(grid.items(), key=lambda item: item[0] in ("pt_max", "tau")))
-    total = math.prod(map(len, grid.values()))
+    """Solve the points that `path` lacks, here or on the Dask cluster at `scheduler`.
 
-    def report(batch_share: float) -> None:
-        on_progress((done + batch_share * len(batch)) / total)
+    Returns the numbers of rows kept and added.
+    """
+    total, groups = math.prod(map(len, grid.values())), sharing_groups(scenario, grid)
+    shown = 0.0
 
-    with _sole_writer(path):
-        finished, length = _finished_points(path, scenario, grid)
-        done = len(finished)
-        with path.open("ab") as file:
-            file.truncate(length)
-            _append(file, b"" if length else _header() + b"\n")
-            for batch in _batches(p for p in grid_scenarios(scenario, grid) if p not in finished):
-                with supervised(Supervisor(on_progress=report)):
-                    rows = _tidy(solve_many(batch))
-                _append(file, csv_text(rows, header=False).encode())
-                done += len(batch)
-    return len(finished), total - len(finished)
+    def report(unwritten_points: float) -> None:
+        nonlocal shown
+        # A dead worker takes its finished points with it, but a bar must not run backwards.
+        shown = max(shown, (done + unwritten_points) / total)
+        on_progress(shown)
+
+    with ExitStack() as stack:
+        stack.enter_context(_sole_writer(path))
+        client = None if scheduler is None else stack.enter_context(connected(scheduler))
+        file = CampaignFile(
+            path, campaign_columns(), lambda point: _check_in_grid(point, scenario, grid)
+        )
+        done = kept = len(file.finished)
+        lacking = filter(None, ([p for p in group if p not in file.finished] for group in groups))
+        if client is None:
+            batches = _solve_here(lacking, report)
+        else:
+            batches = solve_on_cluster(client, lacking, report)
+        for rows in stack.enter_context(closing(batches)):
+            file.add(rows)
+            done += len(rows)
+            report(0)
+    return kept, total - kept

@@ -51,11 +51,12 @@ def test_a_released_file_still_resumes(run, path, content):
     ("content", "more", "expected"),
     [
         (b"my notes\n", [], "not a campaign file"),
-        (RELEASED.decode().encode("utf-16"), [], "not a campaign file"),
+        (RELEASED.replace(b",n_opt,", b",antennas,"), [], "lacks a campaign's columns n_opt"),
+        (b"PK\x03\x04\x14", [], "Save it as CSV"),
         (RELEASED + b"1,2\n", [], "line 5"),
         (RELEASED, ["--seed", "1"], "line 2"),
     ],
-    ids=["other text", "saved again", "damaged row", "other campaign"],
+    ids=["other text", "column gone", "workbook", "damaged row", "other campaign"],
 )
 def test_any_other_file_is_left_alone(run, path, content, more, expected):
     path.write_bytes(content)
