@@ -30,6 +30,7 @@ def create_app() -> Dash:
         assets_ignore=r"^(?!main\.).*\.mjs$",  # main.mjs imports the other modules
         routes_pathname_prefix="/",
         requests_pathname_prefix=proxy.path_prefix(),
+        hooks=wiring.RENDERER_HOOKS,
         suppress_callback_exceptions=True,  # only the open view is in the page
     )
     dashboard.layout = page.layout()

@@ -3,6 +3,7 @@
 import * as state from "./state.mjs";
 
 const FRAME_MS = 130;
+const PRINTED_WIDTH_PX = 660; // inside a card on A4 or Letter
 const listening = new WeakSet();
 
 export const plotOf = (name) => document.querySelector(`#chart-${name} .js-plotly-plot`);
@@ -22,7 +23,17 @@ export function play(name) {
   window.Plotly?.animate(plotOf(name), null, options).catch(() => {});
 }
 
+/** Paper is laid out before a chart could redraw, so each keeps its size and is scaled to fit. */
+function fitForPrint() {
+  for (const box of document.querySelectorAll(".plot")) {
+    box.style.setProperty("--width", `${box.clientWidth}px`);
+    box.style.setProperty("--height", `${box.clientHeight}px`);
+    box.style.setProperty("--zoom", Math.min(1, PRINTED_WIDTH_PX / box.clientWidth));
+  }
+}
+
 export function start() {
+  addEventListener("beforeprint", fitForPrint);
   // Charts come and go with the views, so each gets its listener when a pointer first meets it.
   document.addEventListener("pointerover", ({ target }) => {
     const plot = target.closest?.(".js-plotly-plot");

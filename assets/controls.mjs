@@ -12,6 +12,7 @@ export function setText(input, text) {
 function showEntry(entry, refused) {
   const key = keyOf(entry);
   if (document.getElementById(`help-${key}`)) entry.setAttribute("aria-describedby", `help-${key}`);
+  if (state.placeholder(key) !== undefined) entry.placeholder = state.placeholder(key);
   // What was typed stays in the box, to be put right.
   const isRefused = Boolean(refused) && key in refused;
   entry.setAttribute("aria-invalid", isRefused);

@@ -11,10 +11,18 @@ const errors = new Map();
 let openView = null;
 let panels = [];
 let snippets;
+let hasWebGl;
 
 export function theme() {
   const chosen = state.value("theme");
   return chosen === "auto" ? (systemIsDark.matches ? "dark" : "light") : chosen;
+}
+
+/** Whether the link asks for surfaces, which this browser cannot draw. */
+function lacksWebGl() {
+  if (state.value("view") !== "tradeoffs" || state.value("plot") !== "surface") return false;
+  hasWebGl ??= Boolean(document.createElement("canvas").getContext("webgl"));
+  return !hasWebGl;
 }
 
 function showErrors() {
@@ -36,7 +44,7 @@ function panelLane({ dataset }) {
     restMs: isQuick ? 0 : REST_MS,
     mustWait: () => !isQuick && quickOnesAreBusy() && !isInSight(dataset.watch),
     compose: () => ({
-      query: state.query(),
+      query: state.query(lacksWebGl() ? { plot: "heatmap" } : {}),
       theme: theme(),
       touch: matchMedia("(pointer: coarse)").matches,
       afterLongRun: followsLongRun(),
@@ -67,6 +75,8 @@ function mount(view, onMounted) {
 function refresh(onMounted) {
   document.documentElement.dataset.theme = theme();
   document.body.classList.toggle("many-curves", /(^|&)(family|pin\d)=/.test(state.query()));
+  const flat = "3D surfaces need WebGL, which this browser lacks. These are heat maps instead.";
+  notify("webgl", lacksWebGl() ? [flat] : []);
   if (state.value("view") === openView) {
     panels.forEach((panel) => panel.ask());
   } else {

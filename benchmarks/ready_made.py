@@ -16,7 +16,7 @@ def create_app() -> Dash:
         link = read_link(f"k=200&pt_max={10 + step / 2}")
         study = CURVES.study(link)
         figures = CURVES.draw(link, study, "light", touch=False)[-len(CURVES.charts) :]
-        answers.append([f"{study['solution']['n_opt']}", *figures])
+        answers.append([f"{study.solution.n_opt}", *figures])
     size = {"width": "540px", "height": "216px", "display": "inline-block"}
     graphs = [dcc.Graph(id=chart.graph_id, style=size) for chart in CURVES.charts]
     slider = dcc.Slider(0, STEPS, 1, value=0, id="slider-pt_max", marks=None, updatemode="drag")

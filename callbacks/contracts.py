@@ -1,7 +1,7 @@
 """What the callbacks need of `layouts`, which `app.py` hands over.
 
 The two packages cannot import each other: they are top-level in a checkout, and inside
-`redcap_dashboard` once installed.
+`redcap_dashboard` once installed. Findings pass through the callbacks unread, hence `Any`.
 """
 
 from collections.abc import Callable, Mapping, Sequence
@@ -15,21 +15,21 @@ class Chart(Protocol):
     @property
     def name(self) -> str: ...
     @property
-    def rows(self) -> Callable[[Link, Record], list[Record]]: ...
+    def rows(self) -> Callable[[Link, Any], list[Record]]: ...
 
 
 class Panel(Protocol):
     @property
     def name(self) -> str: ...
     @property
-    def study(self) -> Callable[[Link], Record]: ...
+    def study(self) -> Callable[[Link], Any]: ...
     @property
     def narrow(self) -> Callable[[Link], Link]: ...
     @property
     def charts(self) -> Sequence[Chart]: ...
     @property
     def outputs(self) -> list[tuple[str, str]]: ...
-    def draw(self, link: Link, findings: Record, theme: str, touch: bool) -> list[Any]: ...
+    def draw(self, link: Link, findings: Any, theme: str, touch: bool) -> list[Any]: ...
 
 
 class View(Protocol):
@@ -40,4 +40,4 @@ class View(Protocol):
 
 Views = Mapping[str, View]
 Reproduce = Callable[[Link, str], tuple[list[str], list[str]]]
-WriteReport = Callable[[Link, str, Callable[[Any], Record]], str]
+WriteReport = Callable[[Link, str, Any], str]

@@ -9,6 +9,7 @@ from typing import Any, TypeVar
 from dash import ClientsideFunction, Dash, Input, Output, no_update
 
 from redcap_model import InputError
+from redcap_model.analysis.sweeps import FAMILY_VALUES
 from redcap_model.engine.execution import Supervisor, supervised
 from redcap_model.inputs.links import Link, edit_link, read_link
 from redcap_model.inputs.options import OPTIONS
@@ -72,6 +73,12 @@ def register_panel(app: Dash, panel: Panel, cache: ResultCache) -> None:
     _register(app, panel.name, panel.outputs, respond)
 
 
+def _usual_lists(link: Link) -> dict[str, str]:
+    """What the lists of curves and regions hold while their boxes are empty."""
+    owners = {"family_values": link.options.family, "overlay_values": link.options.overlay}
+    return {key: format_value(FAMILY_VALUES.get(owner)) for key, owner in owners.items()}
+
+
 def register_link(app: Dash, views: Views, view_id: str) -> None:
     """Reads the address and typed entries, and puts up the view that they name."""
 
@@ -85,6 +92,7 @@ def register_link(app: Dash, views: Views, view_id: str) -> None:
         return [no_update if request.get("view") == view else views[view].skeleton()], {
             "texts": link.texts(),
             "defaults": {key: format_value(value) for key, value in defaults.items()},
+            "placeholders": _usual_lists(link),
             "problems": link.problems,
         }
 

@@ -1,6 +1,7 @@
 """Attaches every callback and route to the app."""
 
 from collections.abc import Sequence
+from typing import Any
 
 from dash import Dash
 from flask import Flask
@@ -11,14 +12,15 @@ from .web.api import register_api
 from .web.cache import ResultCache
 from .web.compression import register_compression
 from .web.downloads import register_downloads
-from .web.guards import register_guards
+from .web.file_types import register_file_types
+from .web.guards import register_guards, route_methods
 from .web.long_runs import register_long_runs
 from .web.proxy import behind_proxy
 
 # Tells assets/lanes.mjs how each callback ended, failures included.
-_RENDERER = """var renderer = new DashRenderer({
-  callback_resolved: (callback, result) => window.dash_clientside.redcap.resolved(callback, result)
-});"""
+RENDERER_HOOKS: Any = {
+    "callback_resolved": "(call, result) => window.dash_clientside.redcap.resolved(call, result)"
+}
 
 
 def wire(
@@ -31,7 +33,6 @@ def wire(
 ) -> None:
     server: Flask = app.server
     prefix, cache = app.config.requests_pathname_prefix, ResultCache(server)
-    app.renderer = _RENDERER
     lanes.register_link(app, views, view_id)
     lanes.register_sliders(app, slider_ids)
     lanes.register_snippets(app, reproduce)
@@ -42,5 +43,6 @@ def wire(
     register_downloads(server, views, write_report, cache, prefix)
     register_long_runs(server, views, cache)
     register_compression(server)
+    register_file_types(server)
     register_guards(app, server)
-    server.wsgi_app = behind_proxy(server.wsgi_app, prefix)  # type: ignore[assignment,method-assign]
+    server.wsgi_app = behind_proxy(server.wsgi_app, prefix, route_methods(server))  # type: ignore[assignment,method-assign]

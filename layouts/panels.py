@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, Generic, TypeVar
 
 from dash import dcc, html
 from dash.development.base_component import Component
@@ -30,13 +30,16 @@ _BLANK = {
 }
 
 
+Findings = TypeVar("Findings")  # what a study returns
+
+
 @dataclass(frozen=True)
-class Chart:
+class Chart(Generic[Findings]):
     name: str  # in its id, its file names and the address of its data
     title: str
     how_to_read: str
-    draw: Callable[[Link, Record], Figure]
-    rows: Callable[[Link, Record], list[Record]]
+    draw: Callable[[Link, Findings], Figure]
+    rows: Callable[[Link, Findings], list[Record]]
     size: str = "medium"
 
     @property
@@ -66,13 +69,13 @@ def reading(*option_keys: str, pins: bool = False) -> Callable[[Link], Link]:
 
 
 @dataclass(frozen=True)
-class Panel:
+class Panel(Generic[Findings]):
     """One request to the server. A slow panel never holds up a quick one beside it."""
 
     name: str
-    study: Callable[[Link], Record]
-    charts: tuple[Chart, ...] = ()
-    texts: Mapping[str, Callable[[Link, Record], Any]] = field(default_factory=dict)
+    study: Callable[[Link], Findings]
+    charts: tuple[Chart[Findings], ...] = ()
+    texts: Mapping[str, Callable[[Link, Findings], Any]] = field(default_factory=dict)
     narrow: Callable[[Link], Link] = reading()  # noqa: RUF009
     follows_closely: bool = True  # otherwise it rests between requests, to leave the cores free
 
@@ -81,7 +84,10 @@ class Panel:
         figures = [(chart.graph_id, "figure") for chart in self.charts]
         return [(text_id, "children") for text_id in self.texts] + figures
 
-    def draw(self, link: Link, findings: Record, theme: str, touch: bool) -> list[Any]:
+    def cards(self) -> list[Component]:
+        return [chart.card() for chart in self.charts]
+
+    def draw(self, link: Link, findings: Findings, theme: str, touch: bool) -> list[Any]:
         figures = [themed(chart.draw(link, findings), theme, touch=touch) for chart in self.charts]
         return [write(link, findings) for write in self.texts.values()] + figures
 
@@ -98,7 +104,7 @@ class View:
     key: str
     title: str
     question: str
-    panels: tuple[Panel, ...]
+    panels: tuple[Panel[Any], ...]
     arrange: Callable[[], list[Component]]
 
     def skeleton(self) -> Component:

@@ -10,10 +10,11 @@ from typing import Any
 from dash import dcc, html
 from dash.development.base_component import Component
 
+from redcap_model.analysis.link_budget import BudgetLine
 from redcap_model.inputs.scenario import INPUTS, SLIDER_KEYS
 from redcap_model.inputs.spec import Input, format_value
 from redcap_model.output import wording
-from redcap_model.results import Record
+from redcap_model.results import Note
 
 from .figures.style import SUBSCRIPT
 from .ids import entry_id
@@ -55,7 +56,7 @@ def edit_button(text: Any, edits: Mapping[str, object], **look: Any) -> Componen
     return button(text, "edit", edits=json.dumps(texts), **look)
 
 
-def change_button(change: Record, style: str = "") -> Component:
+def change_button(change: Mapping[str, object], style: str = "") -> Component:
     """Says and makes a change of inputs."""
     settings = ", ".join(wording.setting(key, value) for key, value in change.items())
     return edit_button(rich(f"Set {settings}"), change, style=style)
@@ -127,14 +128,19 @@ def table(name: str, header: Sequence[Any], rows: Iterable[Sequence[Any]]) -> Co
     )  # fmt: skip
 
 
+def budget_table(title: str, lines: Iterable[BudgetLine]) -> Component:
+    rows = [
+        [html.Strong(text) if line.is_total else text for text in (line.label, wording.level(line))]
+        for line in lines
+    ]
+    return html.Div(table(title, (title, "Value"), rows), className="budget")
+
+
 def standards_card(content_id: str) -> Component:
-    caption = "Where this scenario departs from 5G NR. They change no result."
-    return text_card("Standards notes", caption, content_id)
+    """As tall as its notes, and hidden while there are none."""
+    notes = html.Ul(id=content_id, className="notes")
+    return html.Section([html.H2("Standards notes"), notes], className="card standards")
 
 
-def standards_list(notes: list[Record]) -> Component:
-    if not notes:
-        return html.P(
-            "None: nothing that is checked departs from the standards.", className="notes"
-        )
-    return html.Ul([html.Li(note["text"]) for note in notes], className="notes")
+def standards_list(notes: Iterable[Note]) -> list[Component]:
+    return [html.Li(note.text) for note in notes]

@@ -25,6 +25,14 @@ class Quantity:
     def title(self) -> str:
         return f"{self.label} {self.symbol}"
 
+    def mean_in(self, solution: object) -> float | None:
+        mean: float | None = getattr(solution, self.key)
+        return mean
+
+    def interval_in(self, solution: object) -> tuple[float, float] | None:
+        interval: tuple[float, float] | None = getattr(solution, f"{self.key}_ci95")
+        return interval
+
 
 QUANTITIES = (
     Quantity("n_opt", "antennas", "Antennas", "N*", "", 2),
@@ -32,6 +40,7 @@ QUANTITIES = (
     Quantity("energy_uj", "energy-per-sweep", "Energy per sweep", "E_C", "µJ", 1),
     Quantity("power_mw", "average-power", "Average power", "P_C", "mW", 2),
 )
+ANTENNAS, TRANSMIT_POWER, ENERGY, MEAN_POWER = QUANTITIES
 
 
 def plain(value: Any) -> Any:

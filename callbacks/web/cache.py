@@ -7,16 +7,18 @@ import time
 import zlib
 from collections import Counter
 from collections.abc import Callable
-from typing import Any
+from functools import cache
+from typing import Any, TypeVar, get_type_hints
+from urllib.parse import urlsplit
 
-import orjson
+import msgspec
+import redis
 from flask import Flask
 from flask_caching import Cache
 
 from redcap_model import InputError
 from redcap_model.engine.execution import allow_cancel
 from redcap_model.inputs.links import Link
-from redcap_model.results import Record
 from redcap_model.version import model_fingerprint
 
 from ..contracts import Panel
@@ -27,7 +29,30 @@ _REDIS_LIFETIME_S = 24 * 3600
 _REST_AFTER_FAULT_S = 5.0
 _FAULT = object()
 
+_ENCODER = msgspec.json.Encoder(enc_hook=lambda numpy_scalar: numpy_scalar.item())
+
+Answer = TypeVar("Answer")
+
 _log = logging.getLogger(__name__)
+
+
+def _check_redis_url(url: str) -> None:
+    """The messages never quote the URL, nor what the parser says of it: it may hold a password."""
+    if not url.startswith(("redis://", "rediss://", "unix://")):
+        raise InputError("REDCAP_REDIS_URL must start with redis://, rediss:// or unix://.")
+    try:
+        parts = urlsplit(url)
+        # A bare / ? or # ends the address early, and part of the password is taken for the host.
+        is_valid = "@" not in parts.fragment + ("" if parts.scheme == "unix" else parts.path)
+        is_valid &= not any("@" in pair.partition("=")[0] for pair in parts.query.split("&"))
+        redis.ConnectionPool.from_url(url).make_connection()  # checks options, and does not connect
+    except (ValueError, TypeError, redis.RedisError):
+        is_valid = False
+    if not is_valid:
+        raise InputError(
+            "REDCAP_REDIS_URL is not of the form redis://user:password@host:port/0. "
+            "In a password, write / as %2F, ? as %3F, # as %23, @ as %40 and [ as %5B."
+        )
 
 
 def _settings() -> dict[str, Any]:
@@ -35,8 +60,7 @@ def _settings() -> dict[str, Any]:
     if not url:
         folder = os.environ.get("REDCAP_CACHE_DIR")
         return {"CACHE_TYPE": f"{stores.__name__}.FolderStore", "CACHE_DIR": folder}
-    if not url.startswith(("redis://", "rediss://", "unix://")):
-        raise InputError("REDCAP_REDIS_URL must start with redis://, rediss:// or unix://.")
+    _check_redis_url(url)
     return {
         "CACHE_TYPE": f"{stores.__name__}.RedisStore",
         "CACHE_REDIS_URL": url,
@@ -46,6 +70,12 @@ def _settings() -> dict[str, Any]:
     }
 
 
+@cache
+def _decoder(compute: Callable[[Link], Any]) -> msgspec.json.Decoder[Any]:
+    """Rebuilds the type that a function says it returns."""
+    return msgspec.json.Decoder(get_type_hints(compute).get("return", Any))
+
+
 def _seal(key: str, body: bytes) -> bytes:
     """Ties the bytes to their key, so that neither damage nor a mix-up goes unseen."""
     return hashlib.blake2b(key.encode() + body, digest_size=16).digest() + body
@@ -53,15 +83,15 @@ def _seal(key: str, body: bytes) -> bytes:
 
 class ResultCache:
     def __init__(self, server: Flask) -> None:
-        cache = Cache(server, config=_settings(), with_jinja2_ext=False)
-        self._store: Any = server.extensions["cache"][cache]
+        extension = Cache(server, config=_settings(), with_jinja2_ext=False)
+        self._store: Any = server.extensions["cache"][extension]
         self._resting_until = 0.0
         self.counts: Counter[str] = Counter(computed=0, reused=0, faults=0)
 
-    def findings(self, panel: Panel, link: Link) -> Record:
+    def findings(self, panel: Panel, link: Link) -> Any:
         return self.answer(f"panel {panel.name}", panel.narrow(link), panel.study)
 
-    def answer(self, name: str, link: Link, compute: Callable[[Link], Record]) -> Record:
+    def answer(self, name: str, link: Link, compute: Callable[[Link], Answer]) -> Answer:
         """The stored answer, or a new one. Of equal requests at once, only one computes."""
         question = hashlib.sha256(f"{name}?{link.query()}".encode()).hexdigest()
         key = f"{model_fingerprint()}:{question}"
@@ -75,13 +105,13 @@ class ResultCache:
                     pause_s = min(2 * pause_s, 0.05)
             self.counts["computed" if stored is None else "reused"] += 1
             if stored is None:
-                stored = orjson.dumps(compute(link), option=orjson.OPT_SERIALIZE_NUMPY)
+                stored = _ENCODER.encode(compute(link))
                 if len(body := zlib.compress(stored, 1)) <= _LARGEST_ENTRY_BYTES:
                     self._attempt(self._store.set, key, _seal(key, body))
         finally:
             if callable(release):
                 self._attempt(release, even_if_resting=True)
-        answer: Record = orjson.loads(stored)
+        answer: Answer = _decoder(compute).decode(stored)
         return answer
 
     def _read(self, key: str) -> bytes | None:

@@ -1,6 +1,6 @@
 """Each chart's data as CSV, and the report."""
 
-from flask import Flask, Response, abort, request
+from flask import Flask, Response, abort
 
 from redcap_model.engine.execution import Supervisor, supervised
 from redcap_model.output.tables import csv_text, tidy_rows
@@ -8,6 +8,7 @@ from redcap_model.output.tables import csv_text, tidy_rows
 from ..contracts import Views, WriteReport
 from .cache import ResultCache
 from .limits import LIVE_WORK
+from .proxy import page_url
 from .replies import attachment, requested_link
 
 
@@ -33,7 +34,7 @@ def register_downloads(
 
     @server.get("/report.html")
     def report() -> Response:
-        link, page_url = requested_link(), request.host_url.rstrip("/") + prefix
+        link = requested_link()
         with supervised(Supervisor(LIVE_WORK)):
-            text = write_report(link, page_url, lambda panel: cache.findings(panel, link))
+            text = write_report(link, page_url(prefix), lambda panel: cache.findings(panel, link))
         return attachment(text, "report", link, "html")

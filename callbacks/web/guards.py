@@ -1,11 +1,13 @@
 """Security headers, size limits, and plain errors in place of 500s."""
 
+from collections.abc import Callable
 from typing import Any
 
 from dash import Dash
 from dash.exceptions import DependencyException
 from flask import Flask, Response, abort, request
-from werkzeug.exceptions import HTTPException
+from werkzeug.exceptions import HTTPException, MethodNotAllowed
+from werkzeug.routing import Map
 
 from redcap_model import InputError
 
@@ -58,14 +60,24 @@ def _is_lane_request(app: Dash, body: Any) -> bool:
         return False
 
 
+def route_methods(server: Flask) -> Callable[[str], list[str]]:
+    """The methods that a path takes, leaving out Dash's rule that answers every path."""
+    rules = [rule.empty() for rule in server.url_map.iter_rules() if rule.rule != _DASH_CATCH_ALL]
+    adapter = Map(rules).bind("")
+    return lambda path: sorted(adapter.allowed_methods(path))
+
+
 def register_guards(app: Dash, server: Flask) -> None:
     """Call this last: the policy lists the hashes of Dash's inline scripts."""
     server.config["MAX_CONTENT_LENGTH"] = BODY_BYTES
     headers = _HEADERS | {"Content-Security-Policy": _content_policy(app)}
+    methods_of = route_methods(server)
 
     @server.before_request
     def check_request() -> None:
-        if request.url_rule and request.url_rule.rule == _DASH_CATCH_ALL:
+        if not request.url_rule or request.url_rule.rule == _DASH_CATCH_ALL:
+            if methods := methods_of(request.path):
+                raise MethodNotAllowed(methods)
             abort(404, "There is nothing at this address.")
         if request.path == "/_dash-update-component" and request.method == "POST":
             try:
@@ -85,12 +97,17 @@ def register_guards(app: Dash, server: Flask) -> None:
         return json_reply({"error": str(error)}, 400)
 
     @server.errorhandler(DependencyException)
-    def unknown_script(error: DependencyException) -> Response:
+    @server.errorhandler(FileNotFoundError)
+    def unknown_script(error: Exception) -> Response:
+        """Dash lists source maps that it does not ship."""
+        if not request.path.startswith("/_dash-component-suites/"):
+            raise error
         return json_reply({"error": "There is no such script."}, 404)
 
     @server.errorhandler(HTTPException)
     def explain(error: HTTPException) -> Response:
         too_large = f"A request may have {BODY_BYTES:,} bytes. For more, use the command line."
-        return json_reply(
-            {"error": too_large if error.code == 413 else error.description}, error.code or 500
-        )
+        message = too_large if error.code == 413 else error.description
+        reply = json_reply({"error": message}, error.code or 500)
+        reply.headers.extend(pair for pair in error.get_headers() if pair[0] != "Content-Type")
+        return reply

@@ -8,6 +8,7 @@ from flask import Response, request
 from redcap_model.inputs.links import Link, read_link
 from redcap_model.inputs.scenario import changed_inputs
 from redcap_model.inputs.spec import format_value
+from redcap_model.output.tables import marked_for_spreadsheets
 
 
 def requested_link() -> Link:
@@ -24,8 +25,8 @@ def attachment(text: str, name: str, link: Link, extension: str) -> Response:
         f"_{key}-{format_value(value)}" for key, value in changed_inputs(link.scenario).items()
     )
     stem = re.sub(r"[^\w.-]", "", f"redcap-{name}{''.join(changed)}")[:120]
-    if extension == "csv" and not text.isascii():
-        text = "\ufeff" + text  # without the mark, spreadsheets misread UTF-8
+    if extension == "csv":
+        text = marked_for_spreadsheets(text)
     disposition = f'attachment; filename="{stem}.{extension}"'
     return Response(
         text, mimetype=f"text/{extension}", headers={"Content-Disposition": disposition}

@@ -1,6 +1,7 @@
 """Starting the server: gunicorn, or waitress on Windows, where gunicorn does not run."""
 
 import os
+import signal
 import socket
 import sys
 from collections.abc import Callable
@@ -41,10 +42,8 @@ def serve(
     print("Starting. The first time, this compiles the solver.", flush=True)
     server = load()
     if sys.platform == "win32":
-        import waitress
-
         print(ready, flush=True)
-        waitress.serve(server, listen=address, threads=workers * THREADS_PER_WORKER)
+        run_waitress(server, address, workers * THREADS_PER_WORKER)
         return
     _run_gunicorn(
         server,
@@ -59,8 +58,20 @@ def serve(
     )
 
 
+def run_waitress(server: Flask, address: str, threads: int) -> None:
+    import waitress
+
+    # By default it removes the X-Forwarded headers, which `proxy.py` reads.
+    waitress.serve(server, listen=address, threads=threads, clear_untrusted_proxy_headers=False)
+
+
 def _run_gunicorn(server: Flask, **settings: Any) -> None:
     from gunicorn.app.base import BaseApplication
+    from gunicorn.arbiter import Arbiter
+
+    outlives_terminal = signal.getsignal(signal.SIGHUP) == signal.SIG_IGN  # as under nohup
+    # Workers leave a hang-up to their parent, which lets them finish their requests.
+    settings["post_worker_init"] = lambda worker: signal.signal(signal.SIGHUP, signal.SIG_IGN)
 
     class Application(BaseApplication):  # type: ignore[misc]
         def load_config(self) -> None:
@@ -70,4 +81,10 @@ def _run_gunicorn(server: Flask, **settings: Any) -> None:
         def load(self) -> Flask:
             return server
 
-    Application().run()
+    class TerminalArbiter(Arbiter):  # type: ignore[misc]
+        def handle_hup(self) -> None:
+            """gunicorn would reload, and so keep the port after its terminal has closed."""
+            if not outlives_terminal:
+                self.handle_term()
+
+    TerminalArbiter(Application()).run()

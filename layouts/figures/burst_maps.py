@@ -1,73 +1,87 @@
 """The map of burst settings, overlaid regions, and the bounds on v·T_SS."""
 
 import math
-from itertools import groupby
+from collections.abc import Sequence
+from itertools import groupby, pairwise
 
 from redcap_model import Scenario
+from redcap_model.analysis.regions import Cell, Feasibility, Setting
 from redcap_model.engine.verdict import estimate_method
 from redcap_model.inputs.options import Options
 from redcap_model.inputs.scenario import BURST_PERIODS_MS, BURST_SIZES
 from redcap_model.output import wording
-from redcap_model.results import Record
+from redcap_model.physics.timing import burst_fits
+from redcap_model.studies.burst_settings import RegionEdge
+from redcap_model.studies.headline import BurstMap
 
 from . import style
-from .style import Figure
+from .style import Figure, Settings
 
 
-def _cell_text(cell: Record, region: Record) -> str:
-    here = {"n_ss": cell["n_ss"], "t_ss": cell["t_ss"]}
-    text = wording.tick(cell["feasible"]) + ("" if cell["verdict_settled"] else "?")
-    if here == region["recommended"]:
+def _cell_text(cell: Cell, region: BurstMap | Feasibility, numerology: int) -> str:
+    if not burst_fits(cell.n_ss, cell.t_ss, numerology):
+        return f"{wording.tick(False)} too long"
+    here = Setting(cell.n_ss, cell.t_ss)
+    text = wording.tick(cell.feasible) + ("" if cell.verdict_settled else "?")
+    if here == region.recommended:
         text += " ★"
-    elif here == region.get("lowest_power"):
-        text += " ◆"
-    if "lowest_power" not in region:
+    if not isinstance(region, Feasibility):
         return text
-    power = "" if cell["power_mw"] is None else f"<br>{cell['power_mw']:.3g} mW"
-    return f"{text} {cell['ssb_overhead'] * 100:.2g}%{power}"
+    if here == region.lowest_power != region.recommended:
+        text += " ◆"
+    power = "" if cell.power_mw is None else f"<br>{cell.power_mw:.3g} mW"
+    return f"{text} {cell.ssb_overhead * 100:.2g}%{power}"
 
 
-def _outline(setting: Record, name: str, colour: str, half: float, dash: str) -> style.Trace:
-    x, y = BURST_SIZES.index(setting["n_ss"]), BURST_PERIODS_MS.index(setting["t_ss"])
+def _outline(
+    setting: Setting | Scenario, name: str, colour: str, half: float, dash: str
+) -> style.Trace:
+    x, y = BURST_SIZES.index(setting.n_ss), BURST_PERIODS_MS.index(setting.t_ss)
     corners_x = [x - half, x + half, x + half, x - half, x - half]
     corners_y = [y - half, y - half, y + half, y + half, y - half]
     look = {"color": colour, "width": 2.5, "dash": dash}
     return style.line(corners_x, corners_y, name, colour, line=look, hoverinfo="skip")
 
 
-def burst_map(region: Record, at: Scenario) -> Figure:
+def burst_map(region: BurstMap | Feasibility, at: Scenario) -> Figure:
     """With P_C and SSB overhead in each cell if `region` comes from `feasibility`."""
-    by_setting = {(cell["n_ss"], cell["t_ss"]): cell for cell in region["cells"]}
+    by_setting = {(cell.n_ss, cell.t_ss): cell for cell in region.cells}
     cells = [[by_setting[n_ss, t_ss] for n_ss in BURST_SIZES] for t_ss in BURST_PERIODS_MS]
     method = estimate_method(at)
 
-    def details(cell: Record) -> list[object]:
-        chance = style.as_text(wording.chance(cell["p_infeasible"], method))
-        return [cell["n_ss"], cell["t_ss"], wording.verdict(cell), chance]
+    def details(cell: Cell) -> list[object]:
+        chance = style.as_text(wording.chance(cell.p_infeasible, method))
+        fits = burst_fits(cell.n_ss, cell.t_ss, at.numerology)
+        reason = f"p_infeasible {chance}" if fits else "the burst outlasts its period"
+        return [cell.n_ss, cell.t_ss, wording.verdict(cell), reason]
 
     shades = [style.translucent(style.GREY, 0.12), style.translucent(style.BLUE, 0.3)]
     traces = [
         {
             "type": "heatmap",
-            "z": [[int(cell["feasible"]) for cell in row] for row in cells],
+            "z": [[int(cell.feasible) for cell in row] for row in cells],
             "zmin": 0, "zmax": 1, "colorscale": [[0, shades[0]], [1, shades[1]]],
             "showscale": False, "xgap": 3, "ygap": 3,
             "customdata": [[details(cell) for cell in row] for row in cells],
             "hovertemplate": "%{customdata[0]} SSBs every %{customdata[1]} ms<br>"
-            "%{customdata[2]}, p_infeasible %{customdata[3]}<extra></extra>",
+            "%{customdata[2]}, %{customdata[3]}<extra></extra>",
         },
         {
             "type": "scatter", "mode": "text", "hoverinfo": "skip", "showlegend": False,
             "x": [x for row in cells for x in range(len(row))],
             "y": [y for y, row in enumerate(cells) for _ in row],
-            "text": [_cell_text(cell, region) for row in cells for cell in row],
-            "textfont": {"size": 10 if "lowest_power" in region else 14},
+            "text": [_cell_text(cell, region, at.numerology) for row in cells for cell in row],
+            "textfont": {"size": 10 if isinstance(region, Feasibility) else 14},
         },
-        _outline(at.to_dict(), "This scenario", style.PRESENT, 0.48, "solid"),
+        _outline(at, "This scenario", style.PRESENT, 0.48, "solid"),
     ]  # fmt: skip
-    if recommended := region["recommended"]:
+    if recommended := region.recommended:
         traces.append(_outline(recommended, "★ Paper's pick", style.GREEN, 0.43, "dot"))
-    if (lowest := region.get("lowest_power")) and lowest != recommended:
+    if (
+        isinstance(region, Feasibility)
+        and (lowest := region.lowest_power)
+        and lowest != recommended
+    ):
         traces.append(_outline(lowest, style.markup("◆ Lowest P_C"), style.PINK, 0.43, "dash"))
     return style.figure(
         traces,
@@ -78,37 +92,41 @@ def burst_map(region: Record, at: Scenario) -> Figure:
     )
 
 
-def _cell_axis(key: str, choices: tuple[int, ...]) -> Record:
+def _cell_axis(key: str, choices: tuple[int, ...]) -> Settings:
     return style.axis(
         style.input_title(key), tickvals=list(range(len(choices))), ticktext=choices,
         range=[-0.52, len(choices) - 0.48], fixedrange=True, showgrid=False, showline=False,
     )  # fmt: skip
 
 
-def _members(rows: list[Record], key: str) -> list[tuple[str, list[Record]]]:
-    groups = groupby(rows, key=lambda row: row[key])
+def _members(rows: list[RegionEdge], key: str) -> list[tuple[str, list[RegionEdge]]]:
+    groups = groupby(rows, key=lambda row: row.member)
     return [(style.markup(wording.setting(key, value)), list(group)) for value, group in groups]
 
 
-def _legend_name(name: str, limits: list[float | None]) -> str:
+def _legend_name(name: str, limits: Sequence[float | None]) -> str:
     """A member with nothing feasible draws no line, so its legend entry says why."""
     return name if any(limits) else f"{name}: none"
 
 
-def overlaid_regions(rows: list[Record], options: Options) -> Figure:
+def overlaid_regions(rows: list[RegionEdge], options: Options) -> Figure:
     traces = []
     floor = BURST_PERIODS_MS[0] / 2**0.5
     for index, (name, member) in enumerate(_members(rows, options.overlay)):
-        colour, tops = style.SERIES[index], [row["longest_t_ss"] for row in member]
+        colour, tops = style.SERIES[index], [row.longest_t_ss for row in member]
         # A small shift keeps borders that coincide from hiding each other.
         shift = 2 ** (0.035 * index)
-        edges = style.cell_edges("n_ss", BURST_SIZES)
+        edges = [edge * shift**0.5 for edge in style.cell_edges("n_ss", BURST_SIZES)]
+        x = [edge for pair in pairwise(edges) for edge in pair]
+        upper = [top * 2**0.5 / shift if top else floor for top in tops for _ in "lr"]
+        # Above the floor only where shorter periods cannot hold the burst.
+        lower = [
+            (row.shortest_t_ss or BURST_PERIODS_MS[0]) / 2**0.5 for row in member for _ in "lr"
+        ]
         traces.append(style.line(
-            (edge * shift**0.5 for edge in edges),
-            (top * 2**0.5 / shift if top else floor for top in [*tops, tops[-1]]),
-            _legend_name(name, tops), colour,
-            line={"color": colour, "width": 2.5, "shape": "hv", "dash": style.DASHES[index]},
-            fill="tozeroy", fillcolor=style.translucent(colour, 0.08), hoverinfo="skip",
+            x + x[::-1], upper + lower[::-1], _legend_name(name, tops), colour,
+            line={"color": colour, "width": 2.5, "dash": style.DASHES[index]},
+            fill="toself", fillcolor=style.translucent(colour, 0.08), hoverinfo="skip",
         ))  # fmt: skip
     lg = math.log10
     return style.figure(
@@ -119,16 +137,16 @@ def overlaid_regions(rows: list[Record], options: Options) -> Figure:
     )
 
 
-def speed_period_bounds(rows: list[Record], options: Options) -> Figure:
+def speed_period_bounds(rows: list[RegionEdge], options: Options) -> Figure:
     members = _members(rows, options.overlay)
     traces = []
     for index, (name, member) in enumerate(members):
-        bounds_m = [row["max_v_t_ss_m"] or None for row in member]
+        bounds_m = [row.max_v_t_ss_m or None for row in member]
         traces.append(style.line(
             BURST_SIZES, bounds_m, _legend_name(name, bounds_m), style.SERIES[index],
             mode="lines+markers", marker={"symbol": style.MARKERS[index], "size": 8},
         ))  # fmt: skip
-    analytical = (row["first_null_bound_m"] for row in members[0][1])
+    analytical = (row.first_null_bound_m for row in members[0][1])
     traces.append(style.line(
         BURST_SIZES, analytical, "First-null bound", style.PRESENT, "dash", mode="lines+markers"
     ))  # fmt: skip

@@ -1,23 +1,29 @@
 """One result against one input, with families and pinned scenarios."""
 
+from collections.abc import Sequence
 from itertools import groupby
 
-from redcap_model.analysis.sweeps import least_row
+from redcap_model import Solution
+from redcap_model.analysis.sweeps import least_solution
 from redcap_model.inputs.options import Options
 from redcap_model.output import wording
-from redcap_model.results import Quantity, Record
+from redcap_model.results import ENERGY, MEAN_POWER, Quantity
+from redcap_model.studies.headline import Curve
 
 from . import style
-from .style import Figure, Trace
+from .style import Figure, Settings, Trace
 
-_HAS_MINIMUM = ("energy_uj", "power_mw")
 _PIN_COLOURS = (style.AMBER, style.GREEN, style.PINK, style.SKY)
 
 
-def _band(rows: list[Record], axis: str, key: str, colour: str) -> Trace:
-    known = [row for row in rows if row[f"{key}_ci95"]]
-    outline = [(row[axis], row[f"{key}_ci95"][1]) for row in known]
-    outline += [(row[axis], row[f"{key}_ci95"][0]) for row in reversed(known)]
+def _along(solutions: Sequence[Solution], axis: str) -> list[float]:
+    return [getattr(each.scenario, axis) for each in solutions]
+
+
+def _band(solutions: list[Solution], axis: str, quantity: Quantity, colour: str) -> Trace:
+    intervals = zip(_along(solutions, axis), map(quantity.interval_in, solutions), strict=True)
+    known = [(x, ends) for x, ends in intervals if ends]
+    outline = [(x, high) for x, (_, high) in known] + [(x, low) for x, (low, _) in known[::-1]]
     return style.line(
         (x for x, _ in outline), (y for _, y in outline), "95% interval", colour,
         line={"width": 0}, fill="toself", fillcolor=style.translucent(colour, 0.25),
@@ -26,31 +32,32 @@ def _band(rows: list[Record], axis: str, key: str, colour: str) -> Trace:
 
 
 def curve_traces(
-    rows: list[Record], axis: str, quantity: Quantity, name: str, colour: str, look: int = 0
+    solutions: list[Solution], axis: str, quantity: Quantity, name: str, colour: str, look: int = 0
 ) -> list[Trace]:
     """The 95% band, a dotted line through all points, and a full one through the feasible."""
-    key, x = quantity.key, [row[axis] for row in rows]
+    x, works = _along(solutions, axis), [each.feasible for each in solutions]
     hover = f"{style.quantity_hover(quantity, 'y')}%{{customdata[1]}}"
-    clicks = [[row[axis], "" if row["feasible"] else " (infeasible)"] for row in rows]
+    clicks = [[at, "" if ok else " (infeasible)"] for at, ok in zip(x, works, strict=True)]
     everywhere = style.line(
-        x, (row[key] for row in rows), name, colour,
+        x, map(quantity.mean_in, solutions), name, colour,
         line={"color": colour, "width": 1, "dash": "dot"},
         customdata=clicks, hovertemplate=hover, showlegend=False,
     )  # fmt: skip
     feasible = style.line(
-        x, (row[key] if row["feasible"] else None for row in rows), name, colour,
+        x, (), name, colour,
         mode="lines+markers", marker={"size": 6 if look else 4, "symbol": style.MARKERS[look]},
         hoverinfo="skip",
     )  # fmt: skip
-    group = {"legendgroup": f"{name}{look}{colour}"}
-    return [trace | group for trace in (_band(rows, axis, key, colour), everywhere, feasible)]
+    feasible["y"] = [y if ok else None for y, ok in zip(everywhere["y"], works, strict=True)]
+    traces = (_band(solutions, axis, quantity, colour), everywhere, feasible)
+    return [trace | {"legendgroup": f"{name}{look}{colour}"} for trace in traces]
 
 
-def infeasible_shading(rows: list[Record], axis: str) -> list[Record]:
-    values = [row[axis] for row in rows]
+def infeasible_shading(solutions: list[Solution], axis: str) -> list[Settings]:
+    values = _along(solutions, axis)
     edges = [values[0], *style.cell_edges(axis, values)[1:-1], values[-1]]
-    shapes: list[Record] = []
-    for feasible, run in groupby(range(len(rows)), key=lambda index: rows[index]["feasible"]):
+    shapes: list[Settings] = []
+    for feasible, run in groupby(range(len(values)), key=lambda index: solutions[index].feasible):
         if not feasible:
             indexes = list(run)
             shapes.append({
@@ -62,61 +69,69 @@ def infeasible_shading(rows: list[Record], axis: str) -> list[Record]:
     return shapes
 
 
-def _styled(curves: list[Record], family: str) -> list[tuple[Record, str, str, int]]:
+def _styled(curves: list[Curve], family: str) -> list[tuple[Curve, str, str, int]]:
     """Each curve to draw, with its name, colour and marker."""
     present = curves[0]
-    members = [curve for curve in curves if curve["kind"] == "family"]
-    pins = [curve for curve in curves if curve["kind"] == "pin"]
+    members = [curve for curve in curves if curve.kind == "family"]
+    pins = [curve for curve in curves if curve.kind == "pin"]
     styled = [
-        (curve, style.markup(wording.setting(family, curve["scenario"][family])), colour, look)
+        (
+            curve,
+            style.markup(wording.setting(family, getattr(curve.scenario, family))),
+            colour,
+            look,
+        )
         for look, (curve, colour) in enumerate(zip(members, style.SERIES, strict=False))
     ]
-    if all(curve["scenario"] != present["scenario"] for curve in members):
+    if all(curve.scenario != present.scenario for curve in members):
         styled.insert(0, (present, "Present", style.PRESENT if members else style.BLUE, 0))
     return styled + [
-        (curve, style.as_text(curve["name"]), colour, len(style.MARKERS) - 1 - index)
+        (curve, style.as_text(curve.name), colour, len(style.MARKERS) - 1 - index)
         for index, (curve, colour) in enumerate(zip(pins, _PIN_COLOURS, strict=False))
     ]
 
 
-def _own_point(curve: Record, axis: str) -> Record:
-    rows: list[Record] = curve["rows"]
-    return next(row for row in rows if row[axis] == curve["scenario"][axis])
+def _own_point(curve: Curve, axis: str) -> Solution:
+    return curve.solutions[_along(curve.solutions, axis).index(getattr(curve.scenario, axis))]
 
 
-def result_curves(curves: list[Record], quantity: Quantity, options: Options) -> Figure:
-    axis, key, present = options.axis, quantity.key, curves[0]
+def result_curves(curves: list[Curve], quantity: Quantity, options: Options) -> Figure:
+    axis, present = options.axis, curves[0]
+
+    def marks(at: list[Solution], name: str, colour: str, symbol: str, size: int = 11) -> Trace:
+        x, y = _along(at, axis), map(quantity.mean_in, at)
+        return style.points(x, y, name, colour, symbol, size, hoverinfo="skip")
+
     styled = _styled(curves, options.family)
     traces = []
     for curve, name, colour, look in styled:
-        traces += curve_traces(curve["rows"], axis, quantity, name, colour, look)
-        if curve["kind"] == "pin":
-            own = _own_point(curve, axis)
-            marker = style.points([own[axis]], [own[key]], name, colour, style.MARKERS[look])
-            traces.append(marker | style.QUIET)
+        traces += curve_traces(curve.solutions, axis, quantity, name, colour, look)
+        if curve.kind == "pin":
+            own = marks([_own_point(curve, axis)], name, colour, style.MARKERS[look])
+            traces.append(own | style.QUIET)
     if len(styled) == 1:
         traces[-1]["showlegend"] = False
-    if key in _HAS_MINIMUM:
-        least = [row for curve, *_ in styled if (row := least_row(curve["rows"], key))]
-        at = f" at {wording.input_value(axis, least[0][axis])}" if len(least) == 1 else ""
-        traces.append(style.points(
-            (row[axis] for row in least), (row[key] for row in least), f"Minimum{at}",
-            style.GREEN if len(styled) == 1 else style.GREY, "star-open", 13, hoverinfo="skip",
-        ))  # fmt: skip
+    if quantity in (ENERGY, MEAN_POWER):
+        least = [best for c, *_ in styled if (best := least_solution(c.solutions, quantity))]
+        at = f" at {wording.input_value(axis, _along(least, axis)[0])}" if len(least) == 1 else ""
+        colour = style.GREEN if len(styled) == 1 else style.GREY
+        traces.append(marks(least, f"Minimum{at}", colour, "star-open", 13))
     here = _own_point(present, axis)
-    traces.append(style.points(
-        [here[axis]], [here[key]], "This scenario", style.PRESENT,
-        "circle" if here["feasible"] else "x", 10, hoverinfo="skip",
-    ))  # fmt: skip
+    traces.append(
+        marks([here], "This scenario", style.PRESENT, "circle" if here.feasible else "x", 10)
+    )
     title = style.quantity_title(quantity)
-    is_empty = all(row[key] is None for curve in curves for row in curve["rows"])
+    is_empty = not any(each.drops_solved for curve in curves for each in curve.solutions)
     return style.figure(
         traces,
         click_keys=[axis],
         xaxis=style.input_axis(axis),
         # On a linear axis, the energy of large arrays would flatten the minimum.
-        yaxis=style.log_axis(title, traces) if key == "energy_uj" else style.axis(title),
-        shapes=[*infeasible_shading(present["rows"], axis), style.guide("x", here[axis])],
+        yaxis=style.log_axis(title, traces) if quantity is ENERGY else style.axis(title),
+        shapes=[
+            *infeasible_shading(present.solutions, axis),
+            style.guide("x", getattr(present.scenario, axis)),
+        ],
         annotations=[style.message("No drop finds an array that works")] if is_empty else [],
         hovermode="x unified",
         hoverdistance=-1,

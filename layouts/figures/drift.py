@@ -1,41 +1,44 @@
 """Offsets and gains against N, one drop from above, and the burst timeline."""
 
 import math
-from itertools import groupby, pairwise
+from collections.abc import Callable
+from itertools import compress, pairwise
 
-import pandas as pd
-
-from redcap_model.results import Record
+from redcap_model.analysis.offsets import Offsets
+from redcap_model.studies.beam_drift import Frame, OffsetCurve, OffsetStudy, SweptDrop
 
 from . import style
-from .style import Figure, Trace
+from .style import Figure, Settings, Trace
 
 _ANTENNAS = "Antennas N"
 
 
-def offset_parts(rows: list[Record]) -> Figure:
-    table = pd.DataFrame(rows)
-    n = table["n_antennas"].tolist()
+def offset_parts(study: OffsetStudy) -> Figure:
+    means = study.present
+    n = [each.n_antennas for each in means]
     traces = [
-        style.line(n, table["theta_rad"], "Total", style.BLUE),
-        style.line(n, table["theta_i_rad"], "Initial", style.AMBER, "dash"),
-        style.line(n, table["theta_v_rad"], "Mobility", style.GREEN, "dashdot"),
-        style.points(n, table["integral_codebook_rad"], "Integral", style.BLUE, "circle-open", 5),
-        style.line(n, table["integral_ideal_rad"], "Paper's integral", style.PINK, "dot"),
+        style.line(n, (each.theta_rad for each in means), "Total", style.BLUE),
+        style.line(n, (each.theta_i_rad for each in means), "Initial", style.AMBER, "dash"),
+        style.line(n, (each.theta_v_rad for each in means), "Mobility", style.GREEN, "dashdot"),
+        style.points(n, study.integral_codebook_rad, "Integral", style.BLUE, "circle-open", 5),
+        style.line(n, study.integral_ideal_rad, "Paper's integral", style.PINK, "dot"),
     ]
     yaxis = style.axis("Mean offset (rad)", rangemode="tozero", hoverformat=".4f")
     return style.figure(traces, xaxis=style.axis(_ANTENNAS), yaxis=yaxis, hovermode="x unified")
 
 
-def mobility_family(rows: list[Record], key: str, title: str) -> Figure:
+def mobility_family(
+    curves: list[OffsetCurve], height: Callable[[Offsets], float], title: str
+) -> Figure:
     """A colour for each period, dashed at the higher speed."""
-    traces = []
-    for index, ((t_ss, v), group) in enumerate(groupby(rows, lambda row: (row["t_ss"], row["v"]))):
-        member = list(group)
-        traces.append(style.line(
-            (row["n_antennas"] for row in member), (row[key] for row in member),
-            f"{t_ss} ms, {v:g} m/s", style.SERIES[index // 2], "dash" if index % 2 else "solid",
-        ))  # fmt: skip
+    traces = [
+        style.line(
+            (each.n_antennas for each in curve.offsets), map(height, curve.offsets),
+            f"{curve.t_ss} ms, {curve.v:g} m/s", style.SERIES[index // 2],
+            "dash" if index % 2 else "solid",
+        )
+        for index, curve in enumerate(curves)
+    ]  # fmt: skip
     yaxis = style.axis(title, rangemode="tozero", hoverformat=".3g")
     return style.figure(traces, xaxis=style.axis(_ANTENNAS), yaxis=yaxis, hovermode="x unified")
 
@@ -63,39 +66,37 @@ def _sectors(edges_rad: list[float], radius_m: float) -> list[Trace]:
     ]  # fmt: skip
 
 
-def _ue_traces(frame: Record) -> list[Trace]:
-    size = 7 if len(frame["x_m"]) <= 200 else 4
+def _ue_traces(frame: Frame) -> list[Trace]:
+    size = 7 if len(frame.x_m) <= 200 else 4
     kinds = (
-        ("Served", style.BLUE, "circle", size, frame["served"]),
-        ("Missed", style.PRESENT, "x", size + 3, [not served for served in frame["served"]]),
-        ("Left its beam", style.AMBER, "circle-open", size + 6, frame["left_beam"]),
+        ("Served", style.BLUE, "circle", size, frame.served),
+        ("Missed", style.PRESENT, "x", size + 3, [not served for served in frame.served]),
+        ("Left its beam", style.AMBER, "circle-open", size + 6, frame.left_beam),
     )
+    nowhere: list[float | None] = [None]
     traces = []
     for name, colour, symbol, marker_size, chosen in kinds:
         # One empty point keeps the legend entry, so the plot does not jump while it plays.
-        x, y = (
-            [v for v, keep in zip(frame[k], chosen, strict=True) if keep] or [None]
-            for k in ("x_m", "y_m")
-        )
+        x, y = (list(compress(axis_m, chosen)) or nowhere for axis_m in (frame.x_m, frame.y_m))
         traces.append(style.points(x, y, name, colour, symbol, marker_size, hoverinfo="name+x+y"))
     return traces
 
 
-def _frame_label(frame: Record, n_antennas: int) -> list[Record]:
+def _frame_label(frame: Frame, n_antennas: int) -> list[Settings]:
     text = (
-        f"N = {n_antennas}, t = {frame['time_ms']:.4g} ms: "
-        f"{frame['missed_count']} missed, {frame['left_count']} left their beam"
+        f"N = {n_antennas}, t = {frame.time_ms:.4g} ms: "
+        f"{frame.missed_count} missed, {frame.left_count} left their beam"
     )
     return [style.message(text) | {"y": 1, "yanchor": "top", "font": {"size": 11}}]
 
 
-def drop_from_above(drop: Record, radius_m: float) -> Figure:
+def drop_from_above(drop: SweptDrop, radius_m: float) -> Figure:
     """Shows the end of the sweep, which is what the solver judges. Its frames play the whole."""
-    n, last = drop["n_antennas"], drop["frames"][-1]
+    n, last = drop.n_antennas, drop.frames[-1]
     reach = 1.05 * radius_m
     flat = {"showgrid": False, "constrain": "domain"}
     chart = style.figure(
-        [*_sectors(drop["sector_edges_rad"], radius_m), *_ue_traces(last)],
+        [*_sectors(drop.sector_edges_rad, radius_m), *_ue_traces(last)],
         xaxis=style.axis("East (m)", range=[-reach * 1.1, reach * 1.1], **flat),
         yaxis=style.axis("North (m)", range=[-reach, reach * 1.15], scaleanchor="x", **flat),
         annotations=_frame_label(last, n),
@@ -109,15 +110,15 @@ def drop_from_above(drop: Record, radius_m: float) -> Figure:
             "data": [{"type": "scatter", "x": t["x"], "y": t["y"]} for t in _ue_traces(frame)],
             "layout": {"annotations": _frame_label(frame, n)},
         }
-        for index, frame in enumerate(drop["frames"])
+        for index, frame in enumerate(drop.frames)
     ]
     return chart
 
 
-def burst_timeline(drop: Record) -> Figure:
-    ssbs, sweep_ms = drop["ssbs"], drop["sweep_ms"]
+def burst_timeline(drop: SweptDrop) -> Figure:
+    ssbs, sweep_ms = drop.ssbs, drop.sweep_ms
     sent = style.points(
-        style.rounded(ssb["end_ms"] for ssb in ssbs), (ssb["beam"] for ssb in ssbs), "One SSB",
+        style.rounded(ssb.end_ms for ssb in ssbs), (ssb.beam for ssb in ssbs), "One SSB",
         style.BLUE, "square", 4, hovertemplate="Beam %{y} ends at %{x:.3f} ms<extra></extra>",
     )  # fmt: skip
     name = style.markup(f"T_BM = {sweep_ms:.4g} ms")

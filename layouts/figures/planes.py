@@ -4,14 +4,12 @@ import math
 from dataclasses import dataclass
 from typing import Any
 
-import pandas as pd
-
-from redcap_model import Scenario
+from redcap_model import Scenario, Solution
 from redcap_model.inputs.options import Options
-from redcap_model.results import Quantity, Record
+from redcap_model.results import TRANSMIT_POWER, Quantity
 
 from . import style
-from .style import Figure, Trace
+from .style import Figure, Settings, Trace
 
 
 def _border(feasible: list[list[bool]], x_edges: list[float], y_edges: list[float]) -> Trace:
@@ -45,7 +43,7 @@ def _log_colours(z: list[list[float | None]]) -> Trace:
 
 
 @dataclass(frozen=True)
-class _Field:
+class _Plane:
     """The result at each (y, x), or None where it is infeasible."""
 
     x_key: str
@@ -55,25 +53,24 @@ class _Field:
     z: list[list[float | None]]
 
 
-def _field(rows: list[Record], key: str, x_key: str, y_key: str) -> _Field:
-    table = pd.DataFrame(rows, columns=[x_key, y_key, key, "feasible"]).set_index([y_key, x_key])
-    wide = table[key].where(table["feasible"]).unstack()
-    z = [style.rounded(row) for row in wide.to_numpy()]
-    return _Field(x_key, y_key, wide.columns.tolist(), wide.index.tolist(), z)
+def _plane(solutions: list[Solution], quantity: Quantity, x_key: str, y_key: str) -> _Plane:
+    x, y = (sorted({getattr(each.scenario, key) for each in solutions}) for key in (x_key, y_key))
+    z = style.rounded(quantity.mean_in(each) if each.feasible else None for each in solutions)
+    return _Plane(x_key, y_key, x, y, [z[at : at + len(x)] for at in range(0, len(z), len(x))])
 
 
-def _surface(field: _Field, quantity: Quantity, here: tuple[float, float]) -> Figure:
-    height = field.z[field.y.index(here[1])][field.x.index(here[0])]
+def _surface(plane: _Plane, quantity: Quantity, here: tuple[float, float]) -> Figure:
+    height = plane.z[plane.y.index(here[1])][plane.x.index(here[0])]
     marker = style.points([here[0]], [here[1]], "This scenario", style.PRESENT, "circle", 5)
-    place = f"{field.x_key} = %{{x}}<br>{field.y_key} = %{{y}}<br>"
+    place = f"{plane.x_key} = %{{x}}<br>{plane.y_key} = %{{y}}<br>"
     surface = {
-        "type": "surface", "x": field.x, "y": field.y, "z": field.z,
+        "type": "surface", "x": plane.x, "y": plane.y, "z": plane.z,
         "colorscale": "Viridis", "showscale": False,
         "hovertemplate": f"{place}{style.quantity_hover(quantity, 'z')}<extra></extra>",
     }  # fmt: skip
     scene = {
-        "xaxis": style.input_axis(field.x_key, short=True),
-        "yaxis": style.input_axis(field.y_key, short=True),
+        "xaxis": style.input_axis(plane.x_key, short=True),
+        "yaxis": style.input_axis(plane.y_key, short=True),
         "zaxis": style.axis(style.quantity_title(quantity)),
         "camera": {"eye": {"x": 1.3, "y": -1.6, "z": 0.7}, "center": {"z": -0.2}},
         "aspectmode": "manual",
@@ -82,38 +79,43 @@ def _surface(field: _Field, quantity: Quantity, here: tuple[float, float]) -> Fi
     return style.figure(
         [surface, marker | {"type": "scatter3d", "z": [height]}],
         scene=scene,
-        uirevision=f"surface {field.x_key} {field.y_key}",
+        uirevision=f"surface {plane.x_key} {plane.y_key}",
         margin=dict.fromkeys("lrtb", 0),
         dragmode="turntable",
         showlegend=False,
     )
 
 
-def _heat_map(field: _Field, quantity: Quantity, here: tuple[float, float]) -> Figure:
-    x_key, y_key = field.x_key, field.y_key
-    x_edges, y_edges = style.cell_edges(x_key, field.x), style.cell_edges(y_key, field.y)
+def _heat_map(plane: _Plane, quantity: Quantity, here: tuple[float, float]) -> Figure:
+    x_key, y_key = plane.x_key, plane.y_key
+    x_edges, y_edges = style.cell_edges(x_key, plane.x), style.cell_edges(y_key, plane.y)
     cells = [
         [
             [x, y, "Infeasible" if z is None else f"{z:.{quantity.decimals}f} {quantity.unit}"]
-            for x, z in zip(field.x, row, strict=True)
+            for x, z in zip(plane.x, row, strict=True)
         ]
-        for y, row in zip(field.y, field.z, strict=True)
+        for y, row in zip(plane.y, plane.z, strict=True)
     ]
     place = f"{x_key} = %{{customdata[0]}}<br>{y_key} = %{{customdata[1]}}<br>"
     heat: Trace = {
-        "type": "heatmap", "x": x_edges, "y": y_edges, "z": field.z, "colorscale": "Viridis",
+        "type": "heatmap", "x": x_edges, "y": y_edges, "z": plane.z, "colorscale": "Viridis",
         "customdata": cells, "hovertemplate": place + "%{customdata[2]}<extra></extra>",
         "colorbar": {},
     }  # fmt: skip
-    heat |= {} if quantity.unit == "dBm" else _log_colours(field.z)
+    heat |= {} if quantity is TRANSMIT_POWER else _log_colours(plane.z)
     title = {"text": style.markup(style.quantity_title(quantity)), "side": "right"}
     heat["colorbar"] |= {"thickness": 12, "outlinewidth": 0, "title": title}
-    failing = [cell for row in cells for cell in row if cell[2] == "Infeasible"]
+    failing = [
+        (x, y)
+        for y, row in zip(plane.y, plane.z, strict=True)
+        for x, z in zip(plane.x, row, strict=True)
+        if z is None
+    ]
     traces = [
         heat,
-        _border([[z is not None for z in row] for row in field.z], x_edges, y_edges),
+        _border([[z is not None for z in row] for row in plane.z], x_edges, y_edges),
         style.points(
-            (cell[0] for cell in failing), (cell[1] for cell in failing),
+            (x for x, _ in failing), (y for _, y in failing),
             "Infeasible", style.GREY, "x-thin", 5, hoverinfo="skip",
         ),
         style.points(
@@ -130,16 +132,18 @@ def _heat_map(field: _Field, quantity: Quantity, here: tuple[float, float]) -> F
     )
 
 
-def result_plane(rows: list[Record], quantity: Quantity, options: Options, at: Scenario) -> Figure:
-    field = _field(rows, quantity.key, options.x, options.y)
+def result_plane(
+    solutions: list[Solution], quantity: Quantity, options: Options, at: Scenario
+) -> Figure:
+    plane = _plane(solutions, quantity, options.x, options.y)
     draw = _surface if options.plot == "surface" else _heat_map
-    chart = draw(field, quantity, (getattr(at, options.x), getattr(at, options.y)))
-    is_empty = all(z is None for row in field.z for z in row)
+    chart = draw(plane, quantity, (getattr(at, options.x), getattr(at, options.y)))
+    is_empty = all(z is None for row in plane.z for z in row)
     chart["layout"]["annotations"] = [style.message("Infeasible everywhere")] if is_empty else []
     return chart
 
 
-def _fitted_axis(key: str, edges: list[float]) -> Record:
+def _fitted_axis(key: str, edges: list[float]) -> Settings:
     axis = style.input_axis(key)
     ends = [math.log10(edge) if axis["type"] == "log" else edge for edge in (edges[0], edges[-1])]
     return axis | {"range": ends, "showgrid": False}

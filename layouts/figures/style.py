@@ -15,6 +15,7 @@ from redcap_model.results import Quantity
 
 Figure = dict[str, Any]
 Trace = dict[str, Any]
+Settings = dict[str, Any]  # of an axis, a shape or an annotation
 
 # After Okabe and Ito's colour-blind-safe set, and legible on both backgrounds.
 SERIES = ("#2b83d6", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#8c8c8c")
@@ -185,6 +186,13 @@ def guide(direction: str, at: float, colour: str = PRESENT) -> dict[str, Any]:
         f"{other}1": 1,
         "line": {"color": colour, "width": 1, "dash": "dot"},
     }
+
+
+def blank(text: str) -> Figure:
+    """A chart that has only words to show."""
+    hidden = {"visible": False}
+    trace = points([], [], "", GREY, "circle", **QUIET)
+    return figure([trace], xaxis=hidden, yaxis=hidden, annotations=[message(text)])
 
 
 def message(text: str) -> dict[str, Any]:

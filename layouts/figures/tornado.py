@@ -1,51 +1,57 @@
 """How one step in each input changes E_C and the verdict."""
 
+from redcap_model import Solution
 from redcap_model.inputs.scenario import INPUTS, SLIDER_KEYS
 from redcap_model.output import wording
-from redcap_model.results import Record
+from redcap_model.results import ENERGY
+from redcap_model.studies.pinned import Sensitivities, Step
 
 from . import style
 from .style import Figure
 
 
-def _change_percent(row: Record, present: Record) -> float:
-    change = row["energy_uj_change"]
-    return 0.0 if change is None else float(100 * change / present["energy_uj"])
+def _change_percent(step: Step, present: Solution) -> float:
+    change = step.differences[ENERGY.key].change
+    return 100 * change / present.energy_uj if change and present.energy_uj else 0.0
 
 
-def _label(row: Record, present: Record) -> str:
-    text = wording.input_value(row["input"], row[row["input"]])
-    if row["feasible"] != present["feasible"]:
-        text += f" {wording.tick(row['feasible'])} {wording.verdict(row).lower()}"
+def _new_value(step: Step) -> object:
+    return getattr(step.solution.scenario, step.input_key)
+
+
+def _label(step: Step, present: Solution) -> str:
+    text, solution = wording.input_value(step.input_key, _new_value(step)), step.solution
+    if solution.feasible != present.feasible:
+        text += f" {wording.tick(solution.feasible)} {wording.verdict(solution).lower()}"
     return text
 
 
-def _details(row: Record, present: Record) -> str:
-    if row["energy_uj_change"] is None:
+def _details(step: Step, present: Solution) -> str:
+    if (difference := step.differences[ENERGY.key]).change is None:
         change = "No E_C to compare"
     else:
-        noise = "" if row["energy_uj_exceeds_noise"] else ", within noise"
-        change = f"E_C {_change_percent(row, present):+.1f}%{noise}"
-    chance = wording.chance(row["p_infeasible"], row["p_infeasible_method"])
-    lines = (wording.setting(row["input"], row[row["input"]]), change, f"p_infeasible {chance}")
+        noise = "" if difference.exceeds_noise else ", within noise"
+        change = f"E_C {_change_percent(step, present):+.1f}%{noise}"
+    chance = wording.chance(step.solution.p_infeasible, step.solution.p_infeasible_method)
+    lines = (wording.setting(step.input_key, _new_value(step)), change, f"p_infeasible {chance}")
     return "<br>".join(map(style.markup, lines))
 
 
-def tornado(study: Record) -> Figure:
-    present, rows = study["present"], study["rows"]
+def tornado(study: Sensitivities) -> Figure:
+    present, rows = study.present, study.steps
     reach = {
         key: max(
-            (abs(_change_percent(row, present)) for row in rows if row["input"] == key), default=0
+            (abs(_change_percent(row, present)) for row in rows if row.input_key == key), default=0
         )
         for key in SLIDER_KEYS
     }
     names = {key: style.markup(INPUTS[key].symbol) for key in sorted(reach, key=reach.__getitem__)}
     traces = []
-    for step, colour, pattern in (("down", style.AMBER, "/"), ("up", style.BLUE, "")):
-        steps = [row for row in rows if row["step"] == step]
+    for direction, colour, pattern in (("down", style.AMBER, "/"), ("up", style.BLUE, "")):
+        steps = [row for row in rows if row.direction == direction]
         traces.append({
-            "type": "bar", "orientation": "h", "name": f"One step {step}",
-            "y": [names[row["input"]] for row in steps],
+            "type": "bar", "orientation": "h", "name": f"One step {direction}",
+            "y": [names[row.input_key] for row in steps],
             "x": style.rounded(_change_percent(row, present) for row in steps),
             "text": [_label(row, present) for row in steps],
             "hovertext": [_details(row, present) for row in steps], "hoverinfo": "text",

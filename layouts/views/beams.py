@@ -1,11 +1,14 @@
 """Why the results are what they are: one drop, one sweep, offsets and gains."""
 
+from dash import html
 from dash.development.base_component import Component
 
 from redcap_model.inputs.links import Link
 from redcap_model.inputs.options import OPTIONS
-from redcap_model.results import Record
+from redcap_model.physics.standards import burst_overrun
+from redcap_model.results import Record, plain
 from redcap_model.studies import beam_drift as studies
+from redcap_model.studies.beam_drift import OffsetStudy, SweptDrop
 
 from .. import widgets
 from ..figures import drift as figures
@@ -14,13 +17,29 @@ from ..panels import Chart, Panel, View, reading
 _FAST_EXAMPLE = {"v": 15, "t_ss": 160, "n_ss": 8, "drop_n": 12}
 
 
-def _ue_rows(link: Link, drop: Record) -> list[Record]:
+def _ue_rows(link: Link, drop: SweptDrop) -> list[Record]:
     keys = ("x_m", "y_m", "served", "left_beam")
     return [
-        {"n_antennas": drop["n_antennas"], "time_ms": frame["time_ms"], "ue": ue}
+        {"n_antennas": drop.n_antennas, "time_ms": frame.time_ms, "ue": ue}
         | dict(zip(keys, values, strict=True))
-        for frame in drop["frames"]
-        for ue, values in enumerate(zip(*(frame[key] for key in keys), strict=True), 1)
+        for frame in drop.frames
+        for ue, values in enumerate(zip(*(getattr(frame, key) for key in keys), strict=True), 1)
+    ]
+
+
+def _present_rows(link: Link, study: OffsetStudy) -> list[Record]:
+    columns = zip(study.present, study.integral_ideal_rad, study.integral_codebook_rad, strict=True)
+    return [
+        vars(means) | {"integral_ideal_rad": ideal, "integral_codebook_rad": codebook}
+        for means, ideal, codebook in columns
+    ]
+
+
+def _family_rows(link: Link, study: OffsetStudy) -> list[Record]:
+    return [
+        {"v": curve.v, "t_ss": curve.t_ss} | vars(means)
+        for curve in study.family
+        for means in curve.offsets
     ]
 
 
@@ -43,11 +62,12 @@ DROP = Panel(
             "Each dot is the SSB of one beam, and the longer the whole sweep T_BM takes, the "
             "farther devices move.",
             lambda link, drop: figures.burst_timeline(drop),
-            lambda link, drop: drop["ssbs"],
+            lambda link, drop: plain(drop.ssbs),
             size="large",
         ),
     ),
-    narrow=reading("drop", "drop_n"),
+    {"drop-caveat": lambda link, drop: burst_overrun(link.scenario, link.scenario.n_ss)},
+    reading("drop", "drop_n"),
 )
 OFFSETS = Panel(
     "offsets",
@@ -58,8 +78,8 @@ OFFSETS = Panel(
             "Mean angular offset",
             "Narrow beams start closer to a device but take longer to sweep; circles are the "
             "analytical integral over the same beams.",
-            lambda link, study: figures.offset_parts(study["present"]),
-            lambda link, study: study["present"],
+            lambda link, study: figures.offset_parts(study),
+            _present_rows,
         ),
         Chart(
             "gain",
@@ -67,9 +87,9 @@ OFFSETS = Panel(
             "Gain grows with N until devices move out of the beam, and curves with equal speed "
             "times burst period overlap.",
             lambda link, study: figures.mobility_family(
-                study["family"], "gain", "Mean gain (linear)"
+                study.family, lambda means: means.gain, "Mean gain (linear)"
             ),
-            lambda link, study: study["family"],
+            _family_rows,
         ),
         Chart(
             "offset-by-speed",
@@ -77,9 +97,9 @@ OFFSETS = Panel(
             "The lowest point of a curve is the array that stays best aligned, and curves with "
             "equal speed times burst period overlap.",
             lambda link, study: figures.mobility_family(
-                study["family"], "theta_rad", "Mean offset (rad)"
+                study.family, lambda means: means.theta_rad, "Mean offset (rad)"
             ),
-            lambda link, study: study["family"],
+            _family_rows,
         ),
     ),
     follows_closely=False,
@@ -94,7 +114,8 @@ def _arrange() -> list[Component]:
             widgets.entry(OPTIONS["drop_n"], "auto"),
             widgets.edit_button("Try fast devices", _FAST_EXAMPLE),
         ),
-        widgets.grid(*(chart.card() for chart in (*DROP.charts, *OFFSETS.charts))),
+        html.P(id="drop-caveat", className="card optional"),
+        widgets.grid(*DROP.cards(), *OFFSETS.cards()),
     ]
 
 

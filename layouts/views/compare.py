@@ -5,13 +5,15 @@ from typing import Any
 from dash import html
 from dash.development.base_component import Component
 
+from redcap_model.engine.solver import solution_row
 from redcap_model.inputs.links import Link
 from redcap_model.inputs.pins import Pin
-from redcap_model.inputs.scenario import INPUTS
+from redcap_model.inputs.scenario import INPUTS, changed_inputs
 from redcap_model.output import wording
-from redcap_model.results import QUANTITIES, Quantity, Record
+from redcap_model.results import QUANTITIES, TRANSMIT_POWER, Quantity, Record
 from redcap_model.studies import pinned as studies
 from redcap_model.studies.headline import curves
+from redcap_model.studies.pinned import Compared, Sensitivities
 
 from .. import widgets
 from ..figures.tornado import tornado
@@ -20,23 +22,42 @@ from ..widgets import edit_button, rich
 from .explore import axis_select, curve_charts
 
 
-def change_text(quantity: Quantity, row: Record) -> str:
-    if (change := row.get(f"{quantity.key}_change")) is None:
+def change_text(quantity: Quantity, compared: Compared) -> str:
+    difference = compared.differences.get(quantity.key)
+    if not difference or difference.change is None:
         return ""
-    exceeds = row[f"{quantity.key}_exceeds_noise"]
-    noise = {True: "beyond noise", False: "within noise", None: "too few drops"}[exceeds]
-    amount = f"{change:+z.{quantity.decimals}f}".replace("-", "−")
-    unit = "dB" if quantity.unit == "dBm" else quantity.unit  # two levels differ by a ratio
-    return f"{wording.with_unit(amount, unit)}, {noise}"
+    noise = {True: "beyond noise", False: "within noise", None: "too few drops"}
+    amount = f"{difference.change:+z.{quantity.decimals}f}".replace("-", "−")
+    unit = "dB" if quantity is TRANSMIT_POWER else quantity.unit  # two levels differ by a ratio
+    return f"{wording.with_unit(amount, unit)}, {noise[difference.exceeds_noise]}"
 
 
-def differing_inputs(rows: list[Record]) -> list[str]:
-    return [key for key in INPUTS if any(row[key] != rows[0][key] for row in rows)]
+def differing_inputs(columns: list[Compared]) -> dict[str, list[str]]:
+    """For each input that is not the same in all, its value in each."""
+    values = {key: [getattr(each.solution.scenario, key) for each in columns] for key in INPUTS}
+    return {
+        key: [wording.input_value(key, value) for value in row]
+        for key, row in values.items()
+        if len(set(row)) > 1
+    }
+
+
+def _step_rows(link: Link, study: Sensitivities) -> list[Record]:
+    return [
+        {"input": step.input_key, "step": step.direction}
+        | solution_row(step.solution, list(INPUTS))
+        | {
+            f"{key}_{name}": value
+            for key, difference in step.differences.items()
+            for name, value in vars(difference).items()
+        }
+        for step in study.steps
+    ]
 
 
 def _pin_actions(pin: Pin) -> Component:
     removal = dict.fromkeys((pin.key, f"{pin.key}_name"))
-    load = {"preset": None} | pin.scenario.to_dict()
+    load = {"preset": None} | changed_inputs(pin.scenario)
     return html.Div(
         [
             edit_button("Load", load, label=f"Load {pin.name} into the sliders"),
@@ -46,38 +67,37 @@ def _pin_actions(pin: Pin) -> Component:
     )
 
 
-def _comparison(link: Link, study: Record) -> Component:
-    rows = study["rows"]
+def _comparison(link: Link, columns: list[Compared]) -> Component:
     if not link.pins:
         return html.P(
             "Nothing is pinned yet. Pin this scenario, then move a slider.", className="lead"
         )
     lines: list[list[Any]] = [
-        [
-            rich(f"{INPUTS[key].label} {INPUTS[key].symbol}"),
-            *(wording.input_value(key, row[key]) for row in rows),
-        ]
-        for key in differing_inputs(rows)
+        [rich(f"{INPUTS[key].label} {INPUTS[key].symbol}"), *texts]
+        for key, texts in differing_inputs(columns).items()
     ]
     lines.append([
         html.Strong("Verdict"),
-        *(f"{wording.tick(row['feasible'])} {wording.verdict(row)}" for row in rows),
+        *(f"{wording.tick(c.solution.feasible)} {wording.verdict(c.solution)}" for c in columns),
     ])  # fmt: skip
     for q in QUANTITIES:
         cells = (
             [
-                wording.with_unit(wording.number(q, row[q.key]), q.unit),
-                html.Small(change_text(q, row)),
+                wording.with_unit(wording.number(q, q.mean_in(column.solution)), q.unit),
+                html.Small(change_text(q, column)),
             ]
-            for row in rows
+            for column in columns
         )
         lines.append([html.Strong(rich(q.title)), *cells])
+    if not all(column.solution.feasible for column in columns):
+        shares = (c.solution.drops_solved / c.solution.scenario.trials for c in columns)
+        lines.append(["Drops averaged", *map(wording.percent, shares)])
     lines.append(["Pin", "", *map(_pin_actions, link.pins)])
-    return widgets.table("Comparison", ["Scenario", *(row["name"] for row in rows)], lines)
+    return widgets.table("Comparison", ["Scenario", *(column.name for column in columns)], lines)
 
 
 PINNED = Panel(
-    "pinned", studies.pinned, texts={"comparison": _comparison}, narrow=reading(pins=True)
+    "pinned", studies.comparison, texts={"comparison": _comparison}, narrow=reading(pins=True)
 )
 OVERLAID = Panel(
     "overlaid", curves, curve_charts("compare-"), narrow=reading("axis", "values", pins=True)
@@ -92,7 +112,7 @@ TORNADO = Panel(
             "Longer bars move the energy more; a label is the input's new value, with ✓ or ✕ if it "
             "changes the verdict.",
             lambda link, study: tornado(study),
-            lambda link, study: study["rows"],
+            _step_rows,
             size="large",
         ),
     ),
@@ -112,7 +132,7 @@ def _arrange() -> list[Component]:
             widgets.button("Pin this scenario", "pin", style="primary"),
         ),
         widgets.toolbar(axis_select()),
-        widgets.grid(*(chart.card() for chart in OVERLAID.charts)),
+        widgets.grid(*OVERLAID.cards()),
         TORNADO.charts[0].card(),
     ]
 

@@ -3,12 +3,15 @@
 from dash import html
 from dash.development.base_component import Component
 
+from redcap_model.engine.solver import solution_row
 from redcap_model.inputs.links import Link
 from redcap_model.inputs.options import OPTIONS
 from redcap_model.inputs.scenario import INPUTS
 from redcap_model.output import wording
-from redcap_model.results import Record
+from redcap_model.physics.standards import burst_overrun, index_shortfall
+from redcap_model.results import Record, plain
 from redcap_model.studies import design_options as studies
+from redcap_model.studies.design_options import DesignStudy
 
 from .. import widgets
 from ..figures import design_charts as figures
@@ -16,48 +19,50 @@ from ..panels import Chart, Panel, View, reading
 from ..widgets import rich
 
 
-def _offers(link: Link, design: Record) -> list[Record]:
-    if design["feasible"]:
-        bursts = {key: design["lowest_power_ssb"][key] for key in ("n_ss", "t_ss")}
-        return [] if link.scenario.replace(**bursts) == link.scenario else [bursts]
-    offers = []
-    if design["least_pt_max_dbm"] <= INPUTS["pt_max"].accepted[1]:
-        offers.append({"pt_max": design["least_pt_max_dbm"]})
-    return offers + ([] if design["least_p_md"] is None else [{"p_md": design["least_p_md"]}])
-
-
-def _design(link: Link, study: Record) -> list[Component]:
-    design, paper = study["design"], study["paper"]
+def _design(link: Link, study: DesignStudy) -> list[Component]:
+    design, paper = study.design, study.paper
     answer, *details = wording.design_sentences(design)
-    badge = widgets.badge("Design" if design["feasible"] else "No design", design["feasible"])
+    badge = widgets.badge("Design" if design.feasible else "No design", design.feasible)
     if paper:
         details.append(
-            f"The paper's answer, N = {paper['n']} at {paper['pt_dbm']:.1f} dBm, "
-            f"holds in {wording.percent(paper['reliability'], 0)} of drops."
+            f"The paper's answer, N = {paper.n} at {paper.pt_dbm:.1f} dBm, "
+            f"holds in {wording.percent(paper.reliability, 0)} of drops."
         )
     return [
         html.P([badge, html.Span(answer)], className="answer"),
         html.Ul([html.Li(rich(sentence)) for sentence in details]),
-        widgets.toolbar(*map(widgets.change_button, _offers(link, design))),
+        widgets.toolbar(*map(widgets.change_button, study.offers)),
     ]
 
 
-def _own_design(link: Link, study: Record) -> list[Component]:
-    own = study["checked"]
-    low, high = map(wording.percent, own["reliability_ci95"])
-    over = " That power is above P_T." if own["pt_dbm"] > link.scenario.pt_max else ""
+def _own_design(link: Link, study: DesignStudy) -> list[Component]:
+    if not study.checked:
+        return [html.P(burst_overrun(link.scenario, link.scenario.n_ss), className="lead")]
+    own = study.checked.appraisal
+    low, high = map(wording.percent, own.reliability_ci95)
+    over = " That power is above P_T." if own.pt_dbm > link.scenario.pt_max else ""
     summary = (
-        f"N = {own['n']} at {own['pt_dbm']:g} dBm holds in {wording.percent(own['reliability'])} "
-        f"of drops ({low} to {high}), for {own['energy_uj']:.1f} µJ a sweep and "
-        f"{own['power_mw']:.2f} mW.{over}"
+        f"N = {own.n} at {own.pt_dbm:g} dBm holds in {wording.percent(own.reliability)} "
+        f"of drops ({low} to {high}), for {own.energy_uj:.1f} µJ a sweep and "
+        f"{own.power_mw:.2f} mW.{over} {index_shortfall(link.scenario, own.n)}"
     )
-    rows = [
-        [html.Strong(text) if line["is_total"] else text
-         for text in (line["item"], f"{line['value']:+z.2f} {line['unit']}".replace("-", "−"))]
-        for line in study["budget"]
-    ]  # fmt: skip
-    header = ("Link budget at the field's edge", "Value")
-    return [html.P(rich(summary), className="lead"), widgets.table("Link budget", header, rows)]
+    budget = widgets.budget_table("Link budget at the field's edge", study.checked.budget)
+    return [html.P(rich(summary), className="lead"), budget]
+
+
+def _front_rows(link: Link, study: DesignStudy) -> list[Record]:
+    rows = [vars(each) | {"front": front} for front, line in study.fronts.items() for each in line]
+    return sorted(rows, key=lambda row: row["reliability"])
+
+
+def _consumer_rows(link: Link, study: DesignStudy) -> list[Record]:
+    if not study.checked:
+        return []
+    own = study.checked.appraisal
+    return [
+        {"n": own.n, "pt_dbm": own.pt_dbm, "consumer": figures.CONSUMER_LABELS[key], "power_mw": mw}
+        for key, mw in study.checked.consumers_mw.items()
+    ]
 
 
 DESIGN = Panel(
@@ -69,14 +74,14 @@ DESIGN = Panel(
             "Energy against reliability",
             "The Pareto front is the least energy for each reliability; click to check a design.",
             lambda link, study: figures.energy_against_reliability(study),
-            lambda link, study: study["fronts"],
+            _front_rows,
         ),
         Chart(
             "power-needed",
             "Power needed against N",
             "An array can be built where the curve is under the limit; click to check a design.",
             lambda link, study: figures.power_against_antennas(study),
-            lambda link, study: study["needed"],
+            lambda link, study: plain(study.needed),
         ),
         Chart(
             "power-use",
@@ -84,17 +89,14 @@ DESIGN = Panel(
             "The first five bars are what the checked design draws during an SSB, and flying takes "
             "far more.",
             lambda link, study: figures.power_breakdown(study),
-            lambda link, study: [
-                {key: study["checked"][key] for key in ("n", "pt_dbm")} | row
-                for row in study["consumers"]
-            ],
+            _consumer_rows,
             size="large",
         ),
     ),
     {
         "design-answer": _design,
         "own-design": _own_design,
-        "design-standards": lambda link, study: widgets.standards_list(study["design"]["notes"]),
+        "design-standards": lambda link, study: widgets.standards_list(study.design.notes),
     },
     reading("own_n", "own_pt"),
 )
@@ -107,8 +109,8 @@ SEARCH = Panel(
             "What stopping early costs",
             "The paper's Algorithm 1 takes the first N that works, and the gap is the energy that "
             "this wastes.",
-            lambda link, study: figures.first_against_best(study["rows"], link.scenario.pt_max),
-            lambda link, study: study["rows"],
+            lambda link, study: figures.first_against_best(study, link.scenario.pt_max),
+            lambda link, study: [solution_row(each, ["search", "pt_max"]) for each in study],
         ),
     ),
     follows_closely=False,
@@ -137,8 +139,8 @@ def _arrange() -> list[Component]:
             ),
             breakdown.card(),
             SEARCH.charts[0].card(),
-            widgets.standards_card("design-standards"),
         ),
+        widgets.standards_card("design-standards"),
     ]
 
 

@@ -2,20 +2,22 @@
 
 import math
 from functools import partial
-from typing import Any
 
 from dash import html
 from dash.development.base_component import Component
 
+from redcap_model.engine.solver import Solution, solution_row
 from redcap_model.inputs.links import Link
 from redcap_model.inputs.options import OPTIONS
 from redcap_model.output import wording
-from redcap_model.results import QUANTITIES, Quantity, Record
+from redcap_model.results import ENERGY, MEAN_POWER, QUANTITIES, Quantity, Record, plain
 from redcap_model.studies import headline as studies
+from redcap_model.studies.headline import BurstMap, CurveStudy
 
 from .. import widgets
 from ..figures.burst_maps import burst_map
 from ..figures.curves import result_curves
+from ..figures.style import Figure
 from ..panels import Chart, Panel, View, reading
 from ..widgets import SLIDER_NAMES, rich
 
@@ -31,17 +33,18 @@ _CAUSES = {
 }
 
 
-def _curve_rows(link: Link, study: Record) -> list[Record]:
+def _curve_rows(link: Link, study: CurveStudy) -> list[Record]:
     return [
-        {"curve": curve["name"], "scenario": curve["scenario"]} | row
-        for curve in study["curves"]
-        for row in curve["rows"]
+        {"curve": curve.name, "scenario": curve.scenario.to_dict()}
+        | solution_row(solution, [link.options.axis])
+        for curve in study.curves
+        for solution in curve.solutions
     ]
 
 
-def curve_charts(prefix: str = "") -> tuple[Chart, ...]:
-    def draw(quantity: Quantity, link: Link, study: Record) -> Record:
-        return result_curves(study["curves"], quantity, link.options)
+def curve_charts(prefix: str = "") -> tuple[Chart[CurveStudy], ...]:
+    def draw(quantity: Quantity, link: Link, study: CurveStudy) -> Figure:
+        return result_curves(study.curves, quantity, link.options)
 
     return tuple(
         Chart(
@@ -52,53 +55,54 @@ def curve_charts(prefix: str = "") -> tuple[Chart, ...]:
     )  # fmt: skip
 
 
-def _value(quantity: Quantity, link: Link, study: Record) -> str:
-    return wording.number(quantity, study["solution"][quantity.key])
+def _value(quantity: Quantity, link: Link, study: CurveStudy) -> str:
+    return wording.number(quantity, quantity.mean_in(study.solution))
 
 
-def _interval(quantity: Quantity, link: Link, study: Record) -> str:
-    return f"95% interval {wording.interval(quantity, study['solution'])}"
+def _interval(quantity: Quantity, link: Link, study: CurveStudy) -> str:
+    return f"95% interval {wording.interval(quantity, study.solution)}"
 
 
-def _verdict(link: Link, study: Record) -> Component:
-    return widgets.badge(wording.verdict(study["solution"]), study["solution"]["feasible"])
+def _verdict(link: Link, study: CurveStudy) -> Component:
+    return widgets.badge(wording.verdict(study.solution), study.solution.feasible)
 
 
-def _evidence(link: Link, study: Record) -> str:
-    evidence = wording.verdict_evidence(study["solution"])
-    return f"{_CAUSES[study['cause']]} {evidence}" if study["cause"] else evidence
+def _evidence(link: Link, study: CurveStudy) -> str:
+    evidence = wording.verdict_evidence(study.solution)
+    return f"{_CAUSES[study.cause]} {evidence}" if study.cause in _CAUSES else evidence
 
 
-def _reliability(link: Link, study: Record) -> str:
-    solution, share = study["solution"], study["paper_reliability"]
-    if share is None:
+def _reliability(link: Link, study: CurveStudy) -> str:
+    solution, share = study.solution, study.paper_reliability
+    if share is None or solution.n_opt is None:
         return "No drop found an array that works, so there are no averages."
-    built = f"{math.ceil(solution['n_opt'])} antennas at {solution['pt_opt_dbm']:.1f} dBm"
-    scope = "" if solution["feasible"] else " of the cases that work"
+    built = f"{math.ceil(solution.n_opt)} antennas at {solution.pt_opt_dbm:.1f} dBm"
+    scope = f" over {drops}" if (drops := wording.averaged_share(solution)) else ""
     holds = f"they serve the field in {wording.percent(share, 0)} of random placements (drops)"
     return f"These are averages{scope}. Built as {built}, {holds}."
 
 
-def _best_power(link: Link, study: Record) -> Any:
-    def at(row: Record | None, key: str, unit: str) -> str:
-        return f"{row['pt_max']:g} dBm ({row[key]:.4g} {unit})" if row else "infeasible"
+def _best_power(link: Link, study: CurveStudy) -> Component | None:
+    def at(best: Solution | None, quantity: Quantity) -> str:
+        if not best:
+            return "infeasible"
+        return f"{best.scenario.pt_max:g} dBm ({quantity.mean_in(best):.4g} {quantity.unit})"
 
     family = link.options.family
     rows = [
         (
-            rich(wording.setting(family, curve["scenario"][family])),
-            at(curve["energy_uj"], "energy_uj", "µJ"),
-            at(curve["power_mw"], "power_mw", "mW"),
+            rich(wording.setting(family, getattr(member.scenario, family))),
+            at(member.least_energy, ENERGY),
+            at(member.least_power, MEAN_POWER),
         )
-        for curve in study["best_power"]
-        if curve["kind"] == "family"
+        for member in study.best_power
     ]
     header = ("Curve", rich("P_T of least E_C"), rich("P_T of least P_C"))
     return widgets.table("Best power limit for each curve", header, rows) if rows else None
 
 
-def _remedies(link: Link, study: Record) -> Any:
-    changes = enumerate(study["remedies"])
+def _remedies(link: Link, study: BurstMap) -> list[Component]:
+    changes = enumerate(study.remedies)
     return [widgets.change_button(change, "" if index else "primary") for index, change in changes]
 
 
@@ -114,7 +118,7 @@ CURVES = Panel(
         "evidence": _evidence,
         "paper-reliability": _reliability,
         "best-power": _best_power,
-        "standards": lambda link, study: widgets.standards_list(study["solution"]["notes"]),
+        "standards": lambda link, study: widgets.standards_list(study.solution.notes),
     },
     reading(*CURVE_OPTIONS, pins=True),
 )
@@ -127,7 +131,7 @@ MAP = Panel(
             "Feasibility map",
             "✓ works at this speed, ✕ does not, ? is too close to call; click a cell to use it.",
             lambda link, study: burst_map(study, link.scenario),
-            lambda link, study: study["cells"],
+            lambda link, study: plain(study.cells),
         ),
     ),
     {"remedies": _remedies},
@@ -158,7 +162,7 @@ def _headline() -> Component:
     return html.Section(
         [
             html.Div(verdict, className="verdict"),
-            html.Div([_figure(quantity) for quantity in QUANTITIES], className="figures"),
+            html.Div([_figure(quantity) for quantity in QUANTITIES], className="figures averages"),
             html.P([html.Span(id="paper-reliability"), " ", to_deploy], className="caption"),
         ],
         className="card headline",
@@ -177,13 +181,14 @@ def _arrange() -> list[Component]:
             widgets.select(
                 "family", OPTIONS["family"].label, {"none": "(one curve)"} | SLIDER_NAMES
             ),
-            widgets.entry(OPTIONS["family_values"], "usual"),
+            widgets.entry(OPTIONS["family_values"]),
             widgets.button("Pin to compare", "pin"),
             html.Span("Click a chart to move there.", className="caption"),
         ),
-        widgets.grid(*(chart.card() for chart in CURVES.charts)),
+        widgets.grid(*CURVES.cards()),
         html.Div(id="best-power", className="card optional"),
-        widgets.grid(MAP.charts[0].card(), widgets.standards_card("standards")),
+        widgets.standards_card("standards"),
+        MAP.charts[0].card(),
     ]
 
 

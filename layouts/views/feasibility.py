@@ -5,14 +5,17 @@ from itertools import groupby
 from dash import html
 from dash.development.base_component import Component
 
-from redcap_model.analysis.regions import NO_LIMIT_M
+from redcap_model import Scenario
+from redcap_model.analysis.regions import NO_LIMIT_M, Feasibility, Setting
 from redcap_model.inputs.links import Link
 from redcap_model.inputs.options import OPTIONS
 from redcap_model.inputs.scenario import BURST_SIZES
 from redcap_model.output import wording
 from redcap_model.output.operations import feasibility_rows
+from redcap_model.physics.timing import can_be_sent
 from redcap_model.results import Record
 from redcap_model.studies import burst_settings as studies
+from redcap_model.studies.burst_settings import Guideline, RegionEdge
 
 from .. import widgets
 from ..figures import burst_maps as figures
@@ -20,15 +23,15 @@ from ..panels import Chart, Panel, View, reading
 from ..widgets import rich
 
 
-def _present_summary(link: Link, region: Record) -> Component:
-    powers_mw = {(cell["n_ss"], cell["t_ss"]): cell["power_mw"] for cell in region["cells"]}
+def _present_summary(link: Link, region: Feasibility) -> Component:
+    powers_mw = {(cell.n_ss, cell.t_ss): cell.power_mw for cell in region.cells}
 
-    def choice(title: str, setting: Record | None) -> Component:
+    def choice(title: str, setting: Setting | None) -> Component:
         if setting is None:
             return html.P(rich(f"{title}: none is feasible."))
-        power_mw = powers_mw[setting["n_ss"], setting["t_ss"]]
+        power_mw = powers_mw[setting.n_ss, setting.t_ss]
         cost = "" if power_mw is None else f", {power_mw:.3g} mW"
-        use = widgets.edit_button("Use", setting, label=f"Use: {title}")
+        use = widgets.edit_button("Use", vars(setting), label=f"Use: {title}")
         words = html.Span(rich(f"{title}: {wording.burst_setting(setting)}{cost}"))
         return html.P([words, use], className="toolbar")
 
@@ -36,15 +39,15 @@ def _present_summary(link: Link, region: Record) -> Component:
         (
             n_ss,
             wording.speed_period_bound(bound_m, NO_LIMIT_M),
-            _top_speed(bound_m, link.scenario.t_ss),
+            _top_speed(bound_m, link.scenario.replace(n_ss=n_ss)),
         )
-        for n_ss, bound_m in region["max_v_t_ss_m"].items()
+        for n_ss, bound_m in region.max_v_t_ss_m.items()
     ]
     header = (rich("N_SS"), rich("Largest v·T_SS"), f"Rough top speed at {link.scenario.t_ss} ms")
-    parts = [choice("The paper's pick", region["recommended"])]
-    if region["lowest_power"] != region["recommended"]:
-        parts.append(choice("Lowest P_C", region["lowest_power"]))
-    if unsettled := sum(not cell["verdict_settled"] for cell in region["cells"]):
+    parts = [choice("The paper's pick", region.recommended)]
+    if region.lowest_power != region.recommended:
+        parts.append(choice("Lowest P_C", region.lowest_power))
+    if unsettled := sum(not cell.verdict_settled for cell in region.cells):
         parts.append(
             html.P(f"The drops do not settle the verdict in {unsettled} of 24 cells, marked ?.")
         )
@@ -53,38 +56,50 @@ def _present_summary(link: Link, region: Record) -> Component:
     )
 
 
-def _top_speed(bound_m: float | None, t_ss: int) -> str:
+def _top_speed(bound_m: float | None, scenario: Scenario) -> str:
+    if not can_be_sent(scenario):
+        return "burst too long"
     if bound_m is None:
         return "none"
-    speed = float(f"{bound_m / t_ss * 1000:.2g}")
+    speed = float(f"{bound_m / scenario.t_ss * 1000:.2g}")
     return f"{speed:g} m/s" + (" or more" if bound_m >= NO_LIMIT_M else "")
 
 
-def _bounds_table(link: Link, study: Record) -> Component:
+def _bounds_table(link: Link, study: list[RegionEdge]) -> Component:
     key, sizes = link.options.overlay, len(BURST_SIZES)
     rows = [
         [
             rich(wording.setting(key, value)),
-            *(wording.speed_period_bound(row["max_v_t_ss_m"], NO_LIMIT_M) for row in member),
+            *(wording.speed_period_bound(row.max_v_t_ss_m, NO_LIMIT_M) for row in member),
         ]
-        for value, member in groupby(study["rows"], lambda row: row[key])
+        for value, member in groupby(study, lambda row: row.member)
     ]
-    analytical = (row["first_null_bound_m"] for row in study["rows"][:sizes])
+    analytical = (row.first_null_bound_m for row in study[:sizes])
     rows.append(
         ["First-null bound", *("no limit" if m is None else f"{m:.3g} m" for m in analytical)]
     )
     return widgets.table("Bounds on speed times period", [rich("N_SS"), *BURST_SIZES], rows)
 
 
-def _guidelines_table(link: Link, study: Record) -> Component:
+def _guidelines_table(link: Link, study: list[Guideline]) -> Component:
     by_share: dict[float, list[str]] = {}
-    for row in study["rows"]:
-        setting = row["recommended"]
-        text = f"{setting['n_ss']}, {setting['t_ss']} ms" if setting else "infeasible"
-        by_share.setdefault(row["p_md"], []).append(text)
-    counts = dict.fromkeys(f"K = {row['k']}" for row in study["rows"])
+    for row in study:
+        setting = row.recommended
+        text = f"{setting.n_ss}, {setting.t_ss} ms" if setting else "infeasible"
+        by_share.setdefault(row.p_md, []).append(text)
+    counts = dict.fromkeys(f"K = {row.k}" for row in study)
     rows = [(wording.input_value("p_md", p_md), *texts) for p_md, texts in by_share.items()]
     return widgets.table("Design guidelines", [rich("P_MD"), *counts], rows)
+
+
+def _edge_rows(link: Link, study: list[RegionEdge]) -> list[Record]:
+    return [
+        {
+            link.options.overlay if key == "member" else key: value
+            for key, value in vars(edge).items()
+        }
+        for edge in study
+    ]
 
 
 REGION = Panel(
@@ -96,7 +111,7 @@ REGION = Panel(
             "Burst settings",
             "Cells show ✓ or ✕, the share of time taken by SSBs, and the average power P_C.",
             lambda link, study: figures.burst_map(study, link.scenario),
-            lambda link, study: feasibility_rows(study),
+            lambda link, study: feasibility_rows(study.to_dict()),
         ),
     ),
     {"region-summary": _present_summary},
@@ -108,16 +123,16 @@ OVERLAY = Panel(
         Chart(
             "regions",
             "Regions overlaid",
-            "At this speed, every setting under a line is feasible.",
-            lambda link, study: figures.overlaid_regions(study["rows"], link.options),
-            lambda link, study: study["rows"],
+            "At this speed, every setting inside an outline is feasible.",
+            lambda link, study: figures.overlaid_regions(study, link.options),
+            _edge_rows,
         ),
         Chart(
             "bounds",
             "Bounds on v·T_SS",
             "Speed times period must stay under a line; 4.8 m is where the search ends.",
-            lambda link, study: figures.speed_period_bounds(study["rows"], link.options),
-            lambda link, study: study["rows"],
+            lambda link, study: figures.speed_period_bounds(study, link.options),
+            _edge_rows,
         ),
     ),
     {
@@ -148,13 +163,13 @@ def _arrange() -> list[Component]:
         ),
         widgets.toolbar(
             widgets.select("overlay", OPTIONS["overlay"].label, overlaid),
-            widgets.entry(OPTIONS["overlay_values"], "usual"),
+            widgets.entry(OPTIONS["overlay_values"]),
             widgets.entry(OPTIONS["bound_n"]),
             widgets.entry(OPTIONS["bound_distance"]),
         ),
         html.P(id="overlay-caveat", className="card optional"),
         widgets.grid(
-            *(chart.card() for chart in OVERLAY.charts),
+            *OVERLAY.cards(),
             widgets.text_card(
                 "Table of bounds",
                 "The largest feasible v·T_SS, and the worst-case bound that keeps the nearest "

@@ -9,7 +9,7 @@ from dash.development.base_component import Component
 from redcap_model.inputs.links import Link
 from redcap_model.results import QUANTITIES, Record
 from redcap_model.studies import agreement as studies
-from redcap_model.validation.checks import LARGEST_K_WITH_BOUND, MIN_TRIALS
+from redcap_model.validation.checks import LARGEST_K_WITH_BOUND, MIN_TRIALS, Check
 from redcap_model.validation.summary import SUMMARY_HEADER, summary_rows
 
 from .. import widgets
@@ -39,35 +39,35 @@ _HOW_TO_READ = "Lines are ours and markers the paper's: point at one for its err
 def _chart(
     name: str,
     title: str,
-    wanted: Callable[[Record], bool],
+    wanted: Callable[[Check], bool],
     x_key: str,
     series_keys: tuple[str, ...],
-    yaxis: Record,
-) -> Chart:
-    def rows(link: Link, study: Record) -> list[Record]:
-        return [check for check in study["checks"] if wanted(check)]
+    yaxis: style.Settings,
+) -> Chart[list[Check]]:
+    def rows(link: Link, checks: list[Check]) -> list[Record]:
+        return [check.row() for check in checks if wanted(check)]
 
-    def draw(link: Link, study: Record) -> Record:
-        return published_over_computed(rows(link, study), x_key, series_keys, yaxis)
+    def draw(link: Link, checks: list[Check]) -> style.Figure:
+        return published_over_computed(list(filter(wanted, checks)), x_key, series_keys, yaxis)
 
     return Chart(f"paper-{name}", title, _HOW_TO_READ, draw, rows)
 
 
-def _of(source: str, *quantities: str) -> Callable[[Record], bool]:
-    return lambda check: check["source"] == source and check["quantity"] in quantities
+def _of(source: str, *quantities: str) -> Callable[[Check], bool]:
+    return lambda check: check.source == source and check.quantity in quantities
 
 
-def _is_bound(check: Record, *, by_misses: bool) -> bool:
+def _is_bound(check: Check, *, by_misses: bool) -> bool:
     if not _of("paper_feasibility", "max_v_t_ss_m")(check):
         return False
-    return bool(check["p_md"] > 0) == by_misses and check["k"] <= LARGEST_K_WITH_BOUND
+    return (check.at["p_md"] > 0) == by_misses and check.at["k"] <= LARGEST_K_WITH_BOUND
 
 
-def _summary(link: Link, study: Record) -> Component:
-    rows = [list(map(rich, row)) for row in summary_rows(study["checks"])]
-    misses = sum(not check["agrees"] for check in study["checks"])
+def _summary(link: Link, checks: list[Check]) -> Component:
+    rows = [list(map(rich, row)) for row in summary_rows(checks)]
+    misses = sum(not check.agrees for check in checks)
     badge = widgets.badge(f"{misses} miss" if misses else "All agree", not misses)
-    count = f" {len(study['checks'])} checks"
+    count = f" {len(checks)} checks"
     return html.Div(
         [html.P([badge, count]), widgets.table(rows[0][0], SUMMARY_HEADER, rows)],
         className="stack",
@@ -158,7 +158,7 @@ def _arrange() -> list[Component]:
             [widgets.card_header("Agreement"), html.P(caption, className="caption"), *agreement],
             className="card stack agreement",
         ),
-        widgets.grid(*(chart.card() for chart in (*CURVES.charts, *REGIONS.charts))),
+        widgets.grid(*CURVES.cards(), *REGIONS.cards()),
         html.Section(dcc.Markdown(equations, mathjax=True), id="equations", className="card prose"),
     ]
 

@@ -5,6 +5,7 @@ from functools import partial
 from dash import html
 from dash.development.base_component import Component
 
+from redcap_model.engine.solver import Solution, solution_row
 from redcap_model.inputs.links import Link
 from redcap_model.inputs.options import OPTIONS
 from redcap_model.output import wording
@@ -13,6 +14,7 @@ from redcap_model.studies import two_inputs as studies
 
 from .. import widgets
 from ..figures.planes import result_plane
+from ..figures.style import Figure
 from ..panels import Chart, Panel, View, reading
 
 _HOW_TO_READ = {
@@ -23,8 +25,12 @@ _HOW_TO_READ = {
 }
 
 
-def _draw(quantity: Quantity, link: Link, study: Record) -> Record:
-    return result_plane(study["rows"], quantity, link.options, link.scenario)
+def _draw(quantity: Quantity, link: Link, solutions: list[Solution]) -> Figure:
+    return result_plane(solutions, quantity, link.options, link.scenario)
+
+
+def _rows(link: Link, solutions: list[Solution]) -> list[Record]:
+    return [solution_row(each, (link.options.y, link.options.x)) for each in solutions]
 
 
 PLANE = Panel(
@@ -33,7 +39,7 @@ PLANE = Panel(
     tuple(
         Chart(
             "tradeoff-" + q.slug, q.title,
-            _HOW_TO_READ[q.key], partial(_draw, q), lambda link, study: study["rows"],
+            _HOW_TO_READ[q.key], partial(_draw, q), _rows,
         )
         for q in QUANTITIES
     ),
@@ -50,7 +56,7 @@ def _arrange() -> list[Component]:
             widgets.select("plot", OPTIONS["plot"].label, kinds),
         ),
         html.P(id="plane-caveat", className="card optional"),
-        widgets.grid(*(chart.card() for chart in PLANE.charts)),
+        widgets.grid(*PLANE.cards()),
     ]
 
 

@@ -1,14 +1,15 @@
 """Differences between scenarios, and whether they exceed the Monte Carlo noise."""
 
 import math
+from dataclasses import dataclass
 
 import numpy as np
 
 from ..arrays import Floats
 from ..engine.intervals import Z_95
-from ..engine.solver import drop_samples
+from ..engine.solver import Solution, drop_samples
 from ..inputs.scenario import INPUTS, SLIDER_KEYS, Scenario
-from ..results import QUANTITIES, Record
+from ..results import QUANTITIES, TRANSMIT_POWER
 
 
 def _error_shares(samples: Floats, length: int, in_db: bool) -> Floats:
@@ -30,20 +31,28 @@ def difference_margins(first: Scenario, second: Scenario) -> dict[str, float | N
         if min(np.count_nonzero(~np.isnan(samples)) for samples in pair) < 2:
             margins[quantity.key] = None
             continue
-        one, other = (_error_shares(samples, length, quantity.unit == "dBm") for samples in pair)
+        one, other = (
+            _error_shares(samples, length, quantity is TRANSMIT_POWER) for samples in pair
+        )
         margins[quantity.key] = Z_95 * math.sqrt(((one - other) ** 2).sum())
     return margins
 
 
-def differences(base: Record, other: Record, margins: dict[str, float | None]) -> Record:
-    """For each result, `<key>_change` from the base and `<key>_exceeds_noise`."""
-    found: Record = {}
-    for key, margin in margins.items():
-        change = None if None in (base[key], other[key]) else other[key] - base[key]
-        found[f"{key}_change"] = change
-        found[f"{key}_exceeds_noise"] = (
-            None if change is None or margin is None else abs(change) > margin + 1e-9
-        )
+@dataclass(frozen=True)
+class Difference:
+    change: float | None
+    exceeds_noise: bool | None
+
+
+def differences(base: Solution, other: Solution) -> dict[str, Difference]:
+    """For each quantity's key, its change from the base."""
+    margins, found = difference_margins(base.scenario, other.scenario), {}
+    for quantity in QUANTITIES:
+        before, after = quantity.mean_in(base), quantity.mean_in(other)
+        change = None if before is None or after is None else after - before
+        margin = margins[quantity.key]
+        exceeds = None if change is None or margin is None else abs(change) > margin + 1e-9
+        found[quantity.key] = Difference(change, exceeds)
     return found
 
 

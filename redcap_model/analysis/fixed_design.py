@@ -20,7 +20,7 @@ from ..engine.simulation import (
 from ..engine.solver import Solution, solve
 from ..inputs.scenario import INPUTS, Scenario, scenario_or_default
 from ..physics import channel, power, timing
-from ..physics.standards import standards_notes
+from ..physics.standards import index_shortfall, standards_notes
 from ..results import Note, Result
 from .regions import burst_variants
 
@@ -38,6 +38,18 @@ class BurstChoice:
     reliability: float
 
 
+@dataclass(frozen=True)
+class Appraisal:
+    """What a given array and power cost, and how often they hold."""
+
+    n: int
+    pt_dbm: float
+    energy_uj: float
+    power_mw: float
+    reliability: float
+    reliability_ci95: Interval
+
+
 @dataclass(frozen=True, kw_only=True)
 class Design(Result):
     """The least-energy fixed design, or what it would take to have one. See docs/reference.md."""
@@ -51,12 +63,14 @@ class Design(Result):
     reliability: float | None = None
     reliability_ci95: Interval | None = None
     lowest_power_ssb: BurstChoice | None = None
-    least_pt_max_dbm: float
-    least_pt_max_n: int
+    least_pt_max_dbm: float | None = None
+    least_pt_max_n: int | None = None
     least_p_md: float | None = None
     paper_reliability: float | None
     drops: int
     enough_drops: bool
+    least_pt_max_within_indexes_dbm: float | None = None
+    least_pt_max_within_indexes_n: int | None = None
     notes: tuple[Note, ...]
 
 
@@ -107,11 +121,13 @@ def measure_reliability(
     scenario: Scenario, n_antennas: int, pt_dbm: float
 ) -> tuple[float, Interval]:
     """The share of drops served, on drops that had no part in choosing the design."""
+    if not timing.can_be_sent(scenario):
+        return 0.0, (0.0, 0.0)
     served = _drops_served(scenario, n_antennas, pt_dbm, fresh=True)
     return served / scenario.trials, share_interval(served, scenario.trials)
 
 
-def paper_design(solution: Solution) -> dict[str, Any] | None:
+def paper_design(solution: Solution) -> Appraisal | None:
     """The appraisal of N*, rounded up, at P_t*."""
     if solution.n_opt is None or solution.pt_opt_dbm is None:
         return None
@@ -120,7 +136,7 @@ def paper_design(solution: Solution) -> dict[str, Any] | None:
 
 def paper_reliability(solution: Solution) -> float | None:
     built = paper_design(solution)
-    return built["reliability"] if built else None
+    return built.reliability if built else None
 
 
 def _least_p_md(scenario: Scenario) -> float | None:
@@ -140,6 +156,7 @@ def _cheapest_bursts(scenario: Scenario, n_antennas: int, pt_dbm: float) -> Burs
     chosen = next(
         variant
         for variant in sorted(burst_variants(scenario), key=timing.ssb_overhead)
+        if timing.can_be_sent(variant)
         if variant == scenario or _drops_served(variant, n_antennas, pt_dbm, fresh=False) >= needed
     )
     power_mw = power.mean_power_mw(chosen, n_antennas, power.from_db(pt_dbm))
@@ -147,18 +164,15 @@ def _cheapest_bursts(scenario: Scenario, n_antennas: int, pt_dbm: float) -> Burs
     return BurstChoice(chosen.n_ss, chosen.t_ss, power_mw, reliability)
 
 
-def appraise(scenario: Scenario, n_antennas: int, pt_dbm: float) -> dict[str, Any]:
-    """What a given array and power cost, and how often they hold."""
-    reliability, interval = measure_reliability(scenario, n_antennas, pt_dbm)
+def appraise(scenario: Scenario, n_antennas: int, pt_dbm: float) -> Appraisal:
     pt_mw = power.from_db(pt_dbm)
-    return {
-        "n": n_antennas,
-        "pt_dbm": pt_dbm,
-        "energy_uj": float(power.sweep_energy_uj(scenario, n_antennas, pt_mw)),
-        "power_mw": power.mean_power_mw(scenario, n_antennas, pt_mw),
-        "reliability": reliability,
-        "reliability_ci95": interval,
-    }
+    return Appraisal(
+        n_antennas,
+        pt_dbm,
+        float(power.sweep_energy_uj(scenario, n_antennas, pt_mw)),
+        power.mean_power_mw(scenario, n_antennas, pt_mw),
+        *measure_reliability(scenario, n_antennas, pt_dbm),
+    )
 
 
 def design(scenario: Scenario | None = None) -> Design:
@@ -169,26 +183,34 @@ def design(scenario: Scenario | None = None) -> Design:
         return choose_design(asked, needed_dbm)
 
 
+def _search(scenario: Scenario, needed_dbm: Floats) -> dict[str, Any]:
+    """The fields of `Design` that exist only if the burst can be sent."""
+    sizes, allowed = antenna_counts(scenario), needed_dbm <= scenario.pt_max
+    found: dict[str, Any] = {
+        "least_pt_max_dbm": float(needed_dbm.min()),
+        "least_pt_max_n": sizes[needed_dbm.argmin()],
+    }
+    if count := sum(not index_shortfall(scenario, n) for n in sizes):
+        found["least_pt_max_within_indexes_dbm"] = float(needed_dbm[:count].min())
+        found["least_pt_max_within_indexes_n"] = sizes[needed_dbm[:count].argmin()]
+    if not allowed.any():
+        return found | {"least_p_md": _least_p_md(scenario)}
+    best = np.where(allowed, energies_uj(scenario, needed_dbm), np.inf).argmin()
+    built = appraise(scenario, sizes[best], float(needed_dbm[best]))
+    bursts = _cheapest_bursts(scenario, built.n, built.pt_dbm)
+    return found | vars(built) | {"lowest_power_ssb": bursts}
+
+
 def choose_design(asked: Scenario, needed_dbm: Floats) -> Design:
     """The design, given the power that each N needs to reach the confidence."""
     scenario = with_enough_drops(asked)
-    sizes, energy_uj = antenna_counts(scenario), energies_uj(scenario, needed_dbm)
-    allowed = needed_dbm <= scenario.pt_max
-    if allowed.any():
-        best = np.where(allowed, energy_uj, np.inf).argmin()
-        found = appraise(scenario, sizes[best], float(needed_dbm[best]))
-        found["lowest_power_ssb"] = _cheapest_bursts(scenario, found["n"], found["pt_dbm"])
-    else:
-        found = {"least_p_md": _least_p_md(scenario)}
-    least_n = sizes[needed_dbm.argmin()]
+    found = _search(scenario, needed_dbm) if timing.can_be_sent(scenario) else {}
     return Design(
         scenario=asked,
-        feasible=bool(allowed.any()),
+        feasible="n" in found,
         **found,
-        least_pt_max_dbm=float(needed_dbm.min()),
-        least_pt_max_n=least_n,
         paper_reliability=paper_reliability(solve(asked)),
         drops=scenario.trials,
         enough_drops=scenario.trials >= _drops_wanted(scenario),
-        notes=standards_notes(asked, found.get("n", least_n)),
+        notes=standards_notes(asked, found.get("n", found.get("least_pt_max_n"))),
     )

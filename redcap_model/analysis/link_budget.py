@@ -1,15 +1,25 @@
 """The link budget of a fixed design, line by line."""
 
+from dataclasses import dataclass
+
 import numpy as np
 
 from ..engine.simulation import deciding_gains_at
 from ..inputs.scenario import Scenario
 from ..physics import channel, linear_array, timing
 from ..physics.power import to_db
-from ..results import Record
 
 
-def link_budget(scenario: Scenario, n_antennas: int, pt_dbm: float) -> list[Record]:
+@dataclass(frozen=True)
+class BudgetLine:
+    key: str
+    label: str
+    value: float
+    unit: str
+    is_total: bool
+
+
+def link_budget(scenario: Scenario, n_antennas: int, pt_dbm: float) -> list[BudgetLine]:
     """For a UE at the edge of both field and beam. Each total is the sum of the lines above it.
 
     The fading line is simulated: it is whatever else the deciding UE loses at the confidence asked.
@@ -27,30 +37,29 @@ def link_budget(scenario: Scenario, n_antennas: int, pt_dbm: float) -> list[Reco
     deciding = float(np.quantile(gains, 1 - scenario.confidence, method="inverted_cdf"))
     margin_db = to_db(max(deciding, 1e-38) / channel.needed_gain(scenario, pt_dbm))
 
-    lines: list[Record] = []
+    lines: list[BudgetLine] = []
 
-    def add(item: str, value: float, unit: str = "dB") -> None:
-        lines.append({"item": item, "value": value + 0.0, "unit": unit, "is_total": False})
+    def add(key: str, label: str, value: float, unit: str = "dB") -> None:
+        lines.append(BudgetLine(key, label, value + 0.0, unit, is_total=False))
 
-    def add_total(item: str, unit: str) -> float:
-        total: float = sum(line["value"] for line in lines if not line["is_total"])
-        lines.append({"item": item, "value": total, "unit": unit, "is_total": True})
+    def add_total(key: str, label: str, unit: str) -> float:
+        total = sum(line.value for line in lines if not line.is_total)
+        lines.append(BudgetLine(key, label, total, unit, is_total=True))
         return total
 
-    add("Transmit power", pt_dbm, "dBm")
-    add(f"Array gain on boresight, N = {n_antennas}", to_db(n_antennas))
-    add("Pointing loss at the beam's edge, after one sweep", to_db(edge_gain / n_antennas))
-    add(f"Path loss at {scenario.radius:g} m, {path}", to_db(float(path_gain)))
-    add("Extra loss", -scenario.extra_loss)
-    add_total("Received power", "dBm")
-    add(
-        f"Less thermal noise in {scenario.bandwidth_mhz:g} MHz",
-        -channel.thermal_noise_dbm(scenario),
-    )
-    add("Noise figure", -scenario.noise_figure)
-    snr_db = add_total("SNR before fading", "dB")
+    add("transmit_power", "Transmit power", pt_dbm, "dBm")
+    add("array_gain", f"Array gain on boresight, N = {n_antennas}", to_db(n_antennas))
+    pointing_db = to_db(edge_gain / n_antennas)
+    add("pointing", "Pointing loss at the beam's edge, after one sweep", pointing_db)
+    add("path_loss", f"Path loss at {scenario.radius:g} m, {path}", to_db(float(path_gain)))
+    add("extra_loss", "Extra loss", -scenario.extra_loss)
+    add_total("received", "Received power", "dBm")
+    noise_dbm = channel.thermal_noise_dbm(scenario)
+    add("noise", f"Less thermal noise in {scenario.bandwidth_mhz:g} MHz", -noise_dbm)
+    add("noise_figure", "Noise figure", -scenario.noise_figure)
+    snr_db = add_total("snr", "SNR before fading", "dB")
     fading = f"Fading, shadowing and placement, in {scenario.confidence * 100:g}% of drops"
-    add(fading, margin_db + scenario.tau - snr_db)
-    add("SNR threshold", -scenario.tau)
-    add_total("Margin", "dB")
+    add("fading", fading, margin_db + scenario.tau - snr_db)
+    add("threshold", "SNR threshold", -scenario.tau)
+    add_total("margin", "Margin", "dB")
     return lines

@@ -1,5 +1,6 @@
 """Mean angular offset and mean array gain against N, simulated and as an integral."""
 
+from dataclasses import dataclass
 from functools import cache
 
 import numpy as np
@@ -7,11 +8,21 @@ import numpy as np
 from ..arrays import Floats
 from ..inputs.scenario import Scenario
 from ..physics import linear_array, timing
-from ..results import Record
 
 ARRAY_SIZES = range(1, linear_array.MAX_ANTENNAS + 1)
 
 _UE_COUNT, _LATTICE_STRIDE = 17_711, 10_946  # Fibonacci numbers
+
+
+@dataclass(frozen=True)
+class Offsets:
+    """Means over the UEs, for one array."""
+
+    n_antennas: int
+    theta_i_rad: float  # Eq. (10)
+    theta_v_rad: float  # Eq. (11)
+    theta_rad: float  # Eq. (13)
+    gain: float  # Eq. (3)
 
 
 def _scatter_ues(scenario: Scenario) -> tuple[Floats, Floats, Floats]:
@@ -32,7 +43,7 @@ def _scatter_ues(scenario: Scenario) -> tuple[Floats, Floats, Floats]:
     )
 
 
-def simulated_offsets(scenario: Scenario) -> list[Record]:
+def simulated_offsets(scenario: Scenario) -> list[Offsets]:
     """For each N, the mean initial, mobility and total offset, and the mean gain."""
     distance_2d, azimuth_rad, weight = _scatter_ues(scenario)
     rows = []
@@ -46,7 +57,7 @@ def simulated_offsets(scenario: Scenario) -> list[Record]:
             "gain": linear_array.array_gain(initial + mobility, n, scenario.model),
         }
         means = {key: float((weight * values).sum()) for key, values in samples.items()}
-        rows.append({"n_antennas": n} | means)
+        rows.append(Offsets(n, **means))
     return rows
 
 
@@ -66,7 +77,7 @@ def _sector_integral(scenario: Scenario, n_antennas: int, low_rad: float, high_r
 
 
 def ideal_mean_offset_rad(scenario: Scenario, n_antennas: int) -> float:
-    """The paper's integral, which takes every sector to be one beamwidth wide."""
+    """Eq. (28), which takes every sector to be one beamwidth wide."""
     width = linear_array.beamwidth_rad(n_antennas)
     return _sector_integral(scenario, n_antennas, -width / 2, width / 2) / width
 

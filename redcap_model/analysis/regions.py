@@ -86,7 +86,7 @@ def judge_cells(scenario: Scenario) -> list[Cell]:
 
 
 def recommended_setting(scenario: Scenario) -> Setting | None:
-    """The paper's guideline: the lowest N_SS that works, at its highest T_SS."""
+    """The paper's guideline, Table VI: the lowest N_SS that works, at its highest T_SS."""
     working = (each for each in burst_variants(scenario) if judge(each).feasible)
     return next((Setting(each.n_ss, each.t_ss) for each in working), None)
 
@@ -110,7 +110,7 @@ def speed_period_bounds_m(scenario: Scenario) -> dict[int, float | None]:
 
 
 def first_null_bound_m(n_antennas: int, nearest_m: float, n_ss: int) -> float | None:
-    """The paper's analytical bound on v·T_SS, or None if one burst holds the whole sweep."""
+    """The analytical bound on v·T_SS, Eq. (31), or None if one burst holds the whole sweep."""
     waits = math.ceil(linear_array.beam_count(n_antennas) / n_ss) - 1
     room_rad = math.asin(2 / n_antennas) - linear_array.beamwidth_rad(n_antennas) / 2
     return nearest_m * room_rad / waits if waits else None

@@ -9,17 +9,25 @@ import numpy as np
 from ..engine.execution import planned
 from ..engine.verdict import judge, verdict_work
 from ..inputs.scenario import BURST_PERIODS_MS, BURST_SIZES, INPUTS, Scenario
+from ..physics import standards, timing
+from ..physics.timing import burst_fits
 
-Change = dict[str, float]
+Change = dict[str, int | float]
 
 _MOST_OFFERED = 3
 _TYPICAL_VERDICTS = 30
 
 
 def cause(scenario: Scenario) -> str | None:
-    """None if feasible, "mobility" if UEs at rest could be served, otherwise "power"."""
+    """Why a scenario is infeasible, or None.
+
+    "burst" if the burst outlasts its period, "mobility" if UEs at rest could be served, and
+    otherwise "power".
+    """
     if judge(scenario).feasible:
         return None
+    if not timing.can_be_sent(scenario):
+        return "burst"
     return "mobility" if judge(scenario.replace(v=0)).feasible else "power"
 
 
@@ -30,8 +38,10 @@ def _ladders(scenario: Scenario) -> dict[str, list[float]]:
     speeds = [*np.arange(100, 0, -0.5).tolist(), 0.25, 0.1, 0]
     return {
         "pt_max": [p for p in np.arange(-10, 60.1, 0.5).tolist() if p > s.pt_max],
-        "t_ss": [t for t in reversed(BURST_PERIODS_MS) if t < s.t_ss],
-        "n_ss": [n for n in BURST_SIZES if n > s.n_ss],
+        "t_ss": [
+            t for t in BURST_PERIODS_MS[::-1] if t < s.t_ss and burst_fits(s.n_ss, t, s.numerology)
+        ],
+        "n_ss": [n for n in BURST_SIZES if n > s.n_ss and burst_fits(n, s.t_ss, s.numerology)],
         "v": [v for v in speeds if v < s.v],
         "p_md": sorted(share for share in shares if share > s.p_md),
         "tau": [t for t in np.arange(40, -20.1, -0.5).tolist() if t < s.tau],
@@ -56,11 +66,34 @@ def _slider_travel(scenario: Scenario, change: Change) -> float:
     return abs(spec.choices.index(value) - spec.choices.index(now)) / (len(spec.choices) - 1)
 
 
+def sendable_bursts(scenario: Scenario) -> list[Change]:
+    """The least change of size, of period and of spacing that lets the burst be sent."""
+    s, band = scenario, standards.band_of(scenario.carrier_ghz)
+    ladders: dict[str, Sequence[int]] = {
+        "n_ss": BURST_SIZES[::-1],
+        "t_ss": BURST_PERIODS_MS,
+        "numerology": band.ssb_numerologies if band else (),
+    }
+    changes: list[Change] = []
+    for key, ladder in ladders.items():
+        fitting = [value for value in ladder if timing.can_be_sent(s.replace(**{key: value}))]
+        changes += [{key: value} for value in fitting[:1]]
+    return changes
+
+
+def _burst_remedies(scenario: Scenario) -> list[Change]:
+    changes = sendable_bursts(scenario)
+    enough = [change for change in changes if judge(scenario.replace(**change)).feasible]
+    return enough or [changes[0] | more for more in remedies(scenario.replace(**changes[0]))]
+
+
 def remedies(scenario: Scenario) -> list[Change]:
     """Changes that were each judged feasible: those that meet the cause first, then by nearness."""
     with planned(verdict_work(scenario) * _TYPICAL_VERDICTS):
         if (reason := cause(scenario)) is None:
             return []
+        if reason == "burst":
+            return _burst_remedies(scenario)
         ladders = _ladders(scenario)
         direct = ("t_ss", "n_ss", "v") if reason == "mobility" else ("pt_max",)
         found: list[Change] = []

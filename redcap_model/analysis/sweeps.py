@@ -4,12 +4,12 @@ import itertools
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import TYPE_CHECKING, Any, SupportsFloat
 
-from ..engine.solver import solution_row, solve_many
+from ..engine.solver import Solution, solution_row, solve_many
 from ..inputs.links import Link
 from ..inputs.options import OPTIONS
 from ..inputs.scenario import INPUTS, Scenario, scenario_or_default
 from ..inputs.spec import InputError
-from ..results import Record
+from ..results import Quantity
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -47,15 +47,14 @@ def grid_scenarios(scenario: Scenario, grid: Grid) -> Iterator[Scenario]:
         yield scenario.replace(**dict(zip(grid, point, strict=True)))
 
 
-def grid_rows(scenario: Scenario, grid: Grid) -> list[Record]:
-    solutions = solve_many(list(grid_scenarios(scenario, grid)))
-    return [solution_row(solution, list(grid)) for solution in solutions]
+def solve_grid(scenario: Scenario, grid: Grid) -> list[Solution]:
+    return solve_many(list(grid_scenarios(scenario, grid)))
 
 
-def least_row(rows: Iterable[Record], key: str) -> Record | None:
-    """The feasible row in which a result is smallest."""
-    usable = (row for row in rows if row["feasible"] and row[key] is not None)
-    return min(usable, key=lambda row: row[key], default=None)
+def least_solution(solutions: Iterable[Solution], quantity: Quantity) -> Solution | None:
+    """The feasible solution in which a quantity is smallest."""
+    usable = (each for each in solutions if each.feasible and each.drops_solved)
+    return min(usable, key=lambda each: quantity.mean_in(each) or 0, default=None)
 
 
 def sweep(
@@ -71,4 +70,5 @@ def sweep(
 
     scenario, axis = scenario_or_default(scenario), OPTIONS["axis"].parse(axis)
     points = axis_values(scenario, axis) if values is None else INPUTS[axis].parse_list(values)
-    return pd.DataFrame(grid_rows(scenario, {axis: points}))
+    solutions = solve_grid(scenario, {axis: points})
+    return pd.DataFrame([solution_row(solution, [axis]) for solution in solutions])

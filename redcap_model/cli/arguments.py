@@ -4,17 +4,17 @@ import argparse
 import re
 from typing import NoReturn
 
-from ..analysis.sweeps import Grid
-from ..inputs.links import SCENARIO_KEYS, Link, read_pairs
-from ..inputs.options import LIST_OWNERS, OPTIONS
+from ..inputs.links import SCENARIO_KEYS
+from ..inputs.options import OPTIONS
 from ..inputs.presets import PRESET
-from ..inputs.query import split_query, tidy_key
-from ..inputs.scenario import INPUTS, NUMERIC_KEYS
-from ..inputs.spec import InputError, format_value, quote, unknown_key_error
-from ..output.operations import OPERATIONS, sweep_grid
+from ..inputs.query import tidy_key
+from ..inputs.scenario import INPUTS
+from ..inputs.spec import InputError, format_value, tidy_text, unknown_key_error
+from ..inputs.units import UNITS
+from ..output.operations import OPERATIONS
 from ..version import __version__
 
-_DECLARED = {"preset": PRESET, **INPUTS, **OPTIONS}
+DECLARED = {"preset": PRESET, **INPUTS, **OPTIONS}
 _SWITCHES = ("json", "csv", "help", "version", "all")
 _OTHER_FLAGS = ("grid", "output", "host", "port", "workers", "prefix")
 
@@ -31,7 +31,7 @@ def flag(key: str) -> str:
 def _add_inputs(parser: argparse.ArgumentParser, title: str, keys: tuple[str, ...]) -> None:
     group = parser.add_argument_group(title)
     for key in keys:
-        spec = _DECLARED[key]
+        spec = DECLARED[key]
         default = f", default {shown}" if (shown := format_value(spec.default)) else ""
         allowed = "" if spec.kind == "text" else f" ({spec.allowed}{default})"
         text = f"{spec.label}. {spec.help}{allowed}".replace("%", "%%")
@@ -81,6 +81,12 @@ def build_parser() -> argparse.ArgumentParser:
     return parser
 
 
+def _is_split_unit(key: str, word: str) -> bool:
+    if tidy_text(word) in UNITS or word == "%":
+        return key in DECLARED or key == "grid"
+    return key in INPUTS and re.fullmatch(r"[A-Za-z/]{1,5}", word) is not None
+
+
 def tidy_arguments(words: list[str]) -> list[str]:
     """Join each flag to its value, which argparse would take for a flag if it is like -2,5.
 
@@ -100,33 +106,9 @@ def tidy_arguments(words: list[str]) -> list[str]:
             continue
         if not has_value and remaining and not remaining[-1].startswith("--"):
             has_value, value = "=", remaining.pop()
-        if key not in (*_DECLARED, *_OTHER_FLAGS):
-            raise unknown_key_error(key, value, (*_DECLARED, *_OTHER_FLAGS, *_SWITCHES))
-        if key in INPUTS and remaining and re.fullmatch(r"[A-Za-z/]{1,5}|%", remaining[-1]):
+        if key not in (*DECLARED, *_OTHER_FLAGS):
+            raise unknown_key_error(key, value, (*DECLARED, *_OTHER_FLAGS, *_SWITCHES))
+        if remaining and _is_split_unit(key, remaining[-1]):
             value += " " + remaining.pop()
         tidy.append(flag(key) + has_value + value)
     return tidy
-
-
-def link_from(arguments: argparse.Namespace) -> Link:
-    flags = [(key, text) for key in _DECLARED for text in getattr(arguments, key, None) or ()]
-    replaced = {key for key, _ in flags}
-    replaced |= {key for key, owner in LIST_OWNERS.items() if owner in replaced}
-    pasted = split_query(getattr(arguments, "link", ""))
-    return read_pairs([pair for pair in pasted if pair[0] not in replaced] + flags)
-
-
-def grid_from(arguments: argparse.Namespace, link: Link) -> Grid:
-    """The `--grid` inputs, joined by the axis if one was named or there is nothing else."""
-    options = link.options
-    names_axis = arguments.axis or options.values or options.family != "none"
-    axes = dict(sweep_grid(link)) if names_axis or not arguments.grid else {}
-    grid = {}
-    for text in arguments.grid:
-        name, _, values = text.partition("=")
-        if (key := tidy_key(name)) not in INPUTS:
-            raise unknown_key_error(key, values, NUMERIC_KEYS)
-        if key in grid or key in axes:
-            raise InputError(f"--grid {quote(text)}: {key} is varied twice. Give it once.")
-        grid[key] = INPUTS[key].parse_list(values)
-    return grid | axes

@@ -15,11 +15,12 @@ from tqdm import tqdm
 from ..engine.execution import Supervisor, supervised
 from ..inputs.spec import InputError
 from ..output.campaign import run_campaign
-from ..output.operations import OPERATIONS, sweep_answer
-from ..output.tables import csv_text, tidy_rows
+from ..output.operations import OPERATIONS, run_sweep
+from ..output.tables import csv_text, marked_for_spreadsheets, tidy_rows
 from ..validation.checks import MIN_TRIALS, all_checks
-from .arguments import build_parser, grid_from, link_from, tidy_arguments
-from .text import DESCRIBE, describe_checks
+from .arguments import build_parser, tidy_arguments
+from .question import grid_from, link_from, output_form, unused_inputs
+from .text import describe, describe_checks
 
 EXIT_MISS, EXIT_BAD_INPUT, EXIT_INTERRUPTED = 1, 2, 130
 
@@ -37,9 +38,24 @@ def _progress_bar() -> Iterator[Callable[[float], None]]:
         yield show
 
 
+def _say(message: str) -> None:
+    print(f"redcap-beam: {message}", file=sys.stderr)
+
+
+def _print_csv(text: str) -> None:
+    """A file or a pipe gets UTF-8 that a spreadsheet knows for what it is."""
+    if not sys.stdout.isatty():
+        text = marked_for_spreadsheets(text)
+        if isinstance(sys.stdout, io.TextIOWrapper):
+            sys.stdout.reconfigure(encoding="utf-8")
+    print(text, end="")
+
+
 def _operate(arguments: argparse.Namespace) -> int:
     link, operation = link_from(arguments), OPERATIONS[arguments.command]
     grid = grid_from(arguments, link) if arguments.command == "sweep" else None
+    for remark in unused_inputs(arguments, link, grid or {}):
+        _say(remark)
     if grid and arguments.output:
         if arguments.json:
             raise InputError("--output writes CSV, so it cannot be used with --json.")
@@ -48,13 +64,14 @@ def _operate(arguments: argparse.Namespace) -> int:
         print(f"{arguments.output}: {added} rows added, {kept} kept from before.")
         return 0
     with _progress_bar() as show, supervised(Supervisor(on_progress=show)):
-        answer = sweep_answer(link, grid) if grid else operation.answer(link)
-    if arguments.json:
-        print(json.dumps(answer, indent=2))
-    elif arguments.csv:
-        print(operation.csv(link, answer), end="")
+        answer = run_sweep(link, grid) if grid else operation.compute(link)
+    form = output_form(arguments, link)
+    if form == "json":
+        print(json.dumps(answer.to_dict(), indent=2))
+    elif form == "csv":
+        _print_csv(operation.csv(link, answer.to_dict()))
     else:
-        print(DESCRIBE[arguments.command](answer))
+        print(describe(answer))
     return 0
 
 
@@ -63,13 +80,11 @@ def _validate(arguments: argparse.Namespace) -> int:
     base = link_from(arguments).scenario
     with _progress_bar() as show, supervised(Supervisor(on_progress=show)):
         checks = all_checks(base)
-    agrees = all(check["agrees"] for check in checks)
+    agrees, rows = all(check.agrees for check in checks), [check.row() for check in checks]
     if arguments.json:
-        print(
-            json.dumps({"scenario": base.to_dict(), "agrees": agrees, "checks": checks}, indent=2)
-        )
+        print(json.dumps({"scenario": base.to_dict(), "agrees": agrees, "checks": rows}, indent=2))
     elif arguments.csv:
-        print(csv_text(tidy_rows(base, checks)), end="")
+        _print_csv(csv_text(tidy_rows(base, rows)))
     else:
         print(describe_checks(checks, arguments.all))
     return 0 if agrees else EXIT_MISS
@@ -101,9 +116,9 @@ def main(words: list[str] | None = None, dashboard_package: str = "redcap_dashbo
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 0
     except (InputError, OSError) as error:
-        print(f"redcap-beam: {error}", file=sys.stderr)
+        _say(str(error))
         return EXIT_BAD_INPUT
     except KeyboardInterrupt:
         resume = " Repeat the command to resume." if arguments.output else ""
-        print(f"redcap-beam: interrupted.{resume}", file=sys.stderr)
+        _say(f"interrupted.{resume}")
         return EXIT_INTERRUPTED

@@ -1,12 +1,18 @@
 """Answers as readable text."""
 
 from collections.abc import Iterable, Sequence
+from functools import singledispatch
 
-from ..analysis.regions import NO_LIMIT_M
-from ..inputs.scenario import BURST_PERIODS_MS, BURST_SIZES, INPUTS
+from ..analysis.fixed_design import Design
+from ..analysis.regions import NO_LIMIT_M, Cell, Feasibility
+from ..engine.solver import Solution
+from ..inputs.scenario import BURST_PERIODS_MS, BURST_SIZES
 from ..inputs.spec import format_value
 from ..output import wording
-from ..results import QUANTITIES, Record
+from ..output.operations import Sweep
+from ..physics.timing import burst_fits, can_be_sent
+from ..results import QUANTITIES, Note, Result
+from ..validation.checks import Check
 from ..validation.summary import QUANTITY_TITLES, SUMMARY_HEADER, summary_rows
 
 
@@ -17,84 +23,103 @@ def table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
     return "\n".join("  ".join(map(str.ljust, line, widths)).rstrip() for line in lines)
 
 
-def _with_notes(text: str, answer: Record) -> str:
-    return "\n".join([text, *(f"Note: {note['text']}" for note in answer["notes"])])
+def _with_notes(text: str, notes: Iterable[Note]) -> str:
+    """A note that the text has already given is not repeated."""
+    return "\n".join([text, *(f"Note: {note.text}" for note in notes if note.text not in text)])
 
 
-def _solve(answer: Record) -> str:
+@singledispatch
+def describe(answer: Result) -> str:
+    raise TypeError(f"There are no words for {type(answer)}.")
+
+
+@describe.register
+def _solve(answer: Solution) -> str:
     rows = [
-        (q.label, q.symbol, wording.number(q, answer[q.key]), q.unit, wording.interval(q, answer))
+        (
+            q.label,
+            q.symbol,
+            wording.number(q, q.mean_in(answer)),
+            q.unit,
+            wording.interval(q, answer),
+        )
         for q in QUANTITIES
     ]
     results = table(("Result", "Symbol", "Mean", "Unit", "95% interval"), rows)
     verdict = f"{wording.verdict(answer)}. {wording.verdict_evidence(answer)}"
-    return _with_notes(f"{results}\n\n{verdict}", answer)
+    if share := wording.averaged_share(answer):
+        verdict += f" The means are over {share}."
+    return _with_notes(f"{results}\n\n{verdict}", answer.notes)
 
 
-def _sweep(answer: Record) -> str:
-    varied = [key for key in answer["rows"][0] if key in INPUTS]
+@describe.register
+def _sweep(answer: Sweep) -> str:
     results = (wording.with_unit(q.symbol, q.unit) for q in QUANTITIES)
     rows = [
         (
-            *(format_value(row[key]) for key in varied),
-            *(wording.number(q, row[q.key]) for q in QUANTITIES),
-            wording.chance(row["p_infeasible"], row["p_infeasible_method"]),
-            wording.verdict(row) + ("" if row["verdict_settled"] else " (unsettled)"),
+            *(format_value(getattr(each.scenario, key)) for key in answer.varied_keys),
+            *(wording.number(q, q.mean_in(each)) for q in QUANTITIES),
+            wording.chance(each.p_infeasible, each.p_infeasible_method),
+            wording.verdict(each)
+            + ("" if each.verdict_settled else " (unsettled)")
+            + ("" if can_be_sent(each.scenario) else " (the burst outlasts its period)"),
         )
-        for row in answer["rows"]
+        for each in answer.solutions
     ]
-    return table((*varied, *results, "p_infeasible", "Verdict"), rows)
+    return table((*answer.varied_keys, *results, "p_infeasible", "Verdict"), rows)
 
 
-def _feasibility(answer: Record) -> str:
-    marks = {
-        (cell["n_ss"], cell["t_ss"]): ("yes" if cell["feasible"] else "no")
-        + ("" if cell["verdict_settled"] else "?")
-        for cell in answer["cells"]
-    }
+@describe.register
+def _feasibility(answer: Feasibility) -> str:
+    def mark(cell: Cell) -> str:
+        if not burst_fits(cell.n_ss, cell.t_ss, answer.scenario.numerology):
+            return "no!"
+        return ("yes" if cell.feasible else "no") + ("" if cell.verdict_settled else "?")
+
+    marks = {(cell.n_ss, cell.t_ss): mark(cell) for cell in answer.cells}
     rows = [
         (
             str(n_ss),
             *(marks[n_ss, t_ss] for t_ss in BURST_PERIODS_MS),
-            wording.speed_period_bound(answer["max_v_t_ss_m"][str(n_ss)], NO_LIMIT_M),
+            wording.speed_period_bound(answer.max_v_t_ss_m[n_ss], NO_LIMIT_M),
         )
         for n_ss in BURST_SIZES
     ]
+    meanings = {"?": "the drops do not settle the verdict", "!": "the burst outlasts its period"}
     lines = [
         table(("N_SS", *(f"{t_ss} ms" for t_ss in BURST_PERIODS_MS), "Largest v·T_SS"), rows),
-        "? means that the drops do not settle the verdict.\n" if "?" in str(marks) else "",
-        f"Recommended by the paper's rule: {wording.burst_setting(answer['recommended'])}",
-        f"Lowest P_C: {wording.burst_setting(answer['lowest_power'])}",
+        *(f"{sign} means that {text}." for sign, text in meanings.items() if sign in str(marks)),
+        "",
+        f"Recommended by the paper's rule: {wording.burst_setting(answer.recommended)}",
+        f"Lowest P_C: {wording.burst_setting(answer.lowest_power)}",
     ]
-    return _with_notes("\n".join(lines), answer)
+    return _with_notes("\n".join(lines), answer.notes)
 
 
-def _design(answer: Record) -> str:
+@describe.register
+def _design(answer: Design) -> str:
     lines = wording.design_sentences(answer)
-    if (share := answer["paper_reliability"]) is not None:
+    if (share := answer.paper_reliability) is not None:
         lines.append(f"N* rounded up, at P_t*, holds in {wording.percent(share)} of drops.")
-    return _with_notes("\n".join(lines), answer)
+    return _with_notes("\n".join(lines), answer.notes)
 
 
-DESCRIBE = {"solve": _solve, "sweep": _sweep, "feasibility": _feasibility, "design": _design}
-
-
-def _point_row(check: Record) -> tuple[str, ...]:
+def _point_row(check: Check) -> tuple[str, ...]:
     def short(value: object) -> str:
         return f"{value:.4g}" if isinstance(value, float) else format_value(value)
 
-    at = " ".join(f"{k}={short(v)}" for k, v in check.items() if k in (*INPUTS, "n_antennas"))
+    at = " ".join(f"{k}={short(v)}" for k, v in check.at.items())
     return (
-        check["source"], at, QUANTITY_TITLES[check["quantity"]], short(check["published"]),
-        short(check["computed"]), f"{short(check['error'])} {check['error_unit']}",
-        "ok" if check["agrees"] else "MISS",
+        check.source, at, QUANTITY_TITLES[check.quantity], short(check.published),
+        short(check.computed), f"{short(check.error)} {check.error_unit}",
+        "ok" if check.agrees else "MISS",
     )  # fmt: skip
 
 
-def describe_checks(checks: list[Record], every_point: bool) -> str:
+def describe_checks(checks: list[Check], every_point: bool) -> str:
     parts = [table(SUMMARY_HEADER, summary_rows(checks))]
-    if listed := [check for check in checks if every_point or not check["agrees"]]:
+    if listed := [check for check in checks if every_point or not check.agrees]:
         header = ("Source", "At", "Quantity", "Published", "Computed", "Error", "Result")
         parts.append(table(header, map(_point_row, listed)))
-    parts.append(f"{sum(check['agrees'] for check in checks)} of {len(checks)} checks agree.")
+    parts.append(f"{sum(check.agrees for check in checks)} of {len(checks)} checks agree.")
     return "\n\n".join(parts)

@@ -1,4 +1,4 @@
-"""Problems P1 and P2: the mean N*, P_t*, E_C and P_C over random drops."""
+"""Problems P1 and P2, Eqs. (14) and (15): the mean N*, P_t*, E_C and P_C over random drops."""
 
 import math
 from collections.abc import Sequence
@@ -10,9 +10,9 @@ import numpy as np
 from ..arrays import Floats
 from ..inputs.scenario import Scenario, scenario_or_default
 from ..kernels.drops import choose
-from ..physics import channel, power
+from ..physics import channel, power, timing
 from ..physics.standards import standards_notes
-from ..results import QUANTITIES, Note, Record, Result, plain
+from ..results import QUANTITIES, TRANSMIT_POWER, Note, Record, Result, plain
 from .execution import planned
 from .intervals import Interval, mean_and_margin
 from .recent_results import RECENT
@@ -120,10 +120,10 @@ def _estimate(samples: Floats, in_db: bool) -> tuple[float | None, Interval | No
 
 def _summarise(scenario: Scenario, gains: Floats, verdict: Verdict) -> Solution:
     samples = drop_samples(scenario, gains)
-    found = ~np.isnan(samples[0])
+    found = ~np.isnan(samples[0]) & timing.can_be_sent(scenario)
     fields: dict[str, Any] = {}
     for quantity, values in zip(QUANTITIES, samples, strict=True):
-        estimate = _estimate(values[found], in_db=quantity.unit == "dBm")
+        estimate = _estimate(values[found], in_db=quantity is TRANSMIT_POWER)
         fields[quantity.key], fields[f"{quantity.key}_ci95"] = estimate
     notes = standards_notes(scenario, fields["n_opt"])
     return Solution(scenario, **vars(verdict), **fields, drops_solved=int(found.sum()), notes=notes)

@@ -76,7 +76,8 @@ def judge_group(group: Sequence[Scenario]) -> list[Verdict]:
             RECENT.put((key, gain), estimate)
     method, verdicts = estimate_method(first), []
     for scenario, gain in zip(group, needed, strict=True):
-        chance, (low, high) = estimates[gain]
+        # No array helps a burst that is longer than its period.
+        chance, (low, high) = estimates[gain] if timing.can_be_sent(scenario) else (1.0, (1.0, 1.0))
         settled = not low <= scenario.epsilon < high
         verdicts.append(Verdict(chance <= scenario.epsilon, chance, (low, high), method, settled))
     return verdicts

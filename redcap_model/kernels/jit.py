@@ -1,9 +1,11 @@
 """How kernels are compiled."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any, TypeVar, cast
 
 import numba
+from numba.core.caching import FunctionCache
 
 from ..version import model_fingerprint
 
@@ -17,14 +19,30 @@ _OPTIONS: dict[str, Any] = {
 }
 
 
+class _ForgivingCache(FunctionCache):  # type: ignore[misc]
+    """Numba's cache of machine code, except that a damaged file or a full disk costs only time."""
+
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        try:
+            return super().load_overload(signature, context)
+        except Exception:
+            with suppress(OSError):
+                self.flush()  # a new index, so that the code compiled now can be kept
+            return None
+
+    def save_overload(self, signature: Any, compiled: Any) -> None:
+        with suppress(Exception):
+            super().save_overload(signature, compiled)
+
+
 def kernel(function: Function) -> Function:
     """Compile on first use, and keep the machine code on disk where that is possible."""
     # Numba files code under this name, and would not notice a change to a helper in another file.
     function.__qualname__ += "_" + model_fingerprint("kernels")
-    try:
-        return cast(Function, numba.njit(cache=True, **_OPTIONS)(function))
-    except RuntimeError:  # no writable folder for Numba's cache
-        return cast(Function, numba.njit(**_OPTIONS)(function))
+    dispatcher: Any = numba.njit(**_OPTIONS)(function)
+    with suppress(RuntimeError, OSError):  # no writable folder
+        dispatcher._cache = _ForgivingCache(function)  # what `cache=True` does with Numba's own
+    return cast(Function, dispatcher)
 
 
 def inlined(function: Function) -> Function:

@@ -1,23 +1,42 @@
-"""The four operations that the API and the command line share: a link in, JSON or a table out."""
+"""The operations that the API and the command line share: a link in, JSON or a table out."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
 
 from ..analysis.fixed_design import design
 from ..analysis.regions import feasibility
-from ..analysis.sweeps import Grid, axis_values, family_values, grid_scenarios
-from ..engine.solver import solution_row, solve, solve_many
+from ..analysis.sweeps import Grid, axis_values, family_values, solve_grid
+from ..engine.solver import Solution, solution_row, solve
 from ..inputs.links import Link
-from ..results import Record, plain
+from ..inputs.scenario import Scenario
+from ..results import Record, Result, plain
 from .tables import csv_text, tidy_rows
+
+
+@dataclass(frozen=True)
+class Sweep(Result):
+    scenario: Scenario
+    varied_keys: tuple[str, ...]
+    solutions: tuple[Solution, ...]
+
+    def to_dict(self) -> Record:
+        rows = [
+            solution_row(each, self.varied_keys)
+            | {"scenario": plain(each.scenario), "notes": plain(each.notes)}
+            for each in self.solutions
+        ]
+        return {"scenario": self.scenario.to_dict(), "axis": self.varied_keys[-1], "rows": rows}
 
 
 @dataclass(frozen=True)
 class Operation:
     summary: str
-    answer: Callable[[Link], Record]
+    compute: Callable[[Link], Result]
     rows: Callable[[Record], list[Record]]
     option_keys: tuple[str, ...] = ()
+
+    def answer(self, link: Link) -> Record:
+        return self.compute(link).to_dict()
 
     def csv(self, link: Link, answer: Record) -> str:
         return csv_text(tidy_rows(link.scenario, self.rows(answer)))
@@ -29,14 +48,9 @@ def sweep_grid(link: Link) -> Grid:
     return family | {options.axis: options.values or axis_values(link.scenario, options.axis)}
 
 
-def sweep_answer(link: Link, grid: Grid | None = None) -> Record:
+def run_sweep(link: Link, grid: Grid | None = None) -> Sweep:
     grid = grid or sweep_grid(link)
-    rows = [
-        solution_row(each, list(grid))
-        | {"scenario": plain(each.scenario), "notes": plain(each.notes)}
-        for each in solve_many(list(grid_scenarios(link.scenario, grid)))
-    ]
-    return {"scenario": link.scenario.to_dict(), "axis": list(grid)[-1], "rows": rows}
+    return Sweep(link.scenario, tuple(grid), tuple(solve_grid(link.scenario, grid)))
 
 
 def feasibility_rows(answer: Record) -> list[Record]:
@@ -59,23 +73,23 @@ def _design_rows(answer: Record) -> list[Record]:
 OPERATIONS = {
     "solve": Operation(
         "Antennas, power, energy and the verdict for one scenario.",
-        lambda link: solve(link.scenario).to_dict(),
+        lambda link: solve(link.scenario),
         lambda answer: [answer],
     ),
     "sweep": Operation(
         "Solutions at several values of an input.",
-        sweep_answer,
+        run_sweep,
         lambda answer: answer["rows"],
         option_keys=("axis", "values", "family", "family_values"),
     ),
     "feasibility": Operation(
         "The burst settings that work, and the bounds on v·T_SS.",
-        lambda link: feasibility(link.scenario).to_dict(),
+        lambda link: feasibility(link.scenario),
         feasibility_rows,
     ),
     "design": Operation(
         "The cheapest fixed array and power that reach the given confidence.",
-        lambda link: design(link.scenario).to_dict(),
+        lambda link: design(link.scenario),
         _design_rows,
     ),
 }

@@ -51,3 +51,8 @@ def csv_text(rows: Sequence[Record], *, header: bool = True) -> str:
         writer.writerow(columns)
     writer.writerows([cell_text(row.get(column)) for column in columns] for row in rows)
     return out.getvalue()
+
+
+def marked_for_spreadsheets(text: str) -> str:
+    """Without a byte-order mark, Excel reads signs such as ± and µ in a legacy code page."""
+    return text if text.isascii() else "\ufeff" + text

@@ -1,10 +1,15 @@
 """Numbers and verdicts in words, the same on the page, in the report and in a terminal."""
 
+from ..analysis.fixed_design import BurstChoice, Design
+from ..analysis.link_budget import BudgetLine
+from ..analysis.regions import Cell, Setting
 from ..engine.intervals import share_interval
+from ..engine.solver import Solution
 from ..engine.verdict import counts_failures
 from ..inputs.scenario import INPUTS, Scenario
 from ..inputs.spec import format_value
-from ..results import Quantity, Record
+from ..physics.standards import burst_overrun, index_shortfall
+from ..results import Quantity
 
 # Smaller chances rest on placements too rare to have been drawn.
 _SMALLEST_CHANCE_SHOWN = 1e-9
@@ -39,8 +44,8 @@ def number(quantity: Quantity, value: float | None) -> str:
     return "none" if value is None else f"{value:.{quantity.decimals}f}"
 
 
-def interval(quantity: Quantity, solution: Record) -> str:
-    ends = solution[f"{quantity.key}_ci95"]
+def interval(quantity: Quantity, solution: Solution) -> str:
+    ends = quantity.interval_in(solution)
     return " to ".join(number(quantity, end) for end in ends) if ends else "none"
 
 
@@ -59,25 +64,44 @@ def percent(share: float, decimals: int = 1) -> str:
     return f"{share * 100:.{decimals}f}%"
 
 
+def level(line: BudgetLine) -> str:
+    return f"{line.value:+z.2f} {line.unit}".replace("-", "−")
+
+
 def tick(is_good: bool) -> str:
     return "✓" if is_good else "✕"
 
 
-def verdict(result: Record) -> str:
-    return "Feasible" if result["feasible"] else "Infeasible"
+def verdict(result: Solution | Cell) -> str:
+    return "Feasible" if result.feasible else "Infeasible"
 
 
-def verdict_evidence(solution: Record) -> str:
-    scenario = solution["scenario"]
-    limit = f"the limit is {chance(scenario['epsilon']).replace('.0e', 'e')}"
-    if solution["p_infeasible_method"] == "counted":
-        failures = scenario["trials"] - solution["drops_solved"]
-        text = f"{failures:,} of {scenario['trials']:,} drops found no array that works; {limit}."
+def verdict_evidence(solution: Solution) -> str:
+    scenario = solution.scenario
+    if overrun := burst_overrun(scenario, scenario.n_ss):
+        return overrun
+    limit = f"the limit is {chance(scenario.epsilon).replace('.0e', 'e')}"
+    if solution.p_infeasible_method == "counted":
+        failures = scenario.trials - solution.drops_solved
+        text = f"{failures:,} of {scenario.trials:,} drops found no array that works; {limit}."
         doubt = "These drops cannot settle the verdict: run more."
     else:
-        text = f"The chance that no array works is {chance(solution['p_infeasible'])}; {limit}."
+        text = f"The chance that no array works is {chance(solution.p_infeasible)}; {limit}."
         doubt = "That is too close to call."
-    return text if solution["verdict_settled"] else f"{text} {doubt}"
+    return text if solution.verdict_settled else f"{text} {doubt}"
+
+
+def averaged_share(solution: Solution) -> str:
+    """Which drops the means are over, where that could mislead."""
+    solved, trials = solution.drops_solved, solution.scenario.trials
+    if solution.feasible or not solved:
+        return ""
+    if solved == trials:
+        return f"all {trials:,} drops, none of which happened to fail"
+    share = (
+        f"{100 * solved / trials:.1g}%" if solved < trials / 100 else percent(solved / trials, 0)
+    )
+    return f"the {share} of drops that found an array ({solved:,} of {trials:,})"
 
 
 def counting_caveat(scenario: Scenario) -> str:
@@ -90,8 +114,8 @@ def counting_caveat(scenario: Scenario) -> str:
     )
 
 
-def burst_setting(cell: Record | None) -> str:
-    return f"{cell['n_ss']} SSBs every {cell['t_ss']} ms" if cell else "none"
+def burst_setting(cell: Setting | BurstChoice | None) -> str:
+    return f"{cell.n_ss} SSBs every {cell.t_ss} ms" if cell else "none"
 
 
 def speed_period_bound(bound_m: float | None, no_limit_m: float) -> str:
@@ -100,32 +124,46 @@ def speed_period_bound(bound_m: float | None, no_limit_m: float) -> str:
     return f"{bound_m:g} m or more" if bound_m >= no_limit_m else f"{bound_m:g} m"
 
 
-def design_sentences(design: Record) -> list[str]:
-    scenario = design["scenario"]
-    confidence = input_value("confidence", scenario["confidence"])
-    if design["feasible"]:
-        low, high = map(percent, design["reliability_ci95"])
-        bursts = design["lowest_power_ssb"]
+def _index_advice(design: Design, n_antennas: int) -> list[str]:
+    """Beside advice that a cell's SSB indexes cannot follow, the nearest that they can."""
+    if not (shortfall := index_shortfall(design.scenario, n_antennas)):
+        return []
+    if (least_dbm := design.least_pt_max_within_indexes_dbm) is None:
+        return [f"But {shortfall} No array of this model stays within them."]
+    return [
+        f"But {shortfall} The least P_T within them is {least_dbm:.2f} dBm, "
+        f"with N = {design.least_pt_max_within_indexes_n}."
+    ]
+
+
+def design_sentences(design: Design) -> list[str]:
+    scenario, bursts = design.scenario, design.lowest_power_ssb
+    confidence = input_value("confidence", scenario.confidence)
+    if design.least_pt_max_n is None:
+        return ["No design can use this burst.", burst_overrun(scenario, scenario.n_ss)]
+    if design.n and bursts and design.reliability_ci95 and design.reliability is not None:
+        low, high = map(percent, design.reliability_ci95)
         sentences = [
-            f"Build N = {design['n']} at {design['pt_dbm']:.2f} dBm.",
-            f"It held in {percent(design['reliability'])} ({low} to {high}) of {design['drops']:,} "
+            f"Build N = {design.n} at {design.pt_dbm:.2f} dBm.",
+            *_index_advice(design, design.n),
+            f"It held in {percent(design.reliability)} ({low} to {high}) of {design.drops:,} "
             f"drops that had no part in choosing it; {confidence} was asked.",
-            f"It takes {design['energy_uj']:.1f} µJ a sweep and {design['power_mw']:.2f} mW.",
+            f"It takes {design.energy_uj:.1f} µJ a sweep and {design.power_mw:.2f} mW.",
             f"The lowest-power burst setting at which it still holds is {burst_setting(bursts)}: "
-            f"{bursts['power_mw']:.2f} mW, held in {percent(bursts['reliability'])}.",
+            f"{bursts.power_mw:.2f} mW, held in {percent(bursts.reliability)}.",
         ]
     else:
-        p_md = design["least_p_md"]
         sentences = [
-            f"No fixed design within {scenario['pt_max']:g} dBm holds in {confidence} of drops.",
-            f"The least P_T that would do is {design['least_pt_max_dbm']:.2f} dBm, "
-            f"with N = {design['least_pt_max_n']}.",
+            f"No fixed design within {scenario.pt_max:g} dBm holds in {confidence} of drops.",
+            f"The least P_T that would do is {design.least_pt_max_dbm:.2f} dBm, "
+            f"with N = {design.least_pt_max_n}.",
+            *_index_advice(design, design.least_pt_max_n),
             "No accepted P_MD would do instead."
-            if p_md is None
-            else f"{setting('p_md', p_md)} would do instead.",
+            if design.least_p_md is None
+            else f"{setting('p_md', design.least_p_md)} would do instead.",
         ]
-    if not design["enough_drops"]:
+    if not design.enough_drops:
         sentences.append(
-            f"{design['drops']:,} drops are too few for {confidence}, so take this as rough."
+            f"{design.drops:,} drops are too few for {confidence}, so take this as rough."
         )
     return sentences

@@ -1,5 +1,4 @@
-"""What each part of the dashboard computes: functions from a `Link` to plain JSON data.
+"""What each part of the dashboard computes: functions from a `Link` to a frozen dataclass.
 
-Plain data can be shared between servers without pickle. Tables are lists of rows that hold the
-inputs that vary, so any of them can be saved as CSV.
+The fields hold only what JSON can, so that servers can share findings without pickle.
 """

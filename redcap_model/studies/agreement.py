@@ -2,7 +2,6 @@
 
 from ..inputs.links import Link
 from ..inputs.scenario import Scenario
-from ..results import Record
 from ..validation import checks
 
 
@@ -11,13 +10,13 @@ def paper_link(link: Link) -> Link:
     return Link(Scenario(trials=trials, seed=link.scenario.seed))
 
 
-def curves(link: Link) -> Record:
-    return {"checks": checks.curve_checks(link.scenario)}
+def curves(link: Link) -> list[checks.Check]:
+    return checks.curve_checks(link.scenario)
 
 
-def minima(link: Link) -> Record:
-    return {"checks": checks.minimum_checks(link.scenario)}
+def minima(link: Link) -> list[checks.Check]:
+    return checks.minimum_checks(link.scenario)
 
 
-def regions(link: Link) -> Record:
-    return {"checks": checks.region_checks(link.scenario)}
+def regions(link: Link) -> list[checks.Check]:
+    return checks.region_checks(link.scenario)

@@ -1,6 +1,10 @@
 """Feasibility regions, their bounds and the design guidelines."""
 
+from dataclasses import dataclass
+
 from ..analysis.regions import (
+    Feasibility,
+    Setting,
     feasibility,
     first_null_bound_m,
     judge_cells,
@@ -12,16 +16,34 @@ from ..analysis.sweeps import FAMILY_VALUES, Grid, grid_scenarios
 from ..engine.execution import planned
 from ..inputs.links import Link
 from ..inputs.scenario import BURST_SIZES
-from ..results import Record, plain
 
 _PAPER_GUIDELINE_K = (200, 500)
 
 
-def present_region(link: Link) -> Record:
-    return feasibility(link.scenario).to_dict()
+@dataclass(frozen=True)
+class RegionEdge:
+    """The feasible region of one member of the overlay, at one burst size."""
+
+    member: int | float  # the value of the overlaid input
+    n_ss: int
+    longest_t_ss: int | None
+    max_v_t_ss_m: float | None
+    first_null_bound_m: float | None
+    shortest_t_ss: int | None
 
 
-def overlaid_regions(link: Link) -> Record:
+@dataclass(frozen=True)
+class Guideline:
+    k: int
+    p_md: float
+    recommended: Setting | None
+
+
+def present_region(link: Link) -> Feasibility:
+    return feasibility(link.scenario)
+
+
+def overlaid_regions(link: Link) -> list[RegionEdge]:
     options, key = link.options, link.options.overlay
     members = list(
         grid_scenarios(link.scenario, {key: options.overlay_values or FAMILY_VALUES[key]})
@@ -31,21 +53,16 @@ def overlaid_regions(link: Link) -> Record:
         for member in members:
             working = [cell for cell in judge_cells(member) if cell.feasible]
             for n_ss, bound_m in speed_period_bounds_m(member).items():
-                longest = max((cell.t_ss for cell in working if cell.n_ss == n_ss), default=None)
+                periods = [cell.t_ss for cell in working if cell.n_ss == n_ss]
                 analytical_m = first_null_bound_m(options.bound_n, options.bound_distance, n_ss)
-                rows.append(
-                    {
-                        key: getattr(member, key),
-                        "n_ss": n_ss,
-                        "longest_t_ss": longest,
-                        "max_v_t_ss_m": bound_m,
-                        "first_null_bound_m": analytical_m,
-                    }
-                )
-    return {"rows": rows}
+                rows.append(RegionEdge(
+                    getattr(member, key), n_ss, max(periods, default=None), bound_m, analytical_m,
+                    min(periods, default=None),
+                ))  # fmt: skip
+    return rows
 
 
-def guidelines(link: Link) -> Record:
+def guidelines(link: Link) -> list[Guideline]:
     scenario = link.scenario
     grid: Grid = {
         "k": sorted({scenario.k, *_PAPER_GUIDELINE_K}),
@@ -54,8 +71,4 @@ def guidelines(link: Link) -> Record:
     members = list(grid_scenarios(scenario, grid))
     # The search usually ends within the first burst size.
     with planned(sum(map(region_work, members)) / len(BURST_SIZES)):
-        rows = [
-            {"k": each.k, "p_md": each.p_md, "recommended": plain(recommended_setting(each))}
-            for each in members
-        ]
-    return {"rows": rows}
+        return [Guideline(each.k, each.p_md, recommended_setting(each)) for each in members]

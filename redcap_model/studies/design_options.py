@@ -1,8 +1,12 @@
 """The fixed design, its alternatives, and what stopping early costs."""
 
+from dataclasses import dataclass
+
 import numpy as np
 
 from ..analysis.fixed_design import (
+    Appraisal,
+    Design,
     appraise,
     choose_design,
     design_work,
@@ -11,63 +15,105 @@ from ..analysis.fixed_design import (
     powers_for_shares_dbm,
     with_enough_drops,
 )
-from ..analysis.link_budget import link_budget
+from ..analysis.link_budget import BudgetLine, link_budget
+from ..analysis.remedies import Change, sendable_bursts
 from ..analysis.sweeps import axis_values, grid_scenarios
 from ..arrays import Floats
 from ..engine.execution import planned
 from ..engine.simulation import antenna_counts
-from ..engine.solver import solution_row, solve, solve_many
+from ..engine.solver import Solution, solve, solve_many
 from ..inputs.links import Link
 from ..inputs.scenario import INPUTS, Scenario
 from ..physics import power
-from ..results import Record
 
 _SHARES = (*(np.arange(1, 46) / 50).tolist(), 0.92, 0.94, 0.95, 0.96, 0.97, 0.98, 0.99, 0.995)
 
 
-def _options_at(scenario: Scenario, share: float, needed_dbm: Floats) -> list[Record]:
-    """For each N, the power and energy that serve `share` of drops."""
+@dataclass(frozen=True)
+class DesignOption:
+    """The power and energy at which one N serves a share of drops."""
+
+    reliability: float
+    n: int
+    pt_dbm: float
+    energy_uj: float
+
+
+@dataclass(frozen=True)
+class CheckedDesign:
+    appraisal: Appraisal
+    budget: list[BudgetLine]
+    consumers_mw: dict[str, float]
+
+
+@dataclass(frozen=True)
+class DesignStudy:
+    """If the burst cannot be sent, there is only the design and what would mend it."""
+
+    design: Design
+    offers: list[Change]
+    paper: Appraisal | None
+    checked: CheckedDesign | None
+    needed: list[DesignOption]
+    fronts: dict[str, list[DesignOption]]  # "within_pt_max" and "any_power"
+
+
+def _options_at(scenario: Scenario, share: float, needed_dbm: Floats) -> list[DesignOption]:
     sizes, energy_uj = antenna_counts(scenario), energies_uj(scenario, needed_dbm)
-    return [
-        {"reliability": share, "n": n, "pt_dbm": pt_dbm, "energy_uj": energy}
-        for n, pt_dbm, energy in zip(sizes, needed_dbm.tolist(), energy_uj.tolist(), strict=True)
-    ]
+    columns = zip(sizes, needed_dbm.tolist(), energy_uj.tolist(), strict=True)
+    return [DesignOption(share, *column) for column in columns]
 
 
-def _pareto_fronts(scenario: Scenario, powers_dbm: dict[float, Floats]) -> list[Record]:
-    rows = []
+def _pareto_fronts(
+    scenario: Scenario, powers_dbm: dict[float, Floats]
+) -> dict[str, list[DesignOption]]:
+    within, anywhere = [], []
     for share, needed_dbm in powers_dbm.items():
-        options = sorted(_options_at(scenario, share, needed_dbm), key=lambda r: r["energy_uj"])
-        allowed = [row for row in options if row["pt_dbm"] <= scenario.pt_max]
-        rows += [row | {"front": "within_pt_max"} for row in allowed[:1]]
-        rows.append(options[0] | {"front": "any_power"})
-    return rows
+        options = sorted(_options_at(scenario, share, needed_dbm), key=lambda each: each.energy_uj)
+        within += [option for option in options if option.pt_dbm <= scenario.pt_max][:1]
+        anywhere.append(options[0])
+    return {"within_pt_max": within, "any_power": anywhere}
 
 
-def fixed_design(link: Link) -> Record:
+def _offers(design: Design) -> list[Change]:
+    scenario = design.scenario
+    if bursts := design.lowest_power_ssb:
+        change: Change = {"n_ss": bursts.n_ss, "t_ss": bursts.t_ss}
+        return [] if scenario.replace(**change) == scenario else [change]
+    powers_dbm = dict.fromkeys((design.least_pt_max_within_indexes_dbm, design.least_pt_max_dbm))
+    most_dbm = INPUTS["pt_max"].accepted[1]
+    offers: list[Change] = [{"pt_max": p} for p in powers_dbm if p is not None and p <= most_dbm]
+    return offers + ([] if design.least_p_md is None else [{"p_md": design.least_p_md}])
+
+
+def fixed_design(link: Link) -> DesignStudy:
     scenario, options = with_enough_drops(link.scenario), link.options
     with planned(design_work(link.scenario)):
         shares = sorted({*_SHARES, scenario.confidence})
         powers_dbm = dict(zip(shares, powers_for_shares_dbm(scenario, shares), strict=True))
         needed_dbm = powers_dbm[scenario.confidence]
         found = choose_design(link.scenario, needed_dbm)
+        if found.least_pt_max_n is None:
+            return DesignStudy(found, sendable_bursts(scenario), None, None, [], {})
         n = options.own_n or found.n or found.least_pt_max_n
         suggested_dbm = scenario.pt_max if found.pt_dbm is None else found.pt_dbm
         pt_dbm = suggested_dbm if options.own_pt is None else options.own_pt
-        consumers = power.consumers_mw(scenario, n, power.from_db(pt_dbm))
-        return {
-            "design": found.to_dict(),
-            "paper": paper_design(solve(link.scenario)),
-            "checked": appraise(scenario, n, pt_dbm),
-            "budget": link_budget(scenario, n, pt_dbm),
-            "consumers": [{"consumer": name, "power_mw": mw} for name, mw in consumers.items()],
-            "needed": _options_at(scenario, scenario.confidence, needed_dbm),
-            "fronts": _pareto_fronts(scenario, powers_dbm),
-        }
+        checked = CheckedDesign(
+            appraise(scenario, n, pt_dbm),
+            link_budget(scenario, n, pt_dbm),
+            power.consumers_mw(scenario, n, power.from_db(pt_dbm)),
+        )
+        return DesignStudy(
+            found,
+            _offers(found),
+            paper_design(solve(link.scenario)),
+            checked,
+            _options_at(scenario, scenario.confidence, needed_dbm),
+            _pareto_fronts(scenario, powers_dbm),
+        )
 
 
-def first_against_best(link: Link) -> Record:
+def first_against_best(link: Link) -> list[Solution]:
     searches = [link.scenario.replace(search=search) for search in INPUTS["search"].choices]
     grid = {"pt_max": axis_values(link.scenario, "pt_max")}
-    solutions = solve_many([point for each in searches for point in grid_scenarios(each, grid)])
-    return {"rows": [solution_row(solution, ["search", "pt_max"]) for solution in solutions]}
+    return solve_many([point for each in searches for point in grid_scenarios(each, grid)])

@@ -1,36 +1,51 @@
 """Pinned scenarios against the present one, and one step in each input."""
 
-from ..analysis.comparison import difference_margins, differences, one_step_neighbours
+from dataclasses import dataclass
+
+from ..analysis.comparison import Difference, differences, one_step_neighbours
 from ..engine.execution import planned
-from ..engine.solver import solution_row, solve_many, solving_work
+from ..engine.solver import Solution, solve_many, solving_work
 from ..inputs.links import Link
-from ..inputs.scenario import INPUTS, Scenario
-from ..results import Record
+from ..inputs.scenario import Scenario
 
 
-def _rows_against(present: Scenario, others: list[Scenario]) -> list[Record]:
-    """The present scenario's row, then each other's with its differences."""
+@dataclass(frozen=True)
+class Compared:
+    name: str
+    solution: Solution
+    differences: dict[str, Difference]  # from the present scenario, which has none
+
+
+@dataclass(frozen=True)
+class Step:
+    input_key: str
+    direction: str  # "down" or "up"
+    solution: Solution
+    differences: dict[str, Difference]
+
+
+@dataclass(frozen=True)
+class Sensitivities:
+    present: Solution
+    steps: list[Step]
+
+
+def _against(
+    present: Scenario, others: list[Scenario]
+) -> tuple[Solution, list[tuple[Solution, dict[str, Difference]]]]:
     with planned(solving_work([present, *others])):
-        base, *rows = (solution_row(each, list(INPUTS)) for each in solve_many([present, *others]))
-        return [base] + [
-            row | differences(base, row, difference_margins(present, other))
-            for other, row in zip(others, rows, strict=True)
-        ]
+        base, *solutions = solve_many([present, *others])
+        return base, [(solution, differences(base, solution)) for solution in solutions]
 
 
-def pinned(link: Link) -> Record:
-    rows = _rows_against(link.scenario, [pin.scenario for pin in link.pins])
-    names = ["Present", *(pin.name for pin in link.pins)]
-    return {"rows": [{"name": name} | row for name, row in zip(names, rows, strict=True)]}
+def comparison(link: Link) -> list[Compared]:
+    base, others = _against(link.scenario, [pin.scenario for pin in link.pins])
+    pins = (Compared(pin.name, *other) for pin, other in zip(link.pins, others, strict=True))
+    return [Compared("Present", base, {}), *pins]
 
 
-def sensitivities(link: Link) -> Record:
+def sensitivities(link: Link) -> Sensitivities:
     neighbours = one_step_neighbours(link.scenario)
-    base, *rows = _rows_against(link.scenario, [scenario for _, _, scenario in neighbours])
-    return {
-        "present": base,
-        "rows": [
-            {"input": key, "step": direction} | row
-            for (key, direction, _), row in zip(neighbours, rows, strict=True)
-        ],
-    }
+    base, others = _against(link.scenario, [scenario for *_, scenario in neighbours])
+    pairs = zip(neighbours, others, strict=True)
+    return Sensitivities(base, [Step(key, way, *other) for (key, way, _), other in pairs])

@@ -1,10 +1,11 @@
 """The four results over two inputs."""
 
-from ..analysis.sweeps import axis_values, grid_rows
+from ..analysis.sweeps import axis_values, solve_grid
+from ..engine.solver import Solution
 from ..inputs.links import Link
-from ..results import Record
 
 
-def plane(link: Link) -> Record:
+def plane(link: Link) -> list[Solution]:
+    """Row by row from the lowest y, and from the lowest x in each."""
     keys = (link.options.y, link.options.x)
-    return {"rows": grid_rows(link.scenario, {k: axis_values(link.scenario, k) for k in keys})}
+    return solve_grid(link.scenario, {key: axis_values(link.scenario, key) for key in keys})

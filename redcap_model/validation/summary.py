@@ -2,7 +2,8 @@
 
 from collections import defaultdict
 
-from ..results import QUANTITIES, Record
+from ..results import QUANTITIES
+from .checks import Check
 
 SOURCE_TITLES = {
     "paper_vs_power": "Fig. 11, against power",
@@ -27,22 +28,22 @@ QUANTITY_TITLES = {quantity.key: quantity.symbol for quantity in QUANTITIES} | {
 SUMMARY_HEADER = ("Source", "Quantity", "Agree", "Errors", "Tolerance")
 
 
-def summary_rows(checks: list[Record]) -> list[tuple[str, ...]]:
-    groups: dict[tuple[str, str], list[Record]] = defaultdict(list)
+def summary_rows(checks: list[Check]) -> list[tuple[str, ...]]:
+    groups: dict[tuple[str, str], list[Check]] = defaultdict(list)
     for check in checks:
-        groups[check["source"], check["quantity"]].append(check)
+        groups[check.source, check.quantity].append(check)
     rows: list[tuple[str, ...]] = []
     for (source, quantity), group in groups.items():
-        agree = f"{sum(check['agrees'] for check in group)} of {len(group)}"
+        agree = f"{sum(check.agrees for check in group)} of {len(group)}"
         titles = SOURCE_TITLES[source], QUANTITY_TITLES[quantity]
-        rows.append((*titles, agree, _error_range(group), group[0]["tolerance"]))
+        rows.append((*titles, agree, _error_range(group), group[0].tolerance))
     return rows
 
 
-def _error_range(group: list[Record]) -> str:
-    if errors := [check["error"] for check in group if check["error"] is not None]:
-        unit = group[0]["error_unit"]
+def _error_range(group: list[Check]) -> str:
+    if errors := [check.error for check in group if check.error is not None]:
+        unit = group[0].error_unit
         style = ".2f" if unit == "×" else "+.2f"
         return f"{min(errors):{style}} to {max(errors):{style}} {unit}"
-    borderline = sum(c["agrees"] and c["published"] != c["computed"] for c in group)
+    borderline = sum(c.agrees and c.published != c.computed for c in group)
     return f"{borderline} borderline" if borderline else "none"

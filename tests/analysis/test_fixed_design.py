@@ -76,10 +76,10 @@ def test_high_confidence_gets_more_drops_or_a_warning():
 def test_the_link_budget_closes_at_the_asked_confidence():
     scenario = Scenario(trials=10_000, noise_figure=3)
     lines = link_budget(scenario, 12, 25)
-    assert lines[-1]["item"] == "Margin"
-    assert lines[-1]["value"] == pytest.approx(sum(x["value"] for x in lines if not x["is_total"]))
-    at_no_margin = appraise(scenario, 12, 25 - lines[-1]["value"])
-    assert at_no_margin["reliability"] == pytest.approx(0.95, abs=3e-4)
+    assert lines[-1].key == "margin"
+    assert lines[-1].value == pytest.approx(sum(x.value for x in lines if not x.is_total))
+    at_no_margin = appraise(scenario, 12, 25 - lines[-1].value)
+    assert at_no_margin.reliability == pytest.approx(0.95, abs=3e-4)
 
 
 @pytest.mark.parametrize(
@@ -104,3 +104,30 @@ def test_the_standards_preset_is_buildable_with_a_real_receiver():
     assert found.feasible
     assert not found.notes
     assert found.scenario.noise_figure >= 7
+
+
+def test_each_line_of_the_link_budget():
+    """By hand, from TR 38.901 at 100 m and 5 GHz, and Eq. (3) a twelfth of a radian off."""
+    scenario = Scenario(
+        model="3gpp", v=0, carrier_ghz=5, bandwidth_mhz=100, noise_figure=3, extra_loss=2, k=1
+    )
+    lines = {line.key: line.value for line in link_budget(scenario, 12, 25)}
+    fading = lines.pop("fading")
+    assert lines.pop("margin") == pytest.approx(33.60 + fading - 7, abs=0.02)
+    expected = {
+        "transmit_power": 25, "array_gain": 10.79, "pointing": -3.89, "path_loss": -87.30,
+        "extra_loss": -2, "received": -57.40, "noise": 94, "noise_figure": -3, "snr": 33.60,
+        "threshold": -7,
+    }  # fmt: skip
+    assert lines == pytest.approx(expected, abs=0.01)
+
+
+def test_advice_beyond_the_ssb_indexes_comes_with_advice_within_them(run):
+    found = design(Scenario(trials=50_000))
+    n, pt_dbm = found.least_pt_max_within_indexes_n, found.least_pt_max_within_indexes_dbm
+    assert (n, pt_dbm) == (20, pytest.approx(23.5, abs=0.3))
+    assert replayed(Scenario(), n, pt_dbm) == pytest.approx(0.95, abs=0.01)
+    advice, caveat = run("design")[1].splitlines()[1:3]
+    assert "N = 53" in advice
+    assert all(part in caveat for part in ("167 beams", "64 SSB indexes", "N = 20"))
+    assert design(Scenario(carrier_ghz=0.7, k=5)).least_pt_max_within_indexes_n is None

@@ -5,12 +5,13 @@ from axe_playwright_python.sync_playwright import Axe
 
 from redcap_model import Scenario, design, feasibility, solve, sweep
 from redcap_model.analysis import offsets
-from redcap_model.analysis.sweeps import least_row
 from redcap_model.physics import power, timing
+from tests.browser.layout import assert_no_overlap
 
 
 def assert_accessible(app):
-    """At desktop width in the light theme, then at phone width in the dark one."""
+    """No overlap at any width. Then axe, on a light desktop and on a dark phone."""
+    assert_no_overlap(app)
     for width in (1440, 390):
         if width == 390:
             app.page.set_viewport_size({"width": width, "height": 844})
@@ -33,8 +34,9 @@ def test_a_family_of_curves(visit):
     rows = sweep(Scenario(k=200)).to_dict("records")
     expected = [pytest.approx(row["n_opt"], rel=1e-5) if row["feasible"] else None for row in rows]
     assert trace(app, "antennas", "K = 200")["y"] == expected
-    best = least_row(rows, "energy_uj")
+    best = min((row for row in rows if row["feasible"]), key=lambda row: row["energy_uj"])
     assert f"K = 200\t{best['pt_max']:g} dBm" in app.text("#best-power")
+    assert app.page.get_attribute("#entry-family_values", "placeholder") == "50,100,200,500,1000"
     app.page.click("#more-inputs summary")
     assert_accessible(app)
 
@@ -65,7 +67,7 @@ def test_feasibility(visit):
 
 def test_beams(visit):
     app, scenario = visit("view=beams&v=15&t_ss=160&drop_n=12"), Scenario(v=15, t_ss=160)
-    total = [row["theta_rad"] for row in offsets.simulated_offsets(scenario)]
+    total = [row.theta_rad for row in offsets.simulated_offsets(scenario)]
     assert pytest.approx(total, rel=1e-5) in app.plot("offset", "plot.data.map(trace => trace.y)")
     assert f"{timing.sweep_ms(12, 8, 160, 4):.4g}" in app.plot("timeline", "plot.textContent")
     app.page.evaluate("window.counts = new Set()")

@@ -77,3 +77,35 @@ def test_a_long_command_shows_progress_and_stops_on_ctrl_c():
     assert (job.returncode, out) == (130, b"")
     assert b"interrupted" in err
     assert b"Traceback" not in err
+
+
+def varied(run, *words):
+    status, out, err = run("sweep", *words, "--trials", "2", "--json")
+    assert status == 0, err
+    return [row["scenario"] for row in json.loads(out)["rows"]], err
+
+
+def test_a_grid_joins_the_links_axis(run):
+    rows, _ = varied(run, "axis=v", "--grid", "k=5,10")
+    assert (len(rows), {row["k"] for row in rows}, rows[-1]["v"]) == (22, {5, 10}, 30)
+    assert [row["v"] for row in varied(run, "axis=v", "--grid", "v=2,3")[0]] == [2, 3]
+    assert [row["v"] for row in varied(run, "axis=v&values=2,3", "--axis", "v")[0]] == [2, 3]
+
+
+def test_a_grid_of_models_keeps_a_given_loss(run):
+    for given, losses in ([["--extra-loss", "0.85"], [0.85, 0.85]], [[], [0.85, 0]]):
+        rows, _ = varied(run, "--grid", "model=paper,3gpp", *given)
+        assert [row["extra_loss"] for row in rows] == losses
+
+
+def test_what_plays_no_part_is_named(run):
+    assert "k=7 is not used" in varied(run, "--k", "7", "--grid", "k=5,10")[1]
+    assert "the link's values" in varied(run, "axis=v&values=2,3", "--axis", "tau")[1]
+    assert "the link's pin1" in run("solve", "k=2&pin1=k:3&view=compare")[2]
+    assert run("solve", "k=2&view=compare&theme=dark")[2] == ""
+    assert run("solve", "k=2&format=csv")[1] == run("solve", "k=2", "--csv")[1]
+
+
+def test_units_that_the_shell_split_off(run):
+    rows, _ = varied(run, "--h-gnb", "120", "feet", "--mixer-mw", "400", "µW", "--values", "1", "W")
+    assert [(row["h_gnb"], row["mixer_mw"], row["pt_max"]) for row in rows] == [(36.576, 0.4, 30)]

@@ -69,7 +69,7 @@ def test_offsets_match_the_papers():
     ours = offsets.simulated_offsets(Scenario(v=4, t_ss=40, n_ss=16))
     for theirs, row in zip(published("paper_angular_offset"), ours, strict=True):
         for key in ("theta_i_rad", "theta_v_rad", "theta_rad"):
-            assert row[key] == pytest.approx(theirs[key], rel=0.01), (key, row["n_antennas"])
+            assert getattr(row, key) == pytest.approx(theirs[key], rel=0.01), (key, row)
 
 
 @pytest.mark.parametrize("model", ["paper", "3gpp"])
@@ -77,5 +77,5 @@ def test_offsets_match_the_papers():
 def test_the_offset_integral_matches_the_simulation(model, motion):
     scenario = Scenario(model=model, **motion)
     for row in offsets.simulated_offsets(scenario):
-        integral = offsets.codebook_mean_offset_rad(scenario, row["n_antennas"])
-        assert integral == pytest.approx(row["theta_rad"], rel=0.01)
+        integral = offsets.codebook_mean_offset_rad(scenario, row.n_antennas)
+        assert integral == pytest.approx(row.theta_rad, rel=0.01)

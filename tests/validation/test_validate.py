@@ -2,6 +2,8 @@ import json
 from collections import Counter
 from pathlib import Path
 
+from redcap_model import Scenario
+from redcap_model.validation.checks import all_checks
 from redcap_model.validation.summary import summary_rows
 
 
@@ -14,7 +16,7 @@ def test_we_agree_with_the_paper_as_the_docs_say(run):
     assert counts["paper_vs_power", "energy_uj"] == 118
     assert counts["paper_guidelines", "recommended"] == 8
     docs = (Path(__file__).parents[2] / "docs/validation.md").read_text()
-    for source, quantity, agree, _, tolerance in summary_rows(answer["checks"]):
+    for source, quantity, agree, _, tolerance in summary_rows(all_checks(Scenario(trials=20_000))):
         start = f"| {source} | {quantity} | {agree} |"
         lines = docs.replace("\\*", "*").splitlines()
         assert any(x.startswith(start) and x.endswith(f"| {tolerance} |") for x in lines), start
@@ -24,3 +26,7 @@ def test_a_miss_is_listed_and_fails_the_command(run):
     status, out, _ = run("validate", "--extra-loss", "0", "--trials", "500")
     assert status == 1
     assert "MISS" in out
+    # The simulations are still in memory.
+    table = run("validate", "--extra-loss", "0", "--trials", "500", "--csv")[1]
+    assert table.startswith("\ufeffpt_max,")  # or Excel garbles the signs
+    assert "±3 %" in table

@@ -42,6 +42,27 @@ def test_every_panel_draws_valid_figures_and_tidy_data(client, ask, query):
             assert next(csv.DictReader(io.StringIO(text))).keys() >= INPUTS.keys()
 
 
+def test_every_panel_draws_a_burst_that_cannot_be_sent(ask):
+    drawn = {}
+    for panel in PANELS:
+        drawn |= ask(panel.name, query=f"numerology=0&n_ss=64&t_ss=5&k=3&{FEW}")[1]
+    for element in ("evidence", "design-answer", "own-design", "drop-caveat"):
+        assert "longer than its period" in str(drawn[element]), element
+    assert "burst too long" in str(drawn["region-summary"])
+
+
+def test_infeasible_means_give_their_share_of_the_drops(ask):
+    solved = solve(Scenario(pt_max=5)).drops_solved
+    text = ask("curves", query="pt_max=5")[1]["paper-reliability"]["children"]
+    assert f"the {solved / 2000:.0%} of drops that found an array ({solved:,} of 2,000)" in text
+
+
+def test_a_step_keeps_its_result_beside_its_change(client):
+    rows = list(csv.DictReader(io.StringIO(client.get("/data/tornado.csv?k=9").text)))
+    before, after = (solve(Scenario(k=9, pt_max=pt_max)).n_opt for pt_max in (18, 17))
+    assert (float(rows[0]["n_opt"]), float(rows[0]["n_opt_change"])) == (after, after - before)
+
+
 def test_one_drop_is_enough_for_every_panel(ask):
     for panel in PANELS:
         assert "shown" in ask(panel.name, query="trials=1&k=2&pin1=trials:1&overlay_values=2")[0]
