@@ -1,0 +1,176 @@
+"""The Monte Carlo kernel of a plan: devices on a field under a panel, with correlated shadowing.
+
+Every random number is a hash of (seed, drop, device), so results do not depend on threads, and
+layouts that are compared meet the same drops.
+"""
+
+import numpy as np
+
+from ..arrays import Floats, Integers
+from .drops import select
+from .jit import kernel
+from .panel_links import (
+    ARRAY_DB,
+    DB_PER_OCTAVE,
+    EAST,
+    LOS_CHANCE,
+    LOS_DB,
+    LOS_SHADOWING_DB,
+    NLOS_DB,
+    NORTH,
+    ROWS,
+    SCRATCH,
+    STEP_EAST,
+    STEP_NORTH,
+    VECTOR_WIDTH,
+    cos_turns,
+    look,
+    sin_turns,
+    take_beams,
+)
+from .shadow_waves import WAVES, draw_waves, sum_waves
+from .vector_math import (
+    Scalar,
+    exp2,
+    f32,
+    float_of,
+    i32,
+    key_pair,
+    log2,
+    mix32,
+    mix64,
+    normal_pair,
+    u32,
+    u64,
+    uniform,
+)
+
+# Columns of `patches`: a triangle's corner and two sides, then Walker's alias table of their
+# weights. A position is a triangle without sides.
+KEEP_CHANCE, ALIAS = 6, 7
+# Entries of `channel`.
+LOS_CORRELATION_M, NLOS_CORRELATION_M, NLOS_SHADOWING_DB, RICIAN_MEAN_DB, RICIAN_STD_DB = range(5)
+# Rows that `draw_channel` leaves in `links`.
+IS_NLOS, SHADOWING, FADING_DB = SCRATCH + 2, SCRATCH + 3, SCRATCH + 4
+
+# `select` orders positive numbers, so gains in dB are raised by more than any loss.
+_RAISED_DB = f32(1000)
+_LARGEST_BLOCK = 256  # devices whose rows stay in the processor's first cache
+
+
+@kernel
+def place(
+    links: Floats,
+    tags: Integers,
+    stream: Scalar,
+    first_ue: int,
+    patches: Floats,
+    is_fixed: bool,
+    travel_m: Scalar,
+) -> None:
+    """Put devices on patches: in turn if they are fixed, and otherwise at random by weight."""
+    tag_key, bearing_key = key_pair(stream, 0)
+    patch_key, alias_key = key_pair(stream, 1)
+    first_key, second_key = key_pair(stream, 2)
+    for ue in range(tags.size):
+        tags[ue] = mix32(u32(u32(first_ue + ue) * u32(0x9E3779B9)), tag_key)
+    for ue in range(tags.size):
+        bearing = uniform(tags[ue], bearing_key)
+        links[STEP_EAST, ue] = travel_m * sin_turns(bearing)
+        links[STEP_NORTH, ue] = travel_m * cos_turns(bearing)
+        first, second = uniform(tags[ue], first_key), uniform(tags[ue], second_key)
+        links[EAST, ue], links[NORTH, ue] = min(first, second), abs(first - second)
+        links[SCRATCH, ue] = uniform(tags[ue], alias_key)
+    patch_count = u64(patches.shape[0])
+    for ue in range(tags.size):
+        if is_fixed:
+            patch = min(u64(first_ue + ue), patch_count - u64(1))
+        else:
+            patch = (u64(mix32(tags[ue], patch_key)) * patch_count) >> u64(32)
+            is_alias = u64(links[SCRATCH, ue] > patches[patch, KEEP_CHANCE])
+            patch += is_alias * (u64(u32(patches[patch, ALIAS])) - patch)
+        first, second = links[EAST, ue], links[NORTH, ue]
+        for axis in range(2):
+            sides = first * patches[patch, 2 + axis] + second * patches[patch, 4 + axis]
+            links[EAST + axis, ue] = patches[patch, axis] + sides
+
+
+@kernel
+def draw_channel(
+    links: Floats, tags: Integers, stream: Scalar, waves: Floats, channel: Floats
+) -> None:
+    """Each device's state, its shadowing in standard deviations, and its fading."""
+    state_key, _ = key_pair(stream, 3)
+    key_a, key_b = key_pair(stream, 4)
+    key_c, key_d = key_pair(stream, 5)
+    per_los_d, per_nlos_d = (
+        f32(1) / channel[LOS_CORRELATION_M],
+        f32(1) / channel[NLOS_CORRELATION_M],
+    )
+    rician_mean = channel[RICIAN_MEAN_DB] / DB_PER_OCTAVE
+    rician_spread = channel[RICIAN_STD_DB] / DB_PER_OCTAVE
+    for ue in range(tags.size):
+        is_los = uniform(tags[ue], state_key) <= links[LOS_CHANCE, ue]
+        per_d = per_los_d if is_los else per_nlos_d
+        links[SCRATCH, ue], links[SCRATCH + 1, ue] = (
+            links[EAST, ue] * per_d,
+            links[NORTH, ue] * per_d,
+        )
+        links[IS_NLOS, ue] = f32(1) - f32(is_los)
+    sum_waves(links[SHADOWING], links[SCRATCH], links[SCRATCH + 1], links[IS_NLOS], waves)
+    for ue in range(tags.size):
+        rician_draw, _ = normal_pair(tags[ue], key_a, key_b)
+        rician = exp2(rician_mean + rician_spread * rician_draw)
+        links[FADING_DB, ue] = rician * (f32(1) - links[IS_NLOS, ue])
+    for ue in range(tags.size):
+        in_phase, quadrature = normal_pair(tags[ue], key_c, key_d)
+        rician = links[FADING_DB, ue]
+        in_phase += np.sqrt(f32(2) * rician)
+        fading = (in_phase * in_phase + quadrature * quadrature) / (f32(2) * rician + f32(2))
+        links[FADING_DB, ue] = DB_PER_OCTAVE * log2(max(fading, f32(1e-14)))
+
+
+@kernel
+def _add_up(raised_db: Floats, links: Floats, nlos_shadowing_db: Scalar) -> None:
+    for ue in range(raised_db.size):
+        los = links[LOS_DB, ue] + links[LOS_SHADOWING_DB, ue] * links[SHADOWING, ue]
+        nlos = links[NLOS_DB, ue] + nlos_shadowing_db * links[SHADOWING, ue]
+        gain_db = (nlos if links[IS_NLOS, ue] else los) + links[ARRAY_DB, ue] + links[FADING_DB, ue]
+        raised_db[ue] = max(gain_db + _RAISED_DB, f32(1))
+
+
+@kernel
+def simulate_field(
+    out: Floats,
+    first_drop: int,
+    seed: int,
+    ue_count: int,
+    rank: int,
+    patches: Floats,
+    is_fixed: bool,
+    travel_m: Scalar,
+    channel: Floats,
+    pose: Floats,
+    table: Floats,
+    beams: Floats,
+    along: Scalar,
+    across: Scalar,
+) -> None:
+    """For each drop, the link gain in dB of the weakest device once `rank` are let go."""
+    blocks = -(-ue_count // _LARGEST_BLOCK)
+    block = -(-ue_count // (blocks * VECTOR_WIDTH)) * VECTOR_WIDTH
+    links, tags = np.empty((ROWS, block), f32), np.empty(block, u32)
+    waves, raised_db = np.empty((4, WAVES), f32), np.empty(blocks * block, f32)
+    bits = raised_db.view(i32)[:ue_count]
+    deciding = 0
+    for row in range(out.size):
+        stream = mix64(mix64(1, seed), first_drop + row)
+        draw_waves(waves, stream)
+        for start in range(0, ue_count, block):
+            place(links, tags, stream, start, patches, is_fixed, travel_m)
+            look(links, pose, table)
+            take_beams(links, beams, along, across)
+            draw_channel(links, tags, stream, waves, channel)
+            _add_up(raised_db[start : start + block], links, channel[NLOS_SHADOWING_DB])
+        deciding = select(bits, rank, deciding)
+        out[row] = float_of(i32(deciding)) - _RAISED_DB
