@@ -1,0 +1,114 @@
+"""What a plan may use, and the parts of it that the user fixes."""
+
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any
+
+from .spec import InputError, declarations, declare, format_value, quote, tidy_text
+
+PANEL_SIDES = (1, 2, 4, 8, 16)
+MAX_BEAMS = 64
+
+Beams = tuple[tuple[float, float], ...]
+
+_HEIGHTS_M = (1, 1000)
+_OFFSETS_M = (-2e7, 2e7)
+_COSINE = r"\s*([+-]?(?:\d+\.?\d*|\.\d+)(?:e-?\d{1,3})?)\s*"
+_PAIR = re.compile(f"{_COSINE}[, ]{_COSINE}", re.ASCII)
+
+
+@dataclass(frozen=True)
+class PlanOptions:
+    """Checked when made. Values may be numbers or typed text. None leaves a part to the planner."""
+
+    # fmt: off
+    max_height: float = declare(
+        120.0, "Highest hover", "Plan: the ceiling. 120 m is the usual legal one.",
+        unit="m", accepted=_HEIGHTS_M)
+    min_height: float = declare(
+        10.0, "Lowest hover", "Plan: the drone stays at least this high.",
+        unit="m", accepted=_HEIGHTS_M)
+    max_antennas: int = declare(
+        64, "Most antennas", "Plan: elements in the largest panel tried.",
+        kind="integer", accepted=(1, 256))
+    east: float | None = declare(
+        None, "Hover east", "Plan: fixes the hover point, east of the field's centre.",
+        unit="m", accepted=_OFFSETS_M)
+    north: float | None = declare(
+        None, "Hover north", "Plan: fixes the hover point, north of the field's centre.",
+        unit="m", accepted=_OFFSETS_M)
+    height: float | None = declare(
+        None, "Hover height", "Plan: fixes the height above the ground.",
+        unit="m", accepted=_HEIGHTS_M)
+    heading: float | None = declare(
+        None, "Heading", "Plan: fixes where the panel's along axis points, clockwise from north.",
+        unit="°", accepted=(-360, 360))
+    along: int | None = declare(
+        None, "Elements along", "Plan: fixes the panel's side along the heading.",
+        kind="integer", choices=PANEL_SIDES)
+    across: int | None = declare(
+        None, "Elements across", "Plan: fixes the panel's side across the heading.",
+        kind="integer", choices=PANEL_SIDES)
+    beam_count: int | None = declare(
+        None, "Number of beams", "Plan: fixes how many beams a burst holds.",
+        kind="integer", accepted=(1, MAX_BEAMS))
+    beams: str | None = declare(
+        None, "Your beams", "Plan: fixes the beams, as direction cosines u,v;u,v (ahead, right).",
+        kind="text")
+    pt: float | None = declare(
+        None, "Transmit power", "Plan: fixes the power.", unit="dBm", accepted=(-100, 100))
+    # fmt: on
+
+    def __post_init__(self) -> None:
+        for key, spec in PLAN_OPTIONS.items():
+            given = getattr(self, key)
+            if given is None:
+                clean = spec.default
+            elif key == "beams":
+                clean = beams_text(read_beams(given)) or None
+            else:
+                clean = spec.parse(given)
+            object.__setattr__(self, key, clean)
+        if self.min_height > self.max_height:
+            raise InputError(
+                f"min_height={self.min_height:g} is above max_height={self.max_height:g}. "
+                "Lower min_height or raise max_height."
+            )
+        listed = len(read_beams(self.beams or ""))
+        if listed and self.beam_count not in (None, listed):
+            raise InputError(
+                f"beam_count={self.beam_count} does not match the {listed} in beams. "
+                "Leave beam_count out."
+            )
+
+
+PLAN_OPTIONS = declarations(PlanOptions)
+FIXING_KEYS = tuple(key for key, spec in PLAN_OPTIONS.items() if spec.default is None)
+
+
+def beams_text(beams: Beams) -> str:
+    return ";".join(map(format_value, beams))
+
+
+def read_beams(given: str | Iterable[Any]) -> Beams:
+    """Read `u,v;u,v`, a plan's JSON `[[u, v], [u, v]]`, or a sequence of pairs."""
+    if not isinstance(given, str):
+        try:
+            given = ";".join(",".join(str(cosine) for cosine in pair) for pair in given)
+        except TypeError:
+            given = str(given)
+    text = re.sub(r"[\[\]()]", "", re.sub(r"[\])] ?,", ";", tidy_text(given)))
+    parts = [part.strip() for part in text.split(";") if part.strip()]
+    if len(parts) > MAX_BEAMS:
+        raise InputError(f"beams lists {len(parts)} beams, and a burst holds {MAX_BEAMS} at most.")
+    beams = []
+    for part in parts:
+        pair = _PAIR.fullmatch(part) if len(part) < 80 else None
+        if not pair or max(abs(float(pair[1])), abs(float(pair[2]))) > 1:
+            raise InputError(
+                f"beams holds {quote(part)}, which is not a direction: each beam must be u,v with "
+                "both from -1 to 1, and a semicolon between beams, as in 0.3,0;-0.3,0."
+            )
+        beams.append((float(pair[1]) + 0.0, float(pair[2]) + 0.0))
+    return tuple(beams)

@@ -1,0 +1,93 @@
+"""A plan in words, the same on the page, in the report and in a terminal."""
+
+from ..inputs.plan_options import PLAN_OPTIONS
+from ..inputs.spec import format_value
+from ..planning.plan_result import Plan
+from ..planning.shortfall import PlanRemedy
+from .wording import input_value, percent, setting, with_unit
+
+_FREED = {
+    "east": "hover point", "north": "hover point", "height": "height", "heading": "heading",
+    "along": "panel", "across": "panel", "beam_count": "beams", "beams": "beams", "pt": "power",
+}  # fmt: skip
+
+
+def _counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def hover_place(plan: Plan) -> str:
+    """For example "40 m east and 26 m south of the field's centre"."""
+    offsets = [
+        f"{format_value(abs(offset_m))} m {ways[offset_m < 0]}"
+        for offset_m, ways in ((plan.east_m, ("east", "west")), (plan.north_m, ("north", "south")))
+        if offset_m
+    ]
+    place = f"{' and '.join(offsets)} of the field's centre" if offsets else "the field's centre"
+    if plan.lon is None or plan.lat is None:
+        return f"a point {place}" if offsets else place
+    latitude = f"{abs(plan.lat):.5f}° {'NS'[plan.lat < 0]}"
+    return f"{latitude}, {abs(plan.lon):.5f}° {'EW'[plan.lon < 0]} ({place})"
+
+
+def _build(plan: Plan) -> str:
+    return (
+        f"{plan.height_m:g} m above {hover_place(plan)}, heading {plan.heading_deg:g}°, with "
+        f"{'an' if plan.along == 8 else 'a'} {plan.along}×{plan.across} panel and "
+        f"{_counted(len(plan.beams), 'beam')} at {plan.pt_dbm:.2f} dBm"
+    )
+
+
+def _shortfall(plan: Plan) -> list[str]:
+    limit = f"P_T = {plan.scenario.pt_max:g} dBm"
+    served = f"{percent(plan.served_share)} of the devices on average"
+    if plan.too_large:
+        return [
+            f"This field is {2 * plan.radius_m / 1000:,.1f} km across, far too large for one "
+            "drone: split it, and plan each part.",
+            f"It would take {plan.needed_dbm:.0f} dBm, and {limit} serves {served}.",
+        ]
+    if plan.options.pt is None:
+        return [
+            f"No plan holds within {limit}: the nearest is to hover {_build(plan)}.",
+            f"That is {plan.missing_db:.2f} dB more than P_T, which serves {served}.",
+        ]
+    return [
+        f"It falls {plan.missing_db:.2f} dB short to hover {_build(plan)}.",
+        f"That plan needs {plan.needed_dbm:.2f} dBm, with {limit}. "
+        f"At {plan.available_dbm:g} dBm it serves {served}.",
+    ]
+
+
+def plan_sentences(plan: Plan) -> list[str]:
+    """The first says what to build and where. The plan's notes are not among them."""
+    sentences = [f"Hover {_build(plan)}."] if plan.feasible else _shortfall(plan)
+    if plan.too_large:
+        return sentences
+    devices = _counted(plan.devices, "device")
+    if plan.misses_allowed:
+        devices = f"all but {plan.misses_allowed:,} of {devices}"
+    else:
+        devices = "the device" if plan.devices == 1 else f"all {devices}"
+    low, high = map(percent, plan.reliability_ci95)
+    return [
+        *sentences,
+        f"{'It' if plan.feasible else f'At {plan.pt_dbm:.2f} dBm it'} served {devices} in "
+        f"{percent(plan.reliability)} ({low} to {high}) of {plan.drops:,} drops that had no part "
+        f"in choosing it; {input_value('confidence', plan.scenario.confidence)} was asked.",
+        f"It takes {plan.energy_uj:,.1f} µJ a burst and {plan.power_mw:,.2f} mW, "
+        f"with an EIRP of {plan.eirp_dbm:.1f} dBm.",
+    ]
+
+
+def remedy_label(remedy: PlanRemedy) -> str:
+    """For example "P_MD = 5%" or "Free the height"."""
+    freed = dict.fromkeys(_FREED[key] for key, value in remedy.changes.items() if value is None)
+    *others, last = freed or [""]
+    parts = [f"Free the {', '.join(others)}{' and ' if others else ''}{last}"] if freed else []
+    for key, value in remedy.changes.items():
+        if value is not None and (spec := PLAN_OPTIONS.get(key)):
+            parts.append(f"{spec.label} = {with_unit(format_value(value), spec.unit)}")
+        elif value is not None:
+            parts.append(setting(key, value))
+    return ", with ".join(parts)

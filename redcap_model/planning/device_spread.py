@@ -1,0 +1,116 @@
+"""Where devices stand: patches for the drops to draw from, and points that stand for them all."""
+
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+import shapely
+
+from ..arrays import Floats
+from ..fields.ground import Ground, ground_of
+from ..kernels.field_drops import ALIAS, KEEP_CHANCE
+
+GOLDEN_RATIO = (1 + 5**0.5) / 2
+
+_DISC_SIDES_PER_QUARTER = 128  # within 0.002% of the circle
+_MOST_TRIED_POINTS = 400_000
+
+Points = tuple[Floats, Floats]  # (n, 2) metres, and weights that sum to 1
+
+
+@dataclass(frozen=True)
+class Spread:
+    """A field's text, or without one the disc of a radius."""
+
+    text: str
+    disc_radius_m: float = 0.0
+
+    @property
+    def ground(self) -> Ground:
+        return ground_of(self.text) if self.text else _disc(self.disc_radius_m)
+
+
+@lru_cache(maxsize=8)
+def _disc(radius_m: float) -> Ground:
+    outline = shapely.Point(0, 0).buffer(radius_m, quad_segs=_DISC_SIDES_PER_QUARTER)
+    return Ground("boundary", None, outline, np.zeros((0, 2)), np.zeros(0, int), radius_m)
+
+
+def _alias_table(weights: Floats) -> tuple[list[float], list[int]]:
+    """Walker's method: draw a slot evenly, then keep it or take its alias."""
+    keep: list[float] = (weights * (len(weights) / weights.sum())).tolist()
+    alias = list(range(len(keep)))
+    light, heavy = [i for i in alias if keep[i] < 1], [i for i in alias if keep[i] >= 1]
+    while light and heavy:
+        slot, donor = light.pop(), heavy[-1]
+        alias[slot] = donor
+        keep[donor] -= 1 - keep[slot]
+        if keep[donor] < 1:
+            light.append(heavy.pop())
+    return keep, alias
+
+
+@lru_cache(maxsize=16)
+def patches_of(spread: Spread) -> Floats:
+    """The table of kernels/field_drops.py. Fixed devices have a row each."""
+    ground = spread.ground
+    if ground.kind == "boundary":
+        triangles = shapely.get_parts(shapely.constrained_delaunay_triangles(ground.boundary))
+        corners = shapely.get_coordinates(triangles).reshape(-1, 4, 2)[:, :3]
+        corners[:, 1:] -= corners[:, :1]
+        shapes, weights = corners.reshape(-1, 6), shapely.area(triangles)
+    elif ground.kind == "fixed":
+        shapes = np.repeat(ground.positions_m, ground.weights, axis=0)
+        weights = np.ones(len(shapes))
+    else:
+        shapes, weights = np.asarray(ground.positions_m), ground.weights.astype(float)
+    patches = np.zeros((len(shapes), 8), np.float32)
+    patches[:, : shapes.shape[1]] = shapes
+    patches[:, KEEP_CHANCE], patches[:, ALIAS] = _alias_table(weights)
+    return patches
+
+
+def _lattice_in(polygon: shapely.Polygon, count: float) -> Floats:
+    """About `count` points of a Fibonacci lattice, which has no rows for nulls to hide between."""
+    corner, after, _, before = shapely.get_coordinates(shapely.oriented_envelope(polygon))[:4]
+    sides = np.array(sorted([after - corner, before - corner], key=lambda side: -np.hypot(*side)))
+    box_area = float(np.hypot(*sides.T).prod())
+    steps = np.arange(min(round(count * box_area / polygon.area) + 1, _MOST_TRIED_POINTS)) + 0.5
+    tried = corner + np.outer(steps / len(steps), sides[0])
+    tried += np.outer(steps * GOLDEN_RATIO % 1, sides[1])
+    inside = tried[shapely.contains_xy(polygon, tried[:, 0], tried[:, 1])]
+    return np.asarray(
+        inside if len(inside) else shapely.get_coordinates(polygon.point_on_surface())
+    )
+
+
+def thinned(positions_m: Floats, weights: Floats, count: int) -> Points:
+    """At most `count` points, by merging neighbours. Rare outliers keep their place and weight."""
+    cell_m, merged_m, totals = 0.25, positions_m, weights
+    while len(totals) > count:
+        cells = np.floor(positions_m / cell_m).astype(np.int64)
+        group = np.unique(cells[:, 0] * 2**31 + cells[:, 1], return_inverse=True)[1]
+        totals = np.bincount(group, weights).astype(float)
+        sums = [np.bincount(group, weights * axis) for axis in positions_m.T]
+        merged_m = np.stack(sums, axis=1) / totals[:, None]
+        cell_m *= max(1.1, (len(totals) / count) ** 0.5)
+    return merged_m, totals / totals.sum()
+
+
+@lru_cache(maxsize=64)
+def points_of(spread: Spread, count: int) -> Points:
+    """About `count` weighted points that are spread as the devices are."""
+    ground = spread.ground
+    if ground.kind != "boundary" or ground.boundary is None:
+        return thinned(ground.positions_m, ground.weights.astype(float), count)
+    if not spread.text:
+        steps = np.arange(count) + 0.5
+        spiral = (
+            ground.radius_m * np.sqrt(steps / count) * np.exp(2j * np.pi * GOLDEN_RATIO * steps)
+        )
+        return np.stack([spiral.real, spiral.imag], axis=1), np.full(count, 1 / count)
+    parts = [part for part in shapely.get_parts(ground.boundary) if part.area > 0]
+    shares = shapely.area(parts) / ground.boundary.area
+    found = [_lattice_in(part, count * share) for part, share in zip(parts, shares, strict=True)]
+    sizes = np.array([len(points) for points in found])
+    return np.vstack(found), np.repeat(shares / sizes, sizes)

@@ -1,0 +1,62 @@
+"""A plan, as every door gives it."""
+
+from dataclasses import dataclass
+
+from ..engine.intervals import Interval
+from ..inputs.plan_options import Beams, PlanOptions
+from ..inputs.scenario import Scenario
+from ..results import Note, Result
+from .panel_layout import Layout, Pose
+from .task import Task, task_of
+
+
+@dataclass(frozen=True, kw_only=True)
+class Plan(Result):
+    """Where to hover, and with which panel, beams and power. See docs/planning.md.
+
+    If it is not `feasible`, it is the plan that needs the least power.
+    """
+
+    scenario: Scenario  # as planned, so under model=3gpp
+    field: str  # its text, or "" for the disc
+    options: PlanOptions
+    feasible: bool
+    lon: float | None
+    lat: float | None
+    east_m: float
+    north_m: float
+    height_m: float
+    heading_deg: float
+    along: int
+    across: int
+    beams: Beams
+    pt_dbm: float
+    eirp_dbm: float  # at the strongest beam's aim
+    energy_uj: float
+    power_mw: float
+    reliability: float  # at pt_dbm
+    reliability_ci95: Interval
+    needed_dbm: float  # for the confidence asked. It is pt_dbm unless the power was fixed
+    missing_db: float  # 0 when feasible
+    served_share: float  # the mean share of devices served, at pt_dbm or P_T if that is less
+    too_large: bool  # for one drone at any power
+    radius_m: float  # of the field
+    devices: int
+    misses_allowed: int
+    drops: int
+    enough_drops: bool
+    notes: tuple[Note, ...]
+
+    @property
+    def layout(self) -> Layout:
+        pose = Pose(self.east_m, self.north_m, self.height_m, self.heading_deg)
+        return Layout(pose, self.along, self.across, self.beams)
+
+    @property
+    def task(self) -> Task:
+        return task_of(self.scenario, self.field, self.options)
+
+    @property
+    def available_dbm(self) -> float:
+        """The power that can really be sent."""
+        return min(self.pt_dbm, self.scenario.pt_max)
