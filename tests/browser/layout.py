@@ -1,35 +1,10 @@
 """Finding text that is drawn over other text or outside the page."""
 
+from pathlib import Path
+
 WIDTHS_PX = (360, 480, 719, 720, 820, 1000, 1180, 1440, 2560)
 
-# Each line of each text outside the charts, which Plotly lays out itself.
-_FAULTS = """() => {
-  const lines = [];
-  const walker = document.createTreeWalker(document.querySelector('.page'), NodeFilter.SHOW_TEXT);
-  const floats = getComputedStyle(document.querySelector('.sidebar')).bottom === '0px';
-  while (walker.nextNode()) {
-    const node = walker.currentNode, parent = node.parentElement;
-    if (!node.data.trim() || !parent.checkVisibility() || parent.closest('svg, option')) continue;
-    const range = document.createRange();
-    range.selectNodeContents(node);
-    const layer = floats && parent.closest('.sidebar'), frame = parent.closest('.card, .sidebar, .page');
-    const scrolls = parent.closest('.scroller, pre');
-    for (const box of range.getClientRects()) lines.push({ text: node.data, box, layer, frame, scrolls });
-  }
-  const faults = lines
-    .filter(({ box, frame, scrolls }) => !scrolls && box.right > frame.getBoundingClientRect().right + 1)
-    .map(({ text }) => `outside its frame: ${text}`);
-  lines.forEach((one, index) => lines.slice(index + 1).forEach((other) => {
-    const [a, b] = [one.box, other.box];
-    const across = Math.min(a.right, b.right) - Math.max(a.left, b.left);
-    const down = Math.min(a.bottom, b.bottom) - Math.max(a.top, b.top);
-    const isClipped = one.scrolls !== other.scrolls && one.frame !== other.frame;
-    if (one.layer === other.layer && !isClipped && across > 1 && down > Math.min(a.height, b.height) / 3) {
-      faults.push(`overlap: ${one.text} | ${other.text}`);
-    }
-  }));
-  return faults;
-}"""
+_FAULTS = Path(__file__).with_name("layout_faults.js").read_text()
 
 
 def assert_no_overlap(app):
@@ -37,7 +12,8 @@ def assert_no_overlap(app):
     style = app.page.add_style_tag(content=".plot > * { display: none !important }")
     for width in WIDTHS_PX:
         app.page.set_viewport_size({"width": width, "height": 900})
-        assert app.page.evaluate(_FAULTS) == [], width
+        faults = app.page.evaluate(_FAULTS)
+        assert not faults, (width, faults)
         assert app.page.evaluate("document.documentElement.scrollWidth") <= width
     app.page.set_viewport_size({"width": 1440, "height": 900})
     style.evaluate("element => element.remove()")
