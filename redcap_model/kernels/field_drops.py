@@ -69,9 +69,9 @@ def place(
     travel_m: Scalar,
 ) -> None:
     """Put devices on patches: in turn if they are fixed, and otherwise at random by weight."""
-    tag_key, bearing_key = key_pair(stream, 0)
-    patch_key, alias_key = key_pair(stream, 1)
-    first_key, second_key = key_pair(stream, 2)
+    tag_key, bearing_key = key_pair(stream, u64(0))
+    patch_key, alias_key = key_pair(stream, u64(1))
+    first_key, second_key = key_pair(stream, u64(2))
     for ue in range(tags.size):
         tags[ue] = mix32(u32(u32(first_ue + ue) * u32(0x9E3779B9)), tag_key)
     for ue in range(tags.size):
@@ -100,9 +100,9 @@ def draw_channel(
     links: Floats, tags: Integers, stream: Scalar, waves: Floats, channel: Floats
 ) -> None:
     """Each device's state, its shadowing in standard deviations, and its fading."""
-    state_key, _ = key_pair(stream, 3)
-    key_a, key_b = key_pair(stream, 4)
-    key_c, key_d = key_pair(stream, 5)
+    state_key, _ = key_pair(stream, u64(3))
+    key_a, key_b = key_pair(stream, u64(4))
+    key_c, key_d = key_pair(stream, u64(5))
     per_los_d, per_nlos_d = (
         f32(1) / channel[LOS_CORRELATION_M],
         f32(1) / channel[NLOS_CORRELATION_M],
@@ -162,9 +162,9 @@ def simulate_field(
     links, tags = np.empty((ROWS, block), f32), np.empty(block, u32)
     waves, raised_db = np.empty((4, WAVES), f32), np.empty(blocks * block, f32)
     bits = raised_db.view(i32)[:ue_count]
-    deciding = 0
+    deciding: Scalar = np.int64(0)
     for row in range(out.size):
-        stream = mix64(mix64(1, seed), first_drop + row)
+        stream = mix64(mix64(u64(1), seed), first_drop + row)
         draw_waves(waves, stream)
         for start in range(0, ue_count, block):
             place(links, tags, stream, start, patches, is_fixed, travel_m)

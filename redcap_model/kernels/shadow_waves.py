@@ -9,7 +9,7 @@ import numpy as np
 from ..arrays import Floats
 from .jit import kernel
 from .panel_links import cos_turns, sin_turns
-from .vector_math import Scalar, f32, key_pair, mix32, u32, uniform
+from .vector_math import Scalar, f32, key_pair, mix32, u32, u64, uniform
 
 WAVES = 64
 # Each wave stands for one band of the spectrum. Long waves shadow many devices at once, so they
@@ -25,9 +25,9 @@ _GOLDEN_TURN = f32((5**0.5 - 1) / 4)
 @kernel
 def draw_waves(waves: Floats, stream: Scalar) -> None:
     """Four rows: turns per D to the east and north, the phase in LoS, and its shift in NLoS."""
-    tag_key, turn_key = key_pair(stream, 16)
-    band_key, phase_key = key_pair(stream, 17)
-    shift_key, _ = key_pair(stream, 18)
+    tag_key, turn_key = key_pair(stream, u64(16))
+    band_key, phase_key = key_pair(stream, u64(17))
+    shift_key, _ = key_pair(stream, u64(18))
     first_turn = uniform(u32(0), turn_key)
     for wave in range(waves.shape[1]):
         tag = mix32(u32(u32(wave) * u32(0x9E3779B9)), tag_key)

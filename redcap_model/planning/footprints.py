@@ -59,6 +59,13 @@ def _on_ground(plan: Plan, directions: Floats) -> Floats:
     return np.stack([east_m + plan.east_m, north_m + plan.north_m], axis=1)
 
 
+def aims_of(plan: Plan) -> list[tuple[float, float] | None]:
+    """Where each beam's axis meets the ground, if it does."""
+    beams = np.array(plan.beams)
+    aims = zip(beams, ring_of(_on_ground(plan, beams)), strict=True)
+    return [aim if beam @ beam < 1 else None for beam, aim in aims]
+
+
 def footprints_of(plan: Plan) -> tuple[Footprint, ...]:
     ground = plan.task.demand.spread.ground
     margin_m = max(_SURROUND * ground.radius_m, 5)
@@ -80,9 +87,7 @@ def footprints_of(plan: Plan) -> tuple[Footprint, ...]:
         simple = largest.simplify(min(largest.area**0.5, ground.radius_m + margin_m) / 150)
         return ring_of(shapely.get_coordinates(shapely.orient_polygons(simple).exterior))
 
-    beams = np.array(plan.beams)
-    aims = ring_of(_on_ground(plan, beams))
     return tuple(
-        Footprint(index, aims[index] if beam @ beam < 1 else None, outline(beam))
-        for index, beam in enumerate(beams)
+        Footprint(index, aim, outline(np.array(plan.beams[index])))
+        for index, aim in enumerate(aims_of(plan))
     )

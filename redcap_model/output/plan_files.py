@@ -1,0 +1,74 @@
+"""The files that can be taken away from a plan."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..physics.planar_array import element_phases_deg
+from ..planning.footprints import aims_of
+from ..planning.plan_result import Plan
+from ..results import Record
+from .gnb_settings import NOT_RUN, gnb_refusal, oai_text, rrc_text
+from .plan_maps import geojson_text, kml_text, map_refusal
+from .tables import csv_text
+
+
+@dataclass(frozen=True)
+class PlanFile:
+    """`write` raises an `InputError` with the text of `refusal`, if there is one."""
+
+    title: str
+    extension: str
+    media_type: str
+    write: Callable[[Plan], str]
+    about: str
+    refusal: Callable[[Plan], str | None] = lambda plan: None
+
+
+def beam_rows(plan: Plan) -> list[Record]:
+    """A beam that points past the horizon has no angle from the nadir, and no aim."""
+    rows = []
+    for index, ((u, v), aim) in enumerate(zip(plan.beams, aims_of(plan), strict=True)):
+        sine = math.hypot(u, v)
+        phases_deg = element_phases_deg(plan.along, plan.across, u, v).round(3) % 360
+        row = {
+            "ssb_index": index,
+            "u": u,
+            "v": v,
+            "bearing_deg": round((plan.heading_deg + math.degrees(math.atan2(v, u))) % 360, 2)
+            % 360,
+            "off_nadir_deg": round(math.degrees(math.asin(sine)), 2) if sine <= 1 else None,
+            "aim_east_m": aim and aim[0],
+            "aim_north_m": aim and aim[1],
+        }
+        phases = {f"phase_{i}_{j}_deg": float(each) for (i, j), each in np.ndenumerate(phases_deg)}
+        rows.append(row | phases)
+    return rows
+
+
+def beams_csv(plan: Plan) -> str:
+    return csv_text(beam_rows(plan))
+
+
+# fmt: off
+PLAN_FILES = {
+    "geojson": PlanFile(
+        "GeoJSON", "geojson", "application/geo+json", geojson_text,
+        "The hover point, the field and each beam's footprint, for QGIS.", map_refusal),
+    "kml": PlanFile(
+        "KML", "kml", "application/vnd.google-earth.kml+xml", kml_text,
+        "The hover point, the field and each beam's footprint, for Google Earth.", map_refusal),
+    "beams": PlanFile(
+        "Beams", "csv", "text/csv", beams_csv,
+        "Each beam's direction, and the phase φ of each element's weight exp(jφ). Element i_j is i "
+        "steps ahead and j to the right, and φ = −180°·(i·u + j·v): the nearer element lags."),
+    "rrc": PlanFile(
+        "RRC settings", "txt", "text/plain", rrc_text,
+        f"The SSB fields of ServingCellConfigCommon, in ASN.1. {NOT_RUN}", gnb_refusal),
+    "oai": PlanFile(
+        "OpenAirInterface settings", "conf", "text/plain", oai_text,
+        f"The SSB lines of a gNB's configuration. {NOT_RUN}", gnb_refusal),
+}
+# fmt: on
