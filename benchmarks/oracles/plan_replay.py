@@ -1,0 +1,160 @@
+"""A plan's drops in plain NumPy, with exactly correlated shadowing.
+
+It is the planner's oracle and its speed baseline, so it shares only the path loss with it.
+"""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import shapely
+
+from redcap_model.fields.ground import ground_of
+from redcap_model.inputs.scenario import Scenario
+from redcap_model.physics import channel
+from redcap_model.planning.plan_result import Plan
+
+Array = Any
+
+# TR 38.901 Table 7.5-6, in LoS and NLoS.
+CORRELATION_M = {"rma": (37, 120), "uma": (37, 50), "umi": (10, 13)}
+_ENTRIES_AT_ONCE = 100_000
+
+
+@dataclass(frozen=True)
+class Flown:
+    east_m: float
+    north_m: float
+    height_m: float
+    heading_deg: float
+    along: int
+    across: int
+    beams: tuple[tuple[float, float], ...]
+
+
+def device_count(scenario: Scenario, field: str) -> int:
+    is_fixed = field and ground_of(field).kind == "fixed"
+    return int(ground_of(field).weights.sum()) if is_fixed else scenario.k
+
+
+def place(
+    scenario: Scenario, field: str, shape: tuple[int, int], rng: np.random.Generator
+) -> Array:
+    """Positions as east + j·north, a row for each drop. Fixed devices have one row for all."""
+    if not field:
+        return scenario.radius * np.sqrt(rng.random(shape)) * np.exp(2j * np.pi * rng.random(shape))
+    ground = ground_of(field)
+    positions = ground.positions_m @ np.array([1, 1j])
+    if ground.kind == "fixed":
+        return np.repeat(positions, ground.weights)[None]
+    if ground.kind == "tracks":
+        return rng.choice(positions, shape, p=ground.weights / ground.weights.sum())
+    assert ground.boundary is not None
+    box, count, inside = ground.boundary.bounds, shape[0] * shape[1], np.zeros(0, complex)
+    while inside.size < count:
+        east, north = rng.uniform(box[0], box[2], count), rng.uniform(box[1], box[3], count)
+        kept = shapely.contains_xy(ground.boundary, east, north)
+        inside = np.append(inside, (east + 1j * north)[kept])
+    return inside[:count].reshape(shape)
+
+
+def move(scenario: Scenario, at: Array, shape: tuple[int, ...], rng: np.random.Generator) -> Array:
+    return at + scenario.v * scenario.t_ss / 1000 * np.exp(2j * np.pi * rng.random(shape))
+
+
+def _shadowing(environment: str, at: Array, is_los: Array, rng: np.random.Generator) -> Array:
+    """Standard normals, by the Cholesky factors of each placement's covariances."""
+    apart_m = np.abs(at - at.mT)
+    jitter = 1e-9 * np.eye(at.shape[-1])  # devices may share a position
+    los, nlos = (
+        rng.standard_normal(is_los.shape) @ np.linalg.cholesky(np.exp(apart_m / -d) + jitter).mT
+        for d in CORRELATION_M[environment]
+    )
+    return np.where(is_los, los, nlos)
+
+
+def channel_db(
+    scenario: Scenario, height_m: float, at: Array, ground_m: Array, rng: np.random.Generator
+) -> Array:
+    """Path gain, shadowing and fading, as [placement, drop, device].
+
+    Devices stand `at` [placement, 1, device], and move to `ground_m` from under the drone.
+    """
+    site = channel.Site(scenario.environment, scenario.carrier_ghz, height_m, scenario.h_ue)
+    spreads, shape = channel.ENVIRONMENTS[scenario.environment], ground_m.shape
+    is_los = rng.random(shape) < channel.los_probability(site, ground_m)
+    losses_db = channel.los_path_loss_db(site, ground_m), channel.nlos_path_loss_db(site, ground_m)
+    std_db = np.where(is_los, channel.los_shadowing_db(site, ground_m), spreads.shadowing_nlos_db)
+    rician = is_los * 10 ** (rng.normal(spreads.rician_mean_db, spreads.rician_std_db, shape) / 10)
+    scatter = (rng.standard_normal(shape) + 1j * rng.standard_normal(shape)) / np.sqrt(2)
+    fading_db = 10 * np.log10(np.abs(np.sqrt(rician) + scatter) ** 2 / (rician + 1))
+    shadowing_db = std_db * _shadowing(scenario.environment, at, is_los, rng)
+    return fading_db + shadowing_db - np.where(is_los, *losses_db)
+
+
+def seen(flown: Flown, h_ue: float, at: Array) -> tuple[Array, Array, Array]:
+    """u, v and the element's gain in dBi."""
+    east, north = at.real - flown.east_m, at.imag - flown.north_m
+    turned = (north + 1j * east) * np.exp(-1j * np.radians(flown.heading_deg))
+    ahead, right, below = turned.real, turned.imag, flown.height_m - h_ue
+    slant = np.sqrt(ahead**2 + right**2 + below**2)
+    tilt, roll = np.degrees(np.arcsin(ahead / slant)), np.degrees(np.arctan2(right, below))
+    element_dbi = 8 - np.minimum(12 * (tilt / 65) ** 2 + 12 * (roll / 65) ** 2, 30)
+    return ahead / slant, right / slant, element_dbi
+
+
+def _factor(n: int, x: Array) -> Array:
+    half = np.pi / 2 * np.where(x == 0, 1e-12, x)
+    return np.sin(n * half) ** 2 / (n * np.sin(half) ** 2)
+
+
+def panel_dbi(flown: Flown, h_ue: float, before: Array, after: Array) -> Array:
+    """The gain at `after`, in the beam that is the strongest at `before`."""
+    beam_u, beam_v = np.array(flown.beams).T
+    u, v, _ = seen(flown, h_ue, before[..., None])
+    taken = (_factor(flown.along, u - beam_u) * _factor(flown.across, v - beam_v)).argmax(axis=-1)
+    u, v, element_dbi = seen(flown, h_ue, after)
+    factor = _factor(flown.along, u - beam_u[taken]) * _factor(flown.across, v - beam_v[taken])
+    return element_dbi + 10 * np.log10(factor)
+
+
+def needs_dbm(scenario: Scenario, gains_db: Array) -> Array:
+    """For each row of link gains, the power that serves all but ⌊P_MD·K⌋ of them."""
+    rank = int(scenario.p_md * gains_db.shape[1] + 1e-9)
+    noise_dbm = -174 + 10 * np.log10(scenario.bandwidth_mhz * 1e6) + scenario.noise_figure
+    deciding_db = np.partition(gains_db, rank, axis=1)[:, rank]
+    return scenario.tau + noise_dbm + scenario.extra_loss - deciding_db
+
+
+def drop_shape(scenario: Scenario, field: str, drops: int) -> tuple[int, int, int]:
+    """Placements, drops on each, and devices. The dearer the factoring, the more drops share it."""
+    devices = device_count(scenario, field)
+    is_fixed = field and ground_of(field).kind == "fixed"
+    repeats = min(drops, 1000) if is_fixed else math.ceil(devices / 10)
+    return math.ceil(drops / repeats), repeats, devices
+
+
+def link_gains_db(scenario: Scenario, field: str, flown: Flown, drops: int, seed: int) -> Array:
+    """A row for each drop, and a column for each device."""
+    rng, found = np.random.default_rng(seed), []
+    placements, repeats, devices = drop_shape(scenario, field, drops)
+    batch = max(1, _ENTRIES_AT_ONCE // (devices * max(devices, repeats, len(flown.beams))))
+    for start in range(0, placements, batch):
+        count = min(batch, placements - start)
+        before = place(scenario, field, (count, devices), rng)[:, None]
+        after = move(scenario, before, (count, repeats, devices), rng)
+        ground_m = np.abs(after - complex(flown.east_m, flown.north_m))
+        gains_db = channel_db(scenario, flown.height_m, before, ground_m, rng)
+        found.append(gains_db + panel_dbi(flown, scenario.h_ue, before, after))
+    return np.concatenate(found).reshape(-1, devices)[:drops]
+
+
+def flown_of(plan: Plan) -> Flown:
+    return Flown(**{key: getattr(plan, key) for key in Flown.__dataclass_fields__})
+
+
+def replay(plan: Plan, drops: int = 10_000, seed: int = 1) -> float:
+    """The share of drops in which the plan holds."""
+    gains_db = link_gains_db(plan.scenario, plan.field, flown_of(plan), drops, seed)
+    return float(np.mean(needs_dbm(plan.scenario, gains_db) <= plan.pt_dbm))

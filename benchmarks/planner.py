@@ -1,0 +1,102 @@
+"""The planner beside the plain plan and a NumPy replay: energy, reliability, time and memory."""
+
+import resource
+import statistics
+import sys
+import time
+from collections.abc import Callable
+from concurrent.futures import ProcessPoolExecutor
+from functools import partial
+from multiprocessing import get_context
+
+from benchmarks.oracles.plan_baseline import plain_plan
+from benchmarks.oracles.plan_cases import varied_cases
+from benchmarks.oracles.plan_replay import replay
+from redcap_model.cli.text import table
+from redcap_model.engine.recent_results import RECENT
+from redcap_model.inputs.scenario import Scenario
+from redcap_model.planning.alternatives import plans_by_height, plans_by_panel
+from redcap_model.planning.coverage import plan_coverage
+from redcap_model.planning.planner import compile_plan_kernels, plan
+from redcap_model.planning.shortfall import plan_remedies
+
+REPLAYED_DROPS = 10_000
+
+
+def _seconds(work: Callable[[], object], repeats: int = 1) -> float:
+    """The median, with nothing remembered."""
+    seconds = []
+    for _ in range(repeats):
+        RECENT.clear()
+        start = time.perf_counter()
+        work()
+        seconds.append(time.perf_counter() - start)
+    return statistics.median(seconds)
+
+
+def _time_and_peak_mb(scenario: Scenario, field: str) -> tuple[float, float]:
+    compile_plan_kernels()
+    seconds = _seconds(partial(plan, scenario, field), 3 if scenario.k < 5000 else 1)
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+    return seconds, peak / (2**20 if sys.platform == "darwin" else 2**10)
+
+
+def _against_the_oracles() -> None:
+    rows, ratios, shortfalls = [], [], []
+    for name, (scenario, field) in varied_cases().items():
+        plan_s, ours = _seconds(partial(plan, scenario, field), 3), plan(scenario, field)
+        start = time.perf_counter()
+        replayed = replay(ours, REPLAYED_DROPS)
+        replay_s = time.perf_counter() - start
+        plain = plain_plan(scenario, field, REPLAYED_DROPS)
+        assert plain is not None, f"{name} has no plain plan"
+        ratios.append(ours.energy_uj / plain.energy_uj)
+        shortfalls.append(100 * (scenario.confidence - replayed))
+        rows.append((
+            name, str(ours.devices), f"{ours.along}×{ours.across}, {len(ours.beams)}",
+            f"{ours.energy_uj:,.1f} µJ", f"{plain.energy_uj:,.1f} µJ", f"{ratios[-1]:.2f}",
+            f"{ours.reliability:.1%}", f"{replayed:.1%}", f"{plan_s:.2f} s", f"{replay_s:.2f} s",
+        ))  # fmt: skip
+    header = "Case|K|Panel, beams|Plan|Plain plan|Ratio|Stated|Replayed|Whole plan|One replay"
+    print(table(tuple(header.split("|")), rows))
+    print(
+        f"\nEnergy over the plain plan's: geometric mean {statistics.geometric_mean(ratios):.2f} "
+        f"(target 0.75), at worst {max(ratios):.2f} (limit 1, within noise)."
+        f"\nReplays at worst {max(shortfalls):.2f} points under the confidence (limit 1.5)."
+    )
+
+
+def _time_and_memory() -> None:
+    base = Scenario(k=200, p_md=0.05, pt_max=20)
+    rows = []
+    for name, scenario, field in (
+        ("Plan, K = 200", base, ""),
+        ("Plan, K = 2,000", base.replace(k=2000), ""),
+        ("Plan, K = 10,000 (limit 1 GB)", base.replace(k=10_000), ""),
+        ("Plan, K = 200, confidence 99.9%", base.replace(confidence=0.999, pt_max=30), ""),
+        ("A field 67 km across", base, "60000x30000"),
+    ):
+        with ProcessPoolExecutor(1, get_context("spawn")) as pool:
+            seconds, peak_mb = pool.submit(_time_and_peak_mb, scenario, field).result()
+        rows.append((name, f"{seconds * 1000:,.0f} ms", f"{peak_mb:.0f} MB"))
+    made, short = plan(base), plan(base.replace(pt_max=0))
+    for name, work in (
+        ("Its map, K = 200", partial(plan_coverage, made)),
+        ("Plans by height, K = 200", partial(plans_by_height, made)),
+        ("Plans by panel, K = 200", partial(plans_by_panel, made)),
+        ("Remedies, K = 200", partial(plan_remedies, short)),
+    ):
+        rows.append((name, f"{_seconds(work, 3) * 1000:,.0f} ms", ""))
+    print(table(("Work", "Time", "Peak memory"), rows), end="\n\n")
+
+
+def main() -> None:
+    # In this order, because a new process starts with its parent's peak memory.
+    with ProcessPoolExecutor(1, get_context("spawn")) as pool:
+        pool.submit(compile_plan_kernels).result()
+    _time_and_memory()
+    _against_the_oracles()
+
+
+if __name__ == "__main__":
+    main()
