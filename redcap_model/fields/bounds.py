@@ -17,6 +17,7 @@ MAX_VERTICES = 500_000
 MAX_RINGS = 20_000
 MAX_RECORDS = 4_000_000  # lines of tables, and objects of JSON
 MAX_TAGS = 25_000_000  # of XML, where an element has two
+MAX_HEADER_CELLS = 300_000  # looked at in search of headers, under every separator
 MAX_CROSSINGS = 100_000  # of a boundary's edges
 
 MAX_ARCHIVE_DEPTH = 2  # a KMZ or a workbook inside a zip
@@ -45,6 +46,7 @@ class Allowance:
             "rings and paths": MAX_RINGS,
             "lines or objects": MAX_RECORDS,
             "XML tags": MAX_TAGS,
+            "cells above a header": MAX_HEADER_CELLS,
         }
         self.left = dict(self._limits)
 

@@ -49,9 +49,10 @@ class Columns:
 
 
 def name_words(name: str) -> list[str]:
-    plain = unicodedata.normalize("NFKD", name[:80]).casefold()
-    visible = "".join(c for c in plain if unicodedata.category(c) not in ("Mn", "Cf"))
-    return re.findall(r"[^\W\d_]+|\d+", visible)
+    plain = unicodedata.normalize("NFKD", name.strip()[:80]).casefold()
+    if not plain.isascii():
+        plain = "".join(c for c in plain if unicodedata.category(c) not in ("Mn", "Cf"))
+    return re.findall(r"[^\W\d_]+|\d+", plain)
 
 
 def _has(axis: str, name: str) -> bool:

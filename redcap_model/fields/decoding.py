@@ -4,7 +4,7 @@ import codecs
 import io
 from dataclasses import dataclass
 
-from .bounds import MEGABYTE
+from .bounds import MAX_UPLOAD_BYTES, MEGABYTE, TooLargeError
 
 # Bytes do not tell code pages apart, but digits are the same in all of them.
 CODE_PAGES = ("cp1252", "mac_roman", "cp850", "cp1251", "cp932", "gb18030")
@@ -35,10 +35,15 @@ class Encoded:
         return self.data.count(char.encode(self.encoding))
 
     def utf8(self) -> bytes:
-        if self.encoding == "utf-8":
+        """All of the text, for the formats that are not read as a stream."""
+        if self.encoding == "utf-8" and len(self.data) <= MAX_UPLOAD_BYTES:
             return self.data[self.start :]
-        stream = self.open()
-        return b"".join(piece.encode() for piece in iter(lambda: stream.read(MEGABYTE), ""))
+        stream, whole = self.open(), io.BytesIO()
+        while piece := stream.read(MEGABYTE):
+            whole.write(piece.encode())
+            if whole.tell() > MAX_UPLOAD_BYTES:
+                raise TooLargeError(MAX_UPLOAD_BYTES, "bytes of GeoJSON or WKT")
+        return whole.getvalue()
 
 
 def _is_utf8(data: bytes) -> bool:

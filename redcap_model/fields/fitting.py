@@ -94,6 +94,8 @@ def text_of(kind: str, origin: LonLat, boundary_m: Area | None, lon_lat: Floats)
         wanted_bits = size_bits(*position_lists(positions_m, weights, base_cm)[1:])
         room_bits = max(_ROOM_BITS - wanted_bits, _ROOM_BITS // 5)
         boundary_step_cm, tolerance_cm, rings = _fit_boundary(boundary_m, base_cm, room_bits)
+        if tolerance_cm and not len(rings[0]):
+            raise InputError("The boundary has too many parts for a link. Keep those of one site.")
         if not len(rings[0]):
             raise InputError("The boundary is too thin or too small. Check its CRS and its units.")
     position_step_cm, offset, nodes = _fit_positions(

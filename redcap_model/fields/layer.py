@@ -25,6 +25,7 @@ REASONS = {
     "open_path": "an open path beside other shapes",
     "label": "a point that only labels a shape",
     "waypoint": "a waypoint beside tracks",
+    "unwanted": "a position, where only the boundary was asked for",
     "track": "a track beside fixed devices",
 }
 

@@ -54,6 +54,9 @@ def is_nearly_closed(path_m: Floats) -> bool:
         return False
     length_m = np.hypot(*np.diff(path_m, axis=0).T).sum()
     gap_m = np.hypot(*(path_m[-1] - path_m[0]))
-    hull = shapely.LineString(path_m).convex_hull
-    # An animal that comes home has walked many times the way round its range.
-    return bool(hull.area > 0 and gap_m <= 0.1 * length_m and length_m <= 2.5 * hull.length)
+    path = shapely.LineString(path_m)
+    hull = path.convex_hull
+    if hull.area == 0 or gap_m > 0.1 * min(length_m, 2 * hull.length):
+        return False
+    # An animal that comes home has walked many times the way round, and crossed its own path.
+    return bool(length_m <= 2.5 * hull.length or (gap_m == 0 and path.is_simple))

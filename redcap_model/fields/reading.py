@@ -154,9 +154,11 @@ def _assemble(reading: Reading, choice: Choice, devices: str) -> Field:
     if not layers:
         raise _nothing_left_error(reading.layers)
     swapped, parts = set(map(id, _layers_to_swap(layers, choice))), []
+    has_polygons = any(layer.polygons for layer in layers)
     for layer in layers:
         with naming(layer.name):
-            parts.append(sort_layer(layer, place(layer, choice, id(layer) in swapped), devices))
+            placement = place(layer, choice, id(layer) in swapped)
+            parts.append(sort_layer(layer, placement, devices, has_polygons))
     lon_lat, notes = _positions(parts)
     corners = [rings[0] for part in parts for _, rings in part.polygons]
     origin = median_place(np.vstack(corners)) if corners else (0.0, 0.0)
@@ -224,7 +226,7 @@ def read_field(
 
     `crs` is for files that do not state theirs, such as "EPSG:3006". With the word "swapped"
     they are read latitude or northing first. `devices` overrules the choice between "fixed"
-    and "tracks", and "boundary" joins the positions into an outline.
+    and "tracks", and "boundary" keeps only the boundary, or joins the positions into one.
     """
     files: dict[Path, bytes] = {}
     room = MAX_UPLOAD_BYTES

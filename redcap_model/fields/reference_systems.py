@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from ..arrays import Floats
 from ..inputs.spec import InputError, quote, tidy_text
+from .column_names import name_words
 from .field import FieldNote
 from .layer import Layer
 
@@ -177,6 +178,12 @@ def _choose(layer: Layer, sample: Floats, choice: Choice) -> tuple["CRS", str]:
     )
 
 
+def _calls_northing_x(crs: "CRS", layer: Layer) -> bool:
+    """Surveyors in such grids, as in Sweden or Poland, may head the northing x."""
+    is_x = bool(layer.columns) and "x" in name_words(layer.columns[0])
+    return is_x and crs.is_projected and crs.axis_info[0].direction == "north"
+
+
 def place(layer: Layer, choice: Choice, swap: bool) -> Placement:
     """Raises `CrsNeededError` where the layer's coordinates are open to doubt."""
     order = slice(None, None, -1 if swap else 1)
@@ -193,6 +200,8 @@ def place(layer: Layer, choice: Choice, swap: bool) -> Placement:
     if not is_plausible or (is_polar and _mostly(np.abs(other_way[:, 1]) < 60)):
         example = "({:.10g}, {:.10g})".format(*sample[len(sample) // 2])
         if _is_plausible(crs, other_way) and not swap:
+            if _calls_northing_x(crs, layer):
+                return place(layer, choice, swap=True)
             remedy = f"{quote(choice.text)} swapped".strip()
             first = "latitude" if crs.is_geographic else "northing"
             confirm = " If they are right, give crs=EPSG:4326." if is_plausible else ""

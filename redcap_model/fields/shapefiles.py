@@ -3,7 +3,6 @@
 import io
 import logging
 import struct
-import warnings
 from collections.abc import Iterator
 from contextlib import suppress
 from typing import Any
@@ -49,6 +48,8 @@ def _check_records(shp: bytes) -> int:
             raise TooLargeError(_MOST_RINGS_IN_SHAPE, "rings in one shape")
         if records > MAX_POSITIONS:
             raise TooLargeError(MAX_POSITIONS, "shapes")
+    if at != end:
+        raise _damaged_error()
     return at
 
 
@@ -78,20 +79,19 @@ def read_shapefile(name: str, shp: bytes, prj: bytes, dbf: bytes, allowance: All
     crs = detect_encoding(prj).open().read(20_000).strip()
     layer, deleted = Layer(name, "Shapefile", "shape", allowance, crs), _deleted(dbf)
     try:
-        with warnings.catch_warnings(action="ignore"):
-            reader = shapefile.Reader(shp=io.BytesIO(shp[: _check_records(shp)]))
-            records = _records(dbf)
-            layer.motion = Motion(next(records, []))
-            for row, shape in enumerate(reader.iterShapes(), 1):
-                if row in deleted:
-                    continue
-                cells = next(records, []) if layer.motion.wants_rows else []
-                if shape is None or not shape.points:
-                    layer.leave_out("blank", [row])
-                    continue
-                layer.add_geo_interface(row, shape.__geo_interface__)
-                if cells and len(shape.points) == 1:
-                    layer.motion.see(shape.points[0][0], shape.points[0][1], cells)
+        reader = shapefile.Reader(shp=io.BytesIO(shp[: _check_records(shp)]))
+        records = _records(dbf)
+        layer.motion = Motion(next(records, []))
+        for row, shape in enumerate(reader.iterShapes(), 1):
+            if row in deleted:
+                continue
+            cells = next(records, []) if layer.motion.wants_rows else []
+            if shape is None or not shape.points:
+                layer.leave_out("blank", [row])
+                continue
+            layer.add_geo_interface(row, shape.__geo_interface__)
+            if cells and len(shape.points) == 1:
+                layer.motion.see(shape.points[0][0], shape.points[0][1], cells)
     except InputError:
         raise
     except Exception as error:  # pyshp raises many kinds, and plain Exception too

@@ -41,7 +41,8 @@ def _rows_of(line: Line, layer: Layer) -> Integers:
     return line.row + (np.arange(count) if layer.unit == "point" else np.zeros(count, int))
 
 
-def sort_layer(layer: Layer, placement: Placement, devices: str) -> Sorted:
+def sort_layer(layer: Layer, placement: Placement, devices: str, has_polygons: bool) -> Sorted:
+    """`has_polygons` is of all the field's layers."""
     points, rows = layer.points, np.array(layer.point_rows, dtype=np.int64)
     # A closed path is a boundary, unless it is all there is and the user asks for devices.
     paths_are_devices = devices in ("fixed", "tracks") and not (layer.polygons or len(points))
@@ -49,11 +50,11 @@ def sort_layer(layer: Layer, placement: Placement, devices: str) -> Sorted:
     lines: list[Line] = []
     for line in layer.lines:
         if devices == "boundary":
-            is_fence = len(line.points) >= 3
+            is_fence = len(line.points) >= 3 and (not has_polygons or _is_fence(line, placement))
         else:
             is_fence = not paths_are_devices and _is_fence(line, placement)
         (fences if is_fence else lines).append(line)
-    if devices == "boundary" and not (layer.polygons or fences) and len(points) >= 3:
+    if devices == "boundary" and not (has_polygons or fences) and len(points) >= 3:
         kept = ~are_zero(points, placement.to_degrees(points))
         layer.leave_out("zero", rows[~kept].tolist())
         fences, points, rows = [Line(int(rows[0]), points[kept])], points[:0], rows[:0]
@@ -82,6 +83,7 @@ def sort_layer(layer: Layer, placement: Placement, devices: str) -> Sorted:
             polygons.append((row, in_degrees))
     result = Sorted(layer, placement, polygons, placement.to_degrees(points), rows, kind, why)
     result.leave_out("zero", are_zero(points, result.positions))
+    result.leave_out("unwanted", np.full(len(result.rows), devices == "boundary"))
     result.leave_out("impossible", are_impossible(result.positions))
     if fences:
         text = f"A path in {layer.name} was closed and taken as a boundary."

@@ -5,7 +5,7 @@ import re
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 
-from ..inputs.spec import InputError, quote
+from ..inputs.spec import quote
 from .bounds import Allowance
 from .column_names import Columns, coordinate_columns, crs_column
 from .coordinate_cells import CellError, angle_pair, grid_pair, split_pair
@@ -17,7 +17,6 @@ from .motion import Motion
 from .wkt import WKT_START, add_wkt, split_srid
 
 _MOST_NAMES = 20_000  # looked at while searching for the header
-_MOST_CRSS = 60  # in one table: every UTM zone
 
 Point = tuple[float, float]
 
@@ -63,7 +62,7 @@ def _has_data(columns: Columns, rows: Sequence[Row]) -> bool:
     return False
 
 
-def _find_header(head: Sequence[Row]) -> tuple[int, Columns, bool] | None:
+def _find_header(head: Sequence[Row], allowance: Allowance) -> tuple[int, Columns, bool] | None:
     """The header's index, its coordinate columns, and whether rows below it bear them out."""
     found: tuple[int, Columns, bool] | None = None
     names = 0
@@ -73,6 +72,7 @@ def _find_header(head: Sequence[Row]) -> tuple[int, Columns, bool] | None:
         if (names := names + len(row.cells)) > _MOST_NAMES:
             break
         choices = coordinate_columns(row.cells)
+        allowance.spend("cells above a header", len(row.cells) + len(choices) * len(head) // 10)
         borne_out = next((each for each in choices if _has_data(each, head[index + 1 :])), None)
         if borne_out and (not found or not found[2] or len(borne_out.axes) >= len(found[1].axes)):
             found = index, borne_out, True
@@ -81,8 +81,8 @@ def _find_header(head: Sequence[Row]) -> tuple[int, Columns, bool] | None:
     return found
 
 
-def _score(head: Sequence[Row]) -> int:
-    found = _find_header(head)
+def _score(head: Sequence[Row], allowance: Allowance) -> int:
+    found = _find_header(head, allowance)
     return 0 if not found else 1 + found[2] * len(head[found[0]].cells)
 
 
@@ -101,7 +101,7 @@ def read_rows(name: str, format: str, rows: Iterable[Row], allowance: Allowance)
         head.append(row)
         if (head_cells := head_cells + len(row.cells)) > 10 * _MOST_NAMES:
             break
-    if not (found := _find_header(head)):
+    if not (found := _find_header(head, allowance)):
         raise _no_header_error(head)
     index, columns, _ = found
     header = head[index].cells
@@ -112,8 +112,7 @@ def read_rows(name: str, format: str, rows: Iterable[Row], allowance: Allowance)
 
     def layer_in(crs: str) -> Layer:
         if crs not in layers:
-            if len(layers) == _MOST_CRSS:
-                raise InputError(f"Its rows state more than {_MOST_CRSS} different CRSs.")
+            allowance.spend("files and sheets", bool(layers))
             layers[crs] = Layer(name, format, "row", allowance, crs, in_degrees, used)
             layers[crs].motion = motion
         return layers[crs]
@@ -157,7 +156,7 @@ def _is_shifted(cells: Sequence[str], width: int, point: Point) -> bool:
 
 def read_delimited(name: str, text: Encoded, allowance: Allowance) -> list[Layer]:
     allowance.spend("lines or objects", max(text.count("\n"), text.count("\r")))
-    table = open_table(text, _score)
+    table = open_table(text, lambda head: _score(head, allowance))
     layers = read_rows(name, "TSV" if table.separator == "\t" else "CSV", table.rows(), allowance)
     left_out = sum(each.count for layer in layers for each in layer.left_out)
     if table.separator == " " and left_out >= sum(len(layer.point_rows) for layer in layers):

@@ -138,6 +138,12 @@ def read_workbook(name: str, archive: Archive, allowance: Allowance) -> list[Lay
         skipped.append(title)
     if not layers:
         raise refusal
+    if any(layer.in_degrees and not layer.is_empty for layer in layers):
+        # Beside latitudes, another sheet's bare x and y are more likely a chart's.
+        bare = [each for each in layers if [c.lower() for c in each.columns] == ["x", "y"]]
+        bare = [each for each in bare if not each.stated_crs]
+        skipped += [each.name.removeprefix(f"{name}, sheet ") for each in bare]
+        layers = [each for each in layers if not any(each is other for other in bare)]
     if skipped:
         text = f"Sheets of {name} that are hidden or have no coordinates: {', '.join(skipped[:9])}."
         layers[0].notes.append(FieldNote("sheets_skipped", text))

@@ -55,7 +55,11 @@ def dms(value, form):
         table([("geometry",), *((f"POINT ({x} {y})",) for x, y in SENSORS)]),
         xlsx({"Data": [*TITLES, *((None, *row) for row in SENSOR_ROWS)]}, inline=True),
         xlsx(
-            {"A": SENSOR_ROWS[:4], "Lab": [["pH"], [6.5]], "B": [SENSOR_ROWS[0], *SENSOR_ROWS[4:]]}
+            {
+                "A": SENSOR_ROWS[:4],
+                "Lab": [["x", "y"], [6.5, 3]],
+                "B": [SENSOR_ROWS[0], *SENSOR_ROWS[4:]],
+            }
         ),
     ],
     ids=range(17),
@@ -186,6 +190,14 @@ def test_swapped_coordinates_are_refused_with_a_remedy_that_works(contents, crs,
     field = read(*contents, crs=refusal.value.suggestion)
     assert field.centre == pytest.approx(centre or read(PLAIN).centre, abs=1e-6)
     assert "swapped" in codes(field)
+
+
+@pytest.mark.parametrize("header", [("x", "y"), ("y", "x")])
+def test_a_grid_that_calls_its_northing_x_is_read_either_way(header):
+    to_rt90 = Transformer.from_crs(4326, 3021, always_xy=True)
+    field = read(table([header, to_rt90.transform(16, 60)]), crs="EPSG:3021")
+    assert field.centre == pytest.approx((16, 60), abs=1e-6)
+    assert ("swapped" in codes(field)) == (header[0] == "y")
 
 
 def test_a_field_far_north_is_read_once_confirmed():

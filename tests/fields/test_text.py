@@ -9,6 +9,7 @@ import shapely
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from benchmarks.fields import herd, power_changes_db, ragged_boundary
 from redcap_model.fields.field import field_from_local, field_from_text, with_devices
 from redcap_model.fields.ground import ground_of, is_field_text
 from redcap_model.inputs.spec import InputError
@@ -143,6 +144,17 @@ def test_large_fields_fit_the_link_and_say_how():
     assert [note.code for note in field_from_text(field.field).notes] == ["simplified", "binned"]
     with pytest.raises(InputError, match="Read the file again"):
         with_devices(field.field, "fixed")
+
+
+@pytest.mark.parametrize(
+    ("drawn", "how"),
+    [(lambda: herd(100_000, 500), "binned"), (lambda: ragged_boundary(5000, 500), "simplified")],
+    ids=["fixes", "vertices"],
+)
+def test_fitting_the_link_moves_the_power_by_at_most_a_fifth_of_a_decibel(drawn, how):
+    changes_db, notes = power_changes_db(drawn(), panels=((8, 8, 20),))
+    assert notes == how
+    assert 0 < np.abs(changes_db).max() <= 0.2
 
 
 def test_tracks_and_fixed_devices_can_be_switched():

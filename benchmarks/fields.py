@@ -1,0 +1,182 @@
+"""What fitting a large field into a link costs in power, and how reading grows with a file."""
+
+import itertools
+import json
+import math
+import time
+from collections.abc import Callable, Iterator
+
+import numpy as np
+import shapely
+
+from redcap_model.arrays import Floats
+from redcap_model.cli.text import table
+from redcap_model.fields.field import field_from_local
+from redcap_model.fields.frame import points_to_degrees
+from redcap_model.fields.ground import ground_of
+from redcap_model.fields.reading import read_field_bytes
+
+CENTRE = (15.0, 50.0)
+SHADOWING_DB = 4  # the least in TR 38.901's rural model, which hides the least
+HEIGHTS_M = (35, 120)
+PANELS = ((4, 4, 8), (8, 8, 20), (8, 8, 64), (16, 4, 32))  # along, across, beams
+MISS_CHANCES = (0.02, 0.0005)  # 95% of drops serve 95 of 100 devices, or all of them
+
+_LEVELS = np.linspace(-8, 8, 3201)
+_NORMAL_TAIL = np.array([math.erfc(level / math.sqrt(2)) / 2 for level in _LEVELS])
+
+
+def _sines(points_m: Floats, height_m: float) -> Floats:
+    sines: Floats = points_m / np.sqrt((points_m**2).sum(axis=1) + height_m**2)[:, None]
+    return sines
+
+
+def _beams(sines: Floats, weights: Floats, sides: Floats, count: int) -> Floats:
+    """Weighted k-means in beam widths, from seeds that lie far apart."""
+    scaled = sines * sides
+    centres = scaled[[weights.argmax()]]
+    while len(centres) < count:
+        nearest = ((scaled[:, None] - centres) ** 2).sum(axis=2).min(axis=1)
+        centres = np.vstack([centres, scaled[nearest.argmax()]])
+    for _ in range(5):
+        owner = ((scaled[:, None] - centres) ** 2).sum(axis=2).argmin(axis=1)
+        for beam in np.unique(owner):
+            centres[beam] = np.average(scaled[owner == beam], 0, weights[owner == beam])
+    beams: Floats = centres / sides
+    return beams
+
+
+def _loss_db(points_m: Floats, height_m: float, sides: Floats, beams: Floats) -> Floats:
+    """Free space, less the gain of the strongest beam of a panel that faces down."""
+    sines, best = _sines(points_m, height_m), np.zeros(len(points_m))
+    for beam in beams:
+        half = (sines - beam) / 2
+        best = np.maximum(best, (sides * (np.sinc(sides * half) / np.sinc(half)) ** 2).prod(axis=1))
+    angles_deg = np.degrees([np.arcsin(sines[:, 0]), np.arctan2(points_m[:, 1], height_m)])
+    element_db = 8 - np.minimum(12 * ((angles_deg / 65) ** 2).sum(axis=0), 30)
+    spreading_db = 10 * np.log10((points_m**2).sum(axis=1) + height_m**2)
+    loss_db: Floats = spreading_db - element_db - 10 * np.log10(best)
+    return loss_db
+
+
+def _power_db(loss_db: Floats, weights: Floats, miss_chance: float) -> float:
+    """The level at which a device is missed that often. It is exact, so no noise hides a change."""
+    low, high = loss_db.min() - 40, loss_db.max() + 40
+    while high - low > 1e-3:
+        middle = (low + high) / 2
+        misses = np.interp((middle - loss_db) / SHADOWING_DB, _LEVELS, _NORMAL_TAIL)
+        is_short = np.average(misses, weights=weights) > miss_chance
+        low, high = (middle, high) if is_short else (low, middle)
+    return float(high)
+
+
+def power_changes_db(
+    drawn: Floats | shapely.Polygon,
+    tracks: bool = True,
+    panels: tuple[tuple[int, ...], ...] = PANELS,
+) -> tuple[list[float], str]:
+    """For plans made on a field's text, the power on the whole data less that on the text."""
+    if isinstance(drawn, shapely.Polygon):
+        field = field_from_local(CENTRE, drawn)
+    else:
+        field = field_from_local(CENTRE, positions_m=drawn, tracks=tracks)
+    ground = ground_of(field.field)
+
+    def recentred(points_m: Floats) -> Floats:
+        return np.column_stack(ground.from_lon_lat(*points_to_degrees(CENTRE, points_m).T))
+
+    if isinstance(drawn, shapely.Polygon) and ground.boundary is not None:
+        spots_m: Floats = (
+            np.random.default_rng(0).uniform(-1.1, 1.1, (150_000, 2)) * ground.radius_m
+        )
+        whole = shapely.transform(drawn, lambda points_m: recentred(points_m).astype(float))
+        whole_m = spots_m[shapely.contains_xy(whole, *spots_m.T)]
+        held_m = spots_m[shapely.contains_xy(ground.boundary, *spots_m.T)]
+        weights: Floats = np.ones(len(held_m))
+    else:
+        whole_m, held_m = recentred(np.asarray(drawn)), ground.positions_m.astype(float)
+        weights = ground.weights.astype(float)
+    changes, some = [], slice(None, None, len(held_m) // 8000 + 1)
+    for height_m, (*sizes, count) in itertools.product(HEIGHTS_M, panels):
+        sides = np.array(sizes, float)
+        beams = _beams(_sines(held_m[some], height_m), weights[some], sides, count)
+        whole_db, held_db = (_loss_db(each, height_m, sides, beams) for each in (whole_m, held_m))
+        changes += [
+            _power_db(whole_db, np.ones(len(whole_m)), chance) - _power_db(held_db, weights, chance)
+            for chance in MISS_CHANCES
+        ]
+    return changes, " ".join(note.code for note in field.notes) or "whole"
+
+
+def herd(count: int, spread_m: float) -> Floats:
+    """Animals that graze at large, and spend a third of their time at three troughs."""
+    random = np.random.default_rng(1)
+    troughs = random.uniform(-spread_m, spread_m, (3, 2))
+    resting = troughs[random.integers(3, size=count // 3)] + random.normal(0, 4, (count // 3, 2))
+    return np.vstack([resting, random.normal(0, spread_m / 2, (count - len(resting), 2))])
+
+
+def ragged_boundary(count: int, radius_m: float) -> shapely.Polygon:
+    """Lobed, and with a metre of noise, as if walked with a phone."""
+    angles = np.linspace(0, 2 * np.pi, count, endpoint=False)
+    noise_m = np.random.default_rng(2).normal(0, 1, count) * min(5000 / count, 1)
+    radii_m = radius_m * (1 + 0.25 * np.sin(5 * angles)) + noise_m
+    return shapely.Polygon(np.column_stack([radii_m * np.cos(angles), radii_m * np.sin(angles)]))
+
+
+def _fields() -> Iterator[tuple[str, Floats | shapely.Polygon, bool]]:
+    random = np.random.default_rng(3)
+    for side_m in (300, 2000):
+        yield f"100,000 fixes all over {side_m} m", random.uniform(0, side_m, (100_000, 2)), True
+        yield f"100,000 fixes of a herd, {side_m} m", herd(100_000, side_m / 2), True
+        yield f"5,000 vertices, {side_m} m", ragged_boundary(5000, side_m / 2), False
+        yield f"10,000 devices, {side_m} m", random.uniform(0, side_m, (10_000, 2)), False
+
+
+def _fixes(row: str, head: str = "", tail: str = "") -> Callable[[int], str]:
+    def write(count: int) -> str:
+        places = points_to_degrees(CENTRE, herd(count, 500)).round(7).tolist()
+        return head + "".join(row.format(x=x, y=y, n=n) for n, (x, y) in enumerate(places)) + tail
+
+    return write
+
+
+def _outline(count: int) -> str:
+    ring = points_to_degrees(CENTRE, shapely.get_coordinates(ragged_boundary(count, 500)))
+    return json.dumps({"type": "Polygon", "coordinates": [ring.round(9).tolist()]})
+
+
+def _reading_s(content: bytes) -> float:
+    seconds = []
+    for _ in range(3):
+        start = time.process_time()
+        read_field_bytes([("", content)])
+        seconds.append(time.process_time() - start)
+    return min(seconds)
+
+
+def main() -> None:
+    rows = []
+    for name, drawn, tracks in _fields():
+        changes, how = power_changes_db(drawn, tracks)
+        sizes_db = np.abs(changes)
+        rows.append((name, how, f"{np.median(sizes_db):.3f} dB", f"{sizes_db.max():.3f} dB"))
+    print(table(("Field", "Text", "Median change", "Largest (aim: 0.2)"), rows), end="\n\n")
+
+    point = '{{"type":"Feature","geometry":{{"type":"Point","coordinates":[{x},{y}]}}}}\n'
+    track = '<trkpt lat="{y}" lon="{x}"><time>{n}</time></trkpt>\n'
+    rows = []
+    for name, write, count in (
+        ("CSV fixes", _fixes("A,{n},{y},{x}\n", "collar,time,lat,lon\n"), 100_000),
+        ("GPX fixes", _fixes(track, "<gpx><trk>", "</trk></gpx>"), 50_000),
+        ("GeoJSON fixes", _fixes(point), 50_000),
+        ("GeoJSON vertices", _outline, 5000),
+    ):
+        small_s, large_s = (_reading_s(write(each).encode()) for each in (count, 10 * count))
+        ratio = f"{large_s / small_s:.1f}×"
+        rows.append((f"{count:,} {name}", f"{small_s:.2f} s", f"{large_s:.2f} s", ratio))
+    print(table(("File", "Reading", "Ten times the file", "Ratio (aim: 11)"), rows))
+
+
+if __name__ == "__main__":
+    main()
