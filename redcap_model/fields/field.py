@@ -78,8 +78,8 @@ def _fitting_notes(header: Header, ground: Ground) -> tuple[FieldNote, ...]:
     if header.binned:
         text = (
             f"To fit in a link, {header.places:,} positions were binned into "
-            f"{len(ground.weights):,} squares of {header.position_step_cm / 100:g} m, "
-            "each with its weight."
+            f"{len(ground.weights):,}, each with its weight, "
+            f"on a grid of {header.position_step_cm / 100:g} m."
         )
         notes.append(FieldNote("binned", text))
     return tuple(notes)

@@ -17,6 +17,9 @@ from .packing import CAPACITY_BITS, pack, size_bits
 
 _ROOM_BITS = CAPACITY_BITS - 800  # the header takes less than that
 _SMALL_RADIUS_M = 30  # below this, decimetres would show in the area
+_CROWD_BINS, _CROWD_SHARE = 9, 0.6  # a crowd: so few bins hold that share of the weight
+_BUSY_SHARE = 0.003
+_HALVINGS = 6
 
 
 def _finest(base_cm: int, fits: Callable[[int], bool]) -> int:
@@ -50,15 +53,48 @@ def _fit_boundary(
     return max(base_cm, tolerance_cm // 2), tolerance_cm, simplified(tolerance_cm) or ()
 
 
+def _bins(positions_m: Floats, weights: Integers, step_cm: int) -> tuple[Integers, Integers]:
+    """The bin of each position, and each bin's weight."""
+    corners = np.floor(positions_m * (100 / step_cm)).astype(np.int64)
+    bin_of = np.unique((corners[:, 0] << 32) + corners[:, 1], return_inverse=True)[1]
+    return bin_of, np.bincount(bin_of, weights).astype(np.int64)
+
+
+def _is_crowded(positions_m: Floats, weights: Integers, step_cm: int) -> bool:
+    loads = np.sort(_bins(positions_m, weights, step_cm)[1])
+    return bool(loads[-_CROWD_BINS:].sum() > _CROWD_SHARE * loads.sum())
+
+
+def _thinned(positions_m: Floats, weights: Integers, step_cm: int) -> Floats:
+    """Each position at the mean of its bin. Busy bins are quartered, down to the step."""
+    thinned_m, busy = positions_m.copy(), np.arange(len(weights))
+    for halvings in range(_HALVINGS, 0, -1):
+        bin_of, loads = _bins(positions_m[busy], weights[busy], step_cm << halvings)
+        sums_m = [np.bincount(bin_of, weights[busy] * each) for each in positions_m[busy].T]
+        is_quiet = (loads < _BUSY_SHARE * weights.sum())[bin_of]
+        thinned_m[busy[is_quiet]] = (np.column_stack(sums_m) / loads[:, None])[bin_of[is_quiet]]
+        busy = busy[~is_quiet]
+    return thinned_m
+
+
 def _fit_positions(
     positions_m: Floats, weights: Integers, base_cm: int, room_bits: int
 ) -> tuple[int, int, tuple[Integers, ...]]:
     """The lattice's step and offset, and the lists."""
 
-    def fits(step_cm: int) -> bool:
-        return size_bits(*position_lists(positions_m, weights, step_cm)[1:]) <= room_bits
+    def fits(points_m: Floats, step_cm: int) -> bool:
+        # If some of the positions do not fit, sorting them all can be spared.
+        return all(
+            size_bits(*position_lists(points_m[::nth], weights[::nth], step_cm)[1:]) <= room_bits
+            for nth in dict.fromkeys((len(weights) // CAPACITY_BITS + 1, 1))
+        )
 
-    step_cm = _finest(base_cm, fits)
+    step_cm = _finest(base_cm, lambda step: fits(positions_m, step))
+    if step_cm > 10 * base_cm and _is_crowded(positions_m, weights, step_cm):
+        # A plan may serve just the crowd at a trough, from low down, where metres matter.
+        whole_m, least_cm = positions_m, max(step_cm >> _HALVINGS, 2 * base_cm)
+        step_cm = _finest(least_cm, lambda step: fits(_thinned(whole_m, weights, step), step))
+        positions_m = _thinned(whole_m, weights, step_cm)
     offset, *lists = position_lists(positions_m, weights, step_cm)
     return step_cm, offset, tuple(lists)
 

@@ -44,8 +44,14 @@ def position_lists(
     nodes = np.rint(positions_m * (100 / step_cm)).astype(np.int64)
     offset = -int(nodes.min(initial=0))
     codes = _spread(nodes[:, 0] + offset) | _spread(nodes[:, 1] + offset) << 1
-    occupied, node_of = np.unique(codes, return_inverse=True)
-    extra = np.bincount(node_of, weights).astype(np.int64) - 1
+    if codes.max(initial=0) < 4 * len(codes):  # counting needs no sort
+        loads = np.bincount(codes, weights)
+        occupied = np.flatnonzero(loads)
+        loads = loads[occupied]
+    else:
+        occupied, node_of = np.unique(codes, return_inverse=True)
+        loads = np.bincount(node_of, weights)
+    extra = loads.astype(np.int64) - 1
     return offset, np.diff(occupied, prepend=-1) - 1, extra if extra.any() else NO_VALUES
 
 

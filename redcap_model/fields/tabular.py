@@ -157,8 +157,10 @@ def _is_shifted(cells: Sequence[str], width: int, point: Point) -> bool:
 def read_delimited(name: str, text: Encoded, allowance: Allowance) -> list[Layer]:
     allowance.spend("lines or objects", max(text.count("\n"), text.count("\r")))
     table = open_table(text, lambda head: _score(head, allowance))
+    if not _score(head := table.head(), allowance):  # before a stray quote in prose is an error
+        raise _no_header_error(head)
     layers = read_rows(name, "TSV" if table.separator == "\t" else "CSV", table.rows(), allowance)
     left_out = sum(each.count for layer in layers for each in layer.left_out)
     if table.separator == " " and left_out >= sum(len(layer.point_rows) for layer in layers):
-        raise _no_header_error(table.head())  # prose that happens to name the coordinates
+        raise _no_header_error(head)  # prose that happens to name the coordinates
     return layers

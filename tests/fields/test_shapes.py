@@ -73,7 +73,7 @@ def test_a_resaved_file_gives_the_same_text(name):
         *(text.replace("\n", end) for end in ("\r\n", "\r", "\n\n")),
         f"\n\n{text}\n\x1a",
         gzip.compress(text.encode()),
-        zipped({f"export/{name}": text, "__MACOSX/._x": b"\x00\x05", "README.txt": "Our farm."}),
+        zipped({f"export/{name}": text, "__MACOSX/._x": b"\x00\x05", "README.txt": '"Our farm'}),
     ]
     assert {read(each).field for each in resaved} == {read(text).field}
 

@@ -157,6 +157,20 @@ def test_fitting_the_link_moves_the_power_by_at_most_a_fifth_of_a_decibel(drawn,
     assert 0 < np.abs(changes_db).max() <= 0.2
 
 
+def test_a_crowd_keeps_its_shape_among_scattered_fixes():
+    random = np.random.default_rng(5)
+    crowd_m = random.normal(0, 5, (45_000, 2))
+    drawn_m = np.vstack([crowd_m, random.uniform(-400, 400, (5000, 2))])
+    ground = ground_of(field_from_local((10, 50), positions_m=drawn_m, tracks=True).field)
+    held_m = np.repeat(in_drawn_frame(ground, (10, 50), ground.positions_m), ground.weights, axis=0)
+
+    def loss_db(points_m):
+        """Free space from 10 m above the crowd, to the nearest 85% of the fixes."""
+        return np.sort(10 * np.log10((points_m**2).sum(axis=1) + 10**2))[:42_500].mean()
+
+    assert loss_db(held_m) == pytest.approx(loss_db(drawn_m), abs=0.05)
+
+
 def test_tracks_and_fixed_devices_can_be_switched():
     fixed = with_devices(TRACKS, "fixed")
     assert (fixed.kind, fixed.devices, fixed.fixes) == ("fixed", 3, None)
