@@ -8,6 +8,7 @@ from dash import Dash
 from flask import Flask
 
 from redcap_model.engine.solver import compile_kernels
+from redcap_model.planning.planner import compile_plan_kernels
 
 if TYPE_CHECKING or not __package__:  # a checkout
     from callbacks import wiring
@@ -38,6 +39,7 @@ def create_app() -> Dash:
         dashboard, page.VIEWS, ids.Id.VIEW, page.SLIDER_IDS, snippets.reproduce, report.report_html
     )
     compile_kernels()
+    compile_plan_kernels()
     return dashboard
 
 

@@ -16,6 +16,15 @@ function moveTo(plot, points) {
   }
 }
 
+/** On a map, a click anywhere sets two keys to the place, rounded to what a pixel can tell. */
+function moveToPlace(plot, { target, clientX, clientY }) {
+  const [{ xaxis, yaxis }, box] = [plot._fullLayout, target.getBoundingClientRect()];
+  const decimals = Math.abs(xaxis.p2d(1) - xaxis.p2d(0)) < 0.1 ? 1 : 0;
+  const place = [xaxis.p2d(clientX - box.left), yaxis.p2d(clientY - box.top)];
+  const keys = plot.layout.meta.placeKeys;
+  return () => state.edit(Object.fromEntries(keys.map((key, i) => [key, place[i].toFixed(decimals)])));
+}
+
 export function play(name) {
   const frame = { duration: FRAME_MS, redraw: true };
   const options = { frame, transition: { duration: 0 }, mode: "immediate" };
@@ -41,10 +50,22 @@ export function start() {
     listening.add(plot);
     let pending;
     // The wait tells a click from the double click that resets the zoom.
-    plot.on("plotly_click", ({ points }) => {
+    const soon = (act) => {
       clearTimeout(pending);
-      pending = setTimeout(() => moveTo(plot, points), 300);
+      pending = setTimeout(act, 300);
+    };
+    plot.on("plotly_click", ({ points }) => {
+      if (plot.layout.meta?.clickKeys?.length) soon(() => moveTo(plot, points));
     });
-    plot.on("plotly_doubleclick", () => clearTimeout(pending));
+    // Plotly reports clicks on data alone, and the drone may hover outside the field.
+    let doubleClickAt = -Infinity;
+    plot.addEventListener("click", (event) => {
+      const isOnMap = plot.layout.meta?.placeKeys && event.target.matches(".nsewdrag");
+      if (isOnMap && performance.now() - doubleClickAt > 300) soon(moveToPlace(plot, event));
+    });
+    plot.on("plotly_doubleclick", () => {
+      clearTimeout(pending);
+      doubleClickAt = performance.now();
+    });
   });
 }

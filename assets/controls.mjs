@@ -35,6 +35,15 @@ function showTabs() {
   }
 }
 
+function showIdle() {
+  for (const element of document.querySelectorAll("[data-idle]")) {
+    const reason = state.whyIdle(element.dataset.idle);
+    const text = reason ? `Not used here: ${reason}.` : "";
+    if (element.textContent !== text) element.textContent = text;
+  }
+  document.getElementById("field-elsewhere").hidden = !(state.whyIdle("field") && state.field());
+}
+
 export function show(refused) {
   document.querySelectorAll("input[id^=entry-]").forEach((entry) => showEntry(entry, refused));
   for (const select of document.querySelectorAll("select[data-key]")) {
@@ -45,6 +54,7 @@ export function show(refused) {
   document.getElementById("more-changed").textContent = changed.length
     ? ` ${changed.length} changed`
     : "";
+  showIdle();
   showTabs();
 }
 

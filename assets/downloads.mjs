@@ -28,7 +28,7 @@ export async function saveImage(name, format) {
   const plot = plotOf(name);
   if (!plot?.data?.length) return notify("download", ["This chart is not drawn yet."]);
   const settings = [...new URLSearchParams(state.query())].filter(
-    ([key]) => !/^(view|theme|pin\d.*)$/.test(key),
+    ([key]) => !/^(view|theme|field|beams|pin\d.*)$/.test(key),
   );
   const title = {
     text: plot.closest(".card").querySelector("h2").innerHTML,

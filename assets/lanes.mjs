@@ -9,7 +9,7 @@ const lanes = new Map();
 let tickets = 0;
 
 function reportActivity() {
-  const busy = [...lanes.values()].some((lane) => lane.wanted || lane.ticket);
+  const busy = [...lanes.values()].some((lane) => lane.wanted || lane.ticket || lane.holds);
   document.body.dataset.activity = busy ? "busy" : "idle";
 }
 
@@ -19,7 +19,7 @@ export class Lane {
    * long as `mustWait` says so.
    */
   constructor(name, { compose, receive, restMs = 0, mustWait = () => false }) {
-    Object.assign(this, { name, compose, receive, restMs, mustWait, failures: 0, settledAt: 0 });
+    Object.assign(this, { name, compose, receive, restMs, mustWait, failures: 0, holds: 0, settledAt: 0 });
     lanes.set(name, this);
   }
 
@@ -28,8 +28,17 @@ export class Lane {
   }
 
   ask() {
+    if (lanes.get(this.name) !== this) return; // closed
     this.wanted = true;
     if (!this.ticket && !this.timer) this.#send();
+    reportActivity();
+  }
+
+  /** Counts as busy until `work`, which is done elsewhere, has ended. */
+  async holdFor(work) {
+    this.holds += 1;
+    await work;
+    this.holds -= 1;
     reportActivity();
   }
 

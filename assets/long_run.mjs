@@ -1,4 +1,4 @@
-// Rerunning the open view at the paper's number of drops, with progress and cancel.
+// Work with progress and cancel: the open view at the paper's number of drops, or a slow panel.
 
 import { notify } from "./notices.mjs";
 import * as state from "./state.mjs";
@@ -41,8 +41,8 @@ async function* statuses(reply) {
   }
 }
 
-async function follow(query, signal) {
-  const reply = await fetch(`_long-run?${query}`, { method: "POST", signal });
+async function follow(path, query, signal) {
+  const reply = await fetch(`${path}?${query}`, { method: "POST", signal });
   if (!reply.ok) throw new Error((await reply.json()).error);
   let last = {};
   for await (last of statuses(reply)) {
@@ -52,28 +52,64 @@ async function follow(query, signal) {
   if (!last.done) throw new Error("The connection ended early.");
 }
 
-export async function start(trials) {
-  if (running) return;
-  const [asked, before] = [state.query(), state.value("trials")];
-  running = new AbortController();
+/** Shows a run's progress until it ends, and says whether it finished. */
+async function run(path, query, label) {
+  const own = (running = new AbortController());
   part("progress").value = 0;
-  part("[role=status]").textContent = "Running…";
+  part("[role=status]").textContent = label;
   notify("long-run");
   show();
-  part("[data-action=cancel-run]").focus();
-  const query = state.query({ trials });
   try {
-    await follow(query, running.signal);
-    if (state.query() === asked) {
-      finished = { trials, before };
-      state.set({ trials });
-    } else {
-      const link = `${state.pageUrl()}?${query}`;
-      notify("long-run", [`The long run finished after you moved on. Its result is at ${link}`]);
-    }
+    await follow(path, query, own.signal);
+    return true;
   } catch (error) {
-    if (!running.signal.aborted) notify("long-run", [`The long run stopped. ${error.message}`]);
+    if (!own.signal.aborted) notify("long-run", [`The long run stopped. ${error.message}`]);
+    return false;
+  } finally {
+    running = null;
+    setTimeout(show);
   }
-  running = null;
-  show();
 }
+
+export async function start(trials) {
+  if (running) return;
+  const [asked, before, query] = [state.query(), state.value("trials"), state.query({ trials })];
+  const finishes = run("_long-run", query, "Running…");
+  part("[data-action=cancel-run]").focus();
+  if (!(await finishes)) return;
+  if (state.query() === asked) {
+    finished = { trials, before };
+    state.set({ trials });
+  } else {
+    const link = `${state.pageUrl()}?${query}`;
+    notify("long-run", [`The long run finished after you moved on. Its result is at ${link}`]);
+  }
+}
+
+let queue = Promise.resolve();
+let panelRun = null; // the query of the panel that is being computed
+let cancelledQuery = null;
+
+/**
+ * Computes one panel that would take too long to wait for in silence, after those asked before it.
+ * Gives "done", "cancelled", or "outdated" if the state has moved on.
+ */
+export function computePanel(name) {
+  const query = state.query();
+  queue = queue.then(async () => {
+    while (running) await new Promise((resume) => setTimeout(resume, 100));
+    if (query === state.query() && query !== cancelledQuery) {
+      panelRun = query;
+      const hasFinished = await run(`_long-run/${name}`, query, "Planning…");
+      panelRun = null;
+      if (!hasFinished && query === state.query()) cancelledQuery = query;
+    }
+    return query !== state.query() ? "outdated" : query === cancelledQuery ? "cancelled" : "done";
+  });
+  return queue;
+}
+
+state.onChange(() => {
+  cancelledQuery = null;
+  if (panelRun !== null && panelRun !== state.query()) cancel();
+});

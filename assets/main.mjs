@@ -3,6 +3,7 @@
 import * as charts from "./charts.mjs";
 import * as controls from "./controls.mjs";
 import { copy, saveFromServer, saveImage } from "./downloads.mjs";
+import * as field from "./field.mjs";
 import { resolved } from "./lanes.mjs";
 import * as longRun from "./long_run.mjs";
 import * as panels from "./panels.mjs";
@@ -29,6 +30,10 @@ const ACTIONS = {
   "copy-text": (button) => copy(document.getElementById(button.dataset.source).textContent, button),
   download: ({ dataset: { chart, format } }) =>
     format === "csv" ? saveFromServer(`data/${chart}.csv`) : saveImage(chart, format),
+  export: ({ dataset }) => saveFromServer(`api/v1/plan/${dataset.kind}`),
+  "choose-files": field.choose,
+  "read-again": field.readAgain,
+  "take-as": ({ dataset }) => field.takeAs(dataset.devices),
   report: () => saveFromServer("report.html"),
   "long-run": ({ dataset }) => longRun.start(dataset.trials),
   "cancel-run": longRun.cancel,
@@ -47,6 +52,7 @@ function onClick(event) {
 
 function onKey({ key, target }) {
   if (key === "Enter" && target.id === "pin-name") pin();
+  if (key === "Enter" && target.id === "field-crs") field.readAgain();
   const takeAway = document.getElementById("take-away");
   if (key === "Escape" && takeAway.open) {
     takeAway.open = false;
@@ -59,7 +65,11 @@ function start() {
   sliders.start();
   controls.start();
   charts.start();
-  panels.start(controls.show);
+  field.start();
+  panels.start(() => {
+    controls.show();
+    field.show();
+  });
   state.onChange(({ slid, refused }) => {
     sliders.show(slid);
     controls.show(refused);

@@ -1,7 +1,7 @@
 // Keeps the open view's panels in step with the state.
 
 import { Lane } from "./lanes.mjs";
-import { followsLongRun } from "./long_run.mjs";
+import { computePanel, followsLongRun } from "./long_run.mjs";
 import { notify } from "./notices.mjs";
 import * as state from "./state.mjs";
 
@@ -40,14 +40,22 @@ function panelLane({ dataset }) {
   let shown = {};
   const isQuick = dataset.eager === "true";
   const quickOnesAreBusy = () => panels.some((p) => !p.restMs && p.wasActiveWithin(REST_MS));
-  return new Lane(dataset.lane, {
+  let computedQuery = null;
+  async function compute() {
+    const outcome = await computePanel(dataset.lane);
+    if (outcome === "done") computedQuery = state.query();
+    if (outcome !== "cancelled") return lane.ask();
+    errors.set(dataset.lane, "Planning stopped, so what is dimmed is out of date.");
+    showErrors();
+  }
+  const lane = new Lane(dataset.lane, {
     restMs: isQuick ? 0 : REST_MS,
     mustWait: () => !isQuick && quickOnesAreBusy() && !isInSight(dataset.watch),
     compose: () => ({
       query: state.query(lacksWebGl() ? { plot: "heatmap" } : {}),
       theme: theme(),
       touch: matchMedia("(pointer: coarse)").matches,
-      afterLongRun: followsLongRun(),
+      afterLongRun: followsLongRun() || computedQuery === state.query(),
       shown,
     }),
     receive(reply) {
@@ -55,8 +63,10 @@ function panelLane({ dataset }) {
       if (reply.error) errors.set(dataset.lane, reply.error);
       else errors.delete(dataset.lane);
       showErrors();
+      if (reply.needsLongRun && !lane.wanted) lane.holdFor(compute());
     },
   });
+  return lane;
 }
 
 function mount(view, onMounted) {

@@ -8,7 +8,7 @@ const ADDRESS_INTERVAL_MS = 110;
 
 let texts = {}; // keys that differ from their default, in clean form
 let defaults = {};
-let placeholders = {};
+let hints = { placeholders: {}, idle: {}, field: null };
 let linkLane;
 let addressTimer = null;
 let addressIsBehind = false;
@@ -17,7 +17,9 @@ let slidMeanwhile = {};
 const listeners = [];
 
 export const value = (key) => texts[key] ?? defaults[key] ?? "";
-export const placeholder = (key) => placeholders[key];
+export const placeholder = (key) => hints.placeholders[key];
+export const whyIdle = (key) => hints.idle[key];
+export const field = () => hints.field;
 export const isChanged = (key) => key in texts;
 export const isLoaded = () => "view" in defaults;
 export const pageUrl = () => location.origin + location.pathname;
@@ -79,7 +81,7 @@ function receive(reply) {
   notify("edit", reply.error ? [`${reply.error} Nothing was changed.`] : []);
   if (!reply.error) {
     if (addressIsBehind && !step.isInAddressBar) history.replaceState(null, "", link());
-    ({ texts, defaults, placeholders } = reply);
+    ({ texts, defaults, ...hints } = reply);
     assign(slidMeanwhile);
     if (step.address !== undefined) notify("link", reply.problems);
     if (!step.isInAddressBar) writeAddress(true);

@@ -9,24 +9,22 @@ from typing import Any, TypeVar
 from dash import ClientsideFunction, Dash, Input, Output, no_update
 
 from redcap_model import InputError
-from redcap_model.analysis.sweeps import FAMILY_VALUES
-from redcap_model.engine.execution import Supervisor, supervised
-from redcap_model.inputs.links import Link, edit_link, read_link
-from redcap_model.inputs.options import OPTIONS
-from redcap_model.inputs.scenario import defaults_for
+from redcap_model.engine.execution import Supervisor, TooMuchWorkError, supervised
+from redcap_model.inputs.links import Link, read_link
 from redcap_model.inputs.spec import format_value
 from redcap_model.results import Record
 
 from .changes import changed_figure, changed_text
 from .contracts import Panel, Reproduce, Views
+from .link_state import opened_link, page_state
 from .web.cache import ResultCache
-from .web.limits import LIVE_WORK, LONG_RUN_WORK
+from .web.limits import LIVE_WORK, LONG_RUN_WORK, QUICK_WORK
 
 Kind = TypeVar("Kind")
 Respond = Callable[[Record], tuple[Sequence[Any], Record]]
 
 
-def _field(request: Record, name: str, default: Kind) -> Kind:
+def _part(request: Record, name: str, default: Kind) -> Kind:
     value = request.get(name, default)
     if not isinstance(value, type(default)):
         raise InputError(f"The request's {name} must be a {type(default).__name__}.")
@@ -34,7 +32,7 @@ def _field(request: Record, name: str, default: Kind) -> Kind:
 
 
 def _link(request: Record) -> Link:
-    return read_link(_field(request, "query", ""), lenient=True)
+    return read_link(_part(request, "query", ""), lenient=True)
 
 
 def _register(app: Dash, name: str, outputs: Sequence[tuple[str, str]], respond: Respond) -> None:
@@ -55,10 +53,16 @@ def _register(app: Dash, name: str, outputs: Sequence[tuple[str, str]], respond:
 
 def register_panel(app: Dash, panel: Panel, cache: ResultCache) -> None:
     def respond(request: Record) -> tuple[Sequence[Any], Record]:
-        link, shown = _link(request), _field(request, "shown", dict[str, Any]())
+        link, shown = _link(request), _part(request, "shown", dict[str, Any]())
         # After a long run the answer is cached. If the cache has lost it, it is computed again.
-        with supervised(Supervisor(LONG_RUN_WORK if request.get("afterLongRun") else LIVE_WORK)):
-            findings = cache.findings(panel, link)
+        usual = QUICK_WORK if panel.shows_progress else LIVE_WORK
+        try:
+            with supervised(Supervisor(LONG_RUN_WORK if request.get("afterLongRun") else usual)):
+                findings = cache.findings(panel, link)
+        except TooMuchWorkError as error:
+            if error.work > LIVE_WORK:
+                raise TooMuchWorkError(error.work, max(error.limit, LIVE_WORK)) from None
+            return [no_update] * len(panel.outputs), {"needsLongRun": True}
         theme = "dark" if request.get("theme") == "dark" else "light"
         drawn = panel.draw(link, findings, theme, bool(request.get("touch")))
         updates = {
@@ -73,35 +77,22 @@ def register_panel(app: Dash, panel: Panel, cache: ResultCache) -> None:
     _register(app, panel.name, panel.outputs, respond)
 
 
-def _usual_lists(link: Link) -> dict[str, str]:
-    """What the lists of curves and regions hold while their boxes are empty."""
-    owners = {"family_values": link.options.family, "overlay_values": link.options.overlay}
-    return {key: format_value(FAMILY_VALUES.get(owner)) for key, owner in owners.items()}
-
-
 def register_link(app: Dash, views: Views, view_id: str) -> None:
     """Reads the address and typed entries, and puts up the view that they name."""
 
     def respond(request: Record) -> tuple[Sequence[Any], Record]:
-        link = _link(request)
-        if edits := _field(request, "edits", dict[str, Any]()):
-            link = edit_link(link, {key: format_value(text) for key, text in edits.items()})
-        defaults = defaults_for(link.preset, link.scenario.model)
-        defaults |= {key: spec.default for key, spec in OPTIONS.items()}
+        edits = _part(request, "edits", dict[str, Any]())
+        link = opened_link(_link(request), {key: format_value(v) for key, v in edits.items()})
         view = link.options.view
-        return [no_update if request.get("view") == view else views[view].skeleton()], {
-            "texts": link.texts(),
-            "defaults": {key: format_value(value) for key, value in defaults.items()},
-            "placeholders": _usual_lists(link),
-            "problems": link.problems,
-        }
+        skeleton = no_update if request.get("view") == view else views[view].skeleton()
+        return [skeleton], page_state(link)
 
     _register(app, "link", [(view_id, "children")], respond)
 
 
 def register_snippets(app: Dash, reproduce: Reproduce) -> None:
     def respond(request: Record) -> tuple[Sequence[Any], Record]:
-        snippets = reproduce(_link(request), _field(request, "pageUrl", ""))
+        snippets = reproduce(_link(request), _part(request, "pageUrl", ""))
         return ["\n".join(lines) for lines in snippets], {}
 
     _register(

@@ -16,6 +16,7 @@ from .web.file_types import register_file_types
 from .web.guards import register_guards, route_methods
 from .web.long_runs import register_long_runs
 from .web.proxy import behind_proxy
+from .web.uploads import register_uploads
 
 # Tells assets/lanes.mjs how each callback ended, failures included.
 RENDERER_HOOKS: Any = {
@@ -40,6 +41,7 @@ def wire(
         for panel in view.panels:
             lanes.register_panel(app, panel, cache)
     register_api(server, cache, prefix)
+    register_uploads(server)
     register_downloads(server, views, write_report, cache, prefix)
     register_long_runs(server, views, cache)
     register_compression(server)

@@ -12,13 +12,13 @@ from redcap_model.inputs.scenario import PAPER_TRIALS, SLIDER_KEYS
 from .ids import Id, slider_id
 from .panels import View, lane
 from .sidebar import sidebar
-from .views import beams, compare, deploy, explore, feasibility, paper, tradeoffs
+from .views import beams, compare, deploy, explore, feasibility, paper, plan, tradeoffs
 from .widgets import attributes, button
 
 TITLE = "RedCap Beam Explorer"
 VIEWS: dict[str, View] = {
     module.VIEW.key: module.VIEW
-    for module in (explore, tradeoffs, feasibility, beams, deploy, compare, paper)
+    for module in (explore, plan, tradeoffs, feasibility, beams, deploy, compare, paper)
 }
 SLIDER_IDS = [slider_id(key) for key in SLIDER_KEYS]
 

@@ -46,7 +46,7 @@ class Chart(Generic[Findings]):
     def graph_id(self) -> str:
         return f"chart-{self.name}"
 
-    def card(self) -> Component:
+    def card(self, *controls: Component) -> Component:
         downloads = [
             button(kind.upper(), "download", label=f"Download {self.title} as {kind.upper()}",
                    style="quiet", chart=self.name, format=kind)
@@ -58,6 +58,7 @@ class Chart(Generic[Findings]):
                 card_header(self.title, *downloads),
                 html.P(rich(self.how_to_read), className="caption"),
                 html.Div(graph, className=f"plot {self.size}"),
+                *controls,
             ],
             className="card",
         )
@@ -78,6 +79,7 @@ class Panel(Generic[Findings]):
     texts: Mapping[str, Callable[[Link, Findings], Any]] = field(default_factory=dict)
     narrow: Callable[[Link], Link] = reading()  # noqa: RUF009
     follows_closely: bool = True  # otherwise it rests between requests, to leave the cores free
+    shows_progress: bool = False  # of work that takes more than a moment
 
     @property
     def outputs(self) -> list[tuple[str, str]]:

@@ -4,53 +4,95 @@ from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any, Protocol
 
-from jinja2 import Environment
+from jinja2 import Environment, FileSystemLoader
 from markupsafe import Markup
 from plotly.offline import get_plotlyjs
 
 from redcap_model import __version__
+from redcap_model.fields.field import field_from_text
 from redcap_model.inputs.links import Link
 from redcap_model.inputs.scenario import INPUTS, changed_inputs
 from redcap_model.output import wording
-from redcap_model.results import QUANTITIES
+from redcap_model.output.field_wording import field_sentences
+from redcap_model.output.gnb_settings import gnb_refusal
+from redcap_model.output.idle_inputs import idle_inputs
+from redcap_model.output.plan_files import PLAN_FILES
+from redcap_model.output.plan_wording import plan_sentences
+from redcap_model.results import QUANTITIES, Record
+from redcap_model.studies.flight import plan_link
 
-from .figures.style import Figure, markup, themed
-from .panels import Chart, Findings, Panel
-from .views import compare, deploy, explore
+from .figures.style import markup, themed
+from .panels import Findings, Panel
+from .views import compare, deploy, explore, plan
 
-_CHART_SIZE = {"width": 345, "height": 250}  # two across A4 or Letter
+_CHART_SIZES = {
+    "medium": {"width": 345, "height": 250},  # two across A4 or Letter
+    "tall": {"width": 345, "height": 330},
+    "map": {"width": 690, "height": 440},
+}
 
 
 class FindingsOf(Protocol):
     def __call__(self, panel: Panel[Findings]) -> Findings: ...
 
 
-def report_html(link: Link, page_url: str, findings_of: FindingsOf) -> str:
-    curves, burst_map = findings_of(explore.CURVES), findings_of(explore.MAP)
-    charts: list[tuple[Chart[Any], Figure]] = [
-        *((chart, chart.draw(link, curves)) for chart in explore.CURVES.charts),
-        *((chart, chart.draw(link, burst_map)) for chart in explore.MAP.charts),
-    ]
-    figures = [themed(figure, "light") for _, figure in charts]
+def _charts(link: Link, findings_of: FindingsOf, *panels: Panel[Any]) -> list[Record]:
+    charts = []
+    for panel in panels:
+        findings = findings_of(panel)
+        for chart in panel.charts:
+            figure = themed(chart.draw(link, findings), "light")
+            figure["layout"] |= _CHART_SIZES.get(chart.size, _CHART_SIZES["medium"])
+            how_to_read = chart.how_to_read.partition("; click")[0].rstrip(".")
+            charts.append({"title": chart.title, "how_to_read": how_to_read, "figure": figure})
+    return charts
+
+
+def _disc_section(link: Link, findings_of: FindingsOf) -> Record:
     pinned = findings_of(compare.PINNED) if link.pins else []
-    environment = Environment(autoescape=True)
+    return {
+        "solution": findings_of(explore.CURVES).solution,
+        "recommended": findings_of(explore.MAP).recommended,
+        "design": findings_of(deploy.DESIGN).design,
+        "pinned": pinned,
+        "differing": compare.differing_inputs(pinned),
+        "change_text": compare.change_text,
+        "charts": _charts(link, findings_of, explore.CURVES, explore.MAP),
+    }
+
+
+def _plan_section(link: Link, findings_of: FindingsOf) -> Record:
+    flight = findings_of(plan.PLAN)
+    found, refusal = flight.plan, gnb_refusal(flight.plan)
+    disc = f"A disc with a radius of {found.radius_m:g} m."
+    return {
+        "plan": found,
+        "sentences": plan_sentences(found),
+        "field": field_sentences(field_from_text(found.field)) if found.field else [disc],
+        "budget": flight.budget,
+        "spot": plan.spot_summary(flight.budget),
+        "refusal": refusal,
+        "settings": "" if refusal else PLAN_FILES["oai"].write(found),
+        "charts": _charts(link, findings_of, plan.PLAN, plan.HEIGHTS, plan.PANELS),
+    }
+
+
+def report_html(link: Link, page_url: str, findings_of: FindingsOf) -> str:
+    """The Plan view's report is of the plan alone. Another has the plan too if there is a field."""
+    is_plan = link.options.view == "plan"
+    scenario = plan_link(link).scenario if is_plan else link.scenario
+    idle = idle_inputs(link, "plan") if is_plan else {}
+    environment = Environment(autoescape=True, loader=FileSystemLoader(Path(__file__).parent))
     environment.filters["symbols"] = lambda text: Markup(markup(text))
-    template = environment.from_string(Path(__file__).with_name("report.html").read_text("utf-8"))
-    return template.render(
-        scenario=link.scenario.to_dict(),
-        changed=changed_inputs(link.scenario),
-        solution=curves.solution,
-        recommended=burst_map.recommended,
-        design=findings_of(deploy.DESIGN).design,
-        pinned=pinned,
-        differing=compare.differing_inputs(pinned),
-        change_text=compare.change_text,
-        charts=[chart for chart, _ in charts],
-        figures=[figure | {"layout": figure["layout"] | _CHART_SIZE} for figure in figures],
+    return environment.get_template("report.html").render(
+        scenario=scenario.to_dict(),
+        changed=changed_inputs(scenario),
+        flight=_plan_section(link, findings_of) if is_plan or link.options.field else None,
+        disc=None if is_plan else _disc_section(link, findings_of),
         url=f"{page_url}?{link.query()}".rstrip("?"),
         date=datetime.now(UTC).date(),
         version=__version__,
-        inputs=INPUTS,
+        inputs={key: spec for key, spec in INPUTS.items() if key not in idle},
         quantities=QUANTITIES,
         wording=wording,
         plotly_js=Markup(get_plotlyjs()),

@@ -10,7 +10,7 @@ from redcap_model.inputs.scenario import INPUTS, SLIDER_KEYS
 from redcap_model.inputs.spec import Input
 
 from .ids import slider_id
-from .widgets import attributes, edit_button, entry, rich, select
+from .widgets import attributes, edit_button, entry, rich, select, view_link
 
 # The folded inputs keep their declared order, and a heading goes before each of these.
 _HEADINGS = {
@@ -19,11 +19,13 @@ _HEADINGS = {
     "pa_efficiency": "Transmitter",
     "trials": "Monte Carlo",
 }
-_ON_DEPLOY_VIEW = "confidence"
+_IN_THE_VIEWS = "confidence"
 
 
 def _help(spec: Input) -> Component:
-    return html.P(rich(spec.help), id=f"help-{spec.key}", className="help")
+    """Where the input plays no part, the scripts say so in its place."""
+    texts = [html.Span(rich(spec.help)), html.Span(**attributes(data_idle=spec.key))]
+    return html.P(texts, id=f"help-{spec.key}", className="help")
 
 
 def _slider(spec: Input) -> Component:
@@ -45,7 +47,7 @@ def _slider(spec: Input) -> Component:
 def _folded_inputs() -> list[Component]:
     parts: list[Component] = []
     for key, spec in INPUTS.items():
-        if key in (*SLIDER_KEYS, _ON_DEPLOY_VIEW):
+        if key in (*SLIDER_KEYS, _IN_THE_VIEWS):
             continue
         if key in _HEADINGS:
             parts.append(html.H2(_HEADINGS[key]))
@@ -62,6 +64,15 @@ def sidebar() -> Component:
     return html.Aside(
         [
             html.Div([select("preset", "Preset", presets), reset], className="presets"),
+            html.P(
+                [
+                    "Your field is not used here: this view is of the disc. ",
+                    view_link("Open it in Plan", "plan"),
+                ],
+                className="help",
+                id="field-elsewhere",
+                hidden=True,
+            ),
             *(_slider(INPUTS[key]) for key in SLIDER_KEYS),
             html.Details([summary, *_folded_inputs()], id="more-inputs"),
         ],

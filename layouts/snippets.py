@@ -5,9 +5,11 @@ import shlex
 from redcap_model import Scenario
 from redcap_model.analysis.sweeps import axis_values, family_values
 from redcap_model.inputs.links import Link
+from redcap_model.inputs.plan_options import PLAN_OPTIONS
 from redcap_model.inputs.scenario import changed_inputs
 from redcap_model.inputs.spec import format_value
 from redcap_model.studies.agreement import paper_link
+from redcap_model.studies.flight import plan_link
 
 Snippets = tuple[list[str], list[str]]
 
@@ -38,9 +40,20 @@ def _from_server(link: Link, page_url: str, chart_name: str) -> Snippets:
     return ["import pandas", "", f"print(pandas.read_csv({url!r}))"], [f"curl {shlex.quote(url)}"]
 
 
+def _planning(link: Link) -> Snippets:
+    scenario = plan_link(link).scenario
+    given: dict[str, object] = {"field": link.options.field} if link.options.field else {}
+    given |= {k: value for k, value in vars(link.plan).items() if value != PLAN_OPTIONS[k].default}
+    arguments = "".join(f", {key}={value!r}" for key, value in given.items())
+    python = ["from redcap_model import Scenario, plan", "", f"scenario = {scenario!r}"]
+    return [*python, f"print(plan(scenario{arguments}))"], [_command("plan", scenario, **given)]
+
+
 def reproduce(link: Link, page_url: str) -> Snippets:
     """Lines of Python, and lines of shell."""
     scenario, options = link.scenario, link.options
+    if options.view == "plan":
+        return _planning(link)
     if options.view == "beams":
         return _from_server(link, page_url, "offset")
     if options.view == "paper":

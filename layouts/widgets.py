@@ -14,6 +14,7 @@ from redcap_model.analysis.link_budget import BudgetLine
 from redcap_model.inputs.scenario import INPUTS, SLIDER_KEYS
 from redcap_model.inputs.spec import Input, format_value
 from redcap_model.output import wording
+from redcap_model.planning.spot_budget import SpotLine
 from redcap_model.results import Note
 
 from .figures.style import SUBSCRIPT
@@ -62,6 +63,11 @@ def change_button(change: Mapping[str, object], style: str = "") -> Component:
     return edit_button(rich(f"Set {settings}"), change, style=style)
 
 
+def view_link(text: str, view: str) -> Component:
+    """To another view of the same scenario."""
+    return html.A(text, href=f"?view={view}", **attributes(data_view=view))
+
+
 def page_link(text: Any, query: str) -> Component:
     """An ordinary link to another state of this page."""
     return html.A(text, href=f"?{query}", **attributes(data_action="open"))
@@ -81,17 +87,19 @@ def text_box(element_id: str, placeholder: str = "") -> Component:
     )  # fmt: skip
 
 
-def label_for(spec: Input) -> Component:
+def label_for(spec: Input, label: str = "") -> Component:
     symbol: list[Any] = (
         [" ", html.Span(rich(spec.symbol), className="symbol")] if spec.symbol else []
     )
-    return html.Label([spec.label, *symbol], htmlFor=entry_id(spec.key), id=f"label-{spec.key}")
+    return html.Label(
+        [label or spec.label, *symbol], htmlFor=entry_id(spec.key), id=f"label-{spec.key}"
+    )
 
 
-def entry(spec: Input, placeholder: str = "") -> Component:
+def entry(spec: Input, placeholder: str = "", label: str = "") -> Component:
     unit = "of K" if spec.key == "p_md" else spec.unit
     box = text_box(entry_id(spec.key), placeholder)
-    parts = [label_for(spec), box, html.Span(unit, className="unit")]
+    parts = [label_for(spec, label), box, html.Span(unit, className="unit")]
     return html.Div(parts, className="field wide" if spec.kind == "text" else "field")
 
 
@@ -128,7 +136,7 @@ def table(name: str, header: Sequence[Any], rows: Iterable[Sequence[Any]]) -> Co
     )  # fmt: skip
 
 
-def budget_table(title: str, lines: Iterable[BudgetLine]) -> Component:
+def budget_table(title: str, lines: Iterable[BudgetLine | SpotLine]) -> Component:
     rows = [
         [html.Strong(text) if line.is_total else text for text in (line.label, wording.level(line))]
         for line in lines
@@ -136,10 +144,10 @@ def budget_table(title: str, lines: Iterable[BudgetLine]) -> Component:
     return html.Div(table(title, (title, "Value"), rows), className="budget")
 
 
-def standards_card(content_id: str) -> Component:
+def standards_card(content_id: str, title: str = "Standards notes") -> Component:
     """As tall as its notes, and hidden while there are none."""
     notes = html.Ul(id=content_id, className="notes")
-    return html.Section([html.H2("Standards notes"), notes], className="card standards")
+    return html.Section([html.H2(title), notes], className="card standards")
 
 
 def standards_list(notes: Iterable[Note]) -> list[Component]:

@@ -3,10 +3,13 @@
 import os
 
 from flask import Flask, Response, abort
+from werkzeug.exceptions import MethodNotAllowed
 
 from redcap_model import __version__
 from redcap_model.engine.execution import Supervisor, supervised
 from redcap_model.output.operations import OPERATIONS
+from redcap_model.output.plan_files import PLAN_FILES
+from redcap_model.studies.flight import flight, plan_link
 
 from .cache import ResultCache
 from .limits import LIVE_WORK
@@ -21,6 +24,8 @@ def register_api(server: Flask, cache: ResultCache, prefix: str) -> None:
 
     @server.get("/api/v1/<name>")
     def operate(name: str) -> Response:
+        if name == "field":
+            raise MethodNotAllowed(["POST", "OPTIONS"], "Send the file as the body of a POST.")
         if name not in OPERATIONS:
             abort(404, f"There is no such operation. Use one of {', '.join(OPERATIONS)}.")
         operation, link = OPERATIONS[name], requested_link()
@@ -29,6 +34,17 @@ def register_api(server: Flask, cache: ResultCache, prefix: str) -> None:
         if link.options.format == "csv":
             return attachment(operation.csv(link, answer), name, link, "csv")
         return json_reply(answer)
+
+    @server.get("/api/v1/plan/<kind>")
+    def export(kind: str) -> Response:
+        if kind not in PLAN_FILES:
+            abort(404, f"There is no such file. Use one of {', '.join(PLAN_FILES)}.")
+        link, file = requested_link(), PLAN_FILES[kind]
+        with supervised(Supervisor(LIVE_WORK)):
+            # Under the page's own key, so that a download does not plan again.
+            plan = cache.answer("panel plan", plan_link(link), flight).plan
+        name = "plan" if kind == file.extension else f"plan-{kind}"
+        return attachment(file.write(plan), name, link, file.extension, file.media_type)
 
     @server.get("/healthz")
     def health() -> Response:

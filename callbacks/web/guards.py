@@ -10,6 +10,7 @@ from werkzeug.exceptions import HTTPException, MethodNotAllowed
 from werkzeug.routing import Map
 
 from redcap_model import InputError
+from redcap_model.fields.bounds import MAX_FILES, MAX_UPLOAD_BYTES
 
 from .limits import BODY_BYTES
 from .replies import json_reply
@@ -107,6 +108,10 @@ def register_guards(app: Dash, server: Flask) -> None:
     @server.errorhandler(HTTPException)
     def explain(error: HTTPException) -> Response:
         too_large = f"A request may have {BODY_BYTES:,} bytes. For more, use the command line."
+        if request.max_content_length != BODY_BYTES:
+            too_large = (
+                f"A field may have {MAX_FILES:,} files of {MAX_UPLOAD_BYTES:,} bytes in all."
+            )
         message = too_large if error.code == 413 else error.description
         reply = json_reply({"error": message}, error.code or 500)
         reply.headers.extend(pair for pair in error.get_headers() if pair[0] != "Content-Type")

@@ -4,3 +4,5 @@ LIVE_WORK = 1e9  # drops × K × simulated points
 LONG_RUN_WORK = 2e10
 LONG_RUNS_PER_WORKER = 2
 BODY_BYTES = 100_000
+UPLOADS_PER_WORKER = 2  # read at once; more wait their turn
+QUICK_WORK = 2.5e8  # a plan that takes more shows its progress

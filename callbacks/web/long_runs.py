@@ -74,14 +74,17 @@ def register_long_runs(server: Flask, views: Views, cache: ResultCache) -> None:
     places = threading.BoundedSemaphore(LONG_RUNS_PER_WORKER)
 
     @server.post("/_long-run")
-    def long_run() -> Response:
+    @server.post("/_long-run/<name>")
+    def long_run(name: str = "") -> Response:
+        """The link's view, or one of its panels."""
         link = requested_link()
+        panels = [panel for panel in views[link.options.view].panels if name in ("", panel.name)]
         if not places.acquire(blocking=False):
             abort(
                 429,
                 "The server is busy with other long runs. Try again soon, or use the command line.",
             )
-        lines = _Run(views[link.options.view].panels, link, cache).lines()
+        lines = _Run(panels, link, cache).lines()
         reply = Response(
             lines, mimetype="application/x-ndjson", headers={"X-Accel-Buffering": "no"}
         )

@@ -5,15 +5,20 @@ import types
 import typing
 from typing import Any
 
-from redcap_model import Design, Feasibility, Scenario, Solution, __version__
+from redcap_model import Design, Feasibility, Field, Plan, Scenario, Solution, __version__
 from redcap_model.inputs.options import OPTIONS
+from redcap_model.inputs.plan_options import PLAN_OPTIONS
 from redcap_model.inputs.presets import PRESET
 from redcap_model.inputs.scenario import INPUTS, NUMERIC_KEYS
 from redcap_model.inputs.spec import Input
 from redcap_model.output.operations import OPERATIONS
+from redcap_model.output.plan_files import PLAN_FILES
 from redcap_model.results import Record
 
+from .uploads import UPLOAD_PARAMETERS
+
 _SCALARS = {bool: "boolean", int: "integer", float: "number", str: "string", type(None): "null"}
+_TEXT: Record = {"type": "string"}
 _INPUT_TYPES = {"integer": "integer", "real": "number", "fraction": "number"}
 
 
@@ -23,7 +28,7 @@ def _input_schema(spec: Input) -> Record:
         schema["enum"] = list(spec.choices)
     elif spec.kind != "text":
         schema["minimum"], schema["maximum"] = spec.accepted
-    return schema if spec.default in (None, ()) else schema | {"default": spec.default}
+    return schema if spec.default in (None, (), "") else schema | {"default": spec.default}
 
 
 def _object(properties: Record, optional: Record | None = None) -> Record:
@@ -66,6 +71,7 @@ def _reply_schemas() -> Record:
         "sweep": _object(sweep),
         "feasibility": _schema(Feasibility),
         "design": _schema(Design),
+        "plan": _schema(Plan),
     }
 
 
@@ -80,34 +86,58 @@ def _parameter(spec: Input) -> Record:
     }
 
 
-def openapi_document(prefix: str) -> Record:
+def _parameters(*option_keys: str) -> list[Record]:
+    options = OPTIONS | PLAN_OPTIONS
+    return list(map(_parameter, (PRESET, *INPUTS.values(), *(options[k] for k in option_keys))))
+
+
+def _described(name: str, summary: str, parameters: list[Record], schemas: Record) -> Record:
+    """`schemas` has the reply's schema for each media type."""
     refusal = {
         "description": "Bad input or too much work. The message names the cause.",
-        "content": {"application/json": {"schema": _object({"error": {"type": "string"}})}},
+        "content": {"application/json": {"schema": _object({"error": _TEXT})}},
     }
+    content = {media_type: {"schema": schema} for media_type, schema in schemas.items()}
+    return {
+        "operationId": name,
+        "summary": summary,
+        "parameters": parameters,
+        "responses": {"200": {"description": "The answer.", "content": content}, "400": refusal},
+    }
+
+
+def _export_operation() -> Record:
+    kinds = _TEXT | {"enum": list(PLAN_FILES)}
+    kind = {"name": "kind", "in": "path", "required": True, "schema": kinds}
+    parameters = [kind, *_parameters(*OPERATIONS["plan"].option_keys)]
+    schemas: Record = {file.media_type: {} for file in PLAN_FILES.values()}
+    return _described("export_plan", "A plan as a file to take away.", parameters, schemas)
+
+
+def _field_operation() -> Record:
+    parameters = [
+        {"name": key, "in": "query", "description": text, "schema": _TEXT}
+        for key, text in UPLOAD_PARAMETERS.items()
+    ]
+    summary = "Read a field from one file as the body, or from several as a form."
+    described = _described("field", summary, parameters, {"application/json": _schema(Field)})
+    described["responses"]["413"] = described["responses"]["400"] | {"description": "Too large."}
+    file = _TEXT | {"format": "binary"}
+    body = {
+        "application/octet-stream": {"schema": file},
+        "multipart/form-data": {"schema": _object({"files": {"type": "array", "items": file}})},
+    }
+    return described | {"requestBody": {"required": True, "content": body}}
+
+
+def openapi_document(prefix: str) -> Record:
     paths = {}
     for name, schema in _reply_schemas().items():
-        operation = OPERATIONS[name]
-        specs = (
-            PRESET,
-            *INPUTS.values(),
-            *(OPTIONS[k] for k in (*operation.option_keys, "format")),
-        )
-        formats = {
-            "application/json": {"schema": schema},
-            "text/csv": {"schema": {"type": "string"}},
-        }
-        paths[f"/api/v1/{name}"] = {
-            "get": {
-                "operationId": name,
-                "summary": operation.summary,
-                "parameters": [_parameter(spec) for spec in specs],
-                "responses": {
-                    "200": {"description": "The answer.", "content": formats},
-                    "400": refusal,
-                },
-            }
-        }
+        operation, schemas = OPERATIONS[name], {"application/json": schema, "text/csv": _TEXT}
+        parameters = _parameters(*operation.option_keys, "format")
+        paths[f"/api/v1/{name}"] = {"get": _described(name, operation.summary, parameters, schemas)}
+    paths["/api/v1/plan/{kind}"] = {"get": _export_operation()}
+    paths["/api/v1/field"] = {"post": _field_operation()}
     scenario = _object({key: _input_schema(spec) for key, spec in INPUTS.items()})
     return {
         "openapi": "3.1.0",

@@ -19,7 +19,7 @@ def json_reply(content: object, status: int = 200) -> Response:
     return Response(orjson.dumps(content), status, mimetype="application/json")
 
 
-def attachment(text: str, name: str, link: Link, extension: str) -> Response:
+def attachment(text: str, name: str, link: Link, extension: str, media_type: str = "") -> Response:
     """A file named after its content and the inputs that are not the paper's."""
     changed = (
         f"_{key}-{format_value(value)}" for key, value in changed_inputs(link.scenario).items()
@@ -29,5 +29,7 @@ def attachment(text: str, name: str, link: Link, extension: str) -> Response:
         text = marked_for_spreadsheets(text)
     disposition = f'attachment; filename="{stem}.{extension}"'
     return Response(
-        text, mimetype=f"text/{extension}", headers={"Content-Disposition": disposition}
+        text,
+        mimetype=media_type or f"text/{extension}",
+        headers={"Content-Disposition": disposition},
     )

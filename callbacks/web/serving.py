@@ -12,6 +12,7 @@ from flask import Flask
 from redcap_model import InputError
 
 from .proxy import path_prefix
+from .uploads import MAX_BODY_BYTES
 
 THREADS_PER_WORKER = 8
 
@@ -62,7 +63,13 @@ def run_waitress(server: Flask, address: str, threads: int) -> None:
     import waitress
 
     # By default it removes the X-Forwarded headers, which `proxy.py` reads.
-    waitress.serve(server, listen=address, threads=threads, clear_untrusted_proxy_headers=False)
+    waitress.serve(
+        server,
+        listen=address,
+        threads=threads,
+        clear_untrusted_proxy_headers=False,
+        max_request_body_size=MAX_BODY_BYTES,
+    )
 
 
 def _run_gunicorn(server: Flask, **settings: Any) -> None:

@@ -1,4 +1,4 @@
-"""A design that can be built, and a check of the user's own."""
+"""The fixed design of the paper's model, and a check of the user's own."""
 
 from dash import html
 from dash.development.base_component import Component
@@ -119,7 +119,13 @@ SEARCH = Panel(
 
 def _arrange() -> list[Component]:
     reliability, needed, breakdown = DESIGN.charts
+    scope: list[str | Component] = [
+        "This is the fixed design of the paper's model: a disc, under an array with equal beams "
+        "all round that no hardware has. A real panel can need over 10 dB more. ",
+        widgets.view_link("Plan a real panel and field", "plan"),
+    ]
     return [
+        html.P(scope, className="card"),
         widgets.text_card(
             "Fixed design",
             "The whole N and the power within P_T that use the least energy and hold in this share "
@@ -146,9 +152,9 @@ def _arrange() -> list[Component]:
 
 VIEW = View(
     "deploy",
-    "Deploy",
-    "What should be built? The paper averages over arrays picked anew for every drop, but a real "
-    "drone carries one array and one power setting.",
+    "Ideal array",
+    "Which one array and power hold in the paper's model? Its averages pick an array anew for "
+    "every drop, but a drone carries only one.",
     (DESIGN, SEARCH),
     _arrange,
 )

@@ -156,14 +156,12 @@ def _headline() -> Component:
         html.Span(id="evidence"),
         html.Div(id="remedies"),
     ]
-    to_deploy = html.A(
-        "Get a design that holds", href="?view=deploy", **widgets.attributes(data_view="deploy")
-    )
+    to_plan = widgets.view_link("Get a design that holds", "plan")
     return html.Section(
         [
             html.Div(verdict, className="verdict"),
             html.Div([_figure(quantity) for quantity in QUANTITIES], className="figures averages"),
-            html.P([html.Span(id="paper-reliability"), " ", to_deploy], className="caption"),
+            html.P([html.Span(id="paper-reliability"), " ", to_plan], className="caption"),
         ],
         className="card headline",
     )

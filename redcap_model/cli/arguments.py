@@ -1,22 +1,36 @@
 """Flags, derived from the input declarations and read by the same parser as links."""
 
 import argparse
+import os
 import re
 from typing import NoReturn
 
 from ..inputs.links import SCENARIO_KEYS
 from ..inputs.options import OPTIONS
+from ..inputs.plan_options import PLAN_OPTIONS
 from ..inputs.presets import PRESET
 from ..inputs.query import tidy_key
 from ..inputs.scenario import INPUTS
 from ..inputs.spec import InputError, format_value, tidy_text, unknown_key_error
 from ..inputs.units import UNITS
 from ..output.operations import OPERATIONS
+from ..output.plan_files import PLAN_FILES
 from ..version import __version__
 
-DECLARED = {"preset": PRESET, **INPUTS, **OPTIONS}
+DECLARED = {"preset": PRESET, **INPUTS, **OPTIONS, **PLAN_OPTIONS}
 _SWITCHES = ("json", "csv", "help", "version", "all")
-_OTHER_FLAGS = ("grid", "output", "host", "port", "workers", "prefix")
+_OTHER_FLAGS = (
+    "grid",
+    "output",
+    "host",
+    "port",
+    "workers",
+    "prefix",
+    "scheduler",
+    "crs",
+    "devices",
+    "export",
+)
 
 
 class _Parser(argparse.ArgumentParser):
@@ -38,10 +52,24 @@ def _add_inputs(parser: argparse.ArgumentParser, title: str, keys: tuple[str, ..
         group.add_argument(flag(key), action="append", metavar="X", help=text)
 
 
-def _add_formats(parser: argparse.ArgumentParser) -> None:
+def _add_formats(parser: argparse.ArgumentParser, *, exports: bool = False) -> None:
     formats = parser.add_mutually_exclusive_group()
     formats.add_argument("--json", action="store_true", help="print JSON")
     formats.add_argument("--csv", action="store_true", help="print a tidy CSV table")
+    if exports:
+        formats.add_argument(
+            "--export", type=str.lower, choices=list(PLAN_FILES), help="print this file of the plan"
+        )
+
+
+def _add_reading(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--crs",
+        help='for files that state none, such as EPSG:3006; or "swapped" for latitude first',
+    )
+    parser.add_argument(
+        "--devices", metavar="KIND", help="take positions as fixed, as tracks or as a boundary"
+    )
 
 
 def build_parser() -> argparse.ArgumentParser:
@@ -61,7 +89,13 @@ def build_parser() -> argparse.ArgumentParser:
     for name, operation in OPERATIONS.items():
         command = add_command(name, operation.summary)
         command.add_argument("link", nargs="?", default="", help="a pasted link; flags override it")
-        _add_formats(command)
+        _add_formats(command, exports=name == "plan")
+        if name == "plan":
+            command.add_argument(
+                "--field", action="append", metavar="FILE_OR_TEXT",
+                help="one or more files, a field's text, or a rectangle such as 300x150",
+            )  # fmt: skip
+            _add_reading(command)
         if name == "sweep":
             command.add_argument(
                 "--grid", action="append", default=[], metavar="KEY=VALUES",
@@ -70,8 +104,17 @@ def build_parser() -> argparse.ArgumentParser:
             command.add_argument(
                 "--output", metavar="FILE", help="write CSV rows as they come, or resume FILE"
             )
-        _add_inputs(command, "sweep", operation.option_keys)
+            command.add_argument(
+                "--scheduler", metavar="ADDRESS",
+                help="with --output, solve on the Dask cluster at tcp://host:8786",
+            )  # fmt: skip
+        _add_inputs(command, name, tuple(key for key in operation.option_keys if key != "field"))
         _add_inputs(command, "scenario", SCENARIO_KEYS)
+
+    field = add_command("field", "Read a field's files, and give its text for links and plans.")
+    field.add_argument("files", nargs="+", metavar="FILE", help="a boundary, positions or both")
+    field.add_argument("--json", action="store_true", help="print JSON")
+    _add_reading(field)
 
     validate = add_command("validate", "Compare with the paper. Exit status 1 on a miss.")
     _add_formats(validate)
@@ -111,4 +154,6 @@ def tidy_arguments(words: list[str]) -> list[str]:
         if remaining and _is_split_unit(key, remaining[-1]):
             value += " " + remaining.pop()
         tidy.append(flag(key) + has_value + value)
+        while key == "field" and remaining and os.path.isfile(remaining[-1]):
+            tidy.append(f"--field={remaining.pop()}")
     return tidy

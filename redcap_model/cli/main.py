@@ -15,11 +15,14 @@ from tqdm import tqdm
 from ..engine.execution import Supervisor, supervised
 from ..inputs.spec import InputError
 from ..output.campaign import run_campaign
-from ..output.operations import OPERATIONS, run_sweep
+from ..output.field_wording import field_sentences
+from ..output.operations import OPERATIONS, export_plan, run_sweep
+from ..output.plan_files import PLAN_FILES
 from ..output.tables import csv_text, marked_for_spreadsheets, tidy_rows
+from ..planning.plan_result import Plan
 from ..validation.checks import MIN_TRIALS, all_checks
 from .arguments import build_parser, tidy_arguments
-from .question import grid_from, link_from, output_form, unused_inputs
+from .question import field_from, grid_from, link_from, output_form, unused_inputs
 from .text import describe, describe_checks
 
 EXIT_MISS, EXIT_BAD_INPUT, EXIT_INTERRUPTED = 1, 2, 130
@@ -42,34 +45,59 @@ def _say(message: str) -> None:
     print(f"redcap-beam: {message}", file=sys.stderr)
 
 
-def _print_csv(text: str) -> None:
-    """A file or a pipe gets UTF-8 that a spreadsheet knows for what it is."""
+def _print_file(text: str, extension: str = "csv") -> None:
+    """A file or a pipe gets UTF-8, whatever the system's code page is."""
     if not sys.stdout.isatty():
-        text = marked_for_spreadsheets(text)
+        text = marked_for_spreadsheets(text) if extension == "csv" else text
         if isinstance(sys.stdout, io.TextIOWrapper):
             sys.stdout.reconfigure(encoding="utf-8")
     print(text, end="")
 
 
+def _show_field(arguments: argparse.Namespace) -> int:
+    field = field_from(arguments.files, arguments)
+    print(json.dumps(field.to_dict(), indent=2) if arguments.json else describe(field))
+    return 0
+
+
+def _resolve_field(arguments: argparse.Namespace) -> None:
+    """Put the field's text in the place of its files, and say what was read."""
+    if arguments.field:
+        field = field_from(arguments.field, arguments)
+        arguments.field = [field.field]
+        for sentence in field_sentences(field) if field.sources else ():
+            _say(sentence)
+    elif arguments.crs or arguments.devices:
+        raise InputError("--crs and --devices say how to read --field, which is missing.")
+
+
 def _operate(arguments: argparse.Namespace) -> int:
+    if arguments.command == "plan":
+        _resolve_field(arguments)
     link, operation = link_from(arguments), OPERATIONS[arguments.command]
     grid = grid_from(arguments, link) if arguments.command == "sweep" else None
     for remark in unused_inputs(arguments, link, grid or {}):
         _say(remark)
+    if grid and arguments.scheduler and not arguments.output:
+        raise InputError("--scheduler runs a campaign, so it needs --output FILE.")
     if grid and arguments.output:
         if arguments.json:
             raise InputError("--output writes CSV, so it cannot be used with --json.")
         with _progress_bar() as show:
-            kept, added = run_campaign(link.scenario, grid, Path(arguments.output), show)
+            kept, added = run_campaign(
+                link.scenario, grid, Path(arguments.output), show, arguments.scheduler
+            )
         print(f"{arguments.output}: {added} rows added, {kept} kept from before.")
         return 0
     with _progress_bar() as show, supervised(Supervisor(on_progress=show)):
         answer = run_sweep(link, grid) if grid else operation.compute(link)
     form = output_form(arguments, link)
-    if form == "json":
+    if isinstance(answer, Plan) and arguments.export:
+        _print_file(export_plan(answer, arguments.export), PLAN_FILES[arguments.export].extension)
+    elif form == "json":
         print(json.dumps(answer.to_dict(), indent=2))
     elif form == "csv":
-        _print_csv(operation.csv(link, answer.to_dict()))
+        _print_file(operation.csv(link, answer.to_dict()))
     else:
         print(describe(answer))
     return 0
@@ -84,7 +112,7 @@ def _validate(arguments: argparse.Namespace) -> int:
     if arguments.json:
         print(json.dumps({"scenario": base.to_dict(), "agrees": agrees, "checks": rows}, indent=2))
     elif arguments.csv:
-        _print_csv(csv_text(tidy_rows(base, rows)))
+        _print_file(csv_text(tidy_rows(base, rows)))
     else:
         print(describe_checks(checks, arguments.all))
     return 0 if agrees else EXIT_MISS
@@ -111,7 +139,8 @@ def main(words: list[str] | None = None, dashboard_package: str = "redcap_dashbo
         )
         if arguments.command == "serve":
             return _serve(arguments, dashboard_package)
-        return (_validate if arguments.command == "validate" else _operate)(arguments)
+        run = {"validate": _validate, "field": _show_field}.get(arguments.command, _operate)
+        return run(arguments)
     except BrokenPipeError:  # a reader such as `head` has seen enough
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 0

@@ -1,13 +1,19 @@
 """What a command was asked: its flags over a pasted link, and what of them it cannot use."""
 
 import argparse
+import os
+import re
+from collections.abc import Sequence
 
 from ..analysis.sweeps import Grid
+from ..fields.field import Field, field_from_text, with_devices
+from ..fields.reading import read_field
 from ..inputs.links import SCENARIO_KEYS, Link, read_pairs
 from ..inputs.options import LIST_OWNERS, OPTIONS
 from ..inputs.query import Pairs, split_query, tidy_key
 from ..inputs.scenario import INPUTS, NUMERIC_KEYS
-from ..inputs.spec import InputError, format_value, quote, unknown_key_error
+from ..inputs.spec import InputError, format_value, quote, tidy_text, unknown_key_error
+from ..output.idle_inputs import idle_inputs
 from ..output.operations import OPERATIONS, sweep_grid
 from .arguments import DECLARED
 
@@ -28,6 +34,18 @@ def _given(arguments: argparse.Namespace) -> Pairs:
         if tidy_key(flagged.get(owner, before)) != tidy_key(before):
             replaced.add(key)
     return [pair for pair in pasted if pair[0] not in replaced] + flags
+
+
+def field_from(given: Sequence[str], arguments: argparse.Namespace) -> Field:
+    """Files, or one text. A text has no dot or slash, unless it is a rectangle."""
+    is_file = os.path.exists(given[0]) or re.search(r"[/\\]|\.[A-Za-z]", given[0])
+    if is_file or len(given) > 1:
+        return read_field(*given, crs=arguments.crs, devices=arguments.devices)
+    if arguments.crs:
+        raise InputError("--crs is for files. A field's text holds its own place.")
+    if arguments.devices:
+        return with_devices(given[0], tidy_text(arguments.devices))
+    return field_from_text(given[0])
 
 
 def link_from(arguments: argparse.Namespace) -> Link:
@@ -66,6 +84,11 @@ def unused_inputs(arguments: argparse.Namespace, link: Link, grid: Grid) -> list
         f"{key}={format_value(value)} is not used, since {key} is varied over other values."
         for key, points in grid.items()
         if key in given and (value := getattr(link.scenario, key)) not in points
+    ]
+    remarks += [
+        f"{key} is not used: {reason}."
+        for key, reason in idle_inputs(link, arguments.command).items()
+        if key in given and key in INPUTS and (key, link.scenario.model) != ("model", "3gpp")
     ]
     used = given.keys() & {*_ALWAYS_USED, *operation.option_keys}
     if unused := [key for key in dict(_pasted(arguments)) if key not in used]:

@@ -6,11 +6,16 @@ from functools import singledispatch
 from ..analysis.fixed_design import Design
 from ..analysis.regions import NO_LIMIT_M, Cell, Feasibility
 from ..engine.solver import Solution
+from ..fields.field import Field
 from ..inputs.scenario import BURST_PERIODS_MS, BURST_SIZES
 from ..inputs.spec import format_value
 from ..output import wording
+from ..output.field_wording import field_sentences
 from ..output.operations import Sweep
+from ..output.plan_wording import plan_sentences, remedy_label
 from ..physics.timing import burst_fits, can_be_sent
+from ..planning.plan_result import Plan
+from ..planning.shortfall import plan_remedies
 from ..results import QUANTITIES, Note, Result
 from ..validation.checks import Check
 from ..validation.summary import QUANTITY_TITLES, SUMMARY_HEADER, summary_rows
@@ -102,6 +107,18 @@ def _design(answer: Design) -> str:
     if (share := answer.paper_reliability) is not None:
         lines.append(f"N* rounded up, at P_t*, holds in {wording.percent(share)} of drops.")
     return _with_notes("\n".join(lines), answer.notes)
+
+
+@describe.register
+def _plan(answer: Plan) -> str:
+    remedies = [f"This would do: {remedy_label(each)}." for each in plan_remedies(answer)]
+    return _with_notes("\n".join(plan_sentences(answer) + remedies), answer.notes)
+
+
+@describe.register
+def _field(answer: Field) -> str:
+    usage = "Its text, for plan --field or a link's field=, which reveals where it is:"
+    return "\n".join([*field_sentences(answer), "", usage, answer.field])
 
 
 def _point_row(check: Check) -> tuple[str, ...]:

@@ -19,6 +19,14 @@ Outcome = TypeVar("Outcome")
 class TooMuchWorkError(InputError):
     """The request is valid, but larger than the caller allows."""
 
+    def __init__(self, work: float, limit: float) -> None:
+        super().__init__(
+            f"This needs {work:.2g} units of work (drops × K × simulated points) and the server "
+            f"allows {limit:.2g}. Lower trials or k, or use the redcap-beam command line, which "
+            "has no such limit."
+        )
+        self.work, self.limit = work, limit
+
 
 @dataclass
 class Supervisor:
@@ -50,11 +58,7 @@ def planned(work: float) -> Iterator[None]:
     if watcher._depth == 0:
         watcher._total += work
         if watcher._total > watcher.work_limit:
-            raise TooMuchWorkError(
-                f"This needs {watcher._total:.2g} units of work (drops × K × simulated points) "
-                f"and the server allows {watcher.work_limit:.2g}. Lower trials or k, or use the "
-                "redcap-beam command line, which has no such limit."
-            )
+            raise TooMuchWorkError(watcher._total, watcher.work_limit)
     watcher._depth += 1
     try:
         yield

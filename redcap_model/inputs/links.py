@@ -8,13 +8,22 @@ from typing import Any
 
 from .options import LIST_OWNERS, MAX_CURVES, OPTIONS, Options
 from .pins import PIN_KEYS, Pin, pin_pairs, pin_text, read_name
+from .plan_options import PLAN_OPTIONS, PlanOptions, beams_text, read_beams
 from .presets import PRESET
 from .query import Pairs, join_query, split_query, tidy_key
 from .scenario import INPUTS, Scenario, changed_inputs, defaults_for
 from .spec import InputError, format_value, quote, unknown_key_error
 
 SCENARIO_KEYS = ("preset", *INPUTS)
-LINK_KEYS = (*SCENARIO_KEYS, *OPTIONS, *PIN_KEYS, *(f"{key}_name" for key in PIN_KEYS))
+LINK_KEYS = (
+    *SCENARIO_KEYS,
+    *OPTIONS,
+    *PLAN_OPTIONS,
+    *PIN_KEYS,
+    *(f"{key}_name" for key in PIN_KEYS),
+)
+
+_FREE_PLAN = PlanOptions()
 
 
 @dataclass(frozen=True)
@@ -24,12 +33,14 @@ class Link:
     pins: tuple[Pin, ...] = ()
     preset: str | None = None
     problems: tuple[str, ...] = ()  # what a lenient reading had to put right
+    plan: PlanOptions = _FREE_PLAN
 
     def texts(self) -> dict[str, str]:
         """The fewest keys that give this link again."""
         values = {"preset": self.preset} if self.preset else {}
         values |= changed_inputs(self.scenario, self.preset)
         values |= {k: v for k, v in vars(self.options).items() if v != OPTIONS[k].default}
+        values |= {k: v for k, v in vars(self.plan).items() if v != PLAN_OPTIONS[k].default}
         for pin in self.pins:
             values |= {pin.key: pin_text(pin.scenario), f"{pin.key}_name": pin.name}
         return {key: format_value(value) for key, value in values.items()}
@@ -39,8 +50,9 @@ class Link:
 
     def narrowed(self, *option_keys: str, pins: bool = False) -> "Link":
         """Only what a computation reads, so that equal questions share a cache entry."""
-        options = Options(**{key: getattr(self.options, key) for key in option_keys})
-        return Link(self.scenario, options, self.pins if pins else ())
+        options = {key: getattr(self.options, key) for key in option_keys if key in OPTIONS}
+        plan = self.plan if PLAN_OPTIONS.keys() & option_keys else _FREE_PLAN
+        return Link(self.scenario, Options(**options), self.pins if pins else (), plan=plan)
 
 
 class _Reader:
@@ -118,6 +130,21 @@ class _Reader:
             self.refuse(error, f"Using y={values['y']} instead.")
         return Options(**values)
 
+    def plan(self) -> PlanOptions:
+        values = {
+            key: self.take(key, _read_beams if key == "beams" else spec.parse, spec.default)
+            for key, spec in PLAN_OPTIONS.items()
+            if key in self.given
+        }
+        # A lenient reading leaves out only those that contradict each other.
+        for dropped in ((), ("beam_count",), ("min_height", "max_height")):
+            try:
+                return PlanOptions(**{k: value for k, value in values.items() if k not in dropped})
+            except InputError as error:
+                if not dropped:
+                    self.refuse(error, "It was left out.")
+        return _FREE_PLAN
+
     def pins(self) -> tuple[Pin, ...]:
         pins = []
         for key in PIN_KEYS:
@@ -143,6 +170,10 @@ def _read_list(key: str, owner: str, text: str) -> tuple[float, ...]:
     return values
 
 
+def _read_beams(text: str) -> str:
+    return beams_text(read_beams(text))
+
+
 def _read_pin(key: str, text: str) -> Scenario:
     try:
         return _Reader(pin_pairs(text), SCENARIO_KEYS, lenient=False).scenario()[0]
@@ -153,7 +184,8 @@ def _read_pin(key: str, text: str) -> Scenario:
 def read_pairs(pairs: Pairs, *, lenient: bool = False) -> Link:
     reader = _Reader(pairs, LINK_KEYS, lenient)
     scenario, preset = reader.scenario()
-    return Link(scenario, reader.options(), reader.pins(), preset, tuple(reader.problems))
+    options, pins, plan = reader.options(), reader.pins(), reader.plan()
+    return Link(scenario, options, pins, preset, tuple(reader.problems), plan)
 
 
 def read_link(text: str, *, lenient: bool = False) -> Link:
@@ -189,4 +221,6 @@ def edit_link(link: Link, edits: Mapping[str, str | None]) -> Link:
             raise InputError(f"All {len(PIN_KEYS)} pins are in use. Remove one under Compare.")
         texts |= {free[0]: pin_text(link.scenario), f"{free[0]}_name": edits["pin"] or ""}
     merged = {**texts, **{key: text for key, text in edits.items() if key != "pin"}}
-    return read_pairs([(key, text) for key, text in merged.items() if text and text.strip()])
+    edited = read_pairs([(key, text) for key, text in merged.items() if text and text.strip()])
+    split_query(edited.query())  # refuses a link that would be too long to open
+    return edited

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from .scenario import NUMERIC_KEYS, SLIDER_KEYS
 from .spec import declarations, declare
 
-VIEWS = ("explore", "tradeoffs", "feasibility", "beams", "deploy", "compare", "paper")
+VIEWS = ("explore", "plan", "tradeoffs", "feasibility", "beams", "deploy", "compare", "paper")
 MAX_CURVES = 6
 
 Values = tuple[float, ...]
@@ -50,9 +50,13 @@ class Options:
         None, "Antennas", "Beams: N in the picture. By default N*, rounded up.",
         kind="integer", accepted=(1, 64))
     own_n: int | None = declare(
-        None, "Your antennas", "Deploy: N of a design to check.", kind="integer", accepted=(1, 64))
+        None, "Your antennas", "Ideal array: N of a design to check.",
+        kind="integer", accepted=(1, 64))
     own_pt: float | None = declare(
-        None, "Your power", "Deploy: power of a design to check.", unit="dBm", accepted=(-100, 60))
+        None, "Your power", "Ideal array: power of a design to check.",
+        unit="dBm", accepted=(-100, 60))
+    field: str = declare(
+        "", "Field", "Plan: a field's text, or a rectangle in metres such as 300x150.", kind="text")
     theme: str = declare(
         "auto", "Theme", "By default it follows the system.",
         kind="word", choices=("auto", "light", "dark"))

@@ -8,8 +8,13 @@ from ..analysis.regions import feasibility
 from ..analysis.sweeps import Grid, axis_values, family_values, solve_grid
 from ..engine.solver import Solution, solution_row, solve
 from ..inputs.links import Link
+from ..inputs.plan_options import PLAN_OPTIONS, beams_text
 from ..inputs.scenario import Scenario
+from ..inputs.spec import InputError, quote
+from ..planning.plan_result import Plan
+from ..planning.planner import plan_for
 from ..results import Record, Result, plain
+from .plan_files import PLAN_FILES
 from .tables import csv_text, tidy_rows
 
 
@@ -70,6 +75,25 @@ def _design_rows(answer: Record) -> list[Record]:
     return [answer | {"lowest_power_ssb": answer["lowest_power_ssb"] or no_bursts}]
 
 
+def plan_of(link: Link) -> Plan:
+    return plan_for(link.scenario, link.options.field, link.plan)
+
+
+def export_plan(plan: Plan, kind: str) -> str:
+    """The text of a file: "geojson", "kml", "beams" (CSV), "rrc" or "oai" (OpenAirInterface).
+
+    Raises `InputError` for a map of a field that has no place, and for settings that NR forbids.
+    """
+    if kind not in PLAN_FILES:
+        raise InputError(f"kind={quote(kind)} is not allowed: use one of {', '.join(PLAN_FILES)}.")
+    return PLAN_FILES[kind].write(plan)
+
+
+def _plan_rows(answer: Record) -> list[Record]:
+    beams = tuple(map(tuple, answer["beams"]))
+    return [answer | {"beams": beams_text(beams), "beam_count": len(beams)}]
+
+
 OPERATIONS = {
     "solve": Operation(
         "Antennas, power, energy and the verdict for one scenario.",
@@ -91,5 +115,11 @@ OPERATIONS = {
         "The cheapest fixed array and power that reach the given confidence.",
         lambda link: design(link.scenario),
         _design_rows,
+    ),
+    "plan": Operation(
+        "Where to hover over a field, and with which panel, beams and power.",
+        plan_of,
+        _plan_rows,
+        option_keys=("field", *PLAN_OPTIONS),
     ),
 }

@@ -9,6 +9,7 @@ from ..engine.verdict import counts_failures
 from ..inputs.scenario import INPUTS, Scenario
 from ..inputs.spec import format_value
 from ..physics.standards import burst_overrun, index_shortfall
+from ..planning.spot_budget import SpotLine
 from ..results import Quantity
 
 # Smaller chances rest on placements too rare to have been drawn.
@@ -64,7 +65,7 @@ def percent(share: float, decimals: int = 1) -> str:
     return f"{share * 100:.{decimals}f}%"
 
 
-def level(line: BudgetLine) -> str:
+def level(line: BudgetLine | SpotLine) -> str:
     return f"{line.value:+z.2f} {line.unit}".replace("-", "−")
 
 

@@ -12,6 +12,7 @@ def assert_no_overlap(app):
     style = app.page.add_style_tag(content=".plot > * { display: none !important }")
     for width in WIDTHS_PX:
         app.page.set_viewport_size({"width": width, "height": 900})
+        app.page.evaluate("scrollTo(0, 0)")  # or the header would lie over the text
         faults = app.page.evaluate(_FAULTS)
         assert not faults, (width, faults)
         assert app.page.evaluate("document.documentElement.scrollWidth") <= width

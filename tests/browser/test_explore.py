@@ -106,8 +106,9 @@ def test_a_bad_link_opens_and_an_infeasible_scenario_is_mended_in_a_click(visit)
     assert app.text("#verdict") == "✓ Feasible"
     app.type("k", "1000")
     assert "Too little power" in app.text("#evidence")
+    app.type("k", "5")
     app.press("Get a design that holds", role="link")
-    assert app.query["view"] == "deploy"
+    assert app.query["view"] == "plan"
 
 
 def test_a_long_run_can_be_cancelled_or_finished(visit):

@@ -48,6 +48,8 @@ def test_flags_override_a_pasted_link(run):
         ("sweep --grid k=1 --grid k=2", "varied twice"),
         ("sweep --axis radius", "values"),
         ("serve --port 70000", "port=70000"),
+        ("sweep --scheduler tcp://127.0.0.1:8786", "needs --output"),
+        ("plan --crs EPSG:3006", "--field"),
         ("explode", "invalid choice"),
     ],
 )
@@ -58,7 +60,7 @@ def test_bad_commands(run, words, expected):
 
 
 @pytest.mark.parametrize(
-    "command", ["solve", "sweep", "feasibility", "design", "validate", "serve"]
+    "command", ["solve", "sweep", "feasibility", "design", "plan", "field", "validate", "serve"]
 )
 def test_help(run, capsys, command):
     with pytest.raises(SystemExit, match="0"):

@@ -13,7 +13,7 @@ from redcap_model.inputs.links import read_link
 from redcap_model.inputs.scenario import INPUTS
 from tests.typed_input import ACCEPTED, REFUSED
 
-OPERATIONS = ["solve", "sweep", "feasibility", "design"]
+OPERATIONS = ["solve", "sweep", "feasibility", "design", "plan"]
 
 
 def sent(typed):

@@ -16,7 +16,8 @@ from redcap_model.inputs.presets import PRESETS
 from redcap_model.inputs.scenario import INPUTS, SLIDER_KEYS
 
 # The Paper view reads no input but the seed and the drops. The browser tests cover it.
-PANELS = [panel for key, view in VIEWS.items() if key != "paper" for panel in view.panels]
+# The Plan view has tests of its own.
+PANELS = [p for key, view in VIEWS.items() if key not in ("paper", "plan") for p in view.panels]
 FEW = "trials=100&overlay_values=5,20"
 
 
@@ -116,6 +117,7 @@ def test_a_name_is_no_formula_in_a_spreadsheet(client):
         "axis=v&values=1,2&family=tau&family_values=-5,0&pin1=k:2&pin1_name='%22%5C",
         "view=tradeoffs&x=n_ss",
         "view=feasibility",
+        "view=plan&model=3gpp&field=60x30&east=-5&along=2&across=1&beams=-0.1,0;0.1,0",
         "view=deploy&model=3gpp",
     ],
 )

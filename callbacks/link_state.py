@@ -1,0 +1,54 @@
+"""What the page's scripts are told of a link: its clean keys, and what its controls show."""
+
+import dataclasses
+
+from redcap_model import InputError
+from redcap_model.analysis.sweeps import FAMILY_VALUES
+from redcap_model.fields.field import field_from_text, with_devices
+from redcap_model.inputs.links import Link, edit_link
+from redcap_model.inputs.options import OPTIONS
+from redcap_model.inputs.plan_options import PLAN_OPTIONS
+from redcap_model.inputs.scenario import defaults_for
+from redcap_model.inputs.spec import format_value
+from redcap_model.output.field_wording import field_sentences
+from redcap_model.output.idle_inputs import idle_inputs
+from redcap_model.results import Record
+
+
+def _without_bad_field(link: Link) -> Link:
+    try:
+        if link.options.field:
+            field_from_text(link.options.field)
+    except InputError as error:
+        options = dataclasses.replace(link.options, field="")
+        problems = (*link.problems, f"{error} It was left out.")
+        return dataclasses.replace(link, options=options, problems=problems)
+    return link
+
+
+def opened_link(link: Link, edits: dict[str, str]) -> Link:
+    """The link after the user's edits. `devices` turns its field to fixed ones or to tracks."""
+    link = _without_bad_field(link)
+    if devices := edits.pop("devices", ""):
+        edits["field"] = with_devices(link.options.field, devices).field
+    elif "field" in edits:
+        text = edits["field"].strip()
+        # A hover point belongs to the field that it was chosen over.
+        edits = {"east": "", "north": ""} | edits | {"field": text and field_from_text(text).field}
+    return edit_link(link, edits) if edits else link
+
+
+def page_state(link: Link) -> Record:
+    options = link.options
+    defaults = defaults_for(link.preset, "3gpp" if options.view == "plan" else link.scenario.model)
+    defaults |= {key: spec.default for key, spec in (OPTIONS | PLAN_OPTIONS).items()}
+    list_owners = {"family_values": options.family, "overlay_values": options.overlay}
+    field = field_from_text(options.field) if options.field else None
+    return {
+        "texts": link.texts(),
+        "defaults": {key: format_value(value) for key, value in defaults.items()},
+        "placeholders": {k: format_value(FAMILY_VALUES.get(v)) for k, v in list_owners.items()},
+        "idle": idle_inputs(link, options.view),
+        "field": field and {"kind": field.kind, "sentences": field_sentences(field)},
+        "problems": link.problems,
+    }

@@ -1,0 +1,105 @@
+"""A plan beside the best that other heights and other panels can do."""
+
+import math
+from collections.abc import Sequence
+
+from redcap_model.planning.alternatives import Alternative
+from redcap_model.results import ENERGY
+
+from . import style
+from .style import Figure, Trace
+
+_TOO_LARGE = "The field is too large for one drone"
+_HOVER = "%{text}<extra></extra>"
+
+
+def _summary(each: Alternative) -> str:
+    return (
+        f"{each.height_m:g} m, {each.along}×{each.across}, {each.beam_count} beams<br>"
+        f"{each.needed_dbm:.1f} dBm, {each.energy_uj:,.1f} µJ"
+    )
+
+
+def _by_height(options: Sequence[Alternative], values: list[float]) -> list[Trace]:
+    heights_m = [each.height_m for each in options]
+    own = next(index for index, each in enumerate(options) if each.is_plan)
+    within = (value if each.feasible else None for each, value in zip(options, values, strict=True))
+    return [
+        style.line(
+            heights_m, values, "Needs more power", style.GREY, "dot", mode="lines+markers",
+            marker={"symbol": "circle-open", "size": 6}, text=list(map(_summary, options)),
+            customdata=[[height_m] for height_m in heights_m], hovertemplate=_HOVER,
+            showlegend=not all(each.feasible for each in options),
+        ),
+        style.line(
+            heights_m, within, "Feasible", style.BLUE, mode="lines+markers", hoverinfo="skip",
+            showlegend=any(each.feasible for each in options),
+        ),
+        style.points(
+            [heights_m[own]], [values[own]], "This plan", style.PRESENT, "circle", hoverinfo="skip"
+        ),
+    ]  # fmt: skip
+
+
+def _height_figure(traces: list[Trace], yaxis: style.Settings) -> Figure:
+    xaxis = style.axis("Hover height (m)")
+    return style.figure(traces, click_keys=["height"], xaxis=xaxis, yaxis=yaxis, showlegend=True)
+
+
+def power_against_height(options: Sequence[Alternative], pt_max: float) -> Figure:
+    if not options:
+        return style.blank(_TOO_LARGE)
+    ends_m = [options[0].height_m, options[-1].height_m]
+    name = style.markup("Limit P_T")
+    limit = style.line(ends_m, [pt_max] * 2, name, style.AMBER, "dash", hoverinfo="skip")
+    traces = [limit, *_by_height(options, [each.needed_dbm for each in options])]
+    return _height_figure(traces, style.axis("Power needed (dBm)"))
+
+
+def energy_against_height(options: Sequence[Alternative]) -> Figure:
+    if not options:
+        return style.blank(_TOO_LARGE)
+    traces = _by_height(options, [each.energy_uj for each in options])
+    return _height_figure(traces, style.log_axis(style.quantity_title(ENERGY), traces))
+
+
+def panels_compared(options: Sequence[Alternative]) -> Figure:
+    if not options:
+        return style.blank(_TOO_LARGE)
+    kinds = (
+        ("This plan", style.PRESENT, "", [o for o in options if o.is_plan]),
+        ("Feasible", style.BLUE, "", [o for o in options if o.feasible and not o.is_plan]),
+        (
+            "Needs more power",
+            style.GREY,
+            "/",
+            [o for o in options if not (o.feasible or o.is_plan)],
+        ),
+    )
+    traces: list[Trace] = [
+        {
+            "type": "bar", "orientation": "h", "name": name,
+            "y": [f"{each.along}×{each.across}" for each in chosen],
+            "x": style.rounded(each.energy_uj for each in chosen),
+            "text": [f"{each.needed_dbm:.1f} dBm" for each in chosen],
+            "hovertext": list(map(_summary, chosen)), "hoverinfo": "text",
+            "customdata": [[each.along, each.across] for each in chosen],
+            "textposition": "outside", "cliponaxis": False, "constraintext": "none",
+            "textfont": {"size": 11},
+            "marker": {"color": colour, "pattern": {"shape": pattern, "solidity": 0.6, "size": 5}},
+        }
+        for name, colour, pattern, chosen in kinds
+    ]  # fmt: skip
+    energies = [each.energy_uj for each in options]
+    xaxis = style.log_axis(style.quantity_title(ENERGY), [{"y": energies}])
+    low, high = math.log10(min(energies)), math.log10(max(energies))
+    room = max(high - low, 0.5) * 0.3  # for the labels
+    order = [f"{each.along}×{each.across}" for each in reversed(options)]
+    return style.figure(
+        traces,
+        click_keys=["along", "across"],
+        xaxis=xaxis | {"range": [low - room, high + room]},
+        yaxis=style.axis("Panel", categoryorder="array", categoryarray=order, showgrid=False),
+        barmode="overlay",
+        showlegend=True,
+    )

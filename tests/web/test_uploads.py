@@ -1,0 +1,71 @@
+import io
+import tempfile
+
+import jsonschema
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from redcap_model import read_field
+from tests.field_samples import AREA_HA, BOUNDARY, CENTRE, GRID, SENSORS
+
+ROUTE = "/api/v1/field"
+
+
+@pytest.mark.parametrize("claimed", ["application/x-www-form-urlencoded", "application/json", None])
+def test_the_body_is_the_file_whatever_it_claims_to_be(client, tmp_path, claimed):
+    (path := tmp_path / "plot").write_bytes(BOUNDARY)
+    field = client.post(f"{ROUTE}?name=plot", data=BOUNDARY, content_type=claimed).json
+    assert field["area_ha"] == pytest.approx(AREA_HA, rel=1e-3)
+    assert field["centre"] == pytest.approx(CENTRE, abs=1e-6)
+    assert field == read_field(path).to_dict()
+    document = client.get("/api/v1/openapi.json").json
+    described = document["paths"][ROUTE]["post"]["responses"]["200"]["content"]
+    jsonschema.validate(field, described["application/json"]["schema"])
+
+
+def test_several_large_files_come_as_a_form_and_never_touch_the_disk(client, monkeypatch):
+    padded = SENSORS + b"\n" * 600_000
+    body = b"".join(
+        b'--cut\r\nContent-Disposition: form-data; name="files"; filename="%s"\r\n\r\n%s\r\n' % file
+        for file in ((b"plot.json", BOUNDARY), (b"sensors.csv", padded))
+    )
+    monkeypatch.delattr(tempfile, "TemporaryFile")
+    form = "multipart/form-data; boundary=cut"
+    field = client.post(f"{ROUTE}?devices=tracks", data=body + b"--cut--", content_type=form).json
+    assert (field["kind"], field["places"]) == ("tracks", 3)
+    assert [source["name"] for source in field["sources"]] == ["plot.json", "sensors.csv"]
+
+
+def test_a_grid_needs_its_crs(client):
+    refusal = client.post(ROUTE, data=GRID)
+    assert (refusal.status_code, "crs" in refusal.json["error"].lower()) == (400, True)
+    assert client.post("/_field", data=GRID).json["crs"] is not None
+    centre = client.post(f"{ROUTE}?crs=EPSG:32632", data=GRID).json["centre"]
+    assert centre == pytest.approx(CENTRE, abs=0.002)
+    assert "Did you mean crs?" in client.post(f"{ROUTE}?csr=1", data=GRID).json["error"]
+
+
+def test_a_body_past_the_limit_is_refused_unread(client):
+    class Unreadable(io.BytesIO):
+        def readinto(self, *arguments):
+            raise AssertionError("The body was read.")
+
+    length = {"CONTENT_LENGTH": str(200_000_000)}
+    reply = client.post(ROUTE, input_stream=Unreadable(), environ_overrides=length)
+    assert (reply.status_code, "100,000,000 bytes" in reply.json["error"]) == (413, True)
+
+
+def test_a_get_is_told_to_post(client):
+    reply = client.get(ROUTE)
+    assert (reply.status_code, "POST" in reply.allow) == (405, True)
+
+
+@settings(max_examples=60)
+@given(
+    st.sampled_from([BOUNDARY, SENSORS]), st.integers(0, 90), st.binary(max_size=4), st.booleans()
+)
+def test_a_mangled_upload_is_never_a_500(client, file, at, junk, as_form):
+    claimed = "multipart/form-data; boundary=x" if as_form else None
+    reply = client.post(ROUTE, data=file[:at] + junk + file[at + 2 :], content_type=claimed)
+    assert reply.status_code == 200 or (reply.status_code, bool(reply.json["error"])) == (400, True)
