@@ -1,6 +1,6 @@
 """The best plan at each height, and with each panel.
 
-Each is searched like a plan but on a fifth of the drops, which makes it good to a few tenths of a
+Each is searched like a plan but on fewer drops, which makes it good to a few tenths of a
 dB. The plan's own height and panel show the plan itself.
 """
 

@@ -22,7 +22,7 @@ _LARGE_RADIUS_M = 1000.0
 
 def most_simulations(task: Task) -> int:
     links = measuring.choosing_drops(task.demand) * task.demand.devices
-    most = 3 if links > _MANY_LINKS else 5
+    most = 3 if links > _MANY_LINKS else 6
     return min(most, len(task.panels) * len(task.beam_counts))
 
 

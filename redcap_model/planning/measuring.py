@@ -16,8 +16,9 @@ from .task import Demand, remembered
 FAILURES_WANTED = 250  # drops beyond the quantile, which fix its tail share to about ±12%
 MOST_CHOOSING_DROPS = 250_000
 
-_USUAL_DROPS, _FEWEST_DROPS = 10_000, 4_000
-_USUAL_LINKS = 25_000_000  # past this, more devices get fewer drops
+# Up to so many devices, so many drops. More drops need less of a margin on the power.
+_DROPS_BY_DEVICES = ((64, 20_000), (2500, 10_000), (5000, 6000), (math.inf, 4000))
+_USUAL_PILOT_DROPS = 2000
 _WORK_PER_LINK = 2
 _LINKS_PER_CHUNK = 100_000  # a few ms: the delay of a cancel, and the grain of progress
 _FRESH_STREAM = 2**32  # above every seed
@@ -29,13 +30,14 @@ def drops_wanted(confidence: float) -> int:
 
 
 def choosing_drops(demand: Demand) -> int:
-    usual = min(max(_USUAL_LINKS // demand.devices, _FEWEST_DROPS), _USUAL_DROPS)
+    usual = next(drops for most, drops in _DROPS_BY_DEVICES if demand.devices <= most)
     return min(max(usual, drops_wanted(demand.confidence)), MOST_CHOOSING_DROPS)
 
 
 def pilot_drops(demand: Demand) -> int:
     """Enough to compare layouts, which all meet the same drops."""
-    return choosing_drops(demand) // 5
+    wanted = min(drops_wanted(demand.confidence), MOST_CHOOSING_DROPS) // 5
+    return max(min(choosing_drops(demand) // 5, _USUAL_PILOT_DROPS), wanted)
 
 
 def drop_work(demand: Demand, drops: int) -> float:

@@ -21,10 +21,11 @@ from .task import Task
 
 _BOUND, _SKETCH, _REFINED, _SIMULATED = range(4)
 _BOUND_SLACK_DB = 0.3
-_USUAL_REFINING_GAIN_DB = 0.8
-_MOST_REFINEMENTS = 24
-# The benefit of the doubt for the first and the last layout that is simulated.
-_FIRST_DOUBT_DB, _LAST_DOUBT_DB = 0.15, -0.3
+# What refining may gain is this over the root of the number of beams: a few gain much by a move.
+_REFINING_GAIN_DB = 3.0
+_MOST_REFINEMENTS = 60
+# The benefit of the doubt that a layout gets. It runs out while none has been found to hold.
+_DOUBT_DB, _LAST_DOUBT_DB = 0.15, -0.3
 # Among layouts that need the same power, twice the hardware must be worth this much.
 _DOUBLING_DB = 0.03
 
@@ -68,7 +69,7 @@ class Search:
         self._scores_db = np.broadcast_to(self._scores_db, shape).copy()
         self._needed_dbm = np.zeros(shape)
         self._offsets_db = np.full((shape[0], 1), offset_db)
-        self._refining_gains_db = np.full((shape[0], 1), _USUAL_REFINING_GAIN_DB * thorough)
+        self._refining_gains_db = thorough * _REFINING_GAIN_DB / np.sqrt(self._counts)
         self._found: dict[tuple[int, int], Scored] = {}
         # Turning a panel by 90° swaps its sides. The user's own beams have no symmetry at all.
         is_closed = all(panel[::-1] in task.panels for panel in task.panels)
@@ -85,7 +86,7 @@ class Search:
             energy = burst_energy_uj(task.scenario, self._antennas, self._counts, sent_dbm)
             return np.where(needed_dbm <= task.limit_dbm, energy, np.inf)
 
-        doubts_db = np.linspace(_FIRST_DOUBT_DB, _LAST_DOUBT_DB, most_simulations) - margin_db
+        doubts_db = np.linspace(_DOUBT_DB, _LAST_DOUBT_DB, most_simulations) - margin_db
         return self._best(energy_uj, doubts_db.tolist())
 
     def least_power(self) -> Choice:
@@ -115,9 +116,10 @@ class Search:
     def _best(self, cost: Cost, doubts_db: list[float]) -> Choice | None:
         while True:
             allow_cancel()
-            costs = cost(self._hoped_dbm(doubts_db[0] if doubts_db else 0))
-            if not doubts_db:
-                costs = np.where(self._stages == _SIMULATED, costs, np.inf)
+            costs = np.where(self._stages == _SIMULATED, cost(self._needed_dbm), np.inf)
+            if doubts_db:
+                has_fallback = costs.min() < np.inf
+                costs = cost(self._hoped_dbm(_DOUBT_DB if has_fallback else doubts_db[0]))
             row, column = divmod(int(costs.argmin()), costs.shape[1])
             stage = self._stages[row, column]
             if costs[row, column] == np.inf:
@@ -145,11 +147,7 @@ class Search:
         self._keep(row, column, self._shaper.sketched(panel, count, self._turns_deg), _SKETCH)
 
     def _refine(self, row: int, column: int) -> None:
-        sketch = self._found[row, column]
-        refined = self._shaper.refined(sketch, moves_drone=self._thorough)
-        if len(sketch.layout.beams) > 4:  # with fewer, each count is a case of its own
-            gain_db = refined.score_db - sketch.score_db + 0.15
-            self._refining_gains_db[row] = min(gain_db, _USUAL_REFINING_GAIN_DB)
+        refined = self._shaper.refined(self._found[row, column], moves_drone=self._thorough)
         self._keep(row, column, refined, _REFINED)
 
     def _simulate(self, row: int, column: int) -> None:
