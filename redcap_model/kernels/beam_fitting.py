@@ -32,6 +32,7 @@ LOWEST_DB, NODES_PER_DB, NEAR_SHADOWING_DB = range(3)
 
 _OVERSHOOT = 1.5  # points change beams as these move, which Newton's step does not foresee
 _CLUSTER_ROUNDS = 6
+_LOBE_BEND = np.pi**2 / 12  # near its peak, ln F falls by this times (n² − 1)·x²
 
 
 @inlined
@@ -47,7 +48,11 @@ def missed_share(
     links: Floats, weights: Floats, cdfs: Floats, scale: Floats, level_db: float
 ) -> tuple[float, float]:
     """The share of links under a level, and its slope for each dB. It also fills PULL."""
-    start, per_db, near = f32(level_db) - scale[LOWEST_DB], scale[NODES_PER_DB], scale[2]
+    start, per_db, near = (
+        f32(level_db) - scale[LOWEST_DB],
+        scale[NODES_PER_DB],
+        scale[NEAR_SHADOWING_DB],
+    )
     share = slope = 0.0
     for ue in range(weights.size):
         short_db, los_chance = start - links[ARRAY_DB, ue], links[LOS_CHANCE, ue]
@@ -93,9 +98,9 @@ def _solve_level(
 @inlined
 def _keep_real(beams: Floats, beam: int) -> None:
     """Only (u, v) within the unit circle is a direction."""
-    length = max(np.sqrt(beams[beam, 0] ** 2 + beams[beam, 1] ** 2) / f32(0.998), f32(1))
-    beams[beam, 0] /= length
-    beams[beam, 1] /= length
+    u, v = beams[beam, 0], beams[beam, 1]
+    length = max(np.sqrt(u * u + v * v) / f32(0.998), f32(1))
+    beams[beam, 0], beams[beam, 1] = u / length, v / length
 
 
 @kernel
@@ -163,7 +168,8 @@ def _approach(
     """Hand a beam the points that lose less in it, taking its main lobe as a parabola in dB."""
     u, v, width_u, width_v = beams[beam, 0], beams[beam, 1], widths[0], widths[1]
     for ue in range(losses.size):
-        loss = width_u * (links[U, ue] - u) ** 2 + width_v * (links[V, ue] - v) ** 2
+        off_u, off_v = links[U, ue] - u, links[V, ue] - v
+        loss = width_u * off_u * off_u + width_v * off_v * off_v
         taken[ue] = max(taken[ue], f32(beam) * f32(loss < losses[ue]))
         losses[ue] = min(loss, losses[ue])
 
@@ -173,7 +179,7 @@ def cluster_beams(links: Floats, beams: Floats, along: Scalar, across: Scalar, f
     """Start `beams` by k-means in (u, v), weighted by PULL, from points that lie far apart."""
     count = links.shape[1]
     widths = np.empty(2, f32)
-    widths[0], widths[1] = np.pi**2 / 12 * (along**2 - 1), np.pi**2 / 12 * (across**2 - 1)
+    widths[0], widths[1] = _LOBE_BEND * (along * along - 1), _LOBE_BEND * (across * across - 1)
     losses, taken = np.full(count, f32(1e9)), np.zeros(count, f32)
     farthest = first
     for beam in range(beams.shape[0]):

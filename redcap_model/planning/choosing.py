@@ -1,15 +1,17 @@
 """The order of a plan's searches: the least energy within the limit, or else the least power."""
 
+import dataclasses
 import math
 from collections.abc import Callable
 
+from ..inputs.plan_options import PlanOptions
 from ..inputs.scenario import INPUTS
 from ..physics.channel import sensitivity_dbm
 from . import measuring
 from .panel_layout import Layout
 from .search import Choice, Search
 from .shaping import shaper_for
-from .task import Task
+from .task import Freedom, Task
 
 SEARCH_WORK = 5e6
 
@@ -20,18 +22,27 @@ _MANY_LINKS = 4_000_000  # in one simulation, past which fewer layouts get one
 _LARGE_RADIUS_M = 1000.0
 
 
+def has_cheap_drops(task: Task) -> bool:
+    return measuring.choosing_drops(task.demand) * task.demand.devices <= _MANY_LINKS
+
+
 def most_simulations(task: Task) -> int:
-    links = measuring.choosing_drops(task.demand) * task.demand.devices
-    most = 3 if links > _MANY_LINKS else 6
-    return min(most, len(task.panels) * len(task.beam_counts))
+    return min(6 if has_cheap_drops(task) else 3, len(task.panels) * len(task.beam_counts))
 
 
 def is_too_large(task: Task) -> bool:
-    """Whether a wide field is beyond any P_T, even with every device on a beam's axis."""
-    best_db = shaper_for(task.demand, task.freedom).element_score_db
-    best_db += 10 * math.log10(max(map(math.prod, task.panels)))
-    is_beyond = sensitivity_dbm(task.scenario) - best_db > INPUTS["pt_max"].accepted[1]
-    return is_beyond and task.demand.spread.ground.radius_m > _LARGE_RADIUS_M
+    """Whether a wide field is beyond any P_T, even with every device on a beam's axis.
+
+    It must be so with nothing fixed and a tenth of the links let go, or something else is to blame.
+    """
+    if task.demand.spread.ground.radius_m <= _LARGE_RADIUS_M:
+        return False
+    low_m, high_m = task.freedom.heights_m
+    free = Freedom((low_m, max(high_m, PlanOptions.max_height)), None, None, None, None)
+    lenient = dataclasses.replace(task.demand, devices=1, misses_allowed=0, confidence=0.9)
+    best_db = max(shaper_for(demand, free).element_score_db for demand in (task.demand, lenient))
+    best_db += 10 * math.log10(max(PlanOptions.max_antennas, *map(math.prod, task.panels)))
+    return sensitivity_dbm(task.scenario) - best_db > INPUTS["pt_max"].accepted[1]
 
 
 def simulator(task: Task, drops: int | None = None) -> HeldGain:

@@ -19,7 +19,7 @@ MOST_CHOOSING_DROPS = 250_000
 # Up to so many devices, so many drops. More drops need less of a margin on the power.
 _DROPS_BY_DEVICES = ((64, 20_000), (2500, 10_000), (5000, 6000), (math.inf, 4000))
 _USUAL_PILOT_DROPS = 2000
-_WORK_PER_LINK = 2
+_WORK_PER_LINK = 1.5
 _LINKS_PER_CHUNK = 100_000  # a few ms: the delay of a cancel, and the grain of progress
 _FRESH_STREAM = 2**32  # above every seed
 _Z_ONE_SIDED_95 = 1.644854

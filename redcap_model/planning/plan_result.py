@@ -31,7 +31,7 @@ class Plan(Result):
     across: int
     beams: Beams
     pt_dbm: float
-    eirp_dbm: float  # at the strongest beam's aim
+    eirp_dbm: float  # of a beam steered straight down, which no other exceeds
     energy_uj: float
     power_mw: float
     reliability: float  # at pt_dbm

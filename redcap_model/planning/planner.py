@@ -10,8 +10,9 @@ from ..fields.field import Field
 from ..inputs.plan_options import PlanOptions
 from ..inputs.scenario import INPUTS, Scenario, scenario_or_default
 from ..inputs.spec import InputError, quote
-from ..physics import planar_array
 from ..physics.channel import sensitivity_dbm
+from ..physics.planar_array import ELEMENT_PEAK_DBI
+from ..physics.power import to_db
 from ..physics.standards import radio_notes
 from ..results import Note
 from . import measuring
@@ -36,18 +37,6 @@ def task_work(task: Task) -> float:
     return SEARCH_WORK + measuring.drop_work(task.demand, drops)
 
 
-def _peak_gain_dbi(layout: Layout) -> float:
-    """The element pulls a beam's peak towards the nadir, and an unsteered axis peaks there."""
-    beams = np.array(layout.beams)[:, :, None]
-    u, v = (beams[:, axis] * np.linspace(0, 1, 65) for axis in range(2))
-    u, v = u[:, :, None], v[:, None, :]
-    array_db = planar_array.array_gain_db(
-        layout.along, layout.across, u - beams[:, :1], v - beams[:, 1:]
-    )
-    gains_dbi = array_db + planar_array.element_gain_dbi(u, v)
-    return float(np.where(u**2 + v**2 <= 1, gains_dbi, -np.inf).max())
-
-
 def _notes(task: Task, layout: Layout, has_enough_drops: bool) -> tuple[Note, ...]:
     low_m, high_m = INPUTS["radius"].accepted
     radius_m = task.demand.spread.ground.radius_m
@@ -55,6 +44,9 @@ def _notes(task: Task, layout: Layout, has_enough_drops: bool) -> tuple[Note, ..
         h_gnb=layout.pose.height_m, radius=round(min(max(radius_m, low_m), high_m))
     )
     notes = option_notes(task) + radio_notes(flown, len(layout.beams))
+    if radius_m > high_m:  # more than a scenario can hold
+        held, true = f"(here {high_m:g})", f"(here {radius_m:.0f})"
+        notes = tuple(Note(note.code, note.text.replace(held, true)) for note in notes)
     if not has_enough_drops:
         text = (
             f"{measuring.choosing_drops(task.demand):,} drops set the power. That is too few for a "
@@ -89,7 +81,7 @@ def _measured(task: Task, choice: Choice) -> Plan:
         across=layout.across,
         beams=layout.beams,
         pt_dbm=pt_dbm,
-        eirp_dbm=round(pt_dbm + _peak_gain_dbi(layout), 2),
+        eirp_dbm=round(pt_dbm + ELEMENT_PEAK_DBI + to_db(layout.along * layout.across), 2),
         energy_uj=energy_uj,
         power_mw=energy_uj / scenario.t_ss,
         reliability=held / drops,

@@ -23,7 +23,8 @@ _BOUND, _SKETCH, _REFINED, _SIMULATED = range(4)
 _BOUND_SLACK_DB = 0.3
 # What refining may gain is this over the root of the number of beams: a few gain much by a move.
 _REFINING_GAIN_DB = 3.0
-_MOST_REFINEMENTS = 60
+# Refining takes time in proportion to the beams plus this. Past the budget it gets no credit.
+_REFINING_OVERHEAD, _REFINING_BUDGET = 8, 900
 # The benefit of the doubt that a layout gets. It runs out while none has been found to hold.
 _DOUBT_DB, _LAST_DOUBT_DB = 0.15, -0.3
 # Among layouts that need the same power, twice the hardware must be worth this much.
@@ -101,10 +102,10 @@ class Search:
     def _hoped_dbm(self, doubt_db: float) -> Floats:
         """The least power that each might still turn out to need."""
         stages = self._stages
-        is_spent = np.count_nonzero(stages >= _REFINED) >= _MOST_REFINEMENTS
+        spent = ((stages >= _REFINED) * (self._counts + _REFINING_OVERHEAD)).sum()
         hoped_db = self._scores_db + np.select(
             [stages == _BOUND, stages == _SKETCH],
-            [_BOUND_SLACK_DB, 0 if is_spent else self._refining_gains_db],
+            [_BOUND_SLACK_DB, self._refining_gains_db * (spent < _REFINING_BUDGET)],
         )
         # Fewer beams do no better than more, up to the luck of their placing.
         ceilings_db = np.where(stages == _BOUND, np.inf, hoped_db + 0.1)

@@ -12,18 +12,18 @@ from ..inputs.scenario import BURST_PERIODS_MS, INPUTS
 from ..inputs.spec import InputError
 from ..physics.channel import sensitivity_dbm
 from . import measuring
-from .choosing import SEARCH_WORK, least_power, simulator
+from .choosing import SEARCH_WORK, has_cheap_drops, least_power, simulator
 from .plan_result import Plan
 from .shaping import shaper_for
 from .task import Task, remembered, task_of
 
 Changes = dict[str, int | float | None]
 
-_MOST_SIMULATIONS = 6
 _MISS_SHARES = (0.01, 0.02, 0.03, 0.05, 0.075, 0.1, 0.15, 0.2, 0.3, 0.4, 0.5)
 _CEILINGS_M = (50, 80, 120, 150, 200, 300, 500)
 _FIXED_PARTS = (("east", "north"), ("height",), ("heading",), ("along", "across"))
 _WORTH_SIMULATING_DB = 0.2
+_USUAL_OFFSET_DB = 1.0  # a layout with fixed parts can be much farther from its score
 
 
 @dataclass(frozen=True)
@@ -75,12 +75,17 @@ def _estimated_dbm(task: Task) -> float:
     return least_power(task, shaper_for(task.demand, task.freedom).scorer.score_db).needed_dbm
 
 
+def _most_checks(task: Task) -> int:
+    return 12 if has_cheap_drops(task) else 6
+
+
 def _checked(plan: Plan) -> tuple[PlanRemedy, ...]:
     found, simulations = list(_more_power(plan)), 0
     own = plan.task
     score_db = shaper_for(own.demand, own.freedom).scorer.score_db(plan.layout)
+    own_offset_db = plan.needed_dbm - (sensitivity_dbm(plan.scenario) - score_db)
     for ladder in _ladders(plan):
-        offset_db = plan.needed_dbm - (sensitivity_dbm(plan.scenario) - score_db)
+        offset_db = min(own_offset_db, _USUAL_OFFSET_DB)
         for changes in ladder:
             try:
                 task = changed_task(plan, changes)
@@ -90,7 +95,7 @@ def _checked(plan: Plan) -> tuple[PlanRemedy, ...]:
                 continue
             estimated_dbm = _estimated_dbm(task)
             is_hopeless = estimated_dbm + offset_db > task.limit_dbm + _WORTH_SIMULATING_DB
-            if is_hopeless or simulations == _MOST_SIMULATIONS:
+            if is_hopeless or simulations == _most_checks(own):
                 continue
             simulations += 1
             needed_dbm = least_power(task, simulator(task)).needed_dbm
@@ -106,6 +111,6 @@ def plan_remedies(plan: Plan) -> tuple[PlanRemedy, ...]:
     if plan.feasible or plan.too_large:
         return ()
     task = plan.task
-    drops = _MOST_SIMULATIONS * measuring.choosing_drops(task.demand)
+    drops = _most_checks(task) * measuring.choosing_drops(task.demand)
     with planned(10 * SEARCH_WORK + measuring.drop_work(task.demand, drops)):
         return remembered(("plan remedies", task), lambda: _checked(plan))
