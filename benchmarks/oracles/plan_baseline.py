@@ -64,7 +64,8 @@ def _ranked(scenario: Scenario, field: str, rng: np.random.Generator) -> Iterato
     centroid = spots.mean() if field else 0j
     ground_m = np.broadcast_to(np.abs(moved - centroid)[standing], shape)
     indexes = standards.ssb_index_count(scenario.carrier_ghz, scenario.numerology) or 64
-    for height_m in HEIGHTS_M:
+    to_beat_uj = np.inf  # of the best that is surely within P_T
+    for height_m in HEIGHTS_M[::-1]:
         same_draws = np.random.default_rng(0)
         channel_db = plan_replay.channel_db(
             scenario, height_m, spots[standing], ground_m, same_draws
@@ -72,11 +73,14 @@ def _ranked(scenario: Scenario, field: str, rng: np.random.Generator) -> Iterato
         for heading_deg, panel in itertools.product(HEADINGS_DEG if field else [0], PANELS):
             flown = Flown(centroid.real, centroid.imag, height_m, heading_deg, *panel, ())
             flown = _with_dft_beams(flown, scenario.h_ue, spots)
-            if len(flown.beams) <= indexes:
+            if len(flown.beams) <= indexes and _priced(scenario, flown, -99).energy_uj < to_beat_uj:
                 panel_dbi = plan_replay.panel_dbi(flown, scenario.h_ue, spots, moved)
                 gains_db = (channel_db + panel_dbi[standing]).reshape(-1, devices)
                 needs_dbm = plan_replay.needs_dbm(scenario, gains_db)
-                yield _priced(scenario, flown, float(np.quantile(needs_dbm, scenario.confidence)))
+                pt_dbm = float(np.quantile(needs_dbm, scenario.confidence))
+                yield _priced(scenario, flown, pt_dbm)
+                if (sure_dbm := pt_dbm + 2 * _RANKING_ERROR_DB) <= scenario.pt_max:
+                    to_beat_uj = min(to_beat_uj, _priced(scenario, flown, sure_dbm).energy_uj)
 
 
 def plain_plan(scenario: Scenario, field: str, drops: int = 4000) -> PlainPlan | None:

@@ -44,6 +44,11 @@ def _best(trials: list[_Trial]) -> _Trial:
     return max(trials, key=lambda trial: trial.score_db)
 
 
+def _point_count(beam_count: int) -> int:
+    """Beams with too few points each would fit the points and not the field."""
+    return _COARSE_POINTS * (1 + (beam_count > 12) + (beam_count > 32))
+
+
 def height_ladder(low_m: float, high_m: float, ratio: float) -> list[float]:
     """Whole metres from one end to the other, about `ratio` apart."""
     rungs = np.geomspace(low_m, high_m, round(math.log(high_m / low_m, ratio)) + 1)[1:-1]
@@ -106,7 +111,7 @@ class Shaper:
         )
 
     def _start(self, pose: Pose, panel: Panel, count: int, attempt: int = 0) -> _Trial:
-        links = self.scorer.links(pose, _COARSE_POINTS * (1 + (count > 12) + (count > 32)))
+        links = self.scorer.links(pose, _point_count(count))
         element_db = links.element_score_db()
         if panel == (1, 1):
             return _Trial(element_db, pose, links, np.zeros((count, 2), np.float32))
@@ -123,10 +128,8 @@ class Shaper:
 
     def _follow(self, trial: _Trial, pose: Pose, panel: Panel, steps: int) -> _Trial:
         """The trial's beams, kept on their targets from another pose."""
-        count, beams = len(trial.beams), trial.beams.copy()
-        points = _COARSE_POINTS * (1 if panel == (1, 1) else 1 + (count > 12) + (count > 32))
-        links = self.scorer.links(pose, points)
-        if not self._freedom.beams and links.rows.shape == trial.links.rows.shape:
+        links, beams = self.scorer.links(pose, _point_count(len(trial.beams))), trial.beams.copy()
+        if not self._freedom.beams:
             carry_beams(beams, trial.links.rows, links.rows, *map(np.float32, panel))
         return _Trial(self._improve(links, beams, panel, steps, trial.score_db), pose, links, beams)
 

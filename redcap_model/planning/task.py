@@ -86,8 +86,8 @@ def _demand(scenario: Scenario, field_text: str) -> Demand:
 
 
 def _heights_m(scenario: Scenario, options: PlanOptions) -> tuple[float, float]:
-    key, highest = ("height", options.height) if options.height else ("max_height", None)
-    highest = highest or options.max_height
+    key = "height" if options.height else "max_height"
+    highest = options.height or options.max_height
     if highest <= scenario.h_ue:
         raise InputError(
             f"{key}={highest:g} is not allowed with h_ue={scenario.h_ue:g}: "
