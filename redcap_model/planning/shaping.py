@@ -164,8 +164,11 @@ class Shaper:
         return self._allowed(dataclasses.replace(pose, **{part: getattr(pose, part) + step}))
 
     def _sketch(self, panel: Panel, count: int, turns_deg: int) -> Scored:
-        # A panel gains nothing by hovering lower than one element would: the field only widens.
-        heights_m = height_ladder(self.element_pose.height_m, self._freedom.heights_m[1], 1.7)
+        # Hovering lower than one element would only widens the field for a panel. The exception
+        # is a beam or two so far out that their grating lobes serve the opposite side.
+        low_m, high_m = self._freedom.heights_m
+        heights_m = height_ladder(self.element_pose.height_m, high_m, 1.7)
+        lower_m = height_ladder(low_m, heights_m[0], 1.4)[-3:-1] if count <= 2 else []
         middle = dataclasses.replace(self.element_pose, height_m=heights_m[len(heights_m) // 2])
         is_turned = not self._is_round or self._freedom.beams
         poses = [
@@ -173,7 +176,7 @@ class Shaper:
             for turn_deg in (range(0, turns_deg, 30) if is_turned else [0])
         ]
         best = _best([self._start(pose, panel, count) for pose in dict.fromkeys(poses)])
-        others = [h for h in heights_m if h != middle.height_m]
+        others = [h for h in lower_m + heights_m if h != middle.height_m]
         poses = [dataclasses.replace(best.pose, height_m=height_m) for height_m in others]
         best = _best([best, *(self._start(pose, panel, count) for pose in poses)])
         return Scored(self._layout(best.pose, panel, best.beams), best.score_db)
