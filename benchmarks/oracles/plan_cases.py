@@ -52,7 +52,7 @@ def varied_cases() -> dict[str, tuple[Scenario, str]]:
     """By name, a scenario and a field's text."""
     return {
         "disc": (Scenario(k=200, p_md=0.05, pt_max=20), ""),
-        "disc, none missed": (Scenario(pt_max=24), ""),
+        "disc, none missed": (Scenario(pt_max=24.4), ""),
         "strip": (Scenario(**FR2, k=60, p_md=0.05, pt_max=30), "500x60"),
         "boundary": (Scenario(**FR2, k=100, p_md=0.05, pt_max=27), random_boundary(1, 250)),
         "two parcels": (Scenario(**FR2, k=40, p_md=0.1, pt_max=27), random_parcels(2, 250)),
