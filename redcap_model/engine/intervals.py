@@ -1,6 +1,7 @@
 """95% confidence intervals."""
 
 import math
+from functools import lru_cache
 
 from ..arrays import Floats
 
@@ -9,6 +10,7 @@ Z_95 = 1.959964
 Interval = tuple[float, float]
 
 
+@lru_cache(maxsize=256)
 def student_t_95(degrees: int) -> float:
     """The two-sided quantile: exact for one and two degrees of freedom, then Fisher's series."""
     if degrees == 1:

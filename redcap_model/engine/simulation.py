@@ -2,7 +2,7 @@
 
 import math
 import mmap
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Iterable, Sequence
 from functools import lru_cache
 
 import numpy as np
@@ -14,9 +14,6 @@ from ..physics import channel, linear_array, timing
 from ..physics.drop import allowed_misses
 from .execution import run_in_chunks
 from .recent_results import RECENT
-
-GainRange = tuple[float, float]
-EVERY_GAIN: GainRange = (0.0, 1e30)
 
 _OCTAVES_PER_DB = math.log2(10) / 10
 _TABLE_NODES = 8192
@@ -68,13 +65,20 @@ def _mapped_zeros(rows: int, columns: int) -> Floats:
 
 
 def _simulate(
-    scenario: Scenario, antennas: Sequence[int], rank: int, wanted: GainRange, fresh: bool = False
+    scenario: Scenario,
+    antennas: Sequence[int],
+    rank: int,
+    needed_gains: Iterable[float] = (),
+    *,
+    fresh: bool = False,
+    only_records: bool = False,
 ) -> Floats:
     table, spreads = _propagation(channel.Site.of(scenario), scenario.radius, scenario.model)
     sizes = np.array(antennas, np.float32)
     travel = np.array(
         [timing.travel_m(scenario, n) / scenario.radius for n in antennas], np.float32
     )
+    needed = np.array(sorted(needed_gains), np.float32)
     seed = scenario.seed + fresh * _FRESH_STREAM
     is_standard = scenario.model == "3gpp"
     out = _mapped_zeros(scenario.trials, len(antennas))
@@ -82,7 +86,7 @@ def _simulate(
     def fill(rows: slice) -> None:
         drops.simulate(
             out[rows], rows.start, seed, scenario.k, is_standard, table, spreads, sizes, travel,
-            rank, *wanted,
+            rank, needed, only_records,
         )  # fmt: skip
 
     chunk = max(1, _LINKS_PER_CHUNK // (max(scenario.k, 16) * (len(antennas) + 2)))
@@ -92,29 +96,39 @@ def _simulate(
     return out
 
 
-def deciding_gains(scenario: Scenario, wanted: GainRange = EVERY_GAIN) -> Floats:
-    """The link gain of the weakest UE that must be served, for each drop and each N searched.
-
-    Algorithm 1 with a needed gain in the `wanted` range reads neither entries under that range nor
-    those after the first one above it, so they may be zero. If a later call needs more, someone is
-    moving P_T or τ: it gets everything, once for all.
-    """
+def deciding_gains(scenario: Scenario) -> Floats:
+    """The link gain of the weakest UE that must be served, for each drop and each N searched."""
     key = ("gains", simulation_key(scenario))
-    if known := RECENT.get(key):
-        (low, high), gains = known
-        if low <= wanted[0] and wanted[1] <= high:
-            return np.asarray(gains)
-        wanted = EVERY_GAIN
-    gains = _simulate(scenario, antenna_counts(scenario), allowed_misses(scenario), wanted)
-    RECENT.put(key, (wanted, gains), gains.nbytes)
+    if (gains := RECENT.get(key)) is None:
+        gains = _simulate(scenario, antenna_counts(scenario), allowed_misses(scenario))
+        RECENT.put(key, gains, gains.nbytes)
     return np.asarray(gains)
+
+
+def record_gains(scenario: Scenario, needed_gains: Iterable[float] = ()) -> Floats:
+    """As `deciding_gains`, with zeros where no search would stop.
+
+    An N that does worse than a smaller one is neither the first that works nor the cheapest. Given
+    `needed_gains`, only the first N to reach each is kept. If a later call needs another, someone
+    is moving P_T or τ: it gets what any gain needs, once for all.
+    """
+    key, needed = ("records", simulation_key(scenario)), frozenset(needed_gains)
+    if known := RECENT.get(key):
+        covered, gains = known
+        if not covered or (needed and needed <= covered):
+            return np.asarray(gains)
+        needed = frozenset()
+    sizes, misses = antenna_counts(scenario), allowed_misses(scenario)
+    gains = _simulate(scenario, sizes, misses, needed, only_records=True)
+    RECENT.put(key, (needed, gains), gains.nbytes + 100 * len(needed))
+    return gains
 
 
 def deciding_gains_at(scenario: Scenario, n_antennas: int, *, fresh: bool) -> Floats:
     """One N's deciding gain in each drop. Fresh drops share nothing with those of any seed."""
     key = ("column", simulation_key(scenario), n_antennas, fresh)
     if (gains := RECENT.get(key)) is None:
-        gains = _simulate(scenario, [n_antennas], allowed_misses(scenario), EVERY_GAIN, fresh)[:, 0]
+        gains = _simulate(scenario, [n_antennas], allowed_misses(scenario), fresh=fresh)[:, 0]
         RECENT.put(key, gains, gains.nbytes)
     return np.asarray(gains)
 
@@ -122,4 +136,4 @@ def deciding_gains_at(scenario: Scenario, n_antennas: int, *, fresh: bool) -> Fl
 def miss_counts(scenario: Scenario) -> Floats:
     """How many UEs fall short of the threshold at P_T, for each drop and each N searched."""
     needed = channel.needed_gain(scenario)
-    return _simulate(scenario, antenna_counts(scenario), -1, (needed, needed))
+    return _simulate(scenario, antenna_counts(scenario), -1, [needed])

@@ -16,7 +16,7 @@ from ..results import QUANTITIES, TRANSMIT_POWER, Note, Record, Result, plain
 from .execution import planned
 from .intervals import Interval, mean_and_margin
 from .recent_results import RECENT
-from .simulation import EVERY_GAIN, GainRange, antenna_counts, deciding_gains, simulation_work
+from .simulation import antenna_counts, record_gains, simulation_work
 from .verdict import Verdict, counts_failures, group_by_simulation, judge_group, verdict_work
 
 
@@ -66,7 +66,7 @@ def solve_many(scenarios: Sequence[Scenario]) -> list[Solution]:
     with planned(solving_work(scenarios)):
         solutions = {scenario: RECENT.get(scenario) for scenario in scenarios}
         for group in group_by_simulation(s for s in solutions if solutions[s] is None):
-            gains = deciding_gains(group[0], _gains_wanted(group))
+            gains = record_gains(group[0], _gains_wanted(group))
             for scenario, verdict in zip(group, judge_group(group), strict=True):
                 solutions[scenario] = _summarise(scenario, gains, verdict)
                 RECENT.put(scenario, solutions[scenario], size_bytes=3000)
@@ -80,16 +80,16 @@ def solution_row(solution: Solution, varied_keys: Sequence[str]) -> Record:
     return varied | fields
 
 
-def _gains_wanted(group: Sequence[Scenario]) -> GainRange:
-    needed = [channel.needed_gain(scenario) for scenario in group]
+def _gains_wanted(group: Sequence[Scenario]) -> list[float]:
+    """None in particular if a search goes on past the first N that works."""
     tries_every_n = any(scenario.search == "best" for scenario in group)
-    return min(needed), EVERY_GAIN[1] if tries_every_n else max(needed)
+    return [] if tries_every_n else [channel.needed_gain(scenario) for scenario in group]
 
 
 def drop_samples(scenario: Scenario, gains: Floats | None = None) -> tuple[Floats, ...]:
     """Each drop's N*, P_t* in mW, E_C and P_C, or NaN where no N works."""
     if gains is None:
-        gains = deciding_gains(scenario, _gains_wanted([scenario]))
+        gains = record_gains(scenario, _gains_wanted([scenario]))
     sizes = np.array(antenna_counts(scenario), float)
     received_mw = power.from_db(channel.sensitivity_dbm(scenario))
     fixed_uj: Floats = np.empty(0)
@@ -121,9 +121,11 @@ def _estimate(samples: Floats, in_db: bool) -> tuple[float | None, Interval | No
 def _summarise(scenario: Scenario, gains: Floats, verdict: Verdict) -> Solution:
     samples = drop_samples(scenario, gains)
     found = ~np.isnan(samples[0]) & timing.can_be_sent(scenario)
+    drops_solved = int(np.count_nonzero(found))
+    solved = slice(None) if drops_solved == found.size else found  # which spares a copy
     fields: dict[str, Any] = {}
     for quantity, values in zip(QUANTITIES, samples, strict=True):
-        estimate = _estimate(values[found], in_db=quantity is TRANSMIT_POWER)
+        estimate = _estimate(values[solved], in_db=quantity is TRANSMIT_POWER)
         fields[quantity.key], fields[f"{quantity.key}_ci95"] = estimate
     notes = standards_notes(scenario, fields["n_opt"])
-    return Solution(scenario, **vars(verdict), **fields, drops_solved=int(found.sum()), notes=notes)
+    return Solution(scenario, **vars(verdict), **fields, drops_solved=drops_solved, notes=notes)

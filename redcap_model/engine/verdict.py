@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import Floats
+from ..arrays import Floats, Integers
 from ..inputs.scenario import Scenario
 from ..kernels import outage
 from ..physics import channel, linear_array, timing
@@ -16,9 +16,10 @@ from ..physics.drop import allowed_misses
 from .execution import planned, run_in_chunks
 from .intervals import Interval, mean_and_margin, share_interval
 from .recent_results import RECENT
-from .simulation import deciding_gains, simulation_key, simulation_work
+from .simulation import record_gains, simulation_key, simulation_work
 
 _UES_PER_BATCH = 16_000
+_RADIUS_NODES = 8192
 _MAX_BATCHES = 8
 _WANTED_MARGIN = 0.2  # of the 95% interval, relative to the estimate
 _REFINE_ABOVE = 1e-7
@@ -84,7 +85,7 @@ def judge_group(group: Sequence[Scenario]) -> list[Verdict]:
 
 
 def _count(scenario: Scenario, needed_gains: list[float]) -> list[tuple[float, Interval]]:
-    strongest = deciding_gains(scenario, (needed_gains[-1], needed_gains[0])).max(axis=1)
+    strongest = record_gains(scenario, needed_gains).max(axis=1)
     failures = [int(np.count_nonzero(strongest < np.float32(gain))) for gain in needed_gains]
     return [(count / scenario.trials, share_interval(count, scenario.trials)) for count in failures]
 
@@ -132,13 +133,22 @@ def _placements(
     draw = area[:, 0].copy()
     nearest_area = 1 - (1 - draw[:, None] ** 2) ** (1 / ue_count)
     area[:, 0] = 0
-    distance_2d = radius_m * np.sqrt(np.maximum(nearest_area + area * (1 - nearest_area), 1e-18))
+    radius = np.sqrt(np.maximum(nearest_area + area * (1 - nearest_area), 1e-18))
+    rows, stronger_terms = _coordinates_by_radius(site, radius_m)
+    nodes = np.rint(radius * _RADIUS_NODES).astype(np.intp)
     return (
         2 * draw,
         (2 * turn).astype(np.float32),
-        (1 / (np.pi * distance_2d)).astype(np.float32),
-        *outage.table_coordinates(*channel.weighted_path_gains(site, distance_2d)),
+        (1 / (np.pi * radius_m) / radius).astype(np.float32),
+        rows[nodes],
+        stronger_terms[nodes],
     )
+
+
+@lru_cache(maxsize=16)
+def _coordinates_by_radius(site: channel.Site, radius_m: float) -> tuple[Integers, Floats]:
+    distance_2d = np.linspace(0, radius_m, _RADIUS_NODES + 1)
+    return outage.table_coordinates(*channel.weighted_path_gains(site, distance_2d))
 
 
 def _chances(scenario: Scenario, ues: list[Any], needed_gains: list[float]) -> Floats:
@@ -156,5 +166,6 @@ def _chances(scenario: Scenario, ues: list[Any], needed_gains: list[float]) -> F
             allowed_misses(scenario), levels,
         )  # fmt: skip
 
-    run_in_chunks(fill, count, max(1, count // 8), verdict_work(scenario) * levels.size)
+    chunk = max(1, count // (8 * outage.DROPS_TOGETHER)) * outage.DROPS_TOGETHER
+    run_in_chunks(fill, count, chunk, verdict_work(scenario) * levels.size)
     return out.T

@@ -7,10 +7,11 @@ which N are tried, and scenarios that differ in K, speed or burst settings share
 import numpy as np
 
 from ..arrays import Floats, Integers
-from .jit import inlined, kernel
+from .jit import inlined, kernel, step
 from .pattern import amplitude_pattern, initial_offset, wrapped_initial_offset
 from .vector_math import (
     Scalar,
+    bits_of,
     exp2,
     exponential,
     f32,
@@ -33,13 +34,26 @@ SPREAD_LOS, SPREAD_NLOS, RICIAN_MEAN, RICIAN_SPREAD = range(4)
 _AZIMUTH, _TURN_PER_M, _RADIUS, _CHANNEL = range(4, 8)
 
 _VECTOR_WIDTH = 16  # rows are padded to whole vectors, so no UE falls to a scalar remainder loop
-_BLOCK = 256  # UEs between checks of whether an N has already failed
+_BLOCK = 64  # UEs between checks of whether an N has already failed
+_MOST_MISSES_SCREENED = 3
 _LARGEST_BITS = 0x7F7FFFFF
+_UE_MASK = 2**14 - 1  # room for the number of any UE
 
 
-@kernel
-def _place(state: Floats, tags: Integers, stream: Scalar, table: Floats, columns: int) -> None:
-    """Scatter UEs over the unit disc, and look up their propagation."""
+@inlined
+def _interpolate(state: Floats, table: Floats, first: int, second: int) -> None:
+    for ue in range(state.shape[1]):
+        position = state[_RADIUS, ue] * f32(table.shape[0] - 2)
+        node = u32(i32(position))
+        share = position - np.floor(position)
+        for column in (first, second):
+            below = table[node, column]
+            state[column, ue] = below + share * (table[node + u32(1), column] - below)
+
+
+@step
+def _place(state: Floats, tags: Integers, stream: Scalar, table: Floats, is_standard: bool) -> None:
+    """Scatter UEs over the unit disc, Eqs. (22) and (23), and look up their propagation."""
     tag_key, _ = key_pair(stream, 0)
     radius_key, azimuth_key = key_pair(stream, 1)
     for ue in range(tags.size):
@@ -49,16 +63,12 @@ def _place(state: Floats, tags: Integers, stream: Scalar, table: Floats, columns
         state[_RADIUS, ue] = radius
         state[_TURN_PER_M, ue] = f32(1 / np.pi) / radius
         state[_AZIMUTH, ue] = f32(2) * uniform(tag, azimuth_key)
-    for ue in range(tags.size):
-        position = state[_RADIUS, ue] * f32(table.shape[0] - 2)
-        node = u32(position)
-        share = position - f32(node)
-        for column in range(columns):
-            below = table[node, column]
-            state[column, ue] = below + share * (table[node + u32(1), column] - below)
+    _interpolate(state, table, LOS_GAIN, NLOS_GAIN)
+    if is_standard:
+        _interpolate(state, table, LOS_PROBABILITY, LOS_SHADOWING)
 
 
-@kernel
+@step
 def _draw_standard_channel(state: Floats, tags: Integers, stream: Scalar, spreads: Floats) -> None:
     state_key, _ = key_pair(stream, 2)
     key_a, key_b = key_pair(stream, 3)
@@ -77,7 +87,7 @@ def _draw_standard_channel(state: Floats, tags: Integers, stream: Scalar, spread
         state[_CHANNEL, ue] = (los if is_los else nlos) * shadowing * fading
 
 
-@kernel
+@step
 def _standard_gains(
     gains: Floats, state: Floats, n: Scalar, travel: Scalar, start: Scalar, stop: Scalar
 ) -> None:
@@ -87,7 +97,7 @@ def _standard_gains(
         gains[ue] = state[_CHANNEL, ue] * amplitude * amplitude * (f32(1) / n)
 
 
-@kernel
+@step
 def _paper_gains(
     gains: Floats,
     state: Floats,
@@ -99,6 +109,7 @@ def _paper_gains(
     start: Scalar,
     stop: Scalar,
 ) -> None:
+    """The numerator of Eq. (1), with a new channel for this N."""
     los_key, nlos_key = key_pair(stream, 8 + 2 * int(n))
     radius_key, angle_key = key_pair(stream, 9 + 2 * int(n))
     los_spread, nlos_spread = spreads[SPREAD_LOS], spreads[SPREAD_NLOS]
@@ -132,7 +143,7 @@ def _least_from(bits: Integers, floor: Scalar) -> Scalar:
     return least
 
 
-@kernel
+@step
 def select(bits: Integers, rank: int, guess: int) -> Scalar:
     """The value with `rank` values below it, among non-negative floats given as their bits.
 
@@ -155,6 +166,88 @@ def select(bits: Integers, rank: int, guess: int) -> Scalar:
     return _least_from(bits, i32(low))
 
 
+@inlined
+def _marked(guess: Scalar, ue: Scalar, ue_count: int) -> Scalar:
+    """A guess's lowest bits give way to its UE's number, so that a plain minimum finds both."""
+    mark = i32(i32(bits_of(guess) & i32(~_UE_MASK)) | i32(ue))
+    return mark if i32(ue) < i32(ue_count) else i32(_LARGEST_BITS)
+
+
+@inlined
+def _fold_to_one_vector(marks: Integers) -> None:
+    """Leave in each of the first sixteen places the least of every sixteenth mark."""
+    length = marks.size
+    while length > _VECTOR_WIDTH:
+        folded = length // (2 * _VECTOR_WIDTH) * _VECTOR_WIDTH
+        length -= folded
+        rest = marks[length:]
+        for at in range(folded):
+            marks[at] = min(marks[at], rest[at])
+
+
+@step
+def _suspects_missing(
+    suspects: Floats,
+    suspect_tags: Integers,
+    gains: Floats,
+    state: Floats,
+    tags: Integers,
+    ue_count: int,
+    stream: Scalar,
+    spreads: Floats,
+    n: Scalar,
+    travel: Scalar,
+    limit_bits: Scalar,
+) -> Scalar:
+    """How many of the sixteen UEs that are likeliest to miss do, under the paper's channel.
+
+    They are found by their LoS fade alone, which takes one hash and no logarithm.
+    """
+    bits, (los_key, _) = gains.view(i32), key_pair(stream, 8 + 2 * int(n))
+    for ue in range(tags.size):
+        guess = state[LOS_GAIN, ue] * (f32(1) - uniform(tags[ue], los_key))
+        bits[ue] = _marked(guess, ue, ue_count)
+    _fold_to_one_vector(bits)
+    for place in range(_VECTOR_WIDTH):
+        suspect = u32(bits[place] & _UE_MASK)
+        suspect_tags[place] = tags[suspect]
+        for row in (LOS_GAIN, NLOS_GAIN, _AZIMUTH, _TURN_PER_M):
+            suspects[row, place] = state[row, suspect]
+    count = suspect_tags.size
+    _paper_gains(gains, suspects, suspect_tags, stream, spreads, n, travel, u64(0), u64(count))
+    return _count_below(bits[:count], limit_bits)
+
+
+@inlined
+def _misses(
+    gains: Floats,
+    state: Floats,
+    tags: Integers,
+    ue_count: int,
+    is_standard: bool,
+    stream: Scalar,
+    spreads: Floats,
+    n: Scalar,
+    travel: Scalar,
+    limit_bits: Scalar,
+    allowed: int,
+) -> int:
+    """Fill `gains` and count those under the limit, until more than `allowed` are."""
+    bits, start, misses = gains.view(i32), 0, 0
+    while start < tags.size and misses <= allowed:
+        # Unsigned bounds spare the loops a test for negative indexes.
+        stop = min(start + _BLOCK, tags.size)
+        if is_standard:
+            _standard_gains(gains, state, n, travel, u64(start), u64(stop))
+        else:
+            _paper_gains(gains, state, tags, stream, spreads, n, travel, u64(start), u64(stop))
+        for ue in range(ue_count, stop):
+            bits[ue] = _LARGEST_BITS
+        misses += _count_below(bits[start:stop], limit_bits)
+        start = stop
+    return misses
+
+
 @kernel
 def simulate(
     out: Floats,
@@ -167,50 +260,55 @@ def simulate(
     antennas: Floats,
     travel_in_radii: Floats,
     rank: int,
-    low_gain: float,
-    high_gain: float,
+    needed_gains: Floats,
+    only_records: bool,
 ) -> None:
     """Fill the zeroed `out[drop, column]` for the array sizes in `antennas`.
 
-    With `rank` >= 0, the entry is the deciding link gain: that of the weakest UE once `rank` are
-    let go. It stays zero if it is under `low_gain`, and a row ends at its first entry that reaches
-    `high_gain`. With `rank` < 0, the entry is the number of UEs under `low_gain`.
+    An entry is the deciding link gain of Eq. (20): that of the weakest UE once `rank` are let go.
+    With `only_records`, it stays zero if an earlier one is larger. With `needed_gains`, which rise,
+    it stays zero unless it is the first to reach one of them. With `rank` < 0, an entry is instead
+    the number of UEs under the first needed gain.
     """
     padded = (ue_count + _VECTOR_WIDTH - 1) // _VECTOR_WIDTH * _VECTOR_WIDTH
-    state, tags = np.empty((8, padded), f32), np.empty(padded, u32)
-    gains = np.empty(padded, f32)
-    bits = gains.view(i32)
-    low_bits, high_bits = np.array([low_gain, high_gain], f32).view(i32)
+    state, tags, gains = np.empty((8, padded), f32), np.empty(padded, u32), np.empty(padded, f32)
+    suspects, suspect_tags = np.empty((8, _VECTOR_WIDTH), f32), np.empty(_VECTOR_WIDTH, u32)
+    bits, needed_bits = gains.view(i32), needed_gains.view(i32)
     allowed = rank if rank >= 0 else ue_count
+    # Most N fail, and a few likely UEs usually show that before the others are computed.
+    screens = only_records and not is_standard and allowed <= _MOST_MISSES_SCREENED
+    screens &= padded > 2 * _VECTOR_WIDTH
     for row in range(out.shape[0]):
         stream = mix64(mix64(0, seed), first_drop + row)
-        _place(state, tags, stream, table, 4 if is_standard else 2)
+        _place(state, tags, stream, table, is_standard)
         if is_standard:
             _draw_standard_channel(state, tags, stream, spreads)
-        deciding = 0
+        deciding = reached = 0
+        limit_bits = needed_bits[0] if needed_bits.size else i32(0)
         for column in range(antennas.size):
             n, travel = antennas[column], travel_in_radii[column]
-            start = misses = 0
-            while start < padded and misses <= allowed:
-                # Unsigned bounds spare the loops a test for negative indexes.
-                stop = min(start + _BLOCK, padded)
-                if is_standard:
-                    _standard_gains(gains, state, n, travel, u64(start), u64(stop))
-                else:
-                    _paper_gains(
-                        gains, state, tags, stream, spreads, n, travel, u64(start), u64(stop)
-                    )
-                for ue in range(ue_count, stop):
-                    bits[ue] = _LARGEST_BITS
-                misses += _count_below(bits[start:stop], low_bits)
-                start = stop
+            if screens and allowed < _suspects_missing(
+                suspects, suspect_tags, gains, state, tags, ue_count, stream, spreads,
+                n, travel, limit_bits,
+            ):  # fmt: skip
+                continue
+            misses = _misses(
+                gains, state, tags, ue_count, is_standard, stream, spreads,
+                n, travel, limit_bits, allowed,
+            )  # fmt: skip
             if rank < 0:
                 out[row, column] = misses
             elif misses <= allowed:
                 deciding = select(bits, rank, deciding)
                 out[row, column] = float_of(i32(deciding))
-                if deciding >= high_bits:
+                while reached < needed_bits.size and needed_bits[reached] <= deciding:
+                    reached += 1
+                if reached < needed_bits.size:
+                    limit_bits = needed_bits[reached]
+                elif reached:
                     break
+                elif only_records:
+                    limit_bits = i32(deciding)
 
 
 @kernel

@@ -47,4 +47,12 @@ def kernel(function: Function) -> Function:
 
 def inlined(function: Function) -> Function:
     """A helper that melts into its caller's loop, which a real call would keep from vectorising."""
-    return cast(Function, numba.njit(forceinline=True, **_OPTIONS)(function))
+    return cast(Function, numba.njit(forceinline=True, _nrt=False, **_OPTIONS)(function))
+
+
+def step(function: Function) -> Function:
+    """A part of a kernel that allocates nothing, and so need not count references to its arrays.
+
+    For a loop over a few vectors, that counting takes longer than the loop.
+    """
+    return cast(Function, numba.njit(_nrt=False, **_OPTIONS)(function))

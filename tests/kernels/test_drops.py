@@ -7,10 +7,10 @@ import numpy as np
 import pytest
 
 from benchmarks.oracles import algorithm_1
-from redcap_model import Scenario, solve, sweep
+from redcap_model import Scenario, sweep
 from redcap_model.engine.recent_results import RECENT
 from redcap_model.engine.simulation import deciding_gains, deciding_gains_at
-from redcap_model.engine.solver import drop_samples
+from redcap_model.engine.solver import drop_samples, solve_many
 from redcap_model.inputs.scenario import BURST_PERIODS_MS, BURST_SIZES
 from redcap_model.kernels import drops, pattern, vector_math
 from redcap_model.physics import channel, linear_array, power
@@ -114,13 +114,27 @@ def test_select_is_an_order_statistic_whatever_the_guess():
         assert drops.select(bits, rank, rng.integers(2**31 - 1)) == np.sort(bits)[rank]
 
 
-@pytest.mark.parametrize("inputs", [{"k": 700}, {"k": 700, "p_md": 0.01, "model": "3gpp"}])
-def test_stopping_early_changes_no_number(inputs):
+@pytest.mark.parametrize(
+    "inputs",
+    [
+        {"k": 700},
+        {"k": 33, "v": 25, "t_ss": 160},
+        {"k": 100, "p_md": 0.03, "environment": "umi", "tau": -10},
+        {"k": 700, "p_md": 0.01, "model": "3gpp"},
+    ],
+    ids=str,
+)
+def test_skipped_work_changes_no_number(inputs):
+    """One power, a sweep and the search for the least energy each skip other work."""
     scenario = Scenario(trials=300, **inputs)
-    stopping_early = solve(scenario)
-    RECENT.clear()
-    assert deciding_gains(scenario).all()
-    assert solve(scenario) == stopping_early
+    complete = deciding_gains(scenario)
+    assert complete.all()
+    for searches, powers in (("first", [18]), ("first", range(10, 41)), ("best", [30])):
+        RECENT.clear()
+        points = [scenario.replace(search=searches, pt_max=pt_max) for pt_max in powers]
+        solve_many(points)
+        for point in [*points, scenario.replace(pt_max=21.3)]:
+            np.testing.assert_array_equal(drop_samples(point), drop_samples(point, complete))
 
 
 @pytest.mark.parametrize("model", ["paper", "3gpp"])
