@@ -13,18 +13,18 @@ from redcap_model.planning.planner import compile_plan_kernels
 if TYPE_CHECKING or not __package__:  # a checkout
     from callbacks import wiring
     from callbacks.web import malloc_arenas, proxy
-    from layouts import ids, page, report, snippets
+    from layouts import first_answer, ids, page, report, snippets
 else:  # installed as redcap_dashboard
     from .callbacks import wiring
     from .callbacks.web import malloc_arenas, proxy
-    from .layouts import ids, page, report, snippets
+    from .layouts import first_answer, ids, page, report, snippets
 
 
 def create_app() -> Dash:
     malloc_arenas.share_one_heap()
     dashboard = Dash(
         __name__,
-        title=page.TITLE,
+        title=first_answer.TITLE,
         update_title="",
         index_string=page.INDEX,
         assets_folder=str(Path(__file__).resolve().with_name("assets")),
@@ -36,7 +36,12 @@ def create_app() -> Dash:
     )
     dashboard.layout = page.layout()
     wiring.wire(
-        dashboard, page.VIEWS, ids.Id.VIEW, page.SLIDER_IDS, snippets.reproduce, report.report_html
+        dashboard,
+        page.VIEWS,
+        ids.Id.VIEW,
+        snippets.reproduce,
+        report.report_html,
+        first_answer.first_html,
     )
     compile_kernels()
     compile_plan_kernels()

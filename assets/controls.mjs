@@ -4,6 +4,7 @@ import * as state from "./state.mjs";
 
 const keyOf = (entry) => entry.id.replace("entry-", "");
 const written = new WeakMap(); // what each entry was last given or last sent
+const settling = new Map();
 
 export function setText(input, text) {
   window.dash_clientside.set_props(input.id, { value: text });
@@ -44,7 +45,17 @@ function showIdle() {
   document.getElementById("field-elsewhere").hidden = !(state.whyIdle("field") && state.field());
 }
 
-export function show(refused) {
+/** During a drag only the box is written, since each word to Dash takes several milliseconds. */
+function showSlid(key) {
+  const entry = document.getElementById(`entry-${key}`);
+  written.set(entry, state.value(key));
+  entry.value = state.value(key);
+  clearTimeout(settling.get(key));
+  settling.set(key, setTimeout(() => document.activeElement !== entry && setText(entry, entry.value), 250));
+}
+
+export function show(refused, slid) {
+  if (slid) showSlid(slid);
   document.querySelectorAll("input[id^=entry-]").forEach((entry) => showEntry(entry, refused));
   for (const select of document.querySelectorAll("select[data-key]")) {
     select.value = state.value(select.dataset.key);

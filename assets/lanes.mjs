@@ -15,7 +15,7 @@ function reportActivity() {
 
 export class Lane {
   /**
-   * `compose` gives the next request, and `receive` gets its reply. A request is held back for as
+   * `compose` gives the next request, and `receive` gets its reply and outputs. A request is held back for as
    * long as `mustWait` says so.
    */
   constructor(name, { compose, receive, restMs = 0, mustWait = () => false }) {
@@ -61,7 +61,7 @@ export class Lane {
     window.dash_clientside.set_props(`${this.name}-request`, { data });
   }
 
-  settle(reply) {
+  settle(reply, outputs) {
     if (!this.ticket || (reply && reply.ticket !== this.ticket)) return;
     this.ticket = null;
     this.settledAt = performance.now();
@@ -69,7 +69,7 @@ export class Lane {
     this.failures = reply ? 0 : this.failures + 1;
     this.wanted ||= !reply;
     this.timer = setTimeout(() => this.#send(), pauseMs);
-    if (reply) this.receive(reply);
+    if (reply) this.receive(reply, outputs);
     const unreachable = [...lanes.values()].some((lane) => lane.failures > 1);
     notify("server", unreachable ? ["The server is not answering. Trying again…"] : []);
     document.body.classList.toggle("unreachable", unreachable);
@@ -82,5 +82,5 @@ export function resolved(callback, result) {
   const name = callback.inputs[0].id.replace(/-request$/, "");
   const lane = lanes.get(name);
   const reply = result.data?.[`${name}-reply`]?.data;
-  if (lane) setTimeout(() => lanes.get(name) === lane && lane.settle(reply));
+  if (lane) setTimeout(() => lanes.get(name) === lane && lane.settle(reply, result.data));
 }

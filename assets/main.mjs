@@ -72,7 +72,7 @@ function start() {
   });
   state.onChange(({ slid, refused }) => {
     sliders.show(slid);
-    controls.show(refused);
+    controls.show(refused, slid);
     longRun.show();
   });
   document.addEventListener("click", onClick);
@@ -81,5 +81,5 @@ function start() {
 }
 
 window.dash_clientside ??= {};
-window.dash_clientside.redcap = { resolved, slid: sliders.slid };
+window.dash_clientside.redcap = { resolved };
 start();

@@ -3,9 +3,11 @@
 import { Lane } from "./lanes.mjs";
 import { computePanel, followsLongRun } from "./long_run.mjs";
 import { notify } from "./notices.mjs";
+import { Sketcher } from "./sketch.mjs";
 import * as state from "./state.mjs";
 
 const REST_MS = 250;
+const DRAG_PAUSE_MS = 200; // without a move for this long, a drag is at rest
 const systemIsDark = matchMedia("(prefers-color-scheme: dark)");
 const errors = new Map();
 let openView = null;
@@ -40,6 +42,9 @@ function panelLane({ dataset }) {
   let shown = {};
   const isQuick = dataset.eager === "true";
   const quickOnesAreBusy = () => panels.some((p) => !p.restMs && p.wasActiveWithin(REST_MS));
+  const sketcher = new Sketcher(() => `_sketch/${dataset.lane}?${state.query()}`);
+  let afterSketch = false;
+  let hasDrawn = false;
   let computedQuery = null;
   async function compute() {
     const outcome = await computePanel(dataset.lane);
@@ -50,22 +55,35 @@ function panelLane({ dataset }) {
   }
   const lane = new Lane(dataset.lane, {
     restMs: isQuick ? 0 : REST_MS,
-    mustWait: () => !isQuick && quickOnesAreBusy() && !isInSight(dataset.watch),
-    compose: () => ({
-      query: state.query(lacksWebGl() ? { plot: "heatmap" } : {}),
-      theme: theme(),
-      touch: matchMedia("(pointer: coarse)").matches,
-      afterLongRun: followsLongRun() || computedQuery === state.query(),
-      shown,
-    }),
-    receive(reply) {
-      shown = reply.shown ?? shown;
+    mustWait: () =>
+      sketcher.wasActiveWithin(DRAG_PAUSE_MS) ||
+      (!isQuick && quickOnesAreBusy() && !isInSight(dataset.watch)),
+    compose() {
+      afterSketch = sketcher.handBack() || afterSketch;
+      return {
+        query: state.query(lacksWebGl() ? { plot: "heatmap" } : {}),
+        theme: theme(),
+        touch: matchMedia("(pointer: coarse)").matches,
+        afterLongRun: followsLongRun() || computedQuery === state.query(),
+        afterSketch,
+        shown: afterSketch ? {} : shown,
+      };
+    },
+    receive(reply, outputs) {
+      sketcher.learn(outputs);
+      if (reply.shown) [shown, afterSketch, hasDrawn] = [reply.shown, false, true];
+      if (isQuick) document.getElementById("preview")?.remove();
       if (reply.error) errors.set(dataset.lane, reply.error);
       else errors.delete(dataset.lane);
       showErrors();
       if (reply.needsLongRun && !lane.wanted) lane.holdFor(compute());
     },
   });
+  lane.follow = (slid) => {
+    if (slid && dataset.sketched === "true" && !errors.size && hasDrawn) sketcher.ask();
+    else sketcher.stop();
+    lane.ask();
+  };
   return lane;
 }
 
@@ -79,16 +97,20 @@ function mount(view, onMounted) {
   }
   panels = [...root.querySelectorAll("[data-lane]")].map(panelLane);
   panels.forEach((panel) => panel.ask());
+  // The figures that came with the page stand in for the headline until its own arrive.
+  const [preview, headline] = [document.getElementById("preview"), root.querySelector(".headline")];
+  if (preview && headline) headline.before(preview);
+  else preview?.remove();
   onMounted();
 }
 
-function refresh(onMounted) {
+function refresh(onMounted, slid) {
   document.documentElement.dataset.theme = theme();
   document.body.classList.toggle("many-curves", /(^|&)(family|pin\d)=/.test(state.query()));
   const flat = "3D surfaces need WebGL, which this browser lacks. These are heat maps instead.";
   notify("webgl", lacksWebGl() ? [flat] : []);
   if (state.value("view") === openView) {
-    panels.forEach((panel) => panel.ask());
+    panels.forEach((panel) => panel.follow(slid));
   } else {
     openView = state.value("view");
     panels.splice(0).forEach((panel) => panel.close());
@@ -106,6 +128,6 @@ export function start(onMounted) {
   document.getElementById("take-away").addEventListener("toggle", ({ target }) => {
     if (target.open) snippets.ask();
   });
-  state.onChange(() => refresh(onMounted));
+  state.onChange(({ slid }) => refresh(onMounted, slid));
   systemIsDark.addEventListener("change", () => state.isLoaded() && refresh(onMounted));
 }

@@ -28,6 +28,7 @@ export function show(slid) {
     const position = scale.choices.length ? scale.choices.indexOf(number) : number;
     if (key !== slid && position !== slider.position) {
       slider.position = position;
+      slider.isInHand = false;
       const props = { value: position, ...widened(scale, position) };
       window.dash_clientside.set_props(`slider-${key}`, props);
     }
@@ -35,17 +36,19 @@ export function show(slid) {
   }
 }
 
-/** The clientside callback of every slider. It also fires when `show` moves one. */
-export function slid(position) {
-  const key = window.dash_clientside.callback_context.inputs_list[0].id.replace("slider-", "");
-  const slider = sliders.get(key);
-  if (!state.isLoaded() || position === slider.position) return;
+function slide(key, slider, position) {
   slider.position = position;
   const text = String(slider.scale.choices[position] ?? Number(position.toFixed(6)));
   const continues =
     gesture?.key === key && (pointerIsDown || performance.now() - gesture.at < KEY_GESTURE_MS);
   gesture = { key, at: performance.now() };
   state.set({ [key]: text, ...leaveLongRun() }, { isNewEntry: !continues, slid: key });
+}
+
+/** Watching the thumb is quicker than a Dash callback. It also moves when `show` tells it to. */
+function onThumbMoved(key, slider) {
+  const position = Number(slider.element.querySelector("[role=slider]").ariaValueNow);
+  if (state.isLoaded() && slider.isInHand && position !== slider.position) slide(key, slider, position);
 }
 
 export function start() {
@@ -58,6 +61,13 @@ export function start() {
       childList: true,
       subtree: true,
     });
+    new MutationObserver(() => onThumbMoved(key, slider)).observe(element, {
+      attributeFilter: ["aria-valuenow"],
+      subtree: true,
+    });
+    const take = () => (slider.isInHand = true);
+    for (const type of ["keydown", "pointerdown"]) element.addEventListener(type, take, true);
+    element.addEventListener("pointermove", () => pointerIsDown && take(), true);
   }
   const press = () => {
     pointerIsDown = true;

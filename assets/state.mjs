@@ -63,8 +63,8 @@ export function set(values, { isNewEntry = true, slid } = {}) {
   assign(values);
   if (waiting.length) Object.assign(slidMeanwhile, values);
   notify("edit");
-  writeAddress(isNewEntry);
   listeners.forEach((listener) => listener({ slid }));
+  writeAddress(isNewEntry);
 }
 
 function enqueue(step) {

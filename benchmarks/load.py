@@ -1,21 +1,28 @@
-"""Twenty clients drag sliders on one loopback server. Halfway, a worker is killed."""
+"""A hundred clients drag sliders on one loopback server, first release 1.0.0's and then this one.
+
+Then twenty go on for longer, to show memory, and a worker is killed under them.
+"""
 
 import http.client
+import json
 import random
 import statistics
 import sys
 import time
+from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
 from typing import Any
 
+from redcap_model.cli.text import table
 from redcap_model.inputs.scenario import INPUTS, SLIDER_KEYS
 
-from .harness import Server, fetch_json, lane_request, running_server
+from .harness import Server, fetch_json, lane_request, released_checkout, running_server
 
-CLIENTS = 20
-USUAL_DURATION_S = 240
+HALL, SOAK_CLIENTS = 100, 20
+HALL_DURATION_S, USUAL_SOAK_S = 60, 120
 MOST_MOVES_PER_CLIENT = 5000
+MOVES_PER_DRAG = 10
 REPAINT_S = 0.08  # a browser's pause between an answer and its next request
 ATTEMPTS = 4  # the page, too, repeats a request that fails
 
@@ -34,29 +41,51 @@ def _ladder(key: str) -> list[float]:
     return list(INPUTS[key].choices)
 
 
-def _ask(server: Server, body: dict[str, Any], tally: Tally) -> dict[str, Any]:
-    for _ in range(ATTEMPTS):
-        try:
-            outputs = fetch_json(server.url + "_dash-update-component", body)["response"]
-        except (OSError, http.client.HTTPException):
-            tally.retried_at.append(time.monotonic())
-            time.sleep(0.25)
-            continue
-        if shown := outputs[body["outputs"][0]["id"]]["data"].get("shown"):
-            return dict(shown)
-    tally.unanswered += 1
-    return {}
+class _Client:
+    """Asks what the page asks. That of 1.0.0 has no sketches, and calls back at every move."""
+
+    def __init__(self, server: Server, has_sketches: bool, tally: Tally) -> None:
+        self._server, self._has_sketches, self._tally = server, has_sketches, tally
+        self._dependencies = fetch_json(server.url + "_dash-dependencies")
+        self._shown: dict[str, Any] = {"curves": {}, "map": {}}
+
+    def _ask(self, path: str, body: object, content: Callable[[Any], Any]) -> Any:
+        for _ in range(ATTEMPTS):
+            try:
+                if answer := content(fetch_json(self._server.url + path, body)):
+                    return answer
+            except (OSError, http.client.HTTPException, json.JSONDecodeError):
+                time.sleep(0.25)
+            self._tally.retried_at.append(time.monotonic())
+        self._tally.unanswered += 1
+        return {}
+
+    def call_back(self, lane: str, query: str) -> None:
+        body = lane_request(self._dependencies, lane, {"query": query, "shown": self._shown[lane]})
+        self._shown[lane] = self._ask(
+            "_dash-update-component",
+            body,
+            lambda reply: reply["response"][f"{lane}-reply"]["data"].get("shown"),
+        )
+
+    def move(self, query: str) -> None:
+        if self._has_sketches:
+            self._ask(f"_sketch/curves?{query}", None, lambda reply: reply and reply["figures"])
+        else:
+            self.call_back("curves", query)
+
+    def rest(self, query: str) -> None:
+        if self._has_sketches:
+            self._shown["curves"] = {}
+            self.call_back("curves", query)
 
 
-def _drag(server: Server, client: int, until: float) -> Tally:
-    rng, tally = random.Random(client), Tally()
-    dependencies = fetch_json(server.url + "_dash-dependencies")
-    values: dict[str, float] = {"seed": client}  # no client is helped by another's cache entries
-    shown: dict[str, Any] = {"curves": {}, "map": {}}
+def _drag(server: Server, has_sketches: bool, number: int, until: float) -> Tally:
+    rng, tally = random.Random(number), Tally()
+    client = _Client(server, has_sketches, tally)
+    values: dict[str, float] = {"seed": number}  # no client is helped by another's cache entries
     for move in range(MOST_MOVES_PER_CLIENT):
-        if time.monotonic() > until:
-            break
-        if move % 10 == 0:
+        if move % MOVES_PER_DRAG == 0:
             key = rng.choice(SLIDER_KEYS)
             ladder, direction = _ladder(key), rng.choice((-1, 1))
             place = rng.randrange(len(ladder))
@@ -64,39 +93,76 @@ def _drag(server: Server, client: int, until: float) -> Tally:
         values[key] = ladder[place]
         query = "&".join(f"{name}={value}" for name, value in values.items())
         start = time.monotonic()
-        for lane in ("curves", "map")[: 2 if move % 3 == 0 else 1]:
-            body = lane_request(dependencies, lane, {"query": query, "shown": shown[lane]})
-            shown[lane] = _ask(server, body, tally)
-            if lane == "curves":
-                tally.latencies_s.append(time.monotonic() - start)
+        client.move(query)
+        if time.monotonic() > until:
+            break
+        tally.latencies_s.append(time.monotonic() - start)
+        if move % 3 == 0:  # the feasibility map, as if it were in sight
+            client.call_back("map", query)
+        if (move + 1) % MOVES_PER_DRAG == 0:
+            client.rest(query)
         time.sleep(REPAINT_S)
     return tally
 
 
-def main() -> None:
-    duration_s = int(sys.argv[1]) if sys.argv[1:] else USUAL_DURATION_S
-    with running_server() as server, ThreadPoolExecutor(CLIENTS) as pool:
-        fetch_json(server.url + "healthz")
-        until = time.monotonic() + duration_s
-        clients = [pool.submit(_drag, server, client, until) for client in range(CLIENTS)]
-        memory = []
+@dataclass
+class Run:
+    tally: Tally
+    memory_mb: list[str]
+    killed_at: float | None
+
+
+def _run(server: Server, has_sketches: bool, clients: int, duration_s: float, kill: bool) -> Run:
+    fetch_json(server.url + "healthz")
+    until, run = time.monotonic() + duration_s, Run(Tally(), [], None)
+    with ThreadPoolExecutor(clients) as pool:
+        drags = [pool.submit(_drag, server, has_sketches, each, until) for each in range(clients)]
         for sample in range(1, 13):
             time.sleep(duration_s / 12)
             workers = sorted(server.workers(), key=lambda worker: worker.pid)
-            memory.append("/".join(f"{worker.memory_info().rss / 2**20:.0f}" for worker in workers))
-            if sample == 6:
+            run.memory_mb.append("/".join(f"{w.memory_info().rss / 2**20:.0f}" for w in workers))
+            if kill and sample == 6:
                 workers[-1].kill()
-                killed_at = time.monotonic()
-        tallies = [client.result() for client in clients]
-    latencies = [seconds for tally in tallies for seconds in tally.latencies_s]
-    retries = [at - killed_at for tally in tallies for at in tally.retried_at]
-    at_kill = sum(-0.1 < offset < 1 for offset in retries)
-    print(f"{CLIENTS} clients made {len(latencies):,} moves in {duration_s} s.")
-    print(f"Answer: median {statistics.median(latencies):.2f} s, ", end="")
-    print(f"p95 {statistics.quantiles(latencies, n=20)[-1]:.2f} s.")
-    print(f"Cut off by the kill and repeated: {at_kill}. Other failures: {len(retries) - at_kill}.")
-    print(f"Never answered: {sum(tally.unanswered for tally in tallies)}.")
-    print(f"MB in each worker, every {duration_s / 12:.0f} s (killed after the sixth):", *memory)
+                run.killed_at = time.monotonic()
+        for tally in (drag.result() for drag in drags):
+            run.tally.latencies_s += tally.latencies_s
+            run.tally.retried_at += tally.retried_at
+            run.tally.unanswered += tally.unanswered
+    return run
+
+
+def _row(name: str, run: Run, duration_s: float) -> tuple[str, ...]:
+    latencies_s, retries = run.tally.latencies_s, run.tally.retried_at
+    p95_s = statistics.quantiles(latencies_s, n=20)[-1]
+    at_kill = sum(-0.1 < at - run.killed_at < 1.5 for at in retries) if run.killed_at else 0
+    return (
+        name,
+        f"{len(latencies_s) / duration_s:.1f}",
+        f"{statistics.median(latencies_s):.2f} s, {p95_s:.2f} s",
+        f"{len(retries) - at_kill}" + (f", and {at_kill} at the kill" if run.killed_at else ""),
+        str(run.tally.unanswered),
+    )
+
+
+def main() -> None:
+    soak_s = int(sys.argv[1]) if sys.argv[1:] else USUAL_SOAK_S
+    with released_checkout() as folder, running_server(folder=folder) as server:
+        before = _run(server, False, HALL, HALL_DURATION_S, kill=False)
+    with running_server() as server:
+        now = _run(server, True, HALL, HALL_DURATION_S, kill=False)
+        soak = _run(server, True, SOAK_CLIENTS, soak_s, kill=True)
+    rows = [
+        _row(f"{HALL} clients, 1.0.0", before, HALL_DURATION_S),
+        _row(f"{HALL} clients", now, HALL_DURATION_S),
+        _row(f"{SOAK_CLIENTS} clients, a worker killed", soak, soak_s),
+    ]
+    print(
+        table(("Run", "Moves a second", "Median, p95", "Failed requests", "Never answered"), rows)
+    )
+    ratio = len(now.tally.latencies_s) / len(before.tally.latencies_s)
+    print(f"\nAgainst 1.0.0: {ratio:.2f}× the answers (target 2×).")
+    print(f"MB in each worker, every {HALL_DURATION_S / 12:.0f} s:", *now.memory_mb)
+    print(f"Then every {soak_s / 12:.0f} s (killed after the sixth):", *soak.memory_mb)
 
 
 if __name__ == "__main__":

@@ -1,4 +1,4 @@
-"""From a slider move to repainted charts in Chromium, and from start to the first chart."""
+"""From a slider move to repainted charts in Chromium, and from a first visit to the figures."""
 
 import sys
 import tempfile
@@ -10,10 +10,11 @@ from playwright.sync_api import Browser, Page
 
 from redcap_model.cli.text import table
 
-from .harness import chromium, running_server
+from .harness import chromium, released_checkout, running_server
 
 MOVES = 60
 MOVES_PER_TURN = 10
+VISITS = 5
 # Where each slider starts, and how many steps it has from there. K stays at 200 or under.
 RUNS = {
     "pt_max": ("k=200&pt_max=10", 60),
@@ -46,6 +47,11 @@ _MOVE_AND_TIME = """async ([key, moves]) => {
   const replies = performance.getEntriesByType('resource').filter((r) => r.startTime > began);
   return [times, replies.map((reply) => reply.encodedBodySize)];
 }"""
+_NOTE_FIRST_FIGURE = """(function look() {
+  const isShown = (value) => /\\d/.test(value.innerText) && value.checkVisibility();
+  if (![...document.querySelectorAll('.value')].some(isShown)) return requestAnimationFrame(look);
+  requestAnimationFrame(() => (window.firstFigureMs = performance.now()));
+})()"""
 
 
 def _open(browser: Browser, url: str) -> Page:
@@ -93,8 +99,8 @@ def _time_slider(
 
 def _row(key: str, ours: Timings, ready_made: Timings) -> tuple[str, ...]:
     ratio = np.percentile(ours.times_ms, 95) / np.percentile(ready_made.times_ms, 95)
-    limit = 2 if key in ("pt_max", "tau") else 5
-    return key, ours.summary(), ready_made.summary(), f"{ratio:.2f}× (limit {limit}×)"
+    target = 0.6 if key in ("pt_max", "tau") else 1.1
+    return key, ours.summary(), ready_made.summary(), f"{ratio:.2f}× (target {target}×)"
 
 
 def _first_chart_s(browser: Browser, numba_folder: str) -> float:
@@ -106,6 +112,29 @@ def _first_chart_s(browser: Browser, numba_folder: str) -> float:
     return elapsed
 
 
+def _visit_s(browser: Browser, url: str) -> tuple[float, float]:
+    """In a browser with an empty cache: to the first painted figure, and to the charts."""
+    with browser.new_page(viewport={"width": 1440, "height": 900}) as page:
+        page.add_init_script(_NOTE_FIRST_FIGURE)
+        page.goto(url)
+        charts_ms = page.wait_for_function(f"() => {_DRAWN} && performance.now()").json_value()
+        figure_ms = page.wait_for_function("() => window.firstFigureMs").json_value()
+    return figure_ms / 1000, charts_ms / 1000
+
+
+def _report_visits(browser: Browser) -> None:
+    with released_checkout() as old, running_server(folder=old) as before, running_server() as now:
+        # A new seed each time, so that no answer is cached. The first visit warms the server.
+        visits = [
+            [_visit_s(browser, f"{server.url}?seed={seed}") for server in (before, now)]
+            for seed in range(VISITS + 1)
+        ]
+    (old_s, old_charts_s), (new_s, new_charts_s) = np.median(visits[1:], axis=0)
+    print(f"A new visitor's first figures: {new_s:.2f} s, against {old_s:.2f} s in 1.0.0", end="")
+    print(f" ({new_s / old_s:.2f}×, target 0.33×).")
+    print(f"Their charts: {new_charts_s:.2f} s, against {old_charts_s:.2f} s.")
+
+
 def main() -> None:
     with chromium() as browser:
         with running_server(_READY_MADE) as yardstick, running_server() as server:
@@ -113,14 +142,11 @@ def main() -> None:
                 _row(key, *_time_slider(browser, server.url, yardstick.url, key))
                 for key in sys.argv[1:] or RUNS
             ]
-            start = time.perf_counter()
-            _open(browser, server.url).close()
-            visit_s = time.perf_counter() - start
         print(table(("Slider", "Median, p95, mean reply", "Ready-made", "p95 ratio"), rows))
         with tempfile.TemporaryDirectory() as folder:
             cold_s, warm_s = _first_chart_s(browser, folder), _first_chart_s(browser, folder)
         print(f"\nStart to first chart: {cold_s:.1f} s cold (compiling), {warm_s:.1f} s warm.")
-        print(f"A new visitor to a running server: {visit_s:.1f} s.")
+        _report_visits(browser)
 
 
 if __name__ == "__main__":

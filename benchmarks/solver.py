@@ -55,12 +55,17 @@ def main() -> None:
     measure(compile_kernels, 1)  # on a first run, the compiler's memory would count as idle
     add("An idle process", measure(compile_kernels))
     for name, fast, plain, target in (
-        ("One scenario, K = 200, 20,000 drops", partial(solve, one), partial(solve_drops, one), 20),
+        (
+            "One scenario, K = 200, 20,000 drops",
+            partial(solve, one),
+            partial(solve_drops, one),
+            130,
+        ),
         (
             "31-point sweep, K = 200, 2,000 drops",
             partial(sweep, small),
             partial(_plain_sweep, small),
-            150,
+            570,
         ),
     ):
         plain_s, ours = add(f"{name}: NumPy", measure(plain, 1)), measure(fast)

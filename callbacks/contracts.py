@@ -7,6 +7,7 @@ The two packages cannot import each other: they are top-level in a checkout, and
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any, Protocol
 
+from redcap_model import Plan, Solution
 from redcap_model.inputs.links import Link
 from redcap_model.results import Record
 
@@ -30,7 +31,10 @@ class Panel(Protocol):
     @property
     def shows_progress(self) -> bool: ...
     @property
+    def is_sketched(self) -> bool: ...
+    @property
     def outputs(self) -> list[tuple[str, str]]: ...
+    def sketch(self, link: Link, findings: Any) -> Record: ...
     def draw(self, link: Link, findings: Any, theme: str, touch: bool) -> list[Any]: ...
 
 
@@ -43,3 +47,4 @@ class View(Protocol):
 Views = Mapping[str, View]
 Reproduce = Callable[[Link, str], tuple[list[str], list[str]]]
 WriteReport = Callable[[Link, str, Any], str]
+FirstHtml = Callable[[Solution | Plan | None], tuple[str, str]]

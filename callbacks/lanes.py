@@ -6,7 +6,7 @@ assets/lanes.mjs keeps one request in flight in each lane, and then sends only t
 from collections.abc import Callable, Sequence
 from typing import Any, TypeVar
 
-from dash import ClientsideFunction, Dash, Input, Output, no_update
+from dash import Dash, Input, Output, no_update
 
 from redcap_model import InputError
 from redcap_model.engine.execution import Supervisor, TooMuchWorkError, supervised
@@ -65,6 +65,11 @@ def register_panel(app: Dash, panel: Panel, cache: ResultCache) -> None:
             return [no_update] * len(panel.outputs), {"needsLongRun": True}
         theme = "dark" if request.get("theme") == "dark" else "light"
         drawn = panel.draw(link, findings, theme, bool(request.get("touch")))
+        if request.get("afterSketch"):
+            # Dash would skip a figure that equals the one from before the drag.
+            for (_, prop), value in zip(panel.outputs, drawn, strict=True):
+                if prop == "figure":
+                    value["layout"]["meta"]["ticket"] = str(request.get("ticket"))[:20]
         updates = {
             element: (changed_figure if prop == "figure" else changed_text)(
                 value, shown.get(element)
@@ -98,12 +103,3 @@ def register_snippets(app: Dash, reproduce: Reproduce) -> None:
     _register(
         app, "snippets", [("python-snippet", "children"), ("shell-snippet", "children")], respond
     )
-
-
-def register_sliders(app: Dash, slider_ids: Sequence[str]) -> None:
-    for slider_id in slider_ids:
-        app.clientside_callback(  # type: ignore[no-untyped-call]
-            ClientsideFunction("redcap", "slid"),
-            Input(slider_id, "value"),
-            prevent_initial_call=True,
-        )

@@ -1,13 +1,12 @@
 """Attaches every callback and route to the app."""
 
-from collections.abc import Sequence
 from typing import Any
 
 from dash import Dash
 from flask import Flask
 
 from . import lanes
-from .contracts import Reproduce, Views, WriteReport
+from .contracts import FirstHtml, Reproduce, Views, WriteReport
 from .web.api import register_api
 from .web.cache import ResultCache
 from .web.compression import register_compression
@@ -15,7 +14,9 @@ from .web.downloads import register_downloads
 from .web.file_types import register_file_types
 from .web.guards import register_guards, route_methods
 from .web.long_runs import register_long_runs
+from .web.previews import register_previews
 from .web.proxy import behind_proxy
+from .web.sketches import register_sketches
 from .web.uploads import register_uploads
 
 # Tells assets/lanes.mjs how each callback ended, failures included.
@@ -28,20 +29,21 @@ def wire(
     app: Dash,
     views: Views,
     view_id: str,
-    slider_ids: Sequence[str],
     reproduce: Reproduce,
     write_report: WriteReport,
+    first_html: FirstHtml,
 ) -> None:
     server: Flask = app.server
     prefix, cache = app.config.requests_pathname_prefix, ResultCache(server)
     lanes.register_link(app, views, view_id)
-    lanes.register_sliders(app, slider_ids)
     lanes.register_snippets(app, reproduce)
     for view in views.values():
         for panel in view.panels:
             lanes.register_panel(app, panel, cache)
     register_api(server, cache, prefix)
     register_uploads(server)
+    register_sketches(server, views)
+    register_previews(server, cache, first_html)
     register_downloads(server, views, write_report, cache, prefix)
     register_long_runs(server, views, cache)
     register_compression(server)

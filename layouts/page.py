@@ -7,20 +7,19 @@ from dash import html
 from dash.development.base_component import Component
 
 from redcap_model import __version__
-from redcap_model.inputs.scenario import PAPER_TRIALS, SLIDER_KEYS
+from redcap_model.inputs.scenario import PAPER_TRIALS
 
-from .ids import Id, slider_id
+from .first_answer import TITLE
+from .ids import Id
 from .panels import View, lane
 from .sidebar import sidebar
 from .views import beams, compare, deploy, explore, feasibility, paper, plan, tradeoffs
 from .widgets import attributes, button
 
-TITLE = "RedCap Beam Explorer"
 VIEWS: dict[str, View] = {
     module.VIEW.key: module.VIEW
     for module in (explore, plan, tradeoffs, feasibility, beams, deploy, compare, paper)
 }
-SLIDER_IDS = [slider_id(key) for key in SLIDER_KEYS]
 
 # Inline, because a browser fetches a linked icon again at every change of the address.
 _ICON = quote((Path(__file__).parents[1] / "assets" / "icon.svg").read_text("utf-8"))
@@ -29,12 +28,13 @@ INDEX = """<!DOCTYPE html>
 <html lang="en">
 <head>
 {%metas%}
-<title>{%title%}</title>
+<!--head of the answer-->
 <link rel="icon" href="data:image/svg+xml,{%icon%}">
 {%css%}
 </head>
 <body>
 <noscript>The dashboard needs JavaScript. The same numbers are at api/v1/solve.</noscript>
+<!--card of the answer-->
 {%app_entry%}
 <div>{%config%}{%scripts%}{%renderer%}</div>
 </body>

@@ -80,6 +80,7 @@ class Panel(Generic[Findings]):
     narrow: Callable[[Link], Link] = reading()  # noqa: RUF009
     follows_closely: bool = True  # otherwise it rests between requests, to leave the cores free
     shows_progress: bool = False  # of work that takes more than a moment
+    is_sketched: bool = False  # during a drag, by assets/sketch.mjs
 
     @property
     def outputs(self) -> list[tuple[str, str]]:
@@ -88,6 +89,12 @@ class Panel(Generic[Findings]):
 
     def cards(self) -> list[Component]:
         return [chart.card() for chart in self.charts]
+
+    def sketch(self, link: Link, findings: Findings) -> Record:
+        return {
+            "texts": {text_id: write(link, findings) for text_id, write in self.texts.items()},
+            "figures": {chart.name: chart.draw(link, findings) for chart in self.charts},
+        }
 
     def draw(self, link: Link, findings: Findings, theme: str, touch: bool) -> list[Any]:
         figures = [themed(chart.draw(link, findings), theme, touch=touch) for chart in self.charts]
@@ -115,6 +122,7 @@ class View:
             lane(
                 panel.name,
                 eager=str(panel.follows_closely).lower(),
+                sketched=str(panel.is_sketched).lower(),
                 watch=panel.charts[0].graph_id if panel.charts else next(iter(panel.texts)),
             )
             for panel in self.panels

@@ -41,8 +41,8 @@ def register_api(server: Flask, cache: ResultCache, prefix: str) -> None:
             abort(404, f"There is no such file. Use one of {', '.join(PLAN_FILES)}.")
         link, file = requested_link(), PLAN_FILES[kind]
         with supervised(Supervisor(LIVE_WORK)):
-            # Under the page's own key, so that a download does not plan again.
-            plan = cache.answer("panel plan", plan_link(link), flight).plan
+            # The page's own study, so that a download does not plan again.
+            plan = cache.study(plan_link(link), flight).plan
         name = "plan" if kind == file.extension else f"plan-{kind}"
         return attachment(file.write(plan), name, link, file.extension, file.media_type)
 

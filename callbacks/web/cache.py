@@ -76,6 +76,15 @@ def _decoder(compute: Callable[[Link], Any]) -> msgspec.json.Decoder[Any]:
     return msgspec.json.Decoder(get_type_hints(compute).get("return", Any))
 
 
+def _name(study: Callable[[Link], Any]) -> str:
+    return f"{study.__module__}.{study.__name__}"
+
+
+def _key(name: str, link: Link) -> str:
+    question = hashlib.sha256(f"{name}?{link.query()}".encode()).hexdigest()
+    return f"{model_fingerprint()}:{question}"
+
+
 def _seal(key: str, body: bytes) -> bytes:
     """Ties the bytes to their key, so that neither damage nor a mix-up goes unseen."""
     return hashlib.blake2b(key.encode() + body, digest_size=16).digest() + body
@@ -89,12 +98,19 @@ class ResultCache:
         self.counts: Counter[str] = Counter(computed=0, reused=0, faults=0)
 
     def findings(self, panel: Panel, link: Link) -> Any:
-        return self.answer(f"panel {panel.name}", panel.narrow(link), panel.study)
+        return self.study(panel.narrow(link), panel.study)
+
+    def study(self, link: Link, study: Callable[[Link], Answer]) -> Answer:
+        return self.answer(_name(study), link, study)
+
+    def stored(self, link: Link, study: Callable[[Link], Answer]) -> Answer | None:
+        """The findings if they are there, without computing or waiting."""
+        stored = self._read(_key(_name(study), link))
+        return None if stored is None else _decoder(study).decode(stored)
 
     def answer(self, name: str, link: Link, compute: Callable[[Link], Answer]) -> Answer:
         """The stored answer, or a new one. Of equal requests at once, only one computes."""
-        question = hashlib.sha256(f"{name}?{link.query()}".encode()).hexdigest()
-        key = f"{model_fingerprint()}:{question}"
+        key = _key(name, link)
         release, pause_s = None, 0.002
         try:
             # The read after taking the lock finds what its last holder stored.

@@ -46,8 +46,7 @@ def _is_lane_request(app: Dash, body: Any) -> bool:
         (given,), (declared,) = body["inputs"], callback["inputs"]
         changed = {f"{declared['id']}.{declared['property']}"}
         return (
-            "callback" in callback
-            and body["outputs"] == [
+            body["outputs"] == [
                 {"id": each.component_id, "property": each.component_property}
                 for each in callback["output"]
             ]

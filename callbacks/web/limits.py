@@ -6,3 +6,4 @@ LONG_RUNS_PER_WORKER = 2
 BODY_BYTES = 100_000
 UPLOADS_PER_WORKER = 2  # read at once; more wait their turn
 QUICK_WORK = 2.5e8  # a plan that takes more shows its progress
+PREVIEW_WORK = 2.1e6  # for the first HTML: all that the sliders reach at the usual drops

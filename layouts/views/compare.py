@@ -100,7 +100,11 @@ PINNED = Panel(
     "pinned", studies.comparison, texts={"comparison": _comparison}, narrow=reading(pins=True)
 )
 OVERLAID = Panel(
-    "overlaid", curves, curve_charts("compare-"), narrow=reading("axis", "values", pins=True)
+    "overlaid",
+    curves,
+    curve_charts("compare-"),
+    narrow=reading("axis", "values", pins=True),
+    is_sketched=True,
 )
 TORNADO = Panel(
     "tornado",

@@ -106,7 +106,6 @@ def _remedies(link: Link, study: BurstMap) -> list[Component]:
     return [widgets.change_button(change, "" if index else "primary") for index, change in changes]
 
 
-CURVE_OPTIONS = ("axis", "values", "family", "family_values")
 CURVES = Panel(
     "curves",
     studies.curves,
@@ -120,7 +119,8 @@ CURVES = Panel(
         "best-power": _best_power,
         "standards": lambda link, study: widgets.standards_list(study.solution.notes),
     },
-    reading(*CURVE_OPTIONS, pins=True),
+    reading(*studies.CURVE_OPTIONS, pins=True),
+    is_sketched=True,
 )
 MAP = Panel(
     "map",

@@ -9,6 +9,7 @@ from ..engine.verdict import counts_failures
 from ..inputs.scenario import INPUTS, Scenario
 from ..inputs.spec import format_value
 from ..physics.standards import burst_overrun, index_shortfall
+from ..planning.plan_result import Plan
 from ..planning.spot_budget import SpotLine
 from ..results import Quantity
 
@@ -73,7 +74,7 @@ def tick(is_good: bool) -> str:
     return "✓" if is_good else "✕"
 
 
-def verdict(result: Solution | Cell) -> str:
+def verdict(result: Solution | Cell | Plan) -> str:
     return "Feasible" if result.feasible else "Infeasible"
 
 

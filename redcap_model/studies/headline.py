@@ -13,6 +13,8 @@ from ..inputs.links import Link
 from ..inputs.scenario import Scenario
 from ..results import ENERGY, MEAN_POWER
 
+CURVE_OPTIONS = ("axis", "values", "family", "family_values")
+
 CurveKind = Literal["present", "family", "pin"]
 _Member = tuple[CurveKind, str, Scenario]
 

@@ -1,0 +1,33 @@
+"""A panel's texts and bare figures for the steps of a drag, without the cost of a callback.
+
+Few steps are asked for twice, so they stay out of the shared cache. The page asks the panel's own
+callback once the drag rests.
+"""
+
+import orjson
+from flask import Flask, Response, abort
+
+from redcap_model import InputError
+from redcap_model.engine.execution import Supervisor, supervised
+
+from ..contracts import Views
+from .limits import LIVE_WORK
+from .replies import json_reply, requested_link
+
+
+def register_sketches(server: Flask, views: Views) -> None:
+    panels = {p.name: p for view in views.values() for p in view.panels if p.is_sketched}
+
+    @server.get("/_sketch/<name>")
+    def sketch(name: str) -> Response:
+        if name not in panels:
+            abort(404, "There is no such panel.")
+        panel = panels[name]
+        try:
+            link = requested_link()
+            with supervised(Supervisor(LIVE_WORK)):
+                drawn = panel.sketch(link, panel.study(panel.narrow(link)))
+        except InputError:  # which the callback will explain
+            return json_reply(None)
+        body = orjson.dumps(drawn, default=lambda component: component.to_plotly_json())
+        return Response(body, mimetype="application/json")
