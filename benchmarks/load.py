@@ -6,6 +6,7 @@ Then twenty go on for longer, to show memory, and a worker is killed under them.
 import http.client
 import json
 import random
+import select
 import statistics
 import sys
 import time
@@ -45,16 +46,26 @@ class _Client:
     """Asks what the page asks. That of 1.0.0 has no sketches, and calls back at every move."""
 
     def __init__(self, server: Server, has_sketches: bool, tally: Tally) -> None:
-        self._server, self._has_sketches, self._tally = server, has_sketches, tally
+        self._has_sketches, self._tally = has_sketches, tally
         self._dependencies = fetch_json(server.url + "_dash-dependencies")
+        self._connection = http.client.HTTPConnection("127.0.0.1", server.port, timeout=120)
         self._shown: dict[str, Any] = {"curves": {}, "map": {}}
+
+    def _fetch(self, path: str, body: object) -> Any:
+        """Like a browser, it keeps its connection, and opens another if the server closed that."""
+        if (kept := self._connection.sock) and select.select([kept], [], [], 0)[0]:
+            self._connection.close()
+        method, data = ("GET", None) if body is None else ("POST", json.dumps(body).encode())
+        self._connection.request(method, f"/{path}", data, {"Content-Type": "application/json"})
+        return json.load(self._connection.getresponse())
 
     def _ask(self, path: str, body: object, content: Callable[[Any], Any]) -> Any:
         for _ in range(ATTEMPTS):
             try:
-                if answer := content(fetch_json(self._server.url + path, body)):
+                if answer := content(self._fetch(path, body)):
                     return answer
-            except (OSError, http.client.HTTPException, json.JSONDecodeError):
+            except (OSError, http.client.HTTPException, json.JSONDecodeError, KeyError):
+                self._connection.close()
                 time.sleep(0.25)
             self._tally.retried_at.append(time.monotonic())
         self._tally.unanswered += 1

@@ -1,5 +1,6 @@
 """Starting the server: gunicorn, or waitress on Windows, where gunicorn does not run."""
 
+import gc
 import os
 import signal
 import socket
@@ -42,6 +43,7 @@ def serve(
     ready = f"RedCap Beam Explorer is at http://{address}{path_prefix()} (Ctrl-C stops it)"
     print("Starting. The first time, this compiles the solver.", flush=True)
     server = load()
+    gc.freeze()  # what is loaded now stays, so collections need not walk it
     if sys.platform == "win32":
         print(ready, flush=True)
         run_waitress(server, address, workers * THREADS_PER_WORKER)
@@ -52,6 +54,7 @@ def serve(
         workers=workers,
         threads=THREADS_PER_WORKER,
         limit_request_line=8190,
+        keepalive=30,  # seconds, so that a visitor stays with the worker that knows their drops
         graceful_timeout=3,
         control_socket_disable=True,  # it would need a writable home
         loglevel="warning",

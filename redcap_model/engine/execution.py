@@ -104,11 +104,15 @@ def thread_count() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
+_callers: set[int] = set()  # the threads that are in `run_in_chunks`
+
+
 def run_in_chunks(task: Callable[[slice], None], count: int, chunk: int, work: float) -> None:
     """Call `task` on slices that cover `count` items, on all cores.
 
     Each call starts its own threads. Unlike a shared pool, they survive a fork, inherit the
-    caller's priority and never make a short request queue behind a long one.
+    caller's priority and never make a short request queue behind a long one. Callers share
+    the cores, so on a busy server each works alone.
     """
     waiting = [slice(start, min(start + chunk, count)) for start in range(0, count, chunk)][::-1]
     total = len(waiting)
@@ -135,13 +139,15 @@ def run_in_chunks(task: Callable[[slice], None], count: int, chunk: int, work: f
         _advance(work * (taken - reported) / total)
         reported = taken
 
+    _callers.add(threading.get_ident())
     helpers = [
         threading.Thread(target=drain, args=(lambda: None,), daemon=True)
-        for _ in range(min(thread_count(), total) - 1)
+        for _ in range(min(thread_count() // len(_callers), total) - 1)
     ]
     for helper in helpers:
         helper.start()
     drain(report)
+    _callers.discard(threading.get_ident())
     for helper in helpers:
         helper.join()
     if errors:

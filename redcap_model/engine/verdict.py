@@ -20,6 +20,7 @@ from .simulation import record_gains, simulation_key, simulation_work
 
 _UES_PER_BATCH = 16_000
 _RADIUS_NODES = 8192
+_CHUNKS = 4  # of a batch, for the threads to share
 _MAX_BATCHES = 8
 _WANTED_MARGIN = 0.2  # of the 95% interval, relative to the estimate
 _REFINE_ABOVE = 1e-7
@@ -101,9 +102,10 @@ def _condition(scenario: Scenario, needed_gains: list[float]) -> list[tuple[floa
             channel.Site.of(scenario), scenario.radius, scenario.k, scenario.seed, len(weights)
         )
         weights.append(weight)
+        all_weights = np.concatenate(weights)
         for gain, row in zip(rough, _chances(scenario, ues, rough), strict=True):
             chances[gain].append(row)
-            estimates[gain] = _weighted_mean(np.hstack(chances[gain]), np.hstack(weights))
+            estimates[gain] = _weighted_mean(np.concatenate(chances[gain]), all_weights)
         rough = [gain for gain in rough if _is_rough(*estimates[gain])]
     return [estimates[gain] for gain in needed_gains]
 
@@ -113,6 +115,8 @@ def _is_rough(chance: float, interval: Interval) -> bool:
 
 
 def _weighted_mean(chances: Floats, weights: Floats) -> tuple[float, Interval]:
+    if not chances.any():
+        return 0.0, (0.0, 0.0)
     mean = min(float((chances * weights).sum() / weights.sum()), 1.0)
     margin = mean_and_margin((chances - mean) * weights / weights.mean())[1] or 0.0
     return mean, (max(mean - margin, 0.0), min(mean + margin, 1.0))
@@ -166,6 +170,6 @@ def _chances(scenario: Scenario, ues: list[Any], needed_gains: list[float]) -> F
             allowed_misses(scenario), levels,
         )  # fmt: skip
 
-    chunk = max(1, count // (8 * outage.DROPS_TOGETHER)) * outage.DROPS_TOGETHER
+    chunk = max(1, count // (_CHUNKS * outage.DROPS_TOGETHER)) * outage.DROPS_TOGETHER
     run_in_chunks(fill, count, chunk, verdict_work(scenario) * levels.size)
     return out.T

@@ -105,6 +105,11 @@ def _fill_strengths(strengths: Floats, ues: Floats, antennas: Floats, travel_m: 
 def exact_tail(tail: Floats, miss: Floats, allowed: int, exactly: Floats) -> None:
     """P(more than `allowed` UEs miss) for each column. `exactly` is room for `allowed` + 1 rows."""
     tail[:], exactly[:], exactly[0] = 0, 0, 1
+    if allowed == 0:  # the usual case, in one pass
+        for ue in range(miss.shape[0]):
+            for column in range(_COLUMNS):
+                tail[column] += miss[ue, column] * (f32(1) - tail[column])
+        return
     for ue in range(miss.shape[0]):
         p, top = miss[ue], exactly[allowed]
         for column in range(p.size):

@@ -1,6 +1,7 @@
 """How long SSBs, bursts and a whole sweep take."""
 
 import math
+from functools import cache
 
 from ..inputs.scenario import Scenario
 from .linear_array import beam_count
@@ -36,6 +37,7 @@ def can_be_sent(scenario: Scenario) -> bool:
     return burst_fits(scenario.n_ss, scenario.t_ss, scenario.numerology)
 
 
+@cache
 def sweep_ms(n_antennas: int, n_ss: int, t_ss: int, numerology: int) -> float:
     """T_BM, the time to send one SSB in every direction, Eq. (12)."""
     beams = beam_count(n_antennas)
