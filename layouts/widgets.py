@@ -10,11 +10,10 @@ from typing import Any
 from dash import dcc, html
 from dash.development.base_component import Component
 
-from redcap_model.analysis.link_budget import BudgetLine
 from redcap_model.inputs.scenario import INPUTS, SLIDER_KEYS
 from redcap_model.inputs.spec import Input, format_value
 from redcap_model.output import wording
-from redcap_model.planning.spot_budget import SpotLine
+from redcap_model.physics.budget_lines import BudgetLine
 from redcap_model.results import Note
 
 from .figures.style import SUBSCRIPT
@@ -136,7 +135,7 @@ def table(name: str, header: Sequence[Any], rows: Iterable[Sequence[Any]]) -> Co
     )  # fmt: skip
 
 
-def budget_table(title: str, lines: Iterable[BudgetLine | SpotLine]) -> Component:
+def budget_table(title: str, lines: Iterable[BudgetLine]) -> Component:
     rows = [
         [html.Strong(text) if line.is_total else text for text in (line.label, wording.level(line))]
         for line in lines

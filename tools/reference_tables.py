@@ -5,6 +5,7 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 from redcap_model.inputs.options import OPTIONS
+from redcap_model.inputs.plan_options import PLAN_OPTIONS
 from redcap_model.inputs.presets import PRESETS
 from redcap_model.inputs.query import join_query
 from redcap_model.inputs.scenario import INPUTS, NUMERIC_KEYS
@@ -46,6 +47,7 @@ def with_tables(text: str) -> str:
     tables = {
         "inputs": _inputs(INPUTS.values()),
         "options": _inputs(OPTIONS.values()),
+        "planning": _inputs(PLAN_OPTIONS.values()),
         "presets": _presets(),
     }
     marked = r"(<!-- generated: (\w+) -->\n)(\|.*\n)*"

@@ -26,7 +26,7 @@ def _by_height(options: Sequence[Alternative], values: list[float]) -> list[Trac
     within = (value if each.feasible else None for each, value in zip(options, values, strict=True))
     return [
         style.line(
-            heights_m, values, "Needs more power", style.GREY, "dot", mode="lines+markers",
+            heights_m, values, "Infeasible", style.GREY, "dot", mode="lines+markers",
             marker={"symbol": "circle-open", "size": 6}, text=list(map(_summary, options)),
             customdata=[[height_m] for height_m in heights_m], hovertemplate=_HOVER,
             showlegend=not all(each.feasible for each in options),
@@ -93,12 +93,12 @@ def panels_compared(options: Sequence[Alternative]) -> Figure:
     energies = [each.energy_uj for each in options]
     xaxis = style.log_axis(style.quantity_title(ENERGY), [{"y": energies}])
     low, high = math.log10(min(energies)), math.log10(max(energies))
-    room = max(high - low, 0.5) * 0.3  # for the labels
+    room = max(high - low, 0.7) * 0.45  # for the labels
     order = [f"{each.along}×{each.across}" for each in reversed(options)]
     return style.figure(
         traces,
         click_keys=["along", "across"],
-        xaxis=xaxis | {"range": [low - room, high + room]},
+        xaxis={"dtick": "D2"} | xaxis | {"range": [low - room / 2, high + room]},
         yaxis=style.axis("Panel", categoryorder="array", categoryarray=order, showgrid=False),
         barmode="overlay",
         showlegend=True,

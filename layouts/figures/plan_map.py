@@ -49,7 +49,12 @@ def _marks(
     places: Iterable[tuple[float, float]], name: str, colour: str, symbol: str, size: float
 ) -> Trace:
     spots = list(places)
-    marker = {"color": colour, "symbol": symbol, "size": size, "line": {"color": _INK, "width": 1}}
+    marker = {
+        "color": colour,
+        "symbol": symbol,
+        "size": size,
+        "line": {"color": _INK, "width": min(1, size / 6)},
+    }
     return style.points(
         (x for x, _ in spots), (y for _, y in spots), name, colour, symbol,
         marker=marker, hoverinfo="skip", showlegend=bool(spots),
@@ -61,7 +66,7 @@ def plan_map(flight: Flight) -> Figure:
     hover, heading_rad = (plan.east_m, plan.north_m), math.radians(plan.heading_deg)
     reach_m = 0.2 * max(plan.radius_m, 1)
     ahead = (hover[0] + reach_m * math.sin(heading_rad), hover[1] + reach_m * math.cos(heading_rad))
-    drone = _marks([hover], "Drone and heading", style.PRESENT, "circle", 14)
+    drone = _marks([hover], "Drone", style.PRESENT, "circle", 14)
     drone["marker"]["line"] = {"color": _PAPER, "width": 2}
     beams = [each.outline for each in coverage.footprints]
     devices = "Devices" if coverage.kind == "fixed" else "Fixes"
@@ -69,9 +74,9 @@ def plan_map(flight: Flight) -> Figure:
     traces = [
         _chances(coverage),
         _outlines((ring for part in coverage.boundary for ring in part), "Field", style.AMBER, 2.5),
-        _outlines(beams, "Beams, −3 dB", style.PINK, 2 if len(beams) < 16 else 1),
+        _outlines(beams, "Beams", style.PINK, 2 if len(beams) < 16 else 1),
         _marks(
-            coverage.positions, devices, _PAPER, "circle", 6 if len(coverage.positions) < 300 else 4
+            coverage.positions, devices, _PAPER, "circle", 6 if len(coverage.positions) < 300 else 3
         ),
         _marks([(worst.east_m, worst.north_m)], "Worst spot", _PAPER, "x", 12),
         _outlines([(hover, ahead)], "Heading", style.PRESENT, 3) | style.QUIET,

@@ -121,7 +121,8 @@ def _arrange() -> list[Component]:
     reliability, needed, breakdown = DESIGN.charts
     scope: list[str | Component] = [
         "This is the fixed design of the paper's model: a disc, under an array with equal beams "
-        "all round that no hardware has. A real panel can need over 10 dB more. ",
+        "all round that no hardware has. At the same height, a real panel can need 10 dB "
+        "more. ",
         widgets.view_link("Plan a real panel and field", "plan"),
     ]
     return [
@@ -153,8 +154,7 @@ def _arrange() -> list[Component]:
 VIEW = View(
     "deploy",
     "Ideal array",
-    "Which one array and power hold in the paper's model? Its averages pick an array anew for "
-    "every drop, but a drone carries only one.",
+    "Which one array and power hold in the paper's model, whose averages pick anew for each drop?",
     (DESIGN, SEARCH),
     _arrange,
 )

@@ -116,7 +116,8 @@ PLAN = Panel(
         Chart(
             "plan-map",
             "The plan from above",
-            "North is up; click to move the drone.",
+            "North is up, beams are outlined at −3 dB, and the drone's line is its heading; click "
+            "to move the drone.",
             lambda link, flight: plan_map(flight),
             _spot_rows,
             size="map",

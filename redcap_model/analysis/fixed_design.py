@@ -9,7 +9,7 @@ import numpy as np
 
 from ..arrays import Floats
 from ..engine.execution import planned
-from ..engine.intervals import Interval, share_interval
+from ..engine.intervals import Z_ONE_SIDED_95, Interval, drops_wanted, share_interval
 from ..engine.simulation import (
     antenna_counts,
     deciding_gains,
@@ -24,10 +24,7 @@ from ..physics.standards import index_shortfall, standards_notes
 from ..results import Note, Result
 from .regions import burst_variants
 
-FAILURES_WANTED = 250  # drops beyond the quantile, which fix its tail share to about ±12%
 MIN_DROPS, MAX_EXTRA_DROPS = 10_000, 250_000
-
-_Z_ONE_SIDED_95 = 1.644854
 
 
 @dataclass(frozen=True)
@@ -75,7 +72,7 @@ class Design(Result):
 
 
 def _drops_wanted(scenario: Scenario) -> int:
-    return max(MIN_DROPS, math.ceil(round(FAILURES_WANTED / (1 - scenario.confidence), 3)))
+    return max(MIN_DROPS, drops_wanted(scenario.confidence))
 
 
 def with_enough_drops(scenario: Scenario) -> Scenario:
@@ -94,7 +91,7 @@ def _holding_drops(share: float, drop_count: int) -> int:
     The cheapest of 63 candidates tends to be one that was lucky in these drops, so a candidate
     must pass by a one-sided 95% margin of the sampling error.
     """
-    margin = _Z_ONE_SIDED_95 * math.sqrt(share * (1 - share) * drop_count)
+    margin = Z_ONE_SIDED_95 * math.sqrt(share * (1 - share) * drop_count)
     return min(math.ceil(share * drop_count + margin), drop_count)
 
 

@@ -2,11 +2,11 @@
 
 import argparse
 import os
-import re
 from collections.abc import Sequence
 
 from ..analysis.sweeps import Grid
 from ..fields.field import Field, field_from_text, with_devices
+from ..fields.ground import is_field_text
 from ..fields.reading import read_field
 from ..inputs.links import SCENARIO_KEYS, Link, read_pairs
 from ..inputs.options import LIST_OWNERS, OPTIONS
@@ -37,9 +37,8 @@ def _given(arguments: argparse.Namespace) -> Pairs:
 
 
 def field_from(given: Sequence[str], arguments: argparse.Namespace) -> Field:
-    """Files, or one text. A text has no dot or slash, unless it is a rectangle."""
-    is_file = os.path.exists(given[0]) or re.search(r"[/\\]|\.[A-Za-z]", given[0])
-    if is_file or len(given) > 1:
+    """Files, or one text."""
+    if len(given) > 1 or os.path.exists(given[0]) or not is_field_text(given[0]):
         return read_field(*given, crs=arguments.crs, devices=arguments.devices)
     if arguments.crs:
         raise InputError("--crs is for files. A field's text holds its own place.")

@@ -6,6 +6,8 @@ from functools import lru_cache
 from ..arrays import Floats
 
 Z_95 = 1.959964
+Z_ONE_SIDED_95 = 1.644854
+FAILURES_WANTED = 250  # drops beyond a quantile, which fix its tail share to about ±12%
 
 Interval = tuple[float, float]
 
@@ -35,6 +37,11 @@ def mean_and_margin(samples: Floats) -> tuple[float, float | None]:
     deviations = samples - mean
     variance = float((deviations * deviations).sum()) / (count - 1)
     return mean, student_t_95(count - 1) * math.sqrt(variance / count)
+
+
+def drops_wanted(confidence: float) -> int:
+    """Enough to find the level that holds in this share of them."""
+    return math.ceil(round(FAILURES_WANTED / (1 - confidence), 3))
 
 
 def share_interval(hits: int, count: int) -> Interval:

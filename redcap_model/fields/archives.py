@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 from ..inputs.spec import InputError
-from .bounds import MAX_FILES, MEGABYTE, Allowance, TooLargeError
+from .bounds import MAX_FILES, MEGABYTE, Allowance, Limit, TooLargeError
 
 _DAMAGE = (zipfile.BadZipFile, zlib.error, struct.error, EOFError, OSError, OverflowError)
 
@@ -38,11 +38,11 @@ class Archive:
             if not entry.filename.endswith("/")
         }
         self.names = list(self._entries)
-        allowance.spend("files and sheets", len(self.names))
+        allowance.spend(Limit.FILES, len(self.names))
 
     def reserve(self, names: list[str]) -> None:
         """Refuse by the sizes that the archive declares, before anything is unpacked."""
-        self._allowance.spend("bytes when unpacked", sum(self._entries[n].file_size for n in names))
+        self._allowance.spend(Limit.EXPANDED_BYTES, sum(self._entries[n].file_size for n in names))
 
     def read(self, name: str) -> bytes:
         """A member that was reserved. One that is longer than it declares counts as damaged."""
@@ -63,6 +63,6 @@ def gunzip(data: bytes, allowance: Allowance) -> bytes:
     whole = io.BytesIO()
     with _unpacking(), gzip.GzipFile(fileobj=io.BytesIO(data)) as stream:
         while piece := stream.read(MEGABYTE):
-            allowance.spend("bytes when unpacked", len(piece))
+            allowance.spend(Limit.EXPANDED_BYTES, len(piece))
             whole.write(piece)
     return whole.getvalue()

@@ -1,5 +1,7 @@
 """Every limit on a field and on the files that it is read from. docs/fields.md lists them."""
 
+from enum import Enum
+
 from ..inputs.spec import InputError
 
 MEGABYTE = 1_000_000
@@ -34,23 +36,26 @@ class TooLargeError(InputError):
         super().__init__(f"It has more than the limit of {limit:,} {what}.")
 
 
+class Limit(Enum):
+    """The most of something that one field's files may have together, and what to call it."""
+
+    EXPANDED_BYTES = MAX_EXPANDED_BYTES, "bytes when unpacked"
+    FILES = MAX_FILES, "files and sheets"
+    POSITIONS = MAX_POSITIONS, "positions"
+    VERTICES = MAX_VERTICES, "vertices"
+    RINGS = MAX_RINGS, "rings and paths"
+    RECORDS = MAX_RECORDS, "lines or objects"
+    TAGS = MAX_TAGS, "XML tags"
+    HEADER_CELLS = MAX_HEADER_CELLS, "cells above a header"
+
+
 class Allowance:
     """What one field's files may still use, so that many small ones cannot add up past a limit."""
 
     def __init__(self) -> None:
-        self._limits = {
-            "bytes when unpacked": MAX_EXPANDED_BYTES,
-            "files and sheets": MAX_FILES,
-            "positions": MAX_POSITIONS,
-            "vertices": MAX_VERTICES,
-            "rings and paths": MAX_RINGS,
-            "lines or objects": MAX_RECORDS,
-            "XML tags": MAX_TAGS,
-            "cells above a header": MAX_HEADER_CELLS,
-        }
-        self.left = dict(self._limits)
+        self.left = {limit: limit.value[0] for limit in Limit}
 
-    def spend(self, what: str, amount: int = 1) -> None:
-        self.left[what] -= amount
-        if self.left[what] < 0:
-            raise TooLargeError(self._limits[what], what)
+    def spend(self, limit: Limit, amount: int = 1) -> None:
+        self.left[limit] -= amount
+        if self.left[limit] < 0:
+            raise TooLargeError(*limit.value)

@@ -8,18 +8,12 @@ import shapely
 from numpy.typing import ArrayLike
 
 from ..inputs.spec import InputError, quote
-from ..results import Result
+from ..results import Note, Result
 from .fitting import text_of
 from .frame import LonLat, mended, points_to_degrees
 from .ground import KINDS, Ground, Header, canonical_text, ground_of, unpack_field
 from .lattice import NO_VALUES
 from .packing import pack
-
-
-@dataclass(frozen=True)
-class FieldNote:
-    code: str
-    text: str
 
 
 @dataclass(frozen=True)
@@ -62,11 +56,11 @@ class Field(Result):
     fixes: int | None  # for tracks
     centre: tuple[float, float] | None
     radius_m: float
-    notes: tuple[FieldNote, ...] = ()
+    notes: tuple[Note, ...] = ()
     sources: tuple[Source, ...] = ()
 
 
-def _fitting_notes(header: Header, ground: Ground) -> tuple[FieldNote, ...]:
+def _fitting_notes(header: Header, ground: Ground) -> tuple[Note, ...]:
     notes = []
     if header.tolerance_cm and ground.boundary is not None:
         change = ground.boundary.area / max(header.area_dm2 / 100, 0.01) - 1
@@ -74,14 +68,14 @@ def _fitting_notes(header: Header, ground: Ground) -> tuple[FieldNote, ...]:
             f"To fit in a link, the boundary was simplified to within {header.tolerance_cm / 100:g}"
             f" m, which changed its area by {abs(change):.2%}."
         )
-        notes.append(FieldNote("simplified", text))
+        notes.append(Note("simplified", text))
     if header.binned:
         text = (
             f"To fit in a link, {header.places:,} positions were binned into "
             f"{len(ground.weights):,}, each with its weight, "
             f"on a grid of {header.position_step_cm / 100:g} m."
         )
-        notes.append(FieldNote("binned", text))
+        notes.append(Note("binned", text))
     return tuple(notes)
 
 

@@ -9,7 +9,7 @@ from typing import Any
 import msgspec
 
 from ..inputs.spec import InputError, quote
-from .bounds import MAX_ITEM_CHARS, MAX_NESTING, MAX_POSITIONS, Allowance, TooLargeError
+from .bounds import MAX_ITEM_CHARS, MAX_NESTING, MAX_POSITIONS, Allowance, Limit, TooLargeError
 from .decoding import CODE_PAGES, Encoded
 from .layer import Layer, NothingFoundError
 from .motion import Motion
@@ -91,7 +91,7 @@ class _Walk:
 
     def layer(self, crs: str) -> Layer:
         if crs not in self.layers:
-            self.allowance.spend("files and sheets")
+            self.allowance.spend(Limit.FILES)
             self.layers[crs] = Layer(self.name, "GeoJSON", "feature", self.allowance, crs, not crs)
         return self.layers[crs]
 
@@ -135,7 +135,7 @@ class _Walk:
 
 
 def read_geojson(name: str, text: Encoded, allowance: Allowance) -> list[Layer]:
-    allowance.spend("lines or objects", text.count("{"))
+    allowance.spend(Limit.RECORDS, text.count("{"))
     data, walk = text.utf8(), _Walk(name, allowance)
     if text.encoding in CODE_PAGES:  # in Asian ones, half of a letter may look like a backslash
         data = re.sub(rb"(?<=[\x80-\xff])\\", b"_", data)

@@ -7,9 +7,9 @@ import numpy as np
 
 from ..arrays import Floats
 from ..inputs.spec import InputError, quote
+from ..results import Note
 from .bounds import MAX_POSITIONS, MAX_RINGS, Allowance, TooLargeError
 from .decoding import Encoded
-from .field import FieldNote
 from .layer import Layer, NothingFoundError
 from .markup import Handler, parse_xml
 from .motion import Motion
@@ -109,7 +109,5 @@ def read_kml(name: str, text: Encoded, allowance: Allowance) -> list[Layer]:
             "It only links to other files, which are never fetched. Save the places themselves."
         )
     if placemarks.links:
-        layer.notes.append(
-            FieldNote("link", f"The links in {name} to other files were not fetched.")
-        )
+        layer.notes.append(Note("link", f"The links in {name} to other files were not fetched."))
     return [layer]

@@ -9,8 +9,9 @@ import numpy as np
 
 from ..arrays import Floats
 from ..inputs.spec import InputError, quote
-from .bounds import MAX_LISTED_ROWS, MAX_NESTING, Allowance, TooLargeError
-from .field import FieldNote, LeftOut
+from ..results import Note
+from .bounds import MAX_LISTED_ROWS, MAX_NESTING, Allowance, Limit, TooLargeError
+from .field import LeftOut
 from .motion import Motion
 
 REASONS = {
@@ -57,7 +58,7 @@ class Layer:
     point_values: "array[float]" = field(default_factory=lambda: array("d"))  # x, y, x, y …
     point_rows: "array[int]" = field(default_factory=lambda: array("i"))
     motion: Motion = field(default_factory=Motion)
-    notes: list[FieldNote] = field(default_factory=list)
+    notes: list[Note] = field(default_factory=list)
     _counts: dict[str, int] = field(default_factory=dict)
     _listed: dict[str, list[int]] = field(default_factory=dict)
 
@@ -85,21 +86,21 @@ class Layer:
                 listed.append(int(row))
 
     def add_point(self, row: int, x: float, y: float) -> None:
-        self.allowance.spend("positions")
+        self.allowance.spend(Limit.POSITIONS)
         self.point_values.extend((x, y))
         self.point_rows.append(row)
 
     def add_line(self, row: int, points: Any, timed: bool = False) -> None:
-        self.allowance.spend("rings and paths")
-        self.allowance.spend("positions", len(points))
+        self.allowance.spend(Limit.RINGS)
+        self.allowance.spend(Limit.POSITIONS, len(points))
         if len(points):
             self.lines.append(Line(row, _pairs(points), timed))
         else:
             self.leave_out("blank", [row])
 
     def add_polygon(self, row: int, rings: Any) -> None:
-        self.allowance.spend("rings and paths", max(len(rings), 1))
-        self.allowance.spend("vertices", sum(map(len, rings)))
+        self.allowance.spend(Limit.RINGS, max(len(rings), 1))
+        self.allowance.spend(Limit.VERTICES, sum(map(len, rings)))
         if len(rings) and len(rings[0]) >= 3:
             self.polygons.append((row, [_pairs(ring) for ring in rings if len(ring) >= 3]))
         else:

@@ -8,7 +8,7 @@ from functools import lru_cache
 from xml.parsers import expat
 
 from ..inputs.spec import InputError
-from .bounds import MAX_ITEM_CHARS, MAX_NESTING, MEGABYTE, Allowance, TooLargeError
+from .bounds import MAX_ITEM_CHARS, MAX_NESTING, MEGABYTE, Allowance, Limit, TooLargeError
 from .decoding import Encoded
 
 _MOST_NAMES = 10_000  # Expat keeps every name that it has seen
@@ -41,7 +41,7 @@ def _refuse_definitions(name: str, system: object, public: object, has_subset: b
 
 def parse_pieces(text: Encoded, handler: Handler, allowance: Allowance) -> Iterator[None]:
     """Feed the handler, and yield after each piece of the text."""
-    allowance.spend("XML tags", text.count("<"))
+    allowance.spend(Limit.TAGS, text.count("<"))
     path, chars = handler.path, 0
     pieces: list[str] = []
 

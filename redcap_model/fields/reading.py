@@ -11,8 +11,9 @@ import shapely
 from ..arrays import Floats
 from ..inputs.scenario import INPUTS
 from ..inputs.spec import InputError, quote, tidy_text
-from .bounds import MAX_UPLOAD_BYTES, MEGABYTE
-from .field import Field, FieldNote, Source, field_from_text
+from ..results import Note
+from .bounds import MAX_UPLOAD_BYTES, MEGABYTE, Limit
+from .field import Field, Source, field_from_text
 from .fitting import distinct_places, text_of
 from .formats import File, Reading, naming, shown_name
 from .frame import Area, LonLat, median_place, mended, points_to_local
@@ -57,7 +58,7 @@ def _layers_to_swap(layers: Sequence[Layer], choice: Choice) -> list[Layer]:
     )
 
 
-def _boundary(parts: Sequence[Sorted], origin: LonLat) -> tuple[Area | None, list[FieldNote]]:
+def _boundary(parts: Sequence[Sorted], origin: LonLat) -> tuple[Area | None, list[Note]]:
     drawn = [
         (part, row, [points_to_local(origin, ring) for ring in rings])
         for part in parts
@@ -79,14 +80,14 @@ def _boundary(parts: Sequence[Sorted], origin: LonLat) -> tuple[Area | None, lis
         return None, []
     boundary = mended(shapely.union_all(areas))
     if mends:
-        notes.append(FieldNote("mended", f"Outlines that cross themselves were mended: {mends:,}."))
+        notes.append(Note("mended", f"Outlines that cross themselves were mended: {mends:,}."))
     if (overlap_m2 := sum(area.area for area in areas) - boundary.area) > 0.001 * boundary.area:
         text = f"The shapes overlap by {overlap_m2 / 1e4:,.2f} ha, which is counted once."
-        notes.append(FieldNote("overlap", text))
+        notes.append(Note("overlap", text))
     return boundary, notes
 
 
-def _positions(parts: Sequence[Sorted]) -> tuple[Floats, list[FieldNote]]:
+def _positions(parts: Sequence[Sorted]) -> tuple[Floats, list[Note]]:
     strays, notes = find_strays(np.vstack([part.positions for part in parts]))
     ends = np.cumsum([len(part.positions) for part in parts])
     for part, flags in zip(parts, np.split(strays, ends[:-1]), strict=True):
@@ -94,7 +95,7 @@ def _positions(parts: Sequence[Sorted]) -> tuple[Floats, list[FieldNote]]:
     return np.vstack([part.positions for part in parts]), notes
 
 
-def _agreement(boundary: Area, origin: LonLat, lon_lat: Floats, choice: Choice) -> list[FieldNote]:
+def _agreement(boundary: Area, origin: LonLat, lon_lat: Floats, choice: Choice) -> list[Note]:
     """Whether a boundary and positions are of one place."""
 
     def distance_m(points: Floats) -> float:
@@ -110,10 +111,10 @@ def _agreement(boundary: Area, origin: LonLat, lon_lat: Floats, choice: Choice) 
         )
     outside = int((~shapely.intersects_xy(boundary, *points_to_local(origin, lon_lat).T)).sum())
     text = f"{outside:,} of {len(lon_lat):,} positions lie outside the boundary, and were kept."
-    return [FieldNote("outside", text)] if outside else []
+    return [Note("outside", text)] if outside else []
 
 
-def _kind(parts: Sequence[Sorted], lon_lat: Floats, devices: str) -> tuple[str, list[FieldNote]]:
+def _kind(parts: Sequence[Sorted], lon_lat: Floats, devices: str) -> tuple[str, list[Note]]:
     if not len(lon_lat):
         return "boundary", []
     deciding = max((part for part in parts if len(part.positions)), key=lambda p: p.kind)
@@ -124,7 +125,7 @@ def _kind(parts: Sequence[Sorted], lon_lat: Floats, devices: str) -> tuple[str, 
             raise InputError(f"They cannot be fixed devices: {why}. Read them as tracks.")
     taken, other = ("tracks", "fixed") if kind == "tracks" else ("fixed devices", "tracks")
     text = f"The positions were taken as {taken}, because {why}. If not, choose devices={other}."
-    return kind, [FieldNote(f"taken_as_{kind}", text)] if why else []
+    return kind, [Note(f"taken_as_{kind}", text)] if why else []
 
 
 def _nothing_left_error(layers: Sequence[Layer]) -> InputError:
@@ -175,10 +176,10 @@ def _assemble(reading: Reading, choice: Choice, devices: str) -> Field:
         notes += [*part.layer.notes, *part.placement.notes, *part.notes]
     if choice.crs is not None and not any(part.placement.used_choice for part in parts):
         text = f"crs={quote(choice.text)} was not used: the files give their own."
-        notes.append(FieldNote("crs_unused", text))
+        notes.append(Note("crs_unused", text))
     if reading.skipped:
         text = f"No coordinates were found in {', '.join(reading.skipped[:9])}."
-        notes.append(FieldNote("files_skipped", text))
+        notes.append(Note("files_skipped", text))
     part_of = {id(part.layer): part for part in parts}
     sources = tuple(_source(layer, part_of.get(id(layer))) for layer in reading.layers)
     return dataclasses.replace(field, notes=tuple(dict.fromkeys(notes)), sources=sources)
@@ -198,7 +199,7 @@ def read_field_bytes(
         raise _size_error()
     choice, reading = parse_choice(crs), Reading()
     with naming("The upload"):
-        reading.allowance.spend("files and sheets", len(files))
+        reading.allowance.spend(Limit.FILES, len(files))
     reading.add_files(files)
     if not reading.layers:
         raise InputError("Give a file with a field's boundary or its devices' positions.")

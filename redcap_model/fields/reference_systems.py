@@ -10,8 +10,8 @@ from numpy.typing import ArrayLike
 
 from ..arrays import Floats
 from ..inputs.spec import InputError, quote, tidy_text
+from ..results import Note
 from .column_names import name_words
-from .field import FieldNote
 from .layer import Layer
 
 if TYPE_CHECKING:
@@ -59,7 +59,7 @@ class Choice:
 class Placement:
     label: str
     to_degrees: Callable[[Floats], Floats]
-    notes: tuple[FieldNote, ...]
+    notes: tuple[Note, ...]
     used_choice: bool
 
 
@@ -219,7 +219,7 @@ def place(layer: Layer, choice: Choice, swap: bool) -> Placement:
         text = (
             f"No CRS is stated in {layer.name}. Its numbers were taken as longitude and latitude."
         )
-        notes.append(FieldNote("crs_assumed", text))
+        notes.append(Note("crs_assumed", text))
     if swap:
-        notes.append(FieldNote("swapped", f"The coordinates of {layer.name} were swapped."))
+        notes.append(Note("swapped", f"The coordinates of {layer.name} were swapped."))
     return Placement(label, lambda xy: convert(xy[:, order]), tuple(notes), origin == "choice")

@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..arrays import Floats
-from .field import FieldNote
+from ..results import Note
 from .frame import median_place, points_to_local
 
 Flags = NDArray[np.bool_]
@@ -33,7 +33,7 @@ def _distances_m(lon_lat: Floats) -> Floats:
     return distances_m
 
 
-def find_strays(lon_lat: Floats) -> tuple[Flags, list[FieldNote]]:
+def find_strays(lon_lat: Floats) -> tuple[Flags, list[Note]]:
     """The strays, and a note if a few of the positions that stay make the field much larger."""
     strays = np.zeros(len(lon_lat), bool)
     if len(lon_lat) < 4:
@@ -52,4 +52,4 @@ def find_strays(lon_lat: Floats) -> tuple[Flags, list[FieldNote]]:
         f"99% of the positions lie within {usual_m:,.0f} m of their middle, but the farthest is "
         f"{kept_m.max():,.0f} m out. It was kept: if the far ones are errors, delete their rows."
     )
-    return strays, [FieldNote("far_positions", text)]
+    return strays, [Note("far_positions", text)]

@@ -5,7 +5,8 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from ..arrays import Floats, Integers
-from .field import FieldNote
+from ..results import Note
+from .bounds import Limit
 from .frame import median_place, points_to_local
 from .layer import Layer, Line
 from .outlines import is_nearly_closed
@@ -22,7 +23,7 @@ class Sorted:
     rows: Integers
     kind: str = "fixed"
     why: str = ""
-    notes: list[FieldNote] = field(default_factory=list)
+    notes: list[Note] = field(default_factory=list)
 
     def leave_out(self, code: str, flags: Flags) -> None:
         self.layer.leave_out(code, self.rows[flags].tolist())
@@ -59,7 +60,7 @@ def sort_layer(layer: Layer, placement: Placement, devices: str, has_polygons: b
         layer.leave_out("zero", rows[~kept].tolist())
         fences, points, rows = [Line(int(rows[0]), points[kept])], points[:0], rows[:0]
     fences = [fence for fence in fences if len(fence.points) >= 3]
-    layer.allowance.spend("vertices", sum(len(fence.points) for fence in fences))
+    layer.allowance.spend(Limit.VERTICES, sum(len(fence.points) for fence in fences))
     drawn = layer.polygons + [(fence.row, [fence.points]) for fence in fences]
 
     is_alone = not (drawn or len(points)) or layer.format == "GPX"
@@ -87,5 +88,5 @@ def sort_layer(layer: Layer, placement: Placement, devices: str, has_polygons: b
     result.leave_out("impossible", are_impossible(result.positions))
     if fences:
         text = f"A path in {layer.name} was closed and taken as a boundary."
-        result.notes.append(FieldNote("closed_path", text))
+        result.notes.append(Note("closed_path", text))
     return result

@@ -6,12 +6,12 @@ from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 
 from ..inputs.spec import quote
-from .bounds import Allowance
+from ..results import Note
+from .bounds import Allowance, Limit
 from .column_names import Columns, coordinate_columns, crs_column
 from .coordinate_cells import CellError, angle_pair, grid_pair, split_pair
 from .decoding import Encoded
 from .delimited import HEAD_ROWS, Row, open_table
-from .field import FieldNote
 from .layer import Layer, NothingFoundError
 from .motion import Motion
 from .wkt import WKT_START, add_wkt, split_srid
@@ -72,7 +72,7 @@ def _find_header(head: Sequence[Row], allowance: Allowance) -> tuple[int, Column
         if (names := names + len(row.cells)) > _MOST_NAMES:
             break
         choices = coordinate_columns(row.cells)
-        allowance.spend("cells above a header", len(row.cells) + len(choices) * len(head) // 10)
+        allowance.spend(Limit.HEADER_CELLS, len(row.cells) + len(choices) * len(head) // 10)
         borne_out = next((each for each in choices if _has_data(each, head[index + 1 :])), None)
         if borne_out and (not found or not found[2] or len(borne_out.axes) >= len(found[1].axes)):
             found = index, borne_out, True
@@ -112,7 +112,7 @@ def read_rows(name: str, format: str, rows: Iterable[Row], allowance: Allowance)
 
     def layer_in(crs: str) -> Layer:
         if crs not in layers:
-            allowance.spend("files and sheets", bool(layers))
+            allowance.spend(Limit.FILES, bool(layers))
             layers[crs] = Layer(name, format, "row", allowance, crs, in_degrees, used)
             layers[crs].motion = motion
         return layers[crs]
@@ -123,7 +123,7 @@ def read_rows(name: str, format: str, rows: Iterable[Row], allowance: Allowance)
     layer = layer_in(next((each.strip() for each in stated if each.strip()), ""))
     if columns.kind == "lat_lon":
         text = f"“{used[0]}” in {name} was read as latitude, then longitude."
-        layer.notes.append(FieldNote("latitude_first", text))
+        layer.notes.append(Note("latitude_first", text))
     first_at = columns.axes[0].at[0]
     for number, cells in itertools.chain(head[index + 1 :], rows):
         try:
@@ -155,7 +155,7 @@ def _is_shifted(cells: Sequence[str], width: int, point: Point) -> bool:
 
 
 def read_delimited(name: str, text: Encoded, allowance: Allowance) -> list[Layer]:
-    allowance.spend("lines or objects", max(text.count("\n"), text.count("\r")))
+    allowance.spend(Limit.RECORDS, max(text.count("\n"), text.count("\r")))
     table = open_table(text, lambda head: _score(head, allowance))
     if not _score(head := table.head(), allowance):  # before a stray quote in prose is an error
         raise _no_header_error(head)

@@ -6,7 +6,15 @@ import numpy as np
 import shapely
 
 from ..inputs.spec import InputError, quote
-from .bounds import MAX_ITEM_CHARS, MAX_NESTING, MAX_RINGS, MAX_VERTICES, Allowance, TooLargeError
+from .bounds import (
+    MAX_ITEM_CHARS,
+    MAX_NESTING,
+    MAX_RINGS,
+    MAX_VERTICES,
+    Allowance,
+    Limit,
+    TooLargeError,
+)
 from .decoding import Encoded
 from .layer import Layer
 
@@ -86,12 +94,12 @@ def read_wkt(name: str, text: Encoded, allowance: Allowance) -> list[Layer]:
     data, at, row, crs = text.utf8(), 0, 0, ""
     layers: dict[str, Layer] = {}
     while (gap := _GAP.match(data, at)) and gap.end() < len(data):
-        allowance.spend("lines or objects")
+        allowance.spend(Limit.RECORDS)
         at, row = _end_of_shape(data, gap.end()), row + 1
         srid, shape = split_srid(data[gap.end() : at].decode(errors="replace"))
         crs = srid or crs
         if crs not in layers:
-            allowance.spend("files and sheets")
+            allowance.spend(Limit.FILES)
             layers[crs] = Layer(name, "WKT", "shape", allowance, crs)
         add_wkt(layers[crs], row, shape)
     return list(layers.values())

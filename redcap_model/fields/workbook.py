@@ -5,11 +5,11 @@ from collections.abc import Iterator
 from functools import lru_cache
 
 from ..inputs.spec import InputError, quote
+from ..results import Note
 from .archives import Archive
-from .bounds import MAX_COLUMNS, Allowance, TooLargeError
+from .bounds import MAX_COLUMNS, Allowance, Limit, TooLargeError
 from .decoding import detect_encoding
 from .delimited import Row
-from .field import FieldNote
 from .layer import Layer, NothingFoundError
 from .markup import Handler, parse_pieces, parse_xml
 from .tabular import read_rows
@@ -28,7 +28,7 @@ class _Listing(Handler):
 
     def start(self, name: str, attributes: dict[str, str]) -> None:
         if name == self.wanted:
-            self.allowance.spend("files and sheets")
+            self.allowance.spend(Limit.FILES)
             self.found.append({k.rpartition(":")[2].lower(): v for k, v in attributes.items()})
 
 
@@ -43,7 +43,7 @@ class _SharedStrings(Handler):
         if name == "t" and "rph" not in self.path:  # not the phonetic guide
             self.runs.append(text)
         elif name == "si":
-            self.allowance.spend("lines or objects")
+            self.allowance.spend(Limit.RECORDS)
             self.strings.append("".join(self.runs))
             self.runs.clear()
 
@@ -70,7 +70,7 @@ class _Sheet(Handler):
                 raise TooLargeError(MAX_COLUMNS, "columns")
             self.is_shared = attributes.get("t") == "s"
         elif name == "row":
-            self.allowance.spend("lines or objects")
+            self.allowance.spend(Limit.RECORDS)
             given = attributes.get("r", "")
             self.number = int(given) if given.isdecimal() and len(given) < 9 else self.number + 1
             self.cells, self.column = {}, -1
@@ -99,7 +99,7 @@ def _rows(data: bytes, strings: list[str], allowance: Allowance) -> Iterator[Row
     for _ in parse_pieces(detect_encoding(data), sheet, allowance):
         for number, cells in sheet.ready:
             width = max(cells) + 1
-            allowance.spend("XML tags", (width - len(cells)) // 10)  # gaps take time too
+            allowance.spend(Limit.TAGS, (width - len(cells)) // 10)  # gaps take time too
             yield Row(number, [cells.get(column, "") for column in range(width)])
         sheet.ready.clear()
 
@@ -146,5 +146,5 @@ def read_workbook(name: str, archive: Archive, allowance: Allowance) -> list[Lay
         layers = [each for each in layers if not any(each is other for other in bare)]
     if skipped:
         text = f"Sheets of {name} that are hidden or have no coordinates: {', '.join(skipped[:9])}."
-        layers[0].notes.append(FieldNote("sheets_skipped", text))
+        layers[0].notes.append(Note("sheets_skipped", text))
     return layers

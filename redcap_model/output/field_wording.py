@@ -4,12 +4,9 @@ import itertools
 from collections.abc import Sequence
 
 from ..fields.field import Field, LeftOut, Source
+from .wording import counted
 
 _MOST_RANGES = 12
-
-
-def _counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
 def _summary(field: Field) -> str:
@@ -20,10 +17,10 @@ def _summary(field: Field) -> str:
         )
         held.append(f"a {'boundary' if field.centre else 'rectangle'} of {area}")
     if field.devices is not None:
-        held.append(_counted(field.devices, "fixed device"))
+        held.append(counted(field.devices, "fixed device"))
     if field.fixes is not None:
         fixes = "1 fix" if field.fixes == 1 else f"{field.fixes:,} fixes"
-        held.append(f"tracks of {fixes} at {_counted(field.places, 'place')}")
+        held.append(f"tracks of {fixes} at {counted(field.places, 'place')}")
     radius = (
         f"{field.radius_m:,.0f} m" if field.radius_m < 1e4 else f"{field.radius_m / 1e3:,.1f} km"
     )
@@ -50,7 +47,7 @@ def _left_out(source: Source, left: LeftOut) -> str:
 
 def _source(source: Source) -> str:
     counts = ((source.shapes, "shape"), (source.positions, "position"))
-    held = " and ".join(_counted(*each) for each in counts if each[0]) or "nothing"
+    held = " and ".join(counted(*each) for each in counts if each[0]) or "nothing"
     columns = " and ".join(f"“{column}”" for column in source.columns)
     details = (f" from {columns}" if columns else "") + (f", in {source.crs}" if source.crs else "")
     return f"Read {source.name} as {source.format}: {held}{details}."

@@ -4,16 +4,12 @@ from ..inputs.plan_options import PLAN_OPTIONS
 from ..inputs.spec import format_value
 from ..planning.plan_result import Plan
 from ..planning.shortfall import PlanRemedy
-from .wording import input_value, percent, setting, with_unit
+from .wording import counted, input_value, percent, setting, with_unit
 
 _FREED = {
     "east": "hover point", "north": "hover point", "height": "height", "heading": "heading",
     "along": "panel", "across": "panel", "beam_count": "beams", "beams": "beams", "pt": "power",
 }  # fmt: skip
-
-
-def _counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
 def hover_place(plan: Plan) -> str:
@@ -34,7 +30,7 @@ def _build(plan: Plan) -> str:
     return (
         f"{plan.height_m:g} m above {hover_place(plan)}, heading {plan.heading_deg:g}°, with "
         f"{'an' if plan.along == 8 else 'a'} {plan.along}×{plan.across} panel and "
-        f"{_counted(len(plan.beams), 'beam')} at {plan.pt_dbm:.2f} dBm"
+        f"{counted(len(plan.beams), 'beam')} at {plan.pt_dbm:.2f} dBm"
     )
 
 
@@ -50,7 +46,8 @@ def _shortfall(plan: Plan) -> list[str]:
     if plan.options.pt is None:
         return [
             f"No plan holds within {limit}: the nearest is to hover {_build(plan)}.",
-            f"That is {plan.missing_db:.2f} dB more than P_T, which serves {served}.",
+            f"That is {plan.missing_db:.2f} dB more than P_T, which serves {served}. "
+            "A drop fails on one miss too many.",
         ]
     return [
         f"It falls {plan.missing_db:.2f} dB short to hover {_build(plan)}.",
@@ -64,7 +61,7 @@ def plan_sentences(plan: Plan) -> list[str]:
     sentences = [f"Hover {_build(plan)}."] if plan.feasible else _shortfall(plan)
     if plan.too_large:
         return sentences
-    devices = _counted(plan.devices, "device")
+    devices = counted(plan.devices, "device")
     if plan.misses_allowed:
         devices = f"all but {plan.misses_allowed:,} of {devices}"
     else:

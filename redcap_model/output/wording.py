@@ -1,16 +1,15 @@
 """Numbers and verdicts in words, the same on the page, in the report and in a terminal."""
 
 from ..analysis.fixed_design import BurstChoice, Design
-from ..analysis.link_budget import BudgetLine
 from ..analysis.regions import Cell, Setting
 from ..engine.intervals import share_interval
 from ..engine.solver import Solution
 from ..engine.verdict import counts_failures
 from ..inputs.scenario import INPUTS, Scenario
 from ..inputs.spec import format_value
+from ..physics.budget_lines import BudgetLine
 from ..physics.standards import burst_overrun, index_shortfall
 from ..planning.plan_result import Plan
-from ..planning.spot_budget import SpotLine
 from ..results import Quantity
 
 # Smaller chances rest on placements too rare to have been drawn.
@@ -19,6 +18,10 @@ _SMALLEST_CHANCE_SHOWN = 1e-9
 
 def with_unit(text: str, unit: str) -> str:
     return f"{text} {unit}".strip()
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
 def input_name(key: str) -> str:
@@ -66,7 +69,7 @@ def percent(share: float, decimals: int = 1) -> str:
     return f"{share * 100:.{decimals}f}%"
 
 
-def level(line: BudgetLine | SpotLine) -> str:
+def level(line: BudgetLine) -> str:
     return f"{line.value:+z.2f} {line.unit}".replace("-", "−")
 
 

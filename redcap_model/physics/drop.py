@@ -10,13 +10,17 @@ from ..inputs.scenario import Scenario
 from . import channel
 
 
-def allowed_misses(scenario: Scenario) -> int:
+def misses_of(p_md: float, ue_count: int) -> int:
     """The UEs that Eq. (19) lets go, ⌊P_MD·K⌋.
 
     The margin is there because 0.29 * 100 is a little under 29 in floating point, and more so if
     the 0.29 was once a float32.
     """
-    return math.floor(scenario.p_md * scenario.k * (1 + 1e-7) + 1e-9)
+    return math.floor(p_md * ue_count * (1 + 1e-7) + 1e-9)
+
+
+def allowed_misses(scenario: Scenario) -> int:
+    return misses_of(scenario.p_md, scenario.k)
 
 
 @dataclass(frozen=True)

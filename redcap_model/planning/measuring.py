@@ -6,6 +6,7 @@ import numpy as np
 
 from ..arrays import Floats
 from ..engine.execution import run_in_chunks
+from ..engine.intervals import Z_ONE_SIDED_95, drops_wanted
 from ..kernels.field_drops import simulate_field
 from ..physics.channel import ENVIRONMENTS
 from ..physics.shadowing import CORRELATION_M
@@ -13,7 +14,6 @@ from .device_spread import patches_of
 from .panel_layout import Layout, pose_arrays
 from .task import Demand, remembered
 
-FAILURES_WANTED = 250  # drops beyond the quantile, which fix its tail share to about ±12%
 MOST_CHOOSING_DROPS = 250_000
 
 # Up to so many devices, so many drops. More drops need less of a margin on the power.
@@ -22,11 +22,6 @@ _USUAL_PILOT_DROPS = 2000
 _WORK_PER_LINK = 1.5
 _LINKS_PER_CHUNK = 100_000  # a few ms: the delay of a cancel, and the grain of progress
 _FRESH_STREAM = 2**32  # above every seed
-_Z_ONE_SIDED_95 = 1.644854
-
-
-def drops_wanted(confidence: float) -> int:
-    return math.ceil(round(FAILURES_WANTED / (1 - confidence), 3))
 
 
 def choosing_drops(demand: Demand) -> int:
@@ -90,6 +85,6 @@ def held_gain_db(demand: Demand, layout: Layout, seed: int, drops: int) -> float
     95% margin of the choosing drops' sampling error.
     """
     share = demand.confidence
-    share += _Z_ONE_SIDED_95 * math.sqrt(share * (1 - share) / choosing_drops(demand))
+    share += Z_ONE_SIDED_95 * math.sqrt(share * (1 - share) / choosing_drops(demand))
     holding = min(math.ceil(share * drops), drops)
     return float(deciding_gains_db(demand, layout, seed, drops)[-holding])

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 
 from ..engine.execution import planned
-from ..engine.intervals import share_interval
+from ..engine.intervals import drops_wanted, share_interval
 from ..fields.field import Field
 from ..inputs.plan_options import PlanOptions
 from ..inputs.scenario import INPUTS, Scenario, scenario_or_default
@@ -68,7 +68,7 @@ def _measured(task: Task, choice: Choice) -> Plan:
     if ground.centre:
         lon, lat = (round(float(each), 7) for each in ground.to_lon_lat(pose.east_m, pose.north_m))
     energy_uj = choice.energy_uj(task)
-    has_enough_drops = measuring.choosing_drops(demand) >= measuring.drops_wanted(demand.confidence)
+    has_enough_drops = measuring.choosing_drops(demand) >= drops_wanted(demand.confidence)
     return Plan(
         scenario=scenario,
         field=demand.spread.text,

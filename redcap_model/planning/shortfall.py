@@ -11,6 +11,7 @@ from ..inputs.plan_options import FIXING_KEYS, PLAN_OPTIONS
 from ..inputs.scenario import BURST_PERIODS_MS, INPUTS
 from ..inputs.spec import InputError
 from ..physics.channel import sensitivity_dbm
+from ..physics.drop import misses_of
 from . import measuring
 from .choosing import SEARCH_WORK, has_cheap_drops, least_power, simulator
 from .plan_result import Plan
@@ -58,7 +59,7 @@ def _ladders(plan: Plan) -> Iterator[list[Changes]]:
     parts = [*_FIXED_PARTS, ("beams", "beam_count"), ("pt",), FIXING_KEYS]
     freed = (tuple(key for key in fixed if key in part) for part in parts)
     yield [dict.fromkeys(keys) for keys in dict.fromkeys(freed) if keys]
-    by_misses = {math.floor(share * plan.devices + 1e-9): share for share in _MISS_SHARES[::-1]}
+    by_misses = {misses_of(share, plan.devices): share for share in _MISS_SHARES[::-1]}
     yield [{"p_md": by_misses[count]} for count in sorted(by_misses) if count > plan.misses_allowed]
     if not (options.along and options.across):
         yield [{"max_antennas": n} for n in (4, 16, 64, 128, 256) if n > options.max_antennas]

@@ -11,6 +11,7 @@ from ..inputs.plan_options import MAX_BEAMS, PANEL_SIDES, Beams, PlanOptions, re
 from ..inputs.scenario import INPUTS, Scenario
 from ..inputs.spec import InputError
 from ..physics import standards, timing
+from ..physics.drop import misses_of
 from ..results import Note
 from .device_spread import Spread
 
@@ -81,7 +82,7 @@ def _demand(scenario: Scenario, field_text: str) -> Demand:
         )
     s = scenario
     channel = Scenario(environment=s.environment, carrier_ghz=s.carrier_ghz, h_ue=s.h_ue)
-    misses = math.floor(s.p_md * devices + 1e-9)  # as physics.drop.allowed_misses, for any K
+    misses = misses_of(s.p_md, devices)
     return Demand(spread, channel, devices, misses, s.v * s.t_ss / 1e3, s.confidence)
 
 

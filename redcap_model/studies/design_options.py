@@ -15,7 +15,7 @@ from ..analysis.fixed_design import (
     powers_for_shares_dbm,
     with_enough_drops,
 )
-from ..analysis.link_budget import BudgetLine, link_budget
+from ..analysis.link_budget import link_budget
 from ..analysis.remedies import Change, sendable_bursts
 from ..analysis.sweeps import axis_values, grid_scenarios
 from ..arrays import Floats
@@ -25,6 +25,7 @@ from ..engine.solver import Solution, solve, solve_many
 from ..inputs.links import Link
 from ..inputs.scenario import INPUTS, Scenario
 from ..physics import power
+from ..physics.budget_lines import BudgetLine
 
 _SHARES = (*(np.arange(1, 46) / 50).tolist(), 0.92, 0.94, 0.95, 0.96, 0.97, 0.98, 0.99, 0.995)
 

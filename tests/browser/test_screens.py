@@ -20,6 +20,9 @@ def test_charts_print_whole_and_in_dark_ink(visit):
     app.page.set_viewport_size({"width": 703, "height": 1000})  # A4 less its margins
     charts = app.page.evaluate(PRINTED)
     assert len(charts) == 5
+    assert (
+        app.page.eval_on_selector(".value", "e => getComputedStyle(e).color") == "rgb(28, 39, 51)"
+    )
     assert all(chart["room"] >= 0 and chart["ink"] == "rgb(28, 39, 51)" for chart in charts), charts
 
 
