@@ -57,7 +57,7 @@ function panelLane({ dataset }) {
     restMs: isQuick ? 0 : REST_MS,
     mustWait: () =>
       sketcher.wasActiveWithin(DRAG_PAUSE_MS) ||
-      (!isQuick && quickOnesAreBusy() && !isInSight(dataset.watch)),
+      (!isQuick && quickOnesAreBusy() && (dataset.patient === "true" || !isInSight(dataset.watch))),
     compose() {
       afterSketch = sketcher.handBack() || afterSketch;
       return {

@@ -80,6 +80,7 @@ class Panel(Generic[Findings]):
     narrow: Callable[[Link], Link] = reading()  # noqa: RUF009
     follows_closely: bool = True  # otherwise it rests between requests, to leave the cores free
     shows_progress: bool = False  # of work that takes more than a moment
+    builds_on_others: bool = False  # so it waits for those that follow closely, even in sight
     is_sketched: bool = False  # during a drag, by assets/sketch.mjs
 
     @property
@@ -122,6 +123,7 @@ class View:
             lane(
                 panel.name,
                 eager=str(panel.follows_closely).lower(),
+                patient=str(panel.builds_on_others).lower(),
                 sketched=str(panel.is_sketched).lower(),
                 watch=panel.charts[0].graph_id if panel.charts else next(iter(panel.texts)),
             )

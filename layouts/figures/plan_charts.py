@@ -70,7 +70,7 @@ def panels_compared(options: Sequence[Alternative]) -> Figure:
         ("This plan", style.PRESENT, "", [o for o in options if o.is_plan]),
         ("Feasible", style.BLUE, "", [o for o in options if o.feasible and not o.is_plan]),
         (
-            "Needs more power",
+            "Infeasible",
             style.GREY,
             "/",
             [o for o in options if not (o.feasible or o.is_plan)],

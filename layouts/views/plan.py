@@ -108,6 +108,7 @@ def _alternative_rows(link: Link, options: Sequence[Alternative]) -> list[Record
 
 
 _PLANNING: dict[str, Any] = {"narrow": studies.plan_link, "shows_progress": True}
+_AFTER_THE_PLAN = _PLANNING | {"follows_closely": False, "builds_on_others": True}
 
 PLAN = Panel(
     "plan",
@@ -132,7 +133,9 @@ PLAN = Panel(
     },
     **_PLANNING,
 )
-REMEDIES = Panel("plan-remedies", studies.remedies, texts={"plan-offers": _remedies}, **_PLANNING)
+REMEDIES = Panel(
+    "plan-remedies", studies.remedies, texts={"plan-offers": _remedies}, **_AFTER_THE_PLAN
+)
 HEIGHTS = Panel(
     "plan-heights",
     studies.heights,
@@ -152,8 +155,7 @@ HEIGHTS = Panel(
             _alternative_rows,
         ),
     ),
-    follows_closely=False,
-    **_PLANNING,
+    **_AFTER_THE_PLAN,
 )
 PANELS = Panel(
     "plan-panels",
@@ -168,8 +170,7 @@ PANELS = Panel(
             size="tall",
         ),
     ),
-    follows_closely=False,
-    **_PLANNING,
+    **_AFTER_THE_PLAN,
 )
 
 

@@ -102,3 +102,12 @@ def test_a_low_urban_device_is_still_before_the_breakpoint(environment, h_gnb, a
     near_db = at_1_m + slope * np.log10(np.hypot(150, h_gnb - h_ue)) + 20 * np.log10(28)
     ours = path_loss_db(150, environment=environment, h_gnb=h_gnb, h_ue=h_ue)
     assert ours == pytest.approx(near_db)
+
+
+@pytest.mark.parametrize(("environment", "loss_db"), [("uma", 133.022), ("umi", 135.979)])
+def test_a_tall_urban_device_out_of_sight(environment, loss_db):
+    """By hand from Table 7.4.1-1, 500.18 m away at 10 GHz. ns-3's values are all at 1.5 m."""
+    ours = path_loss_db(
+        500, los=False, environment=environment, carrier_ghz=10, h_gnb=25, h_ue=11.5
+    )
+    assert ours == pytest.approx(loss_db, abs=1e-3)

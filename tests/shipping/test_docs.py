@@ -27,7 +27,8 @@ def commands(program):
 
 
 @pytest.mark.parametrize("code", blocks("python"), ids=lambda code: code[:40])
-def test_python(code, capsys):
+def test_python(code, capsys, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
     exec(code, {})
     printed = capsys.readouterr().out.splitlines()
     assert printed
@@ -67,7 +68,8 @@ def test_links_between_pages(page):
         path = page.parent / (target or page.name)
         assert path.exists(), target
         if anchor:
-            assert f"# {anchor.replace('-', ' ')}\n" in path.read_text().lower()
+            headings = path.read_text().lower().replace("'", "")
+            assert f"# {anchor.replace('-', ' ')}\n" in headings
 
 
 def test_the_reference_tables_are_current():
