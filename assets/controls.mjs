@@ -17,9 +17,11 @@ function showEntry(entry, refused) {
   // What was typed stays in the box, to be put right.
   const isRefused = Boolean(refused) && key in refused;
   entry.setAttribute("aria-invalid", isRefused);
-  if (!isRefused && written.get(entry) !== state.value(key)) {
-    written.set(entry, state.value(key));
-    setText(entry, state.value(key));
+  // The field's box is for rectangles. The text of a file would mean nothing to the eye.
+  const text = key === "field" && state.value(key).startsWith("F") ? "" : state.value(key);
+  if (!isRefused && written.get(entry) !== text) {
+    written.set(entry, text);
+    setText(entry, text);
   }
 }
 

@@ -108,7 +108,7 @@ def _alternative_rows(link: Link, options: Sequence[Alternative]) -> list[Record
 
 
 _PLANNING: dict[str, Any] = {"narrow": studies.plan_link, "shows_progress": True}
-_AFTER_THE_PLAN = _PLANNING | {"follows_closely": False, "builds_on_others": True}
+_AFTER_THE_PLAN: dict[str, Any] = _PLANNING | {"follows_closely": False, "builds_on_others": True}
 
 PLAN = Panel(
     "plan",
@@ -203,7 +203,8 @@ def _arrange() -> list[Component]:
             *PANELS.cards(),
             widgets.text_card(
                 "Link budget for the worst spot",
-                "The margins are what is left for shadowing and fading.",
+                "Of the places where a device can be. The margins are what is left for shadowing "
+                "and fading.",
                 "plan-budget",
             ),
         ),
