@@ -90,6 +90,8 @@ def _simulate(
         )  # fmt: skip
 
     chunk = max(1, _LINKS_PER_CHUNK // (max(scenario.k, 16) * (len(antennas) + 2)))
+    if only_records:  # which is quicker, so large runs can do with fewer turns at the GIL
+        chunk = min(max(chunk, scenario.trials // 32), 8 * chunk)
     share = len(antennas) / len(antenna_counts(scenario))
     run_in_chunks(fill, scenario.trials, chunk, simulation_work(scenario) * share)
     out.flags.writeable = False
