@@ -85,6 +85,7 @@ export function redrawLightly(plot, figure) {
     suits(axes.xaxis, figure.data.flatMap((each) => each.x)) &&
     suits(axes.yaxis, figure.data.flatMap((each) => each.y));
   plot.data = plot.data.map((old, at) => ({ ...old, x: figure.data[at].x, y: figure.data[at].y }));
+  plot.emit("plotly_afterplot");
   return isWhole;
 }
 

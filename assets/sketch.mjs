@@ -4,6 +4,8 @@
 import { plotOf } from "./charts.mjs";
 import { redrawFully, redrawLightly } from "./light_redraw.mjs";
 
+const DUE_MS = 80; // the longest that a chart waits for new axes, if no step follows
+
 const same = (one, other) => JSON.stringify(one) === JSON.stringify(other);
 
 export class Sketcher {
@@ -13,6 +15,8 @@ export class Sketcher {
   #isAtWork = false;
   #turn = 0;
   #redrawnAt = new Map();
+  #due = null;
+  #dueTimer;
 
   /** `url` gives the address of the present state's sketch. */
   constructor(url) {
@@ -32,8 +36,10 @@ export class Sketcher {
       this.#isWanted = false;
       const turn = this.#turn;
       try {
-        const sketch = await (await fetch(this.url())).json();
-        if (sketch && turn === this.#turn) await this.#draw(sketch);
+        const reply = fetch(this.url());
+        setTimeout(() => this.#redrawDue());
+        const sketch = await (await reply).json();
+        if (sketch && turn === this.#turn) this.#draw(sketch);
       } catch {
         // The callback that follows tries again, and reports what is wrong.
       }
@@ -52,6 +58,7 @@ export class Sketcher {
   /** Forgets what is on its way, since the state has changed by other means than a slider. */
   stop() {
     this.#turn += 1;
+    this.#due = null;
     this.#isWanted = false;
     this.activeAt = -Infinity;
   }
@@ -80,14 +87,25 @@ export class Sketcher {
         window.dash_clientside.set_props(id, { children: content });
       }
     }
-    // Of the charts that need new axes or a new legend, one a step: the one that has waited longest.
-    const names = Object.keys(figures);
-    const [due] = names
-      .filter((name) => !redrawLightly(plotOf(name), figures[name]))
-      .sort((one, other) => (this.#redrawnAt.get(one) ?? 0) - (this.#redrawnAt.get(other) ?? 0));
-    names.forEach((name) => name !== due && plotOf(name).emit("plotly_afterplot"));
-    if (!due) return;
-    this.#redrawnAt.set(due, performance.now());
-    return redrawFully(plotOf(due), figures[due]);
+    const unfit = Object.keys(figures).filter((name) => !redrawLightly(plotOf(name), figures[name]));
+    const redrawnAt = (name) => this.#redrawnAt.get(name) ?? 0;
+    const [name] = unfit.sort((one, other) => redrawnAt(one) - redrawnAt(other));
+    this.#due = name && { name, figure: figures[name] };
+    clearTimeout(this.#dueTimer);
+    this.#dueTimer = setTimeout(() => this.#redrawDue(), DUE_MS);
+  }
+
+  /**
+   * Of the charts that need new axes or a new legend, Plotly redraws one a step: the one that has
+   * waited longest. That is best done while the server works on the next step.
+   */
+  #redrawDue() {
+    clearTimeout(this.#dueTimer);
+    const plot = this.#due && plotOf(this.#due.name);
+    if (plot) {
+      this.#redrawnAt.set(this.#due.name, performance.now());
+      redrawFully(plot, this.#due.figure);
+    }
+    this.#due = null;
   }
 }

@@ -35,6 +35,7 @@ _AZIMUTH, _TURN_PER_M, _RADIUS, _CHANNEL = range(4, 8)
 
 _VECTOR_WIDTH = 16  # rows are padded to whole vectors, so no UE falls to a scalar remainder loop
 _BLOCK = 64  # UEs between checks of whether an N has already failed
+_STRETCH = 256  # UEs of which sixteen are suspected
 _MOST_MISSES_SCREENED = 3
 _LARGEST_BITS = 0x7F7FFFFF
 _UE_MASK = 2**14 - 1  # room for the number of any UE
@@ -198,24 +199,31 @@ def _suspects_missing(
     n: Scalar,
     travel: Scalar,
     limit_bits: Scalar,
+    allowed: int,
 ) -> Scalar:
-    """How many of the sixteen UEs that are likeliest to miss do, under the paper's channel.
+    """A count of some UEs that miss under the paper's channel, up to more than `allowed`.
 
-    They are found by their LoS fade alone, which takes one hash and no logarithm.
+    Of each stretch of UEs, the sixteen likeliest to miss are computed. They are found by their LoS
+    fade alone, which takes one hash and no logarithm.
     """
     bits, (los_key, _) = gains.view(i32), key_pair(stream, 8 + 2 * int(n))
-    for ue in range(tags.size):
-        guess = state[LOS_GAIN, ue] * (f32(1) - uniform(tags[ue], los_key))
-        bits[ue] = _marked(guess, ue, ue_count)
-    _fold_to_one_vector(bits)
-    for place in range(_VECTOR_WIDTH):
-        suspect = u32(bits[place] & _UE_MASK)
-        suspect_tags[place] = tags[suspect]
-        for row in (LOS_GAIN, NLOS_GAIN, _AZIMUTH, _TURN_PER_M):
-            suspects[row, place] = state[row, suspect]
-    count = suspect_tags.size
-    _paper_gains(gains, suspects, suspect_tags, stream, spreads, n, travel, u64(0), u64(count))
-    return _count_below(bits[:count], limit_bits)
+    start, misses, count = 0, 0, suspect_tags.size
+    while start < tags.size and misses <= allowed:
+        stop = start + _STRETCH if tags.size - start >= 2 * _STRETCH else tags.size
+        for ue in range(u64(start), u64(stop)):
+            guess = state[LOS_GAIN, ue] * (f32(1) - uniform(tags[ue], los_key))
+            bits[ue] = _marked(guess, ue, ue_count)
+        marks = bits[start:stop]
+        _fold_to_one_vector(marks)
+        for place in range(_VECTOR_WIDTH):
+            suspect = u32(marks[place] & _UE_MASK)
+            suspect_tags[place] = tags[suspect]
+            for row in (LOS_GAIN, NLOS_GAIN, _AZIMUTH, _TURN_PER_M):
+                suspects[row, place] = state[row, suspect]
+        _paper_gains(gains, suspects, suspect_tags, stream, spreads, n, travel, u64(0), u64(count))
+        misses += _count_below(bits[:count], limit_bits)
+        start = stop
+    return misses
 
 
 @inlined
@@ -289,7 +297,7 @@ def simulate(
             n, travel = antennas[column], travel_in_radii[column]
             if screens and allowed < _suspects_missing(
                 suspects, suspect_tags, gains, state, tags, ue_count, stream, spreads,
-                n, travel, limit_bits,
+                n, travel, limit_bits, allowed,
             ):  # fmt: skip
                 continue
             misses = _misses(
