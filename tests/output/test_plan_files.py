@@ -3,12 +3,12 @@ import io
 import json
 import math
 import re
+from xml.etree import ElementTree
 
 import numpy as np
 import pyproj
 import pytest
 import shapely
-from defusedxml import ElementTree
 from pycrate_asn1dir.RRCNR import NR_RRC_Definitions
 
 from benchmarks.oracles.plan_cases import FR1, FR2, random_parcels
