@@ -21,6 +21,7 @@ from .vector_math import (
     mix32,
     mix64,
     normal_pair,
+    rough_complement,
     u32,
     u64,
     uniform,
@@ -168,10 +169,9 @@ def select(bits: Integers, rank: int, guess: int) -> Scalar:
 
 
 @inlined
-def _marked(guess: Scalar, ue: Scalar, ue_count: int) -> Scalar:
+def _marked(guess: Scalar, ue: Scalar) -> Scalar:
     """A guess's lowest bits give way to its UE's number, so that a plain minimum finds both."""
-    mark = i32(i32(bits_of(guess) & i32(~_UE_MASK)) | i32(ue))
-    return mark if i32(ue) < i32(ue_count) else i32(_LARGEST_BITS)
+    return i32(i32(bits_of(guess) & i32(~_UE_MASK)) | i32(ue))
 
 
 @inlined
@@ -211,8 +211,10 @@ def _suspects_missing(
     while start < tags.size and misses <= allowed:
         stop = start + _STRETCH if tags.size - start >= 2 * _STRETCH else tags.size
         for ue in range(u64(start), u64(stop)):
-            guess = state[LOS_GAIN, ue] * (f32(1) - uniform(tags[ue], los_key))
-            bits[ue] = _marked(guess, ue, ue_count)
+            guess = state[LOS_GAIN, ue] * rough_complement(tags[ue], los_key)
+            bits[ue] = _marked(guess, ue)
+        for ue in range(u64(ue_count), u64(stop)):
+            bits[ue] = _LARGEST_BITS
         marks = bits[start:stop]
         _fold_to_one_vector(marks)
         for place in range(_VECTOR_WIDTH):

@@ -88,12 +88,23 @@ def mix64(state: Scalar, step: Scalar) -> Scalar:
 
 
 @inlined
-def mix32(counter: Scalar, key: Scalar) -> Scalar:
-    """32 random bits from a counter and a key, with the multipliers of Wellons' lowbias32."""
+def _unfinished_mix32(counter: Scalar, key: Scalar) -> Scalar:
     x = u32(counter + key)
     x = u32(u32(x ^ u32(x >> u32(16))) * u32(0x7FEB352D))
-    x = u32(u32(x ^ u32(x >> u32(15))) * u32(0x846CA68B))
+    return u32(u32(x ^ u32(x >> u32(15))) * u32(0x846CA68B))
+
+
+@inlined
+def mix32(counter: Scalar, key: Scalar) -> Scalar:
+    """32 random bits from a counter and a key, with the multipliers of Wellons' lowbias32."""
+    x = _unfinished_mix32(counter, key)
     return u32(x ^ u32(x >> u32(16)))
+
+
+@inlined
+def rough_complement(counter: Scalar, key: Scalar) -> Scalar:
+    """2¹⁶·(1 − `uniform`), to within 1. The last step of the hash leaves these bits alone."""
+    return f32(i32(u32(~_unfinished_mix32(counter, key)) >> u32(16)))
 
 
 @inlined
