@@ -72,9 +72,6 @@ class Search:
         self._offsets_db = np.full((shape[0], 1), offset_db)
         self._refining_gains_db = thorough * _REFINING_GAIN_DB / np.sqrt(self._counts)
         self._found: dict[tuple[int, int], Scored] = {}
-        # Turning a panel by 90° swaps its sides. The user's own beams have no symmetry at all.
-        is_closed = all(panel[::-1] in task.panels for panel in task.panels)
-        self._turns_deg = 360 if task.freedom.beams else 90 if is_closed else 180
 
     def cheapest(self, most_simulations: int, margin_db: float = 0.0) -> Choice | None:
         """The least energy within the task's limit, if that can be found."""
@@ -145,7 +142,7 @@ class Search:
         column = column + int(known[0]) // 2 if known.size else 2 * column
         column = min(column, len(self._counts) - 1)
         panel, count = self._task.panels[row], self._task.beam_counts[column]
-        self._keep(row, column, self._shaper.sketched(panel, count, self._turns_deg), _SKETCH)
+        self._keep(row, column, self._shaper.sketched(panel, count), _SKETCH)
 
     def _refine(self, row: int, column: int) -> None:
         refined = self._shaper.refined(self._found[row, column], moves_drone=self._thorough)

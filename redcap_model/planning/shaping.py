@@ -163,7 +163,7 @@ class Shaper:
             step = 0.4 * self._spread_m * size
         return self._allowed(dataclasses.replace(pose, **{part: getattr(pose, part) + step}))
 
-    def _sketch(self, panel: Panel, count: int, turns_deg: int) -> Scored:
+    def _sketch(self, panel: Panel, count: int) -> Scored:
         # Hovering lower than one element would only widens the field for a panel. The exception
         # is a beam or two so far out that their grating lobes serve the opposite side.
         low_m, high_m = self._freedom.heights_m
@@ -171,6 +171,9 @@ class Shaper:
         lower_m = height_ladder(low_m, heights_m[0], 1.4)[-3:-1] if count <= 2 else []
         middle = dataclasses.replace(self.element_pose, height_m=heights_m[len(heights_m) // 2])
         is_turned = not self._is_round or self._freedom.beams
+        # A quarter turn is not the same as swapping the sides, because the element's pattern is
+        # not round. The user's own beams have no symmetry at all.
+        turns_deg = 360 if self._freedom.beams else 180
         poses = [
             self._allowed(dataclasses.replace(middle, heading_deg=self._axis_deg + turn_deg))
             for turn_deg in (range(0, turns_deg, 30) if is_turned else [0])
@@ -181,10 +184,10 @@ class Shaper:
         best = _best([best, *(self._start(pose, panel, count) for pose in poses)])
         return Scored(self._layout(best.pose, panel, best.beams), best.score_db)
 
-    def sketched(self, panel: Panel, count: int, turns_deg: int) -> Scored:
-        """The best of a few heights, and of headings up to `turns_deg` past the field's axis."""
-        key = ("plan sketch", self._key, panel, count, turns_deg)
-        return remembered(key, lambda: self._sketch(panel, count, turns_deg))
+    def sketched(self, panel: Panel, count: int) -> Scored:
+        """The best of a few heights and headings."""
+        key = ("plan sketch", self._key, panel, count)
+        return remembered(key, lambda: self._sketch(panel, count))
 
     def _refine(self, sketch: Scored, moves_drone: bool) -> Scored:
         pose, panel = sketch.layout.pose, (sketch.layout.along, sketch.layout.across)

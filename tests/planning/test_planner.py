@@ -9,7 +9,14 @@ import numpy as np
 import pyproj
 import pytest
 
-from benchmarks.oracles.plan_cases import CENTRE, FR1, FR2, random_boundary, random_sensors
+from benchmarks.oracles.plan_cases import (
+    CENTRE,
+    FR1,
+    FR2,
+    random_boundary,
+    random_sensors,
+    random_tracks,
+)
 from redcap_model.engine.execution import Supervisor, TooMuchWorkError, supervised
 from redcap_model.engine.recent_results import RECENT
 from redcap_model.fields.field import field_from_local, field_from_text
@@ -110,6 +117,16 @@ def test_the_least_power_plan_says_what_is_missing():
     weak = plan(SMALL, FIELD, **all_fixed(short) | {"pt": short.pt_dbm - 3})
     assert (weak.feasible, weak.missing_db) == (False, pytest.approx(3))
     assert weak.reliability < 0.9
+
+
+def test_a_panel_is_tried_across_the_field_too():
+    """Near the horizon an element is not round, so swapping the sides is no quarter turn."""
+    scenario, field = Scenario(**FR2, k=30, p_md=0.05, pt_max=10), random_tracks(45, 1550)
+    by_heading_dbm = [
+        plan(scenario, field, heading=heading, along=8, across=8).needed_dbm
+        for heading in range(0, 180, 45)
+    ]
+    assert plan(scenario, field).needed_dbm < min(by_heading_dbm) + 0.2
 
 
 def test_a_far_sensor_is_let_go_if_it_may_be():
