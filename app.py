@@ -8,7 +8,7 @@ from dash import Dash
 from flask import Flask
 
 from redcap_model.engine.solver import compile_kernels
-from redcap_model.planning.planner import compile_plan_kernels
+from redcap_model.planning.finding.planner import compile_plan_kernels
 
 if TYPE_CHECKING or not __package__:  # a checkout
     from callbacks import wiring

@@ -11,10 +11,10 @@ import shapely
 
 from redcap_model.arrays import Floats
 from redcap_model.cli.text import table
+from redcap_model.fields.codec.decoding import ground_of
 from redcap_model.fields.field import field_from_local
-from redcap_model.fields.frame import points_to_degrees
-from redcap_model.fields.ground import ground_of
-from redcap_model.fields.reading import read_field_bytes
+from redcap_model.fields.geometry.frame import points_to_degrees
+from redcap_model.fields.readers.reading import read_field_bytes
 
 CENTRE = (15.0, 50.0)
 SHADOWING_DB = 4  # the least in TR 38.901's rural model, which hides the least

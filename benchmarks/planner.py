@@ -15,10 +15,10 @@ from benchmarks.oracles.plan_replay import replay
 from redcap_model.cli.text import table
 from redcap_model.engine.recent_results import RECENT
 from redcap_model.inputs.scenario import Scenario
-from redcap_model.planning.alternatives import plans_by_height, plans_by_panel
-from redcap_model.planning.coverage import plan_coverage
-from redcap_model.planning.planner import compile_plan_kernels, plan
-from redcap_model.planning.shortfall import plan_remedies
+from redcap_model.planning.explaining.alternatives import plans_by_height, plans_by_panel
+from redcap_model.planning.explaining.coverage import plan_coverage
+from redcap_model.planning.explaining.shortfall import plan_remedies
+from redcap_model.planning.finding.planner import compile_plan_kernels, plan
 
 REPLAYED_DROPS = 10_000
 

@@ -5,7 +5,7 @@ from typing import Any
 from dash import Dash, Input, Output, dcc, html
 
 from layouts.views.explore import CURVES
-from redcap_model.inputs.links import read_link
+from redcap_model.inputs.permalinks import read_link
 
 STEPS = 60
 

@@ -10,7 +10,7 @@ from dash import Dash, Input, Output, no_update
 
 from redcap_model import InputError
 from redcap_model.engine.execution import Supervisor, TooMuchWorkError, supervised
-from redcap_model.inputs.links import Link, read_link
+from redcap_model.inputs.permalinks import Permalink, read_link
 from redcap_model.inputs.spec import format_value
 from redcap_model.results import Record
 
@@ -31,7 +31,7 @@ def _part(request: Record, name: str, default: Kind) -> Kind:
     return value
 
 
-def _link(request: Record) -> Link:
+def _link(request: Record) -> Permalink:
     return read_link(_part(request, "query", ""), lenient=True)
 
 

@@ -5,8 +5,8 @@ import dataclasses
 from redcap_model import InputError
 from redcap_model.analysis.sweeps import FAMILY_VALUES
 from redcap_model.fields.field import field_from_text, with_devices
-from redcap_model.inputs.links import Link, edit_link
 from redcap_model.inputs.options import OPTIONS
+from redcap_model.inputs.permalinks import Permalink, edit_link
 from redcap_model.inputs.plan_options import PLAN_OPTIONS
 from redcap_model.inputs.scenario import defaults_for
 from redcap_model.inputs.spec import format_value
@@ -15,7 +15,7 @@ from redcap_model.output.idle_inputs import idle_inputs
 from redcap_model.results import Record
 
 
-def _without_bad_field(link: Link) -> Link:
+def _without_bad_field(link: Permalink) -> Permalink:
     try:
         if link.options.field:
             field_from_text(link.options.field)
@@ -26,7 +26,7 @@ def _without_bad_field(link: Link) -> Link:
     return link
 
 
-def opened_link(link: Link, edits: dict[str, str]) -> Link:
+def opened_link(link: Permalink, edits: dict[str, str]) -> Permalink:
     """The link after the user's edits. `devices` turns its field to fixed ones or to tracks."""
     link = _without_bad_field(link)
     if devices := edits.pop("devices", ""):
@@ -38,7 +38,7 @@ def opened_link(link: Link, edits: dict[str, str]) -> Link:
     return edit_link(link, edits) if edits else link
 
 
-def page_state(link: Link) -> Record:
+def page_state(link: Permalink) -> Record:
     options = link.options
     defaults = defaults_for(link.preset, "3gpp" if options.view == "plan" else link.scenario.model)
     defaults |= {key: spec.default for key, spec in (OPTIONS | PLAN_OPTIONS).items()}

@@ -7,7 +7,7 @@ from typing import Any, Generic, TypeVar
 from dash import dcc, html
 from dash.development.base_component import Component
 
-from redcap_model.inputs.links import Link
+from redcap_model.inputs.permalinks import Permalink
 from redcap_model.results import Record
 
 from .figures.style import Figure, themed
@@ -38,8 +38,8 @@ class Chart(Generic[Findings]):
     name: str  # in its id, its file names and the address of its data
     title: str
     how_to_read: str
-    draw: Callable[[Link, Findings], Figure]
-    rows: Callable[[Link, Findings], list[Record]]
+    draw: Callable[[Permalink, Findings], Figure]
+    rows: Callable[[Permalink, Findings], list[Record]]
     size: str = "medium"
 
     @property
@@ -64,7 +64,7 @@ class Chart(Generic[Findings]):
         )
 
 
-def reading(*option_keys: str, pins: bool = False) -> Callable[[Link], Link]:
+def reading(*option_keys: str, pins: bool = False) -> Callable[[Permalink], Permalink]:
     """Names the parts of a link, beside the scenario, that a study reads."""
     return lambda link: link.narrowed(*option_keys, pins=pins)
 
@@ -74,10 +74,10 @@ class Panel(Generic[Findings]):
     """One request to the server. A slow panel never holds up a quick one beside it."""
 
     name: str
-    study: Callable[[Link], Findings]
+    study: Callable[[Permalink], Findings]
     charts: tuple[Chart[Findings], ...] = ()
-    texts: Mapping[str, Callable[[Link, Findings], Any]] = field(default_factory=dict)
-    narrow: Callable[[Link], Link] = reading()  # noqa: RUF009
+    texts: Mapping[str, Callable[[Permalink, Findings], Any]] = field(default_factory=dict)
+    narrow: Callable[[Permalink], Permalink] = reading()  # noqa: RUF009
     follows_closely: bool = True  # otherwise it rests between requests, to leave the cores free
     shows_progress: bool = False  # of work that takes more than a moment
     builds_on_others: bool = False  # so it waits for those that follow closely, even in sight
@@ -91,13 +91,13 @@ class Panel(Generic[Findings]):
     def cards(self) -> list[Component]:
         return [chart.card() for chart in self.charts]
 
-    def sketch(self, link: Link, findings: Findings) -> Record:
+    def sketch(self, link: Permalink, findings: Findings) -> Record:
         return {
             "texts": {text_id: write(link, findings) for text_id, write in self.texts.items()},
             "figures": {chart.name: chart.draw(link, findings) for chart in self.charts},
         }
 
-    def draw(self, link: Link, findings: Findings, theme: str, touch: bool) -> list[Any]:
+    def draw(self, link: Permalink, findings: Findings, theme: str, touch: bool) -> list[Any]:
         figures = [themed(chart.draw(link, findings), theme, touch=touch) for chart in self.charts]
         return [write(link, findings) for write in self.texts.values()] + figures
 

@@ -10,7 +10,7 @@ from plotly.offline import get_plotlyjs
 
 from redcap_model import __version__
 from redcap_model.fields.field import field_from_text
-from redcap_model.inputs.links import Link
+from redcap_model.inputs.permalinks import Permalink
 from redcap_model.inputs.scenario import INPUTS, changed_inputs
 from redcap_model.output import wording
 from redcap_model.output.field_wording import field_sentences
@@ -19,7 +19,7 @@ from redcap_model.output.idle_inputs import idle_inputs
 from redcap_model.output.plan_files import PLAN_FILES
 from redcap_model.output.plan_wording import plan_sentences
 from redcap_model.results import QUANTITIES, Record
-from redcap_model.studies.flight import plan_link
+from redcap_model.studies.plan import plan_link
 
 from .figures.style import markup, themed
 from .panels import Findings, Panel
@@ -36,7 +36,7 @@ class FindingsOf(Protocol):
     def __call__(self, panel: Panel[Findings]) -> Findings: ...
 
 
-def _charts(link: Link, findings_of: FindingsOf, *panels: Panel[Any]) -> list[Record]:
+def _charts(link: Permalink, findings_of: FindingsOf, *panels: Panel[Any]) -> list[Record]:
     charts = []
     for panel in panels:
         findings = findings_of(panel)
@@ -48,7 +48,7 @@ def _charts(link: Link, findings_of: FindingsOf, *panels: Panel[Any]) -> list[Re
     return charts
 
 
-def _disc_section(link: Link, findings_of: FindingsOf) -> Record:
+def _disc_section(link: Permalink, findings_of: FindingsOf) -> Record:
     pinned = findings_of(compare.PINNED) if link.pins else []
     return {
         "solution": findings_of(explore.CURVES).solution,
@@ -61,7 +61,7 @@ def _disc_section(link: Link, findings_of: FindingsOf) -> Record:
     }
 
 
-def _plan_section(link: Link, findings_of: FindingsOf) -> Record:
+def _plan_section(link: Permalink, findings_of: FindingsOf) -> Record:
     flight = findings_of(plan.PLAN)
     found, refusal = flight.plan, gnb_refusal(flight.plan)
     disc = f"A disc with a radius of {found.radius_m:g} m."
@@ -77,7 +77,7 @@ def _plan_section(link: Link, findings_of: FindingsOf) -> Record:
     }
 
 
-def report_html(link: Link, page_url: str, findings_of: FindingsOf) -> str:
+def report_html(link: Permalink, page_url: str, findings_of: FindingsOf) -> str:
     """The Plan view's report is of the plan alone. Another has the plan too if there is a field."""
     is_plan = link.options.view == "plan"
     scenario = plan_link(link).scenario if is_plan else link.scenario

@@ -4,12 +4,12 @@ import shlex
 
 from redcap_model import Scenario
 from redcap_model.analysis.sweeps import axis_values, family_values
-from redcap_model.inputs.links import Link
+from redcap_model.inputs.permalinks import Permalink
 from redcap_model.inputs.plan_options import PLAN_OPTIONS
 from redcap_model.inputs.scenario import changed_inputs
 from redcap_model.inputs.spec import format_value
 from redcap_model.studies.agreement import paper_link
-from redcap_model.studies.flight import plan_link
+from redcap_model.studies.plan import plan_link
 
 Snippets = tuple[list[str], list[str]]
 
@@ -34,13 +34,13 @@ def _sweeps(
     ]
 
 
-def _from_server(link: Link, page_url: str, chart_name: str) -> Snippets:
+def _from_server(link: Permalink, page_url: str, chart_name: str) -> Snippets:
     """For charts that have no function or command of their own."""
-    url = f"{page_url}data/{chart_name}.csv?{Link(link.scenario).query()}".rstrip("?")
+    url = f"{page_url}data/{chart_name}.csv?{Permalink(link.scenario).query()}".rstrip("?")
     return ["import pandas", "", f"print(pandas.read_csv({url!r}))"], [f"curl {shlex.quote(url)}"]
 
 
-def _planning(link: Link) -> Snippets:
+def _planning(link: Permalink) -> Snippets:
     scenario = plan_link(link).scenario
     given: dict[str, object] = {"field": link.options.field} if link.options.field else {}
     given |= {k: value for k, value in vars(link.plan).items() if value != PLAN_OPTIONS[k].default}
@@ -49,7 +49,7 @@ def _planning(link: Link) -> Snippets:
     return [*python, f"print(plan(scenario{arguments}))"], [_command("plan", scenario, **given)]
 
 
-def reproduce(link: Link, page_url: str) -> Snippets:
+def reproduce(link: Permalink, page_url: str) -> Snippets:
     """Lines of Python, and lines of shell."""
     scenario, options = link.scenario, link.options
     if options.view == "plan":

@@ -8,13 +8,13 @@ from .analysis.regions import Feasibility, feasibility
 from .analysis.sweeps import sweep
 from .engine.solver import Solution, solve
 from .fields.field import Field
-from .fields.reading import read_field
+from .fields.readers.reading import read_field
 from .inputs.scenario import Scenario
 from .inputs.spec import InputError
 from .output.operations import export_plan
 from .physics.path_loss import path_loss_db
+from .planning.finding.planner import plan
 from .planning.plan_result import Plan
-from .planning.planner import plan
 from .version import __version__
 
 __all__ = [

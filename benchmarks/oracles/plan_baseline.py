@@ -11,7 +11,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from redcap_model.fields.ground import ground_of
+from redcap_model.fields.codec.decoding import ground_of
 from redcap_model.inputs.scenario import Scenario
 from redcap_model.physics import power, standards, timing
 

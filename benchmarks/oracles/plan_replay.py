@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 import shapely
 
-from redcap_model.fields.ground import ground_of
+from redcap_model.fields.codec.decoding import ground_of
 from redcap_model.inputs.scenario import Scenario
 from redcap_model.physics import channel
 from redcap_model.planning.plan_result import Plan

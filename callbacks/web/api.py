@@ -9,7 +9,7 @@ from redcap_model import __version__
 from redcap_model.engine.execution import Supervisor, supervised
 from redcap_model.output.operations import OPERATIONS
 from redcap_model.output.plan_files import PLAN_FILES
-from redcap_model.studies.flight import flight, plan_link
+from redcap_model.studies.plan import flight, plan_link
 
 from .cache import ResultCache
 from .limits import LIVE_WORK

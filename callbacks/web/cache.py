@@ -18,7 +18,7 @@ from flask_caching import Cache
 
 from redcap_model import InputError
 from redcap_model.engine.execution import allow_cancel
-from redcap_model.inputs.links import Link
+from redcap_model.inputs.permalinks import Permalink
 from redcap_model.version import model_fingerprint
 
 from ..contracts import Panel
@@ -71,16 +71,16 @@ def _settings() -> dict[str, Any]:
 
 
 @cache
-def _decoder(compute: Callable[[Link], Any]) -> msgspec.json.Decoder[Any]:
+def _decoder(compute: Callable[[Permalink], Any]) -> msgspec.json.Decoder[Any]:
     """Rebuilds the type that a function says it returns."""
     return msgspec.json.Decoder(get_type_hints(compute).get("return", Any))
 
 
-def _name(study: Callable[[Link], Any]) -> str:
+def _name(study: Callable[[Permalink], Any]) -> str:
     return f"{study.__module__}.{study.__name__}"
 
 
-def _key(name: str, link: Link) -> str:
+def _key(name: str, link: Permalink) -> str:
     question = hashlib.sha256(f"{name}?{link.query()}".encode()).hexdigest()
     return f"{model_fingerprint()}:{question}"
 
@@ -97,18 +97,18 @@ class ResultCache:
         self._resting_until = 0.0
         self.counts: Counter[str] = Counter(computed=0, reused=0, faults=0)
 
-    def findings(self, panel: Panel, link: Link) -> Any:
+    def findings(self, panel: Panel, link: Permalink) -> Any:
         return self.study(panel.narrow(link), panel.study)
 
-    def study(self, link: Link, study: Callable[[Link], Answer]) -> Answer:
+    def study(self, link: Permalink, study: Callable[[Permalink], Answer]) -> Answer:
         return self.answer(_name(study), link, study)
 
-    def stored(self, link: Link, study: Callable[[Link], Answer]) -> Answer | None:
+    def stored(self, link: Permalink, study: Callable[[Permalink], Answer]) -> Answer | None:
         """The findings if they are there, without computing or waiting."""
         stored = self._read(_key(_name(study), link))
         return None if stored is None else _decoder(study).decode(stored)
 
-    def answer(self, name: str, link: Link, compute: Callable[[Link], Answer]) -> Answer:
+    def answer(self, name: str, link: Permalink, compute: Callable[[Permalink], Answer]) -> Answer:
         """The stored answer, or a new one. Of equal requests at once, only one computes."""
         key = _key(name, link)
         release, pause_s = None, 0.002

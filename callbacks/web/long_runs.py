@@ -16,7 +16,7 @@ from flask import Flask, Response, abort
 
 from redcap_model import InputError
 from redcap_model.engine.execution import Supervisor, in_stages, supervised
-from redcap_model.inputs.links import Link
+from redcap_model.inputs.permalinks import Permalink
 from redcap_model.results import Record
 
 from ..contracts import Panel, Views
@@ -33,7 +33,7 @@ class _CancelledError(Exception):
 
 
 class _Run(threading.Thread):
-    def __init__(self, panels: Sequence[Panel], link: Link, cache: ResultCache) -> None:
+    def __init__(self, panels: Sequence[Panel], link: Permalink, cache: ResultCache) -> None:
         super().__init__(daemon=True)
         self._steps = [partial(cache.findings, panel, link) for panel in panels]
         self._is_wanted = True

@@ -6,9 +6,9 @@ from flask import Flask, Response, request
 
 from redcap_model import InputError, Plan, Solution, solve
 from redcap_model.engine.execution import Supervisor, supervised
-from redcap_model.inputs.links import Link
-from redcap_model.studies.flight import flight, plan_link
+from redcap_model.inputs.permalinks import Permalink
 from redcap_model.studies.headline import CURVE_OPTIONS, curves
+from redcap_model.studies.plan import flight, plan_link
 
 from ..contracts import FirstHtml
 from .cache import ResultCache
@@ -16,7 +16,7 @@ from .limits import PREVIEW_WORK
 from .replies import requested_link
 
 
-def _answer(link: Link, cache: ResultCache) -> Solution | Plan | None:
+def _answer(link: Permalink, cache: ResultCache) -> Solution | Plan | None:
     """What is heavy is shown only if it is stored, as it is for a link that was just copied."""
     if link.options.view == "paper":
         return None

@@ -5,13 +5,13 @@ import re
 import orjson
 from flask import Response, request
 
-from redcap_model.inputs.links import Link, read_link
+from redcap_model.inputs.permalinks import Permalink, read_link
 from redcap_model.inputs.scenario import changed_inputs
 from redcap_model.inputs.spec import format_value
 from redcap_model.output.tables import marked_for_spreadsheets
 
 
-def requested_link() -> Link:
+def requested_link() -> Permalink:
     return read_link("?" + request.query_string.decode(errors="replace"))
 
 
@@ -19,7 +19,9 @@ def json_reply(content: object, status: int = 200) -> Response:
     return Response(orjson.dumps(content), status, mimetype="application/json")
 
 
-def attachment(text: str, name: str, link: Link, extension: str, media_type: str = "") -> Response:
+def attachment(
+    text: str, name: str, link: Permalink, extension: str, media_type: str = ""
+) -> Response:
     """A file named after its content and the inputs that are not the paper's."""
     changed = (
         f"_{key}-{format_value(value)}" for key, value in changed_inputs(link.scenario).items()

@@ -9,8 +9,8 @@ from werkzeug.formparser import FormDataParser
 
 from redcap_model import Field, InputError
 from redcap_model.fields.bounds import MAX_FILES, MAX_UPLOAD_BYTES
-from redcap_model.fields.reading import read_field_bytes
-from redcap_model.fields.reference_systems import CrsNeededError
+from redcap_model.fields.readers.reading import read_field_bytes
+from redcap_model.fields.readers.reference_systems import CrsNeededError
 from redcap_model.inputs.query import split_query
 from redcap_model.inputs.spec import unknown_key_error
 from redcap_model.output.field_wording import field_sentences

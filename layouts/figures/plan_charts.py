@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 
-from redcap_model.planning.alternatives import Alternative
+from redcap_model.planning.explaining.alternatives import Alternative
 from redcap_model.results import ENERGY
 
 from . import style

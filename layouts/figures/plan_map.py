@@ -3,9 +3,9 @@
 import math
 from collections.abc import Iterable
 
-from redcap_model.planning.coverage import Coverage
-from redcap_model.planning.footprints import Ring
-from redcap_model.studies.flight import Flight
+from redcap_model.planning.explaining.coverage import Coverage
+from redcap_model.planning.explaining.footprints import Ring
+from redcap_model.studies.plan import Flight
 
 from . import style
 from .style import Figure, Trace

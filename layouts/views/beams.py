@@ -3,8 +3,8 @@
 from dash import html
 from dash.development.base_component import Component
 
-from redcap_model.inputs.links import Link
 from redcap_model.inputs.options import OPTIONS
+from redcap_model.inputs.permalinks import Permalink
 from redcap_model.physics.standards import burst_overrun
 from redcap_model.results import Record, plain
 from redcap_model.studies import beam_drift as studies
@@ -17,7 +17,7 @@ from ..panels import Chart, Panel, View, reading
 _FAST_EXAMPLE = {"v": 15, "t_ss": 160, "n_ss": 8, "drop_n": 12}
 
 
-def _ue_rows(link: Link, drop: SweptDrop) -> list[Record]:
+def _ue_rows(link: Permalink, drop: SweptDrop) -> list[Record]:
     keys = ("x_m", "y_m", "served", "left_beam")
     return [
         {"n_antennas": drop.n_antennas, "time_ms": frame.time_ms, "ue": ue}
@@ -27,7 +27,7 @@ def _ue_rows(link: Link, drop: SweptDrop) -> list[Record]:
     ]
 
 
-def _present_rows(link: Link, study: OffsetStudy) -> list[Record]:
+def _present_rows(link: Permalink, study: OffsetStudy) -> list[Record]:
     columns = zip(study.present, study.integral_ideal_rad, study.integral_codebook_rad, strict=True)
     return [
         vars(means) | {"integral_ideal_rad": ideal, "integral_codebook_rad": codebook}
@@ -35,7 +35,7 @@ def _present_rows(link: Link, study: OffsetStudy) -> list[Record]:
     ]
 
 
-def _family_rows(link: Link, study: OffsetStudy) -> list[Record]:
+def _family_rows(link: Permalink, study: OffsetStudy) -> list[Record]:
     return [
         {"v": curve.v, "t_ss": curve.t_ss} | vars(means)
         for curve in study.family

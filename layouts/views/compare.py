@@ -6,7 +6,7 @@ from dash import html
 from dash.development.base_component import Component
 
 from redcap_model.engine.solver import solution_row
-from redcap_model.inputs.links import Link
+from redcap_model.inputs.permalinks import Permalink
 from redcap_model.inputs.pins import Pin
 from redcap_model.inputs.scenario import INPUTS, changed_inputs
 from redcap_model.output import wording
@@ -42,7 +42,7 @@ def differing_inputs(columns: list[Compared]) -> dict[str, list[str]]:
     }
 
 
-def _step_rows(link: Link, study: Sensitivities) -> list[Record]:
+def _step_rows(link: Permalink, study: Sensitivities) -> list[Record]:
     return [
         {"input": step.input_key, "step": step.direction}
         | solution_row(step.solution, list(INPUTS))
@@ -67,7 +67,7 @@ def _pin_actions(pin: Pin) -> Component:
     )
 
 
-def _comparison(link: Link, columns: list[Compared]) -> Component:
+def _comparison(link: Permalink, columns: list[Compared]) -> Component:
     if not link.pins:
         return html.P(
             "Nothing is pinned yet. Pin this scenario, then move a slider.", className="lead"

@@ -4,8 +4,8 @@ from dash import html
 from dash.development.base_component import Component
 
 from redcap_model.engine.solver import solution_row
-from redcap_model.inputs.links import Link
 from redcap_model.inputs.options import OPTIONS
+from redcap_model.inputs.permalinks import Permalink
 from redcap_model.inputs.scenario import INPUTS
 from redcap_model.output import wording
 from redcap_model.physics.standards import burst_overrun, index_shortfall
@@ -19,7 +19,7 @@ from ..panels import Chart, Panel, View, reading
 from ..widgets import rich
 
 
-def _design(link: Link, study: DesignStudy) -> list[Component]:
+def _design(link: Permalink, study: DesignStudy) -> list[Component]:
     design, paper = study.design, study.paper
     answer, *details = wording.design_sentences(design)
     badge = widgets.badge("Design" if design.feasible else "No design", design.feasible)
@@ -35,7 +35,7 @@ def _design(link: Link, study: DesignStudy) -> list[Component]:
     ]
 
 
-def _own_design(link: Link, study: DesignStudy) -> list[Component]:
+def _own_design(link: Permalink, study: DesignStudy) -> list[Component]:
     if not study.checked:
         return [html.P(burst_overrun(link.scenario, link.scenario.n_ss), className="lead")]
     own = study.checked.appraisal
@@ -50,12 +50,12 @@ def _own_design(link: Link, study: DesignStudy) -> list[Component]:
     return [html.P(rich(summary), className="lead"), budget]
 
 
-def _front_rows(link: Link, study: DesignStudy) -> list[Record]:
+def _front_rows(link: Permalink, study: DesignStudy) -> list[Record]:
     rows = [vars(each) | {"front": front} for front, line in study.fronts.items() for each in line]
     return sorted(rows, key=lambda row: row["reliability"])
 
 
-def _consumer_rows(link: Link, study: DesignStudy) -> list[Record]:
+def _consumer_rows(link: Permalink, study: DesignStudy) -> list[Record]:
     if not study.checked:
         return []
     own = study.checked.appraisal

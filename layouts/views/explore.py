@@ -7,8 +7,8 @@ from dash import html
 from dash.development.base_component import Component
 
 from redcap_model.engine.solver import Solution, solution_row
-from redcap_model.inputs.links import Link
 from redcap_model.inputs.options import OPTIONS
+from redcap_model.inputs.permalinks import Permalink
 from redcap_model.output import wording
 from redcap_model.results import ENERGY, MEAN_POWER, QUANTITIES, Quantity, Record, plain
 from redcap_model.studies import headline as studies
@@ -33,7 +33,7 @@ _CAUSES = {
 }
 
 
-def _curve_rows(link: Link, study: CurveStudy) -> list[Record]:
+def _curve_rows(link: Permalink, study: CurveStudy) -> list[Record]:
     return [
         {"curve": curve.name, "scenario": curve.scenario.to_dict()}
         | solution_row(solution, [link.options.axis])
@@ -43,7 +43,7 @@ def _curve_rows(link: Link, study: CurveStudy) -> list[Record]:
 
 
 def curve_charts(prefix: str = "") -> tuple[Chart[CurveStudy], ...]:
-    def draw(quantity: Quantity, link: Link, study: CurveStudy) -> Figure:
+    def draw(quantity: Quantity, link: Permalink, study: CurveStudy) -> Figure:
         return result_curves(study.curves, quantity, link.options)
 
     return tuple(
@@ -55,24 +55,24 @@ def curve_charts(prefix: str = "") -> tuple[Chart[CurveStudy], ...]:
     )  # fmt: skip
 
 
-def _value(quantity: Quantity, link: Link, study: CurveStudy) -> str:
+def _value(quantity: Quantity, link: Permalink, study: CurveStudy) -> str:
     return wording.number(quantity, quantity.mean_in(study.solution))
 
 
-def _interval(quantity: Quantity, link: Link, study: CurveStudy) -> str:
+def _interval(quantity: Quantity, link: Permalink, study: CurveStudy) -> str:
     return f"95% interval {wording.interval(quantity, study.solution)}"
 
 
-def _verdict(link: Link, study: CurveStudy) -> Component:
+def _verdict(link: Permalink, study: CurveStudy) -> Component:
     return widgets.badge(wording.verdict(study.solution), study.solution.feasible)
 
 
-def _evidence(link: Link, study: CurveStudy) -> str:
+def _evidence(link: Permalink, study: CurveStudy) -> str:
     evidence = wording.verdict_evidence(study.solution)
     return f"{_CAUSES[study.cause]} {evidence}" if study.cause in _CAUSES else evidence
 
 
-def _reliability(link: Link, study: CurveStudy) -> str:
+def _reliability(link: Permalink, study: CurveStudy) -> str:
     solution, share = study.solution, study.paper_reliability
     if share is None or solution.n_opt is None:
         return "No drop found an array that works, so there are no averages."
@@ -82,7 +82,7 @@ def _reliability(link: Link, study: CurveStudy) -> str:
     return f"These are averages{scope}. Built as {built}, {holds}."
 
 
-def _best_power(link: Link, study: CurveStudy) -> Component | None:
+def _best_power(link: Permalink, study: CurveStudy) -> Component | None:
     def at(best: Solution | None, quantity: Quantity) -> str:
         if not best:
             return "infeasible"
@@ -101,7 +101,7 @@ def _best_power(link: Link, study: CurveStudy) -> Component | None:
     return widgets.table("Best power limit for each curve", header, rows) if rows else None
 
 
-def _remedies(link: Link, study: BurstMap) -> list[Component]:
+def _remedies(link: Permalink, study: BurstMap) -> list[Component]:
     changes = enumerate(study.remedies)
     return [widgets.change_button(change, "" if index else "primary") for index, change in changes]
 

@@ -7,8 +7,8 @@ from dash.development.base_component import Component
 
 from redcap_model import Scenario
 from redcap_model.analysis.regions import NO_LIMIT_M, Feasibility, Setting
-from redcap_model.inputs.links import Link
 from redcap_model.inputs.options import OPTIONS
+from redcap_model.inputs.permalinks import Permalink
 from redcap_model.inputs.scenario import BURST_SIZES
 from redcap_model.output import wording
 from redcap_model.output.operations import feasibility_rows
@@ -23,7 +23,7 @@ from ..panels import Chart, Panel, View, reading
 from ..widgets import rich
 
 
-def _present_summary(link: Link, region: Feasibility) -> Component:
+def _present_summary(link: Permalink, region: Feasibility) -> Component:
     powers_mw = {(cell.n_ss, cell.t_ss): cell.power_mw for cell in region.cells}
 
     def choice(title: str, setting: Setting | None) -> Component:
@@ -65,7 +65,7 @@ def _top_speed(bound_m: float | None, scenario: Scenario) -> str:
     return f"{speed:g} m/s" + (" or more" if bound_m >= NO_LIMIT_M else "")
 
 
-def _bounds_table(link: Link, study: list[RegionEdge]) -> Component:
+def _bounds_table(link: Permalink, study: list[RegionEdge]) -> Component:
     key, sizes = link.options.overlay, len(BURST_SIZES)
     rows = [
         [
@@ -81,7 +81,7 @@ def _bounds_table(link: Link, study: list[RegionEdge]) -> Component:
     return widgets.table("Bounds on speed times period", [rich("N_SS"), *BURST_SIZES], rows)
 
 
-def _guidelines_table(link: Link, study: list[Guideline]) -> Component:
+def _guidelines_table(link: Permalink, study: list[Guideline]) -> Component:
     by_share: dict[float, list[str]] = {}
     for row in study:
         setting = row.recommended
@@ -92,7 +92,7 @@ def _guidelines_table(link: Link, study: list[Guideline]) -> Component:
     return widgets.table("Design guidelines", [rich("P_MD"), *counts], rows)
 
 
-def _edge_rows(link: Link, study: list[RegionEdge]) -> list[Record]:
+def _edge_rows(link: Permalink, study: list[RegionEdge]) -> list[Record]:
     return [
         {
             link.options.overlay if key == "member" else key: value

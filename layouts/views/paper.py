@@ -6,7 +6,7 @@ from pathlib import Path
 from dash import dcc, html
 from dash.development.base_component import Component
 
-from redcap_model.inputs.links import Link
+from redcap_model.inputs.permalinks import Permalink
 from redcap_model.results import QUANTITIES, Record
 from redcap_model.studies import agreement as studies
 from redcap_model.validation.checks import LARGEST_K_WITH_BOUND, MIN_TRIALS, Check
@@ -44,10 +44,10 @@ def _chart(
     series_keys: tuple[str, ...],
     yaxis: style.Settings,
 ) -> Chart[list[Check]]:
-    def rows(link: Link, checks: list[Check]) -> list[Record]:
+    def rows(link: Permalink, checks: list[Check]) -> list[Record]:
         return [check.row() for check in checks if wanted(check)]
 
-    def draw(link: Link, checks: list[Check]) -> style.Figure:
+    def draw(link: Permalink, checks: list[Check]) -> style.Figure:
         return published_over_computed(list(filter(wanted, checks)), x_key, series_keys, yaxis)
 
     return Chart(f"paper-{name}", title, _HOW_TO_READ, draw, rows)
@@ -63,7 +63,7 @@ def _is_bound(check: Check, *, by_misses: bool) -> bool:
     return (check.at["p_md"] > 0) == by_misses and check.at["k"] <= LARGEST_K_WITH_BOUND
 
 
-def _summary(link: Link, checks: list[Check]) -> Component:
+def _summary(link: Permalink, checks: list[Check]) -> Component:
     rows = [list(map(rich, row)) for row in summary_rows(checks)]
     misses = sum(not check.agrees for check in checks)
     badge = widgets.badge(f"{misses} miss" if misses else "All agree", not misses)

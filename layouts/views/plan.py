@@ -6,18 +6,18 @@ from typing import Any
 from dash import html
 from dash.development.base_component import Component
 
-from redcap_model.inputs.links import Link
+from redcap_model.inputs.permalinks import Permalink
 from redcap_model.inputs.plan_options import FIXING_KEYS, PLAN_OPTIONS
 from redcap_model.inputs.scenario import INPUTS
 from redcap_model.output import wording
 from redcap_model.output.plan_files import PLAN_FILES
 from redcap_model.output.plan_wording import plan_sentences, remedy_label
-from redcap_model.planning.alternatives import Alternative
-from redcap_model.planning.shortfall import PlanRemedy
-from redcap_model.planning.spot_budget import SpotBudget
+from redcap_model.planning.explaining.alternatives import Alternative
+from redcap_model.planning.explaining.shortfall import PlanRemedy
+from redcap_model.planning.explaining.spot_budget import SpotBudget
 from redcap_model.results import Record, plain
-from redcap_model.studies import flight as studies
-from redcap_model.studies.flight import Flight
+from redcap_model.studies import plan as studies
+from redcap_model.studies.plan import Flight
 
 from .. import widgets
 from ..field_card import field_card
@@ -27,7 +27,7 @@ from ..panels import Chart, Panel, View
 from ..widgets import edit_button, rich
 
 
-def _answer(link: Link, flight: Flight) -> list[Component]:
+def _answer(link: Permalink, flight: Flight) -> list[Component]:
     plan = flight.plan
     answer, *details = plan_sentences(plan)
     short = "Too large" if plan.too_large else f"{plan.missing_db:.2f} dB short"
@@ -38,7 +38,7 @@ def _answer(link: Link, flight: Flight) -> list[Component]:
     ]
 
 
-def _remedies(link: Link, remedies: Sequence[PlanRemedy]) -> list[Component]:
+def _remedies(link: Permalink, remedies: Sequence[PlanRemedy]) -> list[Component]:
     buttons = [
         edit_button(rich(remedy_label(each)), each.changes, style="" if index else "primary")
         for index, each in enumerate(remedies)
@@ -46,7 +46,7 @@ def _remedies(link: Link, remedies: Sequence[PlanRemedy]) -> list[Component]:
     return [html.Span("Any of these would do:"), *buttons] if buttons else []
 
 
-def _freeing(link: Link, flight: Flight) -> list[Component]:
+def _freeing(link: Permalink, flight: Flight) -> list[Component]:
     fixed = {key for key in FIXING_KEYS if getattr(link.plan, key) is not None}
     point = dict.fromkeys(("east", "north"))
     buttons = [edit_button("Back to the best point", point, style="primary")]
@@ -71,14 +71,14 @@ def spot_summary(budget: SpotBudget) -> str:
     )
 
 
-def _budget(link: Link, flight: Flight) -> list[Component]:
+def _budget(link: Permalink, flight: Flight) -> list[Component]:
     return [
         html.P(spot_summary(flight.budget), className="lead"),
         widgets.budget_table("Link budget", flight.budget.lines),
     ]
 
 
-def _files(link: Link, flight: Flight) -> list[Component]:
+def _files(link: Permalink, flight: Flight) -> list[Component]:
     refusals = {kind: file.refusal(flight.plan) for kind, file in PLAN_FILES.items()}
     offered = [
         html.Li([widgets.button(file.title, "export", kind=kind), html.Span(file.about)])
@@ -93,7 +93,7 @@ def _files(link: Link, flight: Flight) -> list[Component]:
     return [html.Ul([*offered, html.Li(report)]), *reasons, *settings]
 
 
-def _spot_rows(link: Link, flight: Flight) -> list[Record]:
+def _spot_rows(link: Permalink, flight: Flight) -> list[Record]:
     coverage = flight.coverage
     return [
         {"east_m": east_m, "north_m": north_m, "chance_served": chance}
@@ -103,7 +103,7 @@ def _spot_rows(link: Link, flight: Flight) -> list[Record]:
     ]
 
 
-def _alternative_rows(link: Link, options: Sequence[Alternative]) -> list[Record]:
+def _alternative_rows(link: Permalink, options: Sequence[Alternative]) -> list[Record]:
     return list(map(plain, options))
 
 

@@ -6,8 +6,8 @@ from dash import html
 from dash.development.base_component import Component
 
 from redcap_model.engine.solver import Solution, solution_row
-from redcap_model.inputs.links import Link
 from redcap_model.inputs.options import OPTIONS
+from redcap_model.inputs.permalinks import Permalink
 from redcap_model.output import wording
 from redcap_model.results import QUANTITIES, Quantity, Record
 from redcap_model.studies import two_inputs as studies
@@ -25,11 +25,11 @@ _HOW_TO_READ = {
 }
 
 
-def _draw(quantity: Quantity, link: Link, solutions: list[Solution]) -> Figure:
+def _draw(quantity: Quantity, link: Permalink, solutions: list[Solution]) -> Figure:
     return result_plane(solutions, quantity, link.options, link.scenario)
 
 
-def _rows(link: Link, solutions: list[Solution]) -> list[Record]:
+def _rows(link: Permalink, solutions: list[Solution]) -> list[Record]:
     return [solution_row(each, (link.options.y, link.options.x)) for each in solutions]
 
 

@@ -5,8 +5,8 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import TYPE_CHECKING, Any, SupportsFloat
 
 from ..engine.solver import Solution, solution_row, solve_many
-from ..inputs.links import Link
 from ..inputs.options import OPTIONS
+from ..inputs.permalinks import Permalink
 from ..inputs.scenario import INPUTS, Scenario, scenario_or_default
 from ..inputs.spec import InputError
 from ..results import Quantity
@@ -35,7 +35,7 @@ def axis_values(scenario: Scenario, axis: str) -> tuple[float, ...]:
     return tuple(sorted(spec.parse_list([*spec.grid, getattr(scenario, axis)])))
 
 
-def family_values(link: Link) -> tuple[float, ...]:
+def family_values(link: Permalink) -> tuple[float, ...]:
     if (key := link.options.family) == "none":
         return ()
     return link.options.family_values or INPUTS[key].parse_list(FAMILY_VALUES[key])

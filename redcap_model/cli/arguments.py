@@ -5,8 +5,8 @@ import os
 import re
 from typing import NoReturn
 
-from ..inputs.links import SCENARIO_KEYS
 from ..inputs.options import OPTIONS
+from ..inputs.permalinks import SCENARIO_KEYS
 from ..inputs.plan_options import PLAN_OPTIONS
 from ..inputs.presets import PRESET
 from ..inputs.query import tidy_key

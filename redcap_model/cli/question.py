@@ -5,11 +5,11 @@ import os
 from collections.abc import Sequence
 
 from ..analysis.sweeps import Grid
+from ..fields.codec.decoding import is_field_text
 from ..fields.field import Field, field_from_text, with_devices
-from ..fields.ground import is_field_text
-from ..fields.reading import read_field
-from ..inputs.links import SCENARIO_KEYS, Link, read_pairs
+from ..fields.readers.reading import read_field
 from ..inputs.options import LIST_OWNERS, OPTIONS
+from ..inputs.permalinks import SCENARIO_KEYS, Permalink, read_pairs
 from ..inputs.query import Pairs, split_query, tidy_key
 from ..inputs.scenario import INPUTS, NUMERIC_KEYS
 from ..inputs.spec import InputError, format_value, quote, tidy_text, unknown_key_error
@@ -47,17 +47,17 @@ def field_from(given: Sequence[str], arguments: argparse.Namespace) -> Field:
     return field_from_text(given[0])
 
 
-def link_from(arguments: argparse.Namespace) -> Link:
+def link_from(arguments: argparse.Namespace) -> Permalink:
     return read_pairs(_given(arguments))
 
 
-def output_form(arguments: argparse.Namespace, link: Link) -> str:
+def output_form(arguments: argparse.Namespace, link: Permalink) -> str:
     if arguments.json or arguments.csv:
         return "json" if arguments.json else "csv"
     return link.options.format if "format" in dict(_pasted(arguments)) else "text"
 
 
-def grid_from(arguments: argparse.Namespace, link: Link) -> Grid:
+def grid_from(arguments: argparse.Namespace, link: Permalink) -> Grid:
     """The `--grid` inputs, joined by the axis if one was named or there is nothing else."""
     options, given = link.options, dict(_given(arguments))
     names_axis = "axis" in given or options.values or options.family != "none"
@@ -76,7 +76,7 @@ def grid_from(arguments: argparse.Namespace, link: Link) -> Grid:
     return {key: points for key, points in grid.items() if key not in axes} | axes
 
 
-def unused_inputs(arguments: argparse.Namespace, link: Link, grid: Grid) -> list[str]:
+def unused_inputs(arguments: argparse.Namespace, link: Permalink, grid: Grid) -> list[str]:
     """A remark for each thing that was given and plays no part in the answer."""
     given, operation = dict(_given(arguments)), OPERATIONS[arguments.command]
     remarks = [

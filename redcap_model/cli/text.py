@@ -14,8 +14,8 @@ from ..output.field_wording import field_sentences
 from ..output.operations import Sweep
 from ..output.plan_wording import plan_sentences, remedy_label
 from ..physics.timing import burst_fits, can_be_sent
+from ..planning.explaining.shortfall import plan_remedies
 from ..planning.plan_result import Plan
-from ..planning.shortfall import plan_remedies
 from ..results import QUANTITIES, Note, Result
 from ..validation.checks import Check
 from ..validation.summary import QUANTITY_TITLES, SUMMARY_HEADER, summary_rows

@@ -9,11 +9,12 @@ from numpy.typing import ArrayLike
 
 from ..inputs.spec import InputError, quote
 from ..results import Note, Result
-from .fitting import text_of
-from .frame import LonLat, mended, points_to_degrees
-from .ground import KINDS, Ground, Header, canonical_text, ground_of, unpack_field
-from .lattice import NO_VALUES
-from .packing import pack
+from .codec.decoding import KINDS, Header, canonical_text, ground_of, unpack_field
+from .codec.encoding import text_of
+from .codec.lattice import NO_VALUES
+from .codec.packing import pack
+from .geometry.frame import LonLat, mended, points_to_degrees
+from .geometry.ground import Ground
 
 
 @dataclass(frozen=True)

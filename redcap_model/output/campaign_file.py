@@ -13,9 +13,9 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from ..fields.column_names import name_words
-from ..fields.decoding import detect_encoding
-from ..fields.delimited import OpenQuoteError, Row, Table, open_table
+from ..fields.readers.decoding import detect_encoding
+from ..fields.readers.tables.column_names import name_words
+from ..fields.readers.tables.delimited import OpenQuoteError, Row, Table, open_table
 from ..inputs.scenario import INPUTS, NUMERIC_KEYS, Scenario
 from ..inputs.spec import InputError
 from ..results import Record

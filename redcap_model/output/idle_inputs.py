@@ -1,7 +1,7 @@
 """The inputs that play no part in an answer, so that every door can say so."""
 
-from ..fields.ground import ground_of
-from ..inputs.links import Link
+from ..fields.codec.decoding import ground_of
+from ..inputs.permalinks import Permalink
 from ..inputs.scenario import INPUTS
 
 _IN_EVERY_PLAN = {
@@ -13,7 +13,7 @@ _IN_EVERY_PLAN = {
 }
 
 
-def idle_inputs(link: Link, view: str) -> dict[str, str]:
+def idle_inputs(link: Permalink, view: str) -> dict[str, str]:
     """For each key that a view or an operation does not read, the reason."""
     if view == "plan":
         if not link.options.field:

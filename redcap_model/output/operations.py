@@ -7,12 +7,12 @@ from ..analysis.fixed_design import design
 from ..analysis.regions import feasibility
 from ..analysis.sweeps import Grid, axis_values, family_values, solve_grid
 from ..engine.solver import Solution, solution_row, solve
-from ..inputs.links import Link
+from ..inputs.permalinks import Permalink
 from ..inputs.plan_options import PLAN_OPTIONS, beams_text
 from ..inputs.scenario import Scenario
 from ..inputs.spec import InputError, quote
+from ..planning.finding.planner import plan_for
 from ..planning.plan_result import Plan
-from ..planning.planner import plan_for
 from ..results import Record, Result, plain
 from .plan_files import PLAN_FILES
 from .tables import csv_text, tidy_rows
@@ -36,24 +36,24 @@ class Sweep(Result):
 @dataclass(frozen=True)
 class Operation:
     summary: str
-    compute: Callable[[Link], Result]
+    compute: Callable[[Permalink], Result]
     rows: Callable[[Record], list[Record]]
     option_keys: tuple[str, ...] = ()
 
-    def answer(self, link: Link) -> Record:
+    def answer(self, link: Permalink) -> Record:
         return self.compute(link).to_dict()
 
-    def csv(self, link: Link, answer: Record) -> str:
+    def csv(self, link: Permalink, answer: Record) -> str:
         return csv_text(tidy_rows(link.scenario, self.rows(answer)))
 
 
-def sweep_grid(link: Link) -> Grid:
+def sweep_grid(link: Permalink) -> Grid:
     options = link.options
     family = {} if options.family == "none" else {options.family: family_values(link)}
     return family | {options.axis: options.values or axis_values(link.scenario, options.axis)}
 
 
-def run_sweep(link: Link, grid: Grid | None = None) -> Sweep:
+def run_sweep(link: Permalink, grid: Grid | None = None) -> Sweep:
     grid = grid or sweep_grid(link)
     return Sweep(link.scenario, tuple(grid), tuple(solve_grid(link.scenario, grid)))
 
@@ -75,7 +75,7 @@ def _design_rows(answer: Record) -> list[Record]:
     return [answer | {"lowest_power_ssb": answer["lowest_power_ssb"] or no_bursts}]
 
 
-def plan_of(link: Link) -> Plan:
+def plan_of(link: Permalink) -> Plan:
     return plan_for(link.scenario, link.options.field, link.plan)
 
 

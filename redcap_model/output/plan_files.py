@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..physics.planar_array import element_phases_deg
-from ..planning.footprints import aims_of
+from ..planning.explaining.footprints import aims_of
 from ..planning.plan_result import Plan
 from ..results import Record
 from .gnb_settings import NOT_RUN, gnb_refusal, oai_text, rrc_text

@@ -13,9 +13,9 @@ from shapely import affinity
 from shapely.geometry import mapping
 from shapely.geometry.base import BaseGeometry
 
-from ..fields.ground import Ground
+from ..fields.geometry.ground import Ground
 from ..inputs.spec import InputError
-from ..planning.footprints import footprints_of
+from ..planning.explaining.footprints import footprints_of
 from ..planning.plan_result import Plan
 from ..results import Record
 from .plan_wording import plan_sentences

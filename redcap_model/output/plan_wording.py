@@ -2,8 +2,8 @@
 
 from ..inputs.plan_options import PLAN_OPTIONS
 from ..inputs.spec import format_value
+from ..planning.explaining.shortfall import PlanRemedy
 from ..planning.plan_result import Plan
-from ..planning.shortfall import PlanRemedy
 from .wording import counted, input_value, percent, setting, with_unit
 
 _FREED = {

@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass
 
 from ..inputs.scenario import INPUTS, Scenario
+from ..inputs.spec import format_value
 from ..results import Note
 from . import channel, linear_array, timing
 
@@ -42,10 +43,11 @@ def ssb_width_mhz(numerology: int) -> float:
 def standards_notes(scenario: Scenario, n_antennas: float | None) -> tuple[Note, ...]:
     """Notes for the paper's sweep with `n_antennas`, rounded up."""
     sweep = index_shortfall(scenario, math.ceil(n_antennas)) if n_antennas else ""
-    return radio_notes(scenario, scenario.n_ss, sweep)
+    notes = cell_notes(scenario, scenario.n_ss, sweep)
+    return notes + channel_notes(channel.Site.of(scenario), scenario.radius)
 
 
-def radio_notes(scenario: Scenario, ssb_count: int, index_text: str = "") -> tuple[Note, ...]:
+def cell_notes(scenario: Scenario, ssb_count: int, index_text: str = "") -> tuple[Note, ...]:
     """Notes for a cell that sends `ssb_count` SSBs in a burst."""
     band = band_of(scenario.carrier_ghz)
     found = {
@@ -57,7 +59,6 @@ def radio_notes(scenario: Scenario, ssb_count: int, index_text: str = "") -> tup
         "ssb_width": _ssb_width(scenario, band),
         "half_frame": _half_frame(scenario, ssb_count),
         "cell_selection": _cell_selection(scenario),
-        "channel_range": _channel_range(scenario),
     }
     return tuple(Note(code, text) for code, text in found.items() if text)
 
@@ -146,22 +147,23 @@ def _cell_selection(scenario: Scenario) -> str:
     )
 
 
-def _channel_range(scenario: Scenario) -> str:
-    environment = channel.ENVIRONMENTS[scenario.environment]
+def channel_notes(site: channel.Site, radius_m: float) -> tuple[Note, ...]:
+    """Where a link leaves the ranges that TR 38.901 states."""
+    environment, values = channel.ENVIRONMENTS[site.environment], vars(site) | {"radius": radius_m}
     outside, sentences = [], []
     for key, (low, high) in environment.stated_ranges.items():
-        if not low <= (value := getattr(scenario, key)) <= high:
+        if not low <= (value := values[key]) <= high:
             stated = f"{low:g}" if low == high else f"{low:g} to {high:g}"
-            spec = INPUTS[key]
-            outside.append(f"a {spec.label.lower()} of {stated} {spec.unit} (here {value:g})")
+            spec, here = INPUTS[key], format_value(float(value))
+            outside.append(f"a {spec.label.lower()} of {stated} {spec.unit} (here {here})")
     if outside:
         ranges = " and ".join(outside)
         sentences.append(f"The {environment.title} formulas of TR 38.901 are stated for {ranges}.")
-    if scenario.environment != "rma" and scenario.h_ue < channel.LOWEST_URBAN_UE_M:
+    if site.environment != "rma" and site.h_ue < channel.LOWEST_URBAN_UE_M:
         sentences.append("For lower devices, this tool scales the breakpoint with their height.")
-    if scenario.environment == "uma" and scenario.h_ue > channel.HIGHEST_PLAIN_UMA_UE_M:
+    if site.environment == "uma" and site.h_ue > channel.HIGHEST_PLAIN_UMA_UE_M:
         sentences.append(
             f"This tool leaves out the terms that TR 38.901 adds to UMa for devices above "
             f"{channel.HIGHEST_PLAIN_UMA_UE_M:g} m."
         )
-    return " ".join(sentences)
+    return (Note("channel_range", " ".join(sentences)),) if sentences else ()

@@ -7,13 +7,10 @@ import numpy as np
 import shapely
 
 from ..arrays import Floats
-from ..fields.ground import Ground, ground_of
+from ..fields.codec.decoding import ground_of
+from ..fields.geometry.covering import GOLDEN_RATIO, disc_ground, lattice_in, triangles_of
+from ..fields.geometry.ground import Ground
 from ..kernels.field_drops import ALIAS, KEEP_CHANCE
-
-GOLDEN_RATIO = (1 + 5**0.5) / 2
-
-_DISC_SIDES_PER_QUARTER = 128  # within 0.002% of the circle
-_MOST_TRIED_POINTS = 400_000
 
 Points = tuple[Floats, Floats]  # (n, 2) metres, and weights that sum to 1
 
@@ -27,13 +24,7 @@ class Spread:
 
     @property
     def ground(self) -> Ground:
-        return ground_of(self.text) if self.text else _disc(self.disc_radius_m)
-
-
-@lru_cache(maxsize=8)
-def _disc(radius_m: float) -> Ground:
-    outline = shapely.Point(0, 0).buffer(radius_m, quad_segs=_DISC_SIDES_PER_QUARTER)
-    return Ground("boundary", None, outline, np.zeros((0, 2)), np.zeros(0, int), radius_m)
+        return ground_of(self.text) if self.text else disc_ground(self.disc_radius_m)
 
 
 def _alias_table(weights: Floats) -> tuple[list[float], list[int]]:
@@ -55,10 +46,9 @@ def patches_of(spread: Spread) -> Floats:
     """The table of kernels/field_drops.py. Fixed devices have a row each."""
     ground = spread.ground
     if ground.kind == "boundary":
-        triangles = shapely.get_parts(shapely.constrained_delaunay_triangles(ground.boundary))
-        corners = shapely.get_coordinates(triangles).reshape(-1, 4, 2)[:, :3]
+        corners, weights = triangles_of(ground)
         corners[:, 1:] -= corners[:, :1]
-        shapes, weights = corners.reshape(-1, 6), shapely.area(triangles)
+        shapes = corners.reshape(-1, 6)
     elif ground.kind == "fixed":
         shapes = np.repeat(ground.positions_m, ground.weights, axis=0)
         weights = np.ones(len(shapes))
@@ -68,20 +58,6 @@ def patches_of(spread: Spread) -> Floats:
     patches[:, : shapes.shape[1]] = shapes
     patches[:, KEEP_CHANCE], patches[:, ALIAS] = _alias_table(weights)
     return patches
-
-
-def _lattice_in(polygon: shapely.Polygon, count: float) -> Floats:
-    """About `count` points of a Fibonacci lattice, which has no rows for nulls to hide between."""
-    corner, after, _, before = shapely.get_coordinates(shapely.oriented_envelope(polygon))[:4]
-    sides = np.array(sorted([after - corner, before - corner], key=lambda side: -np.hypot(*side)))
-    box_area = float(np.hypot(*sides.T).prod())
-    steps = np.arange(min(round(count * box_area / polygon.area) + 1, _MOST_TRIED_POINTS)) + 0.5
-    tried = corner + np.outer(steps / len(steps), sides[0])
-    tried += np.outer(steps * GOLDEN_RATIO % 1, sides[1])
-    inside = tried[shapely.contains_xy(polygon, tried[:, 0], tried[:, 1])]
-    return np.asarray(
-        inside if len(inside) else shapely.get_coordinates(polygon.point_on_surface())
-    )
 
 
 def thinned(positions_m: Floats, weights: Floats, count: int) -> Points:
@@ -111,6 +87,6 @@ def points_of(spread: Spread, count: int) -> Points:
         return np.stack([spiral.real, spiral.imag], axis=1), np.full(count, 1 / count)
     parts = [part for part in shapely.get_parts(ground.boundary) if part.area > 0]
     shares = shapely.area(parts) / ground.boundary.area
-    found = [_lattice_in(part, count * share) for part, share in zip(parts, shares, strict=True)]
+    found = [lattice_in(part, count * share) for part, share in zip(parts, shares, strict=True)]
     sizes = np.array([len(points) for points in found])
     return np.vstack(found), np.repeat(shares / sizes, sizes)

@@ -6,8 +6,8 @@ from ..engine.intervals import Interval
 from ..inputs.plan_options import Beams, PlanOptions
 from ..inputs.scenario import Scenario
 from ..results import Note, Result
+from .finding.task import Task, task_of
 from .panel_layout import Layout, Pose
-from .task import Task, task_of
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -9,7 +9,7 @@ from ..analysis import offsets
 from ..analysis.offsets import Offsets
 from ..analysis.sweeps import grid_scenarios
 from ..engine.solver import solve
-from ..inputs.links import Link
+from ..inputs.permalinks import Permalink
 from ..inputs.scenario import INPUTS, Scenario
 from ..physics import channel, linear_array, timing
 from ..physics.drop import channel_gain, place_ues
@@ -61,7 +61,7 @@ class SweptDrop:
     ssbs: list[Ssb]
 
 
-def offset_curves(link: Link) -> OffsetStudy:
+def offset_curves(link: Permalink) -> OffsetStudy:
     scenario = link.scenario
     speed = min(scenario.v or 2, INPUTS["v"].accepted[1] / 2)
     periods = sorted(list(dict.fromkeys((scenario.t_ss, 20, 160, 80)))[:3])
@@ -83,7 +83,7 @@ def _ssb_times(scenario: Scenario, n_antennas: int) -> list[Ssb]:
     return ssbs
 
 
-def one_drop(link: Link) -> SweptDrop:
+def one_drop(link: Permalink) -> SweptDrop:
     """UEs at P_T, each keeping its channel and its first beam while it circles the drone."""
     scenario = link.scenario
     n = link.options.drop_n or math.ceil(solve(scenario).n_opt or linear_array.MAX_ANTENNAS)

@@ -14,7 +14,7 @@ from ..analysis.regions import (
 )
 from ..analysis.sweeps import FAMILY_VALUES, Grid, grid_scenarios
 from ..engine.execution import planned
-from ..inputs.links import Link
+from ..inputs.permalinks import Permalink
 from ..inputs.scenario import BURST_SIZES
 
 _PAPER_GUIDELINE_K = (200, 500)
@@ -39,11 +39,11 @@ class Guideline:
     recommended: Setting | None
 
 
-def present_region(link: Link) -> Feasibility:
+def present_region(link: Permalink) -> Feasibility:
     return feasibility(link.scenario)
 
 
-def overlaid_regions(link: Link) -> list[RegionEdge]:
+def overlaid_regions(link: Permalink) -> list[RegionEdge]:
     options, key = link.options, link.options.overlay
     members = list(
         grid_scenarios(link.scenario, {key: options.overlay_values or FAMILY_VALUES[key]})
@@ -62,7 +62,7 @@ def overlaid_regions(link: Link) -> list[RegionEdge]:
     return rows
 
 
-def guidelines(link: Link) -> list[Guideline]:
+def guidelines(link: Permalink) -> list[Guideline]:
     scenario = link.scenario
     grid: Grid = {
         "k": sorted({scenario.k, *_PAPER_GUIDELINE_K}),

@@ -22,7 +22,7 @@ from ..arrays import Floats
 from ..engine.execution import planned
 from ..engine.simulation import antenna_counts
 from ..engine.solver import Solution, solve, solve_many
-from ..inputs.links import Link
+from ..inputs.permalinks import Permalink
 from ..inputs.scenario import INPUTS, Scenario
 from ..physics import power
 from ..physics.budget_lines import BudgetLine
@@ -87,7 +87,7 @@ def _offers(design: Design) -> list[Change]:
     return offers + ([] if design.least_p_md is None else [{"p_md": design.least_p_md}])
 
 
-def fixed_design(link: Link) -> DesignStudy:
+def fixed_design(link: Permalink) -> DesignStudy:
     scenario, options = with_enough_drops(link.scenario), link.options
     with planned(design_work(link.scenario)):
         shares = sorted({*_SHARES, scenario.confidence})
@@ -114,7 +114,7 @@ def fixed_design(link: Link) -> DesignStudy:
         )
 
 
-def first_against_best(link: Link) -> list[Solution]:
+def first_against_best(link: Permalink) -> list[Solution]:
     searches = [link.scenario.replace(search=search) for search in INPUTS["search"].choices]
     grid = {"pt_max": axis_values(link.scenario, "pt_max")}
     return solve_many([point for each in searches for point in grid_scenarios(each, grid)])

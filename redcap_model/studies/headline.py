@@ -9,7 +9,7 @@ from ..analysis.remedies import Change, cause, remedies
 from ..analysis.sweeps import axis_values, family_values, grid_scenarios, least_solution
 from ..engine.execution import planned
 from ..engine.solver import Solution, solve, solve_many, solving_work
-from ..inputs.links import Link
+from ..inputs.permalinks import Permalink
 from ..inputs.scenario import Scenario
 from ..results import ENERGY, MEAN_POWER
 
@@ -57,7 +57,7 @@ def _points(scenario: Scenario, axis: str, values: tuple[float, ...] = ()) -> li
     return list(grid_scenarios(scenario, {axis: along}))
 
 
-def curves(link: Link) -> CurveStudy:
+def curves(link: Permalink) -> CurveStudy:
     present, options, key = link.scenario, link.options, link.options.family
     family: list[_Member] = [
         ("family", f"{key}={v:g}", present.replace(**{key: v})) for v in family_values(link)
@@ -84,6 +84,6 @@ def curves(link: Link) -> CurveStudy:
         )
 
 
-def burst_map(link: Link) -> BurstMap:
+def burst_map(link: Permalink) -> BurstMap:
     scenario = link.scenario
     return BurstMap(judge_cells(scenario), recommended_setting(scenario), remedies(scenario))

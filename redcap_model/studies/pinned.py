@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from ..analysis.comparison import Difference, differences, one_step_neighbours
 from ..engine.execution import planned
 from ..engine.solver import Solution, solve_many, solving_work
-from ..inputs.links import Link
+from ..inputs.permalinks import Permalink
 from ..inputs.scenario import Scenario
 
 
@@ -38,13 +38,13 @@ def _against(
         return base, [(solution, differences(base, solution)) for solution in solutions]
 
 
-def comparison(link: Link) -> list[Compared]:
+def comparison(link: Permalink) -> list[Compared]:
     base, others = _against(link.scenario, [pin.scenario for pin in link.pins])
     pins = (Compared(pin.name, *other) for pin, other in zip(link.pins, others, strict=True))
     return [Compared("Present", base, {}), *pins]
 
 
-def sensitivities(link: Link) -> Sensitivities:
+def sensitivities(link: Permalink) -> Sensitivities:
     neighbours = one_step_neighbours(link.scenario)
     base, others = _against(link.scenario, [scenario for *_, scenario in neighbours])
     pairs = zip(neighbours, others, strict=True)

@@ -12,7 +12,7 @@ import pytest
 import shapefile
 from pyproj import CRS, Transformer
 
-from redcap_model.fields.reading import read_field_bytes
+from redcap_model.fields.readers.reading import read_field_bytes
 
 EAST, NORTH, SCALE = 500_000, 5_540_000, 0.9996
 TO_DEGREES = Transformer.from_crs(32633, 4326, always_xy=True)

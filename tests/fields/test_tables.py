@@ -3,8 +3,8 @@
 import pytest
 from pyproj import Transformer
 
-from redcap_model.fields.reading import read_field_bytes
-from redcap_model.fields.reference_systems import CrsNeededError
+from redcap_model.fields.readers.reading import read_field_bytes
+from redcap_model.fields.readers.reference_systems import CrsNeededError
 from redcap_model.inputs.spec import InputError
 from tests.fields.samples import (
     BOUNDARIES,

@@ -15,8 +15,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from redcap_model.fields.ground import ground_of
-from redcap_model.fields.reading import read_field_bytes
+from redcap_model.fields.codec.decoding import ground_of
+from redcap_model.fields.readers.reading import read_field_bytes
 from redcap_model.inputs.spec import InputError
 from tests.fields.samples import (
     BOUNDARIES,

@@ -12,7 +12,7 @@ from redcap_model.kernels import field_drops, panel_links, shadow_waves
 from redcap_model.kernels.panel_links import EAST, NORTH, ROWS, STEP_EAST, STEP_NORTH
 from redcap_model.physics import channel, shadowing
 from redcap_model.planning.device_spread import Spread, patches_of, points_of
-from redcap_model.planning.measuring import channel_array
+from redcap_model.planning.finding.measuring import channel_array
 from redcap_model.planning.panel_layout import Pose, pose_arrays, site_at
 
 # TR 38.901 Table 7.5-6: the correlation distance of shadow fading, in LoS and NLoS.

@@ -18,7 +18,7 @@ from redcap_model.inputs.scenario import Scenario
 from redcap_model.inputs.spec import InputError
 from redcap_model.output.gnb_settings import gnb_refusal
 from redcap_model.output.plan_files import PLAN_FILES
-from redcap_model.planning.planner import plan
+from redcap_model.planning.finding.planner import plan
 
 SMALL = Scenario(**FR2, k=5, p_md=0.2, pt_max=30)
 PARCELS = random_parcels(2, 250)

@@ -10,7 +10,7 @@ from benchmarks.oracles.plan_baseline import plain_plan
 from benchmarks.oracles.plan_cases import FR1, FR2
 from benchmarks.oracles.plan_replay import replay
 from redcap_model.inputs.scenario import Scenario
-from redcap_model.planning.planner import plan
+from redcap_model.planning.finding.planner import plan
 
 CASES = plan_cases.varied_cases()
 # fmt: off

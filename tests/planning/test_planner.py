@@ -25,10 +25,10 @@ from redcap_model.inputs.plan_options import PLAN_OPTIONS, PlanOptions
 from redcap_model.inputs.scenario import INPUTS, Scenario
 from redcap_model.inputs.spec import InputError
 from redcap_model.output.plan_wording import plan_sentences
-from redcap_model.planning import measuring
+from redcap_model.planning.finding import measuring
+from redcap_model.planning.finding.planner import plan
+from redcap_model.planning.finding.scoring import bearable_miss_chance
 from redcap_model.planning.plan_result import Plan
-from redcap_model.planning.planner import plan
-from redcap_model.planning.scoring import bearable_miss_chance
 
 SMALL = Scenario(**FR2, k=10, p_md=0.1, pt_max=24)
 FIELD = random_boundary(1, 200)

@@ -8,7 +8,7 @@ import pytest
 from benchmarks.harness import ROOT
 from layouts.views.paper import PAPER_FIGURES
 from redcap_model.cli.arguments import build_parser, tidy_arguments
-from redcap_model.inputs.links import read_link
+from redcap_model.inputs.permalinks import read_link
 from tools import reference_tables
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]

@@ -9,7 +9,7 @@ from openapi_spec_validator import validate
 
 from redcap_model import Scenario, design, feasibility, solve, sweep
 from redcap_model.engine.recent_results import RECENT
-from redcap_model.inputs.links import read_link
+from redcap_model.inputs.permalinks import read_link
 from redcap_model.inputs.scenario import INPUTS
 from tests.typed_input import ACCEPTED, REFUSED
 

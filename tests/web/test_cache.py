@@ -10,7 +10,7 @@ from flask import Flask
 from callbacks.web import cache as cache_module
 from callbacks.web.cache import ResultCache
 from callbacks.web.stores import FolderStore
-from redcap_model.inputs.links import read_link
+from redcap_model.inputs.permalinks import read_link
 
 LINK = read_link("k=7")
 

@@ -11,7 +11,7 @@ import pytest
 from layouts.page import VIEWS
 from layouts.snippets import reproduce
 from redcap_model import Scenario, solve
-from redcap_model.inputs.links import read_link
+from redcap_model.inputs.permalinks import read_link
 from redcap_model.inputs.presets import PRESETS
 from redcap_model.inputs.scenario import INPUTS, SLIDER_KEYS
 

@@ -10,7 +10,7 @@ import pytest
 from layouts.page import VIEWS
 from redcap_model import InputError, Scenario, export_plan, plan, read_field
 from redcap_model.fields.examples import EXAMPLES
-from redcap_model.inputs.links import edit_link, read_link
+from redcap_model.inputs.permalinks import edit_link, read_link
 from tests.field_samples import BOUNDARY, SENSORS
 
 ASKED = "k=10&numerology=3&pt_max=30&max_antennas=4"

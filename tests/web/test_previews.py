@@ -6,7 +6,7 @@ import pytest
 
 from redcap_model import Scenario, plan, solve
 from redcap_model.engine import simulation
-from redcap_model.planning import planner
+from redcap_model.planning.finding import planner
 
 
 def tags(client, query):

@@ -1,0 +1,1 @@
+"""A field as the text in a link, and back."""

@@ -1,0 +1,116 @@
+"""From a field's text to its ground."""
+
+import re
+from dataclasses import astuple, dataclass
+from functools import lru_cache
+
+import numpy as np
+import shapely
+
+from ...arrays import Integers
+from ...inputs.spec import InputError, format_value, quote, tidy_text
+from ..bounds import MAX_RADIUS_M, MAX_RECTANGLE_SIDE_M, MAX_TEXT_CHARS
+from ..geometry.frame import LonLat
+from ..geometry.ground import Ground
+from .lattice import NO_VALUES, boundary_from, positions_from
+from .packing import PACKED_TEXT, damaged_error, unpack
+
+KINDS = ("boundary", "fixed", "tracks")
+UNITS_PER_DEGREE = 10**7
+
+_SIDE = r"(\d{1,9}(?:\.\d{1,9}|,\d{1,2})?) ?m?"
+_RECTANGLE = re.compile(rf"{_SIDE} ?[x×*] ?{_SIDE}", re.ASCII)
+
+
+@dataclass(frozen=True)
+class Header:
+    """The first list of a text. The order of these values is part of the stored format."""
+
+    kind_index: int
+    lon_units: int  # east of 180° W
+    lat_units: int  # north of 90° S
+    area_dm2: int  # this and the next two are as read, before any simplifying
+    radius_cm: int
+    places: int
+    boundary_step_cm: int
+    tolerance_cm: int  # 0 unless the boundary was simplified
+    position_step_cm: int
+    binned: int
+    offset: int
+
+    @property
+    def values(self) -> Integers:
+        return np.array(astuple(self), dtype=np.int64)
+
+    @property
+    def centre(self) -> LonLat:
+        return (
+            (self.lon_units - 180 * UNITS_PER_DEGREE) / UNITS_PER_DEGREE,
+            (self.lat_units - 90 * UNITS_PER_DEGREE) / UNITS_PER_DEGREE,
+        )
+
+
+def is_field_text(text: str) -> bool:
+    """Whether this has the form of a field's text, sound or not, and so is no file name."""
+    return bool(_RECTANGLE.fullmatch(tidy_text(text[:99])) or PACKED_TEXT.fullmatch(text.strip()))
+
+
+def canonical_text(text: str) -> str:
+    """One spelling for each field: no spaces or line breaks, and a rectangle as `300x150`."""
+    if len(text) < 99 and (sides := _RECTANGLE.fullmatch(tidy_text(text))):
+        return "x".join(format_value(float(side.replace(",", "."))) for side in sides.groups())
+    joined = "".join(text[: 2 * MAX_TEXT_CHARS].split())
+    if len(joined) > MAX_TEXT_CHARS or len(text) > 2 * MAX_TEXT_CHARS:
+        raise InputError(f"A field's text may have {MAX_TEXT_CHARS:,} characters at most.")
+    return joined
+
+
+def unpack_field(text: str) -> tuple[Header, list[Integers]]:
+    """The header, then the boundary's three lists and the positions' two."""
+    first, *lists = unpack(text, 6)
+    if len(first) != len(Header.__dataclass_fields__):
+        raise damaged_error()
+    header = Header(*first.tolist())
+    if (
+        header.kind_index >= len(KINDS)
+        or header.lon_units > 360 * UNITS_PER_DEGREE
+        or header.lat_units > 180 * UNITS_PER_DEGREE
+        or 0 in (header.boundary_step_cm, header.position_step_cm)
+    ):
+        raise damaged_error()
+    return header, lists
+
+
+def _rectangle(text: str) -> Ground:
+    east_m, north_m = map(float, text.split("x"))
+    if not all(1 <= side <= MAX_RECTANGLE_SIDE_M for side in (east_m, north_m)):
+        raise InputError(
+            f"field={quote(text)} is not allowed: a rectangle's sides must be "
+            f"from 1 to {MAX_RECTANGLE_SIDE_M:,} m."
+        )
+    box = shapely.box(-east_m / 2, -north_m / 2, east_m / 2, north_m / 2)
+    radius_m = float(np.hypot(east_m, north_m) / 2)
+    return Ground(text, radius_m, "boundary", None, box, np.zeros((0, 2)), NO_VALUES)
+
+
+@lru_cache(maxsize=64)
+def _decoded(text: str) -> Ground:
+    if _RECTANGLE.fullmatch(text):
+        return _rectangle(text)
+    header, (ring_counts, lengths, moves, gaps, extra) = unpack_field(text)
+    kind = KINDS[header.kind_index]
+    boundary = boundary_from(ring_counts, lengths, moves, header.boundary_step_cm)
+    positions_m, weights = positions_from(header.offset, gaps, extra, header.position_step_cm)
+    points_m = np.vstack([positions_m, shapely.get_coordinates(boundary)])
+    if (kind == "boundary") == bool(len(weights)) or not len(points_m):
+        raise damaged_error()
+    radius_m = float(np.hypot(*points_m.T).max())
+    if radius_m > 2 * MAX_RADIUS_M:
+        raise damaged_error()
+    positions_m.flags.writeable = weights.flags.writeable = False
+    return Ground(text, radius_m, kind, header.centre, boundary, positions_m, weights)
+
+
+def ground_of(text: str) -> Ground:
+    """Decode a field's text, or raise `InputError`. The text is never taken for a path."""
+    return _decoded(canonical_text(text))

@@ -1,0 +1,160 @@
+"""Writing a field's text, with the finest boundary and bins that fit in a link."""
+
+from bisect import bisect_left
+from collections.abc import Callable
+from functools import cache
+
+import numpy as np
+import shapely
+
+from ...arrays import Floats, Integers
+from ...inputs.spec import InputError
+from ..bounds import MAX_RADIUS_M
+from ..geometry.frame import (
+    Area,
+    LonLat,
+    enclosing_centre,
+    mended,
+    points_to_degrees,
+    points_to_local,
+)
+from .decoding import KINDS, UNITS_PER_DEGREE, Header
+from .lattice import NO_VALUES, boundary_lists, position_lists
+from .packing import CAPACITY_BITS, pack, size_bits
+
+_ROOM_BITS = CAPACITY_BITS - 800  # the header takes less than that
+_SMALL_RADIUS_M = 30  # below this, decimetres would show in the area
+_CROWD_BINS, _CROWD_SHARE = 9, 0.6  # a crowd: so few bins hold that share of the weight
+_BUSY_SHARE = 0.003
+_HALVINGS = 6
+
+
+def _finest(base_cm: int, fits: Callable[[int], bool]) -> int:
+    """The least length that fits, on a ladder that rises by a fifth and ends past any field."""
+    ladder = sorted({round(base_cm * 1.2**rung) for rung in range(115)})
+    top = 0
+    while not fits(ladder[top]):
+        top = min(top + 16, len(ladder) - 1)
+    return ladder[bisect_left(ladder, True, lo=max(top - 15, 0), hi=top, key=fits)]
+
+
+def _fit_boundary(
+    boundary_m: Area, base_cm: int, room_bits: int
+) -> tuple[int, int, tuple[Integers, ...]]:
+    """The lattice's step, the tolerance (0 if every vertex is kept), and the lists."""
+    if shapely.get_num_coordinates(boundary_m) < room_bits / 2:
+        whole = boundary_lists(boundary_m, base_cm)
+        if size_bits(*whole) <= room_bits:
+            return base_cm, 0, whole
+
+    @cache
+    def simplified(tolerance_cm: int) -> tuple[Integers, ...] | None:
+        shape = shapely.simplify(boundary_m, tolerance_cm / 200, preserve_topology=False)
+        if shapely.get_num_coordinates(shape) > room_bits / 2:
+            return None
+        lists = boundary_lists(mended(shape), max(base_cm, tolerance_cm // 2))
+        return lists if size_bits(*lists) <= room_bits else None
+
+    # Half of the tolerance goes to dropping vertices, and half to rounding the rest.
+    tolerance_cm = _finest(2 * base_cm, lambda each: simplified(each) is not None)
+    return max(base_cm, tolerance_cm // 2), tolerance_cm, simplified(tolerance_cm) or ()
+
+
+def _bins(positions_m: Floats, weights: Integers, step_cm: int) -> tuple[Integers, Integers]:
+    """The bin of each position, and each bin's weight."""
+    corners = np.floor(positions_m * (100 / step_cm)).astype(np.int64)
+    bin_of = np.unique((corners[:, 0] << 32) + corners[:, 1], return_inverse=True)[1]
+    return bin_of, np.bincount(bin_of, weights).astype(np.int64)
+
+
+def _is_crowded(positions_m: Floats, weights: Integers, step_cm: int) -> bool:
+    loads = np.sort(_bins(positions_m, weights, step_cm)[1])
+    return bool(loads[-_CROWD_BINS:].sum() > _CROWD_SHARE * loads.sum())
+
+
+def _thinned(positions_m: Floats, weights: Integers, step_cm: int) -> Floats:
+    """Each position at the mean of its bin. Busy bins are quartered, down to the step."""
+    thinned_m, busy = positions_m.copy(), np.arange(len(weights))
+    for halvings in range(_HALVINGS, 0, -1):
+        bin_of, loads = _bins(positions_m[busy], weights[busy], step_cm << halvings)
+        sums_m = [np.bincount(bin_of, weights[busy] * each) for each in positions_m[busy].T]
+        is_quiet = (loads < _BUSY_SHARE * weights.sum())[bin_of]
+        thinned_m[busy[is_quiet]] = (np.column_stack(sums_m) / loads[:, None])[bin_of[is_quiet]]
+        busy = busy[~is_quiet]
+    return thinned_m
+
+
+def _fit_positions(
+    positions_m: Floats, weights: Integers, base_cm: int, room_bits: int
+) -> tuple[int, int, tuple[Integers, ...]]:
+    """The lattice's step and offset, and the lists."""
+
+    def fits(points_m: Floats, step_cm: int) -> bool:
+        # If some of the positions do not fit, sorting them all can be spared.
+        return all(
+            size_bits(*position_lists(points_m[::nth], weights[::nth], step_cm)[1:]) <= room_bits
+            for nth in dict.fromkeys((len(weights) // CAPACITY_BITS + 1, 1))
+        )
+
+    step_cm = _finest(base_cm, lambda step: fits(positions_m, step))
+    if step_cm > 10 * base_cm and _is_crowded(positions_m, weights, step_cm):
+        # A plan may serve just the crowd at a trough, from low down, where metres matter.
+        whole_m, least_cm = positions_m, max(step_cm >> _HALVINGS, 2 * base_cm)
+        step_cm = _finest(least_cm, lambda step: fits(_thinned(whole_m, weights, step), step))
+        positions_m = _thinned(whole_m, weights, step_cm)
+    offset, *lists = position_lists(positions_m, weights, step_cm)
+    return step_cm, offset, tuple(lists)
+
+
+def distinct_places(lon_lat: Floats) -> tuple[Floats, Integers]:
+    """Each position once, and how often it occurs. Digits below a millimetre do not count."""
+    rounded = np.round(lon_lat, 8)
+    places, counts = np.unique(rounded[:, 0] + 1j * rounded[:, 1], return_counts=True)
+    return np.column_stack([places.real, places.imag]), counts
+
+
+def text_of(kind: str, origin: LonLat, boundary_m: Area | None, lon_lat: Floats) -> str:
+    """The text of a boundary in the frame about `origin`, and of positions in degrees."""
+    places, counts = distinct_places(lon_lat)
+    outline = points_to_degrees(origin, shapely.get_coordinates(boundary_m))
+    lon, lat = (round(each, 7) for each in enclosing_centre(np.vstack([outline, places])))
+    positions_m, outline_m = (points_to_local((lon, lat), each) for each in (places, outline))
+    radius_m = np.hypot(*np.vstack([positions_m, outline_m]).T).max()
+    if not radius_m <= MAX_RADIUS_M:
+        raise InputError(
+            f"This reaches {radius_m / 1000:,.0f} km from its centre, and a field may reach "
+            f"{MAX_RADIUS_M // 1000:,} km. Check the coordinates, or keep one site in the file."
+        )
+    base_cm = 1 if radius_m < _SMALL_RADIUS_M else 10
+    weights = counts if kind == "tracks" else np.ones_like(counts)
+
+    area_m2, boundary_step_cm, tolerance_cm = 0.0, base_cm, 0
+    rings: tuple[Integers, ...] = (NO_VALUES,) * 3
+    if boundary_m is not None:
+        boundary_m = mended(shapely.transform(boundary_m, lambda _: outline_m.astype(float)))
+        area_m2 = boundary_m.area
+        # Beside positions a boundary is only drawn, so they come first.
+        wanted_bits = size_bits(*position_lists(positions_m, weights, base_cm)[1:])
+        room_bits = max(_ROOM_BITS - wanted_bits, _ROOM_BITS // 5)
+        boundary_step_cm, tolerance_cm, rings = _fit_boundary(boundary_m, base_cm, room_bits)
+        if tolerance_cm and not len(rings[0]):
+            raise InputError("The boundary has too many parts for a link. Keep those of one site.")
+        if not len(rings[0]):
+            raise InputError("The boundary is too thin or too small. Check its CRS and its units.")
+    position_step_cm, offset, nodes = _fit_positions(
+        positions_m, weights, base_cm, _ROOM_BITS - size_bits(*rings)
+    )
+    header = Header(
+        kind_index=KINDS.index(kind),
+        lon_units=round((lon + 180) * UNITS_PER_DEGREE),
+        lat_units=round((lat + 90) * UNITS_PER_DEGREE),
+        area_dm2=round(area_m2 * 100),
+        radius_cm=round(radius_m * 100),
+        places=len(places),
+        boundary_step_cm=boundary_step_cm,
+        tolerance_cm=tolerance_cm,
+        position_step_cm=position_step_cm,
+        binned=int(position_step_cm > base_cm),
+        offset=offset,
+    )
+    return pack([header.values, *rings, *nodes])

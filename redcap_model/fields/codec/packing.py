@@ -1,0 +1,103 @@
+"""Lists of whole numbers as a short, checked, URL-safe text. docs/fields.md gives the format."""
+
+import re
+import string
+import zlib
+from collections.abc import Sequence
+
+import numpy as np
+
+from ...arrays import Integers
+from ...inputs.spec import InputError, quote
+from ..bounds import MAX_TEXT_CHARS
+
+_MARK = "F1"
+_CHECK_CHARS = 8
+_ALPHABET = string.ascii_uppercase + string.ascii_lowercase + string.digits + "-_"
+_BITS_OF = {char: f"{index:06b}" for index, char in enumerate(_ALPHABET)}
+_WIDEST_BITS = 62
+
+CAPACITY_BITS = 6 * (MAX_TEXT_CHARS - len(_MARK) - _CHECK_CHARS)
+PACKED_TEXT = re.compile(r"F(\d{1,2}?)[\w-]{12,}", re.ASCII)
+
+
+def damaged_error() -> InputError:
+    return InputError(
+        "The field's text is cut short or damaged. Copy the whole link again, "
+        "or read the field from its file."
+    )
+
+
+def _code(value: int, order: int = 0) -> str:
+    """The exponential Golomb code."""
+    digits = f"{value + (1 << order):b}"
+    return "0" * (len(digits) - order - 1) + digits
+
+
+def _best_order(values: Integers) -> tuple[int, int]:
+    """The bits that the values take in the order of code that suits them best, and that order."""
+    orders = range(int(values.max(initial=0)).bit_length() + 1)
+    return min(
+        (int((2 * np.frexp(values + (1 << order))[1] - order - 1).sum()), order) for order in orders
+    )
+
+
+def size_bits(*lists: Integers) -> int:
+    total = 0
+    for values in lists:
+        if len(values) > CAPACITY_BITS:
+            return len(values)  # too large in any order, so spare the search
+        bits, order = _best_order(values)
+        total += len(_code(len(values))) + len(_code(order)) + bits
+    return total
+
+
+def _checksum(body: str) -> str:
+    return f"{zlib.crc32(body.encode()):08x}"
+
+
+def pack(lists: Sequence[Integers]) -> str:
+    codes = []
+    for values in lists:
+        order = _best_order(values)[1]
+        codes += [_code(len(values)), _code(order), *(_code(v, order) for v in values.tolist())]
+    bits = "".join(codes)
+    sixes = (bits[at : at + 6].ljust(6, "0") for at in range(0, len(bits), 6))
+    body = _MARK + "".join(_ALPHABET[int(six, 2)] for six in sixes)
+    return body + _checksum(body)
+
+
+def _checked_bits(text: str) -> str:
+    if not text.startswith(_MARK):
+        if PACKED_TEXT.fullmatch(text):
+            raise InputError("The field's text is damaged, or comes from a later version.")
+        raise InputError(
+            f"field={quote(text)} is not a field. Give the text that reading a field's file "
+            "returns, or a rectangle in metres such as 300x150."
+        )
+    body, check = text[:-_CHECK_CHARS], text[-_CHECK_CHARS:]
+    if not PACKED_TEXT.fullmatch(text) or _checksum(body) != check:
+        raise damaged_error()
+    return "".join(_BITS_OF[char] for char in body[len(_MARK) :])
+
+
+def unpack(text: str, count: int) -> list[Integers]:
+    """Every value takes at least one bit, so a text cannot expand past its own length."""
+    bits, at = _checked_bits(text), 0
+
+    def read(order: int = 0) -> int:
+        nonlocal at
+        start = bits.find("1", at)
+        width = start - at + order + 1
+        at = start + width
+        if start < 0 or width > _WIDEST_BITS or at > len(bits):
+            raise damaged_error()
+        return int(bits[start:at], 2) - (1 << order)
+
+    lists: list[Integers] = []
+    for _ in range(count):
+        length, order = read(), read()
+        lists.append(np.array([read(order) for _ in range(length)], dtype=np.int64))
+    if len(bits) - at >= 6 or "1" in bits[at:]:
+        raise damaged_error()
+    return lists

@@ -1,0 +1,1 @@
+"""A field in metres: its frame, its ground and its terrain."""

@@ -1,0 +1,47 @@
+"""The ground that plans and flights are made over."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ...arrays import Floats, Integers
+from ...inputs.spec import InputError
+from .frame import Area, LonLat, to_degrees, to_local
+from .terrain import Terrain
+
+
+@dataclass(frozen=True)
+class Ground:
+    """A field in metres east and north of `centre`. Its arrays are shared and read-only.
+
+    `kind` says where devices come from. For "fixed", `weights` counts the devices at each
+    position, and for "tracks" the fixes. A rectangle or a disc has no `centre`, and a disc no
+    `text`. The text and the radius decide the rest, so grounds compare and hash by those alone.
+    """
+
+    text: str
+    radius_m: float
+    kind: str = field(compare=False)
+    centre: LonLat | None = field(compare=False)
+    boundary: Area | None = field(compare=False)
+    positions_m: Floats = field(compare=False)
+    weights: Integers = field(compare=False)
+    terrain: Terrain | None = field(default=None, compare=False)
+
+    def elevation_m(self, east_m: ArrayLike, north_m: ArrayLike) -> Floats:
+        """Above the ground at the centre."""
+        if self.terrain is None:
+            return np.zeros(np.broadcast(east_m, north_m).shape)
+        return self.terrain.elevation_m(east_m, north_m)
+
+    def to_lon_lat(self, east_m: ArrayLike, north_m: ArrayLike) -> tuple[Floats, Floats]:
+        return to_degrees(self._origin(), east_m, north_m)
+
+    def from_lon_lat(self, lon: ArrayLike, lat: ArrayLike) -> tuple[Floats, Floats]:
+        return to_local(self._origin(), lon, lat)
+
+    def _origin(self) -> LonLat:
+        if self.centre is None:
+            raise InputError("A rectangle has no longitude or latitude. Use metres instead.")
+        return self.centre

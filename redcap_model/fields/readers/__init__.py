@@ -1,0 +1,1 @@
+"""Reading a field from the files that people have."""

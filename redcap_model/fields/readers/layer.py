@@ -1,0 +1,141 @@
+"""What a reader finds in one file or sheet, still in the file's own coordinates."""
+
+from array import array
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from ...arrays import Floats
+from ...inputs.spec import InputError, quote
+from ...results import Note
+from ..bounds import MAX_LISTED_ROWS, MAX_NESTING, Allowance, Limit, TooLargeError
+from ..field import LeftOut
+from .motion import Motion
+
+REASONS = {
+    "blank": "no coordinates",
+    "unreadable": "coordinates that are not numbers",
+    "ambiguous": "a comma that may mark either thousands or decimals",
+    "shifted": "more cells than the header",
+    "impossible": "no such place on Earth",
+    "zero": "at or near (0, 0), which devices write when they have no fix",
+    "stray": "a stray position, far from the rest",
+    "no_area": "a shape that encloses no area",
+    "open_path": "an open path beside other shapes",
+    "label": "a point that only labels a shape",
+    "waypoint": "a waypoint beside tracks",
+    "unwanted": "a position, where only the boundary was asked for",
+    "track": "a track beside fixed devices",
+}
+
+
+class NothingFoundError(InputError):
+    """The file is of no known format, or holds no coordinates. An archive may hold such files."""
+
+
+@dataclass
+class Line:
+    """A path or, if `timed`, a recorded track. `row` is its number in the file."""
+
+    row: int
+    points: Floats
+    timed: bool = False
+
+
+@dataclass
+class Layer:
+    name: str
+    format: str
+    unit: str
+    allowance: Allowance
+    stated_crs: str = ""
+    in_degrees: bool = False  # by the format's standard or the columns' names
+    columns: tuple[str, ...] = ()
+    polygons: list[tuple[int, list[Floats]]] = field(default_factory=list)
+    lines: list[Line] = field(default_factory=list)
+    point_values: "array[float]" = field(default_factory=lambda: array("d"))  # x, y, x, y …
+    point_rows: "array[int]" = field(default_factory=lambda: array("i"))
+    motion: Motion = field(default_factory=Motion)
+    notes: list[Note] = field(default_factory=list)
+    _counts: dict[str, int] = field(default_factory=dict)
+    _listed: dict[str, list[int]] = field(default_factory=dict)
+
+    @property
+    def points(self) -> Floats:
+        return np.frombuffer(self.point_values).reshape(-1, 2)
+
+    @property
+    def is_empty(self) -> bool:
+        return not (self.polygons or self.lines or self.point_rows)
+
+    @property
+    def left_out(self) -> tuple[LeftOut, ...]:
+        return tuple(
+            LeftOut(code, reason, self._counts[code], self.unit, tuple(sorted(set(rows))))
+            for code, reason in REASONS.items()
+            if (rows := self._listed.get(code))
+        )
+
+    def leave_out(self, code: str, rows: Iterable[int]) -> None:
+        listed = self._listed.setdefault(code, [])
+        for row in rows:
+            self._counts[code] = self._counts.get(code, 0) + 1
+            if len(listed) < MAX_LISTED_ROWS:
+                listed.append(int(row))
+
+    def add_point(self, row: int, x: float, y: float) -> None:
+        self.allowance.spend(Limit.POSITIONS)
+        self.point_values.extend((x, y))
+        self.point_rows.append(row)
+
+    def add_line(self, row: int, points: Any, timed: bool = False) -> None:
+        self.allowance.spend(Limit.RINGS)
+        self.allowance.spend(Limit.POSITIONS, len(points))
+        if len(points):
+            self.lines.append(Line(row, _pairs(points), timed))
+        else:
+            self.leave_out("blank", [row])
+
+    def add_polygon(self, row: int, rings: Any) -> None:
+        self.allowance.spend(Limit.RINGS, max(len(rings), 1))
+        self.allowance.spend(Limit.VERTICES, sum(map(len, rings)))
+        if len(rings) and len(rings[0]) >= 3:
+            self.polygons.append((row, [_pairs(ring) for ring in rings if len(ring) >= 3]))
+        else:
+            self.leave_out("no_area", [row])
+
+    def add_shape(self, row: int, kind: str, coordinates: Any) -> None:
+        """A geometry, by GeoJSON's name for it and with GeoJSON's nesting of coordinates."""
+        if not len(coordinates):
+            self.leave_out("blank", [row])
+        elif kind.startswith("Multi"):
+            for part in coordinates:
+                self.add_shape(row, kind.removeprefix("Multi"), part)
+        elif kind == "Polygon":
+            self.add_polygon(row, coordinates)
+        elif kind in ("LineString", "LinearRing"):
+            self.add_line(row, coordinates)
+        elif kind != "Point":
+            raise InputError(f"Its {self.unit} {row} is a {quote(kind)}, which is not read.")
+        elif len(coordinates) < 2 or None in coordinates[:2]:
+            self.leave_out("blank", [row])
+        else:
+            self.add_point(row, coordinates[0], coordinates[1])
+
+    def add_geo_interface(self, row: int, shape: Any, depth: int = 0) -> None:
+        if depth > MAX_NESTING:
+            raise TooLargeError(MAX_NESTING, "levels of nesting")
+        if "geometries" not in shape:
+            self.add_shape(row, shape["type"], shape["coordinates"])
+        for part in shape.get("geometries", ()):
+            self.add_geo_interface(row, part, depth + 1)
+
+
+def _pairs(points: Any) -> Floats:
+    if isinstance(points, np.ndarray):
+        return points
+    if any(len(point) < 2 for point in points):
+        raise InputError("It has a vertex with fewer than two coordinates.")
+    return np.array([point[:2] for point in points], dtype=float)

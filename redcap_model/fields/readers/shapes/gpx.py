@@ -1,0 +1,57 @@
+"""GPX: waypoints are fixed devices, tracks are tracks, and routes are paths."""
+
+from array import array
+
+import numpy as np
+
+from ...bounds import MAX_POSITIONS, Allowance, TooLargeError
+from ..decoding import Encoded
+from ..layer import Layer
+from ..markup import Handler, parse_xml
+from ..tables.coordinate_cells import CellError, angle_pair
+
+
+class _Points(Handler):
+    def __init__(self, layer: Layer) -> None:
+        super().__init__()
+        self.layer, self.row = layer, 0
+        self.line, self.first_row, self.timed = array("d"), 0, False
+
+    def start(self, name: str, attributes: dict[str, str]) -> None:
+        if name not in ("wpt", "trkpt", "rtept"):
+            return
+        self.row += 1
+        lon, lat = attributes.get("lon", ""), attributes.get("lat", "")
+        try:
+            try:
+                point = float(lon), float(lat)
+            except ValueError:
+                point = angle_pair(lon, lat)
+        except CellError as error:
+            self.layer.leave_out(str(error), [self.row])
+            self.end_line()  # the points of a line are numbered from its first
+            return
+        if name == "wpt":
+            self.layer.add_point(self.row, *point)
+            return
+        self.first_row = self.first_row if self.line else self.row
+        self.line.extend(point)
+        if len(self.line) > 2 * MAX_POSITIONS:
+            raise TooLargeError(MAX_POSITIONS, "positions")
+
+    def end(self, name: str, text: str) -> None:
+        if name == "time" and "trkpt" in self.path:
+            self.timed = True
+        elif name in ("trk", "rte"):
+            self.end_line()
+
+    def end_line(self) -> None:
+        if self.line:
+            self.layer.add_line(self.first_row, np.reshape(self.line, (-1, 2)), self.timed)
+        self.line, self.timed = array("d"), False
+
+
+def read_gpx(name: str, text: Encoded, allowance: Allowance) -> list[Layer]:
+    layer = Layer(name, "GPX", "point", allowance, in_degrees=True)
+    parse_xml(text, _Points(layer), allowance)
+    return [layer]

@@ -1,0 +1,113 @@
+"""KML, as Google Earth and others write it. Links, overlays and models are not followed."""
+
+import re
+from array import array
+
+import numpy as np
+
+from ....arrays import Floats
+from ....inputs.spec import InputError, quote
+from ....results import Note
+from ...bounds import MAX_POSITIONS, MAX_RINGS, Allowance, TooLargeError
+from ..decoding import Encoded
+from ..layer import Layer, NothingFoundError
+from ..markup import Handler, parse_xml
+from ..motion import Motion
+
+_TUPLE = re.compile(r"([^\s,]++)\s*+,\s*+([^\s,]++)(?:\s*+,(?:\s*+[^\s,]++)?)?+|\S++")
+
+
+class _Placemarks(Handler):
+    def __init__(self, layer: Layer) -> None:
+        super().__init__()
+        self.layer, self.row, self.links = layer, 0, 0
+        self.outer: list[Floats] = []
+        self.inner: list[Floats] = []
+        self.points, self.track = array("d"), array("d")
+        self.label = self.time = ""
+        self.has_shape = False
+        layer.motion = Motion(["name", "time"])
+
+    def start(self, name: str, attributes: dict[str, str]) -> None:
+        if name == "placemark":
+            self.row += 1
+            self.label = self.time = ""
+        self.links += name == "networklink"
+
+    def end(self, name: str, text: str) -> None:
+        if "placemark" not in self.path:
+            return
+        if name == "coordinates":
+            self.add_coordinates(self.numbers(text))
+        elif name == "coord" and text.strip():
+            self.track.extend(self.numbers(",".join(text.replace(",", " ").split(None, 2)[:2])))
+        elif name == "track" and self.track:
+            self.layer.add_line(self.row, np.reshape(self.track, (-1, 2)), timed=True)
+            self.track, self.has_shape = array("d"), True
+        elif name == "polygon":
+            for shell in self.outer:
+                self.layer.add_polygon(self.row, [shell, *self.inner])
+                self.has_shape = True
+            self.outer, self.inner = [], []
+        elif name == "name":
+            self.label = text
+        elif name in ("when", "begin"):
+            self.time = text
+        elif name == "placemark":
+            self.end_placemark()
+
+    def numbers(self, text: str) -> "array[float]":
+        values = array("d")
+        for match in _TUPLE.finditer(text):
+            try:
+                values.extend((float(match[1]), float(match[2])))
+            except (TypeError, ValueError):
+                raise InputError(
+                    f"Its placemark {self.row} has “{quote(match[0])}” for longitude,latitude."
+                ) from None
+        waiting = len(self.points) + len(self.track)
+        if waiting + len(values) > 2 * MAX_POSITIONS:
+            raise TooLargeError(MAX_POSITIONS, "positions")
+        return values
+
+    def add_coordinates(self, values: "array[float]") -> None:
+        parent = self.path[-2]
+        if parent == "point":
+            self.points.extend(values)
+        elif "polygon" in self.path:
+            rings = self.inner if "innerboundaryis" in self.path else self.outer
+            rings.append(np.reshape(values, (-1, 2)))
+            if len(rings) > MAX_RINGS:
+                raise TooLargeError(MAX_RINGS, "rings and paths")
+        elif parent == "linearring":
+            self.layer.add_polygon(self.row, [np.reshape(values, (-1, 2))])
+            self.has_shape = True
+        elif parent == "linestring":
+            self.layer.add_line(self.row, np.reshape(values, (-1, 2)))
+            self.has_shape = True
+
+    def end_placemark(self) -> None:
+        if self.points and self.has_shape:
+            self.layer.leave_out("label", [self.row])
+        elif not self.points and not self.has_shape:
+            self.layer.leave_out("blank", [self.row])
+        else:
+            for x, y in zip(self.points[::2], self.points[1::2], strict=True):
+                self.layer.add_point(self.row, x, y)
+                if self.layer.motion.wants_rows:
+                    # Collars name each fix after its time or number, so a time outweighs a name.
+                    self.layer.motion.see(x, y, ["" if self.time else self.label, self.time])
+        self.points, self.has_shape = array("d"), False
+
+
+def read_kml(name: str, text: Encoded, allowance: Allowance) -> list[Layer]:
+    layer = Layer(name, "KML", "placemark", allowance, in_degrees=True)
+    placemarks = _Placemarks(layer)
+    parse_xml(text, placemarks, allowance)
+    if placemarks.links and layer.is_empty:
+        raise NothingFoundError(
+            "It only links to other files, which are never fetched. Save the places themselves."
+        )
+    if placemarks.links:
+        layer.notes.append(Note("link", f"The links in {name} to other files were not fetched."))
+    return [layer]

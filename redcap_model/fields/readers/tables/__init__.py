@@ -1,0 +1,1 @@
+"""Readers of tables, with a position or a shape in each row."""

@@ -1,0 +1,166 @@
+"""Positions or shapes from the rows of a table, be it a text file or a sheet."""
+
+import itertools
+import re
+from collections.abc import Callable, Iterable, Sequence
+from contextlib import suppress
+
+from ....inputs.spec import quote
+from ....results import Note
+from ...bounds import Allowance, Limit
+from ..decoding import Encoded
+from ..layer import Layer, NothingFoundError
+from ..motion import Motion
+from ..shapes.wkt import WKT_START, add_wkt, split_srid
+from .column_names import Columns, coordinate_columns, crs_column
+from .coordinate_cells import CellError, angle_pair, grid_pair, split_pair
+from .delimited import HEAD_ROWS, Row, open_table
+
+_MOST_NAMES = 20_000  # looked at while searching for the header
+
+Point = tuple[float, float]
+
+
+def _cell(cells: Sequence[str], at: int) -> str:
+    return cells[at] if at < len(cells) else ""
+
+
+def _point_reader(columns: Columns) -> Callable[[Sequence[str]], Point]:
+    if len(columns.axes) == 1:
+        order = -1 if columns.kind == "lat_lon" else 1
+        return lambda cells: angle_pair(*split_pair(_cell(cells, columns.axes[0].at[0]))[::order])
+    x_axis, y_axis = columns.axes
+    x_at, y_at = x_axis.at[0], y_axis.at[0]
+    is_plain = all(len(axis.at) == 1 and not axis.negated for axis in columns.axes)
+
+    def read(cells: Sequence[str]) -> Point:
+        if is_plain:
+            try:
+                x, y = float(cells[x_at].replace(",", ".")), float(cells[y_at].replace(",", "."))
+                if x + y - x - y < 1 and (columns.kind == "degrees" or "," not in cells[x_at]):
+                    return x, y  # the quick way, for finite numbers
+            except (ValueError, IndexError):
+                pass
+        texts = [" ".join(_cell(cells, at) for at in axis.at) for axis in columns.axes]
+        try:
+            x, y = (angle_pair if columns.kind == "degrees" else grid_pair)(*texts)
+        except CellError:
+            x, y = grid_pair(*texts)
+        return -abs(x) if x_axis.negated else x, -abs(y) if y_axis.negated else y
+
+    return read
+
+
+def _has_data(columns: Columns, rows: Sequence[Row]) -> bool:
+    if columns.kind == "shape":
+        return any(WKT_START.match(_cell(row.cells, columns.axes[0].at[0])) for row in rows)
+    read = _point_reader(columns)
+    for row in rows:
+        with suppress(CellError):
+            read(row.cells)
+            return True
+    return False
+
+
+def _find_header(head: Sequence[Row], allowance: Allowance) -> tuple[int, Columns, bool] | None:
+    """The header's index, its coordinate columns, and whether rows below it bear them out."""
+    found: tuple[int, Columns, bool] | None = None
+    names = 0
+    for index, row in enumerate(head):
+        if found and found[2] and _has_data(found[1], [row]):
+            break  # until here a title may have named the coordinates too
+        if (names := names + len(row.cells)) > _MOST_NAMES:
+            break
+        choices = coordinate_columns(row.cells)
+        allowance.spend(Limit.HEADER_CELLS, len(row.cells) + len(choices) * len(head) // 10)
+        borne_out = next((each for each in choices if _has_data(each, head[index + 1 :])), None)
+        if borne_out and (not found or not found[2] or len(borne_out.axes) >= len(found[1].axes)):
+            found = index, borne_out, True
+        elif not found and (pairs := [each for each in choices if len(each.axes) == 2]):
+            found = index, pairs[0], False
+    return found
+
+
+def _score(head: Sequence[Row], allowance: Allowance) -> int:
+    found = _find_header(head, allowance)
+    return 0 if not found else 1 + found[2] * len(head[found[0]].cells)
+
+
+def _no_header_error(head: Sequence[Row]) -> NothingFoundError:
+    first = f" Its first row is “{quote(', '.join(head[0].cells))}”." if head else ""
+    return NothingFoundError(
+        "It has no coordinate columns. A table needs a header with latitude and longitude, "
+        f"easting and northing, x and y, or WKT.{first}"
+    )
+
+
+def read_rows(name: str, format: str, rows: Iterable[Row], allowance: Allowance) -> list[Layer]:
+    """A layer for each CRS that the rows state."""
+    rows, head, head_cells = iter(rows), [], 0
+    for row in itertools.islice(rows, HEAD_ROWS):
+        head.append(row)
+        if (head_cells := head_cells + len(row.cells)) > 10 * _MOST_NAMES:
+            break
+    if not (found := _find_header(head, allowance)):
+        raise _no_header_error(head)
+    index, columns, _ = found
+    header = head[index].cells
+    used = tuple(quote(header[at].strip()) for axis in columns.axes for at in axis.at)
+    crs_at, motion, read = crs_column(header), Motion(header), _point_reader(columns)
+    in_degrees = columns.kind not in ("grid", "shape")
+    layers: dict[str, Layer] = {}
+
+    def layer_in(crs: str) -> Layer:
+        if crs not in layers:
+            allowance.spend(Limit.FILES, bool(layers))
+            layers[crs] = Layer(name, format, "row", allowance, crs, in_degrees, used)
+            layers[crs].motion = motion
+        return layers[crs]
+
+    # A CRS is often filled in only once, or is part of a column's name.
+    stated = [_cell(row.cells, crs_at) for row in head[index + 1 :] if crs_at is not None]
+    stated += re.findall(r"epsg[ :_-]*\d+", " ".join(used), re.IGNORECASE)
+    layer = layer_in(next((each.strip() for each in stated if each.strip()), ""))
+    if columns.kind == "lat_lon":
+        text = f"“{used[0]}” in {name} was read as latitude, then longitude."
+        layer.notes.append(Note("latitude_first", text))
+    first_at = columns.axes[0].at[0]
+    for number, cells in itertools.chain(head[index + 1 :], rows):
+        try:
+            if columns.kind == "shape":
+                srid, shape = split_srid(_cell(cells, first_at))
+                if not WKT_START.match(shape):
+                    raise CellError("unreadable" if shape else "blank")
+            else:
+                srid, point = "", read(cells)
+                if len(cells) > len(header) and _is_shifted(cells, len(header), point):
+                    raise CellError("shifted")
+        except CellError as error:
+            layer.leave_out(str(error), [number])
+            continue
+        if crs := srid or (crs_at is not None and _cell(cells, crs_at).strip()):
+            layer = layer_in(crs)
+        if columns.kind == "shape":
+            add_wkt(layer, number, shape)
+        else:
+            layer.add_point(number, *point)
+        if motion.wants_rows and layer.point_rows and layer.point_rows[-1] == number:
+            motion.see(layer.point_values[-2], layer.point_values[-1], cells)
+    return list(layers.values())
+
+
+def _is_shifted(cells: Sequence[str], width: int, point: Point) -> bool:
+    """Decimal commas in a file that commas also separate leave whole numbers, and extra cells."""
+    return bool("".join(cells[width:]).strip()) and any(value.is_integer() for value in point)
+
+
+def read_delimited(name: str, text: Encoded, allowance: Allowance) -> list[Layer]:
+    allowance.spend(Limit.RECORDS, max(text.count("\n"), text.count("\r")))
+    table = open_table(text, lambda head: _score(head, allowance))
+    if not _score(head := table.head(), allowance):  # before a stray quote in prose is an error
+        raise _no_header_error(head)
+    layers = read_rows(name, "TSV" if table.separator == "\t" else "CSV", table.rows(), allowance)
+    left_out = sum(each.count for layer in layers for each in layer.left_out)
+    if table.separator == " " and left_out >= sum(len(layer.point_rows) for layer in layers):
+        raise _no_header_error(head)  # prose that happens to name the coordinates
+    return layers

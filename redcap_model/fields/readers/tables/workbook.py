@@ -1,0 +1,150 @@
+"""The cells of an XLSX workbook as text, streamed from its XML. Formulas give their last value."""
+
+import posixpath
+from collections.abc import Iterator
+from functools import lru_cache
+
+from ....inputs.spec import InputError, quote
+from ....results import Note
+from ...bounds import MAX_COLUMNS, Allowance, Limit, TooLargeError
+from ..archives import Archive
+from ..decoding import detect_encoding
+from ..layer import Layer, NothingFoundError
+from ..markup import Handler, parse_pieces, parse_xml
+from .delimited import Row
+from .tabular import read_rows
+
+WORKBOOK_PART = "xl/workbook.xml"
+_RELATIONS_PART = "xl/_rels/workbook.xml.rels"
+
+
+class _Listing(Handler):
+    """The attributes of every element of one name."""
+
+    def __init__(self, wanted: str, allowance: Allowance) -> None:
+        super().__init__()
+        self.wanted, self.allowance = wanted, allowance
+        self.found: list[dict[str, str]] = []
+
+    def start(self, name: str, attributes: dict[str, str]) -> None:
+        if name == self.wanted:
+            self.allowance.spend(Limit.FILES)
+            self.found.append({k.rpartition(":")[2].lower(): v for k, v in attributes.items()})
+
+
+class _SharedStrings(Handler):
+    def __init__(self, allowance: Allowance) -> None:
+        super().__init__()
+        self.allowance = allowance
+        self.strings: list[str] = []
+        self.runs: list[str] = []
+
+    def end(self, name: str, text: str) -> None:
+        if name == "t" and "rph" not in self.path:  # not the phonetic guide
+            self.runs.append(text)
+        elif name == "si":
+            self.allowance.spend(Limit.RECORDS)
+            self.strings.append("".join(self.runs))
+            self.runs.clear()
+
+
+@lru_cache(maxsize=512)
+def _column_index(letters: str) -> int:
+    return sum((ord(c) - 64) * 26**place for place, c in enumerate(letters.upper()[::-1])) - 1
+
+
+class _Sheet(Handler):
+    def __init__(self, strings: list[str], allowance: Allowance) -> None:
+        super().__init__()
+        self.strings, self.allowance = strings, allowance
+        self.ready: list[tuple[int, dict[int, str]]] = []
+        self.cells: dict[int, str] = {}
+        self.number, self.column, self.is_shared = 0, -1, False
+        self.runs: list[str] = []
+
+    def start(self, name: str, attributes: dict[str, str]) -> None:
+        if name == "c":
+            letters = attributes.get("r", "").rstrip("0123456789")[:4]
+            self.column = _column_index(letters) if letters else self.column + 1
+            if not 0 <= self.column < MAX_COLUMNS:
+                raise TooLargeError(MAX_COLUMNS, "columns")
+            self.is_shared = attributes.get("t") == "s"
+        elif name == "row":
+            self.allowance.spend(Limit.RECORDS)
+            given = attributes.get("r", "")
+            self.number = int(given) if given.isdecimal() and len(given) < 9 else self.number + 1
+            self.cells, self.column = {}, -1
+
+    def end(self, name: str, text: str) -> None:
+        if name == "v" and self.is_shared and text:
+            if not (text.isdecimal() and len(text) < 9 and int(text) < len(self.strings)):
+                raise InputError("It is a damaged workbook. Save it again.")
+            self.runs.append(self.strings[int(text)])
+        elif name == "v" or (name == "t" and "rph" not in self.path):
+            self.runs.append(text)
+        elif name == "c":
+            if self.runs and self.column >= 0 and (value := self.joined_runs()).strip():
+                self.cells[self.column] = value
+            self.runs.clear()
+        elif name == "row" and self.cells:
+            self.ready.append((self.number, self.cells))
+
+    def joined_runs(self) -> str:
+        # A cell has one shared string. Repeats of a long one would multiply its size.
+        return self.runs[0] if self.is_shared else "".join(self.runs)
+
+
+def _rows(data: bytes, strings: list[str], allowance: Allowance) -> Iterator[Row]:
+    sheet, width = _Sheet(strings, allowance), 0
+    for _ in parse_pieces(detect_encoding(data), sheet, allowance):
+        for number, cells in sheet.ready:
+            width = max(cells) + 1
+            allowance.spend(Limit.TAGS, (width - len(cells)) // 10)  # gaps take time too
+            yield Row(number, [cells.get(column, "") for column in range(width)])
+        sheet.ready.clear()
+
+
+def read_workbook(name: str, archive: Archive, allowance: Allowance) -> list[Layer]:
+    """Every visible sheet that has coordinate columns."""
+
+    def part(path: str) -> bytes:
+        if path not in archive.names:
+            raise InputError("It is a damaged workbook. Save it again.")
+        archive.reserve([path])
+        return archive.read(path)
+
+    sheets, relations = _Listing("sheet", allowance), _Listing("relationship", allowance)
+    parse_xml(detect_encoding(part(WORKBOOK_PART)), sheets, allowance)
+    parse_xml(detect_encoding(part(_RELATIONS_PART)), relations, allowance)
+    shared, paths = _SharedStrings(allowance), {}
+    for relation in relations.found:
+        path = posixpath.normpath(posixpath.join("/xl", relation.get("target", ""))).lstrip("/")
+        paths[relation.get("id")] = path
+        if relation.get("type", "").endswith("/sharedStrings"):
+            parse_xml(detect_encoding(part(path)), shared, allowance)
+
+    layers: list[Layer] = []
+    skipped: list[str] = []
+    refusal = NothingFoundError("It is a workbook with no visible sheet.")
+    for sheet in sheets.found:
+        title = quote(sheet.get("name", ""))
+        try:
+            if sheet.get("state", "visible") == "visible":
+                rows = _rows(part(paths.get(sheet.get("id"), "")), shared.strings, allowance)
+                layers += read_rows(f"{name}, sheet {title}", "XLSX", rows, allowance)
+                continue
+        except NothingFoundError as error:
+            refusal = refusal if skipped else error
+        skipped.append(title)
+    if not layers:
+        raise refusal
+    if any(layer.in_degrees and not layer.is_empty for layer in layers):
+        # Beside latitudes, another sheet's bare x and y are more likely a chart's.
+        bare = [each for each in layers if [c.lower() for c in each.columns] == ["x", "y"]]
+        bare = [each for each in bare if not each.stated_crs]
+        skipped += [each.name.removeprefix(f"{name}, sheet ") for each in bare]
+        layers = [each for each in layers if not any(each is other for other in bare)]
+    if skipped:
+        text = f"Sheets of {name} that are hidden or have no coordinates: {', '.join(skipped[:9])}."
+        layers[0].notes.append(Note("sheets_skipped", text))
+    return layers

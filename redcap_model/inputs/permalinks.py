@@ -1,0 +1,226 @@
+"""A link: a scenario, what to show of it, and pinned scenarios. Every door reads input here."""
+
+from collections import defaultdict
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from functools import partial
+from typing import Any
+
+from .options import LIST_OWNERS, MAX_CURVES, OPTIONS, Options
+from .pins import PIN_KEYS, Pin, pin_pairs, pin_text, read_name
+from .plan_options import PLAN_OPTIONS, PlanOptions, beams_text, read_beams
+from .presets import PRESET
+from .query import Pairs, join_query, split_query, tidy_key
+from .scenario import INPUTS, Scenario, changed_inputs, defaults_for
+from .spec import InputError, format_value, quote, unknown_key_error
+
+SCENARIO_KEYS = ("preset", *INPUTS)
+LINK_KEYS = (
+    *SCENARIO_KEYS,
+    *OPTIONS,
+    *PLAN_OPTIONS,
+    *PIN_KEYS,
+    *(f"{key}_name" for key in PIN_KEYS),
+)
+
+_FREE_PLAN = PlanOptions()
+
+
+@dataclass(frozen=True)
+class Permalink:
+    scenario: Scenario = field(default_factory=Scenario)
+    options: Options = field(default_factory=Options)
+    pins: tuple[Pin, ...] = ()
+    preset: str | None = None
+    problems: tuple[str, ...] = ()  # what a lenient reading had to put right
+    plan: PlanOptions = _FREE_PLAN
+
+    def texts(self) -> dict[str, str]:
+        """The fewest keys that give this link again."""
+        values = {"preset": self.preset} if self.preset else {}
+        values |= changed_inputs(self.scenario, self.preset)
+        values |= {k: v for k, v in vars(self.options).items() if v != OPTIONS[k].default}
+        values |= {k: v for k, v in vars(self.plan).items() if v != PLAN_OPTIONS[k].default}
+        for pin in self.pins:
+            values |= {pin.key: pin_text(pin.scenario), f"{pin.key}_name": pin.name}
+        return {key: format_value(value) for key, value in values.items()}
+
+    def query(self) -> str:
+        return join_query(self.texts())
+
+    def narrowed(self, *option_keys: str, pins: bool = False) -> "Permalink":
+        """Only what a computation reads, so that equal questions share a cache entry."""
+        options = {key: getattr(self.options, key) for key in option_keys if key in OPTIONS}
+        plan = self.plan if PLAN_OPTIONS.keys() & option_keys else _FREE_PLAN
+        return Permalink(self.scenario, Options(**options), self.pins if pins else (), plan=plan)
+
+
+class _Reader:
+    """Reads one set of pairs. If lenient, it notes each refusal and goes on with the default."""
+
+    def __init__(self, pairs: Pairs, known_keys: tuple[str, ...], lenient: bool) -> None:
+        self.lenient = lenient
+        self.problems: list[str] = []
+        self.taken: set[str] = set()
+        self.given: dict[str, list[str]] = defaultdict(list)
+        for key, text in pairs:
+            if (key := tidy_key(key)) in known_keys:
+                self.given[key].append(text)
+            else:
+                self.refuse(unknown_key_error(key, text, known_keys), "It was left out.")
+
+    def refuse(self, error: InputError, outcome: str) -> None:
+        if not self.lenient:
+            raise error
+        self.problems.append(f"{error} {outcome}")
+
+    def take(self, key: str, parse: Callable[[str], Any], default: Any) -> Any:
+        texts = self.given.get(key)
+        if not texts:
+            return default
+        try:
+            first, *others = (parse(text) for text in texts)
+            if any(other != first for other in others):
+                shown = " and ".join(f"{key}={quote(text)}" for text in texts[:4])
+                raise InputError(f"{shown} disagree: give {key} once.")
+        except InputError as error:
+            used = "" if isinstance(default, Scenario) else format_value(default)
+            self.refuse(error, f"Using {key}={used} instead." if used else "It was left out.")
+            return default
+        self.taken.add(key)
+        return first
+
+    def scenario(self) -> tuple[Scenario, str | None]:
+        preset = self.take("preset", PRESET.parse, None)
+        model = self.take("model", INPUTS["model"].parse, defaults_for(preset)["model"])
+        defaults = defaults_for(preset, model)
+        values = {
+            key: model if key == "model" else self.take(key, spec.parse, defaults[key])
+            for key, spec in INPUTS.items()
+        }
+        if "extra_loss" not in self.taken:
+            del values["extra_loss"]  # so that it follows the model
+        try:
+            return Scenario(**values), preset
+        except InputError as error:  # only the two heights depend on each other
+            heights = {key: defaults[key] for key in ("h_gnb", "h_ue")}
+            used = " and ".join(f"{key}={value:g}" for key, value in heights.items())
+            self.refuse(error, f"Using {used} instead.")
+            return Scenario(**values | heights), preset
+
+    def options(self) -> Options:
+        values: dict[str, Any] = {}
+        for key, spec in OPTIONS.items():
+            owner = values.get(LIST_OWNERS.get(key, ""))
+            parse = partial(_read_list, key, owner) if owner else spec.parse
+            values[key] = self.take(key, parse, spec.default)
+        if not (axis := INPUTS[values["axis"]]).grid and not values["values"]:
+            error = InputError(
+                f"axis={axis.key} has no default points: add values=first:last:step."
+            )
+            self.refuse(error, "Using axis=pt_max instead.")
+            values["axis"] = "pt_max"
+        if values["family"] == values["axis"]:
+            error = InputError(f"family={values['family']} is also the axis: choose another input.")
+            self.refuse(error, "Using family=none instead.")
+            values |= {"family": "none", "family_values": ()}
+        if values["x"] == values["y"]:
+            error = InputError(f"y={values['y']} is also x: choose two different inputs.")
+            values["y"] = "pt_max" if values["x"] == "tau" else "tau"
+            self.refuse(error, f"Using y={values['y']} instead.")
+        return Options(**values)
+
+    def plan(self) -> PlanOptions:
+        values = {
+            key: self.take(key, _read_beams if key == "beams" else spec.parse, spec.default)
+            for key, spec in PLAN_OPTIONS.items()
+            if key in self.given
+        }
+        # A lenient reading leaves out only those that contradict each other.
+        for dropped in ((), ("beam_count",), ("min_height", "max_height")):
+            try:
+                return PlanOptions(**{k: value for k, value in values.items() if k not in dropped})
+            except InputError as error:
+                if not dropped:
+                    self.refuse(error, "It was left out.")
+        return _FREE_PLAN
+
+    def pins(self) -> tuple[Pin, ...]:
+        pins = []
+        for key in PIN_KEYS:
+            name_key, default_name = f"{key}_name", f"Pin {key[-1]}"
+            name = self.take(name_key, partial(read_name, name_key), default_name)
+            if scenario := self.take(key, partial(_read_pin, key), None):
+                pins.append(Pin(key, name or default_name, scenario))
+            elif name_key in self.given and key not in self.given:
+                error = InputError(f"{name_key}={quote(name)} names nothing: {key} is missing.")
+                self.refuse(error, "It was left out.")
+        return tuple(pins)
+
+
+def _read_list(key: str, owner: str, text: str) -> tuple[float, ...]:
+    if owner not in INPUTS:
+        raise InputError(f"{key}={quote(text)} needs {LIST_OWNERS[key]} to name an input.")
+    try:
+        values = INPUTS[owner].parse_list(text)
+    except InputError as error:
+        raise InputError(f"In {key}={quote(text)}, {error}") from None
+    if key != "values" and len(values) > MAX_CURVES:
+        raise InputError(f"{key}={quote(text)} is too long: give at most {MAX_CURVES} values.")
+    return values
+
+
+def _read_beams(text: str) -> str:
+    return beams_text(read_beams(text))
+
+
+def _read_pin(key: str, text: str) -> Scenario:
+    try:
+        return _Reader(pin_pairs(text), SCENARIO_KEYS, lenient=False).scenario()[0]
+    except InputError as error:
+        raise InputError(f"In {key}={quote(text)}, {error}") from None
+
+
+def read_pairs(pairs: Pairs, *, lenient: bool = False) -> Permalink:
+    reader = _Reader(pairs, LINK_KEYS, lenient)
+    scenario, preset = reader.scenario()
+    options, pins, plan = reader.options(), reader.pins(), reader.plan()
+    return Permalink(scenario, options, pins, preset, tuple(reader.problems), plan)
+
+
+def read_link(text: str, *, lenient: bool = False) -> Permalink:
+    """Read a query or a pasted link. Bad input raises, or if `lenient` is listed in `problems`."""
+    try:
+        pairs = split_query(text)
+    except InputError as error:
+        if not lenient:
+            raise
+        return Permalink(problems=(f"{error} Using the defaults instead.",))
+    return read_pairs(pairs, lenient=lenient)
+
+
+def edit_link(link: Permalink, edits: Mapping[str, str | None]) -> Permalink:
+    """Apply what a user did on the page. Empty text returns a key to its default."""
+    texts = link.texts()
+    if "preset" in edits:
+        texts = {key: text for key, text in texts.items() if key not in SCENARIO_KEYS}
+    for list_key, owner_key in LIST_OWNERS.items():
+        if owner_key in edits:
+            texts.pop(list_key, None)
+    now = link.options
+    if edits.get("axis") == now.family:
+        texts = {key: text for key, text in texts.items() if not key.startswith("family")}
+    if edits.get("family") == now.axis:
+        texts.pop("values", None)
+        texts["axis"] = "tau" if now.axis == "pt_max" else "pt_max"
+    if edits.get("x") == now.y or edits.get("y") == now.x:
+        texts |= {"x": now.y, "y": now.x}
+    if "pin" in edits:
+        free = [key for key in PIN_KEYS if key not in texts]
+        if not free:
+            raise InputError(f"All {len(PIN_KEYS)} pins are in use. Remove one under Compare.")
+        texts |= {free[0]: pin_text(link.scenario), f"{free[0]}_name": edits["pin"] or ""}
+    merged = {**texts, **{key: text for key, text in edits.items() if key != "pin"}}
+    edited = read_pairs([(key, text) for key, text in merged.items() if text and text.strip()])
+    split_query(edited.query())  # refuses a link that would be too long to open
+    return edited

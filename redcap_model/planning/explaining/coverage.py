@@ -1,0 +1,117 @@
+"""A plan on the ground, in metres east and north of the field's centre: what its map shows."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import shapely
+from numpy.typing import NDArray
+
+from ...arrays import Floats
+from ...fields.geometry.ground import Ground
+from ..device_spread import thinned
+from ..finding.task import remembered
+from ..plan_result import Plan
+from .footprints import Footprint, Ring, extent_of, footprints_of, ring_of
+from .spots import served_chances
+
+_CELLS = 64  # along the longer side
+_MOST_POSITIONS = 1000
+_EDGE_SPOTS = 512
+
+
+@dataclass(frozen=True)
+class Spot:
+    east_m: float
+    north_m: float
+    chance: float  # of being served
+
+
+@dataclass(frozen=True)
+class Coverage:
+    """`chances[row][column]` is at `norths_m[row]` and `easts_m[column]`, None outside the field.
+
+    Chances are at the plan's power, or at P_T if that is less.
+    """
+
+    kind: str  # "boundary", "fixed" or "tracks"
+    boundary: tuple[tuple[Ring, ...], ...]  # for each part, its outline and then its holes
+    positions: tuple[tuple[float, float], ...]  # neighbours are merged if there are many
+    footprints: tuple[Footprint, ...]
+    easts_m: tuple[float, ...]
+    norths_m: tuple[float, ...]
+    chances: tuple[tuple[float | None, ...], ...]
+    worst: Spot
+
+
+def _grid(ground: Ground) -> tuple[Floats, NDArray[np.bool_]]:
+    """The centres of square cells as [row, column, axis], and which of them are on the field."""
+    area = extent_of(ground)
+    if ground.boundary is None:
+        area = area.buffer(max(ground.radius_m / _CELLS, 2))
+    else:
+        area = shapely.union(ground.boundary, shapely.MultiPoint(ground.positions_m))
+    low_m, high_m = np.reshape(area.bounds, (2, 2))
+    cell_m = (high_m - low_m).max() / _CELLS
+    counts = np.maximum(np.ceil((high_m - low_m) / cell_m - 1e-6), 2)
+    axes = [
+        middle_m + (np.arange(count) - (count - 1) / 2) * cell_m
+        for middle_m, count in zip((low_m + high_m) / 2, counts, strict=True)
+    ]
+    centres_m = np.stack(np.meshgrid(*axes), axis=-1)
+    low, high = (
+        np.moveaxis(centres_m - cell_m / 2, -1, 0),
+        np.moveaxis(centres_m + cell_m / 2, -1, 0),
+    )
+    cells = shapely.box(low[0], low[1], high[0], high[1])
+    is_on_field = np.zeros(cells.size, bool)
+    is_on_field[shapely.STRtree(cells.ravel()).query(shapely.get_parts(area), "intersects")[1]] = (
+        True
+    )
+    return centres_m, is_on_field.reshape(cells.shape)
+
+
+def _worst_spot(plan: Plan) -> Spot:
+    ground = plan.task.demand.spread.ground
+    spots_m = ground.positions_m
+    if ground.kind == "boundary" and ground.boundary is not None:
+        centres_m = _grid(ground)[0].reshape(-1, 2)
+        edge = ground.boundary.segmentize(ground.boundary.length / _EDGE_SPOTS)
+        is_inside = shapely.contains_xy(edge, centres_m[:, 0], centres_m[:, 1])
+        spots_m = np.vstack([shapely.get_coordinates(edge), centres_m[is_inside]])
+    spots_m = np.round(spots_m, 2) + 0.0
+    chances = served_chances(plan, spots_m)
+    east_m, north_m = spots_m[chances.argmin()].tolist()
+    return Spot(east_m, north_m, round(float(chances.min()), 6))
+
+
+def worst_spot(plan: Plan) -> Spot:
+    """Of the places where a device can be, the one at which it is least likely to be served."""
+    return remembered(("plan worst spot", plan), lambda: _worst_spot(plan))
+
+
+def boundary_rings(ground: Ground) -> tuple[tuple[Ring, ...], ...]:
+    """Outlines run anticlockwise and holes clockwise."""
+    return tuple(
+        tuple(ring_of(shapely.get_coordinates(ring)) for ring in shapely.get_rings(part))
+        for part in shapely.orient_polygons(shapely.get_parts(ground.boundary))
+    )
+
+
+def plan_coverage(plan: Plan) -> Coverage:
+    ground = plan.task.demand.spread.ground
+    centres_m, is_on_field = _grid(ground)
+    chances = np.full(is_on_field.shape, None)
+    chances[is_on_field] = served_chances(plan, centres_m[is_on_field]).round(4).tolist()
+    positions_m = ground.positions_m
+    if len(positions_m) > _MOST_POSITIONS:
+        positions_m = thinned(positions_m, ground.weights.astype(float), _MOST_POSITIONS)[0]
+    return Coverage(
+        kind=ground.kind,
+        boundary=boundary_rings(ground),
+        positions=ring_of(positions_m),
+        footprints=footprints_of(plan),
+        easts_m=tuple(centres_m[0, :, 0].round(3).tolist()),
+        norths_m=tuple(centres_m[:, 0, 1].round(3).tolist()),
+        chances=tuple(map(tuple, chances.tolist())),
+        worst=worst_spot(plan),
+    )

@@ -1,0 +1,1 @@
+"""Finding a plan. Start with planner.py."""

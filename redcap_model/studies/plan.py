@@ -1,0 +1,47 @@
+"""A plan with its map and link budget, and what it is compared with."""
+
+import dataclasses
+from dataclasses import dataclass
+
+from ..inputs.permalinks import Permalink
+from ..inputs.plan_options import PLAN_OPTIONS
+from ..inputs.scenario import Scenario
+from ..output.operations import plan_of
+from ..planning.explaining.alternatives import Alternative, plans_by_height, plans_by_panel
+from ..planning.explaining.coverage import Coverage, plan_coverage
+from ..planning.explaining.shortfall import PlanRemedy, plan_remedies
+from ..planning.explaining.spot_budget import SpotBudget, worst_spot_budget
+from ..planning.plan_result import Plan
+
+
+@dataclass(frozen=True)
+class Flight:
+    plan: Plan
+    coverage: Coverage
+    budget: SpotBudget
+
+
+def plan_link(link: Permalink) -> Permalink:
+    """Only what a plan reads, so that the sliders that play no part in it start no new search."""
+    idle = {key: getattr(Scenario, key) for key in ("n_ss", "h_gnb", "search", "epsilon")}
+    scenario = link.scenario.replace(model="3gpp", **idle)
+    return dataclasses.replace(link.narrowed("field", *PLAN_OPTIONS), scenario=scenario)
+
+
+def flight(link: Permalink) -> Flight:
+    plan = plan_of(link)
+    return Flight(plan, plan_coverage(plan), worst_spot_budget(plan))
+
+
+def remedies(link: Permalink) -> tuple[PlanRemedy, ...]:
+    return plan_remedies(plan_of(link))
+
+
+def heights(link: Permalink) -> tuple[Alternative, ...]:
+    plan = plan_of(link)
+    return () if plan.too_large else plans_by_height(plan)
+
+
+def panels(link: Permalink) -> tuple[Alternative, ...]:
+    plan = plan_of(link)
+    return () if plan.too_large else plans_by_panel(plan)
