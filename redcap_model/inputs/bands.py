@@ -1,0 +1,61 @@
+"""The NR operating bands in which a cell can stand alone.
+
+Ranges, duplex modes and SSB patterns are those of TS 38.104 Tables 5.2-1, 5.2-2, 5.4.3.3-1 and
+5.4.3.3-2, as srsRAN tabulates them. Supplementary and satellite bands are left out.
+"""
+
+from dataclasses import dataclass
+
+# The SSB patterns of TS 38.213 §4.1.
+_CASE_SPACING_KHZ = {"A": 15, "B": 30, "C": 30, "D": 120, "E": 240}
+
+
+@dataclass(frozen=True)
+class NrBand:
+    name: str
+    range_mhz: tuple[float, float]  # of the downlink
+    is_tdd: bool
+    ssb_spacings_khz: tuple[int, ...]
+    ssb_cases: tuple[str, ...]  # the pattern at each of those spacings
+
+
+def _bands(is_tdd: bool, rows: dict[str, tuple[float, float, str]]) -> dict[str, NrBand]:
+    return {
+        name: NrBand(
+            name, (low, high), is_tdd, tuple(_CASE_SPACING_KHZ[c] for c in cases), tuple(cases)
+        )
+        for name, (low, high, cases) in rows.items()
+    }
+
+
+# Where bands overlap, the more widely used one comes first, and a cell is named after it.
+# fmt: off
+_TDD = {
+    "n78": (3300, 3800, "C"), "n77": (3300, 4200, "C"), "n48": (3550, 3700, "C"),
+    "n79": (4400, 5000, "C"), "n41": (2496, 2690, "AC"), "n38": (2570, 2620, "AC"),
+    "n90": (2496, 2690, "AC"), "n40": (2300, 2400, "C"), "n34": (2010, 2025, "AC"),
+    "n39": (1880, 1920, "AC"), "n101": (1900, 1910, "AC"), "n50": (1432, 1517, "C"),
+    "n51": (1427, 1432, "A"), "n53": (2483.5, 2495, "A"), "n46": (5150, 5925, "C"),
+    "n96": (5925, 7125, "C"), "n102": (5925, 6425, "C"), "n104": (6425, 7125, "C"),
+    "n257": (26500, 29500, "DE"), "n258": (24250, 27500, "DE"), "n260": (37000, 40000, "DE"),
+    "n261": (27500, 28350, "DE"), "n259": (39500, 43500, "DE"), "n262": (47200, 48200, "DE"),
+}
+_FDD = {
+    "n1": (2110, 2170, "A"), "n2": (1930, 1990, "A"), "n3": (1805, 1880, "A"),
+    "n5": (869, 894, "AB"), "n7": (2620, 2690, "A"), "n8": (925, 960, "A"),
+    "n12": (729, 746, "A"), "n13": (746, 756, "A"), "n28": (758, 803, "A"),
+    "n14": (758, 768, "A"), "n18": (860, 875, "A"), "n20": (791, 821, "A"),
+    "n24": (1525, 1559, "AB"), "n25": (1930, 1995, "A"), "n26": (859, 894, "A"),
+    "n30": (2350, 2360, "A"), "n66": (2110, 2200, "AB"), "n65": (2110, 2200, "A"),
+    "n70": (1995, 2020, "A"), "n71": (617, 652, "A"), "n74": (1475, 1518, "A"),
+    "n85": (728, 746, "A"), "n91": (1427, 1432, "A"), "n92": (1432, 1517, "A"),
+    "n93": (1427, 1432, "A"), "n94": (1432, 1517, "A"), "n100": (919.4, 925, "A"),
+}
+# fmt: on
+NR_BANDS = _bands(True, _TDD) | _bands(False, _FDD)
+
+
+def bands_at(carrier_ghz: float) -> tuple[NrBand, ...]:
+    """The bands whose downlink holds this frequency, edges included."""
+    carrier_mhz = round(carrier_ghz * 1000, 6)
+    return tuple(b for b in NR_BANDS.values() if b.range_mhz[0] <= carrier_mhz <= b.range_mhz[1])
