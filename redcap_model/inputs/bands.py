@@ -4,6 +4,7 @@ Ranges, duplex modes and SSB patterns are those of TS 38.104 Tables 5.2-1, 5.2-2
 5.4.3.3-2, as srsRAN tabulates them. Supplementary and satellite bands are left out.
 """
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 # The SSB patterns of TS 38.213 §4.1.
@@ -19,7 +20,7 @@ class NrBand:
     ssb_cases: tuple[str, ...]  # the pattern at each of those spacings
 
 
-def _bands(is_tdd: bool, rows: dict[str, tuple[float, float, str]]) -> dict[str, NrBand]:
+def _bands(is_tdd: bool, rows: Mapping[str, tuple[float, float, str]]) -> dict[str, NrBand]:
     return {
         name: NrBand(
             name, (low, high), is_tdd, tuple(_CASE_SPACING_KHZ[c] for c in cases), tuple(cases)
