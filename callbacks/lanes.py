@@ -89,7 +89,7 @@ def register_link(app: Dash, views: Views, view_id: str) -> None:
         edits = _part(request, "edits", dict[str, Any]())
         link = opened_link(_link(request), {key: format_value(v) for key, v in edits.items()})
         view = link.options.view
-        skeleton = no_update if request.get("view") == view else views[view].skeleton()
+        skeleton = no_update if request.get("view") == view else views[view].skeleton(view)
         return [skeleton], page_state(link)
 
     _register(app, "link", [(view_id, "children")], respond)

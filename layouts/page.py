@@ -1,5 +1,6 @@
 """The frame around every view, and all that `app.py` hands to the callbacks."""
 
+from importlib import import_module
 from pathlib import Path
 from urllib.parse import quote
 
@@ -7,18 +8,17 @@ from dash import html
 from dash.development.base_component import Component
 
 from redcap_model import __version__
+from redcap_model.inputs import options
 from redcap_model.inputs.scenario import PAPER_TRIALS
 
 from .first_answer import TITLE
 from .ids import Id
 from .panels import View, lane
 from .sidebar import sidebar
-from .views import beams, compare, deploy, explore, feasibility, paper, plan, tradeoffs
 from .widgets import attributes, button
 
 VIEWS: dict[str, View] = {
-    module.VIEW.key: module.VIEW
-    for module in (explore, plan, tradeoffs, feasibility, beams, deploy, compare, paper)
+    key: import_module(f".views.{name}", __package__).VIEW for key, name in options.VIEWS.items()
 }
 
 # Inline, because a browser fetches a linked icon again at every change of the address.

@@ -111,13 +111,12 @@ def lane(name: str, **data: str) -> Component:
 
 @dataclass(frozen=True)
 class View:
-    key: str
     title: str
     question: str
     panels: tuple[Panel[Any], ...]
     arrange: Callable[[], list[Component]]
 
-    def skeleton(self) -> Component:
+    def skeleton(self, key: str) -> Component:
         """The view with empty charts, which its panels then fill."""
         lanes = [
             lane(
@@ -129,4 +128,4 @@ class View:
             )
             for panel in self.panels
         ]
-        return html.Div([*self.arrange(), *lanes], id=f"view-{self.key}", className="stack")
+        return html.Div([*self.arrange(), *lanes], id=f"view-{key}", className="stack")

@@ -23,7 +23,7 @@ from redcap_model.studies.plan import plan_link
 
 from .figures.style import markup, themed
 from .panels import Findings, Panel
-from .views import compare, deploy, explore, plan
+from .views import compare, curves, ideal_array, plan
 
 _CHART_SIZES = {
     "medium": {"width": 345, "height": 250},  # two across A4 or Letter
@@ -51,13 +51,13 @@ def _charts(link: Permalink, findings_of: FindingsOf, *panels: Panel[Any]) -> li
 def _disc_section(link: Permalink, findings_of: FindingsOf) -> Record:
     pinned = findings_of(compare.PINNED) if link.pins else []
     return {
-        "solution": findings_of(explore.CURVES).solution,
-        "recommended": findings_of(explore.MAP).recommended,
-        "design": findings_of(deploy.DESIGN).design,
+        "solution": findings_of(curves.CURVES).solution,
+        "recommended": findings_of(curves.MAP).recommended,
+        "design": findings_of(ideal_array.DESIGN).design,
         "pinned": pinned,
         "differing": compare.differing_inputs(pinned),
         "change_text": compare.change_text,
-        "charts": _charts(link, findings_of, explore.CURVES, explore.MAP),
+        "charts": _charts(link, findings_of, curves.CURVES, curves.MAP),
     }
 
 

@@ -8,7 +8,7 @@ from redcap_model.inputs.permalinks import Permalink
 from redcap_model.inputs.plan_options import PLAN_OPTIONS
 from redcap_model.inputs.scenario import changed_inputs
 from redcap_model.inputs.spec import format_value
-from redcap_model.studies.agreement import paper_link
+from redcap_model.studies.paper import paper_link
 from redcap_model.studies.plan import plan_link
 
 Snippets = tuple[list[str], list[str]]

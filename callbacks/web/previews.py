@@ -7,7 +7,7 @@ from flask import Flask, Response, request
 from redcap_model import InputError, Plan, Solution, solve
 from redcap_model.engine.execution import Supervisor, supervised
 from redcap_model.inputs.permalinks import Permalink
-from redcap_model.studies.headline import CURVE_OPTIONS, curves
+from redcap_model.studies.curves import CURVE_OPTIONS, curves
 from redcap_model.studies.plan import flight, plan_link
 
 from ..contracts import FirstHtml

@@ -11,8 +11,8 @@ from redcap_model.inputs.options import Options
 from redcap_model.inputs.scenario import BURST_PERIODS_MS, BURST_SIZES
 from redcap_model.output import wording
 from redcap_model.physics.timing import burst_fits
-from redcap_model.studies.burst_settings import RegionEdge
-from redcap_model.studies.headline import BurstMap
+from redcap_model.studies.curves import BurstMap
+from redcap_model.studies.speed_limits import RegionEdge
 
 from . import style
 from .style import Figure, Settings

@@ -8,7 +8,7 @@ from redcap_model.analysis.sweeps import least_solution
 from redcap_model.inputs.options import Options
 from redcap_model.output import wording
 from redcap_model.results import ENERGY, MEAN_POWER, Quantity
-from redcap_model.studies.headline import Curve
+from redcap_model.studies.curves import Curve
 
 from . import style
 from .style import Figure, Settings, Trace

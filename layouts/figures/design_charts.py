@@ -6,7 +6,7 @@ from redcap_model import Solution
 from redcap_model.output import wording
 from redcap_model.physics.power import HOVER_POWER_W
 from redcap_model.results import ENERGY
-from redcap_model.studies.design_options import CheckedDesign, DesignStudy
+from redcap_model.studies.ideal_array import CheckedDesign, DesignStudy
 
 from . import style
 from .curves import curve_traces, infeasible_shading

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from itertools import compress, pairwise
 
 from redcap_model.analysis.offsets import Offsets
-from redcap_model.studies.beam_drift import Frame, OffsetCurve, OffsetStudy, SweptDrop
+from redcap_model.studies.beams import Frame, OffsetCurve, OffsetStudy, SweptDrop
 
 from . import style
 from .style import Figure, Settings, Trace

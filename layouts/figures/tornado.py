@@ -4,7 +4,7 @@ from redcap_model import Solution
 from redcap_model.inputs.scenario import INPUTS, SLIDER_KEYS
 from redcap_model.output import wording
 from redcap_model.results import ENERGY
-from redcap_model.studies.pinned import Sensitivities, Step
+from redcap_model.studies.compare import Sensitivities, Step
 
 from . import style
 from .style import Figure

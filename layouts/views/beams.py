@@ -7,8 +7,8 @@ from redcap_model.inputs.options import OPTIONS
 from redcap_model.inputs.permalinks import Permalink
 from redcap_model.physics.standards import burst_overrun
 from redcap_model.results import Record, plain
-from redcap_model.studies import beam_drift as studies
-from redcap_model.studies.beam_drift import OffsetStudy, SweptDrop
+from redcap_model.studies import beams as studies
+from redcap_model.studies.beams import OffsetStudy, SweptDrop
 
 from .. import widgets
 from ..figures import drift as figures
@@ -120,7 +120,6 @@ def _arrange() -> list[Component]:
 
 
 VIEW = View(
-    "beams",
     "Beams",
     "Why not always use more antennas? Narrow beams take longer to sweep, and devices leave them "
     "meanwhile. A drop is one random placement of the devices.",

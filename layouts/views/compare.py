@@ -11,15 +11,15 @@ from redcap_model.inputs.pins import Pin
 from redcap_model.inputs.scenario import INPUTS, changed_inputs
 from redcap_model.output import wording
 from redcap_model.results import QUANTITIES, TRANSMIT_POWER, Quantity, Record
-from redcap_model.studies import pinned as studies
-from redcap_model.studies.headline import curves
-from redcap_model.studies.pinned import Compared, Sensitivities
+from redcap_model.studies import compare as studies
+from redcap_model.studies.compare import Compared, Sensitivities
+from redcap_model.studies.curves import curves
 
 from .. import widgets
 from ..figures.tornado import tornado
 from ..panels import Chart, Panel, View, reading
 from ..widgets import edit_button, rich
-from .explore import axis_select, curve_charts
+from .curves import axis_select, curve_charts
 
 
 def change_text(quantity: Quantity, compared: Compared) -> str:
@@ -142,7 +142,6 @@ def _arrange() -> list[Component]:
 
 
 VIEW = View(
-    "compare",
     "Compare",
     "Which of your options is better, and which input matters most? The link holds them all.",
     (PINNED, OVERLAID, TORNADO),

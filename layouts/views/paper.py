@@ -8,7 +8,7 @@ from dash.development.base_component import Component
 
 from redcap_model.inputs.permalinks import Permalink
 from redcap_model.results import QUANTITIES, Record
-from redcap_model.studies import agreement as studies
+from redcap_model.studies import paper as studies
 from redcap_model.validation.checks import LARGEST_K_WITH_BOUND, MIN_TRIALS, Check
 from redcap_model.validation.summary import SUMMARY_HEADER, summary_rows
 
@@ -164,7 +164,6 @@ def _arrange() -> list[Component]:
 
 
 VIEW: View = View(
-    "paper",
     "Paper",
     "How far can this tool be trusted? Here are the paper's published numbers beside ours. "
     "The sliders do not change this view.",

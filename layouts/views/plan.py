@@ -218,7 +218,6 @@ def _arrange() -> list[Component]:
 
 
 VIEW = View(
-    "plan",
     "Plan",
     "What should fly over your field? A real panel, the standard's channel, and no more beams "
     "than a cell can send.",

@@ -5,7 +5,17 @@ from dataclasses import dataclass
 from .scenario import NUMERIC_KEYS, SLIDER_KEYS
 from .spec import declarations, declare
 
-VIEWS = ("explore", "plan", "tradeoffs", "feasibility", "beams", "deploy", "compare", "paper")
+# Each view's key in a link, and the name of its module in studies/ and in layouts/views/.
+VIEWS = {
+    "explore": "curves",
+    "plan": "plan",
+    "tradeoffs": "two_inputs",
+    "feasibility": "speed_limits",
+    "beams": "beams",
+    "deploy": "ideal_array",
+    "compare": "compare",
+    "paper": "paper",
+}
 MAX_CURVES = 6
 
 Values = tuple[float, ...]
@@ -14,7 +24,7 @@ Values = tuple[float, ...]
 @dataclass(frozen=True)
 class Options:
     # fmt: off
-    view: str = declare("explore", "View", "The open view.", kind="word", choices=VIEWS)
+    view: str = declare("explore", "View", "The open view.", kind="word", choices=tuple(VIEWS))
     axis: str = declare(
         "pt_max", "Chart against", "The input that a sweep varies.",
         kind="word", choices=NUMERIC_KEYS)

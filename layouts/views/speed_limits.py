@@ -14,8 +14,8 @@ from redcap_model.output import wording
 from redcap_model.output.operations import feasibility_rows
 from redcap_model.physics.timing import can_be_sent
 from redcap_model.results import Record
-from redcap_model.studies import burst_settings as studies
-from redcap_model.studies.burst_settings import Guideline, RegionEdge
+from redcap_model.studies import speed_limits as studies
+from redcap_model.studies.speed_limits import Guideline, RegionEdge
 
 from .. import widgets
 from ..figures import burst_maps as figures
@@ -186,7 +186,6 @@ def _arrange() -> list[Component]:
 
 
 VIEW = View(
-    "feasibility",
     "Feasibility",
     "Which SSB burst settings still reach devices that move, and which of them costs least?",
     (REGION, OVERLAY, GUIDELINES),

@@ -11,8 +11,8 @@ from redcap_model.inputs.options import OPTIONS
 from redcap_model.inputs.permalinks import Permalink
 from redcap_model.output import wording
 from redcap_model.results import ENERGY, MEAN_POWER, QUANTITIES, Quantity, Record, plain
-from redcap_model.studies import headline as studies
-from redcap_model.studies.headline import BurstMap, CurveStudy
+from redcap_model.studies import curves as studies
+from redcap_model.studies.curves import BurstMap, CurveStudy
 
 from .. import widgets
 from ..figures.burst_maps import burst_map
@@ -191,7 +191,6 @@ def _arrange() -> list[Component]:
 
 
 VIEW = View(
-    "explore",
     "Explore",
     "A drone's 5G base station sweeps beams (SSBs) over devices in a field. How many antennas and "
     "how much power does it need, and at what cost in energy? Move a slider to see.",

@@ -61,7 +61,6 @@ def _arrange() -> list[Component]:
 
 
 VIEW = View(
-    "tradeoffs",
     "Trade-offs",
     "How do two inputs trade against each other, and where does the scenario stop working? "
     "Click a heat map to move there.",

@@ -10,8 +10,8 @@ from redcap_model.inputs.scenario import INPUTS
 from redcap_model.output import wording
 from redcap_model.physics.standards import burst_overrun, index_shortfall
 from redcap_model.results import Record, plain
-from redcap_model.studies import design_options as studies
-from redcap_model.studies.design_options import DesignStudy
+from redcap_model.studies import ideal_array as studies
+from redcap_model.studies.ideal_array import DesignStudy
 
 from .. import widgets
 from ..figures import design_charts as figures
@@ -152,7 +152,6 @@ def _arrange() -> list[Component]:
 
 
 VIEW = View(
-    "deploy",
     "Ideal array",
     "Which one array and power hold in the paper's model, whose averages pick anew for each drop?",
     (DESIGN, SEARCH),
