@@ -1,4 +1,4 @@
-// Work with progress and cancel: the open view at the paper's number of drops, or a slow panel.
+// Work with progress and cancel: the open view at the paper's number of drops, or a slow section.
 
 import { notify } from "./notices.mjs";
 import * as state from "./state.mjs";
@@ -87,21 +87,21 @@ export async function start(trials) {
 }
 
 let queue = Promise.resolve();
-let panelRun = null; // the query of the panel that is being computed
+let sectionRun = null; // the query of the section that is being computed
 let cancelledQuery = null;
 
 /**
- * Computes one panel that would take too long to wait for in silence, after those asked before it.
+ * Computes one section that would take too long to wait for in silence, after those asked before it.
  * Gives "done", "cancelled", or "outdated" if the state has moved on.
  */
-export function computePanel(name) {
+export function computeSection(name) {
   const query = state.query();
   queue = queue.then(async () => {
     while (running) await new Promise((resume) => setTimeout(resume, 100));
     if (query === state.query() && query !== cancelledQuery) {
-      panelRun = query;
+      sectionRun = query;
       const hasFinished = await run(`_long-run/${name}`, query, "Planning…");
-      panelRun = null;
+      sectionRun = null;
       if (!hasFinished && query === state.query()) cancelledQuery = query;
     }
     return query !== state.query() ? "outdated" : query === cancelledQuery ? "cancelled" : "done";
@@ -111,5 +111,5 @@ export function computePanel(name) {
 
 state.onChange(() => {
   cancelledQuery = null;
-  if (panelRun !== null && panelRun !== state.query()) cancel();
+  if (sectionRun !== null && sectionRun !== state.query()) cancel();
 });

@@ -4,9 +4,9 @@ import * as charts from "./charts.mjs";
 import * as controls from "./controls.mjs";
 import { copy, saveFromServer, saveImage } from "./downloads.mjs";
 import * as field from "./field.mjs";
-import { resolved } from "./lanes.mjs";
+import { resolved } from "./loaders.mjs";
 import * as longRun from "./long_run.mjs";
-import * as panels from "./panels.mjs";
+import * as sections from "./sections.mjs";
 import * as sliders from "./sliders.mjs";
 import * as state from "./state.mjs";
 
@@ -25,7 +25,7 @@ const ACTIONS = {
   },
   pin,
   play: ({ dataset }) => charts.play(dataset.chart),
-  theme: () => state.set({ theme: panels.theme() === "dark" ? "light" : "dark" }),
+  theme: () => state.set({ theme: sections.theme() === "dark" ? "light" : "dark" }),
   "copy-link": (button) => copy(state.link(), button),
   "copy-text": (button) => copy(document.getElementById(button.dataset.source).textContent, button),
   download: ({ dataset: { chart, format } }) =>
@@ -61,12 +61,12 @@ function onKey({ key, target }) {
 }
 
 function start() {
-  if (!document.querySelector("[data-lane=link]")) return setTimeout(start, 5);
+  if (!document.querySelector("[data-loader=link]")) return setTimeout(start, 5);
   sliders.start();
   controls.start();
   charts.start();
   field.start();
-  panels.start(() => {
+  sections.start(() => {
     controls.show();
     field.show();
   });

@@ -1,6 +1,6 @@
 // The page's whole state is its URL query. The server parses it; this keeps it and its history.
 
-import { Lane } from "./lanes.mjs";
+import { Loader } from "./loaders.mjs";
 import { notify } from "./notices.mjs";
 
 // Browsers throttle pages that rewrite their address much more often.
@@ -9,7 +9,7 @@ const ADDRESS_INTERVAL_MS = 110;
 let texts = {}; // keys that differ from their default, in clean form
 let defaults = {};
 let hints = { placeholders: {}, idle: {}, field: null };
-let linkLane;
+let linkLoader;
 let addressTimer = null;
 let addressIsBehind = false;
 const waiting = []; // addresses and edits that the server has yet to read, in order
@@ -69,7 +69,7 @@ export function set(values, { isNewEntry = true, slid } = {}) {
 
 function enqueue(step) {
   waiting.push(step);
-  linkLane.ask();
+  linkLoader.ask();
 }
 
 /** Has the server check and apply typed or chosen values. A refusal leaves the state as it was. */
@@ -88,7 +88,7 @@ function receive(reply) {
   }
   slidMeanwhile = {};
   listeners.forEach((listener) => listener({ refused: reply.error && step.edits }));
-  if (waiting.length) linkLane.ask();
+  if (waiting.length) linkLoader.ask();
 }
 
 export function start() {
@@ -97,7 +97,7 @@ export function start() {
     edits: waiting[0].edits ?? {},
     view: value("view"),
   });
-  linkLane = new Lane("link", { compose, receive });
+  linkLoader = new Loader("link", { compose, receive });
   const readAddress = () => {
     addressIsBehind = false;
     enqueue({ address: location.search, isInAddressBar: true });

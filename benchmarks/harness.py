@@ -126,13 +126,13 @@ def chromium() -> Iterator[Browser]:
             browser.close()
 
 
-def lane_request(dependencies: list[dict[str, Any]], lane: str, data: object) -> dict[str, Any]:
-    """The body that the page posts to `_dash-update-component` for one lane."""
-    callback = next(each for each in dependencies if each["inputs"][0]["id"] == f"{lane}-request")
+def loader_request(dependencies: list[dict[str, Any]], loader: str, data: object) -> dict[str, Any]:
+    """The body that the page posts to `_dash-update-component` for one loader."""
+    callback = next(each for each in dependencies if each["inputs"][0]["id"] == f"{loader}-request")
     outputs = [name.rsplit(".", 1) for name in callback["output"].strip(".").split("...")]
     return {
         "output": callback["output"],
         "outputs": [{"id": element, "property": prop} for element, prop in outputs],
         "inputs": [callback["inputs"][0] | {"value": data}],
-        "changedPropIds": [f"{lane}-request.data"],
+        "changedPropIds": [f"{loader}-request.data"],
     }

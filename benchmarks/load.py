@@ -18,7 +18,7 @@ from typing import Any
 from redcap_model.cli.text import table
 from redcap_model.inputs.scenario import INPUTS, SLIDER_KEYS
 
-from .harness import Server, fetch_json, lane_request, released_checkout, running_server
+from .harness import Server, fetch_json, loader_request, released_checkout, running_server
 
 HALL, SOAK_CLIENTS = 100, 20
 HALL_DURATION_S, USUAL_SOAK_S = 60, 120
@@ -43,10 +43,10 @@ def _ladder(key: str) -> list[float]:
 
 
 class _Client:
-    """Asks what the page asks. That of 1.0.0 has no sketches, and calls back at every move."""
+    """Asks what the page asks. That of 1.0.0 has no live updates, and calls back at every move."""
 
-    def __init__(self, server: Server, has_sketches: bool, tally: Tally) -> None:
-        self._has_sketches, self._tally = has_sketches, tally
+    def __init__(self, server: Server, has_live_updates: bool, tally: Tally) -> None:
+        self._has_live_updates, self._tally = has_live_updates, tally
         self._dependencies = fetch_json(server.url + "_dash-dependencies")
         self._connection = http.client.HTTPConnection("127.0.0.1", server.port, timeout=120)
         self._shown: dict[str, Any] = {"curves": {}, "map": {}}
@@ -71,29 +71,31 @@ class _Client:
         self._tally.unanswered += 1
         return {}
 
-    def call_back(self, lane: str, query: str) -> None:
-        body = lane_request(self._dependencies, lane, {"query": query, "shown": self._shown[lane]})
-        self._shown[lane] = self._ask(
+    def call_back(self, loader: str, query: str) -> None:
+        body = loader_request(
+            self._dependencies, loader, {"query": query, "shown": self._shown[loader]}
+        )
+        self._shown[loader] = self._ask(
             "_dash-update-component",
             body,
-            lambda reply: reply["response"][f"{lane}-reply"]["data"].get("shown"),
+            lambda reply: reply["response"][f"{loader}-reply"]["data"].get("shown"),
         )
 
     def move(self, query: str) -> None:
-        if self._has_sketches:
-            self._ask(f"_sketch/curves?{query}", None, lambda reply: reply and reply["figures"])
+        if self._has_live_updates:
+            self._ask(f"_live/curves?{query}", None, lambda reply: reply and reply["figures"])
         else:
             self.call_back("curves", query)
 
     def rest(self, query: str) -> None:
-        if self._has_sketches:
+        if self._has_live_updates:
             self._shown["curves"] = {}
             self.call_back("curves", query)
 
 
-def _drag(server: Server, has_sketches: bool, number: int, until: float) -> Tally:
+def _drag(server: Server, has_live_updates: bool, number: int, until: float) -> Tally:
     rng, tally = random.Random(number), Tally()
-    client = _Client(server, has_sketches, tally)
+    client = _Client(server, has_live_updates, tally)
     values: dict[str, float] = {"seed": number}  # no client is helped by another's cache entries
     for move in range(MOST_MOVES_PER_CLIENT):
         if move % MOVES_PER_DRAG == 0:
@@ -123,11 +125,15 @@ class Run:
     killed_at: float | None
 
 
-def _run(server: Server, has_sketches: bool, clients: int, duration_s: float, kill: bool) -> Run:
+def _run(
+    server: Server, has_live_updates: bool, clients: int, duration_s: float, kill: bool
+) -> Run:
     fetch_json(server.url + "healthz")
     until, run = time.monotonic() + duration_s, Run(Tally(), [], None)
     with ThreadPoolExecutor(clients) as pool:
-        drags = [pool.submit(_drag, server, has_sketches, each, until) for each in range(clients)]
+        drags = [
+            pool.submit(_drag, server, has_live_updates, each, until) for each in range(clients)
+        ]
         for sample in range(1, 13):
             time.sleep(duration_s / 12)
             workers = sorted(server.workers(), key=lambda worker: worker.pid)

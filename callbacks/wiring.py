@@ -5,7 +5,7 @@ from typing import Any
 from dash import Dash
 from flask import Flask
 
-from . import lanes
+from . import loaders
 from .contracts import FirstHtml, Reproduce, Views, WriteReport
 from .web.api import register_api
 from .web.cache import ResultCache
@@ -13,13 +13,13 @@ from .web.compression import register_compression
 from .web.downloads import register_downloads
 from .web.file_types import register_file_types
 from .web.guards import register_guards, route_methods
+from .web.live_updates import register_live_updates
 from .web.long_runs import register_long_runs
 from .web.previews import register_previews
 from .web.proxy import behind_proxy
-from .web.sketches import register_sketches
 from .web.uploads import register_uploads
 
-# Tells assets/lanes.mjs how each callback ended, failures included.
+# Tells assets/loaders.mjs how each callback ended, failures included.
 RENDERER_HOOKS: Any = {
     "callback_resolved": "(call, result) => window.dash_clientside.redcap.resolved(call, result)"
 }
@@ -35,14 +35,14 @@ def wire(
 ) -> None:
     server: Flask = app.server
     prefix, cache = app.config.requests_pathname_prefix, ResultCache(server)
-    lanes.register_link(app, views, view_id)
-    lanes.register_snippets(app, reproduce)
+    loaders.register_link(app, views, view_id)
+    loaders.register_snippets(app, reproduce)
     for view in views.values():
-        for panel in view.panels:
-            lanes.register_panel(app, panel, cache)
+        for section in view.sections:
+            loaders.register_section(app, section, cache)
     register_api(server, cache, prefix)
     register_uploads(server)
-    register_sketches(server, views)
+    register_live_updates(server, views)
     register_previews(server, cache, first_html)
     register_downloads(server, views, write_report, cache, prefix)
     register_long_runs(server, views, cache)

@@ -13,7 +13,7 @@ from redcap_model.inputs.scenario import PAPER_TRIALS
 
 from .first_answer import TITLE
 from .ids import Id
-from .panels import View, lane
+from .sections import View, loader
 from .sidebar import sidebar
 from .widgets import attributes, button
 
@@ -65,7 +65,7 @@ def _take_away() -> Component:
             ["Programs can use the ", html.A("HTTP API", href="api/v1/openapi.json"), "."],
             className="caption",
         ),
-        lane("snippets"),
+        loader("snippets"),
     ]
     summary = html.Summary("Take away", className="button")
     return html.Details([summary, html.Div(content, className="card popover")], id=Id.TAKE_AWAY)
@@ -122,7 +122,7 @@ def layout() -> Component:
             ),
             sidebar(),
             main,
-            lane("link"),
+            loader("link"),
         ],
         className="page",
     )

@@ -22,7 +22,7 @@ from redcap_model.results import QUANTITIES, Record
 from redcap_model.studies.plan import plan_link
 
 from .figures.style import markup, themed
-from .panels import Findings, Panel
+from .sections import Findings, Section
 from .views import compare, curves, ideal_array, plan
 
 _CHART_SIZES = {
@@ -33,14 +33,14 @@ _CHART_SIZES = {
 
 
 class FindingsOf(Protocol):
-    def __call__(self, panel: Panel[Findings]) -> Findings: ...
+    def __call__(self, section: Section[Findings]) -> Findings: ...
 
 
-def _charts(link: Permalink, findings_of: FindingsOf, *panels: Panel[Any]) -> list[Record]:
+def _charts(link: Permalink, findings_of: FindingsOf, *sections: Section[Any]) -> list[Record]:
     charts = []
-    for panel in panels:
-        findings = findings_of(panel)
-        for chart in panel.charts:
+    for section in sections:
+        findings = findings_of(section)
+        for chart in section.charts:
             figure = themed(chart.draw(link, findings), "light")
             figure["layout"] |= _CHART_SIZES.get(chart.size, _CHART_SIZES["medium"])
             how_to_read = chart.how_to_read.partition("; click")[0].rstrip(".")

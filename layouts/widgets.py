@@ -117,7 +117,7 @@ def card_header(title: str, *actions: Component) -> Component:
 
 
 def text_card(title: str, caption: str, content_id: str, *controls: Component) -> Component:
-    """A card whose content a panel fills."""
+    """A card whose content a section fills."""
     parts = [card_header(title), html.P(rich(caption), className="caption")]
     parts += [toolbar(*controls)] if controls else []
     return html.Section([*parts, html.Div(id=content_id)], className="card")

@@ -1,7 +1,7 @@
 import pytest
 from hypothesis import HealthCheck, settings
 
-from benchmarks.harness import lane_request
+from benchmarks.harness import loader_request
 from redcap_model.cli.main import main
 from redcap_model.engine.recent_results import RECENT
 
@@ -43,13 +43,15 @@ def client(tmp_path_factory):
 
 @pytest.fixture
 def ask(client):
-    """Posts to one lane as the page does, and gives the reply and the updated elements."""
+    """Posts to one loader as the page does, and gives the reply and the updated elements."""
     dependencies = client.get("/_dash-dependencies").json
 
-    def ask_lane(lane, **data):
-        reply = client.post("/_dash-update-component", json=lane_request(dependencies, lane, data))
+    def ask_loader(loader, **data):
+        reply = client.post(
+            "/_dash-update-component", json=loader_request(dependencies, loader, data)
+        )
         assert reply.status_code == 200, reply.text
         outputs = reply.json["response"]
-        return outputs.pop(f"{lane}-reply")["data"], outputs
+        return outputs.pop(f"{loader}-reply")["data"], outputs
 
-    return ask_lane
+    return ask_loader

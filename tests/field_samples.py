@@ -1,4 +1,4 @@
-"""Small files of one made-up field, for the tests of the doors that files come through."""
+"""Small files of one made-up field, for the tests of the interfaces that files come through."""
 
 import json
 

@@ -1,4 +1,4 @@
-"""Queries as people and mail programs leave them. Every door is tested on the same ones."""
+"""Queries as people and mail programs leave them. Every interface is tested on the same ones."""
 
 ACCEPTED = [
     ("PT_MAX=20", "pt_max=20"),

@@ -21,7 +21,7 @@ from redcap_model.engine.execution import allow_cancel
 from redcap_model.inputs.permalinks import Permalink
 from redcap_model.version import model_fingerprint
 
-from ..contracts import Panel
+from ..contracts import Section
 from . import stores
 
 _LARGEST_ENTRY_BYTES = 2**20
@@ -97,8 +97,8 @@ class ResultCache:
         self._resting_until = 0.0
         self.counts: Counter[str] = Counter(computed=0, reused=0, faults=0)
 
-    def findings(self, panel: Panel, link: Permalink) -> Any:
-        return self.study(panel.narrow(link), panel.study)
+    def findings(self, section: Section, link: Permalink) -> Any:
+        return self.study(section.narrow(link), section.study)
 
     def study(self, link: Permalink, study: Callable[[Permalink], Answer]) -> Answer:
         return self.answer(_name(study), link, study)

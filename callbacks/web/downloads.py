@@ -16,25 +16,27 @@ def register_downloads(
     server: Flask, views: Views, write_report: WriteReport, cache: ResultCache, prefix: str
 ) -> None:
     charts = {
-        chart.name: (panel, chart)
+        chart.name: (section, chart)
         for view in views.values()
-        for panel in view.panels
-        for chart in panel.charts
+        for section in view.sections
+        for chart in section.charts
     }
 
     @server.get("/data/<name>.csv")
     def chart_data(name: str) -> Response:
         if name not in charts:
             abort(404, f"There is no such chart. Use one of {', '.join(charts)}.")
-        (panel, chart), link = charts[name], requested_link()
+        (section, chart), link = charts[name], requested_link()
         with supervised(Supervisor(LIVE_WORK)):
-            rows = chart.rows(link, cache.findings(panel, link))
-        computed = panel.narrow(link)
+            rows = chart.rows(link, cache.findings(section, link))
+        computed = section.narrow(link)
         return attachment(csv_text(tidy_rows(computed.scenario, rows)), name, computed, "csv")
 
     @server.get("/report.html")
     def report() -> Response:
         link = requested_link()
         with supervised(Supervisor(LIVE_WORK)):
-            text = write_report(link, page_url(prefix), lambda panel: cache.findings(panel, link))
+            text = write_report(
+                link, page_url(prefix), lambda section: cache.findings(section, link)
+            )
         return attachment(text, "report", link, "html")

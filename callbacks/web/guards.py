@@ -39,7 +39,7 @@ def _content_policy(app: Dash) -> str:
     return "; ".join(rules)
 
 
-def _is_lane_request(app: Dash, body: Any) -> bool:
+def _is_loader_request(app: Dash, body: Any) -> bool:
     """Dash trusts the shape of a callback request, and answers a wrong one with a traceback."""
     try:
         callback = app.callback_map[body["output"]]
@@ -81,7 +81,7 @@ def register_guards(app: Dash, server: Flask) -> None:
             abort(404, "There is nothing at this address.")
         if request.path == "/_dash-update-component" and request.method == "POST":
             try:
-                is_valid = _is_lane_request(app, request.get_json())
+                is_valid = _is_loader_request(app, request.get_json())
             except RecursionError:
                 is_valid = False
             if not is_valid:

@@ -19,7 +19,7 @@ from redcap_model.engine.execution import Supervisor, in_stages, supervised
 from redcap_model.inputs.permalinks import Permalink
 from redcap_model.results import Record
 
-from ..contracts import Panel, Views
+from ..contracts import Section, Views
 from .cache import ResultCache
 from .limits import LONG_RUN_WORK, LONG_RUNS_PER_WORKER
 from .replies import requested_link
@@ -33,9 +33,9 @@ class _CancelledError(Exception):
 
 
 class _Run(threading.Thread):
-    def __init__(self, panels: Sequence[Panel], link: Permalink, cache: ResultCache) -> None:
+    def __init__(self, sections: Sequence[Section], link: Permalink, cache: ResultCache) -> None:
         super().__init__(daemon=True)
-        self._steps = [partial(cache.findings, panel, link) for panel in panels]
+        self._steps = [partial(cache.findings, section, link) for section in sections]
         self._is_wanted = True
         self._status: Record = {"progress": 0.0}
 
@@ -76,15 +76,17 @@ def register_long_runs(server: Flask, views: Views, cache: ResultCache) -> None:
     @server.post("/_long-run")
     @server.post("/_long-run/<name>")
     def long_run(name: str = "") -> Response:
-        """The link's view, or one of its panels."""
+        """The link's view, or one of its sections."""
         link = requested_link()
-        panels = [panel for panel in views[link.options.view].panels if name in ("", panel.name)]
+        sections = [
+            section for section in views[link.options.view].sections if name in ("", section.name)
+        ]
         if not places.acquire(blocking=False):
             abort(
                 429,
                 "The server is busy with other long runs. Try again soon, or use the command line.",
             )
-        lines = _Run(panels, link, cache).lines()
+        lines = _Run(sections, link, cache).lines()
         reply = Response(
             lines, mimetype="application/x-ndjson", headers={"X-Accel-Buffering": "no"}
         )

@@ -34,8 +34,8 @@ _THEMES = {
 
 
 def as_text(text: str) -> str:
-    """Plotly reads tags and entities in labels. A user's words must show as typed."""
-    return html.escape(text, quote=False)
+    """Plotly reads tags, entities and %{templates} in labels. A user's words must show as typed."""
+    return html.escape(text, quote=False).replace("%{", "&#37;{")
 
 
 def markup(text: str) -> str:

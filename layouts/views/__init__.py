@@ -1,1 +1,1 @@
-"""A module for each view. Each has a `VIEW`: its panels, and how their cards are arranged."""
+"""A module for each view. Each has a `VIEW`: its sections, and how their cards are arranged."""

@@ -12,7 +12,7 @@ from redcap_model.studies.beams import OffsetStudy, SweptDrop
 
 from .. import widgets
 from ..figures import drift as figures
-from ..panels import Chart, Panel, View, reading
+from ..sections import Chart, Section, View, reading
 
 _FAST_EXAMPLE = {"v": 15, "t_ss": 160, "n_ss": 8, "drop_n": 12}
 
@@ -43,7 +43,7 @@ def _family_rows(link: Permalink, study: OffsetStudy) -> list[Record]:
     ]
 
 
-DROP = Panel(
+DROP = Section(
     "drop",
     studies.one_drop,
     (
@@ -69,7 +69,7 @@ DROP = Panel(
     {"drop-caveat": lambda link, drop: burst_overrun(link.scenario, link.scenario.n_ss)},
     reading("drop", "drop_n"),
 )
-OFFSETS = Panel(
+OFFSETS = Section(
     "offsets",
     studies.offset_curves,
     (

@@ -17,7 +17,7 @@ from redcap_model.studies.curves import curves
 
 from .. import widgets
 from ..figures.tornado import tornado
-from ..panels import Chart, Panel, View, reading
+from ..sections import Chart, Section, View, reading
 from ..widgets import edit_button, rich
 from .curves import axis_select, curve_charts
 
@@ -96,17 +96,17 @@ def _comparison(link: Permalink, columns: list[Compared]) -> Component:
     return widgets.table("Comparison", ["Scenario", *(column.name for column in columns)], lines)
 
 
-PINNED = Panel(
+PINNED = Section(
     "pinned", studies.comparison, texts={"comparison": _comparison}, narrow=reading(pins=True)
 )
-OVERLAID = Panel(
+OVERLAID = Section(
     "overlaid",
     curves,
     curve_charts("compare-"),
     narrow=reading("axis", "values", pins=True),
-    is_sketched=True,
+    updates_live=True,
 )
-TORNADO = Panel(
+TORNADO = Section(
     "tornado",
     studies.sensitivities,
     (

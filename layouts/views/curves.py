@@ -18,7 +18,7 @@ from .. import widgets
 from ..figures.burst_maps import burst_map
 from ..figures.curves import result_curves
 from ..figures.style import Figure
-from ..panels import Chart, Panel, View, reading
+from ..sections import Chart, Section, View, reading
 from ..widgets import SLIDER_NAMES, rich
 
 _HOW_TO_READ = {
@@ -106,7 +106,7 @@ def _remedies(link: Permalink, study: BurstMap) -> list[Component]:
     return [widgets.change_button(change, "" if index else "primary") for index, change in changes]
 
 
-CURVES = Panel(
+CURVES = Section(
     "curves",
     studies.curves,
     curve_charts(),
@@ -120,9 +120,9 @@ CURVES = Panel(
         "standards": lambda link, study: widgets.standards_list(study.solution.notes),
     },
     reading(*studies.CURVE_OPTIONS, pins=True),
-    is_sketched=True,
+    updates_live=True,
 )
-MAP = Panel(
+MAP = Section(
     "map",
     studies.burst_map,
     (

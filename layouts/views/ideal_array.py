@@ -15,7 +15,7 @@ from redcap_model.studies.ideal_array import DesignStudy
 
 from .. import widgets
 from ..figures import design_charts as figures
-from ..panels import Chart, Panel, View, reading
+from ..sections import Chart, Section, View, reading
 from ..widgets import rich
 
 
@@ -65,7 +65,7 @@ def _consumer_rows(link: Permalink, study: DesignStudy) -> list[Record]:
     ]
 
 
-DESIGN = Panel(
+DESIGN = Section(
     "design",
     studies.fixed_design,
     (
@@ -100,7 +100,7 @@ DESIGN = Panel(
     },
     reading("own_n", "own_pt"),
 )
-SEARCH = Panel(
+SEARCH = Section(
     "search",
     studies.first_against_best,
     (

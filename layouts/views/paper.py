@@ -15,7 +15,7 @@ from redcap_model.validation.summary import SUMMARY_HEADER, summary_rows
 from .. import widgets
 from ..figures import style
 from ..figures.published import published_over_computed
-from ..panels import Chart, Panel, View
+from ..sections import Chart, Section, View
 from ..widgets import rich
 
 PAPER_FIGURES = {
@@ -78,7 +78,7 @@ _BOUND_AXIS = style.axis("Largest v·T_SS (m)", type="log")
 # Fig. 4 is nearly flat, and an axis fitted to it would show only the paper's noise.
 _FIG_4_RANGES = {"n_opt": [6.5, 8.5], "pt_opt_dbm": [15.5, 17.5]}
 
-CURVES = Panel(
+CURVES = Section(
     "paper-curves",
     studies.curves,
     (
@@ -102,10 +102,10 @@ CURVES = Panel(
     {"agreement-curves": _summary},
     studies.paper_link,
 )  # fmt: skip
-MINIMA = Panel(
+MINIMA = Section(
     "paper-minima", studies.minima, texts={"agreement-minima": _summary}, narrow=studies.paper_link
 )
-REGIONS = Panel(
+REGIONS = Section(
     "paper-regions",
     studies.regions,
     (
@@ -135,7 +135,7 @@ REGIONS = Panel(
 
 def _arrange() -> list[Component]:
     links = [html.Li(widgets.page_link(text, query)) for text, query in PAPER_FIGURES.items()]
-    agreement = [html.Div(id=text_id) for panel in VIEW.panels for text_id in panel.texts]
+    agreement = [html.Div(id=text_id) for section in VIEW.sections for text_id in section.texts]
     equations = Path(__file__).with_name("equations.md").read_text("utf-8")
     caption = (
         "Published values are by Rawat, Pagin, Giordani, Dufrene, Lampin and Zorzi "

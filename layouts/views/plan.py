@@ -23,7 +23,7 @@ from .. import widgets
 from ..field_card import field_card
 from ..figures import plan_charts
 from ..figures.plan_map import plan_map
-from ..panels import Chart, Panel, View
+from ..sections import Chart, Section, View
 from ..widgets import edit_button, rich
 
 
@@ -110,7 +110,7 @@ def _alternative_rows(link: Permalink, options: Sequence[Alternative]) -> list[R
 _PLANNING: dict[str, Any] = {"narrow": studies.plan_link, "shows_progress": True}
 _AFTER_THE_PLAN: dict[str, Any] = _PLANNING | {"follows_closely": False, "builds_on_others": True}
 
-PLAN = Panel(
+PLAN = Section(
     "plan",
     studies.flight,
     (
@@ -133,10 +133,10 @@ PLAN = Panel(
     },
     **_PLANNING,
 )
-REMEDIES = Panel(
+REMEDIES = Section(
     "plan-remedies", studies.remedies, texts={"plan-offers": _remedies}, **_AFTER_THE_PLAN
 )
-HEIGHTS = Panel(
+HEIGHTS = Section(
     "plan-heights",
     studies.heights,
     (
@@ -157,7 +157,7 @@ HEIGHTS = Panel(
     ),
     **_AFTER_THE_PLAN,
 )
-PANELS = Panel(
+PANELS = Section(
     "plan-panels",
     studies.panels,
     (

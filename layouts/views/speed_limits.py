@@ -19,7 +19,7 @@ from redcap_model.studies.speed_limits import Guideline, RegionEdge
 
 from .. import widgets
 from ..figures import burst_maps as figures
-from ..panels import Chart, Panel, View, reading
+from ..sections import Chart, Section, View, reading
 from ..widgets import rich
 
 
@@ -102,7 +102,7 @@ def _edge_rows(link: Permalink, study: list[RegionEdge]) -> list[Record]:
     ]
 
 
-REGION = Panel(
+REGION = Section(
     "region",
     studies.present_region,
     (
@@ -116,7 +116,7 @@ REGION = Panel(
     ),
     {"region-summary": _present_summary},
 )
-OVERLAY = Panel(
+OVERLAY = Section(
     "overlay",
     studies.overlaid_regions,
     (
@@ -142,7 +142,7 @@ OVERLAY = Panel(
     reading("overlay", "overlay_values", "bound_n", "bound_distance"),
     follows_closely=False,
 )
-GUIDELINES = Panel(
+GUIDELINES = Section(
     "guidelines",
     studies.guidelines,
     texts={"guidelines-table": _guidelines_table},

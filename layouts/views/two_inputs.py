@@ -15,7 +15,7 @@ from redcap_model.studies import two_inputs as studies
 from .. import widgets
 from ..figures.planes import result_plane
 from ..figures.style import Figure
-from ..panels import Chart, Panel, View, reading
+from ..sections import Chart, Section, View, reading
 
 _HOW_TO_READ = {
     "n_opt": "Darker needs fewer antennas, and blank is infeasible.",
@@ -33,7 +33,7 @@ def _rows(link: Permalink, solutions: list[Solution]) -> list[Record]:
     return [solution_row(each, (link.options.y, link.options.x)) for each in solutions]
 
 
-PLANE = Panel(
+PLANE = Section(
     "plane",
     studies.plane,
     tuple(

@@ -1,4 +1,4 @@
-"""The inputs that play no part in an answer, so that every door can say so."""
+"""The inputs that play no part in an answer, so that every interface can say so."""
 
 from ..fields.codec.decoding import ground_of
 from ..inputs.permalinks import Permalink

@@ -46,11 +46,11 @@ def test_a_light_redraw_puts_everything_where_plotly_would(visit):
     app.thumb("tau").press("ArrowRight")
     expected = headline_of(Scenario(k=200, pt_max=18.5, tau=7.5))
     app.page.wait_for_selector(f"#value-n_opt >> text={expected[0]}")
-    sketched = app.plot("antennas", _PLACES)
+    moved = app.plot("antennas", _PLACES)
     assert (app.headline, app.page.evaluate("window.wasRedrawn")) == (expected, None)
-    assert sketched != before
+    assert moved != before
 
-    url = f"_sketch/curves?{urlsplit(app.page.url).query}"
+    url = f"_live/curves?{urlsplit(app.page.url).query}"
     app.plot(
         "antennas",
         f"""fetch({url!r}).then((reply) => reply.json()).then(({{ figures: {{ antennas }} }}) => {{
@@ -60,4 +60,4 @@ def test_a_light_redraw_puts_everything_where_plotly_would(visit):
           return Plotly.newPlot(plot, antennas.data, layout).then(() => null);
         }})""",
     )
-    assert sketched == pytest.approx(app.plot("antennas", _PLACES), abs=0.6)
+    assert moved == pytest.approx(app.plot("antennas", _PLACES), abs=0.6)

@@ -10,7 +10,7 @@ from redcap_model import Scenario
 from tests.browser.dashboard import headline_of
 
 PREFIX = "/lab/beams/"
-CALLBACKS = re.compile("_dash-update-component|_sketch")
+CALLBACKS = re.compile("_dash-update-component|_live")
 
 
 def test_the_page_outlives_a_failed_request_and_a_restart(visit):

@@ -7,7 +7,7 @@ from xml.etree import ElementTree
 from redcap_model import Scenario, __version__, solve
 from tests.browser.dashboard import headline_of
 
-NAME = '=<b>A & "B"</b></script> $x$ é'
+NAME = '=<b>A & "B"</b></script> $x$ %{y} %{meta} é'
 
 
 def test_a_comparison_reopens_from_its_link(visit):

@@ -35,7 +35,7 @@ def test_a_sweep_is_the_same_in_python(client):
 
 
 @pytest.mark.parametrize("name", OPERATIONS)
-def test_both_doors_give_one_tidy_table(client, run, name):
+def test_both_interfaces_give_one_tidy_table(client, run, name):
     reply = client.get(f"/api/v1/{name}?k=20&format=csv")
     assert reply.text == run(name, "--k", "20", "--csv")[1]
     assert f"redcap-{name}_k-20.csv" in reply.headers["Content-Disposition"]

@@ -1,9 +1,9 @@
 import pytest
 
-from benchmarks.harness import lane_request
+from benchmarks.harness import loader_request
 from layouts.page import VIEWS
 
-PANELS = [panel.name for view in VIEWS.values() for panel in view.panels]
+SECTIONS = [section.name for view in VIEWS.values() for section in view.sections]
 
 
 def test_security_headers(client):
@@ -50,9 +50,9 @@ def test_too_much_work_points_to_the_command_line(client, path):
     assert "command line" in reply.json["error"]
 
 
-@pytest.mark.parametrize("panel", [p for p in PANELS if p not in ("offsets", "paper-regions")])
-def test_a_panel_refuses_too_much_work(ask, panel):
-    reply, outputs = ask(panel, query="k=10000&trials=1000000&model=3gpp")
+@pytest.mark.parametrize("section", [p for p in SECTIONS if p not in ("offsets", "paper-regions")])
+def test_a_section_refuses_too_much_work(ask, section):
+    reply, outputs = ask(section, query="k=10000&trials=1000000&model=3gpp")
     assert "command line" in reply["error"]
     assert not outputs
 
@@ -66,12 +66,12 @@ def test_a_large_body_is_refused(client):
 @pytest.mark.parametrize("junk", [None, 5, "text", [], [[]], {}, [{"id": "x"}]], ids=repr)
 def test_malformed_callbacks_never_give_a_500(client, junk):
     dependencies = client.get("/_dash-dependencies").json
-    good = lane_request(dependencies, "curves", {"query": "k=2"})
+    good = loader_request(dependencies, "curves", {"query": "k=2"})
     bodies = [junk, *(good | {key: junk} for key in (*good, "state"))]
-    for lane, field in [("link", "edits"), ("link", "query"), ("curves", "shown")]:
-        bodies.append(lane_request(dependencies, lane, {field: junk}))
-    bodies.append(lane_request(dependencies, "link", {"edits": {"k": junk, "pin": junk}}))
-    bodies.append(lane_request(dependencies, "curves", {"shown": {"chart-antennas": junk}}))
+    for loader, field in [("link", "edits"), ("link", "query"), ("curves", "shown")]:
+        bodies.append(loader_request(dependencies, loader, {field: junk}))
+    bodies.append(loader_request(dependencies, "link", {"edits": {"k": junk, "pin": junk}}))
+    bodies.append(loader_request(dependencies, "curves", {"shown": {"chart-antennas": junk}}))
     for body in bodies:
         assert client.post("/_dash-update-component", json=body).status_code < 500, body
 

@@ -17,7 +17,7 @@ from redcap_model.inputs.scenario import INPUTS, SLIDER_KEYS
 
 # The Paper view reads no input but the seed and the drops. The browser tests cover it.
 # The Plan view has tests of its own.
-PANELS = [p for key, view in VIEWS.items() if key not in ("paper", "plan") for p in view.panels]
+SECTIONS = [p for key, view in VIEWS.items() if key not in ("paper", "plan") for p in view.sections]
 FEW = "trials=100&overlay_values=5,20"
 
 
@@ -33,20 +33,20 @@ FEW = "trials=100&overlay_values=5,20"
         "pt_max=60&tau=-20&k=1&v=0&p_md=0.5&values=60&drop_n=1&confidence=0.01",
     ],
 )
-def test_every_panel_draws_valid_figures_and_tidy_data(client, ask, query):
-    for panel in PANELS:
-        reply, outputs = ask(panel.name, query=f"{query}&{FEW}")
+def test_every_section_draws_valid_figures_and_tidy_data(client, ask, query):
+    for section in SECTIONS:
+        reply, outputs = ask(section.name, query=f"{query}&{FEW}")
         assert "error" not in reply
-        for chart in panel.charts:
+        for chart in section.charts:
             assert go.Figure(outputs[chart.graph_id]["figure"]).data
             text = client.get(f"/data/{chart.name}.csv?{query}&{FEW}").text
             assert next(csv.DictReader(io.StringIO(text))).keys() >= INPUTS.keys()
 
 
-def test_every_panel_draws_a_burst_that_cannot_be_sent(ask):
+def test_every_section_draws_a_burst_that_cannot_be_sent(ask):
     drawn = {}
-    for panel in PANELS:
-        drawn |= ask(panel.name, query=f"numerology=0&n_ss=64&t_ss=5&k=3&{FEW}")[1]
+    for section in SECTIONS:
+        drawn |= ask(section.name, query=f"numerology=0&n_ss=64&t_ss=5&k=3&{FEW}")[1]
     for element in ("evidence", "design-answer", "own-design", "drop-caveat"):
         assert "longer than its period" in str(drawn[element]), element
     assert "burst too long" in str(drawn["region-summary"])
@@ -64,9 +64,9 @@ def test_a_step_keeps_its_result_beside_its_change(client):
     assert (float(rows[0]["n_opt"]), float(rows[0]["n_opt_change"])) == (after, after - before)
 
 
-def test_one_drop_is_enough_for_every_panel(ask):
-    for panel in PANELS:
-        assert "shown" in ask(panel.name, query="trials=1&k=2&pin1=trials:1&overlay_values=2")[0]
+def test_one_drop_is_enough_for_every_section(ask):
+    for section in SECTIONS:
+        assert "shown" in ask(section.name, query="trials=1&k=2&pin1=trials:1&overlay_values=2")[0]
 
 
 @pytest.mark.parametrize("preset", PRESETS)
@@ -91,9 +91,9 @@ def test_infeasible_stretches_and_minima_are_marked(ask):
 
 def test_verdicts_that_too_few_drops_cannot_settle_say_so(ask):
     for query, says_so in [("model=3gpp", True), ("model=3gpp&epsilon=0.1", False), ("", False)]:
-        for lane in ("plane", "overlay"):
-            outputs = ask(lane, query=f"k=5&{query}&{FEW}")[1]
-            assert ("cannot settle" in outputs[f"{lane}-caveat"]["children"]) == says_so
+        for loader in ("plane", "overlay"):
+            outputs = ask(loader, query=f"k=5&{query}&{FEW}")[1]
+            assert ("cannot settle" in outputs[f"{loader}-caveat"]["children"]) == says_so
 
 
 def test_only_what_changed_is_sent(ask):

@@ -1,26 +1,26 @@
-// A lane is one server callback behind a gate: one request in flight, and then only the newest.
+// A loader is one server callback behind a gate: one request in flight, and then only the newest.
 // Without the gate a drag would queue a solve for every step and repaint once, at the end.
 
 import { notify } from "./notices.mjs";
 
 const RETRY_MS = [250, 500, 1000, 2000];
 const WAIT_MS = 50;
-const lanes = new Map();
+const loaders = new Map();
 let tickets = 0;
 
 function reportActivity() {
-  const busy = [...lanes.values()].some((lane) => lane.wanted || lane.ticket || lane.holds);
+  const busy = [...loaders.values()].some((loader) => loader.wanted || loader.ticket || loader.holds);
   document.body.dataset.activity = busy ? "busy" : "idle";
 }
 
-export class Lane {
+export class Loader {
   /**
    * `compose` gives the next request, and `receive` gets its reply and outputs. A request is held back for as
    * long as `mustWait` says so.
    */
   constructor(name, { compose, receive, restMs = 0, mustWait = () => false }) {
     Object.assign(this, { name, compose, receive, restMs, mustWait, failures: 0, holds: 0, settledAt: 0 });
-    lanes.set(name, this);
+    loaders.set(name, this);
   }
 
   wasActiveWithin(ms) {
@@ -28,7 +28,7 @@ export class Lane {
   }
 
   ask() {
-    if (lanes.get(this.name) !== this) return; // closed
+    if (loaders.get(this.name) !== this) return; // closed
     this.wanted = true;
     if (!this.ticket && !this.timer) this.#send();
     reportActivity();
@@ -44,7 +44,7 @@ export class Lane {
 
   close() {
     clearTimeout(this.timer);
-    lanes.delete(this.name);
+    loaders.delete(this.name);
     reportActivity();
   }
 
@@ -70,7 +70,7 @@ export class Lane {
     this.wanted ||= !reply;
     this.timer = setTimeout(() => this.#send(), pauseMs);
     if (reply) this.receive(reply, outputs);
-    const unreachable = [...lanes.values()].some((lane) => lane.failures > 1);
+    const unreachable = [...loaders.values()].some((loader) => loader.failures > 1);
     notify("server", unreachable ? ["The server is not answering. Trying again…"] : []);
     document.body.classList.toggle("unreachable", unreachable);
     reportActivity();
@@ -80,7 +80,7 @@ export class Lane {
 /** Dash's hook for the end of any callback. It runs just before the outputs are applied. */
 export function resolved(callback, result) {
   const name = callback.inputs[0].id.replace(/-request$/, "");
-  const lane = lanes.get(name);
+  const loader = loaders.get(name);
   const reply = result.data?.[`${name}-reply`]?.data;
-  if (lane) setTimeout(() => lanes.get(name) === lane && lane.settle(reply, result.data));
+  if (loader) setTimeout(() => loaders.get(name) === loader && loader.settle(reply, result.data));
 }

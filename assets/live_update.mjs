@@ -1,5 +1,5 @@
-// A panel during a drag: new points on the old axes, and new words in the old text nodes.
-// It goes round Dash, so `handBack` must follow before the panel's own callback is asked again.
+// A section during a drag: new points on the old axes, and new words in the old text nodes.
+// It goes round Dash, so `handBack` must follow before the section's own callback is asked again.
 
 import { plotOf } from "./charts.mjs";
 import { redrawFully, redrawLightly } from "./light_redraw.mjs";
@@ -8,7 +8,7 @@ const DUE_MS = 80; // the longest that a chart waits for new axes, if no step fo
 
 const same = (one, other) => JSON.stringify(one) === JSON.stringify(other);
 
-export class Sketcher {
+export class LiveUpdater {
   #texts = new Map(); // what each element was last given
   #unknownToDash = new Set();
   #isWanted = false;
@@ -18,7 +18,7 @@ export class Sketcher {
   #due = null;
   #dueTimer;
 
-  /** `url` gives the address of the present state's sketch. */
+  /** `url` gives the address of the present state's update. */
   constructor(url) {
     Object.assign(this, { url, hasDrawn: false, activeAt: -Infinity });
   }
@@ -27,7 +27,7 @@ export class Sketcher {
     return this.#isAtWork || performance.now() - this.activeAt < ms;
   }
 
-  /** Like a lane, it has one request in flight and then sends only the newest. */
+  /** Like a loader, it has one request in flight and then sends only the newest. */
   async ask() {
     this.#isWanted = true;
     if (this.#isAtWork) return;
@@ -38,8 +38,8 @@ export class Sketcher {
       try {
         const reply = fetch(this.url());
         setTimeout(() => this.#redrawDue());
-        const sketch = await (await reply).json();
-        if (sketch && turn === this.#turn) this.#draw(sketch);
+        const update = await (await reply).json();
+        if (update && turn === this.#turn) this.#draw(update);
       } catch {
         // The callback that follows tries again, and reports what is wrong.
       }
@@ -48,7 +48,7 @@ export class Sketcher {
     this.activeAt = performance.now();
   }
 
-  /** Notes the texts that the panel's callback has put up. */
+  /** Notes the texts that the section's callback has put up. */
   learn(outputs) {
     for (const [id, props] of Object.entries(outputs)) {
       if ("children" in props) this.#texts.set(id, props.children);

@@ -1,9 +1,9 @@
-// Keeps the open view's panels in step with the state.
+// Keeps the open view's sections in step with the state.
 
-import { Lane } from "./lanes.mjs";
-import { computePanel, followsLongRun } from "./long_run.mjs";
+import { Loader } from "./loaders.mjs";
+import { computeSection, followsLongRun } from "./long_run.mjs";
 import { notify } from "./notices.mjs";
-import { Sketcher } from "./sketch.mjs";
+import { LiveUpdater } from "./live_update.mjs";
 import * as state from "./state.mjs";
 
 const REST_MS = 250;
@@ -11,7 +11,7 @@ const DRAG_PAUSE_MS = 200; // without a move for this long, a drag is at rest
 const systemIsDark = matchMedia("(prefers-color-scheme: dark)");
 const errors = new Map();
 let openView = null;
-let panels = [];
+let sections = [];
 let snippets;
 let hasWebGl;
 
@@ -28,7 +28,7 @@ function lacksWebGl() {
 }
 
 function showErrors() {
-  notify("panels", [...new Set(errors.values())]);
+  notify("sections", [...new Set(errors.values())]);
   document.body.classList.toggle("refused", errors.size > 0);
 }
 
@@ -37,54 +37,54 @@ function isInSight(id) {
   return top < innerHeight && bottom > 0;
 }
 
-/** A slow panel rests between requests. Out of sight, it waits for a pause in the quick ones. */
-function panelLane({ dataset }) {
+/** A slow section rests between requests. Out of sight, it waits for a pause in the quick ones. */
+function sectionLoader({ dataset }) {
   let shown = {};
   const isQuick = dataset.eager === "true";
-  const quickOnesAreBusy = () => panels.some((p) => !p.restMs && p.wasActiveWithin(REST_MS));
-  const sketcher = new Sketcher(() => `_sketch/${dataset.lane}?${state.query()}`);
-  let afterSketch = false;
+  const quickOnesAreBusy = () => sections.some((p) => !p.restMs && p.wasActiveWithin(REST_MS));
+  const updater = new LiveUpdater(() => `_live/${dataset.loader}?${state.query()}`);
+  let afterLiveUpdate = false;
   let hasDrawn = false;
   let computedQuery = null;
   async function compute() {
-    const outcome = await computePanel(dataset.lane);
+    const outcome = await computeSection(dataset.loader);
     if (outcome === "done") computedQuery = state.query();
-    if (outcome !== "cancelled") return lane.ask();
-    errors.set(dataset.lane, "Planning stopped, so what is dimmed is out of date.");
+    if (outcome !== "cancelled") return loader.ask();
+    errors.set(dataset.loader, "Planning stopped, so what is dimmed is out of date.");
     showErrors();
   }
-  const lane = new Lane(dataset.lane, {
+  const loader = new Loader(dataset.loader, {
     restMs: isQuick ? 0 : REST_MS,
     mustWait: () =>
-      sketcher.wasActiveWithin(DRAG_PAUSE_MS) ||
+      updater.wasActiveWithin(DRAG_PAUSE_MS) ||
       (!isQuick && quickOnesAreBusy() && (dataset.patient === "true" || !isInSight(dataset.watch))),
     compose() {
-      afterSketch = sketcher.handBack() || afterSketch;
+      afterLiveUpdate = updater.handBack() || afterLiveUpdate;
       return {
         query: state.query(lacksWebGl() ? { plot: "heatmap" } : {}),
         theme: theme(),
         touch: matchMedia("(pointer: coarse)").matches,
         afterLongRun: followsLongRun() || computedQuery === state.query(),
-        afterSketch,
-        shown: afterSketch ? {} : shown,
+        afterLiveUpdate,
+        shown: afterLiveUpdate ? {} : shown,
       };
     },
     receive(reply, outputs) {
-      sketcher.learn(outputs);
-      if (reply.shown) [shown, afterSketch, hasDrawn] = [reply.shown, false, true];
+      updater.learn(outputs);
+      if (reply.shown) [shown, afterLiveUpdate, hasDrawn] = [reply.shown, false, true];
       if (isQuick) document.getElementById("preview")?.remove();
-      if (reply.error) errors.set(dataset.lane, reply.error);
-      else errors.delete(dataset.lane);
+      if (reply.error) errors.set(dataset.loader, reply.error);
+      else errors.delete(dataset.loader);
       showErrors();
-      if (reply.needsLongRun && !lane.wanted) lane.holdFor(compute());
+      if (reply.needsLongRun && !loader.wanted) loader.holdFor(compute());
     },
   });
-  lane.follow = (slid) => {
-    if (slid && dataset.sketched === "true" && !errors.size && hasDrawn) sketcher.ask();
-    else sketcher.stop();
-    lane.ask();
+  loader.follow = (slid) => {
+    if (slid && dataset.live === "true" && !errors.size && hasDrawn) updater.ask();
+    else updater.stop();
+    loader.ask();
   };
-  return lane;
+  return loader;
 }
 
 function mount(view, onMounted) {
@@ -95,8 +95,8 @@ function mount(view, onMounted) {
     setTimeout(() => mount(view, onMounted), 5);
     return;
   }
-  panels = [...root.querySelectorAll("[data-lane]")].map(panelLane);
-  panels.forEach((panel) => panel.ask());
+  sections = [...root.querySelectorAll("[data-loader]")].map(sectionLoader);
+  sections.forEach((section) => section.ask());
   // The figures that came with the page stand in for the headline until its own arrive.
   const [preview, headline] = [document.getElementById("preview"), root.querySelector(".headline")];
   if (preview && headline) headline.before(preview);
@@ -110,10 +110,10 @@ function refresh(onMounted, slid) {
   const flat = "3D surfaces need WebGL, which this browser lacks. These are heat maps instead.";
   notify("webgl", lacksWebGl() ? [flat] : []);
   if (state.value("view") === openView) {
-    panels.forEach((panel) => panel.follow(slid));
+    sections.forEach((section) => section.follow(slid));
   } else {
     openView = state.value("view");
-    panels.splice(0).forEach((panel) => panel.close());
+    sections.splice(0).forEach((section) => section.close());
     errors.clear();
     showErrors();
     mount(openView, onMounted);
@@ -124,7 +124,7 @@ function refresh(onMounted, slid) {
 /** `onMounted` runs whenever a new view's elements have arrived. */
 export function start(onMounted) {
   const compose = () => ({ query: state.query(), pageUrl: state.pageUrl() });
-  snippets = new Lane("snippets", { compose, receive() {}, restMs: REST_MS });
+  snippets = new Loader("snippets", { compose, receive() {}, restMs: REST_MS });
   document.getElementById("take-away").addEventListener("toggle", ({ target }) => {
     if (target.open) snippets.ask();
   });

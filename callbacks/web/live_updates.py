@@ -1,6 +1,6 @@
-"""A panel's texts and bare figures for the steps of a drag, without the cost of a callback.
+"""A section's texts and bare figures for the steps of a drag, without the cost of a callback.
 
-Few steps are asked for twice, so they stay out of the shared cache. The page asks the panel's own
+Few steps are asked for twice, so they stay out of the shared cache. The page asks the section's own
 callback once the drag rests.
 """
 
@@ -15,18 +15,18 @@ from .limits import LIVE_WORK
 from .replies import json_reply, requested_link
 
 
-def register_sketches(server: Flask, views: Views) -> None:
-    panels = {p.name: p for view in views.values() for p in view.panels if p.is_sketched}
+def register_live_updates(server: Flask, views: Views) -> None:
+    sections = {p.name: p for view in views.values() for p in view.sections if p.updates_live}
 
-    @server.get("/_sketch/<name>")
-    def sketch(name: str) -> Response:
-        if name not in panels:
-            abort(404, "There is no such panel.")
-        panel = panels[name]
+    @server.get("/_live/<name>")
+    def live_update(name: str) -> Response:
+        if name not in sections:
+            abort(404, "There is no such section.")
+        section = sections[name]
         try:
             link = requested_link()
             with supervised(Supervisor(LIVE_WORK)):
-                drawn = panel.sketch(link, panel.study(panel.narrow(link)))
+                drawn = section.live_update(link, section.study(section.narrow(link)))
         except InputError:  # which the callback will explain
             return json_reply(None)
         body = orjson.dumps(drawn, default=lambda component: component.to_plotly_json())

@@ -1,6 +1,6 @@
-"""The callbacks. Each answers one lane: a request store in, outputs and a reply store out.
+"""The callbacks. Each answers one loader: a request store in, outputs and a reply store out.
 
-assets/lanes.mjs keeps one request in flight in each lane, and then sends only the newest.
+assets/loaders.mjs keeps one request in flight in each loader, and then sends only the newest.
 """
 
 from collections.abc import Callable, Sequence
@@ -15,7 +15,7 @@ from redcap_model.inputs.spec import format_value
 from redcap_model.results import Record
 
 from .changes import changed_figure, changed_text
-from .contracts import Panel, Reproduce, Views
+from .contracts import Reproduce, Section, Views
 from .link_state import opened_link, page_state
 from .web.cache import ResultCache
 from .web.limits import LIVE_WORK, LONG_RUN_WORK, QUICK_WORK
@@ -51,35 +51,35 @@ def _register(app: Dash, name: str, outputs: Sequence[tuple[str, str]], respond:
     )(answer)
 
 
-def register_panel(app: Dash, panel: Panel, cache: ResultCache) -> None:
+def register_section(app: Dash, section: Section, cache: ResultCache) -> None:
     def respond(request: Record) -> tuple[Sequence[Any], Record]:
         link, shown = _link(request), _part(request, "shown", dict[str, Any]())
         # After a long run the answer is cached. If the cache has lost it, it is computed again.
-        usual = QUICK_WORK if panel.shows_progress else LIVE_WORK
+        usual = QUICK_WORK if section.shows_progress else LIVE_WORK
         try:
             with supervised(Supervisor(LONG_RUN_WORK if request.get("afterLongRun") else usual)):
-                findings = cache.findings(panel, link)
+                findings = cache.findings(section, link)
         except TooMuchWorkError as error:
             if error.work > LIVE_WORK:
                 raise TooMuchWorkError(error.work, max(error.limit, LIVE_WORK)) from None
-            return [no_update] * len(panel.outputs), {"needsLongRun": True}
+            return [no_update] * len(section.outputs), {"needsLongRun": True}
         theme = "dark" if request.get("theme") == "dark" else "light"
-        drawn = panel.draw(link, findings, theme, bool(request.get("touch")))
-        if request.get("afterSketch"):
+        drawn = section.draw(link, findings, theme, bool(request.get("touch")))
+        if request.get("afterLiveUpdate"):
             # Dash would skip a figure that equals the one from before the drag.
-            for (_, prop), value in zip(panel.outputs, drawn, strict=True):
+            for (_, prop), value in zip(section.outputs, drawn, strict=True):
                 if prop == "figure":
                     value["layout"]["meta"]["ticket"] = str(request.get("ticket"))[:20]
         updates = {
             element: (changed_figure if prop == "figure" else changed_text)(
                 value, shown.get(element)
             )
-            for (element, prop), value in zip(panel.outputs, drawn, strict=True)
+            for (element, prop), value in zip(section.outputs, drawn, strict=True)
         }
         digests = {element: digest for element, (_, digest) in updates.items()}
         return [update for update, _ in updates.values()], {"shown": digests}
 
-    _register(app, panel.name, panel.outputs, respond)
+    _register(app, section.name, section.outputs, respond)
 
 
 def register_link(app: Dash, views: Views, view_id: str) -> None:

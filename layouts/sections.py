@@ -1,4 +1,4 @@
-"""What a view is made of: panels, each filled by one study, and their charts."""
+"""What a view is made of: sections, each filled by one study, and their charts."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
@@ -70,8 +70,8 @@ def reading(*option_keys: str, pins: bool = False) -> Callable[[Permalink], Perm
 
 
 @dataclass(frozen=True)
-class Panel(Generic[Findings]):
-    """One request to the server. A slow panel never holds up a quick one beside it."""
+class Section(Generic[Findings]):
+    """One request to the server. A slow section never holds up a quick one beside it."""
 
     name: str
     study: Callable[[Permalink], Findings]
@@ -81,7 +81,7 @@ class Panel(Generic[Findings]):
     follows_closely: bool = True  # otherwise it rests between requests, to leave the cores free
     shows_progress: bool = False  # of work that takes more than a moment
     builds_on_others: bool = False  # so it waits for those that follow closely, even in sight
-    is_sketched: bool = False  # during a drag, by assets/sketch.mjs
+    updates_live: bool = False  # during a drag, by assets/live_update.mjs
 
     @property
     def outputs(self) -> list[tuple[str, str]]:
@@ -91,7 +91,7 @@ class Panel(Generic[Findings]):
     def cards(self) -> list[Component]:
         return [chart.card() for chart in self.charts]
 
-    def sketch(self, link: Permalink, findings: Findings) -> Record:
+    def live_update(self, link: Permalink, findings: Findings) -> Record:
         return {
             "texts": {text_id: write(link, findings) for text_id, write in self.texts.items()},
             "figures": {chart.name: chart.draw(link, findings) for chart in self.charts},
@@ -102,10 +102,10 @@ class Panel(Generic[Findings]):
         return [write(link, findings) for write in self.texts.values()] + figures
 
 
-def lane(name: str, **data: str) -> Component:
+def loader(name: str, **data: str) -> Component:
     """The two stores through which the page asks for something and is answered."""
     stores = [dcc.Store(id=f"{name}-request"), dcc.Store(id=f"{name}-reply")]
-    marks = attributes(data_lane=name, **{f"data_{key}": text for key, text in data.items()})
+    marks = attributes(data_loader=name, **{f"data_{key}": text for key, text in data.items()})
     return html.Div(stores, hidden=True, **marks)
 
 
@@ -113,19 +113,19 @@ def lane(name: str, **data: str) -> Component:
 class View:
     title: str
     question: str
-    panels: tuple[Panel[Any], ...]
+    sections: tuple[Section[Any], ...]
     arrange: Callable[[], list[Component]]
 
     def skeleton(self, key: str) -> Component:
-        """The view with empty charts, which its panels then fill."""
-        lanes = [
-            lane(
-                panel.name,
-                eager=str(panel.follows_closely).lower(),
-                patient=str(panel.builds_on_others).lower(),
-                sketched=str(panel.is_sketched).lower(),
-                watch=panel.charts[0].graph_id if panel.charts else next(iter(panel.texts)),
+        """The view with empty charts, which its sections then fill."""
+        loaders = [
+            loader(
+                section.name,
+                eager=str(section.follows_closely).lower(),
+                patient=str(section.builds_on_others).lower(),
+                live=str(section.updates_live).lower(),
+                watch=section.charts[0].graph_id if section.charts else next(iter(section.texts)),
             )
-            for panel in self.panels
+            for section in self.sections
         ]
-        return html.Div([*self.arrange(), *lanes], id=f"view-{key}", className="stack")
+        return html.Div([*self.arrange(), *loaders], id=f"view-{key}", className="stack")

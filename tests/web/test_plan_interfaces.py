@@ -28,7 +28,7 @@ def text(path):
     return read_field(path).field
 
 
-def test_every_door_gives_the_same_plan(client, run, path, text):
+def test_every_interface_gives_the_same_plan(client, run, path, text):
     ours = plan(SCENARIO, read_field(path), max_antennas=4, height="330 ft").to_dict()
     assert (ours["height_m"], ours["scenario"]["extra_loss"]) == (100.584, 0)
     assert client.get(f"/api/v1/plan?{ASKED}&height=330ft&field={text}").json == ours
@@ -39,7 +39,7 @@ def test_every_door_gives_the_same_plan(client, run, path, text):
 
 
 @pytest.mark.parametrize("kind", ["geojson", "kml", "beams", "rrc", "oai"])
-def test_every_door_gives_the_same_files(client, run, text, kind):
+def test_every_interface_gives_the_same_files(client, run, text, kind):
     ours = export_plan(plan(SCENARIO, text, max_antennas=4), kind)
     reply = client.get(f"/api/v1/plan/{kind}?{ASKED}&field={text}")
     assert reply.text == run("plan", ASKED, "--field", text, "--export", kind)[1] == ours
@@ -106,10 +106,10 @@ def test_a_plan_that_takes_long_asks_to_show_its_progress(ask):
 
 
 @pytest.mark.parametrize("query", ["field=90000x50000", "field=300x2&pt=0&k=1&max_antennas=2"])
-def test_every_panel_draws_a_plan_that_falls_short(client, ask, query):
+def test_every_section_draws_a_plan_that_falls_short(client, ask, query):
     drawn = {}
-    for panel in VIEWS["plan"].panels:
-        drawn |= ask(panel.name, query=query)[1]
+    for section in VIEWS["plan"].sections:
+        drawn |= ask(section.name, query=query)[1]
     assert "badge bad" in str(drawn["plan-answer"])
     assert ("far too large" in str(drawn["plan-answer"])) == (not drawn["plan-offers"]["children"])
     rows = list(csv.DictReader(io.StringIO(client.get(f"/data/plan-map.csv?{query}").text)))
