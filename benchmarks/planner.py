@@ -14,11 +14,13 @@ from benchmarks.oracles.plan_cases import varied_cases
 from benchmarks.oracles.plan_replay import replay
 from redcap_model.cli.text import table
 from redcap_model.engine.recent_results import RECENT
+from redcap_model.inputs.plan_options import PlanOptions
 from redcap_model.inputs.scenario import Scenario
 from redcap_model.planning.explaining.alternatives import plans_by_height, plans_by_panel
 from redcap_model.planning.explaining.coverage import plan_coverage
 from redcap_model.planning.explaining.shortfall import plan_remedies
-from redcap_model.planning.finding.planner import compile_plan_kernels, plan
+from redcap_model.planning.finding.planner import compile_plan_kernels, find_plan, plan
+from redcap_model.planning.request import plan_request
 
 REPLAYED_DROPS = 10_000
 
@@ -60,9 +62,9 @@ def _against_the_oracles() -> None:
     header = "Case|K|Panel, beams|Plan|Plain plan|Ratio|Stated|Replayed|Whole plan|One replay"
     print(table(tuple(header.split("|")), rows))
     print(
-        f"\nEnergy over the plain plan's: geometric mean {statistics.geometric_mean(ratios):.2f} "
-        f"(target 0.75), at worst {max(ratios):.2f} (limit 1, within noise)."
-        f"\nReplays at worst {max(shortfalls):.2f} points under the confidence (limit 1.5)."
+        f"\nEnergy over the plain plan's: geometric mean {statistics.geometric_mean(ratios):.2f}, "
+        f"at worst {max(ratios):.2f}."
+        f"\nReplays at worst {max(shortfalls):.2f} points under the confidence."
     )
 
 
@@ -72,14 +74,16 @@ def _time_and_memory() -> None:
     for name, scenario, field in (
         ("Plan, K = 200", base, ""),
         ("Plan, K = 2,000", base.replace(k=2000), ""),
-        ("Plan, K = 10,000 (limit 1 GB)", base.replace(k=10_000), ""),
+        ("Plan, K = 10,000", base.replace(k=10_000), ""),
         ("Plan, K = 200, confidence 99.9%", base.replace(confidence=0.999, pt_max=30), ""),
         ("A field 67 km across", base, "60000x30000"),
     ):
         with ProcessPoolExecutor(1, get_context("spawn")) as pool:
             seconds, peak_mb = pool.submit(_time_and_peak_mb, scenario, field).result()
         rows.append((name, f"{seconds * 1000:,.0f} ms", f"{peak_mb:.0f} MB"))
-    made, short = plan(base), plan(base.replace(pt_max=0))
+    made, short = (
+        find_plan(plan_request(each, "", PlanOptions())) for each in (base, base.replace(pt_max=0))
+    )
     for name, work in (
         ("Its map, K = 200", partial(plan_coverage, made)),
         ("Plans by height, K = 200", partial(plans_by_height, made)),

@@ -8,10 +8,14 @@ __version__ = "1.1.0"
 
 
 @cache
-def model_fingerprint(folder: str = "") -> str:
-    """A hash of this package's code and data, so no one has to remember to bump a cache version."""
+def model_fingerprint(*parts: str) -> str:
+    """A hash of this package's code and data, so no one has to remember to bump a cache version.
+
+    `parts` narrows it to some folders and files.
+    """
     digest = hashlib.sha256()
-    for path in sorted((Path(__file__).parent / folder).rglob("*")):
+    roots = [Path(__file__).parent / part for part in parts or ("",)]
+    for path in sorted(path for root in roots for path in (root, *root.rglob("*"))):
         if path.suffix in (".py", ".csv"):
             digest.update(path.read_bytes())
     return digest.hexdigest()[:16]

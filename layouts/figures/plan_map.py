@@ -5,7 +5,7 @@ from collections.abc import Iterable
 
 from redcap_model.planning.explaining.coverage import Coverage
 from redcap_model.planning.explaining.footprints import Ring
-from redcap_model.studies.plan import Flight
+from redcap_model.studies.plan import ExplainedPlan
 
 from . import style
 from .style import Figure, Trace
@@ -61,8 +61,8 @@ def _marks(
     )  # fmt: skip
 
 
-def plan_map(flight: Flight) -> Figure:
-    plan, coverage = flight.plan, flight.coverage
+def plan_map(explained: ExplainedPlan) -> Figure:
+    plan, coverage = explained.plan, explained.coverage
     hover, heading_rad = (plan.east_m, plan.north_m), math.radians(plan.heading_deg)
     reach_m = 0.2 * max(plan.radius_m, 1)
     ahead = (hover[0] + reach_m * math.sin(heading_rad), hover[1] + reach_m * math.cos(heading_rad))

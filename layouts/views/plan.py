@@ -17,7 +17,7 @@ from redcap_model.planning.explaining.shortfall import PlanRemedy
 from redcap_model.planning.explaining.spot_budget import SpotBudget
 from redcap_model.results import Record, plain
 from redcap_model.studies import plan as studies
-from redcap_model.studies.plan import Flight
+from redcap_model.studies.plan import ExplainedPlan
 
 from .. import widgets
 from ..field_card import field_card
@@ -27,8 +27,8 @@ from ..sections import Chart, Section, View
 from ..widgets import edit_button, rich
 
 
-def _answer(link: Permalink, flight: Flight) -> list[Component]:
-    plan = flight.plan
+def _answer(link: Permalink, explained: ExplainedPlan) -> list[Component]:
+    plan = explained.plan
     answer, *details = plan_sentences(plan)
     short = "Too large" if plan.too_large else f"{plan.missing_db:.2f} dB short"
     badge = widgets.badge("Feasible" if plan.feasible else short, plan.feasible)
@@ -46,7 +46,7 @@ def _remedies(link: Permalink, remedies: Sequence[PlanRemedy]) -> list[Component
     return [html.Span("Any of these would do:"), *buttons] if buttons else []
 
 
-def _freeing(link: Permalink, flight: Flight) -> list[Component]:
+def _freeing(link: Permalink, explained: ExplainedPlan) -> list[Component]:
     fixed = {key for key in FIXING_KEYS if getattr(link.plan, key) is not None}
     point = dict.fromkeys(("east", "north"))
     buttons = [edit_button("Back to the best point", point, style="primary")]
@@ -71,15 +71,15 @@ def spot_summary(budget: SpotBudget) -> str:
     )
 
 
-def _budget(link: Permalink, flight: Flight) -> list[Component]:
+def _budget(link: Permalink, explained: ExplainedPlan) -> list[Component]:
     return [
-        html.P(spot_summary(flight.budget), className="lead"),
-        widgets.budget_table("Link budget", flight.budget.lines),
+        html.P(spot_summary(explained.budget), className="lead"),
+        widgets.budget_table("Link budget", explained.budget.lines),
     ]
 
 
-def _files(link: Permalink, flight: Flight) -> list[Component]:
-    refusals = {kind: file.refusal(flight.plan) for kind, file in PLAN_FILES.items()}
+def _files(link: Permalink, explained: ExplainedPlan) -> list[Component]:
+    refusals = {kind: file.refusal(explained.plan) for kind, file in PLAN_FILES.items()}
     offered = [
         html.Li([widgets.button(file.title, "export", kind=kind), html.Span(file.about)])
         for kind, file in PLAN_FILES.items()
@@ -88,13 +88,13 @@ def _files(link: Permalink, flight: Flight) -> list[Component]:
     report = [widgets.button("Report", "report"), html.Span("All of this as one HTML file.")]
     reasons = [html.P(rich(text)) for text in dict.fromkeys(refusals.values()) if text]
     settings = (
-        [] if refusals["oai"] else [html.Pre(PLAN_FILES["oai"].write(flight.plan), tabIndex=0)]
+        [] if refusals["oai"] else [html.Pre(PLAN_FILES["oai"].write(explained.plan), tabIndex=0)]
     )
     return [html.Ul([*offered, html.Li(report)]), *reasons, *settings]
 
 
-def _spot_rows(link: Permalink, flight: Flight) -> list[Record]:
-    coverage = flight.coverage
+def _spot_rows(link: Permalink, explained: ExplainedPlan) -> list[Record]:
+    coverage = explained.coverage
     return [
         {"east_m": east_m, "north_m": north_m, "chance_served": chance}
         for north_m, row in zip(coverage.norths_m, coverage.chances, strict=True)
@@ -112,14 +112,14 @@ _AFTER_THE_PLAN: dict[str, Any] = _PLANNING | {"follows_closely": False, "builds
 
 PLAN = Section(
     "plan",
-    studies.flight,
+    studies.explained_plan,
     (
         Chart(
             "plan-map",
             "The plan from above",
             "North is up, beams are outlined at −3 dB, and the drone's line is its heading; click "
             "to move the drone.",
-            lambda link, flight: plan_map(flight),
+            lambda link, explained: plan_map(explained),
             _spot_rows,
             size="map",
         ),
@@ -129,7 +129,7 @@ PLAN = Section(
         "plan-freeing": _freeing,
         "plan-budget": _budget,
         "plan-files": _files,
-        "plan-standards": lambda link, flight: widgets.standards_list(flight.plan.notes),
+        "plan-standards": lambda link, explained: widgets.standards_list(explained.plan.notes),
     },
     **_PLANNING,
 )

@@ -99,7 +99,11 @@ def _operate(arguments: argparse.Namespace) -> int:
     elif form == "csv":
         _print_file(operation.csv(link, answer.to_dict()))
     else:
-        print(describe(answer))
+        print(describe(answer), flush=True)
+        with _progress_bar() as show, supervised(Supervisor(on_progress=show)):
+            remedies = operation.remedies(link)
+        for remedy in remedies:
+            print(f"This would do: {remedy}.")
     return 0
 
 

@@ -12,9 +12,8 @@ from ..inputs.spec import format_value
 from ..output import wording
 from ..output.field_wording import field_sentences
 from ..output.operations import Sweep
-from ..output.plan_wording import plan_sentences, remedy_label
+from ..output.plan_wording import plan_sentences
 from ..physics.timing import burst_fits, can_be_sent
-from ..planning.explaining.shortfall import plan_remedies
 from ..planning.plan_result import Plan
 from ..results import QUANTITIES, Note, Result
 from ..validation.checks import Check
@@ -111,8 +110,7 @@ def _design(answer: Design) -> str:
 
 @describe.register
 def _plan(answer: Plan) -> str:
-    remedies = [f"This would do: {remedy_label(each)}." for each in plan_remedies(answer)]
-    return _with_notes("\n".join(plan_sentences(answer) + remedies), answer.notes)
+    return _with_notes("\n".join(plan_sentences(answer)), answer.notes)
 
 
 @describe.register

@@ -1,10 +1,12 @@
 """The intermediate results that this process used last, bounded in bytes."""
 
 import threading
-from collections.abc import Hashable
-from typing import Any
+from collections.abc import Callable, Hashable
+from typing import Any, TypeVar
 
 from cachetools import LRUCache
+
+Value = TypeVar("Value")
 
 _BOOKKEEPING_BYTES = 1000  # a key and its place in the table
 
@@ -34,3 +36,12 @@ class RecentResults:
 
 
 RECENT = RecentResults(96 * 2**20)
+
+
+def remembered(key: Hashable, compute: Callable[[], Value], size_bytes: int = 8000) -> Value:
+    """`compute` must depend on the key alone, so that no result depends on what was remembered."""
+    value: Value | None = RECENT.get(key)
+    if value is None:
+        value = compute()
+        RECENT.put(key, value, size_bytes)
+    return value

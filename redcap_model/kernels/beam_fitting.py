@@ -1,6 +1,6 @@
 """Placing beams without simulating: a device's chance of a miss is a look-up in two CDFs.
 
-A layout is scored by its *level*: the link gain in dB that all but a `target` share of links reach.
+Beams are scored by their *level*: the gain in dB that all but a `target` share of links reach.
 `links` holds weighted points that stand for the field, as in panel_links.py.
 """
 

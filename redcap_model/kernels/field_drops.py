@@ -1,7 +1,7 @@
 """The Monte Carlo kernel of a plan: devices on a field under a panel, with correlated shadowing.
 
 Every random number is a hash of (seed, drop, device), so results do not depend on threads, and
-layouts that are compared meet the same drops.
+stations that are compared meet the same drops.
 """
 
 import numpy as np

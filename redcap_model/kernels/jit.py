@@ -37,8 +37,9 @@ class _ForgivingCache(FunctionCache):  # type: ignore[misc]
 
 def kernel(function: Function) -> Function:
     """Compile on first use, and keep the machine code on disk where that is possible."""
-    # Numba files code under this name, and would not notice a change to a helper in another file.
-    function.__qualname__ += "_" + model_fingerprint("kernels")
+    # Numba files code under this name, and would not notice a change to a helper in another file,
+    # or to a constant that is compiled in.
+    function.__qualname__ += "_" + model_fingerprint("kernels", "physics/planar_array.py")
     dispatcher: Any = numba.njit(**_OPTIONS)(function)
     with suppress(RuntimeError, OSError):  # no writable folder
         dispatcher._cache = _ForgivingCache(function)  # what `cache=True` does with Numba's own

@@ -7,6 +7,7 @@ physics/planar_array.py.
 import numpy as np
 
 from ..arrays import Floats
+from ..physics.planar_array import ELEMENT_BEAMWIDTH_DEG, ELEMENT_FLOOR_DB, ELEMENT_PEAK_DBI
 from .jit import inlined, kernel
 from .vector_math import Scalar, _fit, _horner, abs_sin_pi, f32, log2, sin_pi, u32
 
@@ -25,7 +26,7 @@ VECTOR_WIDTH = 16
 DB_PER_OCTAVE = f32(10 * np.log10(2))
 
 _ARCTAN = _fit(lambda square: np.arctan(np.sqrt(square)) / np.sqrt(square), 0, 1, 6)
-_ELEMENT_DB_PER_RAD2 = f32(12 / np.radians(65) ** 2)
+_ELEMENT_DB_PER_RAD2 = f32(12 / np.radians(ELEMENT_BEAMWIDTH_DEG) ** 2)
 
 
 @inlined
@@ -70,8 +71,8 @@ def look(links: Floats, pose: Floats, table: Floats) -> None:
         links[MOVED_U, ue], links[MOVED_V, ue] = ahead * per_slant, right * per_slant
         tilt = _angle(abs(ahead), np.sqrt(right * right + below * below))
         roll = _angle(abs(right), below)
-        loss_db = min(_ELEMENT_DB_PER_RAD2 * (tilt * tilt + roll * roll), f32(30))
-        links[SCRATCH, ue] = f32(8) - loss_db
+        loss_db = min(_ELEMENT_DB_PER_RAD2 * (tilt * tilt + roll * roll), f32(ELEMENT_FLOOR_DB))
+        links[SCRATCH, ue] = f32(ELEMENT_PEAK_DBI) - loss_db
         links[SCRATCH + 1, ue] = f32(NODES_PER_OCTAVE) * log2(f32(1) + np.sqrt(ground2))
     last = f32(table.shape[0] - 2)
     for ue in range(count):

@@ -11,10 +11,13 @@ from ..inputs.permalinks import Permalink
 from ..inputs.plan_options import PLAN_OPTIONS, beams_text
 from ..inputs.scenario import Scenario
 from ..inputs.spec import InputError, quote
-from ..planning.finding.planner import plan_for
-from ..planning.plan_result import Plan
+from ..planning.explaining.shortfall import plan_remedies
+from ..planning.finding.planner import find_plan
+from ..planning.plan_result import Plan, Planning
+from ..planning.request import plan_request
 from ..results import Record, Result, plain
 from .plan_files import PLAN_FILES
+from .plan_wording import remedy_label
 from .tables import csv_text, tidy_rows
 
 
@@ -39,6 +42,7 @@ class Operation:
     compute: Callable[[Permalink], Result]
     rows: Callable[[Record], list[Record]]
     option_keys: tuple[str, ...] = ()
+    remedies: Callable[[Permalink], list[str]] = lambda link: []  # tried, and in words
 
     def answer(self, link: Permalink) -> Record:
         return self.compute(link).to_dict()
@@ -75,8 +79,8 @@ def _design_rows(answer: Record) -> list[Record]:
     return [answer | {"lowest_power_ssb": answer["lowest_power_ssb"] or no_bursts}]
 
 
-def plan_of(link: Permalink) -> Plan:
-    return plan_for(link.scenario, link.options.field, link.plan)
+def planning_for(link: Permalink) -> Planning:
+    return find_plan(plan_request(link.scenario, link.options.field, link.plan))
 
 
 def export_plan(plan: Plan, kind: str) -> str:
@@ -118,8 +122,9 @@ OPERATIONS = {
     ),
     "plan": Operation(
         "Where to hover over a field, and with which panel, beams and power.",
-        plan_of,
+        lambda link: planning_for(link).plan,
         _plan_rows,
         option_keys=("field", *PLAN_OPTIONS),
+        remedies=lambda link: list(map(remedy_label, plan_remedies(planning_for(link)))),
     ),
 }

@@ -30,7 +30,9 @@ class PlanFile:
 def beam_rows(plan: Plan) -> list[Record]:
     """A beam that points past the horizon has no angle from the nadir, and no aim."""
     rows = []
-    for index, ((u, v), aim) in enumerate(zip(plan.beams, aims_of(plan), strict=True)):
+    for index, ((u, v), aim) in enumerate(
+        zip(plan.beams, aims_of(plan.station, plan.scenario.h_ue), strict=True)
+    ):
         sine = math.hypot(u, v)
         phases_deg = element_phases_deg(plan.along, plan.across, u, v).round(3) % 360
         row = {

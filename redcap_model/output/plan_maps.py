@@ -13,6 +13,7 @@ from shapely import affinity
 from shapely.geometry import mapping
 from shapely.geometry.base import BaseGeometry
 
+from ..fields.codec.decoding import ground_of
 from ..fields.geometry.ground import Ground
 from ..inputs.spec import InputError
 from ..planning.explaining.footprints import footprints_of
@@ -68,7 +69,7 @@ def _in_degrees(ground: Ground, shape: BaseGeometry) -> BaseGeometry:
 def _features(plan: Plan) -> Iterator[_Feature]:
     if plan.lon is None or plan.lat is None:
         raise InputError(map_refusal(plan))
-    ground = plan.task.demand.spread.ground
+    ground = ground_of(plan.field)
     details = {key: getattr(plan, key) for key in _HOVER_KEYS} | {"beam_count": len(plan.beams)}
     details["description"] = " ".join(plan_sentences(plan))
     yield _Feature("Hover point", "hover", shapely.Point(plan.lon, plan.lat), details)
@@ -77,7 +78,8 @@ def _features(plan: Plan) -> Iterator[_Feature]:
     if len(ground.positions_m):
         positions = _in_degrees(ground, shapely.MultiPoint(ground.positions_m))
         yield _Feature("Devices" if ground.kind == "fixed" else "Fixes", "devices", positions, {})
-    for footprint, (u, v) in zip(footprints_of(plan), plan.beams, strict=True):
+    footprints = footprints_of(plan.station, plan.scenario.h_ue, ground)
+    for footprint, (u, v) in zip(footprints, plan.beams, strict=True):
         if footprint.outline:
             outline = _in_degrees(ground, shapely.Polygon(footprint.outline))
             details = {"ssb_index": footprint.beam, "u": u, "v": v}

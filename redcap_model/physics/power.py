@@ -55,6 +55,14 @@ def sweep_energy_uj(scenario: Scenario, n_antennas: Amount, pt_mw: Amount) -> Am
     return energy
 
 
+def burst_energy_uj(
+    scenario: Scenario, n_antennas: Amount, beam_count: Amount, pt_dbm: Amount
+) -> Amount:
+    """E_C of a panel that sends its S beams in one burst: S·P_gNB·T_SSB, Eq. (4)."""
+    drawn_mw = gnb_power_mw(scenario, n_antennas, 10 ** (pt_dbm / 10))
+    return beam_count * drawn_mw * ssb_ms(scenario.numerology)
+
+
 def mean_power_mw(scenario: Scenario, n_antennas: Amount, pt_mw: Amount) -> Amount:
     """P_C, the power of beam management averaged over time, Eq. (32)."""
     return gnb_power_mw(scenario, n_antennas, pt_mw) * ssb_overhead(scenario)

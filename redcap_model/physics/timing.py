@@ -52,6 +52,11 @@ def travel_m(scenario: Scenario, n_antennas: int) -> float:
     )
 
 
+def travel_between_bursts_m(scenario: Scenario) -> float:
+    """v·T_SS."""
+    return scenario.v * scenario.t_ss / 1e3
+
+
 def ssb_overhead(scenario: Scenario) -> float:
     """The share of time spent sending SSBs: the factor of P_gNB in Eq. (32)."""
     return ssb_ms(scenario.numerology) * scenario.n_ss / scenario.t_ss

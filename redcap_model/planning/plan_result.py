@@ -1,13 +1,14 @@
-"""A plan, as every door gives it."""
+"""A plan, as Python, the command and the API give it."""
 
 from dataclasses import dataclass
 
 from ..engine.intervals import Interval
 from ..inputs.plan_options import Beams, PlanOptions
 from ..inputs.scenario import Scenario
+from ..radio.station import Pose, Station
 from ..results import Note, Result
-from .finding.task import Task, task_of
-from .panel_layout import Layout, Pose
+from .request import PlanRequest
+from .task import Task
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -48,15 +49,20 @@ class Plan(Result):
     notes: tuple[Note, ...]
 
     @property
-    def layout(self) -> Layout:
+    def station(self) -> Station:
         pose = Pose(self.east_m, self.north_m, self.height_m, self.heading_deg)
-        return Layout(pose, self.along, self.across, self.beams)
-
-    @property
-    def task(self) -> Task:
-        return task_of(self.scenario, self.field, self.options)
+        return Station(pose, self.along, self.across, self.beams)
 
     @property
     def available_dbm(self) -> float:
         """The power that can really be sent."""
         return min(self.pt_dbm, self.scenario.pt_max)
+
+
+@dataclass(frozen=True)
+class Planning:
+    """A plan with what it was made from, which is what explains it."""
+
+    request: PlanRequest
+    task: Task
+    plan: Plan

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from ..inputs.permalinks import Permalink
 from ..inputs.plan_options import PLAN_OPTIONS
 from ..inputs.scenario import Scenario
-from ..output.operations import plan_of
+from ..output.operations import planning_for
 from ..planning.explaining.alternatives import Alternative, plans_by_height, plans_by_panel
 from ..planning.explaining.coverage import Coverage, plan_coverage
 from ..planning.explaining.shortfall import PlanRemedy, plan_remedies
@@ -15,7 +15,7 @@ from ..planning.plan_result import Plan
 
 
 @dataclass(frozen=True)
-class Flight:
+class ExplainedPlan:
     plan: Plan
     coverage: Coverage
     budget: SpotBudget
@@ -28,20 +28,20 @@ def plan_link(link: Permalink) -> Permalink:
     return dataclasses.replace(link.narrowed("field", *PLAN_OPTIONS), scenario=scenario)
 
 
-def flight(link: Permalink) -> Flight:
-    plan = plan_of(link)
-    return Flight(plan, plan_coverage(plan), worst_spot_budget(plan))
+def explained_plan(link: Permalink) -> ExplainedPlan:
+    planning = planning_for(link)
+    return ExplainedPlan(planning.plan, plan_coverage(planning), worst_spot_budget(planning))
 
 
 def remedies(link: Permalink) -> tuple[PlanRemedy, ...]:
-    return plan_remedies(plan_of(link))
+    return plan_remedies(planning_for(link))
 
 
 def heights(link: Permalink) -> tuple[Alternative, ...]:
-    plan = plan_of(link)
-    return () if plan.too_large else plans_by_height(plan)
+    planning = planning_for(link)
+    return () if planning.plan.too_large else plans_by_height(planning)
 
 
 def panels(link: Permalink) -> tuple[Alternative, ...]:
-    plan = plan_of(link)
-    return () if plan.too_large else plans_by_panel(plan)
+    planning = planning_for(link)
+    return () if planning.plan.too_large else plans_by_panel(planning)

@@ -11,9 +11,12 @@ from redcap_model.inputs.scenario import Scenario
 from redcap_model.kernels import field_drops, panel_links, shadow_waves
 from redcap_model.kernels.panel_links import EAST, NORTH, ROWS, STEP_EAST, STEP_NORTH
 from redcap_model.physics import channel, shadowing
-from redcap_model.planning.device_spread import Spread, patches_of, points_of
-from redcap_model.planning.finding.measuring import channel_array
-from redcap_model.planning.panel_layout import Pose, pose_arrays, site_at
+from redcap_model.radio.devices import patches_of, points_of
+from redcap_model.radio.kernel_inputs import channel_array, pose_arrays
+from redcap_model.radio.links import Propagation
+from redcap_model.radio.links import links as links_between
+from redcap_model.radio.places import ground_for
+from redcap_model.radio.station import Pose, Station
 
 # TR 38.901 Table 7.5-6: the correlation distance of shadow fading, in LoS and NLoS.
 STANDARD_D_M = {"rma": (37, 120), "uma": (37, 50), "umi": (10, 13)}
@@ -87,20 +90,20 @@ def test_the_kernel_and_the_cdfs_fade_as_numpy_does(environment):
         assert (np.abs(drawn - expected) <= error).all()
 
 
-def placed(spread, count, travel_m=0.0):
+def placed(ground, count, travel_m=0.0):
     links, tags = np.zeros((ROWS, count), np.float32), np.zeros(count, np.uint32)
-    is_fixed = spread.ground.kind == "fixed"
+    is_fixed = ground.kind == "fixed"
     field_drops.place(
-        links, tags, streams(1)[0], 0, patches_of(spread), is_fixed, np.float32(travel_m)
+        links, tags, streams(1)[0], 0, patches_of(ground), is_fixed, np.float32(travel_m)
     )
     return links
 
 
 def test_devices_and_points_lie_evenly_inside_a_boundary_with_holes_and_parts():
-    spread = Spread(random_parcels(2, 250))
-    boundary, drawn_m = spread.ground.boundary, placed(spread, 100_000)[[EAST, NORTH]].T
+    ground = ground_for(random_parcels(2, 250), 0)
+    boundary, drawn_m = ground.boundary, placed(ground, 100_000)[[EAST, NORTH]].T
     assert shapely.contains_xy(boundary.buffer(0.01), *drawn_m.T).all()
-    points_m, weights = points_of(spread, 4096)
+    points_m, weights = points_of(ground, 4096)
     for centre in np.random.default_rng(4).uniform(-150, 150, (10, 2)):
         window = shapely.Point(centre).buffer(120)
         share = window.intersection(boundary).area / boundary.area
@@ -111,7 +114,7 @@ def test_devices_and_points_lie_evenly_inside_a_boundary_with_holes_and_parts():
 def test_tracks_are_drawn_by_their_fixes_and_fixed_devices_once_each():
     fixes_m = np.repeat([(-100, 0), (0, 0), (100, 0)], [1, 12, 7], axis=0)
     tracks, fixed = (
-        Spread(field_from_local(CENTRE, None, fixes_m, t).field) for t in (True, False)
+        ground_for(field_from_local(CENTRE, None, fixes_m, t).field, 0) for t in (True, False)
     )
     counts = np.unique(placed(tracks, 100_000)[EAST], return_counts=True)[1]
     assert counts / 100_000 == pytest.approx([0.05, 0.6, 0.35], abs=0.006)
@@ -119,7 +122,7 @@ def test_tracks_are_drawn_by_their_fixes_and_fixed_devices_once_each():
 
 
 def test_devices_move_the_same_distance_in_any_direction():
-    steps = placed(Spread("", 100), 50_000, travel_m=3)[[STEP_EAST, STEP_NORTH]]
+    steps = placed(ground_for("", 100), 50_000, travel_m=3)[[STEP_EAST, STEP_NORTH]]
     assert np.hypot(*steps) == pytest.approx(3, abs=1e-4)
     counts = np.histogram(np.arctan2(*steps), 8, (-np.pi, np.pi))[0]
     assert counts / 50_000 == pytest.approx(1 / 8, abs=0.006)
@@ -129,14 +132,21 @@ def test_devices_move_the_same_distance_in_any_direction():
 def test_a_device_keeps_the_beam_that_was_strongest_before_it_moved(panel):
     rng, scenario, pose = np.random.default_rng(5), Scenario(), Pose(20, -35, 60, 125)
     beams = rng.uniform(-0.7, 0.7, (40, 2)).astype(np.float32)
-    links = placed(Spread("", 200), 2048, travel_m=5)
+    links = placed(ground_for("", 200), 2048, travel_m=5)
     before = (links[EAST] + 1j * links[NORTH]).astype(complex)
     after = before + links[STEP_EAST] + 1j * links[STEP_NORTH]
-    panel_links.look(links, *pose_arrays(scenario, pose))
+    panel_links.look(links, *pose_arrays(Propagation.of(scenario), pose))
     panel_links.take_beams(links, beams, *map(np.float32, panel))
     flown = plan_replay.Flown(*vars(pose).values(), *panel, tuple(map(tuple, beams.tolist())))
-    loss_db = channel.nlos_path_loss_db(site_at(scenario, 60), np.abs(after - (20 - 35j)))
+    loss_db = channel.nlos_path_loss_db(
+        Propagation.of(scenario).site(60), np.abs(after - (20 - 35j))
+    )
     expected_db = plan_replay.panel_dbi(flown, scenario.h_ue, before, after) - loss_db
     errors_db = np.abs(links[panel_links.NLOS_DB] + links[panel_links.ARRAY_DB] - expected_db)
     # The rest stand in a null, or where two beams tie.
     assert np.mean(errors_db < 0.01) > 0.99
+    station, propagation = Station(pose, *panel, flown.beams), Propagation.of(scenario)
+    before_m, after_m = (np.stack([at.real, at.imag], axis=1) for at in (before, after))
+    taken = links_between(propagation, station, before_m).beam
+    reference_db = links_between(propagation, station, after_m, taken).nlos_db
+    assert np.mean(np.abs(reference_db - expected_db) < 1e-6) > 0.99

@@ -8,7 +8,9 @@ from benchmarks.oracles import plan_replay
 from redcap_model.inputs.scenario import Scenario
 from redcap_model.kernels import panel_links
 from redcap_model.physics import channel, planar_array
-from redcap_model.planning.panel_layout import Pose, pose_arrays, site_at
+from redcap_model.radio.kernel_inputs import pose_arrays
+from redcap_model.radio.links import Propagation
+from redcap_model.radio.station import Pose
 
 with (Path(__file__).parents[1] / "data" / "sionna_panel_gain.csv").open() as file:
     SIONNA = [{key: float(value) for key, value in row.items()} for row in csv.DictReader(file)]
@@ -26,11 +28,13 @@ def formula_dbi(row):
 def kernel_dbi(row):
     scenario, links = Scenario(h_ue=row["h_ue"]), np.zeros((panel_links.ROWS, 16), np.float32)
     links[panel_links.EAST], links[panel_links.NORTH] = row["east_m"], row["north_m"]
-    panel_links.look(links, *pose_arrays(scenario, Pose(0, 0, row["h_gnb"], row["heading_deg"])))
+    panel_links.look(
+        links, *pose_arrays(Propagation.of(scenario), Pose(0, 0, row["h_gnb"], row["heading_deg"]))
+    )
     beams = np.array([[row["beam_u"], row["beam_v"]]], np.float32)
     panel_links.take_beams(links, beams, np.float32(row["along"]), np.float32(row["across"]))
     ground_m = np.hypot(row["east_m"], row["north_m"])
-    loss_db = channel.los_path_loss_db(site_at(scenario, row["h_gnb"]), ground_m)
+    loss_db = channel.los_path_loss_db(Propagation.of(scenario).site(row["h_gnb"]), ground_m)
     return links[panel_links.LOS_DB, 0] + loss_db + links[panel_links.ARRAY_DB, 0]
 
 

@@ -24,6 +24,7 @@ from redcap_model.planning.explaining.coverage import Coverage, plan_coverage
 from redcap_model.planning.explaining.shortfall import PlanRemedy, plan_remedies
 from redcap_model.planning.explaining.spot_budget import SpotBudget, worst_spot_budget
 from redcap_model.planning.finding.planner import plan
+from tests.planning.plans import planning
 
 SMALL = Scenario(**FR2, k=10, p_md=0.1, pt_max=22)
 PARCELS = random_parcels(2, 250)
@@ -34,8 +35,8 @@ def survives_json(value, kind):
 
 
 def test_the_map_covers_the_field_and_nothing_else():
-    made = plan(SMALL, PARCELS)
-    coverage, boundary = plan_coverage(made), ground_of(PARCELS).boundary
+    found = planning(SMALL, PARCELS)
+    coverage, boundary = plan_coverage(found), ground_of(PARCELS).boundary
     drawn = shapely.MultiPolygon([(rings[0], rings[1:]) for rings in coverage.boundary])
     assert drawn.symmetric_difference(boundary).area < 1e-3 * boundary.area
     chances = np.array(coverage.chances, float)
@@ -43,7 +44,7 @@ def test_the_map_covers_the_field_and_nothing_else():
     outside_m, cell_m = shapely.distance(cells, boundary), np.diff(coverage.easts_m)[0]
     assert not np.isnan(chances[outside_m == 0]).any()
     assert np.isnan(chances[outside_m > cell_m]).all()
-    assert chances[outside_m == 0].mean() == pytest.approx(made.served_share, abs=0.003)
+    assert chances[outside_m == 0].mean() == pytest.approx(found.plan.served_share, abs=0.003)
     assert coverage.worst.chance <= chances[outside_m == 0].min() + 1e-4
     assert boundary.distance(shapely.Point(coverage.worst.east_m, coverage.worst.north_m)) < 0.01
     assert survives_json(coverage, Coverage)
@@ -51,14 +52,14 @@ def test_the_map_covers_the_field_and_nothing_else():
 
 def test_chances_are_those_of_a_replay_at_the_power_that_there_is():
     field = random_sensors(3, 300, 12)
-    made = plan(Scenario(**FR2, v=30, t_ss=160, pt_max=12), field, beam_count=4)
+    found = planning(Scenario(**FR2, v=30, t_ss=160, pt_max=12), field, beam_count=4)
     gains_db = plan_replay.link_gains_db(
-        made.scenario, field, plan_replay.flown_of(made), 40_000, 1
+        found.plan.scenario, field, plan_replay.flown_of(found.plan), 40_000, 1
     )
     served = (gains_db + 12 >= -174 + 10 * math.log10(50e6) + 10).mean(axis=0)
-    worst = plan_coverage(made).worst
-    assert not made.feasible
-    assert made.served_share == pytest.approx(served.mean(), abs=0.005)
+    worst = plan_coverage(found).worst
+    assert not found.plan.feasible
+    assert found.plan.served_share == pytest.approx(served.mean(), abs=0.005)
     assert worst.chance == pytest.approx(served.min(), abs=0.01)
     assert (worst.east_m, worst.north_m) == pytest.approx(
         ground_of(field).positions_m[served.argmin()]
@@ -67,7 +68,7 @@ def test_chances_are_those_of_a_replay_at_the_power_that_there_is():
 
 def test_a_footprint_is_the_half_power_contour_around_its_aim():
     beams = "0.3,-0.2;0,0.98;1,1"
-    made = plan(
+    found = planning(
         SMALL,
         "400x400",
         east=10,
@@ -78,7 +79,7 @@ def test_a_footprint_is_the_half_power_contour_around_its_aim():
         across=16,
         beams=beams,
     )
-    near, far, past_horizon = plan_coverage(made).footprints
+    near, far, past_horizon = plan_coverage(found).footprints
     reach_m = 100 / math.sqrt(1 - 0.3**2 - 0.2**2)
     assert near.aim == pytest.approx((10 + 0.3 * reach_m, 5 + 0.2 * reach_m), abs=0.01)
     flown = plan_replay.Flown(10, 5, 101.5, 90, 8, 16, ((0.3, -0.2),))
@@ -92,7 +93,7 @@ def test_a_footprint_is_the_half_power_contour_around_its_aim():
 def test_a_map_stays_small_whatever_the_field():
     fixes_m = np.random.default_rng(0).normal(0, 150, (20_000, 2))
     for field in (field_from_local(CENTRE, None, fixes_m, tracks=True), "60000x60000"):
-        coverage = plan_coverage(plan(SMALL.replace(k=1, pt_max=-10), field, beam_count=64))
+        coverage = plan_coverage(planning(SMALL.replace(k=1, pt_max=-10), field, beam_count=64))
         assert len(coverage.positions) <= 1000
         assert len(msgspec.json.encode(coverage)) < 100_000
 
@@ -100,7 +101,7 @@ def test_a_map_stays_small_whatever_the_field():
 def test_every_line_of_the_budget():
     scenario = Scenario(tau=3, noise_figure=7, extra_loss=2, v=50, t_ss=20, pt_max=30)
     field = field_from_local(CENTRE, positions_m=[(0, 0)])
-    made = plan(
+    found = planning(
         scenario, field, east=-75, north=0, height=101.5, heading=90, along=2, across=4,
         beams="-0.5,0;0.1,0", pt=25,
     )  # fmt: skip
@@ -131,7 +132,7 @@ def test_every_line_of_the_budget():
         "blockage": min(-nlos_loss - path, 0),
         "nlos_margin": received + 87.010 + min(-nlos_loss - path, 0),
     }  # fmt: skip
-    budget = worst_spot_budget(made)
+    budget = worst_spot_budget(found)
     assert [line.key for line in budget.lines] == list(expected)
     assert {line.key: line.value for line in budget.lines} == pytest.approx(expected, abs=0.003)
     totals = [line.key for line in budget.lines if line.is_total]
@@ -143,23 +144,23 @@ def test_every_line_of_the_budget():
 
 def test_the_budget_charges_for_a_blocked_line_of_sight():
     field = field_from_local(CENTRE, positions_m=[(0, 0)])
-    made = plan(SMALL.replace(environment="umi"), field, east=-80, north=0, height=61.5)
-    blockage = next(line for line in worst_spot_budget(made).lines if line.key == "blockage")
+    found = planning(SMALL.replace(environment="umi"), field, east=-80, north=0, height=61.5)
+    blockage = next(line for line in worst_spot_budget(found).lines if line.key == "blockage")
     los, nlos = 32.4 + 21 * 2 + 20 * math.log10(28), 22.4 + 35.3 * 2 + 21.3 * math.log10(28)
     assert blockage.value == pytest.approx(los - nlos)
 
 
 @pytest.mark.parametrize("compare", [plans_by_height, plans_by_panel])
 def test_comparisons_hold_the_plan_and_agree_with_plans_of_their_own(compare):
-    made = plan(SMALL, PARCELS)
-    rows = compare(made)
+    found = planning(SMALL, PARCELS)
+    rows, made = compare(found), found.plan
     assert [row for row in rows if row.is_plan] == [
         Alternative(
             made.height_m, made.along, made.across, len(made.beams), made.pt_dbm, made.energy_uj,
             made.power_mw, feasible=True, is_plan=True,
         )
     ]  # fmt: skip
-    assert min(row.energy_uj for row in rows if row.feasible) == made.energy_uj
+    assert min(row.energy_uj for row in rows if row.feasible) == found.plan.energy_uj
     assert all(row.feasible == (row.needed_dbm <= 22) for row in rows)
     assert survives_json(rows, tuple[Alternative, ...])
     for row in (rows[0], rows[-2]):
@@ -169,11 +170,13 @@ def test_comparisons_hold_the_plan_and_agree_with_plans_of_their_own(compare):
 
 
 def test_comparisons_look_past_the_part_that_is_fixed():
-    made = plan(SMALL.replace(k=1), height=50, along=2, across=2, max_antennas=4, min_height=30)
-    heights_m = [row.height_m for row in plans_by_height(made)]
+    found = planning(
+        SMALL.replace(k=1), height=50, along=2, across=2, max_antennas=4, min_height=30
+    )
+    heights_m = [row.height_m for row in plans_by_height(found)]
     assert (heights_m[0], heights_m[-1]) == (30, 120)
     assert heights_m == sorted({*heights_m, 50})
-    assert [sorted((row.along, row.across)) for row in plans_by_panel(made)] == [
+    assert [sorted((row.along, row.across)) for row in plans_by_panel(found)] == [
         [1, 1], [1, 2], [2, 2], [1, 4],
     ]  # fmt: skip
 
@@ -190,7 +193,7 @@ def test_comparisons_look_past_the_part_that_is_fixed():
 )
 def test_each_remedy_makes_the_plan_feasible(pt_max, options, kinds):
     scenario = SMALL.replace(pt_max=pt_max)
-    short = plan(scenario, PARCELS, **options)
+    short = planning(scenario, PARCELS, **options)
     remedies = plan_remedies(short)
     assert kinds <= {key for remedy in remedies for key in remedy.changes}
     assert survives_json(remedies, tuple[PlanRemedy, ...])
@@ -202,7 +205,7 @@ def test_each_remedy_makes_the_plan_feasible(pt_max, options, kinds):
 
 
 def test_a_feasible_plan_needs_no_remedy():
-    assert plan_remedies(plan(SMALL, PARCELS)) == ()
+    assert plan_remedies(planning(SMALL, PARCELS)) == ()
 
 
 @pytest.mark.parametrize(

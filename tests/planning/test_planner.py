@@ -27,8 +27,9 @@ from redcap_model.inputs.spec import InputError
 from redcap_model.output.plan_wording import plan_sentences
 from redcap_model.planning.finding import measuring
 from redcap_model.planning.finding.planner import plan
-from redcap_model.planning.finding.scoring import bearable_miss_chance
 from redcap_model.planning.plan_result import Plan
+from redcap_model.radio.requirement import bearable_miss_chance
+from tests.planning.plans import planning
 
 SMALL = Scenario(**FR2, k=10, p_md=0.1, pt_max=24)
 FIELD = random_boundary(1, 200)
@@ -85,9 +86,11 @@ def test_a_printed_plan_checks_out_the_same(pt_max):
      ("across", 1), ("beams", [[0.4, 0.0], [-0.4, 0.1]])],
 )  # fmt: skip
 def test_a_fixed_part_is_kept_and_saves_nothing(key, value):
-    made = plan(SMALL, FIELD, **{key: value})
+    ample = SMALL.replace(pt_max=45)  # so that whatever is fixed can be made to hold
+    made = plan(ample, FIELD, **{key: value})
     assert all_fixed(made)[key] == value
-    assert not made.feasible or made.energy_uj >= 0.97 * plan(SMALL, FIELD).energy_uj
+    assert made.feasible
+    assert made.energy_uj >= 0.97 * plan(ample, FIELD).energy_uj
 
 
 def test_limits_are_kept():
@@ -155,7 +158,7 @@ def test_the_channel_is_the_standards_with_no_fitted_loss():
     assert (plain.scenario.model, plain.scenario.extra_loss) == ("3gpp", 0)
     assert lossy.pt_dbm - plain.pt_dbm == pytest.approx(0.85)
     unused = SMALL.replace(n_ss=64, h_gnb=99, radius=7, search="best")
-    assert plan(unused, FIELD).layout == plain.layout
+    assert plan(unused, FIELD).station == plain.station
 
 
 def test_only_inputs_and_seed_decide_a_plan(monkeypatch):
@@ -173,9 +176,11 @@ def test_only_inputs_and_seed_decide_a_plan(monkeypatch):
 def test_reliability_is_measured_on_other_drops_and_trials_add_to_them():
     made = plan(SMALL.replace(trials=50_000), FIELD)
     assert made.drops == 50_000
-    assert made.layout == plan(SMALL, FIELD).layout
+    assert made.station == plan(SMALL, FIELD).station
     choosing, fresh = (
-        measuring.deciding_gains_db(made.task.demand, made.layout, 0, 100, fresh=fresh)
+        measuring.deciding_gains_db(
+            planning(SMALL, FIELD).task.demand, made.station, 0, 100, fresh=fresh
+        )
         for fresh in (False, True)
     )
     assert not np.isin(choosing, fresh).any()

@@ -27,7 +27,7 @@ def test_the_title_the_description_and_the_body_hold_the_figures(client, inputs)
 @pytest.mark.parametrize("query", ["k=200&trials=20000", "view=plan&seed=8", "k=<script>"])
 def test_a_heavy_or_bad_link_starts_no_work(client, monkeypatch, query):
     monkeypatch.delattr(simulation, "_simulate")
-    monkeypatch.delattr(planner, "choose")
+    monkeypatch.delattr(planner, "choosing")
     title, _, body = tags(client, query)
     assert (title, 'id="preview"' in body) == ("RedCap Beam Explorer", False)
 

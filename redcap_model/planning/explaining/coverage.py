@@ -7,10 +7,10 @@ import shapely
 from numpy.typing import NDArray
 
 from ...arrays import Floats
+from ...engine.recent_results import remembered
 from ...fields.geometry.ground import Ground
-from ..device_spread import thinned
-from ..finding.task import remembered
-from ..plan_result import Plan
+from ...radio.devices import thinned
+from ..plan_result import Planning
 from .footprints import Footprint, Ring, extent_of, footprints_of, ring_of
 from .spots import served_chances
 
@@ -70,8 +70,8 @@ def _grid(ground: Ground) -> tuple[Floats, NDArray[np.bool_]]:
     return centres_m, is_on_field.reshape(cells.shape)
 
 
-def _worst_spot(plan: Plan) -> Spot:
-    ground = plan.task.demand.spread.ground
+def _worst_spot(planning: Planning) -> Spot:
+    ground = planning.request.ground
     spots_m = ground.positions_m
     if ground.kind == "boundary" and ground.boundary is not None:
         centres_m = _grid(ground)[0].reshape(-1, 2)
@@ -79,14 +79,14 @@ def _worst_spot(plan: Plan) -> Spot:
         is_inside = shapely.contains_xy(edge, centres_m[:, 0], centres_m[:, 1])
         spots_m = np.vstack([shapely.get_coordinates(edge), centres_m[is_inside]])
     spots_m = np.round(spots_m, 2) + 0.0
-    chances = served_chances(plan, spots_m)
+    chances = served_chances(planning, spots_m)
     east_m, north_m = spots_m[chances.argmin()].tolist()
     return Spot(east_m, north_m, round(float(chances.min()), 6))
 
 
-def worst_spot(plan: Plan) -> Spot:
+def worst_spot(planning: Planning) -> Spot:
     """Of the places where a device can be, the one at which it is least likely to be served."""
-    return remembered(("plan worst spot", plan), lambda: _worst_spot(plan))
+    return remembered(("plan worst spot", planning.request), lambda: _worst_spot(planning))
 
 
 def boundary_rings(ground: Ground) -> tuple[tuple[Ring, ...], ...]:
@@ -97,11 +97,11 @@ def boundary_rings(ground: Ground) -> tuple[tuple[Ring, ...], ...]:
     )
 
 
-def plan_coverage(plan: Plan) -> Coverage:
-    ground = plan.task.demand.spread.ground
+def plan_coverage(planning: Planning) -> Coverage:
+    ground = planning.request.ground
     centres_m, is_on_field = _grid(ground)
     chances = np.full(is_on_field.shape, None)
-    chances[is_on_field] = served_chances(plan, centres_m[is_on_field]).round(4).tolist()
+    chances[is_on_field] = served_chances(planning, centres_m[is_on_field]).round(4).tolist()
     positions_m = ground.positions_m
     if len(positions_m) > _MOST_POSITIONS:
         positions_m = thinned(positions_m, ground.weights.astype(float), _MOST_POSITIONS)[0]
@@ -109,9 +109,9 @@ def plan_coverage(plan: Plan) -> Coverage:
         kind=ground.kind,
         boundary=boundary_rings(ground),
         positions=ring_of(positions_m),
-        footprints=footprints_of(plan),
+        footprints=footprints_of(planning.plan.station, planning.request.scenario.h_ue, ground),
         easts_m=tuple(centres_m[0, :, 0].round(3).tolist()),
         norths_m=tuple(centres_m[:, 0, 1].round(3).tolist()),
         chances=tuple(map(tuple, chances.tolist())),
-        worst=worst_spot(plan),
+        worst=worst_spot(planning),
     )

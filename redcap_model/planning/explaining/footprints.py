@@ -9,7 +9,7 @@ from shapely.geometry.base import BaseGeometry
 from ...arrays import Floats
 from ...fields.geometry.ground import Ground
 from ...physics import planar_array
-from ..plan_result import Plan
+from ...radio.station import Station
 
 Ring = tuple[tuple[float, float], ...]  # closed, in metres east and north
 
@@ -52,35 +52,34 @@ def _half_power_offsets(along: int, across: int) -> Floats:
     return np.asarray(inside * rays)
 
 
-def _on_ground(plan: Plan, directions: Floats) -> Floats:
+def _on_ground(station: Station, h_ue: float, directions: Floats) -> Floats:
     down = np.sqrt(np.maximum(1 - (directions**2).sum(axis=1), 1e-18))
-    ahead_m, right_m = directions.T * (plan.height_m - plan.scenario.h_ue) / down
-    east_m, north_m = planar_array.turn_axes(ahead_m, right_m, plan.heading_deg)
-    return np.stack([east_m + plan.east_m, north_m + plan.north_m], axis=1)
+    ahead_m, right_m = directions.T * (station.pose.height_m - h_ue) / down
+    east_m, north_m = planar_array.turn_axes(ahead_m, right_m, station.pose.heading_deg)
+    return np.stack([east_m + station.pose.east_m, north_m + station.pose.north_m], axis=1)
 
 
-def aims_of(plan: Plan) -> list[tuple[float, float] | None]:
+def aims_of(station: Station, h_ue: float) -> list[tuple[float, float] | None]:
     """Where each beam's axis meets the ground, if it does."""
-    beams = np.array(plan.beams)
-    aims = zip(beams, ring_of(_on_ground(plan, beams)), strict=True)
+    beams = np.array(station.beams)
+    aims = zip(beams, ring_of(_on_ground(station, h_ue, beams)), strict=True)
     return [aim if beam @ beam < 1 else None for beam, aim in aims]
 
 
-def footprints_of(plan: Plan) -> tuple[Footprint, ...]:
-    ground = plan.task.demand.spread.ground
+def footprints_of(station: Station, h_ue: float, ground: Ground) -> tuple[Footprint, ...]:
     margin_m = max(_SURROUND * ground.radius_m, 5)
     surround = extent_of(ground).buffer(margin_m, quad_segs=4)
     # Far enough to hold the surround, and short of the horizon, where the ground is infinite.
-    reach_m = 2 * (np.hypot(plan.east_m, plan.north_m) + ground.radius_m + margin_m)
-    sine = reach_m / np.hypot(reach_m, plan.height_m - plan.scenario.h_ue)
+    reach_m = 2 * (np.hypot(station.pose.east_m, station.pose.north_m) + ground.radius_m + margin_m)
+    sine = reach_m / np.hypot(reach_m, station.pose.height_m - h_ue)
     sky = shapely.Point(0, 0).buffer(sine, quad_segs=128)
-    offsets = _half_power_offsets(plan.along, plan.across)
+    offsets = _half_power_offsets(station.along, station.across)
 
     def outline(beam: Floats) -> Ring:
         lobe = shapely.Polygon(beam + offsets).intersection(sky).segmentize(sine / 100)
         if lobe.area == 0:
             return ()
-        lit = shapely.Polygon(_on_ground(plan, shapely.get_coordinates(lobe))).buffer(0)
+        lit = shapely.Polygon(_on_ground(station, h_ue, shapely.get_coordinates(lobe))).buffer(0)
         largest = max(shapely.get_parts(lit.intersection(surround)), key=shapely.area)
         if largest.area == 0:
             return ()
@@ -88,6 +87,6 @@ def footprints_of(plan: Plan) -> tuple[Footprint, ...]:
         return ring_of(shapely.get_coordinates(shapely.orient_polygons(simple).exterior))
 
     return tuple(
-        Footprint(index, aim, outline(np.array(plan.beams[index])))
-        for index, aim in enumerate(aims_of(plan))
+        Footprint(index, aim, outline(np.array(station.beams[index])))
+        for index, aim in enumerate(aims_of(station, h_ue))
     )

@@ -7,16 +7,17 @@ from dataclasses import dataclass
 from typing import Any
 
 from ...engine.execution import planned
+from ...engine.recent_results import remembered
 from ...inputs.plan_options import FIXING_KEYS, PLAN_OPTIONS
 from ...inputs.scenario import BURST_PERIODS_MS, INPUTS
 from ...inputs.spec import InputError
-from ...physics.channel import sensitivity_dbm
 from ...physics.drop import misses_of
 from ..finding import measuring
 from ..finding.choosing import SEARCH_WORK, has_cheap_drops, least_power, simulator
-from ..finding.shaping import shaper_for
-from ..finding.task import Task, remembered, task_of
-from ..plan_result import Plan
+from ..finding.fitting import fitter_for
+from ..plan_result import Plan, Planning
+from ..request import PlanRequest
+from ..task import Task, task_of
 
 Changes = dict[str, int | float | None]
 
@@ -24,7 +25,7 @@ _MISS_SHARES = (0.01, 0.02, 0.03, 0.05, 0.075, 0.1, 0.15, 0.2, 0.3, 0.4, 0.5)
 _CEILINGS_M = (50, 80, 120, 150, 200, 300, 500)
 _FIXED_PARTS = (("east", "north"), ("height",), ("heading",), ("along", "across"))
 _WORTH_SIMULATING_DB = 0.2
-_USUAL_OFFSET_DB = 1.0  # a layout with fixed parts can be much farther from its score
+_USUAL_OFFSET_DB = 1.0  # a station with fixed parts can be much farther from its score
 
 
 @dataclass(frozen=True)
@@ -34,11 +35,13 @@ class PlanRemedy:
     changes: Changes
 
 
-def changed_task(plan: Plan, changes: Mapping[str, Any]) -> Task:
+def _changed(request: PlanRequest, changes: Mapping[str, Any]) -> PlanRequest:
     inputs = {key: value for key, value in changes.items() if key not in PLAN_OPTIONS}
     options = {key: value for key, value in changes.items() if key in PLAN_OPTIONS}
-    return task_of(
-        plan.scenario.replace(**inputs), plan.field, dataclasses.replace(plan.options, **options)
+    return dataclasses.replace(
+        request,
+        scenario=request.scenario.replace(**inputs),
+        options=dataclasses.replace(request.options, **options),
     )
 
 
@@ -52,9 +55,9 @@ def _more_power(plan: Plan) -> Iterator[Changes]:
         yield changes
 
 
-def _ladders(plan: Plan) -> Iterator[list[Changes]]:
+def _ladders(planning: Planning) -> Iterator[list[Changes]]:
     """Each is one kind of change, from the mildest up."""
-    scenario, options = plan.scenario, plan.options
+    plan, scenario, options = planning.plan, planning.request.scenario, planning.request.options
     fixed = [key for key in FIXING_KEYS if getattr(options, key) is not None]
     parts = [*_FIXED_PARTS, ("beams", "beam_count"), ("pt",), FIXING_KEYS]
     freed = (tuple(key for key in fixed if key in part) for part in parts)
@@ -67,51 +70,53 @@ def _ladders(plan: Plan) -> Iterator[list[Changes]]:
         yield [{"max_height": height_m} for height_m in _CEILINGS_M if height_m > plan.height_m]
     if options.height is None and plan.height_m == options.min_height:
         yield [{"min_height": height_m} for height_m in (10, 5) if height_m < plan.height_m]
-    if plan.task.demand.travel_m > 0.01 * plan.height_m:
+    if planning.task.demand.devices.travel_m > 0.01 * plan.height_m:
         yield [{"t_ss": period} for period in BURST_PERIODS_MS[::-1] if period < scenario.t_ss]
 
 
 def _estimated_dbm(task: Task) -> float:
     """The least power by scores alone."""
-    return least_power(task, shaper_for(task.demand, task.freedom).scorer.score_db).needed_dbm
+    return least_power(task, fitter_for(task.demand, task.freedom).scorer.score_db).needed_dbm
 
 
 def _most_checks(task: Task) -> int:
     return 12 if has_cheap_drops(task) else 6
 
 
-def _checked(plan: Plan) -> tuple[PlanRemedy, ...]:
+def _checked(planning: Planning) -> tuple[PlanRemedy, ...]:
+    plan, own = planning.plan, planning.task
     found, simulations = list(_more_power(plan)), 0
-    own = plan.task
-    score_db = shaper_for(own.demand, own.freedom).scorer.score_db(plan.layout)
-    own_offset_db = plan.needed_dbm - (sensitivity_dbm(plan.scenario) - score_db)
-    for ladder in _ladders(plan):
+    score_db = fitter_for(own.demand, own.freedom).scorer.score_db(plan.station)
+    own_offset_db = plan.needed_dbm - (own.requirement.sensitivity_dbm - score_db)
+    for ladder in _ladders(planning):
         offset_db = min(own_offset_db, _USUAL_OFFSET_DB)
         for changes in ladder:
             try:
-                task = changed_task(plan, changes)
+                task = task_of(_changed(planning.request, changes))
             except InputError:  # such as fixed beams that a shorter period cannot hold
                 continue
-            if changes in found or task.limit_dbm > task.scenario.pt_max:
+            if changes in found or task.requirement.limit_dbm > plan.scenario.pt_max:
                 continue
             estimated_dbm = _estimated_dbm(task)
-            is_hopeless = estimated_dbm + offset_db > task.limit_dbm + _WORTH_SIMULATING_DB
+            is_hopeless = (
+                estimated_dbm + offset_db > task.requirement.limit_dbm + _WORTH_SIMULATING_DB
+            )
             if is_hopeless or simulations == _most_checks(own):
                 continue
             simulations += 1
             needed_dbm = least_power(task, simulator(task)).needed_dbm
-            if needed_dbm <= task.limit_dbm:
+            if needed_dbm <= task.requirement.limit_dbm:
                 found.append(changes)
                 break
             offset_db = needed_dbm - estimated_dbm
     return tuple(map(PlanRemedy, found))
 
 
-def plan_remedies(plan: Plan) -> tuple[PlanRemedy, ...]:
+def plan_remedies(planning: Planning) -> tuple[PlanRemedy, ...]:
     """The mildest change of each kind that makes the plan feasible. Each is enough on its own."""
-    if plan.feasible or plan.too_large:
+    if planning.plan.feasible or planning.plan.too_large:
         return ()
-    task = plan.task
+    task = planning.task
     drops = _most_checks(task) * measuring.choosing_drops(task.demand)
     with planned(10 * SEARCH_WORK + measuring.drop_work(task.demand, drops)):
-        return remembered(("plan remedies", task), lambda: _checked(plan))
+        return remembered(("plan remedies", planning.request), lambda: _checked(planning))

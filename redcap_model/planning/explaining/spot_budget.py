@@ -8,9 +8,10 @@ from ...physics import channel
 from ...physics.budget_lines import Budget, BudgetLine
 from ...physics.planar_array import ELEMENT_PEAK_DBI
 from ...physics.power import to_db
-from ..plan_result import Plan
+from ...radio.links import links
+from ..plan_result import Planning
 from .coverage import Spot, worst_spot
-from .spots import links_at, moved, strongest_beams
+from .spots import links_after_moving
 
 
 @dataclass(frozen=True)
@@ -28,14 +29,15 @@ class SpotBudget:
     lines: tuple[BudgetLine, ...]
 
 
-def worst_spot_budget(plan: Plan) -> SpotBudget:
+def worst_spot_budget(planning: Planning) -> SpotBudget:
     """At the plan's power, or at P_T if that is less. The terms are those of Eq. (1)."""
-    scenario, spot = plan.scenario, worst_spot(plan)
+    plan, scenario, demand = planning.plan, planning.request.scenario, planning.task.demand
+    spot = worst_spot(planning)
     spot_m = np.array([[spot.east_m, spot.north_m]])
-    beam = strongest_beams(plan, spot_m)
-    here, after = links_at(plan, spot_m, beam), links_at(plan, moved(plan, spot_m), beam)
-    here_db, after_db = (at.element_dbi + at.array_db - at.los_loss_db for at in (here, after))
-    peak_db, distance_m = to_db(plan.along * plan.across), here.ground_m.item()
+    link = links(demand.propagation, plan.station, spot_m)
+    here, beam = link.paths, link.beam
+    here_db, after_db = link.los_db, links_after_moving(planning, spot_m).los_db
+    peak_db, distance_m = to_db(plan.along * plan.across), here.distance_m.item()
     lines = Budget()
     lines.add("transmit_power", "Transmit power", plan.available_dbm, "dBm")
     lines.add("element_gain", "Element gain, straight down", ELEMENT_PEAK_DBI, "dBi")
@@ -44,7 +46,7 @@ def worst_spot_budget(plan: Plan) -> SpotBudget:
     )
     lines.add("array_gain", f"Array gain on a beam's axis, {plan.along}×{plan.across}", peak_db)
     lines.add(
-        "pointing_loss", f"Pointing loss in beam {beam.item()}", here.array_db.item() - peak_db
+        "pointing_loss", f"Pointing loss in beam {beam.item()}", link.array_db.item() - peak_db
     )
     lines.add(
         "path_loss",
@@ -53,7 +55,7 @@ def worst_spot_budget(plan: Plan) -> SpotBudget:
     )
     lines.add(
         "movement",
-        f"Moving {scenario.v * scenario.t_ss / 1e3:g} m between bursts, the worst way",
+        f"Moving {demand.devices.travel_m:g} m between bursts, the worst way",
         min(float((after_db - here_db).min()), 0),
     )
     lines.add("extra_loss", "Extra loss", -scenario.extra_loss)

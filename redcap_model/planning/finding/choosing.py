@@ -6,28 +6,31 @@ from collections.abc import Callable
 
 from ...inputs.plan_options import PlanOptions
 from ...inputs.scenario import INPUTS
-from ...physics.channel import sensitivity_dbm
-from ..panel_layout import Layout
+from ...radio.requirement import Service
+from ...radio.station import Station
+from ..task import Freedom, Task
 from . import measuring
+from .fitting import fitter_for
 from .search import Choice, Search
-from .shaping import shaper_for
-from .task import Freedom, Task
 
 SEARCH_WORK = 5e6
 
-HeldGain = Callable[[Layout], float]
+HeldGain = Callable[[Station], float]
 
 _RETRY_MARGIN_DB = 0.5
-_MANY_LINKS = 4_000_000  # in one simulation, past which fewer layouts get one
+_MANY_LINKS = 4_000_000  # in one simulation, past which fewer stations get one
 _LARGE_RADIUS_M = 1000.0
 
 
 def has_cheap_drops(task: Task) -> bool:
-    return measuring.choosing_drops(task.demand) * task.demand.devices <= _MANY_LINKS
+    return measuring.choosing_drops(task.demand) * task.demand.devices.count <= _MANY_LINKS
 
 
 def most_simulations(task: Task) -> int:
-    return min(6 if has_cheap_drops(task) else 3, len(task.panels) * len(task.beam_counts))
+    return min(
+        6 if has_cheap_drops(task) else 3,
+        len(task.hardware.panels) * len(task.hardware.beam_counts),
+    )
 
 
 def is_too_large(task: Task) -> bool:
@@ -35,19 +38,20 @@ def is_too_large(task: Task) -> bool:
 
     It must be so with nothing fixed and a tenth of the links let go, or something else is to blame.
     """
-    if task.demand.spread.ground.radius_m <= _LARGE_RADIUS_M:
+    if task.demand.devices.ground.radius_m <= _LARGE_RADIUS_M:
         return False
     low_m, high_m = task.freedom.heights_m
     free = Freedom((low_m, max(high_m, PlanOptions.max_height)), None, None, None, None)
-    lenient = dataclasses.replace(task.demand, devices=1, misses_allowed=0, confidence=0.9)
-    best_db = max(shaper_for(demand, free).element_score_db for demand in (task.demand, lenient))
-    best_db += 10 * math.log10(max(PlanOptions.max_antennas, *map(math.prod, task.panels)))
-    return sensitivity_dbm(task.scenario) - best_db > INPUTS["pt_max"].accepted[1]
+    one = dataclasses.replace(task.demand.devices, count=1)
+    lenient = dataclasses.replace(task.demand, devices=one, service=Service(0, 0.9))
+    best_db = max(fitter_for(demand, free).element_score_db for demand in (task.demand, lenient))
+    best_db += 10 * math.log10(max(PlanOptions.max_antennas, *map(math.prod, task.hardware.panels)))
+    return task.requirement.sensitivity_dbm - best_db > INPUTS["pt_max"].accepted[1]
 
 
 def simulator(task: Task, drops: int | None = None) -> HeldGain:
     count = drops or measuring.choosing_drops(task.demand)
-    return lambda layout: measuring.held_gain_db(task.demand, layout, task.scenario.seed, count)
+    return lambda station: measuring.held_gain_db(task.demand, station, task.seed, count)
 
 
 def least_power(task: Task, held_gain_db: HeldGain) -> Choice:
@@ -59,18 +63,17 @@ def choose_with(task: Task, held_gain_db: HeldGain, offset_db: float, simulation
     if cheapest := Search(task, held_gain_db, offset_db, thorough=True).cheapest(simulations):
         return cheapest
     least = least_power(task, held_gain_db)
-    if least.needed_dbm > task.limit_dbm:
+    if least.needed_dbm > task.requirement.limit_dbm:
         return least
     # It can be done after all, so the estimates were off. Try again with more caution.
-    held_db = sensitivity_dbm(task.scenario) - least.needed_dbm
-    offset_db = shaper_for(task.demand, task.freedom).scorer.score_db(least.layout) - held_db
+    held_db = task.requirement.sensitivity_dbm - least.needed_dbm
+    offset_db = fitter_for(task.demand, task.freedom).scorer.score_db(least.station) - held_db
     cautious = Search(task, held_gain_db, offset_db, thorough=True).cheapest(1, _RETRY_MARGIN_DB)
     return min(least, cautious or least, key=lambda choice: choice.energy_uj(task))
 
 
-def choose(task: Task) -> Choice:
-    shaper = shaper_for(task.demand, task.freedom)
-    element = Layout(shaper.element_pose, 1, 1, ((0.0, 0.0),))
-    pilot_db = simulator(task, measuring.pilot_drops(task.demand))(element)
-    offset_db = shaper.element_score_db - pilot_db
-    return choose_with(task, simulator(task), offset_db, most_simulations(task))
+def correlation_offset_db(task: Task) -> float:
+    """How far drops come under a score, as one element shows on a few of them."""
+    fitter = fitter_for(task.demand, task.freedom)
+    element = Station(fitter.element_pose, 1, 1, ((0.0, 0.0),))
+    return fitter.element_score_db - simulator(task, measuring.pilot_drops(task.demand))(element)

@@ -1,4 +1,4 @@
-"""Monte Carlo drops of a layout: one set to choose its power, and another to measure it."""
+"""Monte Carlo drops of a station: one set to choose its power, and another to measure it."""
 
 import math
 
@@ -6,13 +6,13 @@ import numpy as np
 
 from ...arrays import Floats
 from ...engine.execution import run_in_chunks
-from ...engine.intervals import Z_ONE_SIDED_95, drops_wanted
+from ...engine.intervals import drops_wanted
+from ...engine.recent_results import remembered
 from ...kernels.field_drops import simulate_field
-from ...physics.channel import ENVIRONMENTS
-from ...physics.shadowing import CORRELATION_M
-from ..device_spread import patches_of
-from ..panel_layout import Layout, pose_arrays
-from .task import Demand, remembered
+from ...radio.devices import patches_of
+from ...radio.kernel_inputs import channel_array, pose_arrays
+from ...radio.station import Station
+from ..task import Demand, Task
 
 MOST_CHOOSING_DROPS = 250_000
 
@@ -25,41 +25,39 @@ _FRESH_STREAM = 2**32  # above every seed
 
 
 def choosing_drops(demand: Demand) -> int:
-    usual = next(drops for most, drops in _DROPS_BY_DEVICES if demand.devices <= most)
-    return min(max(usual, drops_wanted(demand.confidence)), MOST_CHOOSING_DROPS)
+    usual = next(drops for most, drops in _DROPS_BY_DEVICES if demand.devices.count <= most)
+    return min(max(usual, drops_wanted(demand.service.confidence)), MOST_CHOOSING_DROPS)
+
+
+def has_enough_drops(demand: Demand) -> bool:
+    return choosing_drops(demand) >= drops_wanted(demand.service.confidence)
 
 
 def pilot_drops(demand: Demand) -> int:
-    """Enough to compare layouts, which all meet the same drops."""
-    wanted = min(drops_wanted(demand.confidence), MOST_CHOOSING_DROPS) // 5
+    """Enough to compare stations, which all meet the same drops."""
+    wanted = min(drops_wanted(demand.service.confidence), MOST_CHOOSING_DROPS) // 5
     return max(min(choosing_drops(demand) // 5, _USUAL_PILOT_DROPS), wanted)
 
 
 def drop_work(demand: Demand, drops: int) -> float:
     """A drop's waves and beams cost as much to set up as some 32 devices."""
-    return drops * (demand.devices + 32) * _WORK_PER_LINK
+    return drops * (demand.devices.count + 32) * _WORK_PER_LINK
 
 
-def channel_array(environment: str) -> Floats:
-    spreads = ENVIRONMENTS[environment]
-    fading = (spreads.shadowing_nlos_db, spreads.rician_mean_db, spreads.rician_std_db)
-    return np.array([*CORRELATION_M[environment], *fading], np.float32)
-
-
-def _simulate(demand: Demand, layout: Layout, seed: int, drops: int) -> Floats:
+def _simulate(demand: Demand, station: Station, seed: int, drops: int) -> Floats:
     out = np.empty(drops, np.float32)
     arguments = (
-        seed, demand.devices, demand.misses_allowed,
-        patches_of(demand.spread), demand.spread.ground.kind == "fixed",
-        np.float32(demand.travel_m), channel_array(demand.channel.environment),
-        *pose_arrays(demand.channel, layout.pose),
-        np.array(layout.beams, np.float32), np.float32(layout.along), np.float32(layout.across),
+        seed, demand.devices.count, demand.service.misses_allowed,
+        patches_of(demand.devices.ground), demand.devices.are_fixed,
+        np.float32(demand.devices.travel_m), channel_array(demand.propagation.environment),
+        *pose_arrays(demand.propagation, station.pose),
+        np.array(station.beams, np.float32), np.float32(station.along), np.float32(station.across),
     )  # fmt: skip
 
     def fill(rows: slice) -> None:
         simulate_field(out[rows], rows.start, *arguments)
 
-    chunk = max(1, _LINKS_PER_CHUNK // (demand.devices + 32))
+    chunk = max(1, _LINKS_PER_CHUNK // (demand.devices.count + 32))
     run_in_chunks(fill, drops, chunk, drop_work(demand, drops))
     out.sort()
     out.flags.writeable = False
@@ -67,24 +65,24 @@ def _simulate(demand: Demand, layout: Layout, seed: int, drops: int) -> Floats:
 
 
 def deciding_gains_db(
-    demand: Demand, layout: Layout, seed: int, drops: int, *, fresh: bool = False
+    demand: Demand, station: Station, seed: int, drops: int, *, fresh: bool = False
 ) -> Floats:
     """Each drop's link gain of the weakest device that must be served, from the lowest up.
 
     Fresh drops share nothing with those of any seed.
     """
     stream = seed + fresh * _FRESH_STREAM
-    key = ("plan drops", demand, layout, stream, drops)
-    return remembered(key, lambda: _simulate(demand, layout, stream, drops), 4 * drops + 8000)
+    key = ("plan drops", demand, station, stream, drops)
+    return remembered(key, lambda: _simulate(demand, station, stream, drops), 4 * drops + 8000)
 
 
-def held_gain_db(demand: Demand, layout: Layout, seed: int, drops: int) -> float:
-    """The link gain that holds in `confidence` of drops.
+def fresh_drops_held(task: Task, station: Station, pt_dbm: float, drops: int) -> int:
+    gains_db = deciding_gains_db(task.demand, station, task.seed, drops, fresh=True)
+    return int(np.count_nonzero(gains_db >= task.requirement.sensitivity_dbm - pt_dbm))
 
-    The cheapest of several layouts tends to be one that was lucky, so it must pass by a one-sided
-    95% margin of the choosing drops' sampling error.
-    """
-    share = demand.confidence
-    share += Z_ONE_SIDED_95 * math.sqrt(share * (1 - share) / choosing_drops(demand))
+
+def held_gain_db(demand: Demand, station: Station, seed: int, drops: int) -> float:
+    """The link gain that holds in `confidence` of drops, with a margin for their sampling."""
+    share = demand.service.share_to_hold(choosing_drops(demand))
     holding = min(math.ceil(share * drops), drops)
-    return float(deciding_gains_db(demand, layout, seed, drops)[-holding])
+    return float(deciding_gains_db(demand, station, seed, drops)[-holding])

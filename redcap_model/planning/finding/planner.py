@@ -2,80 +2,76 @@
 
 from collections.abc import Iterable, Sequence
 
-import numpy as np
-
 from ...engine.execution import planned
-from ...engine.intervals import drops_wanted, share_interval
+from ...engine.intervals import share_interval
+from ...engine.recent_results import remembered
 from ...fields.field import Field
 from ...inputs.plan_options import PlanOptions
 from ...inputs.scenario import Scenario, scenario_or_default
-from ...inputs.spec import InputError, quote
-from ...physics.channel import sensitivity_dbm
 from ...physics.planar_array import ELEMENT_PEAK_DBI
 from ...physics.power import to_db
-from ...physics.standards import cell_notes, channel_notes
-from ...results import Note
-from ..panel_layout import Layout, site_at
-from ..plan_result import Plan
-from . import measuring
-from .choosing import SEARCH_WORK, choose, is_too_large, most_simulations
+from ...radio.places import field_argument_text, printed_lon_lat
+from ..plan_result import Plan, Planning
+from ..request import PlanRequest, plan_request
+from ..task import Task, task_of
+from . import choosing, measuring
+from .notes import plan_notes
 from .scoring import Scorer
 from .search import Choice
-from .task import Task, option_notes, remembered, task_of
 
 Number = float | str
 
 
-def _measuring_drops(task: Task) -> int:
-    return max(task.scenario.trials, measuring.choosing_drops(task.demand))
+def find_plan(request: PlanRequest) -> Planning:
+    # 1. Turn what was asked into devices, a requirement, and what may be chosen.
+    task = task_of(request)
+    measuring_drops = max(request.scenario.trials, measuring.choosing_drops(task.demand))
 
-
-def task_work(task: Task) -> float:
-    """The most that a plan can take. Most take half."""
-    choosing = (most_simulations(task) + 2) * measuring.choosing_drops(task.demand)
-    drops = measuring.pilot_drops(task.demand) + choosing + _measuring_drops(task)
-    return SEARCH_WORK + measuring.drop_work(task.demand, drops)
-
-
-def _notes(task: Task, layout: Layout, has_enough_drops: bool) -> tuple[Note, ...]:
-    site = site_at(task.scenario, layout.pose.height_m)
-    notes = option_notes(task) + cell_notes(task.scenario, len(layout.beams))
-    notes += channel_notes(site, max(round(task.demand.spread.ground.radius_m), 1))
-    if not has_enough_drops:
-        text = (
-            f"{measuring.choosing_drops(task.demand):,} drops set the power. That is too few for a "
-            f"confidence of {task.scenario.confidence * 100:g}%, so take it as rough."
+    def find() -> Plan:
+        # 2. Scores take shadowing as independent. See on a few drops what its correlation costs.
+        offset_db = choosing.correlation_offset_db(task)
+        # 3. Search by score for the station with the least energy, and set its power on drops.
+        simulations = choosing.most_simulations(task)
+        choice = choosing.choose_with(task, choosing.simulator(task), offset_db, simulations)
+        # 4. Measure it on drops that had no part in choosing it.
+        held = measuring.fresh_drops_held(
+            task, choice.station, choice.sent_dbm(task), measuring_drops
         )
-        notes += (Note("few_drops", text),)
-    return notes
+        # 5. Report it.
+        return _reported(request, task, choice, held, measuring_drops)
+
+    with planned(_work(task, measuring_drops)):
+        return Planning(request, task, remembered(("plan", request), find, 20_000))
 
 
-def _measured(task: Task, choice: Choice) -> Plan:
-    scenario, demand, layout, pose = task.scenario, task.demand, choice.layout, choice.layout.pose
-    pt_dbm, drops, ground = choice.sent_dbm(task), _measuring_drops(task), demand.spread.ground
-    gains_db = measuring.deciding_gains_db(demand, layout, scenario.seed, drops, fresh=True)
-    held = int(np.count_nonzero(gains_db >= sensitivity_dbm(scenario) - pt_dbm))
+def _work(task: Task, measuring_drops: int) -> float:
+    """The most that a plan can take. Most take half."""
+    drops = (choosing.most_simulations(task) + 2) * measuring.choosing_drops(task.demand)
+    drops += measuring.pilot_drops(task.demand) + measuring_drops
+    return choosing.SEARCH_WORK + measuring.drop_work(task.demand, drops)
+
+
+def _reported(request: PlanRequest, task: Task, choice: Choice, held: int, drops: int) -> Plan:
+    scenario, ground, demand = request.scenario, request.ground, task.demand
+    station, pose, pt_dbm = choice.station, choice.station.pose, choice.sent_dbm(task)
     available_dbm = min(pt_dbm, scenario.pt_max)
     missing_db = round(max(choice.needed_dbm, pt_dbm) - available_dbm, 9)
-    missed = Scorer(demand).missed_share(layout, sensitivity_dbm(scenario) - available_dbm)
-    lon = lat = None
-    if ground.centre:
-        lon, lat = (round(float(each), 7) for each in ground.to_lon_lat(pose.east_m, pose.north_m))
+    missed = Scorer(demand).missed_share(station, task.requirement.sensitivity_dbm - available_dbm)
+    lon, lat = printed_lon_lat(ground, pose.east_m, pose.north_m)
     energy_uj = choice.energy_uj(task)
-    has_enough_drops = measuring.choosing_drops(demand) >= drops_wanted(demand.confidence)
     return Plan(
         scenario=scenario,
-        field=demand.spread.text,
-        options=task.options,
+        field=ground.text,
+        options=request.options,
         feasible=missing_db == 0,
         lon=lon,
         lat=lat,
         **vars(pose),
-        along=layout.along,
-        across=layout.across,
-        beams=layout.beams,
+        along=station.along,
+        across=station.across,
+        beams=station.beams,
         pt_dbm=pt_dbm,
-        eirp_dbm=round(pt_dbm + ELEMENT_PEAK_DBI + to_db(layout.along * layout.across), 2),
+        eirp_dbm=round(pt_dbm + ELEMENT_PEAK_DBI + to_db(station.along * station.across), 2),
         energy_uj=energy_uj,
         power_mw=energy_uj / scenario.t_ss,
         reliability=held / drops,
@@ -83,21 +79,14 @@ def _measured(task: Task, choice: Choice) -> Plan:
         needed_dbm=choice.needed_dbm,
         missing_db=missing_db,
         served_share=round(1 - missed, 6),
-        too_large=missing_db > 0 and is_too_large(task),
+        too_large=missing_db > 0 and choosing.is_too_large(task),
         radius_m=round(ground.radius_m, 2),
-        devices=demand.devices,
-        misses_allowed=demand.misses_allowed,
+        devices=demand.devices.count,
+        misses_allowed=demand.service.misses_allowed,
         drops=drops,
-        enough_drops=has_enough_drops,
-        notes=_notes(task, layout, has_enough_drops),
+        enough_drops=measuring.has_enough_drops(demand),
+        notes=plan_notes(request, task, station),
     )
-
-
-def plan_for(scenario: Scenario, field_text: str, options: PlanOptions) -> Plan:
-    """The plan for a field's text, or for the scenario's disc if that is empty."""
-    task = task_of(scenario, field_text, options)
-    with planned(task_work(task)):
-        return remembered(("plan", task), lambda: _measured(task, choose(task)), 20_000)
 
 
 def plan(
@@ -123,13 +112,8 @@ def plan(
     from `east` on fixes a part of the plan, and the rest is chosen to suit it.
     """
     given = {key: value for key, value in locals().items() if key not in ("scenario", "field")}
-    if not isinstance(field, Field | str | None):
-        raise InputError(
-            f"field={quote(field)} is not allowed: it must be a Field, as read_field gives, "
-            "or a field's text."
-        )
-    text = field.field if isinstance(field, Field) else field or ""
-    return plan_for(scenario_or_default(scenario), text, PlanOptions(**given))
+    text, options = field_argument_text(field), PlanOptions(**given)
+    return find_plan(plan_request(scenario_or_default(scenario), text, options)).plan
 
 
 def compile_plan_kernels() -> None:

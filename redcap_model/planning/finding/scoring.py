@@ -1,12 +1,11 @@
-"""Scoring a layout in microseconds, as if shadowing were independent.
+"""Scoring a station in microseconds, as if shadowing were independent.
 
-The number of misses is then binomial, so the confidence sets a mean chance of a miss. A layout's
+The number of misses is then binomial, so the confidence sets a mean chance of a miss. A station's
 score is the link gain in dB that leaves just that chance. Drops correct it afterwards.
 """
 
-import math
 from dataclasses import dataclass, field
-from functools import cache, lru_cache
+from functools import cache
 
 import numpy as np
 
@@ -16,25 +15,14 @@ from ...kernels import beam_fitting, panel_links
 from ...kernels.panel_links import EAST, ROWS, STEP_NORTH, VECTOR_WIDTH
 from ...physics.channel import ENVIRONMENTS
 from ...physics.shadowing import FADE_LEVELS_DB, fade_cdfs
-from ..device_spread import Points, points_of, thinned
-from ..panel_layout import Layout, Pose, pose_arrays
-from .task import Demand
+from ...radio.devices import Points, points_of, thinned
+from ...radio.kernel_inputs import pose_arrays
+from ...radio.requirement import bearable_miss_chance
+from ...radio.station import Pose, Station
+from ..task import Demand
 
 FINE_POINTS = 4096
 _MOST_BEARINGS = 16
-
-
-@lru_cache(maxsize=256)
-def bearable_miss_chance(devices: int, misses_allowed: int, confidence: float) -> float:
-    """The p at which a Binomial(devices, p) is at most `misses_allowed` with that confidence."""
-    counts = np.arange(misses_allowed + 1)
-    log_ways = np.append(0, np.cumsum(np.log((devices - counts[:-1]) / counts[1:])))
-    low, high = 1e-13, 1.0
-    for _ in range(24):
-        p = math.sqrt(low * high)
-        held = np.exp(log_ways + counts * math.log(p) + (devices - counts) * math.log1p(-p)).sum()
-        low, high = (p, high) if held >= confidence else (low, p)
-    return low
 
 
 @cache
@@ -50,26 +38,26 @@ class Scorer:
 
     demand: Demand
     kept: Floats | None = None
-    _samples: dict[int, tuple[Floats, Floats]] = field(default_factory=dict)
+    _given: dict[int, tuple[Floats, Floats]] = field(default_factory=dict)
 
     @property
     def target(self) -> float:
         demand = self.demand
-        let_go = 0 if self.kept is None else demand.devices - round(self.kept.sum())
-        devices, misses = demand.devices - let_go, demand.misses_allowed - let_go
-        return bearable_miss_chance(devices, misses, demand.confidence)
+        let_go = 0 if self.kept is None else demand.devices.count - round(self.kept.sum())
+        devices, misses = demand.devices.count - let_go, demand.service.misses_allowed - let_go
+        return bearable_miss_chance(devices, misses, demand.service.confidence)
 
     def points(self, count: int) -> Points:
         if self.kept is None:
-            return points_of(self.demand.spread, count)
+            return points_of(self.demand.devices.ground, count)
         is_kept = self.kept > 0
-        return thinned(self.demand.spread.ground.positions_m[is_kept], self.kept[is_kept], count)
+        return thinned(self.demand.devices.ground.positions_m[is_kept], self.kept[is_kept], count)
 
-    def _sample(self, count: int) -> tuple[Floats, Floats]:
-        """The given rows of `links`, and weights. A few positions each move in several ways."""
-        if count not in self._samples:
+    def _given_rows(self, count: int) -> tuple[Floats, Floats]:
+        """The rows that the kernels are given, and weights. Few positions move in several ways."""
+        if count not in self._given:
             points_m, weights = self.points(count)
-            travel_m = self.demand.travel_m
+            travel_m = self.demand.devices.travel_m
             ways = min(max(count // len(weights), 1), _MOST_BEARINGS) if travel_m else 1
             used = len(weights) * ways
             padded = -(-used // VECTOR_WIDTH) * VECTOR_WIDTH
@@ -78,32 +66,32 @@ class Scorer:
             bearing = 2 * np.pi * (point * 2**0.5 + way / ways + GOLDEN_RATIO)
             rows = [*points_m[point].T, travel_m * np.sin(bearing), travel_m * np.cos(bearing)]
             shares = np.where(np.arange(padded) < used, weights[point] / ways, 0)
-            self._samples[count] = np.array(rows, np.float32), shares.astype(np.float32)
-        return self._samples[count]
+            self._given[count] = np.array(rows, np.float32), shares.astype(np.float32)
+        return self._given[count]
 
-    def links(self, pose: Pose, count: int) -> "Links":
-        given, weights = self._sample(count)
+    def seen_from(self, pose: Pose, count: int) -> "Sample":
+        given, weights = self._given_rows(count)
         rows = np.empty((ROWS, len(weights)), np.float32)
         rows[EAST : STEP_NORTH + 1] = given
-        panel_links.look(rows, *pose_arrays(self.demand.channel, pose))
-        return Links(rows, weights, *_cdf_arrays(self.demand.channel.environment), self.target)
+        panel_links.look(rows, *pose_arrays(self.demand.propagation, pose))
+        return Sample(rows, weights, *_cdf_arrays(self.demand.propagation.environment), self.target)
 
-    def score_db(self, layout: Layout) -> float:
-        beams = np.array(layout.beams, np.float32)
-        links = self.links(layout.pose, FINE_POINTS)
-        return links.improve(beams, (layout.along, layout.across), 0)
+    def score_db(self, station: Station) -> float:
+        beams = np.array(station.beams, np.float32)
+        sample = self.seen_from(station.pose, FINE_POINTS)
+        return sample.improve(beams, station.panel, 0)
 
-    def missed_share(self, layout: Layout, level_db: float) -> float:
+    def missed_share(self, station: Station, level_db: float) -> float:
         """The mean chance that a link is under a gain. Correlation does not change it."""
-        links = self.links(layout.pose, FINE_POINTS)
-        sides = np.float32(layout.along), np.float32(layout.across)
-        panel_links.take_beams(links.rows, np.array(layout.beams, np.float32), *sides)
-        arrays = links.rows, links.weights, links.cdfs, links.scale
+        sample = self.seen_from(station.pose, FINE_POINTS)
+        sides = np.float32(station.along), np.float32(station.across)
+        panel_links.take_beams(sample.rows, np.array(station.beams, np.float32), *sides)
+        arrays = sample.rows, sample.weights, sample.cdfs, sample.scale
         return min(beam_fitting.missed_share(*arrays, level_db)[0], 1.0)
 
 
 @dataclass(frozen=True)
-class Links:
+class Sample:
     """The field's points as seen from one pose."""
 
     rows: Floats

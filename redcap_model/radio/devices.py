@@ -1,4 +1,4 @@
-"""Where devices stand: patches for the drops to draw from, and points that stand for them all."""
+"""The devices of a field: the rule that draws them, and points that stand for them all."""
 
 from dataclasses import dataclass
 from functools import lru_cache
@@ -7,24 +7,37 @@ import numpy as np
 import shapely
 
 from ..arrays import Floats
-from ..fields.codec.decoding import ground_of
-from ..fields.geometry.covering import GOLDEN_RATIO, disc_ground, lattice_in, triangles_of
+from ..fields.geometry.covering import GOLDEN_RATIO, lattice_in, triangles_of
 from ..fields.geometry.ground import Ground
+from ..inputs.scenario import INPUTS
 from ..kernels.field_drops import ALIAS, KEEP_CHANCE
+from ..results import Note
 
 Points = tuple[Floats, Floats]  # (n, 2) metres, and weights that sum to 1
 
 
 @dataclass(frozen=True)
-class Spread:
-    """A field's text, or without one the disc of a radius."""
+class Devices:
+    """`count` devices in each drop, placed as their ground says."""
 
-    text: str
-    disc_radius_m: float = 0.0
+    ground: Ground
+    count: int
+    travel_m: float = 0.0  # from one burst to the next
+
+    @classmethod
+    def on(cls, ground: Ground, k: int, travel_m: float = 0.0) -> "Devices":
+        """Fixed positions bring their own count."""
+        return cls(ground, int(ground.weights.sum()) if ground.kind == "fixed" else k, travel_m)
 
     @property
-    def ground(self) -> Ground:
-        return ground_of(self.text) if self.text else disc_ground(self.disc_radius_m)
+    def are_fixed(self) -> bool:
+        return self.ground.kind == "fixed"
+
+    def count_notes(self, k: int) -> tuple[Note, ...]:
+        if k in (self.count, INPUTS["k"].default):
+            return ()
+        text = f"The field holds {self.count:,} fixed devices, which stand in for K = {k:,}."
+        return (Note("device_count", text),)
 
 
 def _alias_table(weights: Floats) -> tuple[list[float], list[int]]:
@@ -42,9 +55,8 @@ def _alias_table(weights: Floats) -> tuple[list[float], list[int]]:
 
 
 @lru_cache(maxsize=16)
-def patches_of(spread: Spread) -> Floats:
+def patches_of(ground: Ground) -> Floats:
     """The table of kernels/field_drops.py. Fixed devices have a row each."""
-    ground = spread.ground
     if ground.kind == "boundary":
         corners, weights = triangles_of(ground)
         corners[:, 1:] -= corners[:, :1]
@@ -74,12 +86,11 @@ def thinned(positions_m: Floats, weights: Floats, count: int) -> Points:
 
 
 @lru_cache(maxsize=64)
-def points_of(spread: Spread, count: int) -> Points:
+def points_of(ground: Ground, count: int) -> Points:
     """About `count` weighted points that are spread as the devices are."""
-    ground = spread.ground
     if ground.kind != "boundary" or ground.boundary is None:
         return thinned(ground.positions_m, ground.weights.astype(float), count)
-    if not spread.text:
+    if not ground.text:
         steps = np.arange(count) + 0.5
         spiral = (
             ground.radius_m * np.sqrt(steps / count) * np.exp(2j * np.pi * GOLDEN_RATIO * steps)

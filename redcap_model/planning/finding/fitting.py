@@ -12,12 +12,11 @@ import numpy as np
 
 from ...arrays import Floats
 from ...engine.execution import allow_cancel
+from ...engine.recent_results import remembered
 from ...kernels.beam_fitting import carry_beams
-from ..panel_layout import Layout, Pose
-from .scoring import FINE_POINTS, Links, Scorer
-from .task import Demand, Freedom, remembered
-
-Panel = tuple[int, int]
+from ...radio.station import Panel, Pose, Station, height_ladder
+from ..task import Demand, Freedom
+from .scoring import FINE_POINTS, Sample, Scorer
 
 _COARSE_POINTS = 512
 _WORTH_MOVING_DB = 0.02
@@ -28,7 +27,7 @@ _RESTARTS = 3
 
 @dataclass(frozen=True)
 class Scored:
-    layout: Layout
+    station: Station
     score_db: float
 
 
@@ -36,7 +35,7 @@ class Scored:
 class _Trial:
     score_db: float
     pose: Pose
-    links: Links
+    sample: Sample
     beams: Floats
 
 
@@ -49,18 +48,12 @@ def _point_count(beam_count: int) -> int:
     return _COARSE_POINTS * (1 + (beam_count > 12) + (beam_count > 32))
 
 
-def height_ladder(low_m: float, high_m: float, ratio: float) -> list[float]:
-    """Whole metres from one end to the other, about `ratio` apart."""
-    rungs = np.geomspace(low_m, high_m, round(math.log(high_m / low_m, ratio)) + 1)[1:-1]
-    return sorted({low_m, high_m, *(float(r) for r in rungs.round() if low_m < r < high_m)})
-
-
 def _kept_devices(demand: Demand, freedom: Freedom) -> Iterator[Floats]:
     """Fixed devices without the farthest few, whose misses P_MD could be spent on."""
-    ground = demand.spread.ground
-    if ground.kind != "fixed" or not demand.misses_allowed:
+    ground = demand.devices.ground
+    if ground.kind != "fixed" or not demand.service.misses_allowed:
         return
-    for let_go in np.unique(np.geomspace(1, demand.misses_allowed, 8).round()):
+    for let_go in np.unique(np.geomspace(1, demand.service.misses_allowed, 8).round()):
         centre_m, kept = np.median(ground.positions_m, axis=0), np.zeros(len(ground.weights))
         for _ in range(2):
             for axis, fixed_m in enumerate((freedom.east_m, freedom.north_m)):
@@ -72,7 +65,7 @@ def _kept_devices(demand: Demand, freedom: Freedom) -> Iterator[Floats]:
         yield kept
 
 
-class Shaper:
+class Fitter:
     def __init__(self, demand: Demand, freedom: Freedom, kept: Floats | None = None) -> None:
         self.scorer, self._freedom, self._key = Scorer(demand, kept), freedom, (demand, freedom)
         points_m, weights = self.scorer.points(_COARSE_POINTS)
@@ -82,7 +75,7 @@ class Shaper:
         self._spread_m = max(float(np.average(np.abs(offsets), weights=weights)), 1.0)
         self._decimals = 0 if self._spread_m > 20 else 1
         # A disc is the same at every heading, unless the drone is off its centre.
-        self._is_round = not (demand.spread.text or freedom.east_m or freedom.north_m)
+        self._is_round = not (demand.devices.ground.text or freedom.east_m or freedom.north_m)
         long_axis_deg = np.degrees(np.angle(np.average(offsets**2, weights=weights))) / 2
         self._axis_deg = 0.0 if self._is_round else float(long_axis_deg)
         starts = np.zeros((1, 2)) if self._is_round else np.array([(0, 0), mean_m, median_m])
@@ -111,27 +104,32 @@ class Shaper:
         )
 
     def _start(self, pose: Pose, panel: Panel, count: int, attempt: int = 0) -> _Trial:
-        links = self.scorer.links(pose, _point_count(count))
-        element_db = links.element_score_db()
+        sample = self.scorer.seen_from(pose, _point_count(count))
+        element_db = sample.element_score_db()
         if panel == (1, 1):
-            return _Trial(element_db, pose, links, np.zeros((count, 2), np.float32))
+            return _Trial(element_db, pose, sample, np.zeros((count, 2), np.float32))
         guess_db = element_db + 10 * math.log10(math.prod(panel)) - 3
         if self._freedom.beams:
             beams = np.array(self._freedom.beams, np.float32)
         else:
-            beams = links.first_beams(panel, count, attempt)
-        return _Trial(self._improve(links, beams, panel, 4, guess_db), pose, links, beams)
+            beams = sample.first_beams(panel, count, attempt)
+        return _Trial(self._improve(sample, beams, panel, 4, guess_db), pose, sample, beams)
 
-    def _improve(self, links: Links, beams: Floats, panel: Panel, steps: int, db: float) -> float:
+    def _improve(self, sample: Sample, beams: Floats, panel: Panel, steps: int, db: float) -> float:
         is_steered = not self._freedom.beams and panel != (1, 1)
-        return links.improve(beams, panel, steps * is_steered, db)
+        return sample.improve(beams, panel, steps * is_steered, db)
 
     def _follow(self, trial: _Trial, pose: Pose, panel: Panel, steps: int) -> _Trial:
         """The trial's beams, kept on their targets from another pose."""
-        links, beams = self.scorer.links(pose, _point_count(len(trial.beams))), trial.beams.copy()
+        sample, beams = (
+            self.scorer.seen_from(pose, _point_count(len(trial.beams))),
+            trial.beams.copy(),
+        )
         if not self._freedom.beams:
-            carry_beams(beams, trial.links.rows, links.rows, *map(np.float32, panel))
-        return _Trial(self._improve(links, beams, panel, steps, trial.score_db), pose, links, beams)
+            carry_beams(beams, trial.sample.rows, sample.rows, *map(np.float32, panel))
+        return _Trial(
+            self._improve(sample, beams, panel, steps, trial.score_db), pose, sample, beams
+        )
 
     def _moved(self, best: _Trial, panel: Panel) -> _Trial:
         """A compass search over the free parts of the pose."""
@@ -163,7 +161,7 @@ class Shaper:
             step = 0.4 * self._spread_m * size
         return self._allowed(dataclasses.replace(pose, **{part: getattr(pose, part) + step}))
 
-    def _sketch(self, panel: Panel, count: int) -> Scored:
+    def _draft(self, panel: Panel, count: int) -> Scored:
         # Hovering lower than one element would only widens the field for a panel. The exception
         # is a beam or two so far out that their grating lobes serve the opposite side.
         low_m, high_m = self._freedom.heights_m
@@ -182,16 +180,16 @@ class Shaper:
         others = [h for h in lower_m + heights_m if h != middle.height_m]
         poses = [dataclasses.replace(best.pose, height_m=height_m) for height_m in others]
         best = _best([best, *(self._start(pose, panel, count) for pose in poses)])
-        return Scored(self._layout(best.pose, panel, best.beams), best.score_db)
+        return Scored(self._station(best.pose, panel, best.beams), best.score_db)
 
-    def sketched(self, panel: Panel, count: int) -> Scored:
+    def drafted(self, panel: Panel, count: int) -> Scored:
         """The best of a few heights and headings."""
-        key = ("plan sketch", self._key, panel, count)
-        return remembered(key, lambda: self._sketch(panel, count))
+        key = ("plan draft", self._key, panel, count)
+        return remembered(key, lambda: self._draft(panel, count))
 
-    def _refine(self, sketch: Scored, moves_drone: bool) -> Scored:
-        pose, panel = sketch.layout.pose, (sketch.layout.along, sketch.layout.across)
-        count = len(sketch.layout.beams)
+    def _refine(self, draft: Scored, moves_drone: bool) -> Scored:
+        pose, panel = draft.station.pose, draft.station.panel
+        count = len(draft.station.beams)
 
         def restarted(pose: Pose, attempts: range) -> list[_Trial]:
             starts = [self._start(pose, panel, count, attempt) for attempt in attempts]
@@ -201,31 +199,31 @@ class Shaper:
         if moves_drone:
             best = self._moved(best, panel)
             best = _best([best, *restarted(best.pose, range(_RESTARTS, 2 * _RESTARTS))])
-        links = self.scorer.links(best.pose, FINE_POINTS)
-        score_db = self._improve(links, best.beams, panel, 12, best.score_db)
-        return Scored(self._layout(best.pose, panel, best.beams), score_db)
+        sample = self.scorer.seen_from(best.pose, FINE_POINTS)
+        score_db = self._improve(sample, best.beams, panel, 12, best.score_db)
+        return Scored(self._station(best.pose, panel, best.beams), score_db)
 
-    def refined(self, sketch: Scored, moves_drone: bool) -> Scored:
-        key = ("plan layout", self._key, sketch, moves_drone)
-        return remembered(key, lambda: self._refine(sketch, moves_drone))
+    def refined(self, draft: Scored, moves_drone: bool) -> Scored:
+        key = ("plan station", self._key, draft, moves_drone)
+        return remembered(key, lambda: self._refine(draft, moves_drone))
 
-    def _layout(self, pose: Pose, panel: Panel, beams: Floats) -> Layout:
+    def _station(self, pose: Pose, panel: Panel, beams: Floats) -> Station:
         if self._freedom.beams:
-            return Layout(pose, *panel, self._freedom.beams)
+            return Station(pose, *panel, self._freedom.beams)
         if self._freedom.heading_deg is None and pose.heading_deg >= 180:  # the same panel
             pose, beams = dataclasses.replace(pose, heading_deg=pose.heading_deg - 180), -beams
         rounded = sorted((round(u, 3) + 0.0, round(v, 3) + 0.0) for u, v in beams.tolist())
-        return Layout(pose, *panel, tuple(rounded))
+        return Station(pose, *panel, tuple(rounded))
 
 
-def _choose_shaper(demand: Demand, freedom: Freedom) -> Shaper:
-    everyone = Shaper(demand, freedom)
-    fewer = (Shaper(demand, freedom, kept) for kept in _kept_devices(demand, freedom))
-    best = max(fewer, key=lambda shaper: shaper.element_score_db, default=everyone)
+def _choose_fitter(demand: Demand, freedom: Freedom) -> Fitter:
+    everyone = Fitter(demand, freedom)
+    fewer = (Fitter(demand, freedom, kept) for kept in _kept_devices(demand, freedom))
+    best = max(fewer, key=lambda fitter: fitter.element_score_db, default=everyone)
     is_worth_it = best.element_score_db > everyone.element_score_db + _WORTH_LETTING_GO_DB
     return best if is_worth_it else everyone
 
 
-def shaper_for(demand: Demand, freedom: Freedom) -> Shaper:
-    key = ("plan shaper", demand, freedom)
-    return remembered(key, lambda: _choose_shaper(demand, freedom), 200_000)
+def fitter_for(demand: Demand, freedom: Freedom) -> Fitter:
+    key = ("plan fitter", demand, freedom)
+    return remembered(key, lambda: _choose_fitter(demand, freedom), 200_000)

@@ -1,0 +1,56 @@
+"""What a plan's reader should know about how its inputs were taken."""
+
+import math
+
+from ...physics.standards import cell_notes, channel_notes
+from ...radio.station import Station
+from ...results import Note
+from ..request import PlanRequest
+from ..task import Task
+from .measuring import choosing_drops, has_enough_drops
+
+
+def _option_notes(request: PlanRequest, task: Task) -> tuple[Note, ...]:
+    """Where one thing that was asked for overrules another."""
+    scenario, options, notes = request.scenario, request.options, {}
+    if options.height and not options.min_height <= options.height <= options.max_height:
+        notes["height_limits"] = (
+            f"The height is fixed at {options.height:g} m, outside the {options.min_height:g} to "
+            f"{options.max_height:g} m of min_height and max_height."
+        )
+    elif not options.height and options.min_height <= scenario.h_ue:
+        notes["height_limits"] = (
+            f"min_height={options.min_height:g} is not above the devices, so heights start at "
+            f"{task.freedom.heights_m[0]:g} m."
+        )
+    if (antennas := math.prod(task.hardware.panels[0])) > options.max_antennas:
+        notes["panel_limit"] = (
+            f"The fixed panel has {antennas} elements, more than "
+            f"max_antennas={options.max_antennas}."
+        )
+    if options.pt is not None and options.pt > scenario.pt_max:
+        notes["power_limit"] = (
+            f"The power is fixed at {options.pt:g} dBm, above P_T = {scenario.pt_max:g} dBm."
+        )
+    return tuple(Note(code, text) for code, text in notes.items())
+
+
+def _drop_notes(task: Task) -> tuple[Note, ...]:
+    if has_enough_drops(task.demand):
+        return ()
+    text = (
+        f"{choosing_drops(task.demand):,} drops set the power. That is too few for a "
+        f"confidence of {task.demand.service.confidence * 100:g}%, so take it as rough."
+    )
+    return (Note("few_drops", text),)
+
+
+def plan_notes(request: PlanRequest, task: Task, station: Station) -> tuple[Note, ...]:
+    site = task.demand.propagation.site(station.pose.height_m)
+    return (
+        *_option_notes(request, task),
+        *task.demand.devices.count_notes(request.scenario.k),
+        *cell_notes(request.scenario, len(station.beams)),
+        *channel_notes(site, max(round(request.ground.radius_m), 1)),
+        *_drop_notes(task),
+    )
