@@ -13,6 +13,15 @@ class Note:
 
 
 @dataclass(frozen=True)
+class Check:
+    """One part of a verdict. `holds` is None where it does not apply or was not judged."""
+
+    name: str  # "downlink", "uplink", "standard" or "battery"
+    holds: bool | None
+    text: str
+
+
+@dataclass(frozen=True)
 class Quantity:
     key: str
     slug: str  # in the released names of charts

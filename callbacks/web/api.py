@@ -9,7 +9,7 @@ from redcap_model import __version__
 from redcap_model.engine.execution import Supervisor, supervised
 from redcap_model.output.operations import OPERATIONS
 from redcap_model.output.plan_files import PLAN_FILES
-from redcap_model.studies.plan import flight, plan_link
+from redcap_model.studies.plan import explained_plan, plan_link
 
 from .cache import ResultCache
 from .limits import LIVE_WORK
@@ -42,7 +42,7 @@ def register_api(server: Flask, cache: ResultCache, prefix: str) -> None:
         link, file = requested_link(), PLAN_FILES[kind]
         with supervised(Supervisor(LIVE_WORK)):
             # The page's own study, so that a download does not plan again.
-            plan = cache.study(plan_link(link), flight).plan
+            plan = cache.study(plan_link(link), explained_plan).plan
         name = "plan" if kind == file.extension else f"plan-{kind}"
         return attachment(file.write(plan), name, link, file.extension, file.media_type)
 

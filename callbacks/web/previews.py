@@ -8,7 +8,7 @@ from redcap_model import InputError, Plan, Solution, solve
 from redcap_model.engine.execution import Supervisor, supervised
 from redcap_model.inputs.permalinks import Permalink
 from redcap_model.studies.curves import CURVE_OPTIONS, curves
-from redcap_model.studies.plan import flight, plan_link
+from redcap_model.studies.plan import explained_plan, plan_link
 
 from ..contracts import FirstHtml
 from .cache import ResultCache
@@ -21,7 +21,7 @@ def _answer(link: Permalink, cache: ResultCache) -> Solution | Plan | None:
     if link.options.view == "paper":
         return None
     if link.options.view == "plan":
-        flown = cache.stored(plan_link(link), flight)
+        flown = cache.stored(plan_link(link), explained_plan)
         return flown.plan if flown else None
     if study := cache.stored(link.narrowed(*CURVE_OPTIONS, pins=True), curves):
         return study.solution

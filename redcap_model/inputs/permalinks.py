@@ -1,4 +1,4 @@
-"""A link: a scenario, what to show of it, and pinned scenarios. Every door reads input here."""
+"""A link: a scenario, what to show of it, and pinned scenarios. All input is read here."""
 
 from collections import defaultdict
 from collections.abc import Callable, Mapping
@@ -6,24 +6,28 @@ from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
 
+from .flight_bands import FLIGHT_BANDS
+from .flight_options import FLIGHT_OPTIONS, FlightOptions
+from .ground_options import GROUND_OPTIONS, GroundOptions
 from .options import LIST_OWNERS, MAX_CURVES, OPTIONS, Options
 from .pins import PIN_KEYS, Pin, pin_pairs, pin_text, read_name
 from .plan_options import PLAN_OPTIONS, PlanOptions, beams_text, read_beams
 from .presets import PRESET
 from .query import Pairs, join_query, split_query, tidy_key
 from .scenario import INPUTS, Scenario, changed_inputs, defaults_for
-from .spec import InputError, format_value, quote, unknown_key_error
+from .spec import Input, InputError, format_value, quote, unknown_key_error
 
 SCENARIO_KEYS = ("preset", *INPUTS)
+# Every key of a link that is neither the scenario's nor a pin's.
+ALL_OPTIONS = OPTIONS | PLAN_OPTIONS | GROUND_OPTIONS | FLIGHT_OPTIONS
 LINK_KEYS = (
     *SCENARIO_KEYS,
-    *OPTIONS,
-    *PLAN_OPTIONS,
+    *ALL_OPTIONS,
     *PIN_KEYS,
     *(f"{key}_name" for key in PIN_KEYS),
 )
 
-_FREE_PLAN = PlanOptions()
+_FREE_PLAN, _BARE_GROUND, _USUAL_FLIGHT = PlanOptions(), GroundOptions(), FlightOptions()
 
 
 @dataclass(frozen=True)
@@ -34,13 +38,17 @@ class Permalink:
     preset: str | None = None
     problems: tuple[str, ...] = ()  # what a lenient reading had to put right
     plan: PlanOptions = _FREE_PLAN
+    ground: GroundOptions = _BARE_GROUND
+    flight: FlightOptions = _USUAL_FLIGHT
+
+    def option_values(self) -> dict[str, Any]:
+        return vars(self.options) | vars(self.plan) | vars(self.ground) | vars(self.flight)
 
     def texts(self) -> dict[str, str]:
         """The fewest keys that give this link again."""
         values = {"preset": self.preset} if self.preset else {}
         values |= changed_inputs(self.scenario, self.preset)
-        values |= {k: v for k, v in vars(self.options).items() if v != OPTIONS[k].default}
-        values |= {k: v for k, v in vars(self.plan).items() if v != PLAN_OPTIONS[k].default}
+        values |= {k: v for k, v in self.option_values().items() if v != ALL_OPTIONS[k].default}
         for pin in self.pins:
             values |= {pin.key: pin_text(pin.scenario), f"{pin.key}_name": pin.name}
         return {key: format_value(value) for key, value in values.items()}
@@ -50,9 +58,21 @@ class Permalink:
 
     def narrowed(self, *option_keys: str, pins: bool = False) -> "Permalink":
         """Only what a computation reads, so that equal questions share a cache entry."""
-        options = {key: getattr(self.options, key) for key in option_keys if key in OPTIONS}
-        plan = self.plan if PLAN_OPTIONS.keys() & option_keys else _FREE_PLAN
-        return Permalink(self.scenario, Options(**options), self.pins if pins else (), plan=plan)
+
+        def kept(group: object) -> dict[str, Any]:
+            return {key: value for key, value in vars(group).items() if key in option_keys}
+
+        plan = kept(self.plan)
+        if "max_height" in plan and "min_height" not in plan:
+            plan["min_height"] = min(PlanOptions.min_height, self.plan.max_height)
+        return Permalink(
+            self.scenario,
+            Options(**kept(self.options)),
+            self.pins if pins else (),
+            plan=PlanOptions(**plan),
+            ground=GroundOptions(**kept(self.ground)),
+            flight=FlightOptions(**kept(self.flight)),
+        )
 
 
 class _Reader:
@@ -145,6 +165,13 @@ class _Reader:
                     self.refuse(error, "It was left out.")
         return _FREE_PLAN
 
+    def values(self, declared: dict[str, Input]) -> dict[str, Any]:
+        return {
+            key: self.take(key, spec.parse, spec.default)
+            for key, spec in declared.items()
+            if key in self.given
+        }
+
     def pins(self) -> tuple[Pin, ...]:
         pins = []
         for key in PIN_KEYS:
@@ -185,7 +212,9 @@ def read_pairs(pairs: Pairs, *, lenient: bool = False) -> Permalink:
     reader = _Reader(pairs, LINK_KEYS, lenient)
     scenario, preset = reader.scenario()
     options, pins, plan = reader.options(), reader.pins(), reader.plan()
-    return Permalink(scenario, options, pins, preset, tuple(reader.problems), plan)
+    ground = GroundOptions(**reader.values(GROUND_OPTIONS))
+    flight = FlightOptions(**reader.values(FLIGHT_OPTIONS))
+    return Permalink(scenario, options, pins, preset, tuple(reader.problems), plan, ground, flight)
 
 
 def read_link(text: str, *, lenient: bool = False) -> Permalink:
@@ -207,6 +236,11 @@ def edit_link(link: Permalink, edits: Mapping[str, str | None]) -> Permalink:
     for list_key, owner_key in LIST_OWNERS.items():
         if owner_key in edits:
             texts.pop(list_key, None)
+    band = FLIGHT_BANDS.get(edits.get("band") or "")
+    if band and not band.holds(link.scenario.carrier_ghz):
+        texts.pop("carrier_ghz", None)
+    if "drone" in edits:
+        texts = {k: v for k, v in texts.items() if k not in ("drone_mass", "battery", "endurance")}
     now = link.options
     if edits.get("axis") == now.family:
         texts = {key: text for key, text in texts.items() if not key.startswith("family")}

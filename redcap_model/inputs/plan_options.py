@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
-from .spec import InputError, declarations, declare, format_value, quote, tidy_text
+from .spec import InputError, declarations, declare, format_value, parse_declared, quote, tidy_text
 
 PANEL_SIDES = (1, 2, 4, 8, 16)
 MAX_BEAMS = 64
@@ -61,15 +61,9 @@ class PlanOptions:
     # fmt: on
 
     def __post_init__(self) -> None:
-        for key, spec in PLAN_OPTIONS.items():
-            given = getattr(self, key)
-            if given is None:
-                clean = spec.default
-            elif key == "beams":
-                clean = beams_text(read_beams(given)) or None
-            else:
-                clean = spec.parse(given)
-            object.__setattr__(self, key, clean)
+        if self.beams is not None:
+            object.__setattr__(self, "beams", beams_text(read_beams(self.beams)) or None)
+        parse_declared(self, PLAN_OPTIONS)
         if self.min_height > self.max_height:
             raise InputError(
                 f"min_height={self.min_height:g} is above max_height={self.max_height:g}. "

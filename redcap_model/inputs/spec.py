@@ -84,6 +84,7 @@ class Input:
     choices: tuple[Any, ...] = ()
     slider: tuple[float, float, float] | None = None  # low, high, step
     grid: tuple[float, ...] = ()  # default points of a sweep along this input
+    is_assumed: bool = False  # no source backs the default
 
     @property
     def allowed(self) -> str:
@@ -237,3 +238,10 @@ def declarations(owner: type) -> dict[str, Input]:
         field.name: dataclasses.replace(field.metadata["input"], key=field.name)
         for field in dataclasses.fields(owner)
     }
+
+
+def parse_declared(options: object, declared: dict[str, Input]) -> None:
+    """Put the clean form of each value into a frozen dataclass. None stands for the default."""
+    for key, spec in declared.items():
+        given = getattr(options, key)
+        object.__setattr__(options, key, spec.default if given is None else spec.parse(given))

@@ -27,7 +27,8 @@ class Unit:
         return float(f"{converted:.12g}")  # so that 3500 MHz is exactly 3.5 GHz
 
 
-# In lower case, as `tidy_text` leaves them: mW is never megawatts here, nor MHz millihertz.
+# In lower case, as `tidy_text` leaves them: mW is never megawatts here, nor MHz millihertz,
+# and kb is kilobytes.
 _SIZES: dict[str, dict[str, float]] = {
     "power": {
         "μw uw": 1e-3, "mw milliwatt milliwatts": 1, "w watt watts": 1e3, "kw": 1e6,
@@ -44,10 +45,19 @@ _SIZES: dict[str, dict[str, float]] = {
     },
     "time": {
         "ns": 1e-6, "μs us usec": 1e-3, "ms msec millisecond milliseconds": 1,
-        "s sec second seconds": 1e3, "min": 6e4,
+        "s sec second seconds": 1e3, "min minute minutes": 6e4, "h hr hour hours": 3.6e6,
     },
     "angle": {"° deg degree degrees": 1, "rad": 180 / math.pi},
-    "ratio": {"db": 1},
+    "ratio": {"db dbi": 1},
+    "loss per length": {"db/m": 1, "db/ft": 1 / 0.3048},
+    "rain": {"mm/h mm/hr": 1, "in/h in/hr": 25.4},
+    "mass": {"g gram grams": 1e-3, "kg kilogram kilograms": 1, "lb lbs": 0.45359237},
+    "energy": {"j": 1 / 3600, "kj": 1 / 3.6, "wh": 1, "kwh": 1e3},
+    "data": {
+        "b byte bytes": 1, "kb": 1e3, "mb": 1e6, "gb": 1e9, "tb": 1e12,
+        "kib": 2**10, "mib": 2**20, "gib": 2**30,
+        "bit bits": 1 / 8, "kbit": 1e3 / 8, "mbit": 1e6 / 8, "gbit": 1e9 / 8,
+    },
 }  # fmt: skip
 UNITS = {
     spelling: Unit(measures, size)

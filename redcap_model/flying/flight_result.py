@@ -1,0 +1,147 @@
+"""A flight, as Python, the command and the API give it. See docs/flights.md."""
+
+from dataclasses import dataclass
+
+from ..engine.intervals import Interval
+from ..inputs.flight_options import FlightOptions
+from ..inputs.ground_options import GroundOptions
+from ..inputs.plan_options import Beams
+from ..inputs.scenario import Scenario
+from ..physics.budget_lines import BudgetLine
+from ..radio.station import Pose, Station
+from ..results import Check, Note, Result
+
+
+@dataclass(frozen=True, kw_only=True)
+class Place:
+    """Metres are from the field's centre. A field with no place on Earth has no degrees."""
+
+    lon: float | None
+    lat: float | None
+    east_m: float
+    north_m: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class Stop(Place):
+    sortie: int  # from 1
+    height_m: float  # above the ground below it
+    altitude_m: float  # above the launch
+    heading_deg: float
+    hold_s: float  # settling included
+    devices: float  # collected here, on average
+
+    @property
+    def pose(self) -> Pose:
+        return Pose(self.east_m, self.north_m, self.height_m, self.heading_deg)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Waypoint(Place):
+    altitude_m: float  # above the launch
+    stop: int | None  # its number in the flight's stops, from 1, if the drone holds here
+
+
+@dataclass(frozen=True, kw_only=True)
+class Sortie:
+    """The drone rises to the first waypoint and lands from the last. Both are over the launch."""
+
+    number: int
+    duration_s: float
+    energy_wh: float
+    battery_share: float  # of a full battery
+    distance_m: float  # over the ground
+    climb_m: float  # up and down together
+    route: tuple[Waypoint, ...]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Bill:
+    """Flying and the radio add up to the flight's energy."""
+
+    flying_wh: float
+    radio_wh: float
+    ssb_sweep_wh: float  # within the radio's
+    devices_wh: float  # from the devices' own batteries, all together and on average
+
+
+@dataclass(frozen=True, kw_only=True)
+class WorstSpot(Place):
+    """Where a device is least likely to be both heard and attached, and its best stop's links."""
+
+    stop: int  # from 1
+    beam: int  # from 0
+    distance_m: float  # along the ground, from under the stop
+    los_chance: float
+    chance: float  # that some stop reaches it
+    downlink: tuple[BudgetLine, ...]
+    uplink: tuple[BudgetLine, ...]
+
+
+@dataclass(frozen=True, kw_only=True)
+class SensorAtRisk(Place):
+    missed_share: float  # of the drops
+
+
+@dataclass(frozen=True, kw_only=True)
+class StopCountCost:
+    """The best flight that the search found with another number of stops."""
+
+    stops: int
+    feasible: bool
+    energy_wh: float
+    duration_s: float
+
+
+@dataclass(frozen=True)
+class Remedy:
+    """Keys of a link, and values with which the flight was tried and holds. None takes one out."""
+
+    changes: dict[str, float | str | None]
+    stops: int
+    energy_wh: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class Flight(Result):
+    """The stops, panel, beams and power with the least energy that collect the data.
+
+    If it is not `feasible`, it is the nearest miss, and `limit` names what stands in the way.
+    """
+
+    scenario: Scenario  # as flown: model=3gpp, the band's cell and the device's noise figure
+    field: str  # its text, or "" for the disc
+    options: FlightOptions  # with the band's and the drone's defaults filled in
+    ground_options: GroundOptions
+    max_height_m: float
+    feasible: bool
+    verdict_settled: bool  # false where the drops are too few for the confidence
+    limit: str | None  # "downlink", "uplink", "battery" or "sorties"
+    checks: tuple[Check, ...]  # downlink, uplink, standard and battery
+    band: str
+    along: int
+    across: int
+    beams: Beams
+    pt_dbm: float
+    eirp_dbm: float  # of a beam steered straight down, which no other exceeds
+    energy_wh: float
+    duration_s: float  # in the air
+    draw_w: float
+    bill: Bill
+    reliability: float
+    reliability_ci95: Interval
+    collected_share: float  # of the devices, on average
+    devices: int
+    misses_allowed: int
+    drops: int
+    launch: Place
+    sorties: tuple[Sortie, ...]
+    stops: tuple[Stop, ...]  # in the order flown
+    worst_spot: WorstSpot
+    sensors_at_risk: tuple[SensorAtRisk, ...]  # fixed ones, the most missed first
+    other_stop_counts: tuple[StopCountCost, ...]  # one fewer and one more
+    remedies: tuple[Remedy, ...]  # the least drastic first
+    notes: tuple[Note, ...]
+
+    def station(self, stop: Stop) -> Station:
+        return Station(stop.pose, self.along, self.across, self.beams)
