@@ -11,10 +11,14 @@ from ..inputs.spec import InputError, quote
 from ..results import Note, Result
 from .codec.decoding import KINDS, Header, canonical_text, ground_of, unpack_field
 from .codec.encoding import text_of
+from .codec.heights import WHOLE_SHARE, TerrainHeader, terrain_header
 from .codec.lattice import NO_VALUES
 from .codec.packing import pack
 from .geometry.frame import LonLat, mended, points_to_degrees
 from .geometry.ground import Ground
+from .relief import Elevation, with_drawn_terrain
+
+_COARSE_CM = 500  # an error in the kept terrain that is worth a warning
 
 
 @dataclass(frozen=True)
@@ -47,6 +51,8 @@ class Field(Result):
 
     `area_ha`, `places`, `centre` and `radius_m` are as read, before any simplifying.
     `kind` is "boundary", "fixed" or "tracks". Only a field read from files has `sources`.
+    With terrain, `ground_m` is the elevation at the centre, and `relief_m` the highest less the
+    lowest within the field, both as read.
     """
 
     field: str
@@ -59,6 +65,8 @@ class Field(Result):
     radius_m: float
     notes: tuple[Note, ...] = ()
     sources: tuple[Source, ...] = ()
+    ground_m: float | None = None
+    relief_m: float | None = None
 
 
 def _fitting_notes(header: Header, ground: Ground) -> tuple[Note, ...]:
@@ -80,6 +88,27 @@ def _fitting_notes(header: Header, ground: Ground) -> tuple[Note, ...]:
     return tuple(notes)
 
 
+def _terrain_notes(header: TerrainHeader) -> tuple[Note, ...]:
+    kept = (
+        f"The link keeps the terrain on a grid of {header.step_cm / 100:.3g} m, from cells of "
+        f"{header.cell_cm / 100:.3g} m. The file's ground lies at most {header.above_cm / 100:g} m "
+        f"above it and {header.below_cm / 100:g} m below ({header.rms_error_cm / 100:g} m RMS)."
+    )
+    surface = (
+        "A surface model, such as SRTM or Copernicus, includes trees and buildings, so devices "
+        "are put on top of them. A terrain model (DTM) gives the bare ground."
+    )
+    is_coarse = max(header.above_cm, header.below_cm) > _COARSE_CM
+    notes = [Note("terrain_coarse" if is_coarse else "terrain_kept", kept)]
+    if header.filled_share:
+        text = (
+            f"The elevation file has no height for {header.filled_share / WHOLE_SHARE:.2%} of the "
+            "field. The gaps were filled from the ground around them, which is a guess."
+        )
+        notes.append(Note("terrain_gaps", text))
+    return (*notes, Note("surface_model", surface))
+
+
 def field_from_text(text: str) -> Field:
     """The summary of a field's text, or of a rectangle in metres such as `300x150`."""
     text = canonical_text(text)
@@ -87,7 +116,8 @@ def field_from_text(text: str) -> Field:
     if ground.centre is None and ground.boundary is not None:
         area_ha = ground.boundary.area / 1e4
         return Field(text, ground.kind, area_ha, 0, None, None, None, round(ground.radius_m, 2))
-    header, count = unpack_field(text)[0], int(ground.weights.sum())
+    (header, lists), count = unpack_field(text), int(ground.weights.sum())
+    heights = terrain_header(lists[5]) if ground.terrain else None
     return Field(
         field=text,
         kind=ground.kind,
@@ -97,7 +127,9 @@ def field_from_text(text: str) -> Field:
         fixes=count if ground.kind == "tracks" else None,
         centre=ground.centre,
         radius_m=header.radius_cm / 100,
-        notes=_fitting_notes(header, ground),
+        notes=_fitting_notes(header, ground) + (_terrain_notes(heights) if heights else ()),
+        ground_m=heights.ground_m if heights else None,
+        relief_m=heights.relief_cm / 100 if heights else None,
     )
 
 
@@ -106,10 +138,12 @@ def field_from_local(
     boundary: shapely.Geometry | None = None,
     positions_m: ArrayLike | None = None,
     tracks: bool = False,
+    elevation: Elevation | None = None,
 ) -> Field:
     """A field drawn in metres east and north of `centre`, which is (lon, lat).
 
     Like any other, the result has its own centre: that of its smallest enclosing circle.
+    `elevation` takes arrays of the drawing's east and north, and gives heights above sea level.
     """
     points_m = np.reshape(np.asarray([] if positions_m is None else positions_m, float), (-1, 2))
     area = None if boundary is None else mended(boundary)
@@ -118,7 +152,8 @@ def field_from_local(
     if not (np.isfinite(points_m).all() and abs(centre[0]) <= 180 and abs(centre[1]) <= 90):
         raise InputError("A field needs finite positions, and a centre given as (lon, lat).")
     kind = "boundary" if not len(points_m) else "tracks" if tracks else "fixed"
-    return field_from_text(text_of(kind, centre, area, points_to_degrees(centre, points_m)))
+    text = text_of(kind, centre, area, points_to_degrees(centre, points_m))
+    return field_from_text(with_drawn_terrain(text, centre, elevation) if elevation else text)
 
 
 def with_devices(text: str, devices: str) -> Field:
@@ -140,7 +175,7 @@ def with_devices(text: str, devices: str) -> Field:
                 "These tracks were binned, so their single positions are gone. "
                 "Read the file again as fixed devices."
             )
-        lists[-1] = NO_VALUES
-        header = dataclasses.replace(header, places=len(lists[-2]))
+        lists = (*lists[:4], NO_VALUES, *lists[5:])
+        header = dataclasses.replace(header, places=len(lists[3]))
     header = dataclasses.replace(header, kind_index=KINDS.index(devices))
     return field_from_text(pack([header.values, *lists]))

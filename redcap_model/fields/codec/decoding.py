@@ -12,6 +12,7 @@ from ...inputs.spec import InputError, format_value, quote, tidy_text
 from ..bounds import MAX_RADIUS_M, MAX_RECTANGLE_SIDE_M, MAX_TEXT_CHARS
 from ..geometry.frame import LonLat
 from ..geometry.ground import Ground
+from .heights import terrain_from
 from .lattice import NO_VALUES, boundary_from, positions_from
 from .packing import PACKED_TEXT, damaged_error, unpack
 
@@ -65,9 +66,10 @@ def canonical_text(text: str) -> str:
     return joined
 
 
-def unpack_field(text: str) -> tuple[Header, list[Integers]]:
-    """The header, then the boundary's three lists and the positions' two."""
-    first, *lists = unpack(text, 6)
+@lru_cache(maxsize=16)
+def unpack_field(text: str) -> tuple[Header, tuple[Integers, ...]]:
+    """The header, then the boundary's three lists, the positions' two, and any terrain's two."""
+    first, *lists = unpack(text)
     if len(first) != len(Header.__dataclass_fields__):
         raise damaged_error()
     header = Header(*first.tolist())
@@ -78,7 +80,7 @@ def unpack_field(text: str) -> tuple[Header, list[Integers]]:
         or 0 in (header.boundary_step_cm, header.position_step_cm)
     ):
         raise damaged_error()
-    return header, lists
+    return header, tuple(lists)
 
 
 def _rectangle(text: str) -> Ground:
@@ -97,7 +99,7 @@ def _rectangle(text: str) -> Ground:
 def _decoded(text: str) -> Ground:
     if _RECTANGLE.fullmatch(text):
         return _rectangle(text)
-    header, (ring_counts, lengths, moves, gaps, extra) = unpack_field(text)
+    header, (ring_counts, lengths, moves, gaps, extra, *heights) = unpack_field(text)
     kind = KINDS[header.kind_index]
     boundary = boundary_from(ring_counts, lengths, moves, header.boundary_step_cm)
     positions_m, weights = positions_from(header.offset, gaps, extra, header.position_step_cm)
@@ -108,7 +110,8 @@ def _decoded(text: str) -> Ground:
     if radius_m > 2 * MAX_RADIUS_M:
         raise damaged_error()
     positions_m.flags.writeable = weights.flags.writeable = False
-    return Ground(text, radius_m, kind, header.centre, boundary, positions_m, weights)
+    terrain = terrain_from(*heights) if heights else None
+    return Ground(text, radius_m, kind, header.centre, boundary, positions_m, weights, terrain)
 
 
 def ground_of(text: str) -> Ground:

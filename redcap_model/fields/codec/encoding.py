@@ -1,5 +1,6 @@
 """Writing a field's text, with the finest boundary and bins that fit in a link."""
 
+import dataclasses
 from bisect import bisect_left
 from collections.abc import Callable
 from functools import cache
@@ -18,11 +19,11 @@ from ..geometry.frame import (
     points_to_degrees,
     points_to_local,
 )
-from .decoding import KINDS, UNITS_PER_DEGREE, Header
+from .decoding import KINDS, UNITS_PER_DEGREE, Header, ground_of, unpack_field
 from .lattice import NO_VALUES, boundary_lists, position_lists
 from .packing import CAPACITY_BITS, pack, size_bits
 
-_ROOM_BITS = CAPACITY_BITS - 800  # the header takes less than that
+ROOM_BITS = CAPACITY_BITS - 800  # the header takes less than that
 _SMALL_RADIUS_M = 30  # below this, decimetres would show in the area
 _CROWD_BINS, _CROWD_SHARE = 9, 0.6  # a crowd: so few bins hold that share of the weight
 _BUSY_SHARE = 0.003
@@ -113,9 +114,60 @@ def distinct_places(lon_lat: Floats) -> tuple[Floats, Integers]:
     return np.column_stack([places.real, places.imag]), counts
 
 
+def _fitted_lists(
+    header: Header, boundary_m: Area | None, positions_m: Floats, weights: Integers, room_bits: int
+) -> list[Integers]:
+    """The six lists. The header's steps are the finest to try."""
+    step_cm, tolerance_cm = header.boundary_step_cm, 0
+    rings: tuple[Integers, ...] = (NO_VALUES,) * 3
+    if boundary_m is not None:
+        # Beside positions a boundary is only drawn, so they come first.
+        wanted_bits = size_bits(*position_lists(positions_m, weights, header.position_step_cm)[1:])
+        left_bits = max(room_bits - wanted_bits, room_bits // 5)
+        step_cm, tolerance_cm, rings = _fit_boundary(boundary_m, step_cm, left_bits)
+        if tolerance_cm and not len(rings[0]):
+            raise InputError("The boundary has too many parts for a link. Keep those of one site.")
+        if not len(rings[0]):
+            raise InputError("The boundary is too thin or too small. Check its CRS and its units.")
+    position_step_cm, offset, nodes = _fit_positions(
+        positions_m, weights, header.position_step_cm, room_bits - size_bits(*rings)
+    )
+    header = dataclasses.replace(
+        header,
+        boundary_step_cm=step_cm,
+        tolerance_cm=header.tolerance_cm + tolerance_cm,
+        position_step_cm=position_step_cm,
+        binned=int(header.binned or position_step_cm > header.position_step_cm),
+        offset=offset,
+    )
+    return [header.values, *rings, *nodes]
+
+
+def lists_within(text: str, room_bits: int) -> list[Integers]:
+    """The six lists of a text, made coarser if they take more than this room."""
+    header, lists = unpack_field(text)
+    if size_bits(*lists[:5]) <= room_bits:
+        return [header.values, *lists[:5]]
+    ground = ground_of(text)
+    return _fitted_lists(header, ground.boundary, ground.positions_m, ground.weights, room_bits)
+
+
 def text_of(kind: str, origin: LonLat, boundary_m: Area | None, lon_lat: Floats) -> str:
     """The text of a boundary in the frame about `origin`, and of positions in degrees."""
     places, counts = distinct_places(lon_lat)
+    weights = counts if kind == "tracks" else np.ones_like(counts)
+    return text_of_places(kind, origin, boundary_m, places, weights)
+
+
+def text_of_places(
+    kind: str,
+    origin: LonLat,
+    boundary_m: Area | None,
+    places: Floats,
+    weights: Integers,
+    whole: Header | None = None,
+) -> str:
+    """`whole` is the header of the text that these are a part of, whose losses they share."""
     outline = points_to_degrees(origin, shapely.get_coordinates(boundary_m))
     lon, lat = (round(each, 7) for each in enclosing_centre(np.vstack([outline, places])))
     positions_m, outline_m = (points_to_local((lon, lat), each) for each in (places, outline))
@@ -125,36 +177,26 @@ def text_of(kind: str, origin: LonLat, boundary_m: Area | None, lon_lat: Floats)
             f"This reaches {radius_m / 1000:,.0f} km from its centre, and a field may reach "
             f"{MAX_RADIUS_M // 1000:,} km. Check the coordinates, or keep one site in the file."
         )
-    base_cm = 1 if radius_m < _SMALL_RADIUS_M else 10
-    weights = counts if kind == "tracks" else np.ones_like(counts)
-
-    area_m2, boundary_step_cm, tolerance_cm = 0.0, base_cm, 0
-    rings: tuple[Integers, ...] = (NO_VALUES,) * 3
     if boundary_m is not None:
         boundary_m = mended(shapely.transform(boundary_m, lambda _: outline_m.astype(float)))
-        area_m2 = boundary_m.area
-        # Beside positions a boundary is only drawn, so they come first.
-        wanted_bits = size_bits(*position_lists(positions_m, weights, base_cm)[1:])
-        room_bits = max(_ROOM_BITS - wanted_bits, _ROOM_BITS // 5)
-        boundary_step_cm, tolerance_cm, rings = _fit_boundary(boundary_m, base_cm, room_bits)
-        if tolerance_cm and not len(rings[0]):
-            raise InputError("The boundary has too many parts for a link. Keep those of one site.")
-        if not len(rings[0]):
-            raise InputError("The boundary is too thin or too small. Check its CRS and its units.")
-    position_step_cm, offset, nodes = _fit_positions(
-        positions_m, weights, base_cm, _ROOM_BITS - size_bits(*rings)
-    )
+    base_cm = 1 if radius_m < _SMALL_RADIUS_M else 10
     header = Header(
         kind_index=KINDS.index(kind),
         lon_units=round((lon + 180) * UNITS_PER_DEGREE),
         lat_units=round((lat + 90) * UNITS_PER_DEGREE),
-        area_dm2=round(area_m2 * 100),
+        area_dm2=0 if boundary_m is None else round(boundary_m.area * 100),
         radius_cm=round(radius_m * 100),
         places=len(places),
-        boundary_step_cm=boundary_step_cm,
-        tolerance_cm=tolerance_cm,
-        position_step_cm=position_step_cm,
-        binned=int(position_step_cm > base_cm),
-        offset=offset,
+        boundary_step_cm=base_cm,
+        tolerance_cm=whole.tolerance_cm if whole else 0,
+        position_step_cm=base_cm,
+        binned=0,
+        offset=0,
     )
-    return pack([header.values, *rings, *nodes])
+    if whole and whole.binned and len(places):
+        # The places of a bin are gone. Each stood for one fixed device, and for one fix or more.
+        count = min(int(weights.sum()), whole.places)
+        header = dataclasses.replace(
+            header, places=count, position_step_cm=whole.position_step_cm, binned=1
+        )
+    return pack(_fitted_lists(header, boundary_m, positions_m, weights, ROOM_BITS))

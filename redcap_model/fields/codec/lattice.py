@@ -34,6 +34,14 @@ def _gather(values: Integers) -> Integers:
     return values
 
 
+def unsigned(values: Integers) -> Integers:
+    return np.where(values < 0, -2 * values - 1, 2 * values)
+
+
+def signed(values: Integers) -> Integers:
+    return np.where(values & 1, -(values + 1) // 2, values // 2)
+
+
 def position_lists(
     positions_m: Floats, weights: Integers, step_cm: int
 ) -> tuple[int, Integers, Integers]:
@@ -75,7 +83,7 @@ def boundary_lists(boundary_m: Area, step_cm: int) -> tuple[Integers, Integers, 
     vertices = np.delete(shapely.get_coordinates(rings), np.cumsum(lengths) - 1, axis=0)
     moves = np.diff(np.rint(vertices).astype(np.int64), axis=0, prepend=0).ravel()
     ring_counts = shapely.get_num_interior_rings(parts).astype(np.int64) + 1
-    return ring_counts, lengths - 1, np.where(moves < 0, -2 * moves - 1, 2 * moves)
+    return ring_counts, lengths - 1, unsigned(moves)
 
 
 def boundary_from(
@@ -91,7 +99,7 @@ def boundary_from(
         raise damaged_error()
     if not len(moves):
         return None
-    vertices = np.cumsum(np.where(moves & 1, -(moves + 1) // 2, moves // 2).reshape(-1, 2), axis=0)
+    vertices = np.cumsum(signed(moves).reshape(-1, 2), axis=0)
     rings = shapely.linearrings(vertices, indices=np.repeat(np.arange(len(lengths)), lengths))
     parts = shapely.polygons(
         np.asarray(rings), indices=np.repeat(np.arange(len(ring_counts)), ring_counts)

@@ -11,13 +11,14 @@ from ...arrays import Integers
 from ...inputs.spec import InputError, quote
 from ..bounds import MAX_TEXT_CHARS
 
-_MARK = "F1"
+_LIST_COUNTS = {"F1": 6, "F2": 8}  # by the mark that a text starts with
+_MARK_CHARS = 2
 _CHECK_CHARS = 8
 _ALPHABET = string.ascii_uppercase + string.ascii_lowercase + string.digits + "-_"
 _BITS_OF = {char: f"{index:06b}" for index, char in enumerate(_ALPHABET)}
 _WIDEST_BITS = 62
 
-CAPACITY_BITS = 6 * (MAX_TEXT_CHARS - len(_MARK) - _CHECK_CHARS)
+CAPACITY_BITS = 6 * (MAX_TEXT_CHARS - _MARK_CHARS - _CHECK_CHARS)
 PACKED_TEXT = re.compile(r"F(\d{1,2}?)[\w-]{12,}", re.ASCII)
 
 
@@ -63,12 +64,13 @@ def pack(lists: Sequence[Integers]) -> str:
         codes += [_code(len(values)), _code(order), *(_code(v, order) for v in values.tolist())]
     bits = "".join(codes)
     sixes = (bits[at : at + 6].ljust(6, "0") for at in range(0, len(bits), 6))
-    body = _MARK + "".join(_ALPHABET[int(six, 2)] for six in sixes)
+    mark = next(mark for mark, count in _LIST_COUNTS.items() if count == len(lists))
+    body = mark + "".join(_ALPHABET[int(six, 2)] for six in sixes)
     return body + _checksum(body)
 
 
 def _checked_bits(text: str) -> str:
-    if not text.startswith(_MARK):
+    if text[:_MARK_CHARS] not in _LIST_COUNTS:
         if PACKED_TEXT.fullmatch(text):
             raise InputError("The field's text is damaged, or comes from a later version.")
         raise InputError(
@@ -78,10 +80,10 @@ def _checked_bits(text: str) -> str:
     body, check = text[:-_CHECK_CHARS], text[-_CHECK_CHARS:]
     if not PACKED_TEXT.fullmatch(text) or _checksum(body) != check:
         raise damaged_error()
-    return "".join(_BITS_OF[char] for char in body[len(_MARK) :])
+    return "".join(_BITS_OF[char] for char in body[_MARK_CHARS:])
 
 
-def unpack(text: str, count: int) -> list[Integers]:
+def unpack(text: str) -> list[Integers]:
     """Every value takes at least one bit, so a text cannot expand past its own length."""
     bits, at = _checked_bits(text), 0
 
@@ -95,7 +97,7 @@ def unpack(text: str, count: int) -> list[Integers]:
         return int(bits[start:at], 2) - (1 << order)
 
     lists: list[Integers] = []
-    for _ in range(count):
+    for _ in range(_LIST_COUNTS[text[:_MARK_CHARS]]):
         length, order = read(), read()
         lists.append(np.array([read(order) for _ in range(length)], dtype=np.int64))
     if len(bits) - at >= 6 or "1" in bits[at:]:
