@@ -19,6 +19,13 @@ class NrBand:
     ssb_spacings_khz: tuple[int, ...]
     ssb_cases: tuple[str, ...]  # the pattern at each of those spacings
 
+    def holds(self, carrier_ghz: float, width_mhz: float = 0) -> bool:
+        """Whether a carrier of this width lies within the downlink, edges included."""
+        low_mhz, high_mhz = (
+            round(carrier_ghz * 1000 + side * width_mhz / 2, 6) for side in (-1, 1)
+        )
+        return self.range_mhz[0] <= low_mhz and high_mhz <= self.range_mhz[1]
+
 
 def _bands(is_tdd: bool, rows: Mapping[str, tuple[float, float, str]]) -> dict[str, NrBand]:
     return {
@@ -57,6 +64,4 @@ NR_BANDS = _bands(True, _TDD) | _bands(False, _FDD)
 
 
 def bands_at(carrier_ghz: float) -> tuple[NrBand, ...]:
-    """The bands whose downlink holds this frequency, edges included."""
-    carrier_mhz = round(carrier_ghz * 1000, 6)
-    return tuple(b for b in NR_BANDS.values() if b.range_mhz[0] <= carrier_mhz <= b.range_mhz[1])
+    return tuple(band for band in NR_BANDS.values() if band.holds(carrier_ghz))

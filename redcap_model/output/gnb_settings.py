@@ -1,110 +1,129 @@
-"""A plan's SSB settings, for ServingCellConfigCommon of TS 38.331 and for OpenAirInterface."""
+"""A cell's SSB settings, for ServingCellConfigCommon of TS 38.331 and for OpenAirInterface."""
 
-import math
 import textwrap
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import replace
 
 from ..inputs.scenario import BURST_PERIODS_MS
 from ..inputs.spec import InputError
-from ..physics.standards import ssb_index_count
+from ..physics.cell import Advice, Cell
+from ..physics.ssb_patterns import SsbPattern
+from ..physics.standards import standard_refusal
 from ..planning.plan_result import Plan
 from .plan_wording import plan_sentences
 
-BLOCK_POWER_DBM = (-60, 50)  # the range of ss-PBCH-BlockPower
 NOT_RUN = "None of these settings has been run on a gNB."
 
 _BITMAPS = {4: "shortBitmap", 8: "mediumBitmap", 64: "longBitmap"}
-# The notes that stand for something forbidden, and the inputs that mend it.
-_FORBIDDEN = {
-    "band": "carrier_ghz",
-    "ssb_spacing": "numerology",
-    "ssb_width": "numerology or bandwidth_mhz",
-    "half_frame": "numerology",
-}
 
 
-@dataclass(frozen=True)
-class GnbSettings:
-    ssb_count: int  # the first so many indexes are sent
-    ssb_indexes: int
-    period_ms: int
-    numerology: int
-    block_power_dbm: int
+def oai_refusal(cell: Cell) -> str | None:
+    """The standard's refusal, or else why OpenAirInterface cannot run the cell."""
+    if (refusal := standard_refusal(cell)) or cell.scenario.numerology != 4:
+        return refusal
+    # An assertion in fill_ssb_vrb_map, of gNB_scheduler_bch.c.
+    return (
+        "OpenAirInterface aborts on SSBs at 240 kHz (numerology 4), though the standard allows "
+        "them. Change numerology to 3."
+    )
 
 
-def _block_power_dbm(plan: Plan) -> int:
-    """The power of one resource element, rounded up, that gives the SNR which the plan assumes."""
-    subcarriers = plan.scenario.bandwidth_mhz * 1000 / (15 * 2**plan.scenario.numerology)
-    return math.ceil(round(plan.pt_dbm - 10 * math.log10(subcarriers), 9))
+def _allowed_pattern(cell: Cell, refusal: str | None) -> SsbPattern:
+    if refusal:
+        raise InputError(refusal)
+    assert cell.pattern is not None
+    return cell.pattern
+
+
+def _burst_remarks(cell: Cell, pattern: SsbPattern) -> list[str]:
+    return [
+        f"The cell is in band {pattern.band.name} ({'TDD' if pattern.band.is_tdd else 'FDD'}). "
+        f"Its SSBs follow case {pattern.case} of TS 38.213, and the last ends "
+        f"{pattern.span_ms(cell.ssb_count):.2f} ms into the half frame.",
+        "SSB index i is sent in beam i of the beams table.",
+    ]
+
+
+def _comments(mark: str, remarks: Sequence[str]) -> list[str]:
+    wrapped = (textwrap.wrap(remark, 96, break_on_hyphens=False) for remark in remarks)
+    return [f"{mark} {line}" for lines in wrapped for line in lines]
+
+
+def cell_rrc_text(cell: Cell, remarks: Sequence[str] = ()) -> str:
+    """In ASN.1 value notation. SSB 0 is the leftmost bit."""
+    pattern = _allowed_pattern(cell, standard_refusal(cell))
+    title = "Fields of ServingCellConfigCommon, TS 38.331."
+    bits = ("1" * cell.ssb_count).ljust(pattern.indexes, "0")
+    lines = [
+        *_comments("--", [title, NOT_RUN, *remarks, *_burst_remarks(cell, pattern)]),
+        f"ssb-PositionsInBurst {_BITMAPS[pattern.indexes]} : '{bits}'B,",
+        f"ssb-periodicityServingCell ms{cell.scenario.t_ss},",
+        f"ssbSubcarrierSpacing kHz{15 * 2**pattern.numerology},",
+        f"ss-PBCH-BlockPower {cell.block_power_dbm}",
+    ]
+    return "\n".join(lines) + "\n"
+
+
+def _oai_remarks(cell: Cell) -> list[str]:
+    """From OpenAirInterface's gnb_config.c, gNB_scheduler_bch.c and phy_procedures_nr_gNB.c.
+
+    The keys of the sweep stay comments, as each version aborts on or ignores the other's.
+    """
+    beams = f"[{', '.join(map(str, range(cell.ssb_count)))}]"
+    remarks = [
+        "OpenAirInterface announces ssPBCH_BlockPower, and its own PHY does not act on it. Set the "
+        f"radio's gain (att_tx) until a resource element of an SSB has {cell.block_power_dbm} dBm.",
+        "The lines above steer no beam. Load the beams table into the radio, and in the MACRLCs "
+        'section set bf_method = "predefined" and ssb_beams to the list below. Versions without '
+        'bf_method take set_analog_beamforming ("lophy", or a number in the oldest) and '
+        "beam_weights instead.",
+        beams,
+    ]
+    if cell.ssb_count > 1:
+        remarks.append(
+            "Two of these SSBs share a slot, and the scheduler holds a beam for whole slots. It "
+            "aborts unless beams_per_period = 2 with beam_duration = 1, which needs a radio that "
+            "forms two beams at once. With one that does not, send only every other SSB index."
+        )
+    return remarks
+
+
+def cell_oai_text(cell: Cell, remarks: Sequence[str] = ()) -> str:
+    """In the syntax of libconfig. SSB 0 is the lowest bit."""
+    pattern = _allowed_pattern(cell, oai_refusal(cell))
+    title = "Lines for servingCellConfigCommon in an OpenAirInterface gNB's configuration."
+    bitmap = 2**cell.ssb_count - 1
+    lines = [
+        *_comments("#", [title, NOT_RUN, *remarks, *_burst_remarks(cell, pattern)]),
+        # libconfig's plain integers are signed and have 32 bits.
+        f"ssb_PositionsInBurst_Bitmap = {bitmap if bitmap < 2**31 else f'0x{bitmap:X}L'};",
+        f"ssb_periodicityServingCell = {BURST_PERIODS_MS.index(cell.scenario.t_ss)};",
+        f"subcarrierSpacing = {pattern.numerology};",
+        f"ssPBCH_BlockPower = {cell.block_power_dbm};",
+        *_comments("#", _oai_remarks(cell)),
+    ]
+    return "\n".join(lines) + "\n"
+
+
+def cell_of(plan: Plan) -> Cell:
+    less_power = "Raise p_md or max_height, or plan a smaller field."
+    advice = Advice(less_power=less_power if plan.options.pt is None else "Lower pt.")
+    if plan.options.beams:
+        advice = replace(advice, fewer_ssbs="List at most {} beams.")
+    return Cell(plan.scenario, len(plan.beams), plan.pt_dbm, advice=advice)
+
+
+def _plan_remarks(plan: Plan) -> list[str]:
+    return [*plan_sentences(plan)[: 1 if plan.feasible else 2], *(n.text for n in plan.notes)]
 
 
 def gnb_refusal(plan: Plan) -> str | None:
-    """Why the standard allows no settings for this plan, and which input to change."""
-    texts = {note.code: note.text for note in plan.notes}
-    for code, inputs in _FORBIDDEN.items():
-        if code in texts:
-            return f"The standard allows no such cell. {texts[code]} Change {inputs}."
-    (low_dbm, high_dbm), block_dbm = BLOCK_POWER_DBM, _block_power_dbm(plan)
-    if low_dbm <= block_dbm <= high_dbm:
-        return None
-    if block_dbm < low_dbm:
-        advice = f"Fix pt at {math.ceil(plan.pt_dbm + low_dbm - block_dbm)} dBm or more."
-    elif plan.options.pt is not None:
-        advice = "Lower pt."
-    else:
-        advice = "Raise p_md or max_height, or plan a smaller field."
-    return (
-        f"The standard allows no such cell. ss-PBCH-BlockPower would be {block_dbm} dBm, "
-        f"outside its {low_dbm} to {high_dbm}. {advice}"
-    )
-
-
-def gnb_settings(plan: Plan) -> GnbSettings:
-    if refusal := gnb_refusal(plan):
-        raise InputError(refusal)
-    scenario = plan.scenario
-    indexes = ssb_index_count(scenario.carrier_ghz, scenario.numerology)
-    assert indexes is not None
-    return GnbSettings(
-        len(plan.beams), indexes, scenario.t_ss, scenario.numerology, _block_power_dbm(plan)
-    )
-
-
-def _commented(plan: Plan, mark: str, title: str, lines: list[str]) -> str:
-    remarks = [
-        title,
-        NOT_RUN,
-        *plan_sentences(plan)[: 1 if plan.feasible else 2],
-        "SSB index i is sent in beam i of the beams table.",
-        *(note.text for note in plan.notes),
-    ]
-    comments = [f"{mark} {line}" for remark in remarks for line in textwrap.wrap(remark, 96)]
-    return "\n".join([*comments, *lines]) + "\n"
+    return standard_refusal(cell_of(plan))
 
 
 def rrc_text(plan: Plan) -> str:
-    """In ASN.1 value notation. SSB 0 is the leftmost bit."""
-    settings = gnb_settings(plan)
-    bits = ("1" * settings.ssb_count).ljust(settings.ssb_indexes, "0")
-    lines = [
-        f"ssb-PositionsInBurst {_BITMAPS[settings.ssb_indexes]} : '{bits}'B,",
-        f"ssb-periodicityServingCell ms{settings.period_ms},",
-        f"ssbSubcarrierSpacing kHz{15 * 2**settings.numerology},",
-        f"ss-PBCH-BlockPower {settings.block_power_dbm}",
-    ]
-    return _commented(plan, "--", "Fields of ServingCellConfigCommon, TS 38.331.", lines)
+    return cell_rrc_text(cell_of(plan), _plan_remarks(plan))
 
 
 def oai_text(plan: Plan) -> str:
-    """In the syntax of libconfig. SSB 0 is the lowest bit."""
-    settings = gnb_settings(plan)
-    bitmap = 2**settings.ssb_count - 1
-    lines = [
-        # libconfig's plain integers are signed and have 32 bits.
-        f"ssb_PositionsInBurst_Bitmap = {bitmap if bitmap < 2**31 else f'0x{bitmap:X}L'};",
-        f"ssb_periodicityServingCell = {BURST_PERIODS_MS.index(settings.period_ms)};",
-        f"subcarrierSpacing = {settings.numerology};",
-        f"ssPBCH_BlockPower = {settings.block_power_dbm};",
-    ]
-    title = "Lines for servingCellConfigCommon in an OpenAirInterface gNB's configuration."
-    return _commented(plan, "#", title, lines)
+    return cell_oai_text(cell_of(plan), _plan_remarks(plan))

@@ -10,7 +10,7 @@ from ..physics.planar_array import element_phases_deg
 from ..planning.explaining.footprints import aims_of
 from ..planning.plan_result import Plan
 from ..results import Record
-from .gnb_settings import NOT_RUN, gnb_refusal, oai_text, rrc_text
+from .gnb_settings import NOT_RUN, cell_of, gnb_refusal, oai_refusal, oai_text, rrc_text
 from .plan_maps import geojson_text, kml_text, map_refusal
 from .tables import csv_text
 
@@ -71,6 +71,7 @@ PLAN_FILES = {
         f"The SSB fields of ServingCellConfigCommon, in ASN.1. {NOT_RUN}", gnb_refusal),
     "oai": PlanFile(
         "OpenAirInterface settings", "conf", "text/plain", oai_text,
-        f"The SSB lines of a gNB's configuration. {NOT_RUN}", gnb_refusal),
+        f"The SSB lines of a gNB's configuration. {NOT_RUN}",
+        lambda plan: oai_refusal(cell_of(plan))),
 }
 # fmt: on

@@ -3,14 +3,18 @@
 import math
 from dataclasses import dataclass
 
+from ..inputs.bands import NR_BANDS, bands_at
 from ..inputs.scenario import INPUTS, Scenario
 from ..inputs.spec import format_value
-from ..results import Note
+from ..results import Check, Note
 from . import channel, linear_array, timing
+from .cell import Cell
+from .ssb_patterns import bands_with_ssbs, ssb_pattern
 
 SSB_SUBCARRIERS = 240  # TS 38.211 §7.4.3.1
 HALF_FRAME_MS = 5  # TS 38.213 §4.1: a burst lies within one
 CELL_SELECTION_PERIOD_MS = 20  # TS 38.213 §4.1
+BLOCK_POWER_DBM = (-60, 50)  # the range of ss-PBCH-BlockPower, TS 38.331
 
 
 @dataclass(frozen=True)
@@ -30,7 +34,10 @@ def band_of(carrier_ghz: float) -> Band | None:
 
 
 def ssb_index_count(carrier_ghz: float, numerology: int) -> int | None:
-    """L_max of TS 38.213 §4.1. A cell at 30 kHz is taken to be TDD, case C."""
+    """The most indexes that TS 38.213 §4.1 gives any cell at this carrier and spacing.
+
+    It bounds a plan's search. An FDD band can have fewer, which `ssb_pattern` knows.
+    """
     if (band := band_of(carrier_ghz)) is FR1:
         return 8 if carrier_ghz > 3 or (numerology == 1 and carrier_ghz >= 1.88) else 4
     return 64 if band else None
@@ -53,6 +60,7 @@ def cell_notes(scenario: Scenario, ssb_count: int, index_text: str = "") -> tupl
     found = {
         "burst_too_long": burst_overrun(scenario, ssb_count),
         "band": _no_band(scenario, band),
+        "band_edge": _past_band_edge(scenario),
         "ssb_indexes": index_text or _too_few_indexes(scenario, ssb_count, "A burst holds {} SSBs"),
         "redcap_bandwidth": _too_wide(scenario, band),
         "ssb_spacing": _ssb_spacing(scenario, band),
@@ -61,6 +69,52 @@ def cell_notes(scenario: Scenario, ssb_count: int, index_text: str = "") -> tupl
         "cell_selection": _cell_selection(scenario),
     }
     return tuple(Note(code, text) for code, text in found.items() if text)
+
+
+def standard_check(
+    scenario: Scenario, ssb_count: int, pt_dbm: float | None = None, band: str = ""
+) -> Check:
+    """Whether the standard allows the cell. Its power is judged only if it is given."""
+    cell = Cell(scenario, ssb_count, 0.0 if pt_dbm is None else pt_dbm, band)
+    if refusal := standard_refusal(cell):
+        return Check("standard", False, refusal)
+    pattern = cell.pattern
+    assert pattern is not None
+    text = (
+        f"The standard allows this cell: band {pattern.band.name} at {scenario.carrier_ghz:g} GHz, "
+        f"with {ssb_count} of its {pattern.indexes} SSBs at {15 * 2**scenario.numerology} kHz."
+    )
+    return Check("standard", True, text)
+
+
+def standard_refusal(cell: Cell) -> str | None:
+    """Why the standard allows no such cell, and which input to change."""
+    return f"The standard allows no such cell. {why}" if (why := _forbidden(cell)) else None
+
+
+def _forbidden(cell: Cell) -> str | None:
+    scenario, band = cell.scenario, band_of(cell.scenario.carrier_ghz)
+    for why, inputs in (
+        (_no_band(scenario, band), "carrier_ghz"),
+        (_ssb_spacing(scenario, band), "numerology"),
+        (_ssb_width(scenario, band), "numerology or bandwidth_mhz"),
+        (_past_band_edge(scenario, cell.band), "carrier_ghz or bandwidth_mhz"),
+    ):
+        if why:
+            return f"{why} Change {inputs}."
+    if (pattern := cell.pattern) and cell.ssb_count > pattern.indexes:
+        why = _too_few_indexes(scenario, cell.ssb_count, "A burst holds {} SSBs")
+        return f"{why} {cell.advice.fewer_ssbs.format(pattern.indexes)}"
+    (low_dbm, high_dbm), block_dbm = BLOCK_POWER_DBM, cell.block_power_dbm
+    if low_dbm <= block_dbm <= high_dbm:
+        return None
+    advice = cell.advice.less_power
+    if block_dbm < low_dbm:
+        advice = cell.advice.more_power.format(math.ceil(cell.pt_dbm + low_dbm - block_dbm))
+    return (
+        f"ss-PBCH-BlockPower would be {block_dbm} dBm, outside its {low_dbm} to {high_dbm}. "
+        f"{advice}"
+    )
 
 
 def burst_overrun(scenario: Scenario, ssb_count: int) -> str:
@@ -83,14 +137,39 @@ def index_shortfall(scenario: Scenario, n_antennas: int) -> str:
 def _too_few_indexes(scenario: Scenario, needed: int, need: str) -> str:
     band = band_of(scenario.carrier_ghz)
     indexes = ssb_index_count(scenario.carrier_ghz, scenario.numerology)
+    if pattern := ssb_pattern(scenario):
+        indexes = pattern.indexes
     if not band or not indexes or needed <= indexes:
         return ""
-    return f"{need.format(needed)}. This {band.name} cell has {indexes} SSB indexes."
+    name = f"FDD cell in {pattern.band.name}" if pattern and not pattern.band.is_tdd else ""
+    return f"{need.format(needed)}. This {name or f'{band.name} cell'} has {indexes} SSB indexes."
 
 
 def _no_band(scenario: Scenario, band: Band | None) -> str:
     carrier = scenario.carrier_ghz
-    return "" if band else f"{carrier:g} GHz is in neither of RedCap's ranges, FR1 and FR2-1."
+    if not band:
+        return f"{carrier:g} GHz is in neither of RedCap's ranges, FR1 and FR2-1."
+    if bands_at(carrier):
+        return ""
+    nearest = min(
+        NR_BANDS.values(), key=lambda each: min(abs(e - carrier * 1000) for e in each.range_mhz)
+    )
+    low_ghz, high_ghz = (edge / 1000 for edge in nearest.range_mhz)
+    return (
+        f"No NR band has its downlink at {carrier:g} GHz. The nearest is {nearest.name}, "
+        f"from {low_ghz:g} to {high_ghz:g} GHz."
+    )
+
+
+def _past_band_edge(scenario: Scenario, band_name: str = "") -> str:
+    pattern, carrier = ssb_pattern(scenario, band_name), scenario.carrier_ghz
+    if not pattern or pattern.band.holds(carrier, scenario.bandwidth_mhz):
+        return ""
+    low_ghz, high_ghz = (edge / 1000 for edge in pattern.band.range_mhz)
+    return (
+        f"A carrier of {scenario.bandwidth_mhz:g} MHz at {carrier:g} GHz reaches outside "
+        f"{pattern.band.name}, which is from {low_ghz:g} to {high_ghz:g} GHz."
+    )
 
 
 def _too_wide(scenario: Scenario, band: Band | None) -> str:
@@ -102,13 +181,24 @@ def _too_wide(scenario: Scenario, band: Band | None) -> str:
     )
 
 
+def _ssb_numerologies(scenario: Scenario, band: Band) -> tuple[str, list[int]]:
+    """Those that carry SSBs at the carrier, and the name of the band or range that says so."""
+    allowed = [n for n in band.ssb_numerologies if bands_with_ssbs(scenario.carrier_ghz, n)]
+    if len(allowed) in (0, len(band.ssb_numerologies)):
+        return band.name, list(band.ssb_numerologies)
+    return " or ".join(each.name for each in bands_at(scenario.carrier_ghz)), allowed
+
+
 def _ssb_spacing(scenario: Scenario, band: Band | None) -> str:
-    if not band or scenario.numerology in band.ssb_numerologies:
+    if not band:
+        return ""
+    name, allowed = _ssb_numerologies(scenario, band)
+    if scenario.numerology in allowed:
         return ""
     return (
         f"A spacing of {15 * 2**scenario.numerology} kHz (numerology {scenario.numerology}) "
-        f"carries no SSB in {band.name}. Use numerology "
-        f"{' or '.join(map(str, band.ssb_numerologies))}."
+        f"carries no SSB in {name if scenario.numerology in band.ssb_numerologies else band.name}. "
+        f"Use numerology {' or '.join(map(str, allowed))}."
     )
 
 
@@ -123,17 +213,18 @@ def _ssb_width(scenario: Scenario, band: Band | None) -> str:
     if not band:
         return text
     # The advice keeps to the spacings that carry SSBs in this band.
-    if fitting := [n for n in band.ssb_numerologies if ssb_width_mhz(n) <= scenario.bandwidth_mhz]:
+    name, allowed = _ssb_numerologies(scenario, band)
+    if fitting := [n for n in allowed if ssb_width_mhz(n) <= scenario.bandwidth_mhz]:
         return f"{text} It fits at numerology {fitting[-1]}."
-    lowest = band.ssb_numerologies[0]
-    return f"{text} The narrowest SSB in {band.name} needs {ssb_width_mhz(lowest):g} MHz."
+    return f"{text} The narrowest SSB in {name} needs {ssb_width_mhz(allowed[0]):g} MHz."
 
 
 def _half_frame(scenario: Scenario, ssb_count: int) -> str:
+    """Every pattern of the standard fits, so a burst that does not has only the paper's timing."""
     if (length_ms := timing.burst_ms(ssb_count, scenario.numerology)) <= HALF_FRAME_MS:
         return ""
     return (
-        f"A burst of {ssb_count} SSBs takes {length_ms:.1f} ms. "
+        f"A burst of {ssb_count} SSBs takes {length_ms:.1f} ms at two to a slot. "
         f"NR sends a whole burst within a half frame of {HALF_FRAME_MS} ms."
     )
 

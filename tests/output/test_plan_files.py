@@ -16,8 +16,9 @@ from redcap_model.fields.examples import EXAMPLES
 from redcap_model.fields.field import field_from_local, field_from_text
 from redcap_model.inputs.scenario import Scenario
 from redcap_model.inputs.spec import InputError
-from redcap_model.output.gnb_settings import gnb_refusal
+from redcap_model.output.gnb_settings import cell_rrc_text, gnb_refusal
 from redcap_model.output.plan_files import PLAN_FILES
+from redcap_model.physics.cell import Cell
 from redcap_model.planning.finding.planner import plan
 
 SMALL = Scenario(**FR2, k=5, p_md=0.2, pt_max=30)
@@ -117,8 +118,10 @@ def through_asn1(text):
     [
         # 20 dBm over 50 MHz / 120 kHz is −6.2 dBm each.
         (FR2, 3, ("longBitmap", (0b111 << 61, 64)), "ms20", "kHz120", -6, ("7", "2", "3")),
-        (FR2 | {"numerology": 4, "bandwidth_mhz": 100, "t_ss": 160}, 64,
-         ("longBitmap", (2**64 - 1, 64)), "ms160", "kHz240", -6, ("0xFFFFFFFFFFFFFFFFL", "5", "4")),
+        (FR2 | {"t_ss": 160}, 64,
+         ("longBitmap", (2**64 - 1, 64)), "ms160", "kHz120", -6, ("0xFFFFFFFFFFFFFFFFL", "5", "3")),
+        (FR1 | {"carrier_ghz": 2.14}, 4, ("shortBitmap", (0b1111, 4)), "ms20", "kHz30", -8,
+         ("15", "2", "1")),
         (FR1 | {"t_ss": 5}, 5, ("mediumBitmap", (0b11111000, 8)), "ms5", "kHz30", -8,
          ("31", "0", "1")),
         (FR1 | {"carrier_ghz": 0.8, "numerology": 0, "bandwidth_mhz": 15}, 1,
@@ -150,6 +153,11 @@ def test_gnb_settings(inputs, count, bitmap, period, spacing, block_dbm, oai):
         ({}, 20, "57.6 MHz wide.*Change numerology or bandwidth_mhz"),
         ({"numerology": 2}, 20, "carries no SSB in FR2.*Change numerology"),
         ({"carrier_ghz": 3.5, "numerology": 3}, 20, "carries no SSB in FR1"),
+        (FR1 | {"numerology": 0}, 20, "15 kHz .* no SSB in n78 or n77. Use numerology 1. Change"),
+        (FR1 | {"carrier_ghz": 1.85}, 20, "30 kHz .* no SSB in n3. Use numerology 0. Change"),
+        (FR1 | {"carrier_ghz": 3.3}, 20, "outside n78.*Change carrier_ghz or bandwidth_mhz"),
+        (FR1 | {"carrier_ghz": 3.1}, 20, "No NR band.*Change carrier_ghz"),
+        ({"carrier_ghz": 33, "numerology": 3}, 20, "No NR band.*Change carrier_ghz"),
         ({"carrier_ghz": 15, "numerology": 3}, 20, "Change carrier_ghz"),
         ({"numerology": 3}, -35, "would be -61 dBm.*Fix pt at -34 dBm"),
         ({"numerology": 3}, 77, "would be 51 dBm.*Lower pt"),
@@ -161,6 +169,38 @@ def test_forbidden_settings_are_not_exported(inputs, pt, advice):
         with pytest.raises(InputError, match=advice) as refusal:
             written(key, made)
         assert str(refusal.value) == gnb_refusal(made) == PLAN_FILES[key].refusal(made)
+
+
+def test_an_fdd_band_has_four_ssbs():
+    scenario = Scenario(**FR1 | {"carrier_ghz": 2.14}, k=1)
+    made = plan(scenario, along=2, across=2, beam_count=5, pt=20)
+    assert "FDD cell in n66 has 4 SSB indexes" in made.notes[-1].text
+    for key in ("rrc", "oai"):
+        with pytest.raises(InputError, match="Fix beam_count at 4 or fewer"):
+            written(key, made)
+
+
+def test_only_openairinterface_refuses_240_khz():
+    made = plan(Scenario(numerology=4, bandwidth_mhz=100, k=1), along=1, across=1, pt=20)
+    assert gnb_refusal(made) is None
+    assert through_asn1(written("rrc", made))["ssbSubcarrierSpacing"] == "kHz240"
+    with pytest.raises(InputError, match=r"^OpenAirInterface aborts.*numerology to 3") as refusal:
+        written("oai", made)
+    assert PLAN_FILES["oai"].refusal(made) == str(refusal.value)
+
+
+def test_the_export_gives_the_standards_span_and_what_a_sweep_needs():
+    made = plan(Scenario(**FR2, k=1), along=2, across=2, beam_count=64, pt=20)
+    text = written("oai", made).replace("\n# ", " ")
+    for words in ("4.71 ms", "does not act on it", "ssb_beams", "beams_per_period = 2", "62, 63]"):
+        assert words in text
+
+
+def test_a_cell_needs_no_plan():
+    cell = Cell(Scenario(**FR1), 2, 20, band="n77")
+    text = cell_rrc_text(cell, ["Over the\norchard."])
+    assert "-- Over the orchard.\n-- The cell is in band n77 (TDD)." in text
+    assert through_asn1(text)["ssb-PositionsInBurst"] == ("mediumBitmap", (0b11000000, 8))
 
 
 @pytest.mark.parametrize(
