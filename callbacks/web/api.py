@@ -6,13 +6,12 @@ from flask import Flask, Response, abort
 from werkzeug.exceptions import MethodNotAllowed
 
 from redcap_model import __version__
-from redcap_model.engine.execution import Supervisor, supervised
 from redcap_model.output.operations import OPERATIONS
 from redcap_model.output.plan_files import PLAN_FILES
 from redcap_model.studies.plan import explained_plan, plan_link
 
 from .cache import ResultCache
-from .limits import LIVE_WORK
+from .clients import while_client_waits
 from .openapi import openapi_document
 from .replies import attachment, json_reply, requested_link
 
@@ -29,7 +28,7 @@ def register_api(server: Flask, cache: ResultCache, prefix: str) -> None:
         if name not in OPERATIONS:
             abort(404, f"There is no such operation. Use one of {', '.join(OPERATIONS)}.")
         operation, link = OPERATIONS[name], requested_link()
-        with supervised(Supervisor(LIVE_WORK)):
+        with while_client_waits():
             answer = cache.answer(name, link.narrowed(*operation.option_keys), operation.answer)
         if link.options.format == "csv":
             return attachment(operation.csv(link, answer), name, link, "csv")
@@ -40,7 +39,7 @@ def register_api(server: Flask, cache: ResultCache, prefix: str) -> None:
         if kind not in PLAN_FILES:
             abort(404, f"There is no such file. Use one of {', '.join(PLAN_FILES)}.")
         link, file = requested_link(), PLAN_FILES[kind]
-        with supervised(Supervisor(LIVE_WORK)):
+        with while_client_waits():
             # The page's own study, so that a download does not plan again.
             plan = cache.study(plan_link(link), explained_plan).plan
         name = "plan" if kind == file.extension else f"plan-{kind}"

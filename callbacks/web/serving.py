@@ -72,6 +72,7 @@ def run_waitress(server: Flask, address: str, threads: int) -> None:
         threads=threads,
         clear_untrusted_proxy_headers=False,
         max_request_body_size=MAX_BODY_BYTES,
+        channel_request_lookahead=1,  # or it would not notice that a client has gone
     )
 
 
