@@ -61,7 +61,9 @@ def register_section(app: Dash, section: Section, cache: ResultCache) -> None:
                 findings = cache.findings(section, link)
         except TooMuchWorkError as error:
             if error.work > LIVE_WORK:
-                raise TooMuchWorkError(error.work, max(error.limit, LIVE_WORK)) from None
+                raise TooMuchWorkError(
+                    error.work, max(error.limit, LIVE_WORK), error.advice
+                ) from None
             return [no_update] * len(section.outputs), {"needsLongRun": True}
         theme = "dark" if request.get("theme") == "dark" else "light"
         drawn = section.draw(link, findings, theme, bool(request.get("touch")))

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from contextlib import AbstractContextManager
 from dataclasses import dataclass
 from typing import Any
 
@@ -18,6 +19,7 @@ from ..engine.simulation import (
     simulation_work,
 )
 from ..engine.solver import Solution, solve
+from ..engine.work_advice import work_advice
 from ..inputs.scenario import INPUTS, Scenario, scenario_or_default
 from ..physics import channel, power, timing
 from ..physics.standards import index_shortfall, standards_notes
@@ -80,15 +82,21 @@ def with_enough_drops(scenario: Scenario) -> Scenario:
     return scenario.replace(trials=max(scenario.trials, wanted))
 
 
-def design_work(scenario: Scenario) -> int:
+def _design_work(scenario: Scenario) -> int:
     """The matrix of gains, and at most as much again for misses or burst settings."""
     return 2 * simulation_work(with_enough_drops(scenario))
+
+
+def planned_design(scenario: Scenario) -> AbstractContextManager[None]:
+    return planned(
+        _design_work(scenario), lambda: work_advice(lambda lighten: _design_work(lighten(scenario)))
+    )
 
 
 def _holding_drops(share: float, drop_count: int) -> int:
     """How many drops must hold before `share` is credible.
 
-    The cheapest of 63 candidates tends to be one that was lucky in these drops, so a candidate
+    The cheapest of 63 candidates tends to be one that these drops happen to favour, so a candidate
     must pass by a one-sided 95% margin of the sampling error.
     """
     margin = Z_ONE_SIDED_95 * math.sqrt(share * (1 - share) * drop_count)
@@ -175,7 +183,7 @@ def appraise(scenario: Scenario, n_antennas: int, pt_dbm: float) -> Appraisal:
 def design(scenario: Scenario | None = None) -> Design:
     """The N and power ≤ P_T with the least E_C that hold in `confidence` of drops."""
     asked = scenario_or_default(scenario)
-    with planned(design_work(asked)):
+    with planned_design(asked):
         (needed_dbm,) = powers_for_shares_dbm(with_enough_drops(asked), [asked.confidence])
         return choose_design(asked, needed_dbm)
 

@@ -14,18 +14,22 @@ from typing import TypeVar
 from ..inputs.spec import InputError
 
 Outcome = TypeVar("Outcome")
+# What to change, as a sentence without its full stop. A function is called only on a refusal.
+Advice = str | Callable[[], str]
+
+_USUAL_ADVICE = "Lower trials or k"
 
 
 class TooMuchWorkError(InputError):
     """The request is valid, but larger than the caller allows."""
 
-    def __init__(self, work: float, limit: float) -> None:
+    def __init__(self, work: float, limit: float, advice: str = _USUAL_ADVICE) -> None:
         super().__init__(
             f"This needs {work:.2g} units of work (drops × K × simulated points) and the server "
-            f"allows {limit:.2g}. Lower trials or k, or use the redcap-beam command line, which "
-            "has no such limit."
+            f"allows {limit:.2g}. {advice}, or use the redcap-beam command line, which has no "
+            "such limit."
         )
-        self.work, self.limit = work, limit
+        self.work, self.limit, self.advice = work, limit, advice
 
 
 @dataclass
@@ -52,13 +56,14 @@ def supervised(supervisor: Supervisor) -> Iterator[None]:
 
 
 @contextmanager
-def planned(work: float) -> Iterator[None]:
+def planned(work: float, advice: Advice = _USUAL_ADVICE) -> Iterator[None]:
     """Announce work before starting it. The outermost announcement covers those inside it."""
     watcher = _supervisor.get() or Supervisor()
     if watcher._depth == 0:
         watcher._total += work
         if watcher._total > watcher.work_limit:
-            raise TooMuchWorkError(watcher._total, watcher.work_limit)
+            words = advice if isinstance(advice, str) else advice()
+            raise TooMuchWorkError(watcher._total, watcher.work_limit, words)
     watcher._depth += 1
     try:
         yield

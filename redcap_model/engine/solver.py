@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from contextlib import AbstractContextManager
 from dataclasses import dataclass
 from typing import Any
 
@@ -18,6 +19,7 @@ from .intervals import Interval, mean_and_margin
 from .recent_results import RECENT
 from .simulation import antenna_counts, record_gains, simulation_work
 from .verdict import Verdict, counts_failures, group_by_simulation, judge_group, verdict_work
+from .work_advice import work_advice
 
 
 @dataclass(frozen=True)
@@ -61,9 +63,17 @@ def solving_work(scenarios: Sequence[Scenario]) -> int:
     return work
 
 
+def planned_solving(scenarios: Sequence[Scenario]) -> AbstractContextManager[None]:
+    def advice() -> str:
+        fewer = "ask for fewer points" if len(scenarios) > 1 else ""
+        return work_advice(lambda lighten: solving_work(list(map(lighten, scenarios))), fewer)
+
+    return planned(solving_work(scenarios), advice)
+
+
 def solve_many(scenarios: Sequence[Scenario]) -> list[Solution]:
     """Solve each scenario as `solve` would, with one simulation for all that can share it."""
-    with planned(solving_work(scenarios)):
+    with planned_solving(scenarios):
         solutions = {scenario: RECENT.get(scenario) for scenario in scenarios}
         for group in group_by_simulation(s for s in solutions if solutions[s] is None):
             gains = record_gains(group[0], _gains_wanted(group))

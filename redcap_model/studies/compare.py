@@ -3,8 +3,7 @@
 from dataclasses import dataclass
 
 from ..analysis.comparison import Difference, differences, one_step_neighbours
-from ..engine.execution import planned
-from ..engine.solver import Solution, solve_many, solving_work
+from ..engine.solver import Solution, planned_solving, solve_many
 from ..inputs.permalinks import Permalink
 from ..inputs.scenario import Scenario
 
@@ -33,7 +32,7 @@ class Sensitivities:
 def _against(
     present: Scenario, others: list[Scenario]
 ) -> tuple[Solution, list[tuple[Solution, dict[str, Difference]]]]:
-    with planned(solving_work([present, *others])):
+    with planned_solving([present, *others]):
         base, *solutions = solve_many([present, *others])
         return base, [(solution, differences(base, solution)) for solution in solutions]
 

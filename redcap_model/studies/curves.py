@@ -7,8 +7,7 @@ from ..analysis.fixed_design import paper_reliability
 from ..analysis.regions import Cell, Setting, judge_cells, recommended_setting
 from ..analysis.remedies import Change, cause, remedies
 from ..analysis.sweeps import axis_values, family_values, grid_scenarios, least_solution
-from ..engine.execution import planned
-from ..engine.solver import Solution, solve, solve_many, solving_work
+from ..engine.solver import Solution, planned_solving, solve, solve_many
 from ..inputs.permalinks import Permalink
 from ..inputs.scenario import Scenario
 from ..results import ENERGY, MEAN_POWER
@@ -68,7 +67,7 @@ def curves(link: Permalink) -> CurveStudy:
     # The P_T that is best for each curve is of interest whatever the axis.
     by_power = [_points(scenario, "pt_max") for *_, scenario in family if key != "pt_max"]
     points = [point for line in shown + by_power for point in line]
-    with planned(solving_work(points)):
+    with planned_solving(points):
         solutions = iter(solve_many(points))
         lines = [[next(solutions) for _ in line] for line in shown + by_power]
         solution = solve(present)

@@ -9,9 +9,9 @@ from ..analysis.fixed_design import (
     Design,
     appraise,
     choose_design,
-    design_work,
     energies_uj,
     paper_design,
+    planned_design,
     powers_for_shares_dbm,
     with_enough_drops,
 )
@@ -19,7 +19,6 @@ from ..analysis.link_budget import link_budget
 from ..analysis.remedies import Change, sendable_bursts
 from ..analysis.sweeps import axis_values, grid_scenarios
 from ..arrays import Floats
-from ..engine.execution import planned
 from ..engine.simulation import antenna_counts
 from ..engine.solver import Solution, solve, solve_many
 from ..inputs.permalinks import Permalink
@@ -89,7 +88,7 @@ def _offers(design: Design) -> list[Change]:
 
 def fixed_design(link: Permalink) -> DesignStudy:
     scenario, options = with_enough_drops(link.scenario), link.options
-    with planned(design_work(link.scenario)):
+    with planned_design(link.scenario):
         shares = sorted({*_SHARES, scenario.confidence})
         powers_dbm = dict(zip(shares, powers_for_shares_dbm(scenario, shares), strict=True))
         needed_dbm = powers_dbm[scenario.confidence]

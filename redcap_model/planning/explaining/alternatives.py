@@ -8,7 +8,6 @@ import dataclasses
 import math
 from dataclasses import dataclass
 
-from ...engine.execution import planned
 from ...engine.recent_results import remembered
 from ...inputs.plan_options import PlanOptions
 from ...inputs.scenario import Scenario
@@ -17,7 +16,9 @@ from ..finding import measuring
 from ..finding.choosing import SEARCH_WORK, choose_with, simulator
 from ..finding.fitting import fitter_for
 from ..finding.search import Choice
+from ..finding.work import planned_on
 from ..plan_result import Plan, Planning
+from ..request import PlanRequest
 from ..task import Task, task_of
 
 _HEIGHTS = 9
@@ -71,7 +72,10 @@ def _task_with(planning: Planning, options: PlanOptions) -> Task:
 
 def _compared(planning: Planning, tasks: list[Task]) -> list[Alternative]:
     own, plan = planning.task, planning.plan
-    drops = (_SIMULATIONS * len(tasks) + 5) * measuring.pilot_drops(own.demand)
+
+    def work(request: PlanRequest, task: Task) -> float:
+        drops = (_SIMULATIONS * len(tasks) + 5) * measuring.pilot_drops(task.demand)
+        return SEARCH_WORK * len(tasks) + measuring.drop_work(task.demand, drops)
 
     def estimate_all() -> list[Alternative]:
         itself = _alternative(
@@ -79,7 +83,7 @@ def _compared(planning: Planning, tasks: list[Task]) -> list[Alternative]:
         )
         return [itself, *(_estimate(plan, task) for task in tasks)]
 
-    with planned(SEARCH_WORK * len(tasks) + measuring.drop_work(own.demand, drops)):
+    with planned_on(planning.request, work):
         return remembered(("plan alternatives", own, *tasks), estimate_all, 20_000)
 
 

@@ -6,7 +6,6 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from ...engine.execution import planned
 from ...engine.recent_results import remembered
 from ...inputs.plan_options import FIXING_KEYS, PLAN_OPTIONS
 from ...inputs.scenario import BURST_PERIODS_MS, INPUTS
@@ -15,6 +14,7 @@ from ...physics.drop import misses_of
 from ..finding import measuring
 from ..finding.choosing import SEARCH_WORK, has_cheap_drops, least_power, simulator
 from ..finding.fitting import fitter_for
+from ..finding.work import planned_on
 from ..plan_result import Plan, Planning
 from ..request import PlanRequest
 from ..task import Task, task_of
@@ -112,11 +112,14 @@ def _checked(planning: Planning) -> tuple[PlanRemedy, ...]:
     return tuple(map(PlanRemedy, found))
 
 
+def _work(request: PlanRequest, task: Task) -> float:
+    drops = _most_checks(task) * measuring.choosing_drops(task.demand)
+    return 10 * SEARCH_WORK + measuring.drop_work(task.demand, drops)
+
+
 def plan_remedies(planning: Planning) -> tuple[PlanRemedy, ...]:
     """The mildest change of each kind that makes the plan feasible. Each is enough on its own."""
     if planning.plan.feasible or planning.plan.too_large:
         return ()
-    task = planning.task
-    drops = _most_checks(task) * measuring.choosing_drops(task.demand)
-    with planned(10 * SEARCH_WORK + measuring.drop_work(task.demand, drops)):
+    with planned_on(planning.request, _work):
         return remembered(("plan remedies", planning.request), lambda: _checked(planning))

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable, Sequence
 
-from ...engine.execution import planned
 from ...engine.intervals import share_interval
 from ...engine.recent_results import remembered
 from ...fields.field import Field
@@ -18,6 +17,7 @@ from . import choosing, measuring
 from .notes import plan_notes
 from .scoring import Scorer
 from .search import Choice
+from .work import planned_on
 
 Number = float | str
 
@@ -25,7 +25,7 @@ Number = float | str
 def find_plan(request: PlanRequest) -> Planning:
     # 1. Turn what was asked into devices, a requirement, and what may be chosen.
     task = task_of(request)
-    measuring_drops = max(request.scenario.trials, measuring.choosing_drops(task.demand))
+    measuring_drops = _measuring_drops(request, task)
 
     def find() -> Plan:
         # 2. Scores take shadowing as independent. See on a few drops what its correlation costs.
@@ -40,14 +40,18 @@ def find_plan(request: PlanRequest) -> Planning:
         # 5. Report it.
         return _reported(request, task, choice, held, measuring_drops)
 
-    with planned(_work(task, measuring_drops)):
+    with planned_on(request, _work):
         return Planning(request, task, remembered(("plan", request), find, 20_000))
 
 
-def _work(task: Task, measuring_drops: int) -> float:
+def _measuring_drops(request: PlanRequest, task: Task) -> int:
+    return max(request.scenario.trials, measuring.choosing_drops(task.demand))
+
+
+def _work(request: PlanRequest, task: Task) -> float:
     """The most that a plan can take. Most take half."""
     drops = (choosing.most_simulations(task) + 2) * measuring.choosing_drops(task.demand)
-    drops += measuring.pilot_drops(task.demand) + measuring_drops
+    drops += measuring.pilot_drops(task.demand) + _measuring_drops(request, task)
     return choosing.SEARCH_WORK + measuring.drop_work(task.demand, drops)
 
 
