@@ -38,7 +38,7 @@ def create_app() -> Dash:
     wiring.wire(
         dashboard,
         page.VIEWS,
-        ids.Id.VIEW,
+        (ids.Id.VIEW, ids.Id.SIDEBAR),
         snippets.reproduce,
         report.report_html,
         first_answer.first_html,

@@ -2,80 +2,103 @@
 
 import * as state from "./state.mjs";
 
-const keyOf = (entry) => entry.id.replace("entry-", "");
+const keyOf = (control) => control.dataset.key ?? control.id.replace("entry-", "");
+const all = (selector) => [...document.querySelectorAll(selector)];
 const written = new WeakMap(); // what each entry was last given or last sent
-const settling = new Map();
+let inputs;
 
-export function setText(input, text) {
-  window.dash_clientside.set_props(input.id, { value: text });
+function labelAndUnit(key) {
+  inputs ??= JSON.parse(document.querySelector(".page").dataset.inputs);
+  return inputs[key] ?? [key, ""];
+}
+
+const isPercentage = (key) => labelAndUnit(key)[1] === "%";
+
+function shownText(key) {
+  const text = state.shown(key);
+  return isPercentage(key) && text ? String(Number((text * 100).toPrecision(12))) : text;
+}
+
+export const labelOf = (key) => labelAndUnit(key)[0];
+export const withUnit = (key) =>
+  `${shownText(key)}${isPercentage(key) ? "" : " "}${labelAndUnit(key)[1]}`.trim();
+
+/** Text, not number fields, so that `−2,5` and `18 dBm` reach the parser. */
+export function mount() {
+  for (const box of all("[data-box]:empty")) {
+    const { box: id, placeholder } = box.dataset;
+    const settings = { id, placeholder, type: "text", autocomplete: "off", spellcheck: false };
+    box.append(Object.assign(document.createElement("input"), settings));
+  }
+  for (const control of all("input[id^=entry-], select[data-key]")) {
+    const help = `help-${keyOf(control)}`;
+    if (document.getElementById(help)) control.setAttribute("aria-describedby", help);
+  }
 }
 
 function showEntry(entry, refused) {
   const key = keyOf(entry);
-  if (document.getElementById(`help-${key}`)) entry.setAttribute("aria-describedby", `help-${key}`);
   if (state.placeholder(key) !== undefined) entry.placeholder = state.placeholder(key);
   // What was typed stays in the box, to be put right.
   const isRefused = Boolean(refused) && key in refused;
-  entry.setAttribute("aria-invalid", isRefused);
-  // The field's box is for rectangles. The text of a file would mean nothing to the eye.
-  const text = key === "field" && state.value(key).startsWith("F") ? "" : state.value(key);
-  if (!isRefused && written.get(entry) !== text) {
-    written.set(entry, text);
-    setText(entry, text);
+  entry.ariaInvalid = isRefused;
+  if (!isRefused && written.get(entry) !== shownText(key)) {
+    entry.value = shownText(key);
+    written.set(entry, entry.value);
   }
+}
+
+function showPreset(select) {
+  const holds = ([key, text]) => (text ? state.value(key) === text : !state.isChanged(key));
+  const fits = ({ dataset }) => dataset.edits && Object.entries(JSON.parse(dataset.edits)).every(holds);
+  select.value = [...select.options].find(fits)?.value ?? "";
 }
 
 function showTabs() {
-  for (const tab of document.querySelectorAll("a[data-view]")) {
-    const isOpen = tab.dataset.view === state.value("view");
-    tab.href = `?${state.query({ view: tab.dataset.view })}`;
-    if (!tab.dataset.question) continue;
-    if (isOpen && tab.ariaCurrent !== "page") {
-      document.getElementById("question").textContent = tab.dataset.question;
-      document.title = `${tab.textContent} · RedCap Beam Explorer`;
-    }
-    tab.ariaCurrent = isOpen ? "page" : null;
+  const open = document.querySelector(`.tabs [data-view="${state.value("view")}"]`);
+  const destination = open.dataset.within;
+  for (const tab of all("a[data-view]")) {
+    const { view, within, destination: leadsTo } = tab.dataset;
+    tab.href = `?${state.query({ view })}`;
+    if (leadsTo) tab.ariaCurrent = leadsTo === destination ? "true" : null;
+    if (!within) continue;
+    tab.ariaCurrent = tab === open ? "page" : null;
+    // The tray of pins leads to the comparison.
+    tab.hidden = within !== destination || (view === "compare" && tab !== open);
   }
+  if (document.body.dataset.openView === open.dataset.view) return;
+  Object.assign(document.body.dataset, { openView: open.dataset.view, destination });
+  document.getElementById("question").textContent = open.dataset.question;
+  document.title = `${open.textContent} · RedCap Beam Explorer`;
 }
 
-function showIdle() {
-  for (const element of document.querySelectorAll("[data-idle]")) {
-    const reason = state.whyIdle(element.dataset.idle);
-    const text = reason ? `Not used here: ${reason}.` : "";
-    if (element.textContent !== text) element.textContent = text;
+function showWhatActs() {
+  for (const control of all("[data-control]")) {
+    control.hidden = Boolean(state.whyIdle(control.dataset.control));
+    control.classList.toggle("is-changed", state.isChanged(control.dataset.control));
   }
-  document.getElementById("field-elsewhere").hidden = !(state.whyIdle("field") && state.field());
-}
-
-/** During a drag only the box is written, since each word to Dash takes several milliseconds. */
-function showSlid(key) {
-  const entry = document.getElementById(`entry-${key}`);
-  written.set(entry, state.value(key));
-  entry.value = state.value(key);
-  clearTimeout(settling.get(key));
-  settling.set(key, setTimeout(() => document.activeElement !== entry && setText(entry, entry.value), 250));
+  for (const counter of all(".fold > summary .changed")) {
+    const count = counter.closest(".fold").querySelectorAll(".is-changed:not([hidden])").length;
+    counter.textContent = count ? ` ${count} changed` : "";
+  }
+  const elsewhere = document.getElementById("field-elsewhere");
+  if (elsewhere) elsewhere.hidden = !state.field();
 }
 
 export function show(refused, slid) {
-  if (slid) showSlid(slid);
-  document.querySelectorAll("input[id^=entry-]").forEach((entry) => showEntry(entry, refused));
-  for (const select of document.querySelectorAll("select[data-key]")) {
-    select.value = state.value(select.dataset.key);
-  }
-  const folded = [...document.querySelectorAll("#more-inputs :is(input, select)")];
-  const changed = folded.filter((control) => state.isChanged(control.dataset.key ?? keyOf(control)));
-  document.getElementById("more-changed").textContent = changed.length
-    ? ` ${changed.length} changed`
-    : "";
-  showIdle();
+  all("input[id^=entry-]").forEach((entry) => showEntry(entry, refused));
   showTabs();
+  if (slid) return; // a slider changes none of the rest
+  for (const select of all("select[data-key]")) select.value = state.shown(select.dataset.key);
+  all("select[data-presets]").forEach(showPreset);
+  showWhatActs();
 }
 
 function submit({ target }) {
-  if (target.matches?.("input[id^=entry-]") && target.value !== written.get(target)) {
-    written.set(target, target.value);
-    state.edit({ [keyOf(target)]: target.value });
-  }
+  if (!target.matches?.("input[id^=entry-]") || target.value === written.get(target)) return;
+  written.set(target, target.value);
+  const lacksSign = isPercentage(keyOf(target)) && /\d\s*$/.test(target.value);
+  state.edit({ [keyOf(target)]: target.value + (lacksSign ? "%" : "") });
 }
 
 export function start() {
@@ -83,5 +106,8 @@ export function start() {
   document.addEventListener("keydown", (event) => event.key === "Enter" && submit(event));
   document.addEventListener("change", ({ target }) => {
     if (target.matches("select[data-key]")) state.edit({ [target.dataset.key]: target.value });
+    if (target.matches("select[data-presets]")) {
+      state.edit(JSON.parse(target.selectedOptions[0].dataset.edits));
+    }
   });
 }

@@ -1,6 +1,7 @@
 // Saving charts, their data and the report, and copying text.
 
 import { plotOf } from "./charts.mjs";
+import { labelOf, withUnit } from "./controls.mjs";
 import { notify } from "./notices.mjs";
 import * as state from "./state.mjs";
 
@@ -32,7 +33,7 @@ export async function saveImage(name, format) {
   );
   const title = {
     text: plot.closest(".card").querySelector("h2").innerHTML,
-    subtitle: { text: settings.map((pair) => pair.join(" = ")).join(", ") },
+    subtitle: { text: settings.map(([key]) => `${labelOf(key)} ${withUnit(key)}`).join(", ") },
     x: 0.01,
     y: 0.96,
   };

@@ -1,6 +1,5 @@
 // Bringing in a field's files, and saying what was read. A file's words are only ever set as text.
 
-import { setText } from "./controls.mjs";
 import * as state from "./state.mjs";
 
 const picker = Object.assign(document.createElement("input"), {
@@ -57,7 +56,7 @@ async function read(offer) {
   reading = null;
   if (reply.error) {
     problem = reply;
-    if (reply.crs && element("field-crs")) setText(element("field-crs"), reply.crs);
+    if (reply.crs && element("field-crs")) element("field-crs").value = reply.crs;
   } else {
     accepted = { ...offer, ...reply };
     state.edit({ field: reply.field });

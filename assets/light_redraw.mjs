@@ -8,7 +8,7 @@ const HEADROOM = 0.4;
 const outline = ({ data, layout }) =>
   JSON.stringify([
     data.map((trace) => [trace.legendgroup, trace.marker?.symbol]),
-    layout.shapes.length,
+    layout.shapes.map((shape) => shape.name),
     layout.annotations.length,
   ]);
 
@@ -72,7 +72,8 @@ function moveShapes(plot, shapes, { xaxis, yaxis }) {
 /** Shows as much of `figure` as can be without a redraw, and says whether that is all of it. */
 export function redrawLightly(plot, figure) {
   const axes = plot._fullLayout;
-  if (plot.data.length !== figure.data.length) return false;
+  const hasNewUnit = plot.layout.yaxis.title.text !== figure.layout.yaxis.title.text;
+  if (hasNewUnit || plot.data.length !== figure.data.length) return false;
   moveShapes(plot, figure.layout.shapes, axes);
   const moved = figure.data.map((next, index) => {
     const drawn = plot._fullData[index];

@@ -6,14 +6,14 @@ import { copy, saveFromServer, saveImage } from "./downloads.mjs";
 import * as field from "./field.mjs";
 import { resolved } from "./loaders.mjs";
 import * as longRun from "./long_run.mjs";
+import * as pins from "./pins.mjs";
 import * as sections from "./sections.mjs";
 import * as sliders from "./sliders.mjs";
 import * as state from "./state.mjs";
 
-function pin() {
-  const name = document.getElementById("pin-name");
-  state.edit({ pin: name?.value ?? "" });
-  if (name) controls.setText(name, "");
+function focusOn(element) {
+  element.tabIndex = -1;
+  element.focus();
 }
 
 const ACTIONS = {
@@ -23,7 +23,8 @@ const ACTIONS = {
     state.open(anchor.search + theme);
     scrollTo(0, 0);
   },
-  pin,
+  pin: pins.add,
+  skip: () => focusOn(document.querySelector("#view .card")),
   play: ({ dataset }) => charts.play(dataset.chart),
   theme: () => state.set({ theme: sections.theme() === "dark" ? "light" : "dark" }),
   "copy-link": (button) => copy(state.link(), button),
@@ -39,9 +40,16 @@ const ACTIONS = {
   "cancel-run": longRun.cancel,
 };
 
+function close(menu) {
+  menu.open = false;
+  menu.querySelector("summary").focus();
+}
+
 function onClick(event) {
-  const takeAway = document.getElementById("take-away");
-  if (event.isTrusted && !takeAway.contains(event.target)) takeAway.open = false;
+  for (const menu of document.querySelectorAll(".menu[open]")) {
+    if (event.isTrusted && !menu.contains(event.target)) menu.open = false;
+    else if (event.target.closest(".item")) close(menu);
+  }
   const element = event.target.closest("[data-action], a[data-view]");
   const opensElsewhere = element?.href && (event.ctrlKey || event.metaKey || event.shiftKey);
   if (!element || opensElsewhere || !state.isLoaded()) return;
@@ -51,13 +59,9 @@ function onClick(event) {
 }
 
 function onKey({ key, target }) {
-  if (key === "Enter" && target.id === "pin-name") pin();
+  if (key === "Enter" && target.id === "pin-name") pins.add();
   if (key === "Enter" && target.id === "field-crs") field.readAgain();
-  const takeAway = document.getElementById("take-away");
-  if (key === "Escape" && takeAway.open) {
-    takeAway.open = false;
-    takeAway.querySelector("summary").focus();
-  }
+  if (key === "Escape") document.querySelectorAll(".menu[open]").forEach(close);
 }
 
 function start() {
@@ -67,6 +71,9 @@ function start() {
   charts.start();
   field.start();
   sections.start(() => {
+    controls.mount();
+    sliders.mount();
+    sliders.show();
     controls.show();
     field.show();
   });
@@ -74,6 +81,7 @@ function start() {
     sliders.show(slid);
     controls.show(refused, slid);
     longRun.show();
+    if (!slid) pins.show();
   });
   document.addEventListener("click", onClick);
   document.addEventListener("keydown", onKey);

@@ -40,6 +40,11 @@ function isInSight(id) {
 /** A slow section rests between requests. Out of sight, it waits for a pause in the quick ones. */
 function sectionLoader({ dataset }) {
   let shown = {};
+  const fills = dataset.fills.split(" ");
+  // Until it has its answer, what it shows is of another state, and its buttons must not be used.
+  const markStale = (isStale) =>
+    dataset.live === "true" ||
+    fills.forEach((id) => document.getElementById(id)?.toggleAttribute("data-stale", isStale));
   const isQuick = dataset.eager === "true";
   const quickOnesAreBusy = () => sections.some((p) => !p.restMs && p.wasActiveWithin(REST_MS));
   const updater = new LiveUpdater(() => `_live/${dataset.loader}?${state.query()}`);
@@ -57,7 +62,7 @@ function sectionLoader({ dataset }) {
     restMs: isQuick ? 0 : REST_MS,
     mustWait: () =>
       updater.wasActiveWithin(DRAG_PAUSE_MS) ||
-      (!isQuick && quickOnesAreBusy() && (dataset.patient === "true" || !isInSight(dataset.watch))),
+      (!isQuick && quickOnesAreBusy() && (dataset.patient === "true" || !isInSight(fills.at(-1)))),
     compose() {
       afterLiveUpdate = updater.handBack() || afterLiveUpdate;
       return {
@@ -72,6 +77,7 @@ function sectionLoader({ dataset }) {
     receive(reply, outputs) {
       updater.learn(outputs);
       if (reply.shown) [shown, afterLiveUpdate, hasDrawn] = [reply.shown, false, true];
+      if (reply.shown && !loader.wanted) markStale(false);
       if (isQuick) document.getElementById("preview")?.remove();
       if (reply.error) errors.set(dataset.loader, reply.error);
       else errors.delete(dataset.loader);
@@ -82,6 +88,7 @@ function sectionLoader({ dataset }) {
   loader.follow = (slid) => {
     if (slid && dataset.live === "true" && !errors.size && hasDrawn) updater.ask();
     else updater.stop();
+    markStale(true);
     loader.ask();
   };
   return loader;

@@ -1,5 +1,6 @@
 // The seven sliders: one history entry for a gesture, and a range that widens to hold any value.
 
+import { withUnit } from "./controls.mjs";
 import { leaveLongRun } from "./long_run.mjs";
 import * as state from "./state.mjs";
 
@@ -13,17 +14,18 @@ function widened({ low, high, step }, value) {
   return { min: Math.min(low, onStep(Math.floor)), max: Math.max(high, onStep(Math.ceil)) };
 }
 
-function describe(key, { element, scale }) {
+function describe(key, { element }) {
   const thumb = element.querySelector("[role=slider]");
   thumb?.setAttribute("aria-labelledby", `label-${key}`);
   thumb?.setAttribute("aria-describedby", `help-${key}`);
-  thumb?.setAttribute("aria-valuetext", `${state.value(key)} ${scale.unit}`.trim());
+  thumb?.setAttribute("aria-valuetext", withUnit(key));
 }
 
 /** Moves the sliders to the state, except the one under the hand. */
 export function show(slid) {
   for (const [key, slider] of sliders) {
-    const { scale } = slider;
+    const { scale, element } = slider;
+    if (!element.isConnected) continue;
     const number = Number(state.value(key));
     const position = scale.choices.length ? scale.choices.indexOf(number) : number;
     if (key !== slid && position !== slider.position) {
@@ -51,9 +53,11 @@ function onThumbMoved(key, slider) {
   if (state.isLoaded() && slider.isInHand && position !== slider.position) slide(key, slider, position);
 }
 
-export function start() {
+/** The sliders come and go with the sidebar. */
+export function mount() {
   for (const element of document.querySelectorAll("[data-slider]")) {
     const key = element.dataset.slider;
+    if (sliders.get(key)?.element === element) continue;
     const slider = { element, scale: JSON.parse(element.dataset.scale) };
     sliders.set(key, slider);
     // Dash loads its slider late and gives it no name.
@@ -69,6 +73,9 @@ export function start() {
     for (const type of ["keydown", "pointerdown"]) element.addEventListener(type, take, true);
     element.addEventListener("pointermove", () => pointerIsDown && take(), true);
   }
+}
+
+export function start() {
   const press = () => {
     pointerIsDown = true;
     gesture = null;

@@ -8,7 +8,7 @@ const ADDRESS_INTERVAL_MS = 110;
 
 let texts = {}; // keys that differ from their default, in clean form
 let defaults = {};
-let hints = { placeholders: {}, idle: {}, field: null };
+let hints = { placeholders: {}, shown: {}, idle: {}, field: null, pins: [] };
 let linkLoader;
 let addressTimer = null;
 let addressIsBehind = false;
@@ -17,6 +17,8 @@ let slidMeanwhile = {};
 const listeners = [];
 
 export const value = (key) => texts[key] ?? defaults[key] ?? "";
+export const shown = (key) => hints.shown[key] ?? value(key); // in its control
+export const pins = () => hints.pins;
 export const placeholder = (key) => hints.placeholders[key];
 export const whyIdle = (key) => hints.idle[key];
 export const field = () => hints.field;

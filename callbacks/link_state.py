@@ -1,6 +1,7 @@
 """What the page's scripts are told of a link: its clean keys, and what its controls show."""
 
 import dataclasses
+from collections.abc import Sequence
 
 from redcap_model import InputError
 from redcap_model.analysis.sweeps import FAMILY_VALUES
@@ -10,6 +11,7 @@ from redcap_model.inputs.permalinks import Permalink, edit_link
 from redcap_model.inputs.plan_options import PLAN_OPTIONS
 from redcap_model.inputs.scenario import defaults_for
 from redcap_model.inputs.spec import format_value
+from redcap_model.output import wording
 from redcap_model.output.field_wording import field_sentences
 from redcap_model.output.idle_inputs import idle_inputs
 from redcap_model.results import Record
@@ -38,17 +40,27 @@ def opened_link(link: Permalink, edits: dict[str, str]) -> Permalink:
     return edit_link(link, edits) if edits else link
 
 
+def _list_text(key: str, values: Sequence[float]) -> str:
+    if values and wording.is_percentage(key):
+        return ",".join(wording.input_value(key, value) for value in values)
+    return format_value(tuple(values))
+
+
 def page_state(link: Permalink) -> Record:
     options = link.options
     defaults = defaults_for(link.preset, "3gpp" if options.view == "plan" else link.scenario.model)
     defaults |= {key: spec.default for key, spec in (OPTIONS | PLAN_OPTIONS).items()}
-    list_owners = {"family_values": options.family, "overlay_values": options.overlay}
+    owners = {"family_values": options.family, "overlay_values": options.overlay}
     field = field_from_text(options.field) if options.field else None
     return {
         "texts": link.texts(),
         "defaults": {key: format_value(value) for key, value in defaults.items()},
-        "placeholders": {k: format_value(FAMILY_VALUES.get(v)) for k, v in list_owners.items()},
+        "placeholders": {
+            key: _list_text(owner, FAMILY_VALUES.get(owner, ())) for key, owner in owners.items()
+        },
+        "shown": {key: _list_text(owner, getattr(options, key)) for key, owner in owners.items()},
         "idle": idle_inputs(link, options.view),
         "field": field and {"kind": field.kind, "sentences": field_sentences(field)},
+        "pins": [{"key": pin.key, "name": pin.name} for pin in link.pins],
         "problems": link.problems,
     }

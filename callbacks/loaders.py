@@ -12,6 +12,7 @@ from redcap_model import InputError
 from redcap_model.engine.execution import Supervisor, TooMuchWorkError, supervised
 from redcap_model.inputs.permalinks import Permalink, read_link
 from redcap_model.inputs.spec import format_value
+from redcap_model.output.wording import in_labels
 from redcap_model.results import Record
 
 from .changes import changed_figure, changed_text
@@ -41,7 +42,7 @@ def _register(app: Dash, name: str, outputs: Sequence[tuple[str, str]], respond:
         try:
             values, reply = respond(request)
         except InputError as error:
-            values, reply = [no_update] * len(outputs), {"error": str(error)}
+            values, reply = [no_update] * len(outputs), {"error": in_labels(str(error))}
         return [reply | {"ticket": str(request.get("ticket"))[:20]}, *values]
 
     app.callback(
@@ -84,17 +85,19 @@ def register_section(app: Dash, section: Section, cache: ResultCache) -> None:
     _register(app, section.name, section.outputs, respond)
 
 
-def register_link(app: Dash, views: Views, view_id: str) -> None:
-    """Reads the address and typed entries, and puts up the view that they name."""
+def register_link(app: Dash, views: Views, frame_ids: tuple[str, str]) -> None:
+    """Reads the address and typed entries, and puts up the view and sidebar that they name."""
 
     def respond(request: Record) -> tuple[Sequence[Any], Record]:
         edits = _part(request, "edits", dict[str, Any]())
         link = opened_link(_link(request), {key: format_value(v) for key, v in edits.items()})
-        view = link.options.view
-        skeleton = no_update if request.get("view") == view else views[view].skeleton(view)
-        return [skeleton], page_state(link)
+        key = link.options.view
+        view, before = views[key], views.get(_part(request, "view", ""))
+        skeleton = no_update if view is before else view.skeleton(key)
+        sidebar = no_update if before and before.sidebar is view.sidebar else view.sidebar()
+        return [skeleton, sidebar], page_state(link)
 
-    _register(app, "link", [(view_id, "children")], respond)
+    _register(app, "link", [(element, "children") for element in frame_ids], respond)
 
 
 def register_snippets(app: Dash, reproduce: Reproduce) -> None:

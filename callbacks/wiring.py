@@ -28,18 +28,18 @@ RENDERER_HOOKS: Any = {
 def wire(
     app: Dash,
     views: Views,
-    view_id: str,
+    frame_ids: tuple[str, str],
     reproduce: Reproduce,
     write_report: WriteReport,
     first_html: FirstHtml,
 ) -> None:
     server: Flask = app.server
     prefix, cache = app.config.requests_pathname_prefix, ResultCache(server)
-    loaders.register_link(app, views, view_id)
+    loaders.register_link(app, views, frame_ids)
     loaders.register_snippets(app, reproduce)
-    for view in views.values():
-        for section in view.sections:
-            loaders.register_section(app, section, cache)
+    sections = {section.name: section for view in views.values() for section in view.sections}
+    for section in sections.values():
+        loaders.register_section(app, section, cache)
     register_api(server, cache, prefix)
     register_uploads(server)
     register_live_updates(server, views)

@@ -36,24 +36,23 @@ def _card(answer: Solution | Plan, words: str, figures: str = "") -> str:
 
 
 def _of_solution(solution: Solution) -> tuple[str, str, str]:
-    numbers = {q: wording.number(q, q.mean_in(solution)) for q in QUANTITIES}
+    numbers = {q: wording.scaled_figures(q, solution) for q in QUANTITIES}
     words = wording.verdict_evidence(solution)
     if share := wording.averaged_share(solution):
         words += f" The means are over {share}."
     figures = Markup().join(
         _FIGURE.format(
-            title=Markup(markup(q.title)), value=number, unit=q.unit,
-            interval=wording.interval(q, solution),
+            title=Markup(markup(q.title)), value=number, unit=unit, interval=interval
         )
-        for q, number in numbers.items()
+        for q, (number, unit, interval) in numbers.items()
     )  # fmt: skip
     card = _card(solution, words, Markup('<div class="figures averages">{}</div>').format(figures))
     verdict = wording.verdict(solution)
     if not solution.drops_solved:
         return verdict, f"{verdict}. {words}", card
-    brief = ", ".join(f"{number} {q.unit or 'antennas'}" for q, number in numbers.items())
+    brief = ", ".join(f"{number} {unit or 'antennas'}" for number, unit, _ in numbers.values())
     full = ", ".join(
-        wording.with_unit(f"{q.label.lower()} {n}", q.unit) for q, n in numbers.items()
+        wording.with_unit(f"{q.label.lower()} {n}", unit) for q, (n, unit, _) in numbers.items()
     )
     return f"{verdict}: {brief}", f"{verdict}: {full}. {words}", card
 

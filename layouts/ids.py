@@ -5,6 +5,7 @@ from enum import StrEnum
 
 class Id(StrEnum):
     VIEW = "view"
+    SIDEBAR = "sidebar"
     NOTICES = "notices"
     LONG_RUN = "long-run"
     TAKE_AWAY = "take-away"

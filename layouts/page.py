@@ -1,5 +1,6 @@
 """The frame around every view, and all that `app.py` hands to the callbacks."""
 
+import json
 from importlib import import_module
 from pathlib import Path
 from urllib.parse import quote
@@ -10,12 +11,12 @@ from dash.development.base_component import Component
 from redcap_model import __version__
 from redcap_model.inputs import options
 from redcap_model.inputs.scenario import PAPER_TRIALS
+from redcap_model.output import wording
 
 from .first_answer import TITLE
 from .ids import Id
 from .sections import View, loader
-from .sidebar import sidebar
-from .widgets import attributes, button
+from .widgets import attributes, button, menu, view_link
 
 VIEWS: dict[str, View] = {
     key: import_module(f".views.{name}", __package__).VIEW for key, name in options.VIEWS.items()
@@ -41,7 +42,9 @@ INDEX = """<!DOCTYPE html>
 </html>""".replace("{%icon%}", _ICON)
 
 
-def _take_away() -> Component:
+def _export_menu() -> Component:
+    """Plan has its files beside its verdict, so there this holds only the code."""
+
     def snippet(title: str, element_id: str) -> list[Component]:
         copy = button(
             "Copy", "copy-text", label=f"Copy the {title}", style="quiet", source=element_id
@@ -51,7 +54,7 @@ def _take_away() -> Component:
             html.Pre(id=element_id, tabIndex=0),
         ]
 
-    content = [
+    report = [
         html.Div(
             [html.H2("Report"), button("Download report", "report", style="primary")],
             className="card-head",
@@ -59,36 +62,60 @@ def _take_away() -> Component:
         html.P(
             "This scenario as one HTML file that opens offline and prints.", className="caption"
         ),
+    ]
+    api: list[str | Component] = [
+        "Programs can use the ",
+        html.A("HTTP API", href="api/v1/openapi.json"),
+        ".",
+    ]
+    return menu(
+        [html.Span("Export", className="outside-plan"), html.Span("Code", className="in-plan")],
+        html.Div(report, className="outside-plan"),
         *snippet("Python", "python-snippet"),
         *snippet("Command line", "shell-snippet"),
-        html.P(
-            ["Programs can use the ", html.A("HTTP API", href="api/v1/openapi.json"), "."],
-            className="caption",
-        ),
+        html.P(api, className="caption"),
         loader("snippets"),
-    ]
-    summary = html.Summary("Take away", className="button")
-    return html.Details([summary, html.Div(content, className="card popover")], id=Id.TAKE_AWAY)
+        id=Id.TAKE_AWAY,
+    )
+
+
+def _pin_tray() -> Component:
+    """assets/pins.mjs lists the pins."""
+    return html.Div(
+        [
+            html.Ul(id="pin-list"),
+            button("Pin", "pin", label="Pin this, to compare it with what you try next"),
+            view_link("Compare", "compare", className="button", id="open-comparison"),
+        ],
+        id="pin-tray",
+        role="group",
+        **attributes(aria_label="Pins"),
+    )
 
 
 def _header() -> Component:
+    openings: dict[str, str] = {}
+    for key, view in VIEWS.items():
+        openings.setdefault(view.destination, key)
     tabs = [
-        html.A(
-            view.title,
-            href=f"?view={key}",
-            **attributes(data_view=key, data_question=view.question),
-        )
-        for key, view in VIEWS.items()
+        view_link(name, key, **attributes(data_destination=name)) for name, key in openings.items()
     ]
     actions = [
         button("Copy link", "copy-link"),
-        _take_away(),
+        _export_menu(),
         button("◐", "theme", label="Switch between the light and the dark theme"),
     ]
     return html.Header(
         [
-            html.H1([html.Img(src="assets/icon.svg", alt=""), TITLE]),
-            html.Nav(tabs, **attributes(aria_label="Views")),
+            html.A(
+                "Skip to the results",
+                href="#results",
+                className="button skip",
+                **attributes(data_action="skip"),
+            ),
+            html.H1([html.Img(src="assets/icon.svg", alt=""), html.Span(TITLE)]),
+            html.Nav(tabs, **attributes(aria_label="Main")),
+            _pin_tray(),
             html.Div(actions, className="actions"),
         ],
         className="top",
@@ -96,14 +123,37 @@ def _header() -> Component:
 
 
 def _view_heading() -> Component:
+    tabs = [
+        view_link(
+            view.title, key, hidden=True,
+            **attributes(data_within=view.destination, data_question=view.question),
+        )
+        for key, view in VIEWS.items()
+    ]  # fmt: skip
     long_run = [
-        button(f"Rerun at {PAPER_TRIALS:,} drops", "long-run", trials=str(PAPER_TRIALS)),
+        button(
+            f"Rerun at {PAPER_TRIALS:,} drops", "long-run", style="quiet", trials=str(PAPER_TRIALS)
+        ),
         html.Progress(max="1", **attributes(aria_label="Progress of the long run")),
         html.Span(role="status"),
         button("Cancel", "cancel-run"),
     ]
-    question = html.P(VIEWS["explore"].question, id="question")
-    return html.Div([question, html.Div(long_run, id=Id.LONG_RUN)], className="view-heading")
+    return html.Div(
+        [
+            html.Nav(tabs, className="tabs", **attributes(aria_label="Views")),
+            html.P(id="question"),
+            html.Div(long_run, id=Id.LONG_RUN),
+        ],
+        className="view-heading",
+    )
+
+
+def _input_names() -> str:
+    """For the scripts: each key's label and unit, which is % if it is shown as a percentage."""
+    return json.dumps({
+        key: [spec.label, "%" if wording.is_percentage(key) else wording.shown_unit(key)]
+        for key, spec in wording.DECLARED.items()
+    })  # fmt: skip
 
 
 def layout() -> Component:
@@ -120,9 +170,10 @@ def layout() -> Component:
                 className="above",
                 **attributes(aria_label="About this view"),
             ),
-            sidebar(),
+            html.Aside(id=Id.SIDEBAR, className="sidebar", **attributes(aria_label="Inputs")),
             main,
             loader("link"),
         ],
         className="page",
+        **attributes(data_inputs=_input_names()),
     )

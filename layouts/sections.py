@@ -11,7 +11,8 @@ from redcap_model.inputs.permalinks import Permalink
 from redcap_model.results import Record
 
 from .figures.style import Figure, themed
-from .widgets import attributes, button, card_header, rich
+from .sidebar import scenario_controls
+from .widgets import attributes, button, card_header, menu, rich
 
 _GRAPH_CONFIG: Any = {
     "showSendToCloud": False,
@@ -19,6 +20,7 @@ _GRAPH_CONFIG: Any = {
     "showTips": False,
     "modeBarButtons": [["zoom2d", "pan2d", "resetViews"]],
 }
+_DOWNLOADS = {"svg": "Image as SVG", "png": "Image as PNG", "csv": "Data as CSV"}
 _BLANK = {
     "data": [],
     "layout": {
@@ -48,19 +50,21 @@ class Chart(Generic[Findings]):
 
     def card(self, *controls: Component) -> Component:
         downloads = [
-            button(kind.upper(), "download", label=f"Download {self.title} as {kind.upper()}",
-                   style="quiet", chart=self.name, format=kind)
-            for kind in ("svg", "png", "csv")
+            button(text, "download", label=f"{text}: {self.title}", style="item",
+                   chart=self.name, format=kind)
+            for kind, text in _DOWNLOADS.items()
         ]  # fmt: skip
+        saving = menu("⋯", *downloads, label=f"Download {self.title}", style="quiet")
         graph = dcc.Graph(id=self.graph_id, figure=_BLANK, config=_GRAPH_CONFIG, responsive=True)
         return html.Section(
             [
-                card_header(self.title, *downloads),
+                card_header(self.title, saving),
                 html.P(rich(self.how_to_read), className="caption"),
                 html.Div(graph, className=f"plot {self.size}"),
                 *controls,
             ],
             className="card",
+            id=f"card-{self.name}",
         )
 
 
@@ -80,7 +84,7 @@ class Section(Generic[Findings]):
     narrow: Callable[[Permalink], Permalink] = reading()  # noqa: RUF009
     follows_closely: bool = True  # otherwise it rests between requests, to leave the cores free
     shows_progress: bool = False  # of work that takes more than a moment
-    builds_on_others: bool = False  # so it waits for those that follow closely, even in sight
+    waits_for_others: bool = False  # those that follow closely, even while it is in sight
     updates_live: bool = False  # during a drag, by assets/live_update.mjs
 
     @property
@@ -111,10 +115,12 @@ def loader(name: str, **data: str) -> Component:
 
 @dataclass(frozen=True)
 class View:
+    destination: str  # its first view is where it opens
     title: str
     question: str
     sections: tuple[Section[Any], ...]
     arrange: Callable[[], list[Component]]
+    sidebar: Callable[[], Component | None] = scenario_controls
 
     def skeleton(self, key: str) -> Component:
         """The view with empty charts, which its sections then fill."""
@@ -122,10 +128,10 @@ class View:
             loader(
                 section.name,
                 eager=str(section.follows_closely).lower(),
-                patient=str(section.builds_on_others).lower(),
+                patient=str(section.waits_for_others).lower(),
                 live=str(section.updates_live).lower(),
-                watch=section.charts[0].graph_id if section.charts else next(iter(section.texts)),
+                fills=" ".join(element for element, _ in section.outputs),
             )
             for section in self.sections
         ]
-        return html.Div([*self.arrange(), *loaders], id=f"view-{key}", className="stack")
+        return html.Div([*self.arrange(), *loaders], id=f"view-{key}", className="stack view")

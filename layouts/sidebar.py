@@ -1,4 +1,4 @@
-"""The scenario's controls: presets, seven sliders, and the other inputs in a folded panel."""
+"""The scenario's controls: presets, seven sliders, and the other inputs folded away."""
 
 import json
 
@@ -9,10 +9,11 @@ from redcap_model.inputs.presets import PRESETS
 from redcap_model.inputs.scenario import INPUTS, SLIDER_KEYS
 from redcap_model.inputs.spec import Input
 
+from . import widgets
 from .ids import slider_id
-from .widgets import attributes, edit_button, entry, rich, select, view_link
+from .widgets import attributes, control, edit_button, help_for
 
-# The folded inputs keep their declared order, and a heading goes before each of these.
+# The folded inputs keep their declared order, and a group starts at each of these.
 _HEADINGS = {
     "model": "Model",
     "radius": "Field and radio",
@@ -20,12 +21,12 @@ _HEADINGS = {
     "trials": "Monte Carlo",
 }
 _IN_THE_VIEWS = "confidence"
-
-
-def _help(spec: Input) -> Component:
-    """Where the input plays no part, the scripts say so in its place."""
-    texts = [html.Span(rich(spec.help)), html.Span(**attributes(data_idle=spec.key))]
-    return html.P(texts, id=f"help-{spec.key}", className="help")
+# For inputs whose declared help speaks of the words that a link holds.
+_HELP = {
+    "model": "The paper draws a new channel for every N, and 3GPP one for each drop.",
+    "search": "How the number of antennas is chosen in each drop.",
+    "extra_loss": "On every link. The paper's model has 0.85 dB, fitted to it, cause unknown.",
+}
 
 
 def _slider(spec: Input) -> Component:
@@ -36,46 +37,35 @@ def _slider(spec: Input) -> Component:
         value=spec.choices.index(spec.default) if spec.choices else spec.default,
         updatemode="drag", allow_direct_input=False,
     )  # fmt: skip
-    scale = {"low": low, "high": high, "step": step, "choices": spec.choices, "unit": spec.unit}
-    return html.Div(
-        [entry(spec), slider, _help(spec)],
-        className="control",
-        **attributes(data_slider=spec.key, data_scale=json.dumps(scale)),
-    )
+    scale = {"low": low, "high": high, "step": step, "choices": spec.choices}
+    marks = attributes(data_slider=spec.key, data_scale=json.dumps(scale))
+    return control(spec.key, widgets.entry(spec), slider, help_for(spec), **marks)
 
 
 def _folded_inputs() -> list[Component]:
-    parts: list[Component] = []
+    groups: list[list[Component]] = []
     for key, spec in INPUTS.items():
-        if key in (*SLIDER_KEYS, _IN_THE_VIEWS):
-            continue
         if key in _HEADINGS:
-            parts.append(html.H2(_HEADINGS[key]))
-        names = {choice: choice for choice in spec.choices}
-        control = select(key, spec.label, names) if names else entry(spec)
-        parts.append(html.Div([control, _help(spec)], className="control"))
-    return parts
+            groups.append([html.H2(_HEADINGS[key])])
+        if key not in (*SLIDER_KEYS, _IN_THE_VIEWS):
+            help_text = help_for(spec, _HELP.get(key, ""))
+            groups[-1].append(control(key, widgets.entry_or_select(spec), help_text))
+    return [html.Div(group, className="group") for group in groups]
 
 
-def sidebar() -> Component:
+def scenario_controls() -> Component:
     presets = {"": "Choose a preset"} | {name: preset.title for name, preset in PRESETS.items()}
     reset = edit_button("Reset", {"preset": None}, label="Reset all inputs to the paper's defaults")
-    summary = html.Summary(["More inputs", html.Span(id="more-changed", className="unit")])
-    return html.Aside(
+    elsewhere: list[str | Component] = [
+        "This view is of the paper's disc. ",
+        widgets.view_link("Your field is in Plan", "plan"),
+    ]
+    return html.Div(
         [
-            html.Div([select("preset", "Preset", presets), reset], className="presets"),
-            html.P(
-                [
-                    "Your field is not used here: this view is of the disc. ",
-                    view_link("Open it in Plan", "plan"),
-                ],
-                className="help",
-                id="field-elsewhere",
-                hidden=True,
-            ),
+            html.Div([widgets.select("preset", "Preset", presets), reset], className="presets"),
+            html.P(elsewhere, className="help", id="field-elsewhere", hidden=True),
             *(_slider(INPUTS[key]) for key in SLIDER_KEYS),
-            html.Details([summary, *_folded_inputs()], id="more-inputs"),
+            widgets.fold("More inputs", *_folded_inputs(), id="more-inputs"),
         ],
-        className="sidebar",
-        **attributes(aria_label="Scenario"),
+        id="scenario-controls",
     )

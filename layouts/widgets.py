@@ -7,7 +7,7 @@ import json
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
-from dash import dcc, html
+from dash import html
 from dash.development.base_component import Component
 
 from redcap_model.inputs.scenario import INPUTS, SLIDER_KEYS
@@ -50,10 +50,13 @@ def button(
     return html.Button(text, type="button", className=f"button {style}".strip(), **extra)
 
 
+def _edits_text(edits: Mapping[str, object]) -> str:
+    return json.dumps({key: format_value(value) for key, value in edits.items()})
+
+
 def edit_button(text: Any, edits: Mapping[str, object], **look: Any) -> Component:
     """Sets keys of the link. None returns a key to its default."""
-    texts = {key: format_value(value) for key, value in edits.items()}
-    return button(text, "edit", edits=json.dumps(texts), **look)
+    return button(text, "edit", edits=_edits_text(edits), **look)
 
 
 def change_button(change: Mapping[str, object], style: str = "") -> Component:
@@ -62,9 +65,9 @@ def change_button(change: Mapping[str, object], style: str = "") -> Component:
     return edit_button(rich(f"Set {settings}"), change, style=style)
 
 
-def view_link(text: str, view: str) -> Component:
+def view_link(text: str, view: str, **more: Any) -> Component:
     """To another view of the same scenario."""
-    return html.A(text, href=f"?view={view}", **attributes(data_view=view))
+    return html.A(text, href=f"?view={view}", **attributes(data_view=view), **more)
 
 
 def page_link(text: Any, query: str) -> Component:
@@ -78,12 +81,24 @@ def select(key: str, label: str, names: Mapping[str, str]) -> Component:
     return html.Div([html.Label(label, htmlFor=f"select-{key}"), control], className="field")
 
 
+def preset_select(
+    name: str, label: str, presets: Mapping[str, tuple[str, Mapping[str, object]]], other: str
+) -> Component:
+    """Each option has a title and sets several keys. While none fits the link, `other` shows."""
+    options = [
+        html.Option(title, value=value, **attributes(data_edits=_edits_text(edits)))
+        for value, (title, edits) in presets.items()
+    ]
+    none = html.Option(other, value="", disabled=True)
+    control = html.Select([none, *options], id=f"select-{name}", **attributes(data_presets=name))
+    return html.Div([html.Label(label, htmlFor=f"select-{name}"), control], className="field")
+
+
 def text_box(element_id: str, placeholder: str = "") -> Component:
-    """Text, not a number field, so that `−2,5` and `18 dBm` reach the parser."""
-    return dcc.Input(
-        id=element_id, type="text", value="", placeholder=placeholder, debounce=True,
-        autoComplete="off", spellCheck=False,
-    )  # fmt: skip
+    """assets/controls.mjs puts a plain input here, since Dash's own costs milliseconds to set."""
+    return html.Span(
+        className="box", **attributes(data_box=element_id, data_placeholder=placeholder)
+    )
 
 
 def label_for(spec: Input, label: str = "") -> Component:
@@ -96,10 +111,41 @@ def label_for(spec: Input, label: str = "") -> Component:
 
 
 def entry(spec: Input, placeholder: str = "", label: str = "") -> Component:
-    unit = "of K" if spec.key == "p_md" else spec.unit
+    unit = "%" if wording.is_percentage(spec.key) else spec.unit
     box = text_box(entry_id(spec.key), placeholder)
     parts = [label_for(spec, label), box, html.Span(unit, className="unit")]
     return html.Div(parts, className="field wide" if spec.kind == "text" else "field")
+
+
+def help_for(spec: Input, text: str = "") -> Component:
+    return html.P(rich(text or spec.help), id=f"help-{spec.key}", className="help")
+
+
+def control(key: str, *parts: Component, **more: Any) -> Component:
+    """The scripts hide it wherever the input plays no part."""
+    return html.Div(parts, className="control", **attributes(data_control=key), **more)
+
+
+def entry_or_select(spec: Input, placeholder: str = "", label: str = "") -> Component:
+    if spec.kind != "word":
+        return entry(spec, placeholder, label)
+    names = wording.CHOICE_NAMES.get(spec.key, {})
+    return select(spec.key, label or spec.label, {c: names.get(c, c) for c in spec.choices})
+
+
+def fold(title: str, *content: Component, **more: Any) -> Component:
+    """Inputs that are rarely needed. Its title counts those that were changed."""
+    summary = html.Summary([title, html.Span(className="unit changed")])
+    return html.Details([summary, *content], className="fold", **more)
+
+
+def menu(
+    title: Any, *content: Any, label: str | None = None, style: str = "", **more: Any
+) -> Component:
+    summary = html.Summary(
+        title, className=f"button {style}".strip(), **attributes(aria_label=label)
+    )
+    return html.Details([summary, html.Div(content, className="popover")], className="menu", **more)
 
 
 def toolbar(*controls: Component) -> Component:
@@ -150,4 +196,4 @@ def standards_card(content_id: str, title: str = "Standards notes") -> Component
 
 
 def standards_list(notes: Iterable[Note]) -> list[Component]:
-    return [html.Li(note.text) for note in notes]
+    return [html.Li(rich(wording.in_labels(note.text))) for note in notes]

@@ -17,6 +17,7 @@ from flask import Flask, Response, abort
 from redcap_model import InputError
 from redcap_model.engine.execution import Supervisor, in_stages, supervised
 from redcap_model.inputs.permalinks import Permalink
+from redcap_model.output.wording import in_labels
 from redcap_model.results import Record
 
 from ..contracts import Section, Views
@@ -54,7 +55,7 @@ class _Run(threading.Thread):
         except _CancelledError:
             pass
         except InputError as error:
-            self._status = {"error": str(error)}
+            self._status = {"error": in_labels(str(error))}
         except Exception:
             logging.getLogger(__name__).exception("A long run failed")
             self._status = {"error": "The run failed on the server. Its log says why."}

@@ -18,9 +18,14 @@ from . import style
 from .style import Figure, Settings
 
 
+def _brief_power(power_mw: float) -> str:
+    divisor, unit = wording.scale_of(power_mw, "mW")
+    return f"{power_mw / divisor:.3g} {unit}"
+
+
 def _cell_text(cell: Cell, region: BurstMap | Feasibility, numerology: int) -> str:
     if not burst_fits(cell.n_ss, cell.t_ss, numerology):
-        return f"{wording.tick(False)} too long"
+        return f"{wording.tick(False)}<br>too long"
     here = Setting(cell.n_ss, cell.t_ss)
     text = wording.tick(cell.feasible) + ("" if cell.verdict_settled else "?")
     if here == region.recommended:
@@ -29,7 +34,7 @@ def _cell_text(cell: Cell, region: BurstMap | Feasibility, numerology: int) -> s
         return text
     if here == region.lowest_power != region.recommended:
         text += " ◆"
-    power = "" if cell.power_mw is None else f"<br>{cell.power_mw:.3g} mW"
+    power = "" if cell.power_mw is None else f"<br>{_brief_power(cell.power_mw)}"
     return f"{text} {cell.ssb_overhead * 100:.2g}%{power}"
 
 
@@ -52,7 +57,7 @@ def burst_map(region: BurstMap | Feasibility, at: Scenario) -> Figure:
     def details(cell: Cell) -> list[object]:
         chance = style.as_text(wording.chance(cell.p_infeasible, method))
         fits = burst_fits(cell.n_ss, cell.t_ss, at.numerology)
-        reason = f"p_infeasible {chance}" if fits else "the burst outlasts its period"
+        reason = f"chance that no array works {chance}" if fits else "the burst outlasts its period"
         return [cell.n_ss, cell.t_ss, wording.verdict(cell), reason]
 
     shades = [style.translucent(style.GREY, 0.12), style.translucent(style.BLUE, 0.3)]
@@ -114,9 +119,9 @@ def overlaid_regions(rows: list[RegionEdge], options: Options) -> Figure:
     floor = BURST_PERIODS_MS[0] / 2**0.5
     for index, (name, member) in enumerate(_members(rows, options.overlay)):
         colour, tops = style.SERIES[index], [row.longest_t_ss for row in member]
-        # A small shift keeps borders that coincide from hiding each other.
-        shift = 2 ** (0.035 * index)
-        edges = [edge * shift**0.5 for edge in style.cell_edges("n_ss", BURST_SIZES)]
+        # Outlines alone, since fills would mix. A shift keeps those that coincide apart.
+        shift = 2 ** (0.09 * index)
+        edges = [edge * shift**0.4 for edge in style.cell_edges("n_ss", BURST_SIZES)]
         x = [edge for pair in pairwise(edges) for edge in pair]
         upper = [top * 2**0.5 / shift if top else floor for top in tops for _ in "lr"]
         # Above the floor only where shorter periods cannot hold the burst.
@@ -125,8 +130,8 @@ def overlaid_regions(rows: list[RegionEdge], options: Options) -> Figure:
         ]
         traces.append(style.line(
             x + x[::-1], upper + lower[::-1], _legend_name(name, tops), colour,
-            line={"color": colour, "width": 2.5, "dash": style.DASHES[index]},
-            fill="toself", fillcolor=style.translucent(colour, 0.08), hoverinfo="skip",
+            line={"color": colour, "width": 3}, hoverinfo="skip", mode="lines+markers",
+            marker={"symbol": style.MARKERS[index], "size": 7},
         ))  # fmt: skip
     lg = math.log10
     return style.figure(

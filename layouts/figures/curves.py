@@ -8,12 +8,12 @@ from redcap_model.analysis.sweeps import least_solution
 from redcap_model.inputs.options import Options
 from redcap_model.output import wording
 from redcap_model.results import ENERGY, MEAN_POWER, Quantity
-from redcap_model.studies.curves import Curve
+from redcap_model.studies.curves import Curve, CurveStudy
 
 from . import style
 from .style import Figure, Settings, Trace
 
-_PIN_COLOURS = (style.AMBER, style.GREEN, style.PINK, style.SKY)
+_PIN_COLOURS = (style.AMBER, style.GREEN, style.PINK, style.VIOLET)
 
 
 def _along(solutions: Sequence[Solution], axis: str) -> list[float]:
@@ -53,18 +53,24 @@ def curve_traces(
     return [trace | {"legendgroup": f"{name}{look}{colour}"} for trace in traces]
 
 
-def infeasible_shading(solutions: list[Solution], axis: str) -> list[Settings]:
+def infeasible_shading(
+    solutions: list[Solution], axis: str, top_speed: float | None = None
+) -> list[Settings]:
+    """A stretch starts halfway between two points, or at the top speed if that is known."""
     values = _along(solutions, axis)
     edges = [values[0], *style.cell_edges(axis, values)[1:-1], values[-1]]
     shapes: list[Settings] = []
     for feasible, run in groupby(range(len(values)), key=lambda index: solutions[index].feasible):
         if not feasible:
             indexes = list(run)
+            start, name = edges[indexes[0]], "Infeasible"
+            if top_speed is not None and indexes[0] and not shapes:
+                start, name = top_speed, f"Infeasible above {top_speed:g} m/s"
             shapes.append({
                 "type": "rect", "layer": "below", "yref": "paper", "y0": 0, "y1": 1,
-                "x0": edges[indexes[0]], "x1": edges[indexes[-1] + 1],
+                "x0": start, "x1": edges[indexes[-1] + 1],
                 "fillcolor": style.translucent(style.GREY, 0.18), "line": {"width": 0},
-                "name": "Infeasible", "showlegend": not shapes,
+                "name": name, "showlegend": not shapes,
             })  # fmt: skip
     return shapes
 
@@ -95,8 +101,8 @@ def _own_point(curve: Curve, axis: str) -> Solution:
     return curve.solutions[_along(curve.solutions, axis).index(getattr(curve.scenario, axis))]
 
 
-def result_curves(curves: list[Curve], quantity: Quantity, options: Options) -> Figure:
-    axis, present = options.axis, curves[0]
+def result_curves(study: CurveStudy, quantity: Quantity, options: Options) -> Figure:
+    axis, curves, present = options.axis, study.curves, study.curves[0]
 
     def marks(at: list[Solution], name: str, colour: str, symbol: str, size: int = 11) -> Trace:
         x, y = _along(at, axis), map(quantity.mean_in, at)
@@ -115,21 +121,21 @@ def result_curves(curves: list[Curve], quantity: Quantity, options: Options) -> 
         least = [best for c, *_ in styled if (best := least_solution(c.solutions, quantity))]
         at = f" at {wording.input_value(axis, _along(least, axis)[0])}" if len(least) == 1 else ""
         colour = style.GREEN if len(styled) == 1 else style.GREY
-        traces.append(marks(least, f"Minimum{at}", colour, "star-open", 13))
+        traces.append(marks(least, f"Least{at}", colour, "star-open", 13))
     here = _own_point(present, axis)
     traces.append(
         marks([here], "This scenario", style.PRESENT, "circle" if here.feasible else "x", 10)
     )
     title = style.quantity_title(quantity)
     is_empty = not any(each.drops_solved for curve in curves for each in curve.solutions)
-    return style.figure(
+    chart = style.figure(
         traces,
         click_keys=[axis],
         xaxis=style.input_axis(axis),
         # On a linear axis, the energy of large arrays would flatten the minimum.
         yaxis=style.log_axis(title, traces) if quantity is ENERGY else style.axis(title),
         shapes=[
-            *infeasible_shading(present.solutions, axis),
+            *infeasible_shading(present.solutions, axis, study.top_speed_m_s),
             style.guide("x", getattr(present.scenario, axis)),
         ],
         annotations=[style.message("No drop finds an array that works")] if is_empty else [],
@@ -137,3 +143,4 @@ def result_curves(curves: list[Curve], quantity: Quantity, options: Options) -> 
         hoverdistance=-1,
         showlegend=True,
     )
+    return style.in_scale(chart, "y", quantity.unit)

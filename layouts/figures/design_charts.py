@@ -52,7 +52,7 @@ def energy_against_reliability(study: DesignStudy) -> Figure:
             hovertemplate="N = %{customdata[0]} at %{customdata[1]} dBm<br>"
             "%{y:.1f} µJ, holds in %{x}<extra></extra>",
         ))  # fmt: skip
-    return style.figure(
+    chart = style.figure(
         traces + _marked_designs(study, study.checked, "reliability", "energy_uj"),
         click_keys=["own_n", "own_pt"],
         xaxis=style.axis(
@@ -61,6 +61,7 @@ def energy_against_reliability(study: DesignStudy) -> Figure:
         yaxis=style.log_axis(style.quantity_title(ENERGY), traces),
         shapes=[style.guide("x", scenario.confidence, style.GREY)],
     )
+    return style.in_scale(chart, "y", ENERGY.unit)
 
 
 def power_against_antennas(study: DesignStudy) -> Figure:
@@ -70,8 +71,8 @@ def power_against_antennas(study: DesignStudy) -> Figure:
     needed = style.line(
         (row.n for row in rows), (row.pt_dbm for row in rows),
         f"Needed for {wording.input_value('confidence', scenario.confidence)}", style.BLUE,
-        customdata=[[row.n, row.pt_dbm, round(row.energy_uj, 1)] for row in rows],
-        hovertemplate="N = %{x} at %{y} dBm<br>%{customdata[2]} µJ<extra></extra>",
+        customdata=[[row.n, row.pt_dbm, wording.energy(row.energy_uj)] for row in rows],
+        hovertemplate="N = %{x} at %{y} dBm<br>%{customdata[2]}<extra></extra>",
     )  # fmt: skip
     ends = [rows[0].n, rows[-1].n]
     limit = style.line(
@@ -91,7 +92,8 @@ def power_against_antennas(study: DesignStudy) -> Figure:
 
 
 def _watts(power_mw: float) -> str:
-    return f"{power_mw / 1000:,.4g} W" if power_mw >= 1000 else f"{power_mw:.3g} mW"
+    divisor, unit = wording.scale_of(power_mw, "mW")
+    return f"{power_mw / divisor:.3g} {unit}"
 
 
 def power_breakdown(study: DesignStudy) -> Figure:
@@ -106,6 +108,7 @@ def power_breakdown(study: DesignStudy) -> Figure:
     ]
     names, powers_mw, colours = zip(*bars, strict=True)
     drawn = [math.log10(power) for power in powers_mw if power > 0]
+    decades_mw = [10.0**power for power in range(-2, 9, 2)]
     trace = {
         "type": "bar", "orientation": "h", "y": list(names), "x": style.rounded(powers_mw),
         "marker": {"color": list(colours)}, "text": list(map(_watts, powers_mw)),
@@ -114,7 +117,11 @@ def power_breakdown(study: DesignStudy) -> Figure:
     return style.figure(
         [trace],
         xaxis=style.axis(
-            "Power (mW, log scale)", type="log", dtick=1, range=[min(drawn) - 0.6, max(drawn) + 1.2]
+            "Power",
+            type="log",
+            range=[min(drawn) - 0.6, max(drawn) + 1.2],
+            tickvals=decades_mw,
+            ticktext=list(map(_watts, decades_mw)),
         ),
         yaxis={"autorange": "reversed", "automargin": True, "showgrid": False},
         margin={"t": 8},
@@ -130,7 +137,7 @@ def first_against_best(solutions: list[Solution], pt_max: float) -> Figure:
         *curve_traces(first, "pt_max", ENERGY, "First N that works", style.BLUE),
         *curve_traces(best, "pt_max", ENERGY, "Least-energy N", style.AMBER, look=1),
     ]
-    return style.figure(
+    chart = style.figure(
         traces,
         click_keys=["pt_max"],
         xaxis=style.input_axis("pt_max"),
@@ -139,3 +146,4 @@ def first_against_best(solutions: list[Solution], pt_max: float) -> Figure:
         hovermode="x unified",
         hoverdistance=-1,
     )
+    return style.in_scale(chart, "y", ENERGY.unit)

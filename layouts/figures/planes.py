@@ -1,11 +1,12 @@
 """One result over two inputs, as a heat map or a surface."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from redcap_model import Scenario, Solution
 from redcap_model.inputs.options import Options
+from redcap_model.output import wording
 from redcap_model.results import TRANSMIT_POWER, Quantity
 
 from . import style
@@ -37,7 +38,7 @@ def _log_colours(z: list[list[float | None]]) -> Trace:
         "z": [style.rounded(value and math.log10(value) for value in row) for row in z],
         "colorbar": {
             "tickvals": [math.log10(t) for t in ticks],
-            "ticktext": [f"{t:g}" for t in ticks],
+            "ticktext": [f"{t:,.10g}" for t in ticks],
         },
     }
 
@@ -62,7 +63,7 @@ def _plane(solutions: list[Solution], quantity: Quantity, x_key: str, y_key: str
 def _surface(plane: _Plane, quantity: Quantity, here: tuple[float, float]) -> Figure:
     height = plane.z[plane.y.index(here[1])][plane.x.index(here[0])]
     marker = style.points([here[0]], [here[1]], "This scenario", style.PRESENT, "circle", 5)
-    place = f"{plane.x_key} = %{{x}}<br>{plane.y_key} = %{{y}}<br>"
+    place = f"{style.input_hover(plane.x_key, 'x')}<br>{style.input_hover(plane.y_key, 'y')}<br>"
     surface = {
         "type": "surface", "x": plane.x, "y": plane.y, "z": plane.z,
         "colorscale": "Viridis", "showscale": False,
@@ -91,12 +92,15 @@ def _heat_map(plane: _Plane, quantity: Quantity, here: tuple[float, float]) -> F
     x_edges, y_edges = style.cell_edges(x_key, plane.x), style.cell_edges(y_key, plane.y)
     cells = [
         [
-            [x, y, "Infeasible" if z is None else f"{z:.{quantity.decimals}f} {quantity.unit}"]
+            [x, y, "Infeasible" if z is None else wording.amount(quantity, z)]
             for x, z in zip(plane.x, row, strict=True)
         ]
         for y, row in zip(plane.y, plane.z, strict=True)
     ]
-    place = f"{x_key} = %{{customdata[0]}}<br>{y_key} = %{{customdata[1]}}<br>"
+    place = "".join(
+        f"{style.input_hover(key, f'customdata[{at}]')}<br>"
+        for at, key in enumerate((x_key, y_key))
+    )
     heat: Trace = {
         "type": "heatmap", "x": x_edges, "y": y_edges, "z": plane.z, "colorscale": "Viridis",
         "customdata": cells, "hovertemplate": place + "%{customdata[2]}<extra></extra>",
@@ -136,6 +140,11 @@ def result_plane(
     solutions: list[Solution], quantity: Quantity, options: Options, at: Scenario
 ) -> Figure:
     plane = _plane(solutions, quantity, options.x, options.y)
+    least = min((z for row in plane.z for z in row if z), default=0)
+    divisor, unit = wording.scale_of(least, quantity.unit)
+    if divisor > 1:
+        plane = replace(plane, z=[style.rounded(z and z / divisor for z in row) for row in plane.z])
+        quantity = replace(quantity, unit=unit, decimals=2)
     draw = _surface if options.plot == "surface" else _heat_map
     chart = draw(plane, quantity, (getattr(at, options.x), getattr(at, options.y)))
     is_empty = all(z is None for row in plane.z for z in row)

@@ -17,9 +17,10 @@ Figure = dict[str, Any]
 Trace = dict[str, Any]
 Settings = dict[str, Any]  # of an axis, a shape or an annotation
 
-# After Okabe and Ito's colour-blind-safe set, and legible on both backgrounds.
-SERIES = ("#2b83d6", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#8c8c8c")
-BLUE, AMBER, GREEN, PINK, SKY, GREY = SERIES
+# After Okabe and Ito's colour-blind-safe set, with violet for their second blue. All are legible
+# on both backgrounds.
+SERIES = ("#2b83d6", "#e69f00", "#009e73", "#e377b5", "#8a4fd8", "#8c8c8c")
+BLUE, AMBER, GREEN, PINK, VIOLET, GREY = SERIES
 PRESENT = "#d55e00"
 MARKERS = ("circle", "square", "diamond", "triangle-up", "cross", "triangle-down")
 DASHES = ("solid", "dash", "dot", "dashdot", "longdash", "longdashdot")
@@ -111,7 +112,7 @@ def log_axis(title: str, traces: Sequence[Trace]) -> dict[str, Any]:
     values = [y for trace in traces for y in trace["y"] if y] or [1]
     ratio = max(values) / min(values)
     ticks = {} if ratio < 6 else {"dtick": "D2" if ratio < 200 else 1}
-    return axis(title, type="log", minorloglabels="complete", **ticks)
+    return axis(title, type="log", minorloglabels="complete", exponentformat="none", **ticks)
 
 
 def input_title(key: str, *, short: bool = False) -> str:
@@ -134,6 +135,27 @@ def quantity_title(quantity: Quantity) -> str:
 def quantity_hover(quantity: Quantity, variable: str) -> str:
     value = wording.with_unit(f"%{{{variable}:.{quantity.decimals}f}}", quantity.unit)
     return f"{markup(quantity.symbol)} = {value}"
+
+
+def in_scale(chart: Figure, along: str, unit: str) -> Figure:
+    """The chart in mJ or J, say, if all of its values along "x" or "y" are thousands of `unit`."""
+    values = (value for trace in chart["data"] for value in trace[along] if value)
+    divisor, larger = wording.scale_of(min(values, default=0), unit)
+    if divisor == 1:
+        return chart
+    for trace in chart["data"]:
+        trace[along] = rounded(value and value / divisor for value in trace[along])
+        if hover := trace.get("hovertemplate"):
+            trace["hovertemplate"] = re.sub(rf"\.\df}} {unit}", f".2f}} {larger}", hover)
+    title = chart["layout"][f"{along}axis"]["title"]
+    title["text"] = title["text"].replace(unit, larger)
+    chart["layout"]["uirevision"] += larger
+    return chart
+
+
+def input_hover(key: str, variable: str) -> str:
+    value = f"%{{{variable}{':~%' if wording.is_percentage(key) else ''}}}"
+    return f"{markup(INPUTS[key].symbol)} = {wording.with_unit(value, wording.shown_unit(key))}"
 
 
 def cell_edges(key: str, values: Sequence[float]) -> list[float]:

@@ -33,7 +33,11 @@ def _details(step: Step, present: Solution) -> str:
         noise = "" if difference.exceeds_noise else ", within noise"
         change = f"E_C {_change_percent(step, present):+.1f}%{noise}"
     chance = wording.chance(step.solution.p_infeasible, step.solution.p_infeasible_method)
-    lines = (wording.setting(step.input_key, _new_value(step)), change, f"p_infeasible {chance}")
+    lines = (
+        wording.setting(step.input_key, _new_value(step)),
+        change,
+        f"Chance that no array works {chance}",
+    )
     return "<br>".join(map(style.markup, lines))
 
 
@@ -45,7 +49,7 @@ def tornado(study: Sensitivities) -> Figure:
         )
         for key in SLIDER_KEYS
     }
-    names = {key: style.markup(INPUTS[key].symbol) for key in sorted(reach, key=reach.__getitem__)}
+    names = {key: INPUTS[key].label for key in sorted(reach, key=reach.__getitem__)}
     traces = []
     for direction, colour, pattern in (("down", style.AMBER, "/"), ("up", style.BLUE, "")):
         steps = [row for row in rows if row.direction == direction]
@@ -65,6 +69,11 @@ def tornado(study: Sensitivities) -> Figure:
         xaxis=style.axis(
             "Change in E_C (%)", range=[-span, span], zeroline=True, zerolinecolor=style.GREY
         ),
-        yaxis={"categoryorder": "array", "categoryarray": list(names.values()), "showgrid": False},
+        yaxis={
+            "categoryorder": "array",
+            "categoryarray": list(names.values()),
+            "showgrid": False,
+            "automargin": True,
+        },
         barmode="group",
     )

@@ -50,8 +50,8 @@ DROP = Section(
         Chart(
             "drop",
             "One drop from above",
-            "Wedges are beams at P_T, and each device (the first 1,000) keeps its beam as it "
-            "circles the drone.",
+            "A drop is one random placement. Wedges are beams, and each device (the first 1,000) "
+            "keeps its own as it circles the drone.",
             lambda link, drop: figures.drop_from_above(drop, link.scenario.radius),
             _ue_rows,
             size="large",
@@ -120,9 +120,9 @@ def _arrange() -> list[Component]:
 
 
 VIEW = View(
+    "Method",
     "Beams",
-    "Why not always use more antennas? Narrow beams take longer to sweep, and devices leave them "
-    "meanwhile. A drop is one random placement of the devices.",
+    "Why not always use more antennas, when their beams are stronger?",
     (DROP, OFFSETS),
     _arrange,
 )

@@ -27,9 +27,10 @@ def change_text(quantity: Quantity, compared: Compared) -> str:
     if not difference or difference.change is None:
         return ""
     noise = {True: "beyond noise", False: "within noise", None: "too few drops"}
-    amount = f"{difference.change:+z.{quantity.decimals}f}".replace("-", "−")
     unit = "dB" if quantity is TRANSMIT_POWER else quantity.unit  # two levels differ by a ratio
-    return f"{wording.with_unit(amount, unit)}, {noise[difference.exceeds_noise]}"
+    size = wording.scaled(abs(difference.change), unit, quantity.decimals)
+    sign = "−" if round(difference.change, quantity.decimals) < 0 else "+"
+    return f"{sign}{size}, {noise[difference.exceeds_noise]}"
 
 
 def differing_inputs(columns: list[Compared]) -> dict[str, list[str]]:
@@ -83,7 +84,7 @@ def _comparison(link: Permalink, columns: list[Compared]) -> Component:
     for q in QUANTITIES:
         cells = (
             [
-                wording.with_unit(wording.number(q, q.mean_in(column.solution)), q.unit),
+                wording.amount(q, q.mean_in(column.solution)),
                 html.Small(change_text(q, column)),
             ]
             for column in columns
@@ -142,8 +143,9 @@ def _arrange() -> list[Component]:
 
 
 VIEW = View(
+    "Explore",
     "Compare",
-    "Which of your options is better, and which input matters most? The link holds them all.",
+    "Which of your options is better, and which input matters most?",
     (PINNED, OVERLAID, TORNADO),
     _arrange,
 )

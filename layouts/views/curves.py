@@ -22,10 +22,10 @@ from ..sections import Chart, Section, View, reading
 from ..widgets import SLIDER_NAMES, rich
 
 _HOW_TO_READ = {
-    "n_opt": "Mean array size that serves the field: more antennas make narrower, stronger beams.",
-    "pt_opt_dbm": "Mean power that this array really needs, which stays under the limit.",
-    "energy_uj": "Energy to send one SSB in every direction: lower is better.",
-    "power_mw": "That cost over time, which falls with smaller and rarer bursts.",
+    "n_opt": "More antennas make narrower, stronger beams.",
+    "pt_opt_dbm": "What that array needs, under the limit.",
+    "energy_uj": "The cost of one SSB in every direction.",
+    "power_mw": "That cost over time: rarer bursts lower it.",
 }
 _CAUSES = {
     "power": "Too little power: even devices at rest are missed.",
@@ -44,7 +44,7 @@ def _curve_rows(link: Permalink, study: CurveStudy) -> list[Record]:
 
 def curve_charts(prefix: str = "") -> tuple[Chart[CurveStudy], ...]:
     def draw(quantity: Quantity, link: Permalink, study: CurveStudy) -> Figure:
-        return result_curves(study.curves, quantity, link.options)
+        return result_curves(study, quantity, link.options)
 
     return tuple(
         Chart(
@@ -55,12 +55,8 @@ def curve_charts(prefix: str = "") -> tuple[Chart[CurveStudy], ...]:
     )  # fmt: skip
 
 
-def _value(quantity: Quantity, link: Permalink, study: CurveStudy) -> str:
-    return wording.number(quantity, quantity.mean_in(study.solution))
-
-
-def _interval(quantity: Quantity, link: Permalink, study: CurveStudy) -> str:
-    return f"95% interval {wording.interval(quantity, study.solution)}"
+def _figure_part(quantity: Quantity, part: int, link: Permalink, study: CurveStudy) -> str:
+    return wording.scaled_figures(quantity, study.solution)[part]
 
 
 def _verdict(link: Permalink, study: CurveStudy) -> Component:
@@ -86,7 +82,7 @@ def _best_power(link: Permalink, study: CurveStudy) -> Component | None:
     def at(best: Solution | None, quantity: Quantity) -> str:
         if not best:
             return "infeasible"
-        return f"{best.scenario.pt_max:g} dBm ({quantity.mean_in(best):.4g} {quantity.unit})"
+        return f"{best.scenario.pt_max:g} dBm ({wording.amount(quantity, quantity.mean_in(best))})"
 
     family = link.options.family
     rows = [
@@ -111,8 +107,11 @@ CURVES = Section(
     studies.curves,
     curve_charts(),
     {
-        **{f"value-{q.key}": partial(_value, q) for q in QUANTITIES},
-        **{f"interval-{q.key}": partial(_interval, q) for q in QUANTITIES},
+        **{
+            f"{name}-{q.key}": partial(_figure_part, q, part)
+            for part, name in enumerate(("value", "unit", "interval"))
+            for q in QUANTITIES
+        },
         "verdict": _verdict,
         "evidence": _evidence,
         "paper-reliability": _reliability,
@@ -132,20 +131,27 @@ MAP = Section(
             "✓ works at this speed, ✕ does not, ? is too close to call; click a cell to use it.",
             lambda link, study: burst_map(study, link.scenario),
             lambda link, study: plain(study.cells),
+            size="fill",
         ),
     ),
     {"remedies": _remedies},
     follows_closely=False,
+    waits_for_others=True,
 )
 
 
 def _figure(quantity: Quantity) -> Component:
-    value = [html.Span(id=f"value-{quantity.key}"), html.Span(quantity.unit, className="unit")]
+    value = [
+        html.Span(id=f"value-{quantity.key}"),
+        html.Span(id=f"unit-{quantity.key}", className="unit"),
+    ]
     return html.Div(
         [
             html.H2(rich(quantity.title)),
             html.P(value, className="value"),
-            html.P(id=f"interval-{quantity.key}", className="caption"),
+            html.P(
+                ["95% interval ", html.Span(id=f"interval-{quantity.key}")], className="caption"
+            ),
         ]
     )
 
@@ -154,14 +160,15 @@ def _headline() -> Component:
     verdict = [
         html.Span(id="verdict", role="status"),
         html.Span(id="evidence"),
-        html.Div(id="remedies"),
+        html.Div(id="remedies", className="offers"),
     ]
-    to_plan = widgets.view_link("Get a design that holds", "plan")
+    to_plan = widgets.view_link("Plan a flight that holds →", "plan", className="button primary")
+    onward = [html.P(id="paper-reliability", className="caption"), to_plan]
     return html.Section(
         [
             html.Div(verdict, className="verdict"),
             html.Div([_figure(quantity) for quantity in QUANTITIES], className="figures averages"),
-            html.P([html.Span(id="paper-reliability"), " ", to_plan], className="caption"),
+            html.Div(onward, className="onward"),
         ],
         className="card headline",
     )
@@ -179,21 +186,20 @@ def _arrange() -> list[Component]:
             widgets.select(
                 "family", OPTIONS["family"].label, {"none": "(one curve)"} | SLIDER_NAMES
             ),
-            widgets.entry(OPTIONS["family_values"]),
-            widgets.button("Pin to compare", "pin"),
+            widgets.control("family_values", widgets.entry(OPTIONS["family_values"])),
             html.Span("Click a chart to move there.", className="caption"),
         ),
-        widgets.grid(*CURVES.cards()),
+        html.Div([*CURVES.cards(), *MAP.cards()], className="grid five"),
         html.Div(id="best-power", className="card optional"),
         widgets.standards_card("standards"),
-        MAP.charts[0].card(),
     ]
 
 
 VIEW = View(
     "Explore",
-    "A drone's 5G base station sweeps beams (SSBs) over devices in a field. How many antennas and "
-    "how much power does it need, and at what cost in energy? Move a slider to see.",
+    "Curves",
+    "How many antennas, and how much power and energy, does a drone's 5G base station need to "
+    "reach every device in a field?",
     (CURVES, MAP),
     _arrange,
 )

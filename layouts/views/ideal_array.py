@@ -43,8 +43,8 @@ def _own_design(link: Permalink, study: DesignStudy) -> list[Component]:
     over = " That power is above P_T." if own.pt_dbm > link.scenario.pt_max else ""
     summary = (
         f"N = {own.n} at {own.pt_dbm:g} dBm holds in {wording.percent(own.reliability)} "
-        f"of drops ({low} to {high}), for {own.energy_uj:.1f} µJ a sweep and "
-        f"{own.power_mw:.2f} mW.{over} {index_shortfall(link.scenario, own.n)}"
+        f"of drops ({low} to {high}), for {wording.energy(own.energy_uj)} a sweep and "
+        f"{wording.power(own.power_mw)}.{over} {index_shortfall(link.scenario, own.n)}"
     )
     budget = widgets.budget_table("Link budget at the field's edge", study.checked.budget)
     return [html.P(rich(summary), className="lead"), budget]
@@ -152,8 +152,9 @@ def _arrange() -> list[Component]:
 
 
 VIEW = View(
+    "Method",
     "Ideal array",
-    "Which one array and power hold in the paper's model, whose averages pick anew for each drop?",
+    "Which one array and power would hold in the paper's own model?",
     (DESIGN, SEARCH),
     _arrange,
 )

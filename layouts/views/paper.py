@@ -7,6 +7,7 @@ from dash import dcc, html
 from dash.development.base_component import Component
 
 from redcap_model.inputs.permalinks import Permalink
+from redcap_model.inputs.scenario import INPUTS
 from redcap_model.results import QUANTITIES, Record
 from redcap_model.studies import paper as studies
 from redcap_model.validation.checks import LARGEST_K_WITH_BOUND, MIN_TRIALS, Check
@@ -84,7 +85,7 @@ CURVES = Section(
     (
         *(
             _chart(
-                q.slug, f"Fig. 11: {q.symbol} for 200 devices",
+                q.slug, f"Fig. 11: {q.label.lower()} for 200 devices",
                 _of("paper_vs_power", q.key), "pt_max", ("p_md",),
                 style.axis(style.quantity_title(q), type="linear" if q.unit == "dBm" else "log"),
             )
@@ -92,7 +93,7 @@ CURVES = Section(
         ),
         *(
             _chart(
-                q.slug + "-by-period", f"Fig. 4: {q.symbol} for 50 devices",
+                q.slug + "-by-period", f"Fig. 4: {q.label.lower()} for 50 devices",
                 _of("paper_vs_period", q.key), "t_ss", ("v",),
                 style.axis(style.quantity_title(q), range=_FIG_4_RANGES[q.key]),
             )
@@ -155,7 +156,12 @@ def _arrange() -> list[Component]:
             className="card",
         ),
         html.Section(
-            [widgets.card_header("Agreement"), html.P(caption, className="caption"), *agreement],
+            [
+                widgets.card_header("Agreement"),
+                html.P(caption, className="caption"),
+                widgets.toolbar(*(widgets.entry(INPUTS[key]) for key in ("trials", "seed"))),
+                *agreement,
+            ],
             className="card stack agreement",
         ),
         widgets.grid(*CURVES.cards(), *REGIONS.cards()),
@@ -164,9 +170,10 @@ def _arrange() -> list[Component]:
 
 
 VIEW: View = View(
+    "Method",
     "Paper",
-    "How far can this tool be trusted? Here are the paper's published numbers beside ours. "
-    "The sliders do not change this view.",
+    "How closely do our numbers match those that the paper published?",
     (CURVES, MINIMA, REGIONS),
     _arrange,
+    sidebar=lambda: None,
 )

@@ -108,7 +108,7 @@ def _alternative_rows(link: Permalink, options: Sequence[Alternative]) -> list[R
 
 
 _PLANNING: dict[str, Any] = {"narrow": studies.plan_link, "shows_progress": True}
-_AFTER_THE_PLAN: dict[str, Any] = _PLANNING | {"follows_closely": False, "builds_on_others": True}
+_AFTER_THE_PLAN: dict[str, Any] = _PLANNING | {"follows_closely": False, "waits_for_others": True}
 
 PLAN = Section(
     "plan",
@@ -219,6 +219,7 @@ def _arrange() -> list[Component]:
 
 VIEW = View(
     "Plan",
+    "One hover",
     "What should fly over your field? A real panel, the standard's channel, and no more beams "
     "than a cell can send.",
     (PLAN, REMEDIES, HEIGHTS, PANELS),

@@ -6,16 +6,16 @@ from dash import html
 from dash.development.base_component import Component
 
 from redcap_model import Scenario
-from redcap_model.analysis.regions import NO_LIMIT_M, Feasibility, Setting
+from redcap_model.analysis.regions import BOUND_PERIOD_MS, NO_LIMIT_M, Setting
 from redcap_model.inputs.options import OPTIONS
 from redcap_model.inputs.permalinks import Permalink
-from redcap_model.inputs.scenario import BURST_SIZES
+from redcap_model.inputs.scenario import BURST_SIZES, INPUTS
 from redcap_model.output import wording
 from redcap_model.output.operations import feasibility_rows
 from redcap_model.physics.timing import can_be_sent
 from redcap_model.results import Record
 from redcap_model.studies import speed_limits as studies
-from redcap_model.studies.speed_limits import Guideline, RegionEdge
+from redcap_model.studies.speed_limits import Guideline, PresentRegion, RegionEdge
 
 from .. import widgets
 from ..figures import burst_maps as figures
@@ -23,14 +23,15 @@ from ..sections import Chart, Section, View, reading
 from ..widgets import rich
 
 
-def _present_summary(link: Permalink, region: Feasibility) -> Component:
+def _present_summary(link: Permalink, study: PresentRegion) -> Component:
+    region = study.region
     powers_mw = {(cell.n_ss, cell.t_ss): cell.power_mw for cell in region.cells}
 
     def choice(title: str, setting: Setting | None) -> Component:
         if setting is None:
             return html.P(rich(f"{title}: none is feasible."))
         power_mw = powers_mw[setting.n_ss, setting.t_ss]
-        cost = "" if power_mw is None else f", {power_mw:.3g} mW"
+        cost = "" if power_mw is None else f", {wording.power(power_mw)}"
         use = widgets.edit_button("Use", vars(setting), label=f"Use: {title}")
         words = html.Span(rich(f"{title}: {wording.burst_setting(setting)}{cost}"))
         return html.P([words, use], className="toolbar")
@@ -39,11 +40,15 @@ def _present_summary(link: Permalink, region: Feasibility) -> Component:
         (
             n_ss,
             wording.speed_period_bound(bound_m, NO_LIMIT_M),
-            _top_speed(bound_m, link.scenario.replace(n_ss=n_ss)),
+            _top_speed(study.top_speeds_m_s[n_ss], link.scenario.replace(n_ss=n_ss)),
         )
         for n_ss, bound_m in region.max_v_t_ss_m.items()
     ]
-    header = (rich("N_SS"), rich("Largest v·T_SS"), f"Rough top speed at {link.scenario.t_ss} ms")
+    header = (
+        rich("Burst size N_SS"),
+        rich("Largest v·T_SS"),
+        f"Top speed at {link.scenario.t_ss} ms",
+    )
     parts = [choice("The paper's pick", region.recommended)]
     if region.lowest_power != region.recommended:
         parts.append(choice("Lowest P_C", region.lowest_power))
@@ -51,18 +56,20 @@ def _present_summary(link: Permalink, region: Feasibility) -> Component:
         parts.append(
             html.P(f"The drops do not settle the verdict in {unsettled} of 24 cells, marked ?.")
         )
-    return html.Div(
-        [*parts, widgets.table("Bounds of this scenario", header, rows)], className="stack"
+    caption = (
+        "The top speed is judged at this period, to the slider's 0.5 m/s. The bound is found at "
+        f"{BOUND_PERIOD_MS} ms, in steps of 2%, so dividing it by the period comes close to that."
     )
+    parts += [widgets.table("Bounds of this scenario", header, rows)]
+    return html.Div([*parts, html.P(caption, className="caption")], className="stack")
 
 
-def _top_speed(bound_m: float | None, scenario: Scenario) -> str:
+def _top_speed(speed_m_s: float | None, scenario: Scenario) -> str:
     if not can_be_sent(scenario):
         return "burst too long"
-    if bound_m is None:
+    if speed_m_s is None:
         return "none"
-    speed = float(f"{bound_m / scenario.t_ss * 1000:.2g}")
-    return f"{speed:g} m/s" + (" or more" if bound_m >= NO_LIMIT_M else "")
+    return f"{speed_m_s:g} m/s" + (" or more" if speed_m_s >= INPUTS["v"].accepted[1] else "")
 
 
 def _bounds_table(link: Permalink, study: list[RegionEdge]) -> Component:
@@ -78,7 +85,9 @@ def _bounds_table(link: Permalink, study: list[RegionEdge]) -> Component:
     rows.append(
         ["First-null bound", *("no limit" if m is None else f"{m:.3g} m" for m in analytical)]
     )
-    return widgets.table("Bounds on speed times period", [rich("N_SS"), *BURST_SIZES], rows)
+    return widgets.table(
+        "Bounds on speed times period", [rich("Burst size N_SS"), *BURST_SIZES], rows
+    )
 
 
 def _guidelines_table(link: Permalink, study: list[Guideline]) -> Component:
@@ -89,7 +98,7 @@ def _guidelines_table(link: Permalink, study: list[Guideline]) -> Component:
         by_share.setdefault(row.p_md, []).append(text)
     counts = dict.fromkeys(f"K = {row.k}" for row in study)
     rows = [(wording.input_value("p_md", p_md), *texts) for p_md, texts in by_share.items()]
-    return widgets.table("Design guidelines", [rich("P_MD"), *counts], rows)
+    return widgets.table("Design guidelines", [rich("Misses allowed P_MD"), *counts], rows)
 
 
 def _edge_rows(link: Permalink, study: list[RegionEdge]) -> list[Record]:
@@ -110,8 +119,8 @@ REGION = Section(
             "burst-settings",
             "Burst settings",
             "Cells show ✓ or ✕, the share of time taken by SSBs, and the average power P_C.",
-            lambda link, study: figures.burst_map(study, link.scenario),
-            lambda link, study: feasibility_rows(study.to_dict()),
+            lambda link, study: figures.burst_map(study.region, link.scenario),
+            lambda link, study: feasibility_rows(study.region.to_dict()),
         ),
     ),
     {"region-summary": _present_summary},
@@ -186,8 +195,9 @@ def _arrange() -> list[Component]:
 
 
 VIEW = View(
-    "Feasibility",
-    "Which SSB burst settings still reach devices that move, and which of them costs least?",
+    "Explore",
+    "Speed limits",
+    "How fast may devices move, and which burst setting keeps up with them at least cost?",
     (REGION, OVERLAY, GUIDELINES),
     _arrange,
 )

@@ -54,6 +54,7 @@ def _arrange() -> list[Component]:
         widgets.toolbar(
             *(widgets.select(key, OPTIONS[key].label, widgets.SLIDER_NAMES) for key in "xy"),
             widgets.select("plot", OPTIONS["plot"].label, kinds),
+            html.Span("Click a heat map to move there.", className="caption"),
         ),
         html.P(id="plane-caveat", className="card optional"),
         widgets.grid(*PLANE.cards()),
@@ -61,9 +62,9 @@ def _arrange() -> list[Component]:
 
 
 VIEW = View(
-    "Trade-offs",
-    "How do two inputs trade against each other, and where does the scenario stop working? "
-    "Click a heat map to move there.",
+    "Explore",
+    "Two inputs",
+    "How do two inputs trade against each other, and where does the scenario stop working?",
     (PLANE,),
     _arrange,
 )

@@ -16,6 +16,7 @@ Change = dict[str, int | float]
 
 _MOST_OFFERED = 3
 _TYPICAL_VERDICTS = 30
+_SPEEDS_M_S = (*np.arange(100, 0, -0.5).tolist(), 0.25, 0.1, 0)
 
 
 def cause(scenario: Scenario) -> str | None:
@@ -35,14 +36,13 @@ def _ladders(scenario: Scenario) -> dict[str, list[float]]:
     """For each input, ever easier values, starting next to the present one."""
     s = scenario
     shares = {math.ceil(misses / s.k * 1000 - 1e-9) / 1000 for misses in range(s.k // 2 + 1)}
-    speeds = [*np.arange(100, 0, -0.5).tolist(), 0.25, 0.1, 0]
     return {
         "pt_max": [p for p in np.arange(-10, 60.1, 0.5).tolist() if p > s.pt_max],
         "t_ss": [
             t for t in BURST_PERIODS_MS[::-1] if t < s.t_ss and burst_fits(s.n_ss, t, s.numerology)
         ],
         "n_ss": [n for n in BURST_SIZES if n > s.n_ss and burst_fits(n, s.t_ss, s.numerology)],
-        "v": [v for v in speeds if v < s.v],
+        "v": [v for v in _SPEEDS_M_S if v < s.v],
         "p_md": sorted(share for share in shares if share > s.p_md),
         "tau": [t for t in np.arange(40, -20.1, -0.5).tolist() if t < s.tau],
         "radius": [r for r in (5000, 2000, 1000, 500, 200, 100, 50, 20, 10) if r < s.radius],
@@ -56,6 +56,12 @@ def _nearest(scenario: Scenario, key: str, ladder: Sequence[float]) -> Change | 
     if not ladder or not works(ladder[-1]):
         return None
     return {key: ladder[bisect_left(ladder, True, hi=len(ladder) - 1, key=works)]}
+
+
+def top_speed_m_s(scenario: Scenario, low: float = 0, high: float = math.inf) -> float | None:
+    """The highest feasible speed from `low` up to `high`, to the slider's step."""
+    change = _nearest(scenario, "v", [*(v for v in _SPEEDS_M_S if low < v < high), low])
+    return change["v"] if change else None
 
 
 def _slider_travel(scenario: Scenario, change: Change) -> float:

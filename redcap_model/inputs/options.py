@@ -8,13 +8,13 @@ from .spec import declarations, declare
 # Each view's key in a link, and the name of its module in studies/ and in layouts/views/.
 VIEWS = {
     "explore": "curves",
-    "plan": "plan",
     "tradeoffs": "two_inputs",
     "feasibility": "speed_limits",
-    "beams": "beams",
-    "deploy": "ideal_array",
     "compare": "compare",
+    "plan": "plan",
+    "beams": "beams",
     "paper": "paper",
+    "deploy": "ideal_array",
 }
 MAX_CURVES = 6
 
@@ -36,22 +36,22 @@ class Options:
     family_values: Values = declare(
         (), "Curve values", f"Up to {MAX_CURVES} values of the family's input.", kind="text")
     x: str = declare(
-        "pt_max", "Across", "Trade-offs: the horizontal input.", kind="word", choices=SLIDER_KEYS)
+        "pt_max", "Across", "Two inputs: the horizontal input.", kind="word", choices=SLIDER_KEYS)
     y: str = declare(
-        "tau", "Up", "Trade-offs: the vertical input.", kind="word", choices=SLIDER_KEYS)
+        "tau", "Up", "Two inputs: the vertical input.", kind="word", choices=SLIDER_KEYS)
     plot: str = declare(
-        "heatmap", "Draw as", "Trade-offs: the kind of chart.",
+        "heatmap", "Draw as", "Two inputs: the kind of chart.",
         kind="word", choices=("heatmap", "surface"))
     overlay: str = declare(
-        "k", "One region for each", "Feasibility: the input whose regions are overlaid.",
+        "k", "One region for each", "Speed limits: the input whose regions are overlaid.",
         kind="word", choices=("k", "p_md"))
     overlay_values: Values = declare(
         (), "Region values", f"Up to {MAX_CURVES} values of the overlaid input.", kind="text")
     bound_n: int = declare(
-        64, "Antennas in the bound", "Feasibility: N in the analytical bound.",
+        64, "Antennas in the bound", "Speed limits: N in the analytical bound.",
         kind="integer", accepted=(2, 64))
     bound_distance: float = declare(
-        15.7, "Nearest device", "Feasibility: its distance in the analytical bound.",
+        15.7, "Nearest device", "Speed limits: its distance in the analytical bound.",
         unit="m", accepted=(0.01, 10_000))
     drop: int = declare(
         1, "Drop number", "Beams: which random drop is pictured.",

@@ -1,10 +1,15 @@
 """Numbers and verdicts in words, the same on the page, in the report and in a terminal."""
 
+import re
+
 from ..analysis.fixed_design import BurstChoice, Design
 from ..analysis.regions import Cell, Setting
 from ..engine.intervals import share_interval
 from ..engine.solver import Solution
 from ..engine.verdict import counts_failures
+from ..inputs.drones import DRONES
+from ..inputs.flight_bands import FLIGHT_BANDS
+from ..inputs.permalinks import ALL_OPTIONS
 from ..inputs.scenario import INPUTS, Scenario
 from ..inputs.spec import format_value
 from ..physics.budget_lines import BudgetLine
@@ -14,6 +19,17 @@ from ..results import Quantity
 
 # Smaller chances rest on placements too rare to have been drawn.
 _SMALLEST_CHANCE_SHOWN = 1e-9
+_LARGER_UNITS = {"µJ": ("mJ", "J", "kJ"), "mJ": ("J", "kJ"), "mW": ("W", "kW")}
+
+DECLARED = INPUTS | ALL_OPTIONS
+CHOICE_NAMES = {
+    "model": {"paper": "The paper's", "3gpp": "3GPP"},
+    "environment": {"rma": "Rural macro", "uma": "Urban macro", "umi": "Urban micro"},
+    "search": {"first": "First N that works", "best": "Least energy"},
+    "sky": {"standard": "Trees, buildings", "open": "Open land"},
+    "band": {name: f"{name}, {band.carrier_ghz:g} GHz" for name, band in FLIGHT_BANDS.items()},
+    "drone": {name: drone.label for name, drone in DRONES.items()},
+}
 
 
 def with_unit(text: str, unit: str) -> str:
@@ -24,20 +40,75 @@ def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
+def scale_of(value: float | None, unit: str) -> tuple[int, str]:
+    """What to divide by, and the unit then, for a value to have under four whole digits."""
+    divisor = 1
+    for larger in _LARGER_UNITS.get(unit, ()):
+        if round(abs(value or 0) / divisor, 1) >= 1000:
+            divisor, unit = divisor * 1000, larger
+    return divisor, unit
+
+
+def scaled(value: float, unit: str, decimals: int) -> str:
+    """For example "697.8 µJ" or "1.05 J"."""
+    divisor, unit = scale_of(value, unit)
+    return with_unit(f"{value / divisor:.{decimals if divisor == 1 else 2}f}", unit)
+
+
+def energy(energy_uj: float) -> str:
+    return scaled(energy_uj, "µJ", 1)
+
+
+def power(power_mw: float) -> str:
+    return scaled(power_mw, "mW", 2)
+
+
+def amount(quantity: Quantity, value: float | None) -> str:
+    return "none" if value is None else scaled(value, quantity.unit, quantity.decimals)
+
+
+def scaled_figures(quantity: Quantity, solution: Solution) -> tuple[str, str, str]:
+    """A mean, its unit, and its interval in that unit."""
+    mean, ends = quantity.mean_in(solution), quantity.interval_in(solution)
+    divisor, unit = scale_of(mean, quantity.unit)
+    if mean is None or divisor == 1:
+        return number(quantity, mean), unit, interval(quantity, solution)
+    between = " to ".join(f"{end / divisor:.2f}" for end in ends) if ends else "none"
+    return f"{mean / divisor:.2f}", unit, between
+
+
+def in_labels(text: str) -> str:
+    """A message that names inputs by their keys, with the labels of their controls instead."""
+
+    def label(match: re.Match[str]) -> str:
+        key, follower = match[1], match[2] or ""
+        if key not in DECLARED or not (follower or "_" in key):
+            return match[0]
+        if follower == " must" and f"{key}=" in text:
+            return "it must"
+        return DECLARED[key].label + follower.replace("=", " = ")
+
+    return re.sub(r"(?<![\w&?/.=-])([a-z][a-z_]*)\b(=| must)?", label, text)
+
+
 def input_name(key: str) -> str:
-    return INPUTS[key].symbol or INPUTS[key].label
+    return DECLARED[key].symbol or DECLARED[key].label
+
+
+def is_percentage(key: str) -> bool:
+    return DECLARED[key].kind == "fraction" and key != "epsilon"
 
 
 def shown_unit(key: str) -> str:
     """Counts need none."""
-    return "" if INPUTS[key].unit in ("UEs", "SSBs", "drops") else INPUTS[key].unit
+    return "" if DECLARED[key].unit in ("UEs", "SSBs", "drops") else DECLARED[key].unit
 
 
 def input_value(key: str, value: object) -> str:
-    spec = INPUTS[key]
-    if spec.kind == "fraction" and key != "epsilon" and isinstance(value, float | int):
+    if is_percentage(key) and isinstance(value, float | int):
         return f"{value * 100:.6g}%"
-    return with_unit(format_value(value), shown_unit(key))
+    text = format_value(value)
+    return with_unit(CHOICE_NAMES.get(key, {}).get(text, text), shown_unit(key))
 
 
 def setting(key: str, value: object) -> str:
@@ -153,9 +224,9 @@ def design_sentences(design: Design) -> list[str]:
             *_index_advice(design, design.n),
             f"It held in {percent(design.reliability)} ({low} to {high}) of {design.drops:,} "
             f"drops that had no part in choosing it; {confidence} was asked.",
-            f"It takes {design.energy_uj:.1f} µJ a sweep and {design.power_mw:.2f} mW.",
+            f"It takes {energy(design.energy_uj or 0)} a sweep and {power(design.power_mw or 0)}.",
             f"The lowest-power burst setting at which it still holds is {burst_setting(bursts)}: "
-            f"{bursts.power_mw:.2f} mW, held in {percent(bursts.reliability)}.",
+            f"{power(bursts.power_mw)}, held in {percent(bursts.reliability)}.",
         ]
     else:
         sentences = [

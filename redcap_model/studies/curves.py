@@ -1,11 +1,12 @@
 """The headline figures, the four curves and the feasibility map."""
 
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import Literal
 
 from ..analysis.fixed_design import paper_reliability
 from ..analysis.regions import Cell, Setting, judge_cells, recommended_setting
-from ..analysis.remedies import Change, cause, remedies
+from ..analysis.remedies import Change, cause, remedies, top_speed_m_s
 from ..analysis.sweeps import axis_values, family_values, grid_scenarios, least_solution
 from ..engine.solver import Solution, planned_solving, solve, solve_many
 from ..inputs.permalinks import Permalink
@@ -42,6 +43,7 @@ class CurveStudy:
     solution: Solution
     cause: str | None
     paper_reliability: float | None
+    top_speed_m_s: float | None  # where the present curve ends, if it is against speed
 
 
 @dataclass(frozen=True)
@@ -54,6 +56,13 @@ class BurstMap:
 def _points(scenario: Scenario, axis: str, values: tuple[float, ...] = ()) -> list[Scenario]:
     along = sorted({*values, getattr(scenario, axis)}) if values else axis_values(scenario, axis)
     return list(grid_scenarios(scenario, {axis: along}))
+
+
+def _top_speed_along(line: list[Solution]) -> float | None:
+    for slower, faster in pairwise(line):
+        if slower.feasible and not faster.feasible:
+            return top_speed_m_s(slower.scenario, slower.scenario.v, faster.scenario.v)
+    return None
 
 
 def curves(link: Permalink) -> CurveStudy:
@@ -80,6 +89,7 @@ def curves(link: Permalink) -> CurveStudy:
             solution,
             cause(present),
             paper_reliability(solution),
+            _top_speed_along(lines[0]) if options.axis == "v" else None,
         )
 
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from ..analysis.regions import (
     Feasibility,
     Setting,
+    burst_variants,
     feasibility,
     first_null_bound_m,
     judge_cells,
@@ -12,8 +13,10 @@ from ..analysis.regions import (
     region_work,
     speed_period_bounds_m,
 )
+from ..analysis.remedies import top_speed_m_s
 from ..analysis.sweeps import FAMILY_VALUES, Grid, grid_scenarios
 from ..engine.execution import planned
+from ..engine.solver import solving_work
 from ..inputs.permalinks import Permalink
 from ..inputs.scenario import BURST_SIZES
 
@@ -39,8 +42,18 @@ class Guideline:
     recommended: Setting | None
 
 
-def present_region(link: Permalink) -> Feasibility:
-    return feasibility(link.scenario)
+@dataclass(frozen=True)
+class PresentRegion:
+    region: Feasibility
+    top_speeds_m_s: dict[int, float | None]  # for each burst size, at the present period
+
+
+def present_region(link: Permalink) -> PresentRegion:
+    scenario = link.scenario
+    with planned(2 * region_work(scenario) + solving_work(burst_variants(scenario))):
+        region = feasibility(scenario)
+        speeds = {n_ss: top_speed_m_s(scenario.replace(n_ss=n_ss)) for n_ss in BURST_SIZES}
+    return PresentRegion(region, speeds)
 
 
 def overlaid_regions(link: Permalink) -> list[RegionEdge]:
