@@ -1,0 +1,93 @@
+"""A dozen varied flights, seeded random ones, and made-up hills."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from redcap_model.inputs.scenario import INPUTS, Scenario
+
+from .flight_links import Array, Elevation
+from .plan_cases import random_boundary, random_parcels, random_sensors, random_tracks
+
+FR1: dict[str, Any] = {"pt_max": 24, "tau": 0}
+FR2: dict[str, Any] = FR1 | {"band": "n257"}
+
+
+class Case(NamedTuple):
+    """The arguments of `flight(scenario, field, **keys)`."""
+
+    scenario: Scenario
+    field: str
+    keys: dict[str, Any]
+
+
+def case(field: str = "", **keys: Any) -> Case:
+    scenario = Scenario(**{key: value for key, value in keys.items() if key in INPUTS})
+    return Case(scenario, field, {key: value for key, value in keys.items() if key not in INPUTS})
+
+
+def varied_cases() -> dict[str, Case]:
+    # fmt: off
+    return {
+        "disc": case(),
+        "boundary": case(random_boundary(1, 250), k=100, p_md=0.05, payload=1000),
+        "boundary, FR2": case(random_boundary(1, 250), **FR2, k=100, p_md=0.05, payload=1000),
+        "strip, FR2": case("1200x80", **FR2, k=40, p_md=0.05),
+        "two parcels": case(random_parcels(2, 900), **FR1, k=60, p_md=0.05, payload=2000),
+        "fixed sensors, FR2": case(random_sensors(3, 500, 150), **FR2, p_md=0.02),
+        "a few sensors": case(random_sensors(4, 900, 8), **FR1, payload=500),
+        "tracks": case(random_tracks(5, 900), **FR1, k=60, p_md=0.05, payload=500),
+        "one device, FR2": case(random_boundary(6, 400), **FR2, k=1),
+        "large farm": case("2000x1500", **FR1, k=200, p_md=0.05, payload=5000),
+        "several sorties": case(
+            random_boundary(7, 700), **FR1, k=50, p_md=0.1, payload=20_000, battery=150,
+            endurance=16),
+        "launch at the gate, UMa": case(
+            random_boundary(8, 300), **FR1, environment="uma", k=30, p_md=0.1, payload=3000,
+            launch_east=-300, launch_north=100),
+    }
+    # fmt: on
+
+
+def random_case(seed: int) -> Case:
+    """Each ten seeds in a row take every kind of field in both ranges."""
+    rng = np.random.default_rng([seed, 1])
+    is_fr2, devices = seed % 2, int(rng.choice([1, 5, 20, 40, 80]))
+    radius_m = rng.uniform(100, 450) * (1 if is_fr2 else 2.5)
+    field = (
+        lambda: random_boundary(seed, radius_m),
+        lambda: random_parcels(seed, radius_m),
+        lambda: random_sensors(seed, radius_m, devices),
+        lambda: random_tracks(seed, radius_m),
+        lambda: f"{2 * radius_m:.0f}x{rng.uniform(0.1, 1) * radius_m:.0f}",
+    )[seed % 5]()
+    battery_wh = float(rng.choice([526, 120]))
+    return case(
+        field,
+        **(FR2 if is_fr2 else FR1),
+        k=devices,
+        p_md=float(rng.choice([0.02, 0.05, 0.1])),
+        confidence=float(rng.choice([0.8, 0.9, 0.95])),
+        payload=round(10 ** rng.uniform(1.5, 4.2)),
+        battery=battery_wh,
+        endurance=round(55 * battery_wh / 526, 1),
+        launch_east=round(rng.uniform(-0.5, 0.5) * radius_m),
+        seed=seed,
+    )
+
+
+def hills(seed: int, relief_m: float, across_m: float) -> Elevation:
+    """Ridges and valleys `across_m` apart, with finer folds down to a sixteenth of that."""
+    rng = np.random.default_rng(seed)
+    lengths_m = across_m / 2 ** np.linspace(0, 4, 9)
+    waves = 2 * np.pi / lengths_m * np.exp(2j * np.pi * rng.random(9))
+    heights_m = lengths_m**1.3 / (lengths_m**1.3).sum() * relief_m / 2
+    phases = rng.uniform(0, 2 * np.pi, 9)
+
+    def elevation_m(east_m: Array, north_m: Array) -> Array:
+        return 500 + sum(
+            height_m * np.sin(wave.real * east_m + wave.imag * north_m + phase)
+            for height_m, wave, phase in zip(heights_m, waves, phases, strict=True)
+        )
+
+    return elevation_m
