@@ -19,18 +19,10 @@ from ..version import __version__
 
 DECLARED = {"preset": PRESET, **INPUTS, **OPTIONS, **PLAN_OPTIONS}
 _SWITCHES = ("json", "csv", "help", "version", "all")
+READING_KEYS = ("crs", "devices", "parcels", "elevation_unit")
 _OTHER_FLAGS = (
-    "grid",
-    "output",
-    "host",
-    "port",
-    "workers",
-    "prefix",
-    "scheduler",
-    "crs",
-    "devices",
-    "export",
-)
+    "grid", "output", "host", "port", "workers", "prefix", "scheduler", "export", *READING_KEYS,
+)  # fmt: skip
 
 
 class _Parser(argparse.ArgumentParser):
@@ -70,6 +62,13 @@ def _add_reading(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--devices", metavar="KIND", help="take positions as fixed, as tracks or as a boundary"
     )
+    parser.add_argument(
+        "--parcels", metavar="LIST", help="keep only these parcels of the file, such as 1,3-5"
+    )
+    parser.add_argument(
+        "--elevation-unit", type=str.lower, choices=("m", "ft"),
+        help="of the heights in an elevation file that does not say",
+    )  # fmt: skip
 
 
 def build_parser() -> argparse.ArgumentParser:

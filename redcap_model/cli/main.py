@@ -21,7 +21,7 @@ from ..output.plan_files import PLAN_FILES
 from ..output.tables import csv_text, marked_for_spreadsheets, tidy_rows
 from ..planning.plan_result import Plan
 from ..validation.checks import MIN_TRIALS, all_checks
-from .arguments import build_parser, tidy_arguments
+from .arguments import READING_KEYS, build_parser, flag, tidy_arguments
 from .question import field_from, grid_from, link_from, output_form, unused_inputs
 from .text import describe, describe_checks
 
@@ -67,8 +67,8 @@ def _resolve_field(arguments: argparse.Namespace) -> None:
         arguments.field = [field.field]
         for sentence in field_sentences(field) if field.sources else ():
             _say(sentence)
-    elif arguments.crs or arguments.devices:
-        raise InputError("--crs and --devices say how to read --field, which is missing.")
+    elif given := [flag(key) for key in READING_KEYS if getattr(arguments, key)]:
+        raise InputError(f"{given[0]} says how to read --field, which is missing.")
 
 
 def _operate(arguments: argparse.Namespace) -> int:
