@@ -55,6 +55,7 @@ class Design(Result):
 
     scenario: Scenario
     feasible: bool
+    verdict_settled: bool = True  # false where the drops are too few for the confidence
     n: int | None = None
     pt_dbm: float | None = None
     energy_uj: float | None = None
@@ -210,12 +211,15 @@ def choose_design(asked: Scenario, needed_dbm: Floats) -> Design:
     """The design, given the power that each N needs to reach the confidence."""
     scenario = with_enough_drops(asked)
     found = _search(scenario, needed_dbm) if timing.can_be_sent(scenario) else {}
+    has_enough_drops = scenario.trials >= _drops_wanted(scenario)
+    is_proven = "n" in found and found["reliability_ci95"][0] >= scenario.confidence
     return Design(
         scenario=asked,
         feasible="n" in found,
+        verdict_settled=has_enough_drops or is_proven or not timing.can_be_sent(scenario),
         **found,
         paper_reliability=paper_reliability(solve(asked)),
         drops=scenario.trials,
-        enough_drops=scenario.trials >= _drops_wanted(scenario),
+        enough_drops=has_enough_drops,
         notes=standards_notes(asked, found.get("n", found.get("least_pt_max_n"))),
     )

@@ -114,7 +114,10 @@ def cell_of(plan: Plan) -> Cell:
 
 
 def _plan_remarks(plan: Plan) -> list[str]:
-    return [*plan_sentences(plan)[: 1 if plan.feasible else 2], *(n.text for n in plan.notes)]
+    return [
+        *plan_sentences(plan)[: 1 if plan.feasible and plan.verdict_settled else 2],
+        *(n.text for n in plan.notes),
+    ]
 
 
 def gnb_refusal(plan: Plan) -> str | None:

@@ -25,7 +25,7 @@ from .tables import cell_text
 _DECIMALS = 7  # of a degree: about a centimetre
 _HOVER_KEYS = (
     "height_m", "heading_deg", "along", "across", "pt_dbm", "eirp_dbm", "energy_uj", "power_mw",
-    "feasible", "reliability",
+    "feasible", "verdict_settled", "reliability",
 )  # fmt: skip
 # By role, the colours of lines and of areas, as KML's aabbggrr.
 _COLOURS = {"field": ("ffffffff", "00ffffff"), "footprint": ("ff00a5ff", "3000a5ff")}

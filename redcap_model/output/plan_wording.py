@@ -1,15 +1,23 @@
 """A plan in words, the same on the page, in the report and in a terminal."""
 
-from ..inputs.plan_options import PLAN_OPTIONS
 from ..inputs.spec import format_value
 from ..planning.explaining.shortfall import PlanRemedy
 from ..planning.plan_result import Plan
-from .wording import counted, input_value, percent, setting, with_unit
+from .wording import counted, input_value, percent
 
 _FREED = {
     "east": "hover point", "north": "hover point", "height": "height", "heading": "heading",
     "along": "panel", "across": "panel", "beam_count": "beams", "beams": "beams", "pt": "power",
 }  # fmt: skip
+_CHANGED = {
+    "confidence": "ask for {:.4g}% confidence",
+    "p_md": "allow {:.4g}% misses",
+    "pt_max": "allow {:g} dBm",
+    "t_ss": "send a burst every {:g} ms",
+    "max_antennas": "allow {:g} antennas",
+    "max_height": "hover up to {:g} m",
+    "min_height": "hover down to {:g} m",
+}
 
 
 def hover_place(plan: Plan) -> str:
@@ -56,9 +64,24 @@ def _shortfall(plan: Plan) -> list[str]:
     ]
 
 
+def _unsettled(plan: Plan) -> list[str]:
+    confidence = input_value("confidence", plan.scenario.confidence)
+    return [
+        f"No firm verdict: the drops are too few for a confidence of {confidence}, so the power "
+        "can be far out, and changes with the seed.",
+        f"As a rough guide, hover {_build(plan)}, where P_T = {plan.scenario.pt_max:g} dBm.",
+    ]
+
+
+def _answer(plan: Plan) -> list[str]:
+    if not plan.verdict_settled:
+        return _unsettled(plan)
+    return [f"Hover {_build(plan)}."] if plan.feasible else _shortfall(plan)
+
+
 def plan_sentences(plan: Plan) -> list[str]:
-    """The first says what to build and where. The plan's notes are not among them."""
-    sentences = [f"Hover {_build(plan)}."] if plan.feasible else _shortfall(plan)
+    """The first is the answer. The plan's notes are not among them."""
+    sentences = _answer(plan)
     if plan.too_large:
         return sentences
     devices = counted(plan.devices, "device")
@@ -78,13 +101,13 @@ def plan_sentences(plan: Plan) -> list[str]:
 
 
 def remedy_label(remedy: PlanRemedy) -> str:
-    """For example "P_MD = 5%" or "Free the height"."""
+    """For example "Allow 5% misses" or "Free the height"."""
     freed = dict.fromkeys(_FREED[key] for key, value in remedy.changes.items() if value is None)
     *others, last = freed or [""]
-    parts = [f"Free the {', '.join(others)}{' and ' if others else ''}{last}"] if freed else []
+    parts = [f"free the {', '.join(others)}{' and ' if others else ''}{last}"] if freed else []
     for key, value in remedy.changes.items():
-        if value is not None and (spec := PLAN_OPTIONS.get(key)):
-            parts.append(f"{spec.label} = {with_unit(format_value(value), spec.unit)}")
-        elif value is not None:
-            parts.append(setting(key, value))
-    return ", with ".join(parts)
+        if isinstance(value, int | float):
+            is_share = key in ("confidence", "p_md")
+            parts.append(_CHANGED[key].format(value * 100 if is_share else value))
+    label = ", and ".join(parts)
+    return label[0].upper() + label[1:]

@@ -149,6 +149,8 @@ def tick(is_good: bool) -> str:
 
 
 def verdict(result: Solution | Cell | Plan) -> str:
+    if isinstance(result, Plan) and not result.verdict_settled:
+        return "No firm verdict"
     return "Feasible" if result.feasible else "Infeasible"
 
 
@@ -238,6 +240,12 @@ def design_sentences(design: Design) -> list[str]:
             if design.least_p_md is None
             else f"{setting('p_md', design.least_p_md)} would do instead.",
         ]
+    if not design.verdict_settled:
+        doubt = (
+            f"No firm verdict: {design.drops:,} drops are too few for {confidence}, so what "
+            "follows is rough, and changes with the seed."
+        )
+        return [doubt, *sentences]
     if not design.enough_drops:
         sentences.append(
             f"{design.drops:,} drops are too few for {confidence}, so take this as rough."

@@ -22,6 +22,7 @@ class Plan(Result):
     field: str  # its text, or "" for the disc
     options: PlanOptions
     feasible: bool
+    verdict_settled: bool  # false where the drops are too few for the confidence
     lon: float | None
     lat: float | None
     east_m: float
@@ -66,3 +67,8 @@ class Planning:
     request: PlanRequest
     task: Task
     plan: Plan
+
+    @property
+    def needed_gain_db(self) -> float:
+        """Of a link, at the power that can really be sent."""
+        return self.task.requirement.sensitivity_dbm - self.plan.available_dbm

@@ -8,10 +8,12 @@ from ..inputs.plan_options import PLAN_OPTIONS
 from ..inputs.scenario import Scenario
 from ..output.operations import planning_for
 from ..planning.explaining.alternatives import Alternative, plans_by_height, plans_by_panel
+from ..planning.explaining.checks import plan_checks
 from ..planning.explaining.coverage import Coverage, plan_coverage
 from ..planning.explaining.shortfall import PlanRemedy, plan_remedies
 from ..planning.explaining.spot_budget import SpotBudget, worst_spot_budget
 from ..planning.plan_result import Plan
+from ..results import Check
 
 
 @dataclass(frozen=True)
@@ -19,6 +21,7 @@ class ExplainedPlan:
     plan: Plan
     coverage: Coverage
     budget: SpotBudget
+    checks: tuple[Check, ...]
 
 
 def plan_link(link: Permalink) -> Permalink:
@@ -30,7 +33,9 @@ def plan_link(link: Permalink) -> Permalink:
 
 def explained_plan(link: Permalink) -> ExplainedPlan:
     planning = planning_for(link)
-    return ExplainedPlan(planning.plan, plan_coverage(planning), worst_spot_budget(planning))
+    return ExplainedPlan(
+        planning.plan, plan_coverage(planning), worst_spot_budget(planning), plan_checks(planning)
+    )
 
 
 def remedies(link: Permalink) -> tuple[PlanRemedy, ...]:

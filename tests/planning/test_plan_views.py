@@ -211,11 +211,11 @@ def test_a_feasible_plan_needs_no_remedy():
 @pytest.mark.parametrize(
     ("changes", "label"),
     [
-        ({"p_md": 0.075}, "P_MD = 7.5%"),
-        ({"max_height": 150}, "Highest hover = 150 m"),
+        ({"p_md": 0.075}, "Allow 7.5% misses"),
+        ({"max_height": 150}, "Hover up to 150 m"),
         ({"east": None, "north": None}, "Free the hover point"),
         ({"height": None, "along": None, "pt": None}, "Free the height, panel and power"),
-        ({"pt": None, "pt_max": 30.5}, "Free the power, with P_T = 30.5 dBm"),
+        ({"pt": None, "pt_max": 30.5}, "Free the power, and allow 30.5 dBm"),
     ],
 )
 def test_remedies_in_words(changes, label):

@@ -1,5 +1,6 @@
 """A plan on the ground, in metres east and north of the field's centre: what its map shows."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,6 +11,7 @@ from ...arrays import Floats
 from ...engine.recent_results import remembered
 from ...fields.geometry.ground import Ground
 from ...radio.devices import thinned
+from ..finding.scoring import needed_chance
 from ..plan_result import Planning
 from .footprints import Footprint, Ring, extent_of, footprints_of, ring_of
 from .spots import served_chances
@@ -30,7 +32,8 @@ class Spot:
 class Coverage:
     """`chances[row][column]` is at `norths_m[row]` and `easts_m[column]`, None outside the field.
 
-    Chances are at the plan's power, or at P_T if that is less.
+    Chances are at the plan's power, or at P_T if that is less. The plan holds if they average
+    `needed_chance` over the devices, so one that falls short has ground under that.
     """
 
     kind: str  # "boundary", "fixed" or "tracks"
@@ -40,6 +43,7 @@ class Coverage:
     easts_m: tuple[float, ...]
     norths_m: tuple[float, ...]
     chances: tuple[tuple[float | None, ...], ...]
+    needed_chance: float
     worst: Spot
 
 
@@ -101,7 +105,10 @@ def plan_coverage(planning: Planning) -> Coverage:
     ground = planning.request.ground
     centres_m, is_on_field = _grid(ground)
     chances = np.full(is_on_field.shape, None)
-    chances[is_on_field] = served_chances(planning, centres_m[is_on_field]).round(4).tolist()
+    needed = needed_chance(planning.task, planning.plan.station, planning.plan.needed_dbm)
+    decimals = max(4, 1 - math.floor(math.log10(max(1 - needed, 1e-12))))
+    found = served_chances(planning, centres_m[is_on_field])
+    chances[is_on_field] = found.round(decimals).tolist()
     positions_m = ground.positions_m
     if len(positions_m) > _MOST_POSITIONS:
         positions_m = thinned(positions_m, ground.weights.astype(float), _MOST_POSITIONS)[0]
@@ -113,5 +120,6 @@ def plan_coverage(planning: Planning) -> Coverage:
         easts_m=tuple(centres_m[0, :, 0].round(3).tolist()),
         norths_m=tuple(centres_m[:, 0, 1].round(3).tolist()),
         chances=tuple(map(tuple, chances.tolist())),
+        needed_chance=round(needed, decimals + 2),
         worst=worst_spot(planning),
     )

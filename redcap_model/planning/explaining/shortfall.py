@@ -6,26 +6,31 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
 
+from ...engine.execution import in_stages
 from ...engine.recent_results import remembered
-from ...inputs.plan_options import FIXING_KEYS, PLAN_OPTIONS
-from ...inputs.scenario import BURST_PERIODS_MS, INPUTS
+from ...inputs.plan_options import FIXING_KEYS, PLAN_OPTIONS, PlanOptions
+from ...inputs.scenario import BURST_PERIODS_MS
 from ...inputs.spec import InputError
 from ...physics.drop import misses_of
+from ...radio.power_limit import MOST_ADVISED_DBM
 from ..finding import measuring
 from ..finding.choosing import SEARCH_WORK, has_cheap_drops, least_power, simulator
 from ..finding.fitting import fitter_for
+from ..finding.planner import find_plan
 from ..finding.work import planned_on
 from ..plan_result import Plan, Planning
 from ..request import PlanRequest
 from ..task import Task, task_of
 
-Changes = dict[str, int | float | None]
+Changes = dict[str, int | float | str | None]
 
 _MISS_SHARES = (0.01, 0.02, 0.03, 0.05, 0.075, 0.1, 0.15, 0.2, 0.3, 0.4, 0.5)
 _CEILINGS_M = (50, 80, 120, 150, 200, 300, 500)
 _FIXED_PARTS = (("east", "north"), ("height",), ("heading",), ("along", "across"))
 _WORTH_SIMULATING_DB = 0.2
 _USUAL_OFFSET_DB = 1.0  # a station with fixed parts can be much farther from its score
+_MISSES_PER_DOUBLING = 0.02
+_WAIVER_DOUBLINGS = 6.0  # for flying above the usual legal ceiling
 
 
 @dataclass(frozen=True)
@@ -33,6 +38,7 @@ class PlanRemedy:
     """Keys of a link, and values with which the plan is feasible. None takes the key out."""
 
     changes: Changes
+    outcome: str = ""  # in words, where it leads to something other than a hover
 
 
 def _changed(request: PlanRequest, changes: Mapping[str, Any]) -> PlanRequest:
@@ -45,13 +51,17 @@ def _changed(request: PlanRequest, changes: Mapping[str, Any]) -> PlanRequest:
     )
 
 
+def _power_limit_dbm(needed_dbm: float) -> float:
+    return math.ceil(round(needed_dbm * 10, 6)) / 10
+
+
 def _more_power(plan: Plan) -> Iterator[Changes]:
     """These need no check: the search for the least power does not depend on the limit."""
     changes: Changes = {"pt": None} if plan.needed_dbm > plan.pt_dbm else {}
-    limit_dbm = math.ceil(round(max(plan.needed_dbm, plan.pt_dbm) * 10, 6)) / 10
+    limit_dbm = _power_limit_dbm(max(plan.needed_dbm, plan.pt_dbm))
     if limit_dbm > plan.scenario.pt_max:
         changes["pt_max"] = limit_dbm
-    if limit_dbm <= INPUTS["pt_max"].accepted[1]:
+    if limit_dbm <= MOST_ADVISED_DBM:
         yield changes
 
 
@@ -63,7 +73,10 @@ def _ladders(planning: Planning) -> Iterator[list[Changes]]:
     freed = (tuple(key for key in fixed if key in part) for part in parts)
     yield [dict.fromkeys(keys) for keys in dict.fromkeys(freed) if keys]
     by_misses = {misses_of(share, plan.devices): share for share in _MISS_SHARES[::-1]}
-    yield [{"p_md": by_misses[count]} for count in sorted(by_misses) if count > plan.misses_allowed]
+    shares = [by_misses[count] for count in sorted(by_misses) if count > plan.misses_allowed]
+    yield [{"p_md": share} for share in shares]
+    if options.pt is None and scenario.pt_max < MOST_ADVISED_DBM < plan.needed_dbm:
+        yield [{"p_md": share, "pt_max": MOST_ADVISED_DBM} for share in shares]
     if not (options.along and options.across):
         yield [{"max_antennas": n} for n in (4, 16, 64, 128, 256) if n > options.max_antennas]
     if options.height is None and plan.height_m == options.max_height:
@@ -83,7 +96,7 @@ def _most_checks(task: Task) -> int:
     return 12 if has_cheap_drops(task) else 6
 
 
-def _checked(planning: Planning) -> tuple[PlanRemedy, ...]:
+def _checked(planning: Planning) -> list[Changes]:
     plan, own = planning.plan, planning.task
     found, simulations = list(_more_power(plan)), 0
     score_db = fitter_for(own.demand, own.freedom).scorer.score_db(plan.station)
@@ -92,10 +105,10 @@ def _checked(planning: Planning) -> tuple[PlanRemedy, ...]:
         offset_db = min(own_offset_db, _USUAL_OFFSET_DB)
         for changes in ladder:
             try:
-                task = task_of(_changed(planning.request, changes))
+                task = task_of(request := _changed(planning.request, changes))
             except InputError:  # such as fixed beams that a shorter period cannot hold
                 continue
-            if changes in found or task.requirement.limit_dbm > plan.scenario.pt_max:
+            if changes in found or task.requirement.limit_dbm > request.scenario.pt_max:
                 continue
             estimated_dbm = _estimated_dbm(task)
             is_hopeless = (
@@ -106,10 +119,43 @@ def _checked(planning: Planning) -> tuple[PlanRemedy, ...]:
             simulations += 1
             needed_dbm = least_power(task, simulator(task)).needed_dbm
             if needed_dbm <= task.requirement.limit_dbm:
-                found.append(changes)
+                if "pt_max" in changes:
+                    changes["pt_max"] = _power_limit_dbm(needed_dbm)
+                # More power is no help where the rest of the change does it alone.
+                if "pt_max" not in changes or needed_dbm > plan.scenario.pt_max:
+                    found.append(changes)
                 break
             offset_db = needed_dbm - estimated_dbm
-    return tuple(map(PlanRemedy, found))
+    return found
+
+
+def _drasticness(plan: Plan, key: str, value: Any) -> float:
+    """How much a change gives up, counted in doublings of the power."""
+    scenario, options = plan.scenario, plan.options
+    if value is None:
+        return 0.5
+    if key == "pt_max":
+        return float(value - scenario.pt_max) / 3
+    if key == "p_md":
+        return float(value - scenario.p_md) / _MISSES_PER_DOUBLING
+    doublings = abs(math.log2(value / getattr(options if key in PLAN_OPTIONS else scenario, key)))
+    needs_waiver = key == "max_height" and options.max_height <= PlanOptions.max_height < value
+    return doublings + _WAIVER_DOUBLINGS * needs_waiver
+
+
+def _ranked(planning: Planning) -> tuple[PlanRemedy, ...]:
+    def drasticness(changes: Changes) -> float:
+        return sum(_drasticness(planning.plan, *change) for change in changes.items())
+
+    return tuple(map(PlanRemedy, sorted(_checked(planning), key=drasticness)))
+
+
+def _at_a_confidence_that_settles(planning: Planning) -> tuple[PlanRemedy, ...]:
+    lowered: Changes = {"confidence": measuring.MOST_SETTLED_CONFIDENCE}
+    settled = find_plan(_changed(planning.request, lowered))
+    if settled.plan.feasible:
+        return (PlanRemedy(lowered),)
+    return tuple(PlanRemedy(lowered | each.changes) for each in plan_remedies(settled))
 
 
 def _work(request: PlanRequest, task: Task) -> float:
@@ -118,8 +164,13 @@ def _work(request: PlanRequest, task: Task) -> float:
 
 
 def plan_remedies(planning: Planning) -> tuple[PlanRemedy, ...]:
-    """The mildest change of each kind that makes the plan feasible. Each is enough on its own."""
+    """The mildest change of each kind that makes the plan feasible, the least drastic first.
+
+    Each is enough on its own, and gives a firm verdict.
+    """
+    if not planning.plan.verdict_settled:
+        return in_stages([lambda: _at_a_confidence_that_settles(planning)])[0]
     if planning.plan.feasible or planning.plan.too_large:
         return ()
     with planned_on(planning.request, _work):
-        return remembered(("plan remedies", planning.request), lambda: _checked(planning))
+        return remembered(("plan remedies", planning.request), lambda: _ranked(planning))

@@ -27,7 +27,7 @@ def links_after_moving(planning: Planning, spots_m: Floats) -> Links:
 def served_chances(planning: Planning, spots_m: Floats) -> Floats:
     """The chance that a device which takes its beam at each spot is served, within P_T."""
     moved, task = links_after_moving(planning, spots_m), planning.task
-    needed_db = task.requirement.sensitivity_dbm - planning.plan.available_dbm
+    needed_db = planning.needed_gain_db
     environment = task.demand.propagation.environment
     cdfs = shadowing.fade_cdfs(environment)
 

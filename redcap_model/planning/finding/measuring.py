@@ -6,7 +6,7 @@ import numpy as np
 
 from ...arrays import Floats
 from ...engine.execution import run_in_chunks
-from ...engine.intervals import drops_wanted
+from ...engine.intervals import FAILURES_WANTED, drops_wanted
 from ...engine.recent_results import remembered
 from ...kernels.field_drops import simulate_field
 from ...radio.devices import patches_of
@@ -15,6 +15,7 @@ from ...radio.station import Station
 from ..task import Demand, Task
 
 MOST_CHOOSING_DROPS = 250_000
+MOST_SETTLED_CONFIDENCE = 1 - FAILURES_WANTED / MOST_CHOOSING_DROPS
 
 # Up to so many devices, so many drops. More drops need less of a margin on the power.
 _DROPS_BY_DEVICES = ((64, 20_000), (2500, 10_000), (5000, 6000), (math.inf, 4000))

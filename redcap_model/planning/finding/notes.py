@@ -3,11 +3,12 @@
 import math
 
 from ...physics.standards import cell_notes, channel_notes
-from ...radio.station import Station
+from ...radio.power_limit import high_power_notes
 from ...results import Note
 from ..request import PlanRequest
 from ..task import Task
 from .measuring import choosing_drops, has_enough_drops
+from .search import Choice
 
 
 def _option_notes(request: PlanRequest, task: Task) -> tuple[Note, ...]:
@@ -16,17 +17,17 @@ def _option_notes(request: PlanRequest, task: Task) -> tuple[Note, ...]:
     if options.height and not options.min_height <= options.height <= options.max_height:
         notes["height_limits"] = (
             f"The height is fixed at {options.height:g} m, outside the {options.min_height:g} to "
-            f"{options.max_height:g} m of min_height and max_height."
+            f"{options.max_height:g} m between the lowest and the highest hover."
         )
     elif not options.height and options.min_height <= scenario.h_ue:
         notes["height_limits"] = (
-            f"min_height={options.min_height:g} is not above the devices, so heights start at "
-            f"{task.freedom.heights_m[0]:g} m."
+            f"The lowest hover, {options.min_height:g} m, is not above the devices, so heights "
+            f"start at {task.freedom.heights_m[0]:g} m."
         )
     if (antennas := math.prod(task.hardware.panels[0])) > options.max_antennas:
         notes["panel_limit"] = (
-            f"The fixed panel has {antennas} elements, more than "
-            f"max_antennas={options.max_antennas}."
+            f"The fixed panel has {antennas} elements, more than the limit of "
+            f"{options.max_antennas}."
         )
     if options.pt is not None and options.pt > scenario.pt_max:
         notes["power_limit"] = (
@@ -45,9 +46,11 @@ def _drop_notes(task: Task) -> tuple[Note, ...]:
     return (Note("few_drops", text),)
 
 
-def plan_notes(request: PlanRequest, task: Task, station: Station) -> tuple[Note, ...]:
+def plan_notes(request: PlanRequest, task: Task, choice: Choice) -> tuple[Note, ...]:
+    station, pt_dbm = choice.station, choice.sent_dbm(task)
     site = task.demand.propagation.site(station.pose.height_m)
     return (
+        *high_power_notes(pt_dbm),
         *_option_notes(request, task),
         *task.demand.devices.count_notes(request.scenario.k),
         *cell_notes(request.scenario, len(station.beams)),

@@ -62,12 +62,16 @@ def _reported(request: PlanRequest, task: Task, choice: Choice, held: int, drops
     missing_db = round(max(choice.needed_dbm, pt_dbm) - available_dbm, 9)
     missed = Scorer(demand).missed_share(station, task.requirement.sensitivity_dbm - available_dbm)
     lon, lat = printed_lon_lat(ground, pose.east_m, pose.north_m)
-    energy_uj = choice.energy_uj(task)
+    energy_uj, interval = choice.energy_uj(task), share_interval(held, drops)
+    too_large = missing_db > 0 and choosing.is_too_large(task)
+    is_proven = missing_db == 0 and interval[0] >= scenario.confidence
+    is_settled = measuring.has_enough_drops(demand) or too_large or is_proven
     return Plan(
         scenario=scenario,
         field=ground.text,
         options=request.options,
         feasible=missing_db == 0,
+        verdict_settled=is_settled,
         lon=lon,
         lat=lat,
         **vars(pose),
@@ -79,17 +83,17 @@ def _reported(request: PlanRequest, task: Task, choice: Choice, held: int, drops
         energy_uj=energy_uj,
         power_mw=energy_uj / scenario.t_ss,
         reliability=held / drops,
-        reliability_ci95=share_interval(held, drops),
+        reliability_ci95=interval,
         needed_dbm=choice.needed_dbm,
         missing_db=missing_db,
         served_share=round(1 - missed, 6),
-        too_large=missing_db > 0 and choosing.is_too_large(task),
+        too_large=too_large,
         radius_m=round(ground.radius_m, 2),
         devices=demand.devices.count,
         misses_allowed=demand.service.misses_allowed,
         drops=drops,
         enough_drops=measuring.has_enough_drops(demand),
-        notes=plan_notes(request, task, station),
+        notes=plan_notes(request, task, choice),
     )
 
 

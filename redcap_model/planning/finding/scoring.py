@@ -19,7 +19,7 @@ from ...radio.devices import Points, points_of, thinned
 from ...radio.kernel_inputs import pose_arrays
 from ...radio.requirement import bearable_miss_chance
 from ...radio.station import Pose, Station
-from ..task import Demand
+from ..task import Demand, Task
 
 FINE_POINTS = 4096
 _MOST_BEARINGS = 16
@@ -88,6 +88,12 @@ class Scorer:
         panel_links.take_beams(sample.rows, np.array(station.beams, np.float32), *sides)
         arrays = sample.rows, sample.weights, sample.cdfs, sample.scale
         return min(beam_fitting.missed_share(*arrays, level_db)[0], 1.0)
+
+
+def needed_chance(task: Task, station: Station, needed_dbm: float) -> float:
+    """The mean chance of being served with which a station just holds at the confidence."""
+    level_db = task.requirement.sensitivity_dbm - needed_dbm
+    return 1 - Scorer(task.demand).missed_share(station, level_db)
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,35 @@
+"""A plan's verdict in its parts: downlink, uplink, standard and battery."""
+
+from ...physics.standards import standard_check
+from ...results import Check
+from ..plan_result import Plan, Planning
+
+
+def _downlink(plan: Plan) -> Check:
+    confidence = f"{plan.scenario.confidence * 100:.6g}%"
+    if not plan.verdict_settled:
+        text = f"No firm verdict: the drops are too few for a confidence of {confidence}."
+        return Check("downlink", None, text)
+    if plan.feasible:
+        text = f"The devices hear the drone at {plan.pt_dbm:.2f} dBm in {confidence} of drops."
+    elif plan.too_large:
+        text = "The field is too large for one hover, at any power."
+    elif plan.needed_dbm <= plan.available_dbm:
+        text = f"The fixed power is {plan.missing_db:.2f} dB over the limit."
+    else:
+        text = f"The power is {plan.missing_db:.2f} dB short of holding in {confidence} of drops."
+    return Check("downlink", plan.feasible, text)
+
+
+def _uplink(planning: Planning) -> Check:
+    return Check("uplink", None, "The uplink is not judged.")
+
+
+def plan_checks(planning: Planning) -> tuple[Check, ...]:
+    plan = planning.plan
+    return (
+        _downlink(plan),
+        _uplink(planning),
+        standard_check(plan.scenario, len(plan.beams), plan.pt_dbm),
+        Check("battery", None, "One hover has no route or duration. A flight judges the battery."),
+    )
