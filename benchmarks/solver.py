@@ -2,7 +2,6 @@
 
 import resource
 import statistics
-import subprocess
 import sys
 import time
 from collections.abc import Callable
@@ -17,15 +16,7 @@ from redcap_model.engine import verdict
 from redcap_model.engine.recent_results import RECENT
 from redcap_model.engine.solver import compile_kernels
 
-from .harness import released_checkout
-
 POWERS_DBM = range(10, 41)
-# Run in release 1.0.0, whose plain NumPy is the yardstick that the targets were set against.
-_RELEASED_TIMES = """from benchmarks.solver import *
-from benchmarks.solver import _plain_sweep
-one, small = Scenario(k=200, trials=20_000), Scenario(k=200)
-for plain, fast, scenario in ((algorithm_1, solve, one), (_plain_sweep, sweep, small)):
-    print(measure(partial(plain, scenario), 1)[0], measure(partial(fast, scenario))[0])"""
 
 
 def _plain_sweep(scenario: Scenario) -> None:
@@ -53,13 +44,6 @@ def measure(work: Callable[[], object], repeats: int = 7) -> tuple[float, float]
         return pool.submit(_measure_here, work, repeats).result()
 
 
-def _released_times_s() -> list[list[float]]:
-    """Plain NumPy's and the kernel's, for the scenario and for the sweep."""
-    with released_checkout() as folder:
-        printed = subprocess.check_output([sys.executable, "-c", _RELEASED_TIMES], cwd=folder)
-    return [list(map(float, line.split())) for line in printed.splitlines()]
-
-
 def main() -> None:
     one, small = Scenario(k=200, trials=20_000), Scenario(k=200)
     rows = []
@@ -70,36 +54,18 @@ def main() -> None:
 
     measure(compile_kernels, 1)  # on a first run, the compiler's memory would count as idle
     add("An idle process", measure(compile_kernels))
-    released = iter(_released_times_s())
-    for name, fast, plain, target in (
-        (
-            "One scenario, K = 200, 20,000 drops",
-            partial(solve, one),
-            partial(solve_drops, one),
-            130,
-        ),
+    for name, fast, plain in (
+        ("One scenario, K = 200, 20,000 drops", partial(solve, one), partial(solve_drops, one)),
         (
             "31-point sweep, K = 200, 2,000 drops",
             partial(sweep, small),
             partial(_plain_sweep, small),
-            570,
         ),
     ):
         plain_s, ours = add(f"{name}: NumPy", measure(plain, 1)), measure(fast)
         add(f"{name}: kernel", ours, f"{plain_s / ours[0]:.0f}× faster")
-        old_plain_s, old_s = next(released)
-        rows.append((
-            "    against 1.0.0's NumPy", f"{old_plain_s * 1000:,.0f} ms", "",
-            f"{old_plain_s / ours[0]:.0f}× faster (target {target}×)",
-        ))  # fmt: skip
-        rows.append((
-            "    against 1.0.0's kernel", f"{old_s * 1000:,.0f} ms", "",
-            f"{old_s / ours[0]:.1f}× faster",
-        ))  # fmt: skip
     hard = Scenario(k=1000, p_md=0.1)
-    add(
-        "Feasibility, K = 1000, P_MD = 0.1", measure(partial(feasibility, hard)), "target about 1 s"
-    )
+    add("Feasibility, K = 1000, P_MD = 0.1", measure(partial(feasibility, hard)))
     for name, run, base in (
         ("Scenario, K = 50", solve, one.replace(k=50)),
         ("Scenario, K = 200", solve, one),
@@ -108,7 +74,7 @@ def main() -> None:
         base_s = measure(partial(run, base))[0]
         for what, larger in (("drops", {"trials": 10 * base.trials}), ("K", {"k": 10 * base.k})):
             result = measure(partial(run, base.replace(**larger)))
-            add(f"{name}, 10× {what}", result, f"{result[0] / base_s:.1f}× the time (limit 11×)")
+            add(f"{name}, 10× {what}", result, f"{result[0] / base_s:.1f}× the time")
     print(table(("Work", "Time", "Peak memory", "Ratio"), rows))
 
 

@@ -69,7 +69,7 @@ def binomial_tail(chances, allowed):
 def test_tails_of_the_number_of_misses():
     miss = (np.random.default_rng(0).random((400, 1)) * np.linspace(0.1, 0.3, 64)).astype("f4")
     allowed, tail = outage.EXACT_UP_TO_MISSES + 1, np.empty(64, "f4")
-    expected = [binomial_tail(lane.astype(float), allowed) for lane in miss.T]
+    expected = [binomial_tail(column.astype(float), allowed) for column in miss.T]
     outage.exact_tail(tail, miss, allowed, np.empty((allowed + 1, 64), "f4"))
     assert tail == pytest.approx(expected, rel=1e-3)
     outage.approximate_tail(tail, miss, allowed)

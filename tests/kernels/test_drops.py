@@ -34,10 +34,10 @@ def random_scenario(seed):
 
 EDGES = [
     {"k": 1, "trials": 50_000}, {"k": 1, "model": "3gpp", "pt_max": 0, "trials": 50_000},
-    {"v": 0}, {"v": 100, "t_ss": 160}, {"t_ss": 5, "n_ss": 64}, {"p_md": 0.5, "pt_max": 0},
+    {"v": 0}, {"v": 100, "t_ss": 160, "trials": 10_000}, {"t_ss": 5, "n_ss": 64}, {"p_md": 0.5, "pt_max": 0},
     {"pt_max": -10, "tau": -20}, {"pt_max": 60, "tau": 40}, {"pt_max": 60, "tau": -20},
-    {"pt_max": -10, "tau": 40, "trials": 200}, {"k": 10_000, "p_md": 0.1, "trials": 100},
-    {"k": 600, "pt_max": 22, "trials": 500}, {"radius": 1, "pt_max": 5, "trials": 1000},
+    {"k": 10_000, "p_md": 0.1, "trials": 100},
+    {"k": 600, "pt_max": 22, "trials": 500}, {"radius": 1, "k": 5, "pt_max": 5},
     {"radius": 10_000, "pt_max": 60, "carrier_ghz": 0.4, "model": "3gpp", "p_md": 0.2},
     {"h_gnb": 1000, "h_ue": 25, "carrier_ghz": 100, "pt_max": 55},
     {"h_gnb": 1, "h_ue": 0.1, "environment": "umi", "pt_max": 55},
@@ -57,12 +57,22 @@ def test_algorithm_1_agrees_with_plain_numpy(scenario):
     plain_n, plain_mw = algorithm_1.solve_drops(scenario)
     found, plain_found = ~np.isnan(n_opt), ~np.isnan(plain_n)
     assert_same_mean(found, plain_found)
-    if min(found.sum(), plain_found.sum()) >= 50:
-        plain_uj = power.sweep_energy_uj(scenario, plain_n, plain_mw)
-        assert_same_mean(n_opt[found], plain_n[plain_found])
-        # In logarithms, where heavy tails leave the standard error trustworthy.
-        assert_same_mean(np.log(pt_mw[found]), np.log(plain_mw[plain_found]))
-        assert_same_mean(np.log(energy_uj[found]), np.log(plain_uj[plain_found]))
+    assert min(found.sum(), plain_found.sum()) >= 50
+    plain_uj = power.sweep_energy_uj(scenario, plain_n, plain_mw)
+    assert_same_mean(n_opt[found], plain_n[plain_found])
+    # In logarithms, where heavy tails leave the standard error trustworthy.
+    assert_same_mean(np.log(pt_mw[found]), np.log(plain_mw[plain_found]))
+    assert_same_mean(np.log(energy_uj[found]), np.log(plain_uj[plain_found]))
+
+
+@pytest.mark.parametrize(
+    "edge", [{"pt_max": -10, "tau": 40, "trials": 200}, {"radius": 1, "pt_max": 5, "trials": 1000}]
+)
+def test_a_hopeless_scenario_finds_an_array_as_rarely_as_in_plain_numpy(edge):
+    scenario = Scenario(**edge)
+    found = ~np.isnan(drop_samples(scenario)[0])
+    assert found.mean() < 0.01
+    assert_same_mean(found, ~np.isnan(algorithm_1.solve_drops(scenario)[0]))
 
 
 @pytest.mark.parametrize("model", ["paper", "3gpp"])
