@@ -36,7 +36,7 @@ _LOBE_BEND = np.pi**2 / 12  # near its peak, ln F falls by this times (n² − 1
 
 
 @inlined
-def _cdf_and_rise(cdfs: Floats, row: Scalar, position: Scalar) -> tuple[Scalar, Scalar]:
+def cdf_and_rise(cdfs: Floats, row: Scalar, position: Scalar) -> tuple[Scalar, Scalar]:
     held = min(max(position, f32(0)), f32(cdfs.shape[1] - 2))
     node = u32(held)
     rise = cdfs[row, node + u32(1)] - cdfs[row, node]
@@ -57,8 +57,8 @@ def missed_share(
     for ue in range(weights.size):
         short_db, los_chance = start - links[ARRAY_DB, ue], links[LOS_CHANCE, ue]
         row = u32(links[LOS_SHADOWING_DB, ue] > near)
-        los, los_rise = _cdf_and_rise(cdfs, row, (short_db - links[LOS_DB, ue]) * per_db)
-        nlos, nlos_rise = _cdf_and_rise(cdfs, u32(2), (short_db - links[NLOS_DB, ue]) * per_db)
+        los, los_rise = cdf_and_rise(cdfs, row, (short_db - links[LOS_DB, ue]) * per_db)
+        nlos, nlos_rise = cdf_and_rise(cdfs, u32(2), (short_db - links[NLOS_DB, ue]) * per_db)
         pull = weights[ue] * (nlos_rise + los_chance * (los_rise - nlos_rise)) * per_db
         links[PULL, ue] = pull
         share += weights[ue] * (nlos + los_chance * (los - nlos))
@@ -67,7 +67,7 @@ def missed_share(
 
 
 @kernel
-def _solve_level(
+def solve_level(
     links: Floats,
     weights: Floats,
     cdfs: Floats,
@@ -104,7 +104,7 @@ def _keep_real(beams: Floats, beam: int) -> None:
 
 
 @kernel
-def _step_beams(links: Floats, beams: Floats, axis: int, side: Scalar) -> None:
+def step_beams(links: Floats, beams: Floats, axis: int, side: Scalar) -> None:
     """One Newton step of every beam along one axis, on the share of misses."""
     count, spread = links.shape[1], side * side - f32(1)
     for ue in range(count):
@@ -149,7 +149,7 @@ def improve_beams(
     trial, best_db = beams.copy(), -1e9
     for step in range(steps + 1):
         take_beams(links, trial, along, across)
-        level_db = _solve_level(links, weights, cdfs, scale, target, level_db, 0.2)
+        level_db = solve_level(links, weights, cdfs, scale, target, level_db, 0.2)
         if level_db > best_db:
             best_db = level_db
             for beam in range(beams.shape[0]):
@@ -157,7 +157,7 @@ def improve_beams(
         for axis in range(2 if step < steps else 0):
             side = across if axis else along
             if side > 1:
-                _step_beams(links, trial, axis, side)
+                step_beams(links, trial, axis, side)
     return best_db
 
 

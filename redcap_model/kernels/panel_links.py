@@ -47,6 +47,14 @@ def _angle(opposite: Scalar, adjacent: Scalar) -> Scalar:
     return angle if opposite <= adjacent else f32(np.pi / 2) - angle
 
 
+@inlined
+def element_dbi(ahead: Scalar, right: Scalar, below: Scalar) -> Scalar:
+    tilt = _angle(abs(ahead), np.sqrt(right * right + below * below))
+    roll = _angle(abs(right), below)
+    loss_db = min(_ELEMENT_DB_PER_RAD2 * (tilt * tilt + roll * roll), f32(ELEMENT_FLOOR_DB))
+    return f32(ELEMENT_PEAK_DBI) - loss_db
+
+
 @kernel
 def look(links: Floats, pose: Floats, table: Floats) -> None:
     """Each device's direction, and its path gains after its move, with the element's gain in them.
@@ -69,10 +77,7 @@ def look(links: Floats, pose: Floats, table: Floats) -> None:
         ground2 = ahead * ahead + right * right
         per_slant = f32(1) / np.sqrt(ground2 + below * below)
         links[MOVED_U, ue], links[MOVED_V, ue] = ahead * per_slant, right * per_slant
-        tilt = _angle(abs(ahead), np.sqrt(right * right + below * below))
-        roll = _angle(abs(right), below)
-        loss_db = min(_ELEMENT_DB_PER_RAD2 * (tilt * tilt + roll * roll), f32(ELEMENT_FLOOR_DB))
-        links[SCRATCH, ue] = f32(ELEMENT_PEAK_DBI) - loss_db
+        links[SCRATCH, ue] = element_dbi(ahead, right, below)
         links[SCRATCH + 1, ue] = f32(NODES_PER_OCTAVE) * log2(f32(1) + np.sqrt(ground2))
     last = f32(table.shape[0] - 2)
     for ue in range(count):

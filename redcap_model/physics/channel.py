@@ -55,9 +55,14 @@ class Site:
         return cls(scenario.environment, scenario.carrier_ghz, scenario.h_gnb, scenario.h_ue)
 
 
-def distance_3d(site: Site, distance_2d: Floats) -> Floats:
-    """d_3D of Eq. (1) in m, held at 1 m or more so that no path loss turns into a gain."""
-    return np.maximum(np.hypot(distance_2d, site.h_gnb - site.h_ue), 1.0)
+def distance_3d(site: Site, distance_2d: Floats, slant_m: Floats | None = None) -> Floats:
+    """d_3D of Eq. (1) in m, held at 1 m or more so that no path loss turns into a gain.
+
+    `slant_m` gives it where the ground is not flat.
+    """
+    return np.maximum(
+        np.hypot(distance_2d, site.h_gnb - site.h_ue) if slant_m is None else slant_m, 1.0
+    )
 
 
 def breakpoint_m(site: Site) -> float:
@@ -85,9 +90,9 @@ def _rural_near_loss_db(site: Site, d: Floats) -> Floats:
     return loss_db
 
 
-def los_path_loss_db(site: Site, distance_2d: Floats) -> Floats:
+def los_path_loss_db(site: Site, distance_2d: Floats, slant_m: Floats | None = None) -> Floats:
     """Table 7.4.1-1, line of sight. Also used below its 10 m."""
-    d, r_bp = distance_3d(site, distance_2d), breakpoint_m(site)
+    d, r_bp = distance_3d(site, distance_2d, slant_m), breakpoint_m(site)
     if site.environment == "rma":
         near = _rural_near_loss_db(site, d)
         far = _rural_near_loss_db(site, np.array(r_bp)) + 40 * np.log10(d / r_bp)
@@ -99,9 +104,9 @@ def los_path_loss_db(site: Site, distance_2d: Floats) -> Floats:
     return np.where(distance_2d <= r_bp, near, far)
 
 
-def nlos_path_loss_db(site: Site, distance_2d: Floats) -> Floats:
+def nlos_path_loss_db(site: Site, distance_2d: Floats, slant_m: Floats | None = None) -> Floats:
     """Table 7.4.1-1, no line of sight: never less than the LoS loss."""
-    lg_d, lg_f = np.log10(distance_3d(site, distance_2d)), np.log10(site.carrier_ghz)
+    lg_d, lg_f = np.log10(distance_3d(site, distance_2d, slant_m)), np.log10(site.carrier_ghz)
     if site.environment == "rma":
         h, lg_h_gnb = BUILDING_HEIGHT_M, np.log10(site.h_gnb)
         loss_db = (
@@ -117,7 +122,7 @@ def nlos_path_loss_db(site: Site, distance_2d: Floats) -> Floats:
         loss_db = 13.54 + 39.08 * lg_d + 20 * lg_f - 0.6 * (site.h_ue - 1.5)
     else:
         loss_db = 22.4 + 35.3 * lg_d + 21.3 * lg_f - 0.3 * (site.h_ue - 1.5)
-    return np.asarray(np.maximum(los_path_loss_db(site, distance_2d), loss_db))
+    return np.asarray(np.maximum(los_path_loss_db(site, distance_2d, slant_m), loss_db))
 
 
 def los_probability(site: Site, distance_m: Floats) -> Floats:

@@ -19,8 +19,8 @@ def turn_axes(first: Floats, second: Floats, heading_deg: float) -> tuple[Floats
     return first * sine + second * cosine, first * cosine - second * sine
 
 
-def direction(ahead_m: Floats, right_m: Floats, below_m: float) -> tuple[Floats, Floats]:
-    slant_m = np.sqrt(ahead_m**2 + right_m**2 + below_m**2)
+def direction(ahead_m: Floats, right_m: Floats, below_m: Floats | float) -> tuple[Floats, Floats]:
+    slant_m = np.maximum(np.sqrt(ahead_m**2 + right_m**2 + below_m**2), 1e-9)
     return ahead_m / slant_m, right_m / slant_m
 
 

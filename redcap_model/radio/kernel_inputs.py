@@ -18,7 +18,7 @@ _DEEPEST_LOSS_DB = 700.0  # keeps even an absurd link within the kernels' range
 @lru_cache(maxsize=256)
 def propagation_table(propagation: Propagation, height_m: float) -> Floats:
     distance_m = np.exp2(np.arange(_TABLE_OCTAVES * NODES_PER_OCTAVE) / NODES_PER_OCTAVE) - 1
-    seen = paths(propagation, Pose(0, 0, height_m, 0), np.outer(distance_m, [1, 0]))
+    seen = paths(propagation.flattened, Pose(0, 0, height_m, 0), np.outer(distance_m, [1, 0]))
     columns = [
         -np.minimum(seen.los_loss_db, _DEEPEST_LOSS_DB),
         -np.minimum(seen.nlos_loss_db, _DEEPEST_LOSS_DB),

@@ -8,25 +8,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..arrays import Floats, Integers
-from ..inputs.scenario import Scenario
 from ..physics import channel, planar_array
+from .losses import losses_db
+from .propagation import Propagation as Propagation
+from .propagation import rays
 from .station import Pose, Station
-
-
-@dataclass(frozen=True)
-class Propagation:
-    """What a link depends on, besides where its two ends are."""
-
-    environment: str
-    carrier_ghz: float
-    h_ue: float
-
-    @classmethod
-    def of(cls, scenario: Scenario) -> "Propagation":
-        return cls(scenario.environment, scenario.carrier_ghz, scenario.h_ue)
-
-    def site(self, height_m: float) -> channel.Site:
-        return channel.Site(self.environment, self.carrier_ghz, height_m, self.h_ue)
 
 
 @dataclass(frozen=True)
@@ -34,9 +20,11 @@ class Paths:
     """From one element of the panel to each spot."""
 
     distance_m: Floats  # along the ground, from under the drone
+    elevation_deg: Floats  # of the drone, as the device sees it
     u: Floats
     v: Floats
     element_dbi: Floats
+    losses_db: dict[str, Floats]  # of losses.py. The next two include them
     los_loss_db: Floats
     nlos_loss_db: Floats
     los_chance: Floats
@@ -64,17 +52,21 @@ class Links:
 def paths(propagation: Propagation, pose: Pose, spots_m: Floats) -> Paths:
     """`spots_m` has east and north on its last axis."""
     east_m, north_m = spots_m[..., 0] - pose.east_m, spots_m[..., 1] - pose.north_m
-    site, distance_m = propagation.site(pose.height_m), np.hypot(east_m, north_m)
+    site, lines = propagation.site(pose.height_m), rays(propagation, pose, spots_m)
     ahead_m, right_m = planar_array.turn_axes(east_m, north_m, pose.heading_deg)
-    u, v = planar_array.direction(ahead_m, right_m, pose.height_m - propagation.h_ue)
+    u, v = planar_array.direction(ahead_m, right_m, lines.below_m)
+    distance_m, slant_m = lines.distance_m, lines.slant_m
+    losses, is_open = losses_db(propagation, lines), propagation.options.sky == "open"
     return Paths(
         distance_m=distance_m,
+        elevation_deg=lines.elevation_deg,
         u=u,
         v=v,
         element_dbi=planar_array.element_gain_dbi(u, v),
-        los_loss_db=channel.los_path_loss_db(site, distance_m),
-        nlos_loss_db=channel.nlos_path_loss_db(site, distance_m),
-        los_chance=channel.los_probability(site, distance_m),
+        losses_db=losses,
+        los_loss_db=sum(losses.values(), channel.los_path_loss_db(site, distance_m, slant_m)),
+        nlos_loss_db=sum(losses.values(), channel.nlos_path_loss_db(site, distance_m, slant_m)),
+        los_chance=np.ones_like(u) if is_open else channel.los_probability(site, distance_m),
         los_shadowing_db=channel.los_shadowing_db(site, distance_m),
     )
 

@@ -1,0 +1,86 @@
+"""The losses that differ by device, beside path loss. Links, searches and budgets read `LOSSES`."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+
+from ..arrays import Floats
+from ..fields.geometry.ground import Ground
+from ..kernels.diffraction import HeightGrid, fill_losses_db
+from ..physics.attenuation import foliage_loss_db, rain_db_km
+from .propagation import Propagation, Rays
+
+OUT_OF_VIEW_DB = 200.0  # the panel faces down, and reaches nothing above it
+# The kept terrain is planned on as if it were this many times its rms error higher between the
+# ends of a path. The error at an obstacle and that under the device add up.
+_ERRORS_OF_MARGIN = 2.0
+
+
+@dataclass(frozen=True)
+class Loss:
+    label: Callable[[Propagation], str]  # of its line in a link budget
+    applies: Callable[[Propagation], bool]
+    loss_db: Callable[[Propagation, Rays], Floats]
+
+
+@lru_cache(maxsize=16)
+def height_grid(relief: Ground | None) -> HeightGrid:
+    if relief is None or (terrain := relief.terrain) is None:
+        return HeightGrid(np.zeros((0, 0), np.float32), *np.ones(6, np.float32))
+    heights_m = np.array(terrain.heights_m, np.float32, order="C")
+    north_m, east_m = (np.abs(np.diff(heights_m, axis=axis)).max() for axis in range(2))
+    steepest = np.hypot(east_m, north_m) / terrain.step_m
+    numbers = terrain.west_m, terrain.south_m, terrain.step_m, heights_m.max(), steepest
+    margin_m = _ERRORS_OF_MARGIN * terrain.rms_error_m
+    return HeightGrid(heights_m, *np.array([*numbers, margin_m], np.float32))
+
+
+def terrain_loss_db(propagation: Propagation, rays: Rays, margin_m: float | None = None) -> Floats:
+    """By default with the margin for what the kept terrain has lost."""
+    grid, pose = height_grid(propagation.relief), rays.pose
+    if margin_m is not None:
+        grid = grid._replace(margin_m=np.float32(margin_m))
+    ups_m = (rays.drone_up_m - rays.below_m).reshape(-1, 1)
+    devices_m = np.hstack([rays.spots_m.reshape(-1, 2), ups_m]).astype(np.float32, order="C")
+    east_m, north_m, up_m = np.array([pose.east_m, pose.north_m, rays.drone_up_m], np.float32)
+    out = np.empty(len(devices_m), np.float32)
+    wavelength_m = np.float32(propagation.wavelength_m)
+    fill_losses_db(out, grid, wavelength_m, devices_m, (east_m, north_m, up_m))
+    return np.where(rays.below_m > 0, out.reshape(rays.below_m.shape).astype(float), OUT_OF_VIEW_DB)
+
+
+def _canopy_loss_db(propagation: Propagation, rays: Rays) -> Floats:
+    """On a slope the canopy's top may be level or follow the ground. The longer path is taken."""
+    depth_m = propagation.options.canopy - propagation.h_ue
+    rise_m = np.minimum(rays.below_m, rays.pose.height_m - propagation.h_ue)
+    inside_m = rays.slant_m * depth_m / np.maximum(rise_m, depth_m)
+    return foliage_loss_db(inside_m, propagation.canopy_db_m)
+
+
+def _rain_loss_db(propagation: Propagation, rays: Rays) -> Floats:
+    return rain_db_km(propagation.carrier_ghz, propagation.options.rain) * rays.slant_m / 1000
+
+
+LOSSES = {
+    "canopy": Loss(
+        lambda each: f"Canopy {each.options.canopy:g} m high, at {each.canopy_db_m:g} dB/m",
+        lambda each: each.options.canopy > each.h_ue,
+        _canopy_loss_db,
+    ),
+    "rain": Loss(
+        lambda each: f"Rain of {each.options.rain:g} mm/h",
+        lambda each: each.options.rain > 0,
+        _rain_loss_db,
+    ),
+    "terrain": Loss(
+        lambda each: "Ground in the way", lambda each: each.relief is not None, terrain_loss_db
+    ),
+}
+
+
+def losses_db(propagation: Propagation, rays: Rays) -> dict[str, Floats]:
+    """Those that apply, by their keys."""
+    applying = {key: loss for key, loss in LOSSES.items() if loss.applies(propagation)}
+    return {key: loss.loss_db(propagation, rays) for key, loss in applying.items()}
