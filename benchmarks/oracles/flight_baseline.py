@@ -139,8 +139,8 @@ class _Search:
         if np.mean(np.isinf(best_s).sum(axis=1) <= allowed) < scenario.confidence:
             return None
         reached = np.isfinite(best_s)
-        work_s = np.bincount(times_s.argmin(axis=0)[reached], best_s[reached], len(tour))
-        work_s /= len(best_s)
+        shares_s = best_s[reached] / len(best_s)
+        work_s = np.bincount(times_s.argmin(axis=0)[reached], shares_s, len(tour))
         queues = [flight_replay.queue(each) for each in times_s]
 
         def energy_wh(sorties: Sorties) -> float:
@@ -165,7 +165,7 @@ class _Search:
         if found is None:
             return None
         json = self._json(tour, found) | {"along": side, "across": side, "beams": beams}
-        return PlainFlight(energy_wh(found), len(json["stops"]), side, json)
+        return PlainFlight(energy_wh(found), sum(map(len, found)), side, json)
 
     def _json(self, tour: list[complex], sorties: Sorties) -> Json:
         def aloft(at: complex) -> Json:
@@ -196,7 +196,8 @@ def plain_flight(case: Case, drops: int = 6000) -> PlainFlight | None:
     """The least energy. A few drops rank the candidates, and `drops` set the best ones' holds."""
     search, rng = _Search(case), np.random.default_rng(2)
     spots = place(search.scenario, case.field, (1, 1000), rng)[0]
-    few, best_wh, ranked = search.drops(_RANKING_DROPS, _RANKING_PLACEMENTS, 3), math.inf, []
+    few, best_wh = search.drops(_RANKING_DROPS, _RANKING_PLACEMENTS, 3), math.inf
+    ranked: list[tuple[float, int, list[complex]]] = []
     for count in (each for each in STOP_COUNTS if each <= len(np.unique(spots))):
         tour = _two_opt(search.launch, _k_means(spots, count, rng))
         idle_wh = search.wh_per_s * search.seconds(tour, [(stop, 0) for stop in range(count)])
