@@ -27,6 +27,11 @@ class PlanFile:
     refusal: Callable[[Plan], str | None] = lambda plan: None
 
 
+def phase_columns(along: int, across: int, u: float, v: float) -> Record:
+    phases_deg = element_phases_deg(along, across, u, v).round(3) % 360
+    return {f"phase_{i}_{j}_deg": float(each) for (i, j), each in np.ndenumerate(phases_deg)}
+
+
 def beam_rows(plan: Plan) -> list[Record]:
     """A beam that points past the horizon has no angle from the nadir, and no aim."""
     rows = []
@@ -34,7 +39,6 @@ def beam_rows(plan: Plan) -> list[Record]:
         zip(plan.beams, aims_of(plan.station, plan.scenario.h_ue), strict=True)
     ):
         sine = math.hypot(u, v)
-        phases_deg = element_phases_deg(plan.along, plan.across, u, v).round(3) % 360
         row = {
             "ssb_index": index,
             "u": u,
@@ -45,8 +49,7 @@ def beam_rows(plan: Plan) -> list[Record]:
             "aim_east_m": aim and aim[0],
             "aim_north_m": aim and aim[1],
         }
-        phases = {f"phase_{i}_{j}_deg": float(each) for (i, j), each in np.ndenumerate(phases_deg)}
-        rows.append(row | phases)
+        rows.append(row | phase_columns(plan.along, plan.across, u, v))
     return rows
 
 

@@ -1,0 +1,172 @@
+"""The files that can be taken away from a flight."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import partial
+
+from ..flying.flight_result import Flight, Sortie
+from ..inputs.flight_options import MAX_STOPS
+from ..inputs.spec import Input, InputError, quote
+from ..physics.cell import Advice, Cell
+from ..physics.standards import standard_refusal
+from .formats.flight_maps import flight_features
+from .formats.maps import geojson_of, kml_of, placeless
+from .formats.missions import ARDUCOPTER, MISSION_WARNING, PX4, plan_text, waypoints_text
+from .gnb_settings import cell_oai_text, cell_rrc_text, oai_refusal
+from .plan_files import PLAN_FILES, phase_columns
+from .tables import csv_text
+from .wording import counted
+
+__all__ = ["FLIGHT_FILES", "MISSION_WARNING", "SORTIE", "FlightFile", "export_flight"]
+
+SORTIE = Input(
+    key="sortie", label="Sortie", default=None, kind="integer", accepted=(1, MAX_STOPS),
+    help="Which sortie's mission or map, from 1. A flight of several needs it for a mission.",
+)  # fmt: skip
+
+_ADVICE = Advice(more_power="Raise tau until the flight sends {} dBm or more.")
+
+
+@dataclass(frozen=True)
+class FlightFile:
+    """A mission is one file for each sortie. A map shows one sortie, or all."""
+
+    title: str
+    extension: str
+    media_type: str
+    text: Callable[[Flight, Sequence[Sortie]], str]
+    about: str
+    refusal: Callable[[Flight], str | None] = lambda flight: None
+    is_per_sortie: bool = False
+
+    def write(self, flight: Flight, sortie: int | str | None = None) -> str:
+        """Raises an `InputError` with the text of `refusal`, if there is one."""
+        if refusal := self.refusal(flight):
+            raise InputError(refusal)
+        count = len(flight.sorties)
+        if sortie is None:
+            if self.is_per_sortie and count > 1:
+                raise InputError(
+                    f"This flight has {count} sorties, and each has a mission of its own. "
+                    f"Give sortie, from 1 to {count}."
+                )
+            return self.text(flight, flight.sorties)
+        number = SORTIE.parse(sortie)
+        if number > count:
+            has = counted(count, "sortie")
+            raise InputError(f"sortie={number} is not allowed: this flight has {has}.")
+        return self.text(flight, flight.sorties[number - 1 : number])
+
+
+def _map_refusal(flight: Flight) -> str | None:
+    if flight.launch.lon is None:
+        return placeless(flight.field, "this flight cannot be put on a map")
+    return None
+
+
+def _mission_refusal(flight: Flight) -> str | None:
+    if not flight.feasible:
+        failed = " ".join(check.text for check in flight.checks if check.holds is False)
+        return f"This flight is not feasible, so it has no mission. {failed}".strip()
+    if flight.launch.lon is None:
+        return placeless(flight.field, "this flight has no mission")
+    return None
+
+
+def _mission(
+    title: str, extension: str, text: Callable[[Flight, Sortie], str], about: str
+) -> FlightFile:
+    return FlightFile(
+        title,
+        extension,
+        "application/json" if extension == "plan" else "text/plain",
+        lambda flight, sorties: text(flight, sorties[0]),
+        about,
+        _mission_refusal,
+        is_per_sortie=True,
+    )
+
+
+def _beams_csv(flight: Flight, _: Sequence[Sortie]) -> str:
+    """The beams turn with the drone, so their directions are from its heading."""
+    rows = []
+    for index, (u, v) in enumerate(flight.beams):
+        sine = math.hypot(u, v)
+        row = {
+            "ssb_index": index,
+            "u": u,
+            "v": v,
+            "from_heading_deg": round(math.degrees(math.atan2(v, u)) % 360, 2) % 360,
+            "off_nadir_deg": round(math.degrees(math.asin(sine)), 2) if sine <= 1 else None,
+        }
+        rows.append(row | phase_columns(flight.along, flight.across, u, v))
+    return csv_text(rows)
+
+
+def _cell(flight: Flight) -> Cell:
+    return Cell(flight.scenario, len(flight.beams), flight.pt_dbm, flight.band, _ADVICE)
+
+
+def _cell_remarks(flight: Flight) -> list[str]:
+    remarks = [
+        f"They serve every stop of a flight whose panel is {flight.along}×{flight.across}, with "
+        f"{counted(len(flight.beams), 'beam')} at {flight.pt_dbm:.2f} dBm.",
+        f"The flight counts on a TDD pattern that gives the uplink "
+        f"{flight.options.uplink_share:.1%} of the time.",
+    ]
+    return remarks if flight.feasible else [*remarks, "That flight is not feasible."]
+
+
+def _like_a_plans(
+    kind: str,
+    text: Callable[[Flight, Sequence[Sortie]], str],
+    refusal: Callable[[Flight], str | None] = lambda flight: None,
+    about: str = "",
+) -> FlightFile:
+    file = PLAN_FILES[kind]
+    return FlightFile(
+        file.title, file.extension, file.media_type, text, about or file.about, refusal
+    )
+
+
+# fmt: off
+FLIGHT_FILES = {
+    "px4": _mission(
+        "PX4 mission", "plan", partial(plan_text, PX4), "For QGroundControl and PX4."),
+    "ardupilot": _mission(
+        "ArduCopter mission", "plan", partial(plan_text, ARDUCOPTER),
+        "For QGroundControl and ArduCopter."),
+    "waypoints": _mission(
+        "ArduCopter waypoints", "waypoints", waypoints_text,
+        "For Mission Planner and ArduCopter, as WPL 110."),
+    "geojson": _like_a_plans(
+        "geojson", lambda flight, sorties: geojson_of(flight_features(flight, sorties)),
+        _map_refusal, "The launch, the stops, the routes and the field, for QGIS."),
+    "kml": _like_a_plans(
+        "kml", lambda flight, sorties: kml_of("RedCap flight", [*flight_features(flight, sorties)]),
+        _map_refusal, "The launch, the stops, the routes and the field, for Google Earth."),
+    "beams": _like_a_plans("beams", _beams_csv),
+    "rrc": _like_a_plans(
+        "rrc", lambda flight, _: cell_rrc_text(_cell(flight), _cell_remarks(flight)),
+        lambda flight: standard_refusal(_cell(flight))),
+    "oai": _like_a_plans(
+        "oai", lambda flight, _: cell_oai_text(_cell(flight), _cell_remarks(flight)),
+        lambda flight: oai_refusal(_cell(flight))),
+}
+# fmt: on
+
+
+def export_flight(flight: Flight, kind: str, sortie: int | None = None) -> str:
+    """The text of a mission ("px4", "ardupilot" or "waypoints"), or of a file as for a plan.
+
+    Each sortie, from 1, has its own mission. None has been flown: the pilot must check obstacles,
+    airspace and the licence to transmit. Raises `InputError` for the mission of a flight that is
+    not feasible or has no place on Earth, and for the files that `export_plan` would refuse.
+    """
+    if not isinstance(flight, Flight):
+        raise InputError(f"{quote(flight)} is not a Flight. Get one from flight().")
+    if kind not in FLIGHT_FILES:
+        kinds = ", ".join(FLIGHT_FILES)
+        raise InputError(f"kind={quote(kind)} is not allowed: use one of {kinds}.")
+    return FLIGHT_FILES[kind].write(flight, sortie)

@@ -1,0 +1,148 @@
+"""Features on Earth: GeoJSON (RFC 7946) for QGIS, and KML 2.2 for Google Earth."""
+
+import json
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from xml.etree import ElementTree
+from xml.etree.ElementTree import Element, SubElement
+
+import numpy as np
+import shapely
+from numpy.typing import NDArray
+from shapely import affinity
+from shapely.geometry import mapping
+from shapely.geometry.base import BaseGeometry
+
+from ...fields.geometry.ground import Ground
+from ...results import Record
+from ..tables import cell_text
+
+_DECIMALS = 7  # of a degree: about a centimetre
+# By role, the colours of lines and of areas, as KML's aabbggrr.
+_COLOURS = {
+    "field": ("ffffffff", "00ffffff"),
+    "footprint": ("ff00a5ff", "3000a5ff"),
+    "route": ("ff00a5ff", "3000a5ff"),
+}
+
+
+@dataclass(frozen=True)
+class Feature:
+    """KML draws `aloft` if there is one: longitudes, latitudes and heights above the ground."""
+
+    name: str
+    role: str
+    geometry: BaseGeometry
+    details: Record
+    aloft: tuple[tuple[float, float, float], ...] = ()
+
+
+def placeless(field: str, consequence: str) -> str:
+    return (
+        f"A {'rectangle' if field else 'disc'} has no place on Earth, so {consequence}. "
+        "Read the field from a file with coordinates."
+    )
+
+
+def in_degrees(ground: Ground, shape: BaseGeometry) -> BaseGeometry:
+    """An area or a line that crosses the 180th meridian is cut there, as RFC 7946 §3.1.9 asks."""
+    assert ground.centre is not None
+    centre_lon, is_joined = ground.centre[0], shape.length > 0
+
+    def convert(points_m: NDArray[np.float64]) -> NDArray[np.float64]:
+        lon, lat = ground.to_lon_lat(points_m[:, 0], points_m[:, 1])
+        unbroken = lon - 360 * is_joined * np.rint((lon - centre_lon) / 360)
+        return np.stack([unbroken, lat], axis=1)
+
+    placed = shapely.transform(shape, convert)
+    if placed.bounds[0] < -180 or placed.bounds[2] > 180:
+        turns = [affinity.translate(placed, turn_deg) for turn_deg in (-360, 0, 360)]
+        pieces = shapely.get_parts(shapely.clip_by_rect(turns, -180, -90, 180, 90))
+        if shape.area > 0:
+            placed = shapely.MultiPolygon([piece for piece in pieces if piece.area > 0])
+        else:
+            placed = shapely.MultiLineString([piece for piece in pieces if piece.length > 0])
+    return shapely.orient_polygons(shapely.transform(placed, lambda p: p.round(_DECIMALS)))
+
+
+def field_features(ground: Ground) -> Iterator[Feature]:
+    if ground.boundary is not None:
+        yield Feature("Field", "field", in_degrees(ground, ground.boundary), {})
+    if len(ground.positions_m):
+        positions = in_degrees(ground, shapely.MultiPoint(ground.positions_m))
+        yield Feature("Devices" if ground.kind == "fixed" else "Fixes", "devices", positions, {})
+
+
+def geojson_of(features: Iterable[Feature]) -> str:
+    """Heights are properties, because a third coordinate would count from the ellipsoid."""
+    written = [
+        {
+            "type": "Feature",
+            "properties": {"name": feature.name, "role": feature.role, **feature.details},
+            "geometry": mapping(feature.geometry),
+        }
+        for feature in features
+    ]
+    return json.dumps({"type": "FeatureCollection", "features": written}) + "\n"
+
+
+def _add(parent: Element, path: str, text: str | None = None) -> Element:
+    for tag in path.split("/"):
+        parent = SubElement(parent, tag)
+    parent.text = text
+    return parent
+
+
+def _coordinates(shape: BaseGeometry) -> str:
+    return " ".join(f"{lon:.7f},{lat:.7f}" for lon, lat in shapely.get_coordinates(shape))
+
+
+def _add_geometry(placemark: Element, shape: BaseGeometry) -> None:
+    parts = shapely.get_parts(shape)
+    parent = _add(placemark, "MultiGeometry") if len(parts) > 1 else placemark
+    for part in parts:
+        if isinstance(part, shapely.Point):
+            _add(parent, "Point/coordinates", _coordinates(part))
+            continue
+        polygon = _add(parent, "Polygon")
+        _add(polygon, "outerBoundaryIs/LinearRing/coordinates", _coordinates(part.exterior))
+        for hole in part.interiors:
+            _add(polygon, "innerBoundaryIs/LinearRing/coordinates", _coordinates(hole))
+
+
+def _add_aloft(placemark: Element, feature: Feature) -> None:
+    shape = _add(placemark, "Point" if len(feature.aloft) == 1 else "LineString")
+    _add(shape, "extrude", "1")
+    _add(shape, "altitudeMode", "relativeToGround")
+    points = (f"{lon:.7f},{lat:.7f},{height_m:g}" for lon, lat, height_m in feature.aloft)
+    _add(shape, "coordinates", " ".join(points))
+
+
+def kml_of(title: str, features: Sequence[Feature]) -> str:
+    root = Element("kml", xmlns="http://www.opengis.net/kml/2.2")
+    document = _add(root, "Document")
+    _add(document, "name", title)
+    for role, (line, fill) in _COLOURS.items():
+        if any(feature.role == role for feature in features):
+            style = SubElement(document, "Style", id=role)
+            _add(style, "LineStyle/color", line)
+            _add(style, "PolyStyle/color", fill)
+    style = SubElement(document, "Style", id="devices")
+    _add(style, "IconStyle/scale", "0.3")
+    _add(style, "LabelStyle/scale", "0")
+    for feature in features:
+        placemark, details = _add(document, "Placemark"), dict(feature.details)
+        _add(placemark, "name", feature.name)
+        if "description" in details:
+            _add(placemark, "description", details.pop("description"))
+        if feature.role in (*_COLOURS, "devices"):
+            _add(placemark, "styleUrl", f"#{feature.role}")
+        extended = _add(placemark, "ExtendedData")
+        for key, value in ({"role": feature.role} | details).items():
+            _add(SubElement(extended, "Data", name=key), "value", cell_text(value))
+        if feature.aloft:
+            _add_aloft(placemark, feature)
+        else:
+            _add_geometry(placemark, feature.geometry)
+    ElementTree.indent(root)
+    return f'<?xml version="1.0" encoding="UTF-8"?>\n{ElementTree.tostring(root, "unicode")}\n'

@@ -1,0 +1,165 @@
+"""A sortie as MAVLink mission items, in QGroundControl's .plan and in WPL 110.
+
+The behaviour named here is that of PX4's navigator and of ArduCopter's mode_auto.cpp.
+"""
+
+import json
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from enum import IntEnum
+
+from ...fields.codec.decoding import ground_of
+from ...fields.field import field_from_text
+from ...flying.flight_result import Flight, Place, Sortie, Stop, Waypoint
+from ...results import Record
+
+MISSION_WARNING = (
+    "None of these missions has been flown. The pilot must check obstacles, airspace and the "
+    "licence to transmit, take off at the launch, and set the autopilot to climb and descend at "
+    "the planned speed."
+)
+
+_QUADROTOR = 2  # MAV_TYPE
+_GROUND_SPEED = 1  # SPEED_TYPE. PX4 would take a climb speed for the cruise, so none is sent
+_LEAST_ALTITUDE_M = 0.02  # ArduCopter counts centimetres, and takes 0 for "stay at this height"
+
+
+class _Command(IntEnum):
+    NAV_WAYPOINT = 16
+    NAV_LAND = 21
+    NAV_TAKEOFF = 22
+    NAV_DELAY = 93
+    CONDITION_YAW = 115
+    DO_CHANGE_SPEED = 178
+
+
+class _Frame(IntEnum):
+    ABOVE_SEA = 0
+    NO_POSITION = 2
+    ABOVE_LAUNCH = 3
+
+
+@dataclass(frozen=True)
+class _Item:
+    command: _Command
+    frame: _Frame
+    params: tuple[float | None, ...]  # seven. None is MAVLink's NaN
+
+
+@dataclass(frozen=True)
+class Autopilot:
+    firmware_type: int  # MAV_AUTOPILOT
+    free_yaw: float | None  # in an item that asks for no heading
+    hold_items: Callable[[Waypoint, Stop], list[_Item]]
+
+
+def _go(
+    command: _Command, place: Place, altitude_m: float, yaw: float | None, hold_s: float = 0
+) -> _Item:
+    if command != _Command.NAV_LAND and abs(altitude_m) < _LEAST_ALTITUDE_M:
+        altitude_m = _LEAST_ALTITUDE_M
+    params = (hold_s, 0, 0, yaw, place.lat, place.lon, altitude_m)
+    return _Item(command, _Frame.ABOVE_LAUNCH, params)
+
+
+def _do(command: _Command, *params: float) -> _Item:
+    return _Item(command, _Frame.NO_POSITION, (*params, *[0] * (7 - len(params))))
+
+
+def _px4_hold(point: Waypoint, stop: Stop) -> list[_Item]:
+    """CONDITION_YAW would fail the upload."""
+    heading_deg = stop.heading_deg % 360
+    return [_go(_Command.NAV_WAYPOINT, point, point.altitude_m, heading_deg, stop.hold_s)]
+
+
+def _arducopter_hold(point: Waypoint, stop: Stop) -> list[_Item]:
+    """A waypoint's yaw is ignored. Its second of delay makes the drone stop there, and the turn
+    runs alongside the NAV_DELAY, whose 0 would mean a time of day.
+    """
+    return [
+        _go(_Command.NAV_WAYPOINT, point, point.altitude_m, 0, hold_s=1),
+        _do(_Command.CONDITION_YAW, stop.heading_deg % 360),
+        _do(_Command.NAV_DELAY, max(1, math.ceil(stop.hold_s) - 1), -1, -1, -1),
+    ]
+
+
+PX4 = Autopilot(12, None, _px4_hold)
+ARDUCOPTER = Autopilot(3, 0, _arducopter_hold)
+
+
+def _items(flight: Flight, sortie: Sortie, autopilot: Autopilot) -> list[_Item]:
+    """They end over the launch and land, as a return to launch climbs to a height of its own."""
+    first, last, yaw = sortie.route[0], sortie.route[-1], autopilot.free_yaw
+    items = [
+        _go(_Command.NAV_TAKEOFF, flight.launch, first.altitude_m, yaw),
+        _do(_Command.DO_CHANGE_SPEED, _GROUND_SPEED, flight.options.cruise, -1),
+    ]
+    for index, point in enumerate(sortie.route):
+        if point.stop is not None:
+            items += autopilot.hold_items(point, flight.stops[point.stop - 1])
+        elif 0 < index < len(sortie.route) - 1:
+            items.append(_go(_Command.NAV_WAYPOINT, point, point.altitude_m, yaw))
+    return [
+        *items,
+        _go(_Command.NAV_WAYPOINT, flight.launch, last.altitude_m, yaw),
+        _go(_Command.NAV_LAND, flight.launch, 0, yaw),
+    ]
+
+
+def _home(flight: Flight) -> tuple[float | None, ...]:
+    """Only a field with terrain knows its height above the sea. The autopilot sets its own."""
+    launch, centre_m = flight.launch, field_from_text(flight.field).ground_m or 0
+    above_sea_m = centre_m + ground_of(flight.field).elevation_m(launch.east_m, launch.north_m)
+    return launch.lat, launch.lon, round(float(above_sea_m), 1)
+
+
+def _simple_item(number: int, item: _Item) -> Record:
+    record = {
+        "type": "SimpleItem",
+        "doJumpId": number,
+        "command": item.command,
+        "frame": item.frame,
+        "params": item.params,
+        "autoContinue": True,
+    }
+    if item.frame == _Frame.ABOVE_LAUNCH:
+        record |= {"Altitude": item.params[6], "AltitudeMode": 1, "AMSLAltAboveTerrain": None}
+    return record
+
+
+def plan_text(autopilot: Autopilot, flight: Flight, sortie: Sortie) -> str:
+    items = enumerate(_items(flight, sortie, autopilot), 1)
+    plan = {
+        "fileType": "Plan",
+        "version": 1,
+        "groundStation": "RedCap Beam Explorer",
+        "notice": (
+            f"Sortie {sortie.number} of {len(flight.sorties)}. {MISSION_WARNING} "
+            f"That speed is {flight.options.climb:g} m/s."
+        ),
+        "mission": {
+            "version": 2,
+            "firmwareType": autopilot.firmware_type,
+            "vehicleType": _QUADROTOR,
+            "globalPlanAltitudeMode": 1,
+            "cruiseSpeed": flight.options.cruise,
+            "hoverSpeed": flight.options.cruise,
+            "plannedHomePosition": _home(flight),
+            "items": [_simple_item(number, item) for number, item in items],
+        },
+        "geoFence": {"version": 2, "circles": [], "polygons": []},
+        "rallyPoints": {"version": 2, "points": []},
+    }
+    return json.dumps(plan, indent=2) + "\n"
+
+
+def waypoints_text(flight: Flight, sortie: Sortie) -> str:
+    """For ArduCopter. Row 0 is home. The format has no comments, so it carries no warning."""
+    home = _Item(_Command.NAV_WAYPOINT, _Frame.ABOVE_SEA, (0, 0, 0, 0, *_home(flight)))
+    lines = ["QGC WPL 110"]
+    for row, item in enumerate([home, *_items(flight, sortie, ARDUCOPTER)]):
+        params = (f"{param:.8f}" for param in item.params)
+        cells = (row, int(row == 0), item.frame.value, item.command.value, *params, 1)
+        lines.append("\t".join(map(str, cells)))
+    return "\n".join(lines) + "\n"
