@@ -2,8 +2,12 @@
 
 import re
 from collections.abc import Iterable, Sequence
+from dataclasses import astuple
 from pathlib import Path
 
+from redcap_model.inputs.drones import DRONES
+from redcap_model.inputs.flight_options import FLIGHT_OPTIONS
+from redcap_model.inputs.ground_options import GROUND_OPTIONS
 from redcap_model.inputs.options import OPTIONS
 from redcap_model.inputs.plan_options import PLAN_OPTIONS
 from redcap_model.inputs.presets import PRESETS
@@ -24,7 +28,7 @@ def _inputs(specs: Iterable[Input]) -> str:
         (
             f"`{spec.key}`",
             f"{spec.label} {spec.symbol}".strip() + f". {spec.help}",
-            format_value(spec.default),
+            f"{format_value(spec.default)} {'(assumed)' if spec.is_assumed else ''}".strip(),
             "any numeric input's key" if spec.choices == NUMERIC_KEYS else spec.allowed,
         )
         for spec in specs
@@ -43,11 +47,23 @@ def _presets() -> str:
     return _table(("Name", "Scenario", "Inputs"), rows)
 
 
+def _drones() -> str:
+    rows = (
+        (f"`{name}`", drone.label, *map(format_value, astuple(drone)[1:]))
+        for name, drone in DRONES.items()
+    )
+    header = ("Name", "Drone", "Mass, kg", "Battery, Wh", "Endurance, min", "Most at take-off, kg")
+    return _table(header, rows)
+
+
 def with_tables(text: str) -> str:
     tables = {
         "inputs": _inputs(INPUTS.values()),
         "options": _inputs(OPTIONS.values()),
         "planning": _inputs(PLAN_OPTIONS.values()),
+        "ground": _inputs(GROUND_OPTIONS.values()),
+        "flight": _inputs(FLIGHT_OPTIONS.values()),
+        "drones": _drones(),
         "presets": _presets(),
     }
     marked = r"(<!-- generated: (\w+) -->\n)(\|.*\n)*"

@@ -7,7 +7,7 @@ from typing import Any
 
 from redcap_model import Design, Feasibility, Field, Plan, Scenario, Solution, __version__
 from redcap_model.inputs.options import OPTIONS
-from redcap_model.inputs.plan_options import PLAN_OPTIONS
+from redcap_model.inputs.permalinks import ALL_OPTIONS
 from redcap_model.inputs.presets import PRESET
 from redcap_model.inputs.scenario import INPUTS, NUMERIC_KEYS
 from redcap_model.inputs.spec import Input
@@ -78,6 +78,7 @@ def _reply_schemas() -> Record:
 def _parameter(spec: Input) -> Record:
     unit = f" ({spec.unit})" if spec.unit else ""
     description = f"{spec.label}{unit}. {spec.help}"
+    description += " The default is an assumption." if spec.is_assumed else ""
     return {
         "name": spec.key,
         "in": "query",
@@ -87,8 +88,8 @@ def _parameter(spec: Input) -> Record:
 
 
 def _parameters(*option_keys: str) -> list[Record]:
-    options = OPTIONS | PLAN_OPTIONS
-    return list(map(_parameter, (PRESET, *INPUTS.values(), *(options[k] for k in option_keys))))
+    options = (ALL_OPTIONS[key] for key in option_keys)
+    return list(map(_parameter, (PRESET, *INPUTS.values(), *options)))
 
 
 def _described(name: str, summary: str, parameters: list[Record], schemas: Record) -> Record:

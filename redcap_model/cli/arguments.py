@@ -5,19 +5,21 @@ import os
 import re
 from typing import NoReturn
 
-from ..inputs.options import OPTIONS
-from ..inputs.permalinks import SCENARIO_KEYS
-from ..inputs.plan_options import PLAN_OPTIONS
+from ..inputs.flight_query import SORTIE
+from ..inputs.permalinks import ALL_OPTIONS, SCENARIO_KEYS
 from ..inputs.presets import PRESET
 from ..inputs.query import tidy_key
 from ..inputs.scenario import INPUTS
 from ..inputs.spec import InputError, format_value, tidy_text, unknown_key_error
 from ..inputs.units import UNITS
+from ..output.flight_files import FLIGHT_FILES, MISSION_WARNING
 from ..output.operations import OPERATIONS
 from ..output.plan_files import PLAN_FILES
 from ..version import __version__
 
-DECLARED = {"preset": PRESET, **INPUTS, **OPTIONS, **PLAN_OPTIONS}
+DECLARED = {"preset": PRESET, **INPUTS, **ALL_OPTIONS, SORTIE.key: SORTIE}
+REPORT = "report"
+_EXPORTS = {"plan": (*PLAN_FILES, REPORT), "flight": (*FLIGHT_FILES, REPORT)}
 _SWITCHES = ("json", "csv", "help", "version", "all")
 READING_KEYS = ("crs", "devices", "parcels", "elevation_unit")
 _OTHER_FLAGS = (
@@ -39,19 +41,18 @@ def _add_inputs(parser: argparse.ArgumentParser, title: str, keys: tuple[str, ..
     for key in keys:
         spec = DECLARED[key]
         default = f", default {shown}" if (shown := format_value(spec.default)) else ""
+        default += ", an assumption" if spec.is_assumed else ""
         allowed = "" if spec.kind == "text" else f" ({spec.allowed}{default})"
         text = f"{spec.label}. {spec.help}{allowed}".replace("%", "%%")
         group.add_argument(flag(key), action="append", metavar="X", help=text)
 
 
-def _add_formats(parser: argparse.ArgumentParser, *, exports: bool = False) -> None:
+def _add_formats(parser: argparse.ArgumentParser, exports: tuple[str, ...] = ()) -> None:
     formats = parser.add_mutually_exclusive_group()
     formats.add_argument("--json", action="store_true", help="print JSON")
     formats.add_argument("--csv", action="store_true", help="print a tidy CSV table")
     if exports:
-        formats.add_argument(
-            "--export", type=str.lower, choices=list(PLAN_FILES), help="print this file of the plan"
-        )
+        formats.add_argument("--export", type=str.lower, choices=exports, help="print this file")
 
 
 def _add_reading(parser: argparse.ArgumentParser) -> None:
@@ -88,8 +89,11 @@ def build_parser() -> argparse.ArgumentParser:
     for name, operation in OPERATIONS.items():
         command = add_command(name, operation.summary)
         command.add_argument("link", nargs="?", default="", help="a pasted link; flags override it")
-        _add_formats(command, exports=name == "plan")
-        if name == "plan":
+        _add_formats(command, _EXPORTS.get(name, ()))
+        if name == "flight":
+            command.add_argument("--sortie", action="append", metavar="N", help=SORTIE.help)
+            command.epilog = MISSION_WARNING
+        if "field" in operation.option_keys:
             command.add_argument(
                 "--field", action="append", metavar="FILE_OR_TEXT",
                 help="one or more files, a field's text, or a rectangle such as 300x150",
@@ -110,7 +114,9 @@ def build_parser() -> argparse.ArgumentParser:
         _add_inputs(command, name, tuple(key for key in operation.option_keys if key != "field"))
         _add_inputs(command, "scenario", SCENARIO_KEYS)
 
-    field = add_command("field", "Read a field's files, and give its text for links and plans.")
+    field = add_command(
+        "field", "Read a field's files, and give its text for links, plans and flights."
+    )
     field.add_argument("files", nargs="+", metavar="FILE", help="a boundary, positions or both")
     field.add_argument("--json", action="store_true", help="print JSON")
     _add_reading(field)

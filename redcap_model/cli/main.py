@@ -72,7 +72,7 @@ def _resolve_field(arguments: argparse.Namespace) -> None:
 
 
 def _operate(arguments: argparse.Namespace) -> int:
-    if arguments.command == "plan":
+    if "field" in OPERATIONS[arguments.command].option_keys:
         _resolve_field(arguments)
     link, operation = link_from(arguments), OPERATIONS[arguments.command]
     grid = grid_from(arguments, link) if arguments.command == "sweep" else None

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from functools import partial
 
 from ..flying.flight_result import Flight, Sortie
-from ..inputs.flight_options import MAX_STOPS
-from ..inputs.spec import Input, InputError, quote
+from ..inputs.flight_query import SORTIE
+from ..inputs.spec import InputError, quote
 from ..physics.cell import Advice, Cell
 from ..physics.standards import standard_refusal
 from .formats.flight_maps import flight_features
@@ -18,12 +18,7 @@ from .plan_files import PLAN_FILES, phase_columns
 from .tables import csv_text
 from .wording import counted
 
-__all__ = ["FLIGHT_FILES", "MISSION_WARNING", "SORTIE", "FlightFile", "export_flight"]
-
-SORTIE = Input(
-    key="sortie", label="Sortie", default=None, kind="integer", accepted=(1, MAX_STOPS),
-    help="Which sortie's mission or map, from 1. A flight of several needs it for a mission.",
-)  # fmt: skip
+__all__ = ["FLIGHT_FILES", "MISSION_WARNING", "FlightFile", "export_flight"]
 
 _ADVICE = Advice(more_power="Raise tau until the flight sends {} dBm or more.")
 

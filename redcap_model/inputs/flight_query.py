@@ -1,0 +1,27 @@
+"""A flight as the command and the API are asked for it: a link, and perhaps one of its sorties."""
+
+from .flight_options import MAX_STOPS
+from .permalinks import Permalink, read_pairs
+from .plan_options import PLAN_OPTIONS
+from .query import Pairs
+from .spec import Input, InputError, format_value
+
+SORTIE = Input(
+    key="sortie", label="Sortie", default=None, kind="integer", accepted=(1, MAX_STOPS),
+    help="Which sortie's mission or map, from 1. A flight of several needs it for a mission.",
+)  # fmt: skip
+
+
+def read_flight_link(pairs: Pairs) -> Permalink:
+    """`clearance` takes the place of a hover's `min_height`, which must not bar a low ceiling."""
+    lowest = format_value(PLAN_OPTIONS["min_height"].accepted[0])
+    kept = [(key, text) for key, text in pairs if key not in (SORTIE.key, "min_height")]
+    link = read_pairs([*kept, ("min_height", lowest)])
+    return link.narrowed(*(key for key in link.option_values() if key != "min_height"))
+
+
+def read_sortie(pairs: Pairs) -> int | None:
+    first, *others = {SORTIE.parse(text) for key, text in pairs if key == SORTIE.key} or {None}
+    if others:
+        raise InputError("sortie is given with different values: give it once.")
+    return first
