@@ -1,6 +1,7 @@
 """A plan's drops in plain NumPy, with exactly correlated shadowing.
 
-It is the planner's oracle and its speed baseline, so it shares only the path loss with it.
+It is the planner's oracle and its speed baseline, so it shares only the path loss with it. Over
+real ground it shares nothing, and takes its paths from the flights' oracle.
 """
 
 import math
@@ -11,15 +12,20 @@ import numpy as np
 import shapely
 
 from redcap_model.fields.codec.decoding import ground_of
+from redcap_model.inputs.ground_options import GroundOptions
 from redcap_model.inputs.scenario import Scenario
 from redcap_model.physics import channel
 from redcap_model.planning.plan_result import Plan
+
+from . import flight_links
+from .flight_links import Elevation, Hover
 
 Array = Any
 
 # TR 38.901 Table 7.5-6, in LoS and NLoS.
 CORRELATION_M = {"rma": (37, 120), "uma": (37, 50), "umi": (10, 13)}
 _ENTRIES_AT_ONCE = 100_000
+_DROPS_PER_PROFILE = 10
 
 
 @dataclass(frozen=True)
@@ -74,6 +80,13 @@ def _shadowing(environment: str, at: Array, is_los: Array, rng: np.random.Genera
     return np.where(is_los, los, nlos)
 
 
+def _fading_db(environment: str, is_los: Array, rng: np.random.Generator) -> Array:
+    spreads, shape = channel.ENVIRONMENTS[environment], is_los.shape
+    rician = is_los * 10 ** (rng.normal(spreads.rician_mean_db, spreads.rician_std_db, shape) / 10)
+    scatter = (rng.standard_normal(shape) + 1j * rng.standard_normal(shape)) / np.sqrt(2)
+    return 10 * np.log10(np.abs(np.sqrt(rician) + scatter) ** 2 / (rician + 1))
+
+
 def channel_db(
     scenario: Scenario, height_m: float, at: Array, ground_m: Array, rng: np.random.Generator
 ) -> Array:
@@ -86,14 +99,12 @@ def channel_db(
     is_los = rng.random(shape) < channel.los_probability(site, ground_m)
     losses_db = channel.los_path_loss_db(site, ground_m), channel.nlos_path_loss_db(site, ground_m)
     std_db = np.where(is_los, channel.los_shadowing_db(site, ground_m), spreads.shadowing_nlos_db)
-    rician = is_los * 10 ** (rng.normal(spreads.rician_mean_db, spreads.rician_std_db, shape) / 10)
-    scatter = (rng.standard_normal(shape) + 1j * rng.standard_normal(shape)) / np.sqrt(2)
-    fading_db = 10 * np.log10(np.abs(np.sqrt(rician) + scatter) ** 2 / (rician + 1))
+    fading_db = _fading_db(scenario.environment, is_los, rng)
     shadowing_db = std_db * _shadowing(scenario.environment, at, is_los, rng)
     return fading_db + shadowing_db - np.where(is_los, *losses_db)
 
 
-def seen(flown: Flown, h_ue: float, at: Array) -> tuple[Array, Array, Array]:
+def seen(flown: Flown, h_ue: Array, at: Array) -> tuple[Array, Array, Array]:
     """u, v and the element's gain in dBi."""
     east, north = at.real - flown.east_m, at.imag - flown.north_m
     turned = (north + 1j * east) * np.exp(-1j * np.radians(flown.heading_deg))
@@ -109,14 +120,20 @@ def _factor(n: int, x: Array) -> Array:
     return np.sin(n * half) ** 2 / (n * np.sin(half) ** 2)
 
 
+def _array_db(flown: Flown, before: tuple[Array, Array], after: tuple[Array, Array]) -> Array:
+    """Towards the (u, v) of `after`, in the beam that is the strongest towards that of `before`."""
+    beam_u, beam_v = np.array(flown.beams).T
+    u, v = (cosine[..., None] for cosine in before)
+    taken = (_factor(flown.along, u - beam_u) * _factor(flown.across, v - beam_v)).argmax(axis=-1)
+    u, v = after
+    factor = _factor(flown.along, u - beam_u[taken]) * _factor(flown.across, v - beam_v[taken])
+    return 10 * np.log10(factor)
+
+
 def panel_dbi(flown: Flown, h_ue: float, before: Array, after: Array) -> Array:
     """The gain at `after`, in the beam that is the strongest at `before`."""
-    beam_u, beam_v = np.array(flown.beams).T
-    u, v, _ = seen(flown, h_ue, before[..., None])
-    taken = (_factor(flown.along, u - beam_u) * _factor(flown.across, v - beam_v)).argmax(axis=-1)
     u, v, element_dbi = seen(flown, h_ue, after)
-    factor = _factor(flown.along, u - beam_u[taken]) * _factor(flown.across, v - beam_v[taken])
-    return element_dbi + 10 * np.log10(factor)
+    return element_dbi + _array_db(flown, seen(flown, h_ue, before)[:2], (u, v))
 
 
 def needs_dbm(scenario: Scenario, gains_db: Array) -> Array:
@@ -154,7 +171,45 @@ def flown_of(plan: Plan) -> Flown:
     return Flown(**{key: getattr(plan, key) for key in Flown.__dataclass_fields__})
 
 
-def replay(plan: Plan, drops: int = 10_000, seed: int = 1) -> float:
-    """The share of drops in which the plan holds."""
-    gains_db = link_gains_db(plan.scenario, plan.field, flown_of(plan), drops, seed)
+def gains_over_ground_db(plan: Plan, elevation: Elevation | None, drops: int, seed: int) -> Array:
+    """As `link_gains_db`, with the drone at its height above the `elevation` below it.
+
+    A path's profile is dear, so a few drops share each placement and its moves.
+    """
+    scenario, flown, rng = plan.scenario, flown_of(plan), np.random.default_rng(seed)
+    lossless, ground = scenario.replace(extra_loss=0), vars(plan.ground_options)
+    level = elevation or (lambda east_m, north_m: np.zeros(np.shape(east_m)))
+    altitude_m = float(level(np.array(plan.east_m), np.array(plan.north_m))) + plan.height_m
+    hover = Hover(complex(plan.east_m, plan.north_m), altitude_m, plan.heading_deg)
+    repeats, found = max(_DROPS_PER_PROFILE, math.ceil(plan.devices / 10)), []
+    placements, batch = math.ceil(drops / repeats), max(1, 1000 // plan.devices)
+    for start in range(0, placements, batch):
+        count = min(batch, placements - start)
+        before = place(scenario, plan.field, (count, plan.devices), rng)[:, None]
+        after = move(scenario, before, (count, 1, plan.devices), rng)
+        path = flight_links.paths(lossless, ground, elevation, hover, after)
+        devices_m = level(before.real, before.imag) + scenario.h_ue
+        aimed = seen(flown, devices_m - (altitude_m - plan.height_m), before)[:2]
+        is_los = rng.random((count, repeats, plan.devices)) < path.los_chance
+        shadowing = _shadowing(scenario.environment, before, is_los, rng)
+        los_db = path.los_db + path.los_std_db * shadowing
+        gains_db = np.where(is_los, los_db, path.nlos_db + path.nlos_std_db * shadowing)
+        gains_db += _fading_db(scenario.environment, is_los, rng)
+        found.append(gains_db + _array_db(flown, aimed, (path.u, path.v)))
+    return np.concatenate(found).reshape(-1, plan.devices)[:drops]
+
+
+def replay(
+    plan: Plan, drops: int = 10_000, seed: int = 1, elevation: Elevation | None = None
+) -> float:
+    """The share of drops in which the plan holds.
+
+    The ground is `elevation(east_m, north_m)` if that is given, or else what the field keeps.
+    """
+    if elevation is None and plan.field and ground_of(plan.field).terrain is not None:
+        elevation = ground_of(plan.field).elevation_m
+    if elevation is None and plan.ground_options == GroundOptions():
+        gains_db = link_gains_db(plan.scenario, plan.field, flown_of(plan), drops, seed)
+    else:
+        gains_db = gains_over_ground_db(plan, elevation, drops, seed)
     return float(np.mean(needs_dbm(plan.scenario, gains_db) <= plan.pt_dbm))

@@ -96,6 +96,20 @@ def place(
 
 
 @kernel
+def take_sites(links: Floats, tags: Integers, stream: Scalar, sites: Floats) -> None:
+    """In the place of `look`, copy rows from `sites`, which is [point, way of moving, row].
+
+    `place` must have left the number of each device's point in EAST.
+    """
+    way_key, _ = key_pair(stream, u64(6))
+    ways = u64(sites.shape[1])
+    for ue in range(tags.size):
+        point, way = u32(links[EAST, ue]), (u64(mix32(tags[ue], way_key)) * ways) >> u64(32)
+        for row in range(sites.shape[2]):
+            links[row, ue] = sites[point, way, row]
+
+
+@kernel
 def draw_channel(
     links: Floats, tags: Integers, stream: Scalar, waves: Floats, channel: Floats
 ) -> None:
@@ -152,11 +166,15 @@ def simulate_field(
     channel: Floats,
     pose: Floats,
     table: Floats,
+    sites: Floats,
     beams: Floats,
     along: Scalar,
     across: Scalar,
 ) -> None:
-    """For each drop, the link gain in dB of the weakest device once `rank` are let go."""
+    """For each drop, the link gain in dB of the weakest device once `rank` are let go.
+
+    Links come from `sites` if there are any, and otherwise from `pose` and `table`.
+    """
     blocks = -(-ue_count // _LARGEST_BLOCK)
     block = -(-ue_count // (blocks * VECTOR_WIDTH)) * VECTOR_WIDTH
     links, tags = np.empty((ROWS, block), f32), np.empty(block, u32)
@@ -168,7 +186,10 @@ def simulate_field(
         draw_waves(waves, stream)
         for start in range(0, ue_count, block):
             place(links, tags, stream, start, patches, is_fixed, travel_m)
-            look(links, pose, table)
+            if sites.size:
+                take_sites(links, tags, stream, sites)
+            else:
+                look(links, pose, table)
             take_beams(links, beams, along, across)
             draw_channel(links, tags, stream, waves, channel)
             _add_up(raised_db[start : start + block], links, channel[NLOS_SHADOWING_DB])

@@ -7,6 +7,7 @@ from ..analysis.fixed_design import design
 from ..analysis.regions import feasibility
 from ..analysis.sweeps import Grid, axis_values, family_values, solve_grid
 from ..engine.solver import Solution, solution_row, solve
+from ..inputs.ground_options import GROUND_OPTIONS
 from ..inputs.permalinks import Permalink
 from ..inputs.plan_options import PLAN_OPTIONS, beams_text
 from ..inputs.scenario import Scenario
@@ -80,7 +81,7 @@ def _design_rows(answer: Record) -> list[Record]:
 
 
 def planning_for(link: Permalink) -> Planning:
-    return find_plan(plan_request(link.scenario, link.options.field, link.plan))
+    return find_plan(plan_request(link.scenario, link.options.field, link.plan, link.ground))
 
 
 def export_plan(plan: Plan, kind: str) -> str:
@@ -124,7 +125,7 @@ OPERATIONS = {
         "Where to hover over a field, and with which panel, beams and power.",
         lambda link: planning_for(link).plan,
         _plan_rows,
-        option_keys=("field", *PLAN_OPTIONS),
+        option_keys=("field", *PLAN_OPTIONS, *GROUND_OPTIONS),
         remedies=lambda link: list(map(remedy_label, plan_remedies(planning_for(link)))),
     ),
 }

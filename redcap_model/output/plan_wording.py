@@ -3,7 +3,7 @@
 from ..inputs.spec import format_value
 from ..planning.explaining.shortfall import PlanRemedy
 from ..planning.plan_result import Plan
-from .wording import counted, input_value, percent
+from .wording import counted, energy, input_value, percent, power
 
 _FREED = {
     "east": "hover point", "north": "hover point", "height": "height", "heading": "heading",
@@ -95,7 +95,7 @@ def plan_sentences(plan: Plan) -> list[str]:
         f"{'It' if plan.feasible else f'At {plan.pt_dbm:.2f} dBm it'} served {devices} in "
         f"{percent(plan.reliability)} ({low} to {high}) of {plan.drops:,} drops that had no part "
         f"in choosing it; {input_value('confidence', plan.scenario.confidence)} was asked.",
-        f"It takes {plan.energy_uj:,.1f} µJ a burst and {plan.power_mw:,.2f} mW, "
+        f"It takes {energy(plan.energy_uj)} a burst and {power(plan.power_mw)}, "
         f"with an EIRP of {plan.eirp_dbm:.1f} dBm.",
     ]
 

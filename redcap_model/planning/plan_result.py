@@ -3,12 +3,15 @@
 from dataclasses import dataclass
 
 from ..engine.intervals import Interval
+from ..inputs.ground_options import GroundOptions
 from ..inputs.plan_options import Beams, PlanOptions
 from ..inputs.scenario import Scenario
 from ..radio.station import Pose, Station
 from ..results import Note, Result
 from .request import PlanRequest
 from .task import Task
+
+_BARE = GroundOptions()
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -21,13 +24,14 @@ class Plan(Result):
     scenario: Scenario  # as planned, so under model=3gpp
     field: str  # its text, or "" for the disc
     options: PlanOptions
+    ground_options: GroundOptions = _BARE
     feasible: bool
     verdict_settled: bool  # false where the drops are too few for the confidence
     lon: float | None
     lat: float | None
     east_m: float
     north_m: float
-    height_m: float
+    height_m: float  # above the ground below it
     heading_deg: float
     along: int
     across: int

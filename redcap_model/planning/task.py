@@ -15,7 +15,7 @@ from ..radio.requirement import Requirement, Service
 from ..radio.station import Panel, allowed_panels, most_beams
 from .request import PlanRequest
 
-_CLEARANCE_M = 1.0  # above the devices, where min_height is not
+_CLEARANCE_M = 1.0  # above the devices and the canopy, where min_height is not
 _MOST_FIXED_DEVICES = 1_000_000
 # Past 20 beams, one more is worth less than the search can resolve.
 _BEAM_COUNTS = (*range(1, 20), *range(20, 40, 2), *range(40, MAX_BEAMS + 1, 3))
@@ -74,19 +74,22 @@ def _devices(request: PlanRequest) -> Devices:
     return devices
 
 
-def _heights_m(scenario: Scenario, options: PlanOptions) -> tuple[float, float]:
+def _heights_m(request: PlanRequest) -> tuple[float, float]:
+    options = request.options
     key = "height" if options.height else "max_height"
     highest = options.height or options.max_height
-    if highest <= scenario.h_ue:
-        raise InputError(
-            f"{key}={highest:g} is not allowed with h_ue={scenario.h_ue:g}: "
-            "the drone must be above the devices."
-        )
+    h_ue, canopy_m = request.scenario.h_ue, request.ground_options.canopy
+    for name, top_m, what in (("h_ue", h_ue, "devices"), ("canopy", canopy_m, "canopy")):
+        if highest <= top_m:
+            raise InputError(
+                f"{key}={highest:g} is not allowed with {name}={top_m:g}: "
+                f"the drone must be above the {what}."
+            )
     if options.height:
         return highest, highest
-    if options.min_height > scenario.h_ue:
+    if options.min_height > max(h_ue, canopy_m):
         return options.min_height, highest
-    return min(scenario.h_ue + _CLEARANCE_M, highest), highest
+    return min(max(h_ue, canopy_m) + _CLEARANCE_M, highest), highest
 
 
 def _beam_counts(scenario: Scenario, options: PlanOptions, devices: Devices) -> tuple[int, ...]:
@@ -111,9 +114,10 @@ def task_of(request: PlanRequest) -> Task:
     limit_dbm = scenario.pt_max if options.pt is None else options.pt
     beams = read_beams(options.beams) if options.beams else None
     heading_deg = None if options.heading is None else options.heading % 360
-    heights_m, counts = _heights_m(scenario, options), _beam_counts(scenario, options, devices)
+    heights_m, counts = _heights_m(request), _beam_counts(scenario, options, devices)
+    propagation = Propagation.of(scenario, request.ground, request.ground_options)
     return Task(
-        Demand(devices, Propagation.of(scenario), service),
+        Demand(devices, propagation, service),
         Requirement(service, sensitivity_dbm(scenario), limit_dbm),
         Freedom(heights_m, options.east, options.north, heading_deg, beams),
         Hardware(allowed_panels(options), counts, options.pt, scenario),

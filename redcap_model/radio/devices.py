@@ -66,6 +66,10 @@ def patches_of(ground: Ground) -> Floats:
         weights = np.ones(len(shapes))
     else:
         shapes, weights = np.asarray(ground.positions_m), ground.weights.astype(float)
+    return patch_table(shapes, weights)
+
+
+def patch_table(shapes: Floats, weights: Floats) -> Floats:
     patches = np.zeros((len(shapes), 8), np.float32)
     patches[:, : shapes.shape[1]] = shapes
     patches[:, KEEP_CHANCE], patches[:, ALIAS] = _alias_table(weights)

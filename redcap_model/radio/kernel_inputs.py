@@ -5,10 +5,13 @@ from functools import lru_cache
 import numpy as np
 
 from ..arrays import Floats
-from ..kernels.panel_links import NODES_PER_OCTAVE
+from ..kernels import panel_links
+from ..kernels.panel_links import EAST, LOS_DB, MOVED_V, NODES_PER_OCTAVE, ROWS, STEP_NORTH
+from ..physics import planar_array
 from ..physics.channel import ENVIRONMENTS
 from ..physics.shadowing import CORRELATION_M
 from .links import Propagation, paths
+from .propagation import rays
 from .station import Pose
 
 _TABLE_OCTAVES = 26  # past the far side of the Earth
@@ -33,6 +36,33 @@ def pose_arrays(propagation: Propagation, pose: Pose) -> tuple[Floats, Floats]:
     heading_rad, below_m = np.radians(pose.heading_deg), pose.height_m - propagation.h_ue
     numbers = [pose.east_m, pose.north_m, below_m, np.sin(heading_rad), np.cos(heading_rad)]
     return np.array(numbers, np.float32), propagation_table(propagation, pose.height_m)
+
+
+def is_tabled(propagation: Propagation) -> bool:
+    """Whether a link depends on its distance alone, so that `propagation_table` holds it."""
+    return propagation == propagation.flattened
+
+
+def link_rows(propagation: Propagation, pose: Pose, given: Floats) -> Floats:
+    """The rows of kernels/panel_links.py, filled as by `look`, over any ground."""
+    rows = np.empty((ROWS, given.shape[1]), np.float32)
+    rows[EAST : STEP_NORTH + 1] = given
+    if is_tabled(propagation):
+        panel_links.look(rows, *pose_arrays(propagation, pose))
+        return rows
+    spots_m, steps_m = given[:2].T.astype(float), given[2:].T
+    moved = paths(propagation, pose, spots_m + steps_m)
+    u, v = moved.u, moved.v
+    if steps_m.any():
+        east_m, north_m = (spots_m - (pose.east_m, pose.north_m)).T
+        ahead_m, right_m = planar_array.turn_axes(east_m, north_m, pose.heading_deg)
+        u, v = planar_array.direction(ahead_m, right_m, rays(propagation, pose, spots_m).below_m)
+    rows[LOS_DB : MOVED_V + 1] = (
+        moved.element_dbi - np.minimum(moved.los_loss_db, _DEEPEST_LOSS_DB),
+        moved.element_dbi - np.minimum(moved.nlos_loss_db, _DEEPEST_LOSS_DB),
+        np.round(moved.los_chance, 12), moved.los_shadowing_db, u, v, moved.u, moved.v,
+    )  # fmt: skip
+    return rows
 
 
 def channel_array(environment: str) -> Floats:

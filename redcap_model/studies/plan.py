@@ -4,15 +4,15 @@ import dataclasses
 from dataclasses import dataclass
 
 from ..inputs.permalinks import Permalink
-from ..inputs.plan_options import PLAN_OPTIONS
 from ..inputs.scenario import Scenario
-from ..output.operations import planning_for
+from ..output.operations import OPERATIONS, planning_for
 from ..planning.explaining.alternatives import Alternative, plans_by_height, plans_by_panel
 from ..planning.explaining.checks import plan_checks
 from ..planning.explaining.coverage import Coverage, plan_coverage
 from ..planning.explaining.shortfall import PlanRemedy, plan_remedies
 from ..planning.explaining.spot_budget import SpotBudget, worst_spot_budget
 from ..planning.plan_result import Plan
+from ..radio.relief import PathProfile, ReliefMap, path_profile, relief_map
 from ..results import Check
 
 
@@ -22,20 +22,25 @@ class ExplainedPlan:
     coverage: Coverage
     budget: SpotBudget
     checks: tuple[Check, ...]
+    relief: ReliefMap | None  # None on flat ground, as is the next
+    worst_path: PathProfile | None
 
 
 def plan_link(link: Permalink) -> Permalink:
     """Only what a plan reads, so that the sliders that play no part in it start no new search."""
     idle = {key: getattr(Scenario, key) for key in ("n_ss", "h_gnb", "search", "epsilon")}
     scenario = link.scenario.replace(model="3gpp", **idle)
-    return dataclasses.replace(link.narrowed("field", *PLAN_OPTIONS), scenario=scenario)
+    return dataclasses.replace(link.narrowed(*OPERATIONS["plan"].option_keys), scenario=scenario)
 
 
 def explained_plan(link: Permalink) -> ExplainedPlan:
     planning = planning_for(link)
-    return ExplainedPlan(
-        planning.plan, plan_coverage(planning), worst_spot_budget(planning), plan_checks(planning)
-    )
+    plan, propagation = planning.plan, planning.task.demand.propagation
+    coverage, pose = plan_coverage(planning), plan.station.pose
+    relief, worst = relief_map(propagation, [pose]), coverage.worst
+    path = path_profile(propagation, pose, (worst.east_m, worst.north_m)) if relief else None
+    budget, checks = worst_spot_budget(planning), plan_checks(planning)
+    return ExplainedPlan(plan, coverage, budget, checks, relief, path)
 
 
 def remedies(link: Permalink) -> tuple[PlanRemedy, ...]:

@@ -34,7 +34,8 @@ def random_scenario(seed):
 
 EDGES = [
     {"k": 1, "trials": 50_000}, {"k": 1, "model": "3gpp", "pt_max": 0, "trials": 50_000},
-    {"v": 0}, {"v": 100, "t_ss": 160, "trials": 10_000}, {"t_ss": 5, "n_ss": 64}, {"p_md": 0.5, "pt_max": 0},
+    {"v": 0}, {"v": 100, "t_ss": 160, "k": 15},
+    {"t_ss": 5, "n_ss": 64}, {"p_md": 0.5, "pt_max": 0},
     {"pt_max": -10, "tau": -20}, {"pt_max": 60, "tau": 40}, {"pt_max": 60, "tau": -20},
     {"k": 10_000, "p_md": 0.1, "trials": 100},
     {"k": 600, "pt_max": 22, "trials": 500}, {"radius": 1, "k": 5, "pt_max": 5},

@@ -1,3 +1,4 @@
+from redcap_model.inputs.ground_options import GROUND_OPTIONS, GroundOptions
 from redcap_model.inputs.plan_options import PlanOptions
 from redcap_model.planning.finding.planner import find_plan
 from redcap_model.planning.request import plan_request
@@ -6,4 +7,5 @@ from redcap_model.planning.request import plan_request
 def planning(scenario, field="", **options):
     """A plan with what it was made from."""
     text = getattr(field, "field", field)
-    return find_plan(plan_request(scenario, text, PlanOptions(**options)))
+    ground = GroundOptions(**{key: options.pop(key) for key in GROUND_OPTIONS if key in options})
+    return find_plan(plan_request(scenario, text, PlanOptions(**options), ground))

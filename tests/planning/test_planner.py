@@ -20,6 +20,7 @@ from benchmarks.oracles.plan_cases import (
 from redcap_model.engine.execution import Supervisor, TooMuchWorkError, supervised
 from redcap_model.engine.recent_results import RECENT
 from redcap_model.fields.field import field_from_local, field_from_text
+from redcap_model.inputs.ground_options import GROUND_OPTIONS
 from redcap_model.inputs.options import OPTIONS
 from redcap_model.inputs.plan_options import PLAN_OPTIONS, PlanOptions
 from redcap_model.inputs.scenario import INPUTS, Scenario
@@ -47,7 +48,12 @@ def note_codes(made):
 
 
 def test_the_keys_are_keywords_and_clash_with_no_other():
-    assert list(inspect.signature(plan).parameters) == ["scenario", "field", *PLAN_OPTIONS]
+    assert list(inspect.signature(plan).parameters) == [
+        "scenario",
+        "field",
+        *PLAN_OPTIONS,
+        *GROUND_OPTIONS,
+    ]
     assert not PLAN_OPTIONS.keys() & (INPUTS.keys() | OPTIONS.keys())
 
 

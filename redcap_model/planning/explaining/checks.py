@@ -2,7 +2,11 @@
 
 from ...physics.standards import standard_check
 from ...results import Check
+from ..finding.attaching import Attaching, share_in_words
+from ..finding.scoring import needed_chance
 from ..plan_result import Plan, Planning
+
+_NEGLIGIBLE = 1e-7
 
 
 def _downlink(plan: Plan) -> Check:
@@ -22,7 +26,22 @@ def _downlink(plan: Plan) -> Check:
 
 
 def _uplink(planning: Planning) -> Check:
-    return Check("uplink", None, "The uplink is not judged.")
+    """It holds if devices attach as often, on average, as the downlink must serve them."""
+    plan, task = planning.plan, planning.task
+    attaching = Attaching.of(plan.scenario, task.demand, plan.station)
+    if attaching is None:
+        text = f"Not judged: no default device is known at {plan.scenario.carrier_ghz:g} GHz."
+        return Check("uplink", None, text)
+    failing = attaching.mean_failing_chance()
+    bearable = 1 - needed_chance(task, plan.station, plan.needed_dbm)
+    rate = (
+        f"under {share_in_words(_NEGLIGIBLE)}" if failing < _NEGLIGIBLE else share_in_words(failing)
+    )
+    text = (
+        f"{attaching.device} fails to attach in {rate} of cases over the field, where the "
+        f"confidence can bear {share_in_words(bearable)}."
+    )
+    return Check("uplink", failing <= bearable if plan.verdict_settled else None, text)
 
 
 def plan_checks(planning: Planning) -> tuple[Check, ...]:

@@ -11,14 +11,13 @@ from ...arrays import Floats
 from ...engine.recent_results import remembered
 from ...fields.geometry.ground import Ground
 from ...radio.devices import thinned
+from ...radio.sites import cells_over, device_spots_m
 from ..finding.scoring import needed_chance
 from ..plan_result import Planning
 from .footprints import Footprint, Ring, extent_of, footprints_of, ring_of
 from .spots import served_chances
 
-_CELLS = 64  # along the longer side
 _MOST_POSITIONS = 1000
-_EDGE_SPOTS = 512
 
 
 @dataclass(frozen=True)
@@ -51,17 +50,10 @@ def _grid(ground: Ground) -> tuple[Floats, NDArray[np.bool_]]:
     """The centres of square cells as [row, column, axis], and which of them are on the field."""
     area = extent_of(ground)
     if ground.boundary is None:
-        area = area.buffer(max(ground.radius_m / _CELLS, 2))
+        area = area.buffer(max(ground.radius_m / 64, 2))
     else:
         area = shapely.union(ground.boundary, shapely.MultiPoint(ground.positions_m))
-    low_m, high_m = np.reshape(area.bounds, (2, 2))
-    cell_m = (high_m - low_m).max() / _CELLS
-    counts = np.maximum(np.ceil((high_m - low_m) / cell_m - 1e-6), 2)
-    axes = [
-        middle_m + (np.arange(count) - (count - 1) / 2) * cell_m
-        for middle_m, count in zip((low_m + high_m) / 2, counts, strict=True)
-    ]
-    centres_m = np.stack(np.meshgrid(*axes), axis=-1)
+    centres_m, cell_m = cells_over(area)
     low, high = (
         np.moveaxis(centres_m - cell_m / 2, -1, 0),
         np.moveaxis(centres_m + cell_m / 2, -1, 0),
@@ -75,14 +67,7 @@ def _grid(ground: Ground) -> tuple[Floats, NDArray[np.bool_]]:
 
 
 def _worst_spot(planning: Planning) -> Spot:
-    ground = planning.request.ground
-    spots_m = ground.positions_m
-    if ground.kind == "boundary" and ground.boundary is not None:
-        centres_m = _grid(ground)[0].reshape(-1, 2)
-        edge = ground.boundary.segmentize(ground.boundary.length / _EDGE_SPOTS)
-        is_inside = shapely.contains_xy(edge, centres_m[:, 0], centres_m[:, 1])
-        spots_m = np.vstack([shapely.get_coordinates(edge), centres_m[is_inside]])
-    spots_m = np.round(spots_m, 2) + 0.0
+    spots_m = device_spots_m(planning.request.ground)
     chances = served_chances(planning, spots_m)
     east_m, north_m = spots_m[chances.argmin()].tolist()
     return Spot(east_m, north_m, round(float(chances.min()), 6))

@@ -4,10 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...physics import channel
 from ...physics.budget_lines import Budget, BudgetLine
-from ...physics.planar_array import ELEMENT_PEAK_DBI
-from ...physics.power import to_db
+from ...radio.link_lines import gain_lines, margin_lines, noise_lines
 from ...radio.links import links
 from ..plan_result import Planning
 from .coverage import Spot, worst_spot
@@ -37,36 +35,18 @@ def worst_spot_budget(planning: Planning) -> SpotBudget:
     link = links(demand.propagation, plan.station, spot_m)
     here, beam = link.paths, link.beam
     here_db, after_db = link.los_db, links_after_moving(planning, spot_m).los_db
-    peak_db, distance_m = to_db(plan.along * plan.across), here.distance_m.item()
+    distance_m = here.distance_m.item()
     lines = Budget()
     lines.add("transmit_power", "Transmit power", plan.available_dbm, "dBm")
-    lines.add("element_gain", "Element gain, straight down", ELEMENT_PEAK_DBI, "dBi")
-    lines.add(
-        "element_loss", "Element loss towards the spot", here.element_dbi.item() - ELEMENT_PEAK_DBI
-    )
-    lines.add("array_gain", f"Array gain on a beam's axis, {plan.along}×{plan.across}", peak_db)
-    lines.add(
-        "pointing_loss", f"Pointing loss in beam {beam.item()}", link.array_db.item() - peak_db
-    )
-    lines.add(
-        "path_loss",
-        f"Path loss {distance_m:,.0f} m out, in line of sight",
-        -here.los_loss_db.item(),
-    )
+    gain_lines(lines, demand.propagation, plan.station.panel, link)
     lines.add(
         "movement",
         f"Moving {demand.devices.travel_m:g} m between bursts, the worst way",
         min(float((after_db - here_db).min()), 0),
     )
     lines.add("extra_loss", "Extra loss", -scenario.extra_loss)
-    lines.add_total("received_power", "Received power", "dBm")
-    noise = f"Less thermal noise in {scenario.bandwidth_mhz:g} MHz"
-    lines.add("thermal_noise", noise, -channel.thermal_noise_dbm(scenario))
-    lines.add("noise_figure", "Noise figure", -scenario.noise_figure)
+    noise_lines(lines, scenario.bandwidth_mhz, scenario.noise_figure)
     lines.add_total("snr", "SNR before shadowing and fading")
     lines.add("threshold", "SNR threshold", -scenario.tau)
-    lines.add_total("los_margin", "Margin in line of sight")
-    blocked_db = (here.los_loss_db - here.nlos_loss_db).item()
-    lines.add("blockage", "Further path loss without line of sight", blocked_db)
-    lines.add_total("nlos_margin", "Margin without line of sight")
+    margin_lines(lines, demand.propagation, link)
     return SpotBudget(spot, beam.item(), distance_m, here.los_chance.item(), tuple(lines))

@@ -6,9 +6,10 @@ from collections.abc import Callable
 
 from ...inputs.plan_options import PlanOptions
 from ...inputs.scenario import INPUTS
+from ...radio.links import Propagation
 from ...radio.requirement import Service
 from ...radio.station import Station
-from ..task import Freedom, Task
+from ..task import Demand, Freedom, Task
 from . import measuring
 from .fitting import fitter_for
 from .search import Choice, Search
@@ -36,15 +37,19 @@ def most_simulations(task: Task) -> int:
 def is_too_large(task: Task) -> bool:
     """Whether a wide field is beyond any P_T, even with every device on a beam's axis.
 
-    It must be so with nothing fixed and a tenth of the links let go, or something else is to blame.
+    It must be so with nothing fixed and a tenth of the links let go, on flat bare ground, or
+    something else is to blame.
     """
     if task.demand.devices.ground.radius_m <= _LARGE_RADIUS_M:
         return False
     low_m, high_m = task.freedom.heights_m
     free = Freedom((low_m, max(high_m, PlanOptions.max_height)), None, None, None, None)
     one = dataclasses.replace(task.demand.devices, count=1)
-    lenient = dataclasses.replace(task.demand, devices=one, service=Service(0, 0.9))
-    best_db = max(fitter_for(demand, free).element_score_db for demand in (task.demand, lenient))
+    real = task.demand.propagation
+    bare = Propagation(real.environment, real.carrier_ghz, real.h_ue)
+    demands = [dataclasses.replace(task.demand, propagation=each) for each in {real, bare}]
+    demands += [Demand(one, each, Service(0, 0.9)) for each in {real, bare}]
+    best_db = max(fitter_for(demand, free).element_score_db for demand in demands)
     best_db += 10 * math.log10(max(PlanOptions.max_antennas, *map(math.prod, task.hardware.panels)))
     return task.requirement.sensitivity_dbm - best_db > INPUTS["pt_max"].accepted[1]
 

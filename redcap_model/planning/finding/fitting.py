@@ -13,16 +13,19 @@ import numpy as np
 from ...arrays import Floats
 from ...engine.execution import allow_cancel
 from ...engine.recent_results import remembered
+from ...fields.geometry.terrain import Terrain
 from ...kernels.beam_fitting import carry_beams
 from ...radio.station import Panel, Pose, Station, height_ladder
 from ..task import Demand, Freedom
 from .scoring import FINE_POINTS, Sample, Scorer
+from .vantage import vantage_points_m
 
 _COARSE_POINTS = 512
 _WORTH_MOVING_DB = 0.02
 _WORTH_LETTING_GO_DB = 1.0
 _MOST_ROUNDS = 12
 _RESTARTS = 3
+_VANTAGE_POINTS_TRIED = 4
 
 
 @dataclass(frozen=True)
@@ -68,6 +71,7 @@ def _kept_devices(demand: Demand, freedom: Freedom) -> Iterator[Floats]:
 class Fitter:
     def __init__(self, demand: Demand, freedom: Freedom, kept: Floats | None = None) -> None:
         self.scorer, self._freedom, self._key = Scorer(demand, kept), freedom, (demand, freedom)
+        self._terrain = demand.devices.ground.terrain
         points_m, weights = self.scorer.points(_COARSE_POINTS)
         mean_m = np.average(points_m, axis=0, weights=weights)
         median_m = np.quantile(points_m, 0.5, axis=0, weights=weights, method="inverted_cdf")
@@ -87,6 +91,23 @@ class Fitter:
         start = _best([self._start(pose, (1, 1), 1) for pose in dict.fromkeys(poses)])
         found = self._moved(start, (1, 1))
         self.element_pose, self.element_score_db = found.pose, found.score_db
+        if self._terrain is not None:
+            self._survey(self._terrain)
+
+    def _survey(self, terrain: Terrain) -> None:
+        """Climb from the best vantage points too. Small shadows decide, so judge on fine points."""
+        poses = [
+            self._allowed(Pose(east_m, north_m, self._freedom.heights_m[1], self._axis_deg))
+            for east_m, north_m in vantage_points_m(terrain)
+        ]
+        starts = [self._start(pose, (1, 1), 1) for pose in dict.fromkeys(poses)]
+        starts.sort(key=lambda trial: -trial.score_db)
+        peaks = [self._moved(start, (1, 1)).pose for start in starts[:_VANTAGE_POINTS_TRIED]]
+        scores_db = {
+            pose: self.scorer.seen_from(pose, FINE_POINTS).element_score_db()
+            for pose in (self.element_pose, *peaks)
+        }
+        self.element_pose, self.element_score_db = max(scores_db.items(), key=lambda pair: pair[1])
 
     def _allowed(self, pose: Pose) -> Pose:
         """The nearest pose that is allowed, in numbers that can be printed and flown."""
@@ -96,9 +117,14 @@ class Fitter:
 
         freedom = self._freedom
         low_m, high_m = freedom.heights_m
+        east_m, north_m = pose.east_m, pose.north_m
+        if self._terrain is not None:  # a metre inside it, so that rounding stays there
+            west, south, east, north = self._terrain.bounds_m
+            east_m = min(max(east_m, west + 1), east - 1)
+            north_m = min(max(north_m, south + 1), north - 1)
         return Pose(
-            part(freedom.east_m, pose.east_m, self._decimals),
-            part(freedom.north_m, pose.north_m, self._decimals),
+            part(freedom.east_m, east_m, self._decimals),
+            part(freedom.north_m, north_m, self._decimals),
             min(max(part(None, pose.height_m, int(pose.height_m < 10)), low_m), high_m),
             part(freedom.heading_deg, pose.heading_deg, 0) % 360,
         )

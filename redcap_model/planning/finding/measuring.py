@@ -9,9 +9,11 @@ from ...engine.execution import run_in_chunks
 from ...engine.intervals import FAILURES_WANTED, drops_wanted
 from ...engine.recent_results import remembered
 from ...kernels.field_drops import simulate_field
+from ...kernels.panel_links import MOVED_V
 from ...radio.devices import patches_of
-from ...radio.kernel_inputs import channel_array, pose_arrays
-from ...radio.station import Station
+from ...radio.kernel_inputs import channel_array, is_tabled, link_rows, pose_arrays
+from ...radio.sites import site_pool
+from ...radio.station import Pose, Station
 from ..task import Demand, Task
 
 MOST_CHOOSING_DROPS = 250_000
@@ -23,6 +25,8 @@ _USUAL_PILOT_DROPS = 2000
 _WORK_PER_LINK = 1.5
 _LINKS_PER_CHUNK = 100_000  # a few ms: the delay of a cancel, and the grain of progress
 _FRESH_STREAM = 2**32  # above every seed
+# Over terrain. Another count gives another lattice, so fresh drops have sites of their own.
+_CHOOSING_SITES, _FRESH_SITES = 16_384, 20_000
 
 
 def choosing_drops(demand: Demand) -> int:
@@ -45,13 +49,25 @@ def drop_work(demand: Demand, drops: int) -> float:
     return drops * (demand.devices.count + 32) * _WORK_PER_LINK
 
 
+def _patches_and_sites(demand: Demand, pose: Pose, fresh: bool) -> tuple[Floats, Floats]:
+    if is_tabled(demand.propagation):
+        return patches_of(demand.devices.ground), np.zeros((0, 0, 0), np.float32)
+    pool, patches = site_pool(demand.devices, _FRESH_SITES if fresh else _CHOOSING_SITES)
+    rows = link_rows(demand.propagation, pose, pool.given)[: MOVED_V + 1]
+    points = rows.shape[1] // pool.ways
+    return patches, np.ascontiguousarray(
+        rows.T[: points * pool.ways].reshape(points, pool.ways, -1)
+    )
+
+
 def _simulate(demand: Demand, station: Station, seed: int, drops: int) -> Floats:
     out = np.empty(drops, np.float32)
+    patches, sites = _patches_and_sites(demand, station.pose, fresh=seed >= _FRESH_STREAM)
     arguments = (
         seed, demand.devices.count, demand.service.misses_allowed,
-        patches_of(demand.devices.ground), demand.devices.are_fixed,
+        patches, demand.devices.are_fixed,
         np.float32(demand.devices.travel_m), channel_array(demand.propagation.environment),
-        *pose_arrays(demand.propagation, station.pose),
+        *pose_arrays(demand.propagation, station.pose), sites,
         np.array(station.beams, np.float32), np.float32(station.along), np.float32(station.across),
     )  # fmt: skip
 

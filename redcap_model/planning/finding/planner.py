@@ -5,7 +5,8 @@ from collections.abc import Iterable, Sequence
 from ...engine.intervals import share_interval
 from ...engine.recent_results import remembered
 from ...fields.field import Field
-from ...inputs.plan_options import PlanOptions
+from ...inputs.ground_options import GROUND_OPTIONS, GroundOptions
+from ...inputs.plan_options import PLAN_OPTIONS, PlanOptions
 from ...inputs.scenario import Scenario, scenario_or_default
 from ...physics.planar_array import ELEMENT_PEAK_DBI
 from ...physics.power import to_db
@@ -70,6 +71,7 @@ def _reported(request: PlanRequest, task: Task, choice: Choice, held: int, drops
         scenario=scenario,
         field=ground.text,
         options=request.options,
+        ground_options=request.ground_options,
         feasible=missing_db == 0,
         verdict_settled=is_settled,
         lon=lon,
@@ -113,15 +115,24 @@ def plan(
     beam_count: int | str | None = None,
     beams: str | Iterable[Sequence[float]] | None = None,
     pt: Number | None = None,
+    canopy: Number = GroundOptions.canopy,
+    canopy_db_m: Number | None = None,
+    rain: Number = GroundOptions.rain,
+    sky: str = GroundOptions.sky,
 ) -> Plan:
     """The plan with the least E_C that holds in `confidence` of drops within P_T.
 
     `field` is a `Field` or its text. Without one, the field is the scenario's disc. Each keyword
-    from `east` on fixes a part of the plan, and the rest is chosen to suit it.
+    from `east` to `pt` fixes a part of the plan, and the rest is chosen to suit it. The last four
+    say what stands between the devices and the drone.
     """
-    given = {key: value for key, value in locals().items() if key not in ("scenario", "field")}
-    text, options = field_argument_text(field), PlanOptions(**given)
-    return find_plan(plan_request(scenario_or_default(scenario), text, options)).plan
+    given = dict(locals())
+    options = PlanOptions(**{key: given[key] for key in PLAN_OPTIONS})
+    ground_options = GroundOptions(**{key: given[key] for key in GROUND_OPTIONS})
+    text = field_argument_text(field)
+    return find_plan(
+        plan_request(scenario_or_default(scenario), text, options, ground_options)
+    ).plan
 
 
 def compile_plan_kernels() -> None:

@@ -12,17 +12,16 @@ import numpy as np
 from ...arrays import Floats
 from ...fields.geometry.covering import GOLDEN_RATIO
 from ...kernels import beam_fitting, panel_links
-from ...kernels.panel_links import EAST, ROWS, STEP_NORTH, VECTOR_WIDTH
 from ...physics.channel import ENVIRONMENTS
 from ...physics.shadowing import FADE_LEVELS_DB, fade_cdfs
 from ...radio.devices import Points, points_of, thinned
-from ...radio.kernel_inputs import pose_arrays
+from ...radio.kernel_inputs import link_rows
 from ...radio.requirement import bearable_miss_chance
+from ...radio.sites import Sites, sites_at
 from ...radio.station import Pose, Station
 from ..task import Demand, Task
 
 FINE_POINTS = 4096
-_MOST_BEARINGS = 16
 
 
 @cache
@@ -38,7 +37,7 @@ class Scorer:
 
     demand: Demand
     kept: Floats | None = None
-    _given: dict[int, tuple[Floats, Floats]] = field(default_factory=dict)
+    _sites: dict[int, Sites] = field(default_factory=dict)
 
     @property
     def target(self) -> float:
@@ -53,28 +52,12 @@ class Scorer:
         is_kept = self.kept > 0
         return thinned(self.demand.devices.ground.positions_m[is_kept], self.kept[is_kept], count)
 
-    def _given_rows(self, count: int) -> tuple[Floats, Floats]:
-        """The rows that the kernels are given, and weights. Few positions move in several ways."""
-        if count not in self._given:
-            points_m, weights = self.points(count)
-            travel_m = self.demand.devices.travel_m
-            ways = min(max(count // len(weights), 1), _MOST_BEARINGS) if travel_m else 1
-            used = len(weights) * ways
-            padded = -(-used // VECTOR_WIDTH) * VECTOR_WIDTH
-            point, way = np.divmod(np.arange(padded) % used, ways)
-            # √2, because the points themselves follow the golden ratio.
-            bearing = 2 * np.pi * (point * 2**0.5 + way / ways + GOLDEN_RATIO)
-            rows = [*points_m[point].T, travel_m * np.sin(bearing), travel_m * np.cos(bearing)]
-            shares = np.where(np.arange(padded) < used, weights[point] / ways, 0)
-            self._given[count] = np.array(rows, np.float32), shares.astype(np.float32)
-        return self._given[count]
-
     def seen_from(self, pose: Pose, count: int) -> "Sample":
-        given, weights = self._given_rows(count)
-        rows = np.empty((ROWS, len(weights)), np.float32)
-        rows[EAST : STEP_NORTH + 1] = given
-        panel_links.look(rows, *pose_arrays(self.demand.propagation, pose))
-        return Sample(rows, weights, *_cdf_arrays(self.demand.propagation.environment), self.target)
+        if count not in self._sites:
+            self._sites[count] = sites_at(*self.points(count), self.demand.devices.travel_m, count)
+        sites, propagation = self._sites[count], self.demand.propagation
+        rows = link_rows(propagation, pose, sites.given)
+        return Sample(rows, sites.shares, *_cdf_arrays(propagation.environment), self.target)
 
     def score_db(self, station: Station) -> float:
         beams = np.array(station.beams, np.float32)
