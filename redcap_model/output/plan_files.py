@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ..fields.codec.decoding import ground_of
 from ..physics.planar_array import element_phases_deg
 from ..planning.explaining.footprints import aims_of
 from ..planning.plan_result import Plan
@@ -34,10 +35,9 @@ def phase_columns(along: int, across: int, u: float, v: float) -> Record:
 
 def beam_rows(plan: Plan) -> list[Record]:
     """A beam that points past the horizon has no angle from the nadir, and no aim."""
-    rows = []
-    for index, ((u, v), aim) in enumerate(
-        zip(plan.beams, aims_of(plan.station, plan.scenario.h_ue), strict=True)
-    ):
+    terrain = ground_of(plan.field).terrain if plan.field else None
+    rows, aims = [], aims_of(plan.station, plan.scenario.h_ue, terrain)
+    for index, ((u, v), aim) in enumerate(zip(plan.beams, aims, strict=True)):
         sine = math.hypot(u, v)
         row = {
             "ssb_index": index,

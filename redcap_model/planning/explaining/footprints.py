@@ -8,12 +8,14 @@ from shapely.geometry.base import BaseGeometry
 
 from ...arrays import Floats
 from ...fields.geometry.ground import Ground
+from ...fields.geometry.terrain import Terrain
 from ...physics import planar_array
-from ...radio.station import Station
+from ...radio.station import Pose, Station
 
 Ring = tuple[tuple[float, float], ...]  # closed, in metres east and north
 
 _RAYS = 96
+_TERRAIN_SAMPLES = 96  # along a ray
 _SURROUND = 0.1  # of the field's radius
 
 
@@ -52,26 +54,62 @@ def _half_power_offsets(along: int, across: int) -> Floats:
     return np.asarray(inside * rays)
 
 
-def _on_ground(station: Station, h_ue: float, directions: Floats) -> Floats:
+def _depths_m(pose: Pose, h_ue: float, terrain: Terrain) -> tuple[float, float]:
+    """How far below the drone a device is on the highest ground, and on the lowest."""
+    up_m = float(terrain.elevation_m(pose.east_m, pose.north_m)) + pose.height_m - h_ue
+    return up_m - float(terrain.heights_m.max()), up_m - float(terrain.heights_m.min())
+
+
+def _meeting_depths_m(pose: Pose, h_ue: float, terrain: Terrain, spreads: Floats) -> Floats:
+    """How far down each ray first meets the devices' level. It goes `spreads` east and north for
+    each metre down.
+    """
+    least_m, most_m = _depths_m(pose, h_ue, terrain)
+    west_m, south_m, east_m, north_m = terrain.bounds_m
+    across_m = np.hypot(east_m - west_m, north_m - south_m) + np.hypot(pose.east_m, pose.north_m)
+    first_m = max(least_m, 0)
+    lasts_m = np.clip(across_m / np.maximum(np.hypot(*spreads), 1e-9), first_m, most_m)
+    # The last depth is under all ground, for rays that leave the terrain before they meet it.
+    depths_m = np.linspace(first_m, lasts_m, _TERRAIN_SAMPLES)
+    depths_m = np.vstack([depths_m, np.full_like(lasts_m, most_m + 0.01)])
+    under_m = terrain.elevation_m(
+        pose.east_m + depths_m * spreads[0], pose.north_m + depths_m * spreads[1]
+    )
+    gaps_m = most_m + terrain.heights_m.min() - depths_m - under_m
+    after, rays = np.maximum((gaps_m <= 0).argmax(axis=0), 1), np.arange(len(lasts_m))
+    above_m, below_m = gaps_m[after - 1, rays], gaps_m[after, rays]
+    share = np.clip(above_m / np.maximum(above_m - below_m, 1e-9), 0, 1)
+    return np.asarray((1 - share) * depths_m[after - 1, rays] + share * depths_m[after, rays])
+
+
+def _on_ground(pose: Pose, h_ue: float, terrain: Terrain | None, directions: Floats) -> Floats:
     down = np.sqrt(np.maximum(1 - (directions**2).sum(axis=1), 1e-18))
-    ahead_m, right_m = directions.T * (station.pose.height_m - h_ue) / down
-    east_m, north_m = planar_array.turn_axes(ahead_m, right_m, station.pose.heading_deg)
-    return np.stack([east_m + station.pose.east_m, north_m + station.pose.north_m], axis=1)
+    depth_m: Floats | float = pose.height_m - h_ue
+    if terrain is not None:
+        spreads = planar_array.turn_axes(*(directions.T / down), pose.heading_deg)
+        depth_m = _meeting_depths_m(pose, h_ue, terrain, np.array(spreads))
+    ahead_m, right_m = directions.T * depth_m / down
+    east_m, north_m = planar_array.turn_axes(ahead_m, right_m, pose.heading_deg)
+    return np.stack([east_m + pose.east_m, north_m + pose.north_m], axis=1)
 
 
-def aims_of(station: Station, h_ue: float) -> list[tuple[float, float] | None]:
-    """Where each beam's axis meets the ground, if it does."""
+def aims_of(
+    station: Station, h_ue: float, terrain: Terrain | None
+) -> list[tuple[float, float] | None]:
+    """Where each beam's axis first meets the ground, if it does."""
     beams = np.array(station.beams)
-    aims = zip(beams, ring_of(_on_ground(station, h_ue, beams)), strict=True)
+    aims = zip(beams, ring_of(_on_ground(station.pose, h_ue, terrain, beams)), strict=True)
     return [aim if beam @ beam < 1 else None for beam, aim in aims]
 
 
 def footprints_of(station: Station, h_ue: float, ground: Ground) -> tuple[Footprint, ...]:
+    pose, terrain = station.pose, ground.terrain
     margin_m = max(_SURROUND * ground.radius_m, 5)
     surround = extent_of(ground).buffer(margin_m, quad_segs=4)
     # Far enough to hold the surround, and short of the horizon, where the ground is infinite.
-    reach_m = 2 * (np.hypot(station.pose.east_m, station.pose.north_m) + ground.radius_m + margin_m)
-    sine = reach_m / np.hypot(reach_m, station.pose.height_m - h_ue)
+    reach_m = 2 * (np.hypot(pose.east_m, pose.north_m) + ground.radius_m + margin_m)
+    depth_m = max(_depths_m(pose, h_ue, terrain)[0], 1) if terrain else pose.height_m - h_ue
+    sine = reach_m / np.hypot(reach_m, depth_m)
     sky = shapely.Point(0, 0).buffer(sine, quad_segs=128)
     offsets = _half_power_offsets(station.along, station.across)
 
@@ -79,8 +117,9 @@ def footprints_of(station: Station, h_ue: float, ground: Ground) -> tuple[Footpr
         lobe = shapely.Polygon(beam + offsets).intersection(sky).segmentize(sine / 100)
         if lobe.area == 0:
             return ()
-        lit = shapely.Polygon(_on_ground(station, h_ue, shapely.get_coordinates(lobe))).buffer(0)
-        largest = max(shapely.get_parts(lit.intersection(surround)), key=shapely.area)
+        edge_m = _on_ground(pose, h_ue, terrain, shapely.get_coordinates(lobe))
+        lit = shapely.Polygon(edge_m).buffer(0).intersection(surround)
+        largest = max(shapely.get_parts(lit), key=shapely.area, default=lit)
         if largest.area == 0:
             return ()
         simple = largest.simplify(min(largest.area**0.5, ground.radius_m + margin_m) / 150)
@@ -88,5 +127,5 @@ def footprints_of(station: Station, h_ue: float, ground: Ground) -> tuple[Footpr
 
     return tuple(
         Footprint(index, aim, outline(np.array(station.beams[index])))
-        for index, aim in enumerate(aims_of(station, h_ue))
+        for index, aim in enumerate(aims_of(station, h_ue, terrain))
     )
