@@ -4,6 +4,11 @@ import sys
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+if __name__ == "__main__":  # before the slow imports, so that Ctrl-C during them is quiet
+    from command import main
+
+    sys.exit(main(["serve", *sys.argv[1:]]))
+
 from dash import Dash
 from flask import Flask
 
@@ -47,11 +52,6 @@ def create_app() -> Dash:
     compile_plan_kernels()
     return dashboard
 
-
-if __name__ == "__main__":
-    from redcap_model.cli.main import main
-
-    sys.exit(main(["serve", *sys.argv[1:]], dashboard_package=""))
 
 app = create_app()
 server: Flask = app.server

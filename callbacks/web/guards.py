@@ -1,5 +1,7 @@
 """Security headers, size limits, and plain errors in place of 500s."""
 
+import os
+import re
 from collections.abc import Callable
 from typing import Any
 
@@ -11,30 +13,45 @@ from werkzeug.routing import Map
 
 from redcap_model import InputError
 from redcap_model.fields.bounds import MAX_FILES, MAX_UPLOAD_BYTES
+from redcap_model.inputs.spec import quote
 
 from .limits import BODY_BYTES
 from .replies import json_reply
+from .tiles import tile_origin
 
 _HEADERS = {
     "X-Content-Type-Options": "nosniff",
-    "X-Frame-Options": "DENY",
     "Referrer-Policy": "no-referrer",
     "Cross-Origin-Opener-Policy": "same-origin",
     "Permissions-Policy": "camera=(), geolocation=(), microphone=()",
 }
 _DASH_CATCH_ALL = "/<path:path>"
+_ANCESTOR = re.compile(r"\*|self|'self'|[a-z][a-z-]*://(\*|(\*\.)?[\w.-]+)(:(\d+|\*))?/?", re.ASCII)
 
 
-def _content_policy(app: Dash) -> str:
+def _frame_ancestors() -> list[str]:
+    """The origins in REDCAP_FRAME_ANCESTORS, whose pages may show this one in a frame."""
+    origins = os.environ.get("REDCAP_FRAME_ANCESTORS", "").replace(",", " ").split()
+    for origin in origins:
+        if not _ANCESTOR.fullmatch(origin):
+            raise InputError(
+                f"REDCAP_FRAME_ANCESTORS holds {quote(origin)}. It takes origins with no path, "
+                "such as http://localhost:8888 or https://*.example.org, self, or * for any."
+            )
+    return ["'self'" if o.strip("'") == "self" else o.rstrip("/") for o in origins]
+
+
+def _content_policy(app: Dash, ancestors: list[str]) -> str:
+    images = f"'self' data: blob: {tile_origin() or ''}"  # PNG export draws through an image
     rules = (
         "default-src 'self'",
         f"script-src 'self' {' '.join(app.csp_hashes())}",
         "style-src 'self' 'unsafe-inline'",  # Plotly and MathJax style their elements inline
-        "img-src 'self' data: blob:",  # PNG export draws the chart through an image
+        f"img-src {images.strip()}",
         "object-src 'none'",
         "base-uri 'none'",
         "form-action 'self'",
-        "frame-ancestors 'none'",
+        "frame-ancestors " + (" ".join(ancestors) or "'none'"),
     )
     return "; ".join(rules)
 
@@ -70,7 +87,10 @@ def route_methods(server: Flask) -> Callable[[str], list[str]]:
 def register_guards(app: Dash, server: Flask) -> None:
     """Call this last: the policy lists the hashes of Dash's inline scripts."""
     server.config["MAX_CONTENT_LENGTH"] = BODY_BYTES
-    headers = _HEADERS | {"Content-Security-Policy": _content_policy(app)}
+    ancestors = _frame_ancestors()
+    headers = _HEADERS | {"Content-Security-Policy": _content_policy(app, ancestors)}
+    if not ancestors:
+        headers["X-Frame-Options"] = "DENY"  # for old browsers. It cannot name an origin.
     methods_of = route_methods(server)
 
     @server.before_request

@@ -2,6 +2,7 @@
 
 import itertools
 import logging
+import sys
 import time
 import warnings
 from collections import deque
@@ -60,6 +61,22 @@ def _check_model(address: str, model: str) -> None:
         )
 
 
+def _check_pythons(client: Any) -> None:
+    """A task travels as bytecode, which crashes another Python. This asks Dask, and sends none."""
+    try:
+        versions = client.get_versions()
+    except (OSError, AttributeError, CancelledError):  # a lost scheduler, which `_threads` reports
+        return
+    machines = {f"worker at {quote(at)}": each for at, each in versions["workers"].items()}
+    own = ".".join(map(str, sys.version_info[:2]))
+    for name, reported in (machines | {"scheduler": versions["scheduler"]}).items():
+        if (python := ".".join(reported["host"]["python"].split(".")[:2])) != own:
+            raise InputError(
+                f"The {name} is refused: it runs Python {python}, and this is Python {own}. "
+                f"Restart it under Python {own}, with the same model installed. {_RESUME}"
+            )
+
+
 @contextmanager
 def _quiet_dask() -> Iterator[None]:
     """Dask logs a traceback for each failure that is reported here in one line."""
@@ -95,6 +112,7 @@ def connected(scheduler: str) -> Iterator[Any]:
                 "`dask scheduler`, and give its address as tcp://host:8786."
             ) from None
         try:
+            _check_pythons(client)
             for outcome in client.run(_remote_task(), _own_model(), [], on_error="ignore").values():
                 _check_model(*outcome[:2])
             yield client
@@ -103,10 +121,11 @@ def connected(scheduler: str) -> Iterator[Any]:
                 client.close(timeout=CONNECT_TIMEOUT_S)
 
 
-def _threads(client: Any) -> int:
+def _threads(client: Any) -> dict[str, int]:
+    """By the worker's address."""
     try:
         if client.status == "running":
-            return sum(client.nthreads().values())
+            return dict(client.nthreads())
     except (OSError, AttributeError, CancelledError):  # the client drops its scheduler as it closes
         pass
     raise InputError(f"The connection to the scheduler was lost. {_RESUME}")
@@ -123,11 +142,14 @@ def _outcome(client: Any, future: Any) -> Outcome | None:
     except InputError:
         raise
     except KilledWorker:
+        _check_pythons(client)
         raise InputError(
-            f"One simulation ended several workers, which may lack memory. {_RESUME}"
+            "One simulation ended several workers. They may lack memory, or have run another "
+            f"version of Python than this one. {_RESUME}"
         ) from None
     except (Exception, CancelledError) as error:
         _threads(client)
+        _check_pythons(client)
         raise InputError(f"The cluster failed with {quote(repr(error))}. {_RESUME}") from None
     return outcome
 
@@ -141,10 +163,14 @@ def solve_on_cluster(
     """
     task, waiting, order = _remote_task(), iter(groups), itertools.count()
     running: deque[tuple[Any, int]] = deque()
+    workers: dict[str, int] = {}
     threads, counted_at, worked_at = 0, -_POLL_S, time.monotonic()
     while True:
         if (now := time.monotonic()) - counted_at >= _POLL_S:
-            threads, counted_at = _threads(client), now
+            known, workers, counted_at = workers, _threads(client), now
+            threads = sum(workers.values())
+            if workers.keys() - known.keys():
+                _check_pythons(client)
         worked_at = now if threads else worked_at
         room = _TASKS_PER_THREAD * max(threads, 1) - len(running)
         for group in itertools.islice(waiting, max(room, 0)):

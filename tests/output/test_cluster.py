@@ -6,6 +6,7 @@ import subprocess
 import sys
 from contextlib import ExitStack
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 from distributed import Client
@@ -90,7 +91,9 @@ def test_a_cluster_gives_the_local_file_though_workers_and_the_scheduler_die(
     assert path.read_bytes() == local_rows
 
 
-def test_a_worker_with_another_model_is_refused_whenever_it_joins(dask, tmp_path, monkeypatch):
+def test_a_worker_with_another_model_or_python_is_refused_whenever_it_joins(
+    dask, tmp_path, monkeypatch
+):
     other, path = tmp_path / "other", tmp_path / "grid.csv"
     shutil.copytree(
         ROOT / "redcap_model", other / "redcap_model", ignore=shutil.ignore_patterns("__pycache__")
@@ -113,6 +116,13 @@ def test_a_worker_with_another_model_is_refused_whenever_it_joins(dask, tmp_path
     with pytest.raises(InputError, match="is refused: its model version"):
         dask.run(tmp_path / "new.csv")
     assert not (tmp_path / "new.csv").exists()
+
+    monkeypatch.setattr(cluster, "sys", SimpleNamespace(version_info=(3, 99)))
+    advice = r"worker at .* runs Python 3\.\d+, and this is Python 3\.99\. Restart it under"
+    with pytest.raises(InputError, match=advice):
+        dask.run(path)
+    with pytest.raises(InputError, match=advice):  # as for one that joins later
+        next(cluster.solve_on_cluster(dask.client, [[SCENARIO]], print))
 
 
 @pytest.mark.parametrize("address", ["tcp://127.0.0.1:{port}", "tpc://127.0.0.1:{port}", " "])

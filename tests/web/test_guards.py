@@ -1,7 +1,10 @@
 import pytest
+from dash import Dash, html
 
 from benchmarks.harness import loader_request
+from callbacks.web.guards import register_guards
 from layouts.page import VIEWS
+from redcap_model import InputError
 
 SECTIONS = [section.name for view in VIEWS.values() for section in view.sections]
 
@@ -13,6 +16,44 @@ def test_security_headers(client):
     assert "default-src 'self'" in headers["Content-Security-Policy"]
     assert headers["X-Content-Type-Options"] == "nosniff"
     assert headers["X-Frame-Options"] == "DENY"
+
+
+def policy_with(monkeypatch, **settings):
+    for name, value in settings.items():
+        monkeypatch.setenv(name, value)
+    app = Dash(__name__)
+    app.layout = html.Div()
+    register_guards(app, app.server)
+    headers = app.server.test_client().get("/").headers
+    return dict(
+        rule.split(" ", 1) for rule in headers["Content-Security-Policy"].split("; ")
+    ), headers
+
+
+@pytest.mark.parametrize(
+    ("setting", "ancestors"),
+    [("", "'none'"), ("*", "*"), ("self, http://localhost:8888/", "'self' http://localhost:8888")],
+)
+def test_an_operator_may_allow_framing(monkeypatch, setting, ancestors):
+    rules, headers = policy_with(monkeypatch, REDCAP_FRAME_ANCESTORS=setting)
+    assert rules["frame-ancestors"] == ancestors
+    assert ("X-Frame-Options" in headers) == (not setting)
+
+
+@pytest.mark.parametrize("setting", ["yes", "http://localhost:8888/lab", "*; script-src *"])
+def test_a_bad_framing_setting_is_refused(monkeypatch, setting):
+    with pytest.raises(InputError, match="REDCAP_FRAME_ANCESTORS holds"):
+        policy_with(monkeypatch, REDCAP_FRAME_ANCESTORS=setting)
+
+
+@pytest.mark.parametrize(
+    ("url", "others"),
+    [("off", []), ("http://127.0.0.1:81/{z}/{x}/{y}.png", ["http://127.0.0.1:81"])],
+)
+def test_only_images_come_from_the_tile_server(monkeypatch, url, others):
+    rules, _ = policy_with(monkeypatch, REDCAP_TILE_URL=url)
+    assert rules.pop("img-src").split() == ["'self'", "data:", "blob:", *others]
+    assert not any("://" in sources for sources in rules.values())
 
 
 def test_debug_mode_is_off(client):
