@@ -13,7 +13,8 @@ from redcap_model.fields.readers.reading import read_field_bytes
 from redcap_model.fields.readers.reference_systems import CrsNeededError
 from redcap_model.inputs.query import split_query
 from redcap_model.inputs.spec import unknown_key_error
-from redcap_model.output.field_wording import field_sentences
+from redcap_model.output.field_wording import field_sentences, field_warnings
+from redcap_model.results import plain
 
 from .limits import UPLOADS_PER_WORKER
 from .replies import json_reply
@@ -21,6 +22,9 @@ from .replies import json_reply
 UPLOAD_PARAMETERS = {
     "crs": 'For files that state none, such as EPSG:3006. "swapped" reads latitude first.',
     "devices": "Takes the positions as fixed, as tracks or as a boundary.",
+    "elevation_unit": "Of an elevation file that states none: m or ft.",
+    "parcels": "Keeps only these of the answer's parcels, such as 1,3-5.",
+    "field": "A field's text, used if the body is empty or holds only elevation files.",
     "name": "What to call the file in the answer.",
 }
 MAX_BODY_BYTES = MAX_UPLOAD_BYTES + 1000 * MAX_FILES  # with each part's headers
@@ -40,7 +44,7 @@ def _files(name: str) -> list[tuple[str, bytes]]:
         request.stream, request.mimetype, request.content_length, request.mimetype_params
     )
     if form:
-        raise InputError("A form may hold only files. Give crs and devices in the query.")
+        raise InputError("A form may hold only files. Give the rest in the query.")
     return [(file.filename or name, file.read()) for _, file in files.items(multi=True)]
 
 
@@ -53,7 +57,13 @@ def register_uploads(server: Flask) -> None:
             raise unknown_key_error(key, given[key], UPLOAD_PARAMETERS)
         with places:
             files = _files(given.get("name", ""))
-            return read_field_bytes(files, given.get("crs") or None, given.get("devices"))
+            crs, devices, unit, parcels, text = (
+                given.get(key) or None
+                for key in ("crs", "devices", "elevation_unit", "parcels", "field")
+            )
+            if text and len(files) == 1 and files[0] == ("", b""):
+                files = []
+            return read_field_bytes(files, crs, devices, unit, parcels, text)
 
     @server.post("/api/v1/field")
     def read_upload() -> Response:
@@ -67,4 +77,11 @@ def register_uploads(server: Flask) -> None:
         except InputError as error:
             crs = error.suggestion if isinstance(error, CrsNeededError) else None
             return json_reply({"error": str(error), "crs": crs})
-        return json_reply({"field": field.field, "sentences": field_sentences(field)})
+        reply = {
+            "field": field.field,
+            "sentences": field_sentences(field, with_warnings=False),
+            "warnings": plain(field_warnings(field)),
+            "parcels": plain(field.parcels),
+            "elevation_unit_assumed": any(note.code == "metres_assumed" for note in field.notes),
+        }
+        return json_reply(reply)

@@ -6,13 +6,13 @@ from collections.abc import Sequence
 
 from ..analysis.sweeps import Grid
 from ..fields.codec.decoding import is_field_text
-from ..fields.field import Field, field_from_text, with_devices
+from ..fields.field import Field
 from ..fields.readers.reading import read_field
 from ..inputs.options import LIST_OWNERS, OPTIONS
 from ..inputs.permalinks import SCENARIO_KEYS, Permalink, read_pairs
 from ..inputs.query import Pairs, split_query, tidy_key
 from ..inputs.scenario import INPUTS, NUMERIC_KEYS
-from ..inputs.spec import InputError, format_value, quote, tidy_text, unknown_key_error
+from ..inputs.spec import InputError, format_value, quote, unknown_key_error
 from ..output.idle_inputs import idle_inputs
 from ..output.operations import OPERATIONS, sweep_grid
 from .arguments import DECLARED
@@ -37,14 +37,17 @@ def _given(arguments: argparse.Namespace) -> Pairs:
 
 
 def field_from(given: Sequence[str], arguments: argparse.Namespace) -> Field:
-    """Files, or one text."""
-    if len(given) > 1 or os.path.exists(given[0]) or not is_field_text(given[0]):
-        return read_field(*given, crs=arguments.crs, devices=arguments.devices)
-    if arguments.crs:
+    """Files, or one text with any elevation files."""
+    is_text = len(given) == 1 and is_field_text(given[0]) and not os.path.exists(given[0])
+    if is_text and arguments.crs:
         raise InputError("--crs is for files. A field's text holds its own place.")
-    if arguments.devices:
-        return with_devices(given[0], tidy_text(arguments.devices))
-    return field_from_text(given[0])
+    return read_field(
+        *given,
+        crs=arguments.crs,
+        devices=arguments.devices,
+        elevation_unit=arguments.elevation_unit,
+        parcels=arguments.parcels,
+    )
 
 
 def link_from(arguments: argparse.Namespace) -> Permalink:

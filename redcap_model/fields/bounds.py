@@ -18,12 +18,19 @@ MAX_EXPANDED_BYTES = 200 * MEGABYTE
 MAX_FILES = 1000  # with those inside archives, and a workbook's sheets
 MAX_POSITIONS = 2_000_000
 MAX_VERTICES = 500_000
-MAX_RINGS = 20_000
+MAX_RINGS = 100_000
 MAX_RECORDS = 4_000_000  # lines of tables, and objects of JSON
 MAX_TAGS = 25_000_000  # of XML, where an element has two
 MAX_HEADER_CELLS = 300_000  # looked at in search of headers, under every separator
 MAX_CROSSINGS = 100_000  # of a boundary's edges
 
+MAX_CELLS = 64_000_000  # of elevation files, under the field and its margin
+MAX_DECODED_BYTES = 1000 * MEGABYTE  # of the strips or tiles that hold those cells
+
+MAX_WINDOW_CELLS = 16_000_000  # of one elevation file
+MAX_BLOCK_BYTES = 100 * MEGABYTE  # of one strip or tile
+MAX_RINGS_IN_SHAPE = 20_000
+MAX_LISTED_PARCELS = 2000
 MAX_ARCHIVE_DEPTH = 2  # a KMZ or a workbook inside a zip
 MAX_NESTING = 64  # of XML elements, or of collections in GeoJSON and WKT
 MAX_COLUMNS = 16_384
@@ -34,12 +41,17 @@ MAX_LISTED_ROWS = 1000  # for each reason to leave rows out; all are counted
 class TooLargeError(InputError):
     """A file is past one of the limits."""
 
-    def __init__(self, limit: int, what: str) -> None:
-        super().__init__(f"It has more than the limit of {limit:,} {what}.")
+    def __init__(self, limit: int, what: str, advice: str = "") -> None:
+        super().__init__(f"It has more than the limit of {limit:,} {what}. {advice}".strip())
+
+
+class TooWideError(TooLargeError):
+    def __init__(self) -> None:
+        super().__init__(MAX_COLUMNS, "columns", "Delete the columns that are not needed.")
 
 
 class Limit(Enum):
-    """The most of something that one field's files may have together, and what to call it."""
+    """The most of something that a field's files may have together, its name, and any advice."""
 
     EXPANDED_BYTES = MAX_EXPANDED_BYTES, "bytes when unpacked"
     FILES = MAX_FILES, "files and sheets"
@@ -48,7 +60,17 @@ class Limit(Enum):
     RINGS = MAX_RINGS, "rings and paths"
     RECORDS = MAX_RECORDS, "lines or objects"
     TAGS = MAX_TAGS, "XML tags"
-    HEADER_CELLS = MAX_HEADER_CELLS, "cells above a header"
+    HEADER_CELLS = (
+        MAX_HEADER_CELLS,
+        "cells above a header",
+        "Delete the columns that are not needed.",
+    )
+    CELLS = MAX_CELLS, "cells under the field", "Give fewer elevation files."
+    BLOCK_BYTES = (
+        MAX_DECODED_BYTES,
+        "bytes to decode",
+        "Crop it, or save it with tiles.",
+    )
 
 
 class Allowance:

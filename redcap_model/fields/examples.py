@@ -1,4 +1,4 @@
-"""Three farms to try a plan on. They are drawings: no real farm has these fields."""
+"""Four farms to try a plan on. They are drawings: no real farm has these fields."""
 
 from dataclasses import dataclass
 
@@ -37,6 +37,65 @@ _PASTURE = (
     "LZ5AJeCXURubPgBDjKpgnca6tJY-nRorX3sug92QyJgKeQr2qPh2cRRoXJp-loMJy-upRe4guIQT9UvtKvvQvrE_3ZW1"
     "b3g3154a3f3"
 )
+# 21 ha on both sides of a ridge, with a valley to its west and soil probes every 70 m.
+_HILLS = (
+    "F2GFiAAAAcgYOaQAAACfFZ6qAAAUQilAAQZS21DUAFOqWmwIjH-lLBmQcUFIDwh0YksUgOo5kGfdIn13d35KwThVlQUF"
+    "EVP5n977vz6J_fzvT-1PPRP76VNvRFT7AGPbPJ-9FvRP7_d-fTYT8d4PRP741yvRP77eIP3JV_dqfRP72vC707881E3P"
+    "jRJ6d-fEO99oHv3mt_Z_eawI3fd-fRP7-d6eL7P78aUGPyN75aAAjL_AKgt7yFfAADD-wB52l5UQi8IIVw4ghwToKkFO"
+    "CXDuEVY-BAAvAdgESAlQE8AowFMAqwFaAsgFoAtAFgAqQE2AiAN4FEGAwOQ_gvQeoEfAn4FPAq4FPAn4EpAhoOsGaCtB"
+    "HhzC6Ecbik-XIr9mQpTGOc4g5zmKRpelbWta9pybZCEKyNet7SL3rX_4mf3ZCnOIEiRQgQYzIlvT0__22SybTbIyNkI2"
+    "2kltt_vOaRCEIQpGiUtIkSL2rT77_LchjCBIkUJEiDmK0v_T0pv9suk02yMhCEIRkbSS2__-nJtshSlI062kSJEi9af7"
+    "fU3RCnECRIoUJEiCmbW9fSn_3z6zTbIyEIUpGVkREtv_6ek5NshCFIUiVLyJEmRIrWm-_22KUwgSKFihQkQcpGv_X0pT"
+    "_PLNJkZCEKQpClIQjSS_9KennNIjIUpSkSLa8qTJvIpT77_bspxAkUKFixIkQUqb9KV9Kf_bJIjZGUpClMQxCttLanpS"
+    "lKzkiIhCFMUhFSsmRLkybWpT777ZlMJEixYsWLECDlaVPWlaU_-266IyFIUpilOQpWVJb-tKVr5yabKUpSlIte8qTLky"
+    "L0_--psQhzihQwWMFihJykS9fWtKUp9lu2ispSGMYxTGIVtLUp61rS05NMjKUxTNukiTLlypNrU_3-2RSiBIsYMGCxgk"
+    "5yJOla0tSn_2WbIykIcpjGMYpSsiX9K1rWtZzXbIQxTGK1W8qXKlypFq_ff78hhAkWLGjRgsUJMUi_rWtaVp_90myEKY"
+    "pjGOYxikKknSlK2rak5JtkIUximIqWky5kyVJvX__f5MxxIsYNGDhgsSIK0qUralqUp9tmiEIUpTlEFOYxStpalK1rW1"
+    "pyaTIUhjmKVO0iXMmTJUitf999qEOJFDBw4aNFixByJUpW1q1pT_bIjIQpTFOU5zFMQjS_pWtbVrOSRGyFMU5ikVpEqb"
+    "NmS5EilN_98imEihg0cOHDRQk5mtWtbWrWnptk2ykKUxjmKY5Ctpb1pWtq1nJNNkKU5jmIvIlTJs6ZKvf_7_fkMcWLGj"
+    "h44cMFCSkTpW1bWrSu-2TIQhSlMU5ilKQjS_9aWpSs5dJkIQxjnKUhLSpk6bNlybW--p8qFOJGDhw8eNHCxJyt0rW9bV"
+    "tSn2ybZCFMQxSmIUjaT_pX1rSa0mmylMc5zNFky506dNlSK0--_yIcSLGDx4QHjhokSVp1tW9r0rSn2SRGQrMQhiFZGm"
+    "t__T0pOSSbIQpjHOcqpaZMnz50uTav_--xDCBY0cPHhEcNGCBBE6Vva1rVr__k0yIrIVkZG2ss___pySaRCEKc4g5Su8"
+    "mbPnzp0qRWm-pvmY4kYOCAQCA8eNFCCtUra17XrWv--SabbbbbSSTy2285JJtMpjHEHOREkTJ8-ITpkm9Kb779nFCxo8"
+    "IBEIjhwwScidbXve1q1p6bbLNZpNJNdZrJZYcl0kQjKY5xBzEd5c2IRGfNl3tTff7MxxQ4cEQgEQiOGihBm6Vva972rW"
+    "n_3y2y2WWzXSTTRGNTSTTIUpziBByqsmZEIhEZ8yValMTfehDihY8eEQkEAgPFijERK2veRa9bUpT_f7f775bdJkbI2x"
+    "ySSTZGYxxAk5SO8ydEYjEJ0uRb_f_KhhAsaEAiEQkERw4UIK1S15FpFr1tSlKf-np6an-2XbIQrKQo5JJNJlIY4g4k5V"
+    "WVNiERiU-bKtSm-_yKcUNHBAJBIJBAeMEnIi1teReRe1bUr609KUpSv9Pt0yEIUxDEHJJdJtlKcwkQJKR3mz4jEojOly"
+    "bf777EMIFjggEQmEQkPHCxBWq3tIkXve9bUrSla1pWla0_23IQhSmMUo1JNJNshDCBAgQIKqypsSiMSiE6TIp9v_kUQJ"
+    "GjwiEQmEgiOGijtO17yJF5Fr1tWta0rWt6VpT0yRCFMYpjHHJJJJpspTnEiBByEvMnxOJRKfMkW_-3_ZhIsePCQTCQRC"
+    "I4WJK3S95EiReRa9bVtW1bVrataU2zIQpinMco5JJJJtkKUQcUIOZFlTohFIlEJ0uRX5_bcggUMCARCITCYRHjRIgiJW"
+    "95MiTe97XrW1rVtata0pvmQhinKIKcckkl0m2UphIgSJMRSJkQiMUiUQmSbU-33xDCBY4IBIJhMJBAcNEGaraRIk3kSL"
+    "3te1q2tatq1r_u0YhjHMcw1JJNJJkZjGEChAgyLJnRGJRSJTpcilNt9uQ4oYEAiEgkEwkEBgs5V7WvJkyJF5Fr2tat62"
+    "tWvp8uQhTGMYxhySSSSaZGY5xAoScivLiMSicSiM2TI---2oYQLFhIJBMJhIIjxgkxFW95EiTJkXva9rWreta0r_syEK"
+    "UxjGMOSSSSSaZSFECRAkQdklTYjFInEp8y9qZ77KpxQ4aEAmEgmEQiOFnKnW8iRJkSJEi9rWvWtq1pT7ZMpSlMUxhySS"
+    "SzSbZDGOJEijFRpcQiUUicRnSrU-2_7KcWNCIRCYTCQRHjBR2qWvJkSJMiRe9rVtWtaV_-zIyFKYxSjUkkmkmkyFMYQJ"
+    "EiTskibEYnE4nPmya0y-2xDiRg0IhIJhMIhAeLEFbraRJkyJEi972rataV_pskyFIUhSlHJJJJJJNshTnEiBRzI0qfEo"
+    "pE4lNlyKfZf5lOKHDwiEgmEgkOGihBFS17yZMiRIva1q1pX0pts2yEIUpSDkkkkkl02QhTiBQgUYjkS4jE4nE4jMk2pt"
+    "ttmYSLHBAIhMJhEIjhggzdLyLyZN5F72tWtPX77LojIUjIUckkkks000UpjiBQgQdFlTYlFInEp8u9d8vtynEjB4RCQS"
+    "CYRHjBZyolbSbyZEi97WrStP_tuqIjIykY1JJJJpJJtlKYQJEiTlV5k-JxSJRGbKrXPL5MogWNCARCQSCIRHixJmqXtI"
+    "kSbyLXrWtKf_LZpojI2QckkkkkkkiIhTHECRIg7LJmxGJRSJT5cmn2y-5DiBg4IBIIhMIDxwoQVOtpEi8m97WrWnp9tk"
+    "k222RDkkkkkkkmqMhjHEiRJyo0ydE4nEojNlXplttqFECRg8IhIIhIIDhgkxES9ryb3kWtalKb75LNNojRBySSSSWSaa"
+    "ZCGOIEiBJiEvNiETicSnzJFaZZbYhhIsaPCIRCQQHjhQgqVL3veTa9q1p6b5bJNNptDUkkkk0kkm2QpRAgUIEFRpU6Ix"
+    "OJRGbKvTZ5bIpxIwcPCQRCIQGjBRyKlLSJFpF7VrSn-2ySTSabHJJJJJJJJJshDGOJEiDkciZPiUTiU6ZIrTd5bEKIFD"
+    "R4QCASHhAYLOZqtq3kXva1aU-3yySSaaQ5JJJJJJJJpohTHECBRyssmdEYjEojOlWptltkU4gWNHhEIBEcPFiTkTpe97"
+    "2tatfT_LZJJNJoakkkkkkkmk2ykEGEiBByK8ufEolEZ0yRX7LPJlECRo0eEAgEBw0WcpFWlr3va1aV_32WSaXSQ5JJJJ"
+    "JJJJJMjKU4gQJEFRZMyIRGJT5sq9NkttyGEiho4eEAgOGixIhpVra171tWnp9llkk11xySSSSSSSSTTZCnMJEHORWlzo"
+    "jEYjOlyK_ZJbMphIwaOHhAeNGijma9bXre1a1_--WSXXTU5JJJJJJJJJNMhSCDCRBzMsiZPiMRnzZNqbZLZEMIEjBw8c"
+    "PHDBYkxU6Vre1rVpT_7LLJJJMakkkkkkkkmk2yFMc4k5iK0ubEIhEJsuRT5ZZZlMJFDRo4eOGjBIgrXpa1bWrStNvssk"
+    "ulkOSSSSSSSSSSTIykOcQIOVFvMnRCIT5cm32WWzZjihQ0cOHDRYsQYqdKWtWtq0_--WWazSHJJJJJJJJJJJpkMU5xBz"
+    "EV5UyIT502VeuyS2VCHOLFjRo4aNFCTkIvWlb1pWlKfbZdZJZDkkkkkkkkkl2uRkKY4gQYiJImTZ8-bKk1-yS2RCiBAs"
+    "YNGjRYsUc7S9a1ralaf7fJZddIakkkkkkkkk0mkRmKcxzmI7Spk6fOmSLV2SS2ZDCRIsYMGjBgkSUpFT1rWtaU_-2yyS"
+    "SQ5JJJJJJJJJJJpkIUxznMRFkS5s6dMlXptslkiFMJFCxgwaKFiBBWlSlLUrSlPvl-lkkpySSSSSSSSSS6bZClMc5yMl"
+    "pM2bNmSpFqZJZZMpjiRQwWLGChJzEa9KUrWlP_vu81kuOSSSSSSSSSSSTTIQpjmMZosmVNmzJcmtPk1tmynEChQsYKFC"
+    "hBiNv0pWlKU_-WyyS6GpJJJJJJJJJNJNshDGOYxES8mXMmy5N6fJZLJlKcSJFihgoQIOZpOlKUr_T7bZLJJDkkkkkkkk"
+    "kkkkmmQpCnMYrdZEuZMlyb1-ySy1GYxxQkWJFChByla3pSlKU332WWSSHJJJJJJJJJJJJJtkKUpzFaJIky5cuVIr_kkt"
+    "1QhjiBIkWJEiTHI0v_Snp_9nl1klOSSSSSSSSSSS7XRGQxTFMRErJlS5cmRam2SWWZCmECRIgUJECClbT_p6em32WWSX"
+    "GpJJJJJJJJJJpUSbKQpjEK3W0qVKlSL0-SWSyZTGECBQgSIOYpWtqen__y2yySQ5JJJJJJJJJJJJJojKUpTEaJeRKlSZ"
+    "Fq_ZJbJUIUxhIgSIEHOUjSf-p_99suskhySSSSSSSSSSSSTbbKUxStEreTJlSL1-2aW3TKUQYQJEHEGKQiS3p_vttsus"
+    "kOSSSSSSSSSSSXSTRCFIUpSJ0vIkyZF6_5LJZJkKY5ziBBzGK2s9__vtksskpqSSSSSSSSSSTSok2yFIYhGq1vJkSL1p"
+    "8kllu2UpjiDnMcxG2tvvvttsskkOSSSSSSSSSSSSSSbIyGIUiTte8iRetNt1lskQhTGMIOcxSkbWe---2WSySHJJJJJJ"
+    "JJJJJJJJpshCEKQi9LSJF7Wp91kst2ylOYxzGMUhF1tv9nnlmsk989d90ba"
+)
 
 _RECEIVER = {"tau": 0, "noise_figure": 10}
 
@@ -55,6 +114,11 @@ EXAMPLES = {
         "Pasture: 150 collars, 3.5 GHz",
         {**_RECEIVER, "carrier_ghz": 3.5, "numerology": 1, "bandwidth_mhz": 20, "k": 150,
          "v": 1.5, "p_md": 0.05, "pt_max": 24, "h_ue": 1, "field": _PASTURE},
+    ),
+    "hills": Example(
+        "Hill farm: 38 probes over a ridge, 28 GHz",
+        {**_RECEIVER, "numerology": 3, "v": 0, "p_md": 0.05, "pt_max": 32, "h_ue": 1,
+         "field": _HILLS},
     ),
 }
 # fmt: on

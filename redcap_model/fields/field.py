@@ -16,8 +16,10 @@ from .codec.lattice import NO_VALUES
 from .codec.packing import pack
 from .geometry.frame import LonLat, mended, points_to_degrees
 from .geometry.ground import Ground
+from .geometry.strays import distances_m, stray_flags
 from .relief import Elevation, with_drawn_terrain
 
+_FEW_PLACES, _SMALL_SHARE = 5, 0.1  # of positions beside a boundary, and of its area
 _COARSE_CM = 500  # an error in the kept terrain that is worth a warning
 
 
@@ -43,6 +45,18 @@ class Source:
     shapes: int
     positions: int
     left_out: tuple[LeftOut, ...]
+    cells: int = 0  # of an elevation file, that gave a height
+
+
+@dataclass(frozen=True)
+class Parcel:
+    """One shape of several. `centre` is a place inside it, and `name` the user's text."""
+
+    number: int
+    name: str
+    area_ha: float
+    centre: tuple[float, float]
+    kept: bool
 
 
 @dataclass(frozen=True)
@@ -50,7 +64,8 @@ class Field(Result):
     """A boundary, device positions or both. `field` is the text that a link holds.
 
     `area_ha`, `places`, `centre` and `radius_m` are as read, before any simplifying.
-    `kind` is "boundary", "fixed" or "tracks". Only a field read from files has `sources`.
+    `kind` is "boundary", "fixed" or "tracks". Only a field read from files has `sources`,
+    and `parcels` if they hold several shapes.
     With terrain, `ground_m` is the elevation at the centre, and `relief_m` the highest less the
     lowest within the field, both as read.
     """
@@ -67,6 +82,7 @@ class Field(Result):
     sources: tuple[Source, ...] = ()
     ground_m: float | None = None
     relief_m: float | None = None
+    parcels: tuple[Parcel, ...] = ()
 
 
 def _fitting_notes(header: Header, ground: Ground) -> tuple[Note, ...]:
@@ -85,6 +101,30 @@ def _fitting_notes(header: Header, ground: Ground) -> tuple[Note, ...]:
             f"on a grid of {header.position_step_cm / 100:g} m."
         )
         notes.append(Note("binned", text))
+    return tuple(notes)
+
+
+def positions_served(places: int) -> str:
+    return (
+        f"Plans serve only the {places:,} position{'s' * (places > 1)}, and the boundary is just "
+        "drawn. To serve all of its area instead, choose devices=boundary."
+    )
+
+
+def _position_notes(header: Header, ground: Ground) -> tuple[Note, ...]:
+    notes = []
+    if (strays := stray_flags(ground)).any():
+        out_m = distances_m(ground)
+        text = (
+            f"Far from the rest: {ground.weights[strays].sum():,} of {ground.weights.sum():,} "
+            f"positions, up to {out_m.max():,.0f} m from the middle, where the others lie within "
+            f"{out_m[~strays].max():,.0f} m. They were kept: if they are errors, leave them out."
+        )
+        notes.append(Note("far_positions", text))
+    if ground.boundary is not None and len(ground.weights):
+        covered = shapely.MultiPoint(ground.positions_m).convex_hull.intersection(ground.boundary)
+        if header.places <= _FEW_PLACES or covered.area < _SMALL_SHARE * ground.boundary.area:
+            notes.append(Note("few_positions", positions_served(header.places)))
     return tuple(notes)
 
 
@@ -118,6 +158,7 @@ def field_from_text(text: str) -> Field:
         return Field(text, ground.kind, area_ha, 0, None, None, None, round(ground.radius_m, 2))
     (header, lists), count = unpack_field(text), int(ground.weights.sum())
     heights = terrain_header(lists[5]) if ground.terrain else None
+    notes = _position_notes(header, ground) + _fitting_notes(header, ground)
     return Field(
         field=text,
         kind=ground.kind,
@@ -127,7 +168,7 @@ def field_from_text(text: str) -> Field:
         fixes=count if ground.kind == "tracks" else None,
         centre=ground.centre,
         radius_m=header.radius_cm / 100,
-        notes=_fitting_notes(header, ground) + (_terrain_notes(heights) if heights else ()),
+        notes=notes + (_terrain_notes(heights) if heights else ()),
         ground_m=heights.ground_m if heights else None,
         relief_m=heights.relief_cm / 100 if heights else None,
     )

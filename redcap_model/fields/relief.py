@@ -7,6 +7,7 @@ from collections.abc import Callable
 import numpy as np
 import shapely
 from numpy.typing import ArrayLike
+from shapely.geometry.base import BaseGeometry
 
 from ..arrays import Floats
 from ..inputs.spec import InputError
@@ -27,9 +28,9 @@ _HEADER_BITS = 700  # the terrain's header takes less than that
 _DRAWN_CELLS = 500
 
 
-def outline_of(ground: Ground) -> shapely.Geometry:
+def outline_of(ground: Ground) -> BaseGeometry:
     """What counts as within the field: its boundary, and the hull of positions outside that."""
-    hull = shapely.multipoints(ground.positions_m).convex_hull if len(ground.weights) else None
+    hull = shapely.MultiPoint(ground.positions_m).convex_hull if len(ground.weights) else None
     if ground.boundary is None or hull is None:
         return ground.boundary or hull or shapely.Point(0, 0)
     if shapely.intersects_xy(ground.boundary, *ground.positions_m.T).all():

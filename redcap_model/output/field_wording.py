@@ -2,11 +2,32 @@
 
 import itertools
 from collections.abc import Sequence
+from dataclasses import dataclass
 
+from ..fields.editing import without_positions, without_strays
 from ..fields.field import Field, LeftOut, Source
+from ..results import Note
 from .wording import counted
 
 _MOST_RANGES = 12
+_WARNINGS = {
+    "far_positions", "few_positions", "outside", "lines_passed_over", "points_passed_over",
+    "other_columns", "datum_shift", "file_unread", "terrain_coarse", "terrain_gaps", "feet_assumed",
+    "elevation_unit_unused",
+}  # fmt: skip
+
+
+@dataclass(frozen=True)
+class FieldRemedy:
+    label: str
+    field: str  # the text with the remedy applied
+
+
+@dataclass(frozen=True)
+class FieldWarning:
+    code: str
+    text: str
+    remedy: FieldRemedy | None
 
 
 def _summary(field: Field) -> str:
@@ -46,16 +67,44 @@ def _left_out(source: Source, left: LeftOut) -> str:
 
 
 def _source(source: Source) -> str:
-    counts = ((source.shapes, "shape"), (source.positions, "position"))
+    counts = ((source.shapes, "shape"), (source.positions, "position"), (source.cells, "height"))
     held = " and ".join(counted(*each) for each in counts if each[0]) or "nothing"
     columns = " and ".join(f"“{column}”" for column in source.columns)
     details = (f" from {columns}" if columns else "") + (f", in {source.crs}" if source.crs else "")
     return f"Read {source.name} as {source.format}: {held}{details}."
 
 
-def field_sentences(field: Field) -> list[str]:
+def _is_warning(note: Note) -> bool:
+    return note.code in _WARNINGS
+
+
+def _remedy(field: Field, note: Note) -> FieldRemedy | None:
+    if note.code == "few_positions":
+        return FieldRemedy("Serve the whole boundary", without_positions(field.field).field)
+    if note.code != "far_positions":
+        return None
+    rest = without_strays(field.field)
+    count = (field.fixes or field.devices or 0) - (rest.fixes or rest.devices or 0)
+    one, many = ("stray fix", "stray fixes") if field.fixes else ("far device", "far devices")
+    return FieldRemedy(f"Leave out the {one if count == 1 else f'{count:,} {many}'}", rest.field)
+
+
+def field_warnings(field: Field) -> tuple[FieldWarning, ...]:
+    """The notes that may mean that this is not the field that the user has in mind."""
+    return tuple(
+        FieldWarning(note.code, note.text, _remedy(field, note))
+        for note in filter(_is_warning, field.notes)
+    )
+
+
+def field_sentences(field: Field, with_warnings: bool = True) -> list[str]:
     """What the field holds, then each file with the rows left out of it, then the notes."""
     sentences = [_summary(field)]
+    if field.ground_m is not None:
+        sentences.append(
+            f"The ground is {field.ground_m:,.1f} m above sea level at the centre, "
+            f"with {field.relief_m:,.1f} m between its lowest and highest points."
+        )
     for source in field.sources:
         sentences += [_source(source), *(_left_out(source, left) for left in source.left_out)]
-    return sentences + [note.text for note in field.notes]
+    return sentences + [n.text for n in field.notes if with_warnings or not _is_warning(n)]

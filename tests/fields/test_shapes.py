@@ -127,17 +127,6 @@ def test_a_walk_round_the_fence_is_a_boundary_if_the_user_says_so():
     )
 
 
-def test_a_pin_beside_a_boundary_is_no_device_if_the_user_says_so():
-    content = kml(KML_POLYGON, kml_shape("Point", degrees(grid((900, 0)))))
-    field = read(content, devices="boundary")
-    assert_paddock(field)
-    assert (read(content).devices, field.kind, left_out(field)) == (
-        1,
-        "boundary",
-        {"unwanted": [2]},
-    )
-
-
 def test_overlaps_count_once():
     halves = box(-200, -150, 50, 150), box(-50, -150, 200, 150)
     field = read("\n".join(wkt_polygon(degrees(half)) for half in halves))

@@ -83,7 +83,7 @@ def boundary_lists(boundary_m: Area, step_cm: int) -> tuple[Integers, Integers, 
     vertices = np.delete(shapely.get_coordinates(rings), np.cumsum(lengths) - 1, axis=0)
     moves = np.diff(np.rint(vertices).astype(np.int64), axis=0, prepend=0).ravel()
     ring_counts = shapely.get_num_interior_rings(parts).astype(np.int64) + 1
-    return ring_counts, lengths - 1, unsigned(moves)
+    return ring_counts, lengths - 1, unsigned(np.asarray(moves, np.int64))
 
 
 def boundary_from(

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import shapely
 from numpy.polynomial import polynomial
+from shapely.geometry.base import BaseGeometry
 
 from ...arrays import Floats
 from .terrain import Terrain
@@ -84,7 +85,7 @@ class Surface:
             east_m, north_m = self.to_local.of_grid(columns, rows[some])
             yield east_m, north_m, self.heights_m[some]
 
-    def relief_m(self, shape: shapely.Geometry) -> float:
+    def relief_m(self, shape: BaseGeometry) -> float:
         """Highest less lowest. A bilinear surface has both at cells, or on the shape's edge."""
         edge = shape.boundary if shape.area else shape
         spacing_m = max(self.cell_m / 200, edge.length / _MOST_EDGE_POINTS)

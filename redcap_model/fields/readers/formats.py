@@ -1,16 +1,27 @@
 """Telling files apart by their content, and handing each to its reader."""
 
 import re
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Sequence
 
 from ...inputs.spec import InputError, quote
 from ..bounds import MAX_ARCHIVE_DEPTH, Allowance, TooLargeError
 from .archives import Archive, gunzip
-from .decoding import detect_encoding
-from .layer import Layer, NothingFoundError
+from .decoding import Encoded, detect_encoding
+from .elevation.rasters import RasterFile, raster_format
+from .layer import NO_NAME, Layer, NothingFoundError, naming
+from .other_formats import (
+    FORMATS,
+    OtherFormatError,
+    refuse_by_bytes,
+    refuse_by_members,
+    refuse_by_name,
+    refuse_by_text,
+)
 from .shapes.geojson import JSON_START, read_geojson
+from .shapes.geopackage import SQLITE_MAGIC, read_geopackage
 from .shapes.gpx import read_gpx
+from .shapes.ground_stations import PLAN_MARK, POLY_START, read_plan, read_poly
+from .shapes.isoxml import read_isoxml
 from .shapes.kml import read_kml
 from .shapes.shapefiles import SHAPEFILE_MAGIC, is_index, read_shapefile
 from .shapes.wkt import WKT_FILE_START, read_wkt
@@ -18,111 +29,141 @@ from .tables.tabular import read_delimited
 from .tables.workbook import WORKBOOK_PART, read_workbook
 
 File = tuple[str, bytes]
+TextReader = Callable[[str, Encoded, Allowance], list[Layer]]
 
-_NO_NAME = "the file"
-_FORMATS = "GeoJSON, KML, KMZ, a Shapefile, WKT, GPX, CSV, TSV or XLSX"
-_OTHER_FORMATS = {
-    b"SQLite format 3": "a GeoPackage or a database. Export the layer as GeoJSON",
-    b"\xd0\xcf\x11\xe0": "an old or locked Office file. Save it as XLSX or CSV",
-    b"\x89PNG": f"a picture. Export the field as {_FORMATS}",
-    b"%PDF": f"a PDF. Export the field as {_FORMATS}",
-    b"Rar!": "a RAR archive. Unpack it, or zip it",
-    b"7z\xbc\xaf": "a 7z archive. Unpack it, or zip it",
-}
+_PICTURE = re.compile(r"\.(png|jpe?g|gif|bmp|svg)$", re.IGNORECASE)
 _CLUTTER = re.compile(
-    r"(^|/)(__MACOSX/|\._|\.DS_Store$|Thumbs\.db$|~\$)"
-    r"|\.(png|jpe?g|gif|bmp|tiff?|svg|dae|cpg|sbn|sbx|qix|qpj|qmd|qml|fix|lyr|shp\.xml)$",
+    r"(^|/)(__MACOSX/|\._|\.DS_Store$|Thumbs\.db$|~\$)|\.(dae|cpg|sbn|sbx|qix|qpj|qmd|qml|fix|lyr"
+    rf"|ovr|num|swb|gpkg-shm|(shp|aux|tif)\.xml)$|{_PICTURE.pattern}",
     re.IGNORECASE,
 )
 _PRJ = re.compile(r"(PROJ|GEOG|GEOD|COMPD_|COMPOUND|LOCAL_|BOUND)CR?S\s*\[", re.IGNORECASE)
-_ROOT = re.compile(r"<(?:\w+:)?(kml|document|folder|placemark|gpx)[\s>]", re.IGNORECASE)
-_CONTROLS = re.compile(r"[\x00-\x08\x0e-\x19]+")  # each run counts once, as NULs may pad a text
-
-
-@contextmanager
-def naming(name: str) -> Iterator[None]:
-    """Put the file's name before any refusal, and keep the refusal's class."""
-    try:
-        yield
-    except InputError as error:
-        error.args = (str(error) if name == _NO_NAME else f"{name}: {error}",)
-        raise
+_XML_READERS: dict[str, TextReader] = {
+    **dict.fromkeys(("kml", "document", "folder", "placemark"), read_kml),
+    **dict.fromkeys(("iso11783_taskdata", "xfc"), read_isoxml),
+    "gpx": read_gpx,
+}
+_ROOT = re.compile(rf"<(?:\w+:)?({'|'.join(_XML_READERS)})[\s>]", re.IGNORECASE)
+_CONTROLS = re.compile(r"[\x01-\x08\x0e-\x19]+")  # not NUL, with which loggers pad a text
 
 
 def shown_name(path: str) -> str:
-    return quote(re.split(r"[/\\]", path)[-1]) or _NO_NAME
+    return quote(re.split(r"[/\\]", path)[-1]) or NO_NAME
 
 
-def _shapefile_part(path: str, data: bytes) -> str:
+def _part(path: str, data: bytes) -> str:
+    """Which part of a Shapefile or of an elevation file this is, if any."""
+    if raster_format(path, data):
+        return "raster"
     if data.startswith(SHAPEFILE_MAGIC):
         return "shx" if is_index(data) or path.lower().endswith(".shx") else "shp"
     head = data[:200].replace(b"\x00", b"").decode("ascii", "ignore").lstrip()
     if path.lower().endswith(".prj") or _PRJ.match(head):
         return "prj"
+    if path.lower().endswith((".tfw", ".tifw", ".wld")):
+        return "tfw"
     is_dbase = len(data) > 32 and data[0] in (3, 0x30, 0x83) and data[2] <= 12
     return "dbf" if path.lower().endswith(".dbf") or is_dbase else ""
 
 
+def _prj_text(data: bytes) -> str:
+    return detect_encoding(data).open().read(20_000).strip()
+
+
+def _text_reader(head: str) -> TextReader:
+    if not head:
+        raise NothingFoundError("It is empty.")
+    if '"coordinates"' not in head:
+        refuse_by_text(head)
+    if JSON_START.match(head):
+        return read_geojson
+    if head.startswith("<") and (root := _ROOT.search(head)):
+        return _XML_READERS[root[1].lower()]
+    if WKT_FILE_START.match(head):
+        return read_wkt
+    if POLY_START.match(head):
+        return read_poly
+    if re.match("<[?!]|<html", head) or len(_CONTROLS.findall(head, 0, 1000)) > 10:
+        raise NothingFoundError(f"It is none of {FORMATS}.")
+    return read_delimited
+
+
 class Reading:
-    """The layers of a field's files, and the names of those in archives that held nothing."""
+    """The layers and elevation files of a field, and the files that were passed over."""
 
     def __init__(self) -> None:
         self.allowance = Allowance()
         self.layers: list[Layer] = []
-        self.skipped: list[str] = []
+        self.rasters: list[RasterFile] = []
+        self.skipped: list[str] = []  # the names of those that held nothing
+        self.unread: list[OtherFormatError] = []
 
     def add_files(self, files: Sequence[File], depth: int = 0) -> None:
-        parts: dict[str, dict[str, bytes]] = {"shx": {}, "prj": {}, "dbf": {}}
-        shapes, others = [], []
+        sidecars: dict[str, dict[str, bytes]] = {"shx": {}, "prj": {}, "dbf": {}, "tfw": {}}
+        mains: list[tuple[str, str, str, bytes]] = []
         for path, data in files:
-            stem = path.rpartition(".")[0].lower()
-            if (part := _shapefile_part(path, data)) == "shp":
-                shapes.append((path, stem, data))
-            elif part:
-                parts[part][stem] = data
-            elif len(files) == 1 or not _CLUTTER.search(path):
-                others.append((path, stem, data))
-        if not shapes and not others and any(parts.values()):
+            stem, part = path.rpartition(".")[0].lower(), _part(path, data)
+            if len(files) > 1 and _CLUTTER.search(path):
+                self.skipped += [shown_name(path)] if _PICTURE.search(path) else []
+            elif part in sidecars:
+                sidecars[part][stem] = data
+            else:
+                mains.append((part, shown_name(path), stem, data))
+        if not mains and sidecars["tfw"]:
+            raise InputError("A world file only places a TIFF. Give that too.")
+        if not mains and any(sidecars.values()):
             raise InputError("A Shapefile's .shp is missing. Give it with its .prj, or zip them.")
-        for path, stem, data in shapes:
-            # A browser renames a second download, so a lone .prj belongs to a lone .shp.
-            lone = list(parts["prj"].values()) if len(shapes) == len(parts["prj"]) == 1 else [b""]
-            prj, dbf = parts["prj"].get(stem, lone[0]), parts["dbf"].get(stem, b"")
-            with naming(name := shown_name(path)):
-                self.layers.append(read_shapefile(name, data, prj, dbf, self.allowance))
-        for path, stem, data in others:
-            try:
-                with naming(name := shown_name(path)):
+        shapes = sum(part == "shp" for part, *_ in mains)
+        for part, name, stem, data in sorted(mains, key=lambda main: main[0] != "shp"):
+            prj, shx, dbf, tfw = (sidecars[k].get(stem, b"") for k in ("prj", "shx", "dbf", "tfw"))
+            if part == "raster":
+                is_packed = depth > 0 and len(mains) > 1
+                kind = raster_format(name, data) or "SRTM tile"
+                self.rasters.append(RasterFile(name, kind, data, is_packed, _prj_text(prj), tfw))
+            elif part == "shp":
+                # A browser renames a second download, so a lone .prj belongs to a lone .shp.
+                if shapes == len(sidecars["prj"]) == 1 and not any(
+                    stem != other and other in sidecars["prj"] for _, _, other, _ in mains
+                ):
+                    (prj,) = sidecars["prj"].values()
+                with naming(name):
+                    layer = read_shapefile(name, data, shx, dbf, self.allowance)
+                layer.stated_crs = _prj_text(prj)
+                self.layers.append(layer)
+            else:
+                self._add_file(name, data, prj, depth, may_skip=depth > 0 and len(files) > 1)
+
+    def _add_file(self, name: str, data: bytes, prj: bytes, depth: int, may_skip: bool) -> None:
+        try:
+            with naming(name):
+                try:
                     layers = self._read(name, data, depth)
-            except NothingFoundError:
-                if not depth or len(files) == 1:
+                except NothingFoundError:
+                    refuse_by_name(name)
                     raise
+        except NothingFoundError as error:
+            if not may_skip:
+                raise
+            if isinstance(error, OtherFormatError):
+                self.unread.append(error)
+            else:
                 self.skipped.append(name)
-                continue
-            for layer in layers:  # GIS programs write a .prj beside a table too
-                prj_text = detect_encoding(parts["prj"].get(stem, b"")).open().read(20_000)
-                layer.stated_crs = layer.stated_crs or prj_text.strip()
-            self.layers += layers
+            return
+        for layer in layers:  # GIS programs write a .prj beside a table too
+            layer.stated_crs = layer.stated_crs or _prj_text(prj)
+        self.layers += layers
 
     def _read(self, name: str, data: bytes, depth: int) -> list[Layer]:
         if data.startswith((b"PK\x03\x04", b"PK\x05\x06", b"\x1f\x8b")):
             return self._unpack(name, data, depth + 1)
-        for magic, advice in _OTHER_FORMATS.items():
-            if data.startswith(magic):
-                raise NothingFoundError(f"It is {advice}.")
+        if data.startswith(SQLITE_MAGIC):
+            return read_geopackage(name, data, self.allowance)
+        refuse_by_bytes(data)
         text = detect_encoding(data)
-        head = text.open().read(65_536).lstrip()
-        if not head:
-            raise NothingFoundError("It is empty.")
-        if JSON_START.match(head):
-            return read_geojson(name, text, self.allowance)
-        if head.startswith("<") and (root := _ROOT.search(head)):
-            return (read_gpx if root[1].lower() == "gpx" else read_kml)(name, text, self.allowance)
-        if WKT_FILE_START.match(head):
-            return read_wkt(name, text, self.allowance)
-        if re.match("<[?!]|<html", head) or len(_CONTROLS.findall(head, 0, 1000)) > 10:
-            raise NothingFoundError(f"It is none of {_FORMATS}.")
-        return read_delimited(name, text, self.allowance)
+        reader = _text_reader(text.open().read(65_536).lstrip().lstrip("\x00"))
+        if reader is read_geojson and PLAN_MARK.search(text.utf8()):
+            reader = read_plan
+        return reader(name, text, self.allowance)
 
     def _unpack(self, name: str, data: bytes, depth: int) -> list[Layer]:
         if depth > MAX_ARCHIVE_DEPTH:
@@ -133,12 +174,13 @@ class Reading:
         archive = Archive(data, self.allowance)
         if WORKBOOK_PART in archive.names:
             return read_workbook(name, archive, self.allowance)
-        if {"content.xml", "xl/workbook.bin"} & set(archive.names):
-            raise NothingFoundError("It is an ODS or XLSB file. Save it as XLSX or CSV.")
+        refuse_by_members(archive.names)
         paths = [path for path in archive.names if not _CLUTTER.search(path)]
         archive.reserve(paths)
-        before = len(self.layers)
+        found, unread = len(self.layers) + len(self.rasters), len(self.unread)
         self.add_files([(path, archive.read(path)) for path in paths], depth)
-        if len(self.layers) == before:
-            raise NothingFoundError(f"It holds nothing with coordinates in {_FORMATS}.")
-        return []
+        if len(self.layers) + len(self.rasters) > found:
+            return []
+        if len(self.unread) > unread:
+            raise self.unread.pop(unread)
+        raise NothingFoundError(f"It holds nothing with coordinates in {FORMATS}.")

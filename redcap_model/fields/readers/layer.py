@@ -1,7 +1,8 @@
 """What a reader finds in one file or sheet, still in the file's own coordinates."""
 
 from array import array
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -10,10 +11,18 @@ import numpy as np
 from ...arrays import Floats
 from ...inputs.spec import InputError, quote
 from ...results import Note
-from ..bounds import MAX_LISTED_ROWS, MAX_NESTING, Allowance, Limit, TooLargeError
+from ..bounds import (
+    MAX_LISTED_ROWS,
+    MAX_NESTING,
+    MAX_RINGS_IN_SHAPE,
+    Allowance,
+    Limit,
+    TooLargeError,
+)
 from ..field import LeftOut
 from .motion import Motion
 
+NO_NAME = "the file"
 REASONS = {
     "blank": "no coordinates",
     "unreadable": "coordinates that are not numbers",
@@ -28,11 +37,28 @@ REASONS = {
     "waypoint": "a waypoint beside tracks",
     "unwanted": "a position, where only the boundary was asked for",
     "track": "a track beside fixed devices",
+    "marker": "a pin that marks a corner or a spot, beside a boundary",
+    "route": "a waypoint of a drone's route",
+    "hidden": "hidden, as its visibility is switched off",
+    "outlier": "marked in the file as an outlier or as not valid",
+    "planned": "a part of an exported plan or flight, not of its field",
+    "not_boundary": "a guidance line, obstacle, zone or flag",
+    "other_parcel": "of a parcel that was not picked",
 }
 
 
 class NothingFoundError(InputError):
     """The file is of no known format, or holds no coordinates. An archive may hold such files."""
+
+
+@contextmanager
+def naming(name: str) -> Iterator[None]:
+    """Put the file's name before any refusal, and keep the refusal's class."""
+    try:
+        yield
+    except InputError as error:
+        error.args = (str(error) if name == NO_NAME else f"{name}: {error}",)
+        raise
 
 
 @dataclass
@@ -42,6 +68,7 @@ class Line:
     row: int
     points: Floats
     timed: bool = False
+    recorded: bool = False  # by a GPS receiver, if perhaps without times
 
 
 @dataclass
@@ -59,6 +86,11 @@ class Layer:
     point_rows: "array[int]" = field(default_factory=lambda: array("i"))
     motion: Motion = field(default_factory=Motion)
     notes: list[Note] = field(default_factory=list)
+    names: dict[int, str] = field(default_factory=dict)  # of the first rows
+    roles: dict[int, str] = field(default_factory=dict)  # as our own exports give them
+    outliers: set[int] = field(default_factory=set)
+    is_route: bool = False  # its points are a drone's waypoints
+    device_kind: str = ""  # if the file says so
     _counts: dict[str, int] = field(default_factory=dict)
     _listed: dict[str, list[int]] = field(default_factory=dict)
 
@@ -85,6 +117,19 @@ class Layer:
             if len(listed) < MAX_LISTED_ROWS:
                 listed.append(int(row))
 
+    def drop(self, code: str, rows: Collection[int]) -> None:
+        """Leave out rows that were already added."""
+        if not rows:
+            return
+        point_rows = np.array(self.point_rows, np.intc)
+        goes = np.isin(point_rows, list(rows))
+        held = {row for row, _ in self.polygons} | {line.row for line in self.lines}
+        self.leave_out(code, sorted(held.intersection(rows).union(point_rows[goes].tolist())))
+        self.polygons = [each for each in self.polygons if each[0] not in rows]
+        self.lines = [line for line in self.lines if line.row not in rows]
+        self.point_values = array("d", self.points[~goes].tobytes())
+        self.point_rows = array("i", point_rows[~goes].tobytes())
+
     def add_point(self, row: int, x: float, y: float) -> None:
         self.allowance.spend(Limit.POSITIONS)
         self.point_values.extend((x, y))
@@ -99,6 +144,8 @@ class Layer:
             self.leave_out("blank", [row])
 
     def add_polygon(self, row: int, rings: Any) -> None:
+        if len(rings) > MAX_RINGS_IN_SHAPE:
+            raise TooLargeError(MAX_RINGS_IN_SHAPE, "rings in one shape")
         self.allowance.spend(Limit.RINGS, max(len(rings), 1))
         self.allowance.spend(Limit.VERTICES, sum(map(len, rings)))
         if len(rings) and len(rings[0]) >= 3:

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
@@ -11,15 +12,18 @@ from numpy.typing import ArrayLike
 from ...arrays import Floats
 from ...inputs.spec import InputError, quote, tidy_text
 from ...results import Note
+from ..geometry.frame import LonLat, median_place
 from .layer import Layer
 from .tables.column_names import name_words
 
 if TYPE_CHECKING:
-    from pyproj import CRS
+    from pyproj import CRS, Transformer
 
 _CODE = re.compile(r"(?:.*?\b(epsg|esri)\b(?:[:/][\d.]*(?=[:/]))?[ :/_=#-]*|epsg_?)?(\d{4,6})")
 _WGS84 = re.compile(r".*crs:?84|wgs[ _-]?(19)?84|degrees")
-_UTM = re.compile(r"(?:wgs ?84[ /]*)?utm ?(?:zone ?)?(\d\d?) ?(n|s)(?:orth|outh)?")
+_UTM = re.compile(r"(?:wgs ?84[ /]*)?utm ?(?:zone ?)?(\d\d?) ?(north|south|[c-hj-np-x])")
+_BAND_S_NORTHINGS_M = 3_500_000, 4_470_000
+_FINE_SHIFT_M = 5
 # A definition may name grid files, and PROJ would open them.
 _NAMES_A_FILE = re.compile(
     r"FILE\s*[\[(]|EXTENSION|PROJ[4 -]|GEOIDMODEL|grids|init\s*=|\+proj", re.I
@@ -31,7 +35,7 @@ _SAFE_PROJ = re.compile(
 _SWAPPED = re.compile(r"[\s,;+]*\bswap(ped)?\b[\s,;]*", re.IGNORECASE)
 _FIELD_SPAN_DEG = 0.5  # as metres this would be no field, and as degrees it is a very large one
 _MARGIN_DEG = 6  # grids are used somewhat outside their zones
-_ASK = "Give its CRS, such as crs=EPSG:32633 for UTM zone 33 north."
+ASK_FOR_CRS = "Give its CRS, such as crs=EPSG:32633 for UTM zone 33 north."
 
 
 class CrsNeededError(InputError):
@@ -57,6 +61,7 @@ class Choice:
 
 @dataclass(frozen=True)
 class Placement:
+    crs: "CRS"
     label: str
     to_degrees: Callable[[Floats], Floats]
     notes: tuple[Note, ...]
@@ -78,7 +83,8 @@ def parse_crs(text: str) -> "CRS | None":
         elif code := _CODE.fullmatch(short):
             crs = CRS.from_authority((code[1] or "epsg").upper(), code[2])
         elif (zone := _UTM.fullmatch(short)) and 1 <= int(zone[1]) <= 60:
-            crs = CRS.from_epsg((32600 if zone[2] == "n" else 32700) + int(zone[1]))
+            is_south = zone[2] in ("s", "south") or zone[2] < "n"  # bands C to M
+            crs = CRS.from_epsg((32700 if is_south else 32600) + int(zone[1]))
         elif _SAFE_PROJ.fullmatch(text):
             crs = CRS.from_proj4(text)
         elif not re.match(r"\w+\s*\[", text):
@@ -119,21 +125,73 @@ def _mostly(truths: ArrayLike) -> bool:
     return bool(2 * np.count_nonzero(truths) >= np.size(truths))
 
 
-def _converter(crs: "CRS") -> Callable[[Floats], Floats]:
+def _transformer(crs: "CRS") -> "Transformer":
     from pyproj import Transformer
     from pyproj.exceptions import ProjError
+    from pyproj.network import set_network_enabled  # type: ignore[attr-defined]
 
+    set_network_enabled(False)  # PROJ_NETWORK would have it fetch grids, and so give the place away
     try:
         # Files put the easting first, whatever order the EPSG gives a grid.
-        transformer = Transformer.from_crs(crs, 4326, always_xy=True)
+        return Transformer.from_crs(crs, 4326, always_xy=True)
     except ProjError:
-        raise CrsNeededError(f"{quote(crs.name)} cannot be converted to WGS 84. {_ASK}") from None
+        raise CrsNeededError(
+            f"{quote(crs.name)} cannot be converted to WGS 84. {ASK_FOR_CRS}"
+        ) from None
+
+
+def converter(crs: "CRS", inverse: bool = False) -> Callable[[Floats], Floats]:
+    """From the CRS to WGS 84 longitude and latitude, or back."""
+    transformer, direction = _transformer(crs), "INVERSE" if inverse else "FORWARD"
 
     def convert(points: Floats) -> Floats:
-        padded = np.vstack([points, np.zeros((2, 2))])  # pyproj takes one point for a scalar
-        return np.column_stack(transformer.transform(*padded.T))[:-2]
+        x, y = np.vstack([points, np.zeros((2, 2))]).T  # pyproj takes one point for a scalar
+        return np.column_stack(transformer.transform(x, y, direction=direction))[:-2]
 
     return convert
+
+
+def crs_label(crs: "CRS") -> str:
+    code = crs.to_epsg()
+    return quote(crs.name) + (f" (EPSG:{code})" if code else "")
+
+
+def datum_notes(crs: "CRS", place: LonLat, name: str) -> list[Note]:
+    """How far off the shift to WGS 84 may be here, if by more than a few metres."""
+    from pyproj.exceptions import ProjError
+
+    if crs.datum is None or crs.ellipsoid is None or "World Geodetic System 1984" in crs.datum.name:
+        return []
+    used = _transformer(crs)
+    used.transform(*place, direction="INVERSE")
+    with suppress(ProjError):  # there may be only one
+        used = used.get_last_used_operation()
+    # Datums on GRS 80 or WGS 84 are centred on the Earth, and agree within a metre or two.
+    is_modern = abs(crs.ellipsoid.semi_major_metre - 6_378_137) < 0.5
+    if "ballpark" in used.description.lower() and not is_modern:
+        error = "is not known here, so none was made. It may be off by 100 m to 1 km"
+    elif used.accuracy > _FINE_SHIFT_M:
+        error = f"is good only to about {used.accuracy:g} m"
+    else:
+        return []
+    text = (
+        f"{name} is on the datum {quote(crs.datum.name)}, whose shift to WGS 84 {error}. "
+        "Check the place on a map, or export the file in WGS 84."
+    )
+    return [Note("datum_shift", text)]
+
+
+def _refuse_band_s(crs_text: str, sample: Floats) -> None:
+    """On a GPS receiver or a military map, S is the band from 32° to 40° north."""
+    zone = _UTM.fullmatch(tidy_text(crs_text[:99]))
+    low_m, high_m = _BAND_S_NORTHINGS_M
+    if zone and zone[2] == "s" and _mostly((sample[:, 1] > low_m) & (sample[:, 1] < high_m)):
+        north, south = (f"EPSG:{first + int(zone[1])}" for first in (32600, 32700))
+        raise CrsNeededError(
+            f"“{quote(crs_text)}” is ambiguous: S may be the latitude band from 32° to 40° north, "
+            f"or the southern hemisphere. Give crs={north} for the band, or crs={south} for south.",
+            north,
+        )
 
 
 def _is_plausible(crs: "CRS", lon_lat: Floats) -> bool:
@@ -162,7 +220,7 @@ def _choose(layer: Layer, sample: Floats, choice: Choice) -> tuple["CRS", str]:
             return crs, origin
     if layer.stated_crs and stated is None and not (are_degrees and layer.in_degrees):
         raise CrsNeededError(
-            f"It states a CRS that is not known: {quote(layer.stated_crs)}. {_ASK}"
+            f"It states a CRS that is not known: {quote(layer.stated_crs)}. {ASK_FOR_CRS}"
         )
     if are_degrees or not len(sample):
         return CRS.from_epsg(4326), "format" if layer.in_degrees else "size"
@@ -174,7 +232,8 @@ def _choose(layer: Layer, sample: Floats, choice: Choice) -> tuple["CRS", str]:
             "EPSG:4326",
         )
     raise CrsNeededError(
-        f"Coordinates such as {example} are not degrees, and it does not name their grid. {_ASK}"
+        f"Coordinates such as {example} are not degrees, and it does not name their grid. "
+        f"{ASK_FOR_CRS}"
     )
 
 
@@ -189,9 +248,16 @@ def place(layer: Layer, choice: Choice, swap: bool) -> Placement:
     order = slice(None, None, -1 if swap else 1)
     sample = _sample(layer)[:, order]
     crs, origin = _choose(layer, sample, choice)
-    convert = _converter(crs)
-    code = crs.to_epsg()
-    label = quote(crs.name) + (f" (EPSG:{code})" if code else "")
+    if (
+        origin == "file"
+        and choice.crs is not None
+        and _UTM.fullmatch(tidy_text(layer.stated_crs[:99]))
+    ):
+        zone = choice.crs.utm_zone  # the user may settle what a zone's letter means
+        if zone and zone[:-1] == (crs.utm_zone or "")[:-1]:
+            crs, origin = choice.crs, "choice"
+    _refuse_band_s({"file": layer.stated_crs, "choice": choice.text}.get(origin, ""), sample)
+    convert, label = converter(crs), crs_label(crs)
     lon_lat, other_way = convert(sample), convert(sample[:, ::-1])
     # No farm lies that near a pole, but much of the Americas and Asia does when swapped.
     is_polar = crs.is_geographic and choice.crs is None and not swap and len(sample) > 0
@@ -213,7 +279,7 @@ def place(layer: Layer, choice: Choice, swap: bool) -> Placement:
         if origin == "file" and choice.crs is not None:  # the user corrects the file
             layer.stated_crs = ""
             return place(layer, choice, swap)
-        raise CrsNeededError(f"Coordinates such as {example} lie outside {label}. {_ASK}")
+        raise CrsNeededError(f"Coordinates such as {example} lie outside {label}. {ASK_FOR_CRS}")
     notes = []
     if origin == "size":
         text = (
@@ -222,4 +288,6 @@ def place(layer: Layer, choice: Choice, swap: bool) -> Placement:
         notes.append(Note("crs_assumed", text))
     if swap:
         notes.append(Note("swapped", f"The coordinates of {layer.name} were swapped."))
-    return Placement(label, lambda xy: convert(xy[:, order]), tuple(notes), origin == "choice")
+    if len(placed := lon_lat[np.isfinite(lon_lat).all(axis=1)]):
+        notes += datum_notes(crs, median_place(placed), layer.name)
+    return Placement(crs, label, lambda xy: convert(xy[:, order]), tuple(notes), origin == "choice")

@@ -4,18 +4,20 @@ Only the members that are used are built, so properties and foreign members cost
 """
 
 import re
+from functools import lru_cache
 from typing import Any
 
 import msgspec
 
 from ....inputs.spec import InputError, quote
 from ...bounds import MAX_ITEM_CHARS, MAX_NESTING, MAX_POSITIONS, Allowance, Limit, TooLargeError
+from ..attributes import Attributes
 from ..decoding import CODE_PAGES, Encoded
 from ..layer import Layer, NothingFoundError
 from ..motion import Motion
 
 _ABSENT = msgspec.Raw(b"null")
-_MOST_PROPERTY_BYTES = 100_000
+_MOST_PROPERTY_BYTES, _MOST_KEYS = 100_000, 100
 
 
 class _CrsName(msgspec.Struct):
@@ -87,7 +89,9 @@ class _Walk:
         self.layers: dict[str, Layer] = {}
         self.row = 0
         self.keys: list[str] | None = None
-        self.motion = Motion()
+        self.motion, self.attributes = Motion(), Attributes()
+        self.attributes_of = lru_cache(maxsize=64)(Attributes)
+        self.last_keys: tuple[str, ...] = ()
 
     def layer(self, crs: str) -> Layer:
         if crs not in self.layers:
@@ -106,8 +110,9 @@ class _Walk:
                 self.visit(part, crs, depth + 1, in_feature=item.features is None)
         elif item.geometry:
             self.visit(item.geometry, crs, depth + 1, in_feature=True)
-            if (item.geometry.type or "").lower() == "point":
-                self.see_properties(self.layer(crs), item.properties)
+            if layer := self.layers.get(crs):
+                is_point = (item.geometry.type or "").lower() == "point"
+                self.see_properties(layer, item.properties, is_point)
         elif kind in _KINDS:
             if len(item.coordinates) > MAX_ITEM_CHARS:
                 raise TooLargeError(MAX_ITEM_CHARS, "characters in one shape")
@@ -120,12 +125,17 @@ class _Walk:
         elif in_feature and kind:
             self.layer(crs).leave_out("unreadable", [self.row])
 
-    def see_properties(self, layer: Layer, raw: msgspec.Raw) -> None:
-        if self.keys is not None and not self.motion.wants_rows:
+    def see_properties(self, layer: Layer, raw: msgspec.Raw, is_point: bool) -> None:
+        tells_motion = is_point and (self.keys is None or self.motion.wants_rows)
+        is_wanted = not is_point or tells_motion or self.attributes.wants(self.row)
+        if not is_wanted or len(raw) > _MOST_PROPERTY_BYTES:
             return
-        if len(raw) > _MOST_PROPERTY_BYTES or self.row not in layer.point_rows[-1:]:
+        if not isinstance(properties := msgspec.json.decode(raw), dict):
             return
-        if isinstance(properties := msgspec.json.decode(raw), dict):
+        if (keys := tuple(properties)) != self.last_keys:
+            self.last_keys, self.attributes = keys, self.attributes_of(keys[:_MOST_KEYS])
+        self.attributes.see(layer, self.row, list(properties.values()))
+        if tells_motion and self.row in layer.point_rows[-1:]:
             if self.keys is None:
                 self.keys = list(properties)
                 self.motion = Motion(self.keys)

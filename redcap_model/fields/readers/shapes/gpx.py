@@ -5,16 +5,22 @@ from array import array
 import numpy as np
 
 from ...bounds import MAX_POSITIONS, Allowance, TooLargeError
+from ...geometry.frame import median_place, points_to_local
+from ..assembling.outlines import is_nearly_closed
+from ..assembling.screening import are_impossible
+from ..attributes import label_row
 from ..decoding import Encoded
 from ..layer import Layer
 from ..markup import Handler, parse_xml
 from ..tables.coordinate_cells import CellError, angle_pair
 
+_MOST_SEGMENTS, _LONGEST_RING = 200, 20_000  # that are looked at as rings
+
 
 class _Points(Handler):
     def __init__(self, layer: Layer) -> None:
         super().__init__()
-        self.layer, self.row = layer, 0
+        self.layer, self.row, self.segments = layer, 0, 0
         self.line, self.first_row, self.timed = array("d"), 0, False
 
     def start(self, name: str, attributes: dict[str, str]) -> None:
@@ -42,12 +48,25 @@ class _Points(Handler):
     def end(self, name: str, text: str) -> None:
         if name == "time" and "trkpt" in self.path:
             self.timed = True
-        elif name in ("trk", "rte"):
+        elif name == "name" and self.path[-2:-1] in (["wpt"], ["trk"], ["rte"]):
+            label_row(self.layer, self.row + (self.path[-2] != "wpt"), text.strip())
+        elif name in ("trk", "rte") or (name == "trkseg" and self.has_come_round()):
             self.end_line()
+
+    def has_come_round(self) -> bool:
+        """A segment may go on from the one before, as after a pause, or start another ring."""
+        self.segments += 1
+        if self.segments > _MOST_SEGMENTS or not 8 <= len(self.line) <= 2 * _LONGEST_RING:
+            return False
+        points = np.reshape(self.line, (-1, 2))
+        if are_impossible(points).any():
+            return False
+        return is_nearly_closed(points_to_local(median_place(points), points))
 
     def end_line(self) -> None:
         if self.line:
             self.layer.add_line(self.first_row, np.reshape(self.line, (-1, 2)), self.timed)
+            self.layer.lines[-1].recorded = "trk" in self.path
         self.line, self.timed = array("d"), False
 
 

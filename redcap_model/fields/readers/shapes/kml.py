@@ -9,12 +9,30 @@ from ....arrays import Floats
 from ....inputs.spec import InputError, quote
 from ....results import Note
 from ...bounds import MAX_POSITIONS, MAX_RINGS, Allowance, TooLargeError
+from ..attributes import label_row
 from ..decoding import Encoded
 from ..layer import Layer, NothingFoundError
 from ..markup import Handler, parse_xml
 from ..motion import Motion
 
 _TUPLE = re.compile(r"([^\s,]++)\s*+,\s*+([^\s,]++)(?:\s*+,(?:\s*+[^\s,]++)?)?+|\S++")
+_LONGEST_SIDE_DEG = 0.5
+
+
+def _run_together(text: str) -> "array[float]":
+    """Tuples with commas between them too. They have the length that keeps them in one place."""
+    try:
+        numbers = np.fromiter((float(each[0]) for each in re.finditer(r"[^\s,]+", text)), float)
+    except ValueError:
+        return array("d")
+    # Whole numbers alone are the halves of numbers with decimal commas.
+    if "." in text and (np.abs(numbers) < 1e9).all():
+        for length in (3, 2):
+            points = numbers[: len(numbers) // length * length].reshape(-1, length)[:, :2]
+            sides = np.abs((np.diff(points, axis=0) + 180) % 360 - 180)
+            if len(numbers) % length == 0 and (sides < _LONGEST_SIDE_DEG).all():
+                return array("d", points.tobytes())
+    return array("d")
 
 
 class _Placemarks(Handler):
@@ -24,20 +42,34 @@ class _Placemarks(Handler):
         self.outer: list[Floats] = []
         self.inner: list[Floats] = []
         self.points, self.track = array("d"), array("d")
-        self.label = self.time = ""
+        self.label = self.time = self.role = self.data_name = ""
+        self.hidden: set[int] = set()
+        self.hidden_depth = 0  # of the outermost open element that is switched off
         self.has_shape = False
         layer.motion = Motion(["name", "time"])
 
     def start(self, name: str, attributes: dict[str, str]) -> None:
         if name == "placemark":
             self.row += 1
-            self.label = self.time = ""
+            self.label = self.time = self.role = ""
+        elif name in ("data", "simpledata"):
+            self.data_name = attributes.get("name", "")
         self.links += name == "networklink"
 
     def end(self, name: str, text: str) -> None:
+        if name == "visibility" and text.strip() in ("0", "false") and not self.hidden_depth:
+            self.hidden_depth = len(self.path) - 1
+        if name == "placemark" and self.hidden_depth:
+            self.hidden.add(self.row)
+        if len(self.path) == self.hidden_depth:
+            self.hidden_depth = 0
+        if name in ("waylineid", "templatetype"):  # of a DJI mission
+            self.layer.is_route = True
         if "placemark" not in self.path:
             return
-        if name == "coordinates":
+        if name in ("value", "simpledata") and self.data_name == "role":
+            self.role = text.strip()
+        elif name == "coordinates":
             self.add_coordinates(self.numbers(text))
         elif name == "coord" and text.strip():
             self.track.extend(self.numbers(",".join(text.replace(",", " ").split(None, 2)[:2])))
@@ -62,6 +94,8 @@ class _Placemarks(Handler):
             try:
                 values.extend((float(match[1]), float(match[2])))
             except (TypeError, ValueError):
+                if values := _run_together(text):
+                    break
                 raise InputError(
                     f"Its placemark {self.row} has “{quote(match[0])}” for longitude,latitude."
                 ) from None
@@ -87,6 +121,7 @@ class _Placemarks(Handler):
             self.has_shape = True
 
     def end_placemark(self) -> None:
+        label_row(self.layer, self.row, self.label.strip(), self.role)
         if self.points and self.has_shape:
             self.layer.leave_out("label", [self.row])
         elif not self.points and not self.has_shape:
@@ -100,10 +135,24 @@ class _Placemarks(Handler):
         self.points, self.has_shape = array("d"), False
 
 
+def _drop_hidden(layer: Layer, hidden: set[int]) -> None:
+    """What is switched off counts only if no outline, or nothing at all, is switched on."""
+    if not hidden:
+        return
+    outlines = {row for row, _ in layer.polygons}
+    held = outlines.union(layer.point_rows, (line.row for line in layer.lines))
+    counted = held if held <= hidden else outlines if outlines <= hidden else set()
+    layer.drop("hidden", hidden - counted)
+    if counted:
+        text = f"Hidden places of {layer.name} were counted, as none of their kind is visible."
+        layer.notes.append(Note("hidden_counted", text))
+
+
 def read_kml(name: str, text: Encoded, allowance: Allowance) -> list[Layer]:
     layer = Layer(name, "KML", "placemark", allowance, in_degrees=True)
     placemarks = _Placemarks(layer)
     parse_xml(text, placemarks, allowance)
+    _drop_hidden(layer, placemarks.hidden)
     if placemarks.links and layer.is_empty:
         raise NothingFoundError(
             "It only links to other files, which are never fetched. Save the places themselves."

@@ -16,7 +16,7 @@ _EASTING = "eastings?|east|rechtswert|ostwert|este|utm ?e|mga ?e|^e$"
 _NORTHING = "northings?|north|hochwert|nordwert|norte|utm ?n|mga ?n|^n$"
 # Words that may stand beside an axis without changing its meaning, also with no space between.
 _FILLER = (
-    r"gps|gnss|wgs|geo|decimal|dec|degrees?|deg|dd|dms|location|loc|position|pos|point|utm|mga|"
+    r"gps|gnss|wgs|geo|decimal|dec|degrees?|deg|grad|dd|d|dms|location|loc|position|pos|point|utm|mga|"
     r"coordinates?|coords?|epsg|met(?:er|re)s|m|ft|feet|proj|\d"
 )
 _DECOY = re.compile(
@@ -24,10 +24,18 @@ _DECOY = re.compile(
     r"|delta|diff|offset|min|mins|minutes?|max|sec|secs|seconds?|dir|direction|ref|hem|hemisphere"
     r"|activity|act|axis|res|size)\b"
 )
-_MINUTES = re.compile(r"\b(min|mins|minutes?)\b")
-_SECONDS = re.compile(r"\b(sec|secs|seconds?)\b")
-_HEMISPHERE = re.compile(r"^(n ?s|e ?w)\b|\b(dir|direction|ref|hem|hemisphere)\b")
-_SHAPE = re.compile(r"wkt|geom|^(shape|boundary|polygon|location|position|point)$")
+_MINUTES, _SECONDS = "m|min|mins|minutes?|minuten", "s|sec|secs|seconds?|sek|sekunden"
+_HEMISPHERE = re.compile(
+    r"^$|\b(n ?s|e ?w|w ?e|north ?south|east ?west)\b|hem|(dir|direction|ref|ind|indicator)( \d)?$"
+)
+_DEVICE = re.compile(r"\b(device|dev|node|sensor|tag|collar|tracker|probe|animal|ue|rover)\b")
+_NO_DEVICE = re.compile(
+    r"gateway|\b(gw|gtw|hotspot|base|bs|home|receiver|rx|tower|cell|operator|pilot|origin|farm)\b"
+)
+_CAMEL_HUMP = re.compile(r"(?<=[a-z])(?=[A-Z])")
+_SHAPE = re.compile(
+    r"wkt|geom|geo ?(shape|trace)|(shape|boundary|polygon)$|^(location|position|point)$"
+)
 _PAIR = re.compile(r"coord|^(gps|gnss|location|position|geolocation|geopoint)( |$)")
 _CRS = re.compile(r"^(epsg|srid|crs|srs|coordinate ?system)( ?(code|id))?$")
 
@@ -46,6 +54,7 @@ class Columns:
 
     kind: str
     axes: tuple[Axis, ...]
+    rank: int = 0  # of degrees, by their names
 
 
 def name_words(name: str) -> list[str]:
@@ -59,53 +68,85 @@ def _has(axis: str, name: str) -> bool:
     return bool(re.search(rf"\b(?:{axis})\b", name))
 
 
-def _best_column(names: Sequence[str], axis: str, other_axis: str) -> int | None:
-    def rank(name: str) -> int:
-        if _DECOY.search(name) or _has(other_axis, name):
-            return 0
-        if re.fullmatch(rf"(?:{_FILLER})*(?:{axis})(?:{_FILLER})*", name.replace(" ", "")):
-            return 3
-        if _has(axis, name):
-            return 2
-        long_words = [word for word in axis.split("|") if len(word) > 7]
-        return int(any(word in name for word in long_words))
+def _rank(name: str, axis: str, other_axis: str) -> int:
+    """How surely the name is of the devices' own coordinate, or 0."""
+    if _DECOY.search(name) or _has(other_axis, name):
+        return 0
+    if re.fullmatch(rf"(?:{_FILLER})*(?:{axis})(?:{_FILLER})*", name.replace(" ", "")):
+        return 4
+    long_words = [word for word in axis.split("|") if len(word) > 7]
+    if not _has(axis, name) and not any(word in name for word in long_words):
+        return 0
+    if _NO_DEVICE.search(name):
+        return 1
+    return 2 if not _has(axis, name) else 5 if _DEVICE.search(name) else 3
 
-    ranks = list(map(rank, names))
+
+def _best_column(names: Sequence[str], axis: str, other_axis: str) -> int | None:
+    ranks = [_rank(name, axis, other_axis) for name in names]
     return ranks.index(max(ranks)) if any(ranks) else None
 
 
+def _degree_pairs(names: Sequence[str]) -> list[tuple[int, int, int]]:
+    """The rank, longitude and latitude of the columns that belong together, the best first."""
+
+    def by_rest(axis: str, other_axis: str) -> dict[str, tuple[int, int]]:
+        ranked = [(_rank(name, axis, other_axis), at) for at, name in enumerate(names)]
+        return {re.sub(axis, "", names[at]): (rank, at) for rank, at in ranked[::-1] if rank}
+
+    lons, lats = by_rest(_LONGITUDE, _LATITUDE), by_rest(_LATITUDE, _LONGITUDE)
+    pairs = {(rank, at, lats[rest][1]) for rest, (rank, at) in lons.items() if rest in lats}
+    if lons and lats:
+        lon, lat = (min(each.values(), key=lambda x: (-x[0], x[1])) for each in (lons, lats))
+        if not any(rank >= min(lon[0], lat[0]) for rank, _, _ in pairs):
+            pairs.add((min(lon[0], lat[0]), lon[1], lat[1]))
+    return sorted((pair for pair in pairs if pair[1] != pair[2]), key=lambda p: (-p[0], p[1]))[:3]
+
+
 def _angle(names: Sequence[str], at: int, axis: str, negative: str) -> Axis:
+    """With its minutes and seconds: columns that name the axis too, or else the next ones."""
     parts = [at]
-    for pattern in (_MINUTES, _SECONDS, _HEMISPHERE):
-        name = names[parts[-1] + 1] if parts[-1] + 1 < len(names) else ""
-        is_part = _has("deg|degrees", names[at]) or pattern is _HEMISPHERE
-        if is_part and pattern.search(name) and (_has(axis, name) or pattern.match(name)):
-            parts.append(parts[-1] + 1)
+    for unit in (_MINUTES, _SECONDS):
+        named = re.compile(rf"({_FILLER})*(({axis})({unit})|({unit})({axis}))")
+        found = [n for n, name in enumerate(names) if named.fullmatch(name.replace(" ", ""))]
+        after = parts[-1] + 1
+        if after < len(names) and re.fullmatch(rf"({unit})( \d)?", names[after]):
+            found.append(after)
+        if not (found := [each for each in found if each not in parts]):
+            break
+        parts.append(found[0])
     return Axis(tuple(parts), bool(re.search(rf"(?<!\b[ne]) ({negative})$", names[at])))
+
+
+def _words(header: Sequence[str]) -> list[str]:
+    return [" ".join(name_words(_CAMEL_HUMP.sub(" ", name[:200]))) for name in header]
+
+
+def hemisphere_columns(header: Sequence[str]) -> list[int]:
+    """Those that by their names may hold N, S, E or W."""
+    return [at for at, name in enumerate(_words(header)) if _HEMISPHERE.search(name)][:20]
 
 
 def coordinate_columns(header: Sequence[str]) -> list[Columns]:
     """Each way in which these names could give coordinates, the most trusted first."""
-    names = [" ".join(name_words(name)) for name in header]
+    names = _words(header)
     found = [Columns("shape", (Axis((at,)),)) for at, n in enumerate(names) if _SHAPE.search(n)][:4]
-    lon, lat = (
-        _best_column(names, _LONGITUDE, _LATITUDE),
-        _best_column(names, _LATITUDE, _LONGITUDE),
-    )
-    if lon is not None and lat is not None and lon != lat:
+    for rank, lon, lat in _degree_pairs(names):
         axes = _angle(names, lon, _LONGITUDE, "w|west"), _angle(names, lat, _LATITUDE, "s|south")
-        found.append(Columns("degrees", axes))
+        found.append(Columns("degrees", axes, rank))
+        if any(len(axis.at) > 1 for axis in axes):  # "lat min" may be the least latitude
+            found.append(Columns("degrees", tuple(Axis(a.at[:1], a.negated) for a in axes), rank))
     for first, second in ((_EASTING, _NORTHING), ("x", "y")):
         x, y = _best_column(names, first, second), _best_column(names, second, first)
         if x is not None and y is not None and x != y:
             found.append(Columns("grid", (Axis((x,)), Axis((y,)))))
     for at, name in enumerate(names):
-        squashed = name.replace(" ", "")
+        squashed, rank = name.replace(" ", ""), int(bool(_NO_DEVICE.search(name)))
         if re.search(f"({_LONGITUDE})({_LATITUDE})", squashed):
-            found.append(Columns("lon_lat", (Axis((at,)),)))
+            found.append(Columns("lon_lat", (Axis((at,)),), rank))
         elif re.search(f"({_LATITUDE})({_LONGITUDE})", squashed) or _PAIR.search(name):
-            found.append(Columns("lat_lon", (Axis((at,)),)))
-    return found[:10]
+            found.append(Columns("lat_lon", (Axis((at,)),), rank))
+    return sorted(found, key=lambda each: each.rank == 1)[:12]  # a gateway's come last
 
 
 def crs_column(header: Sequence[str]) -> int | None:

@@ -14,9 +14,11 @@ _ANGLE = re.compile(
     re.ASCII,
 )
 _DECIMAL = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)(e[+-]?\d+)?", re.ASCII)
+_COMPASS = re.compile("north|south|east|west")
 _ACCOUNTING = re.compile(r"^(?:\((\d+[.,]?\d*)\)|(\d+[.,]?\d*)-)$")  # (5.3) and 5.3- are negative
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([,. '’])\d{3}(\1\d{3})*((?!\1)[.,]\d*)?", re.ASCII)
-_TWO_DECIMALS = re.compile(r"([+-]?\d+\.\d+)°?[\s,;/]+([+-]?\d+\.\d+)°?(?:[\s,;]+[+-]?[\d.]+)?")
+GEOSHAPE_START = re.compile(r"\s*-?\d+\.\d+ -?\d+\.\d+( -?[\d.]+){2} ?; ?-?\d")
+_TWO_DECIMALS = re.compile(r"([+-]?\d+\.\d+)°?[\s,;/]+([+-]?\d+\.\d+)°?(?:[\s,;]+[+-]?[\d.]+){0,2}")
 
 
 class CellError(ValueError):
@@ -29,10 +31,19 @@ def _tidy(cell: str) -> str:
     text = text.removeprefix("=").lstrip("'\"").strip()  # how spreadsheets are told "this is text"
     if text in _BLANKS:
         raise CellError("blank")
-    return _ACCOUNTING.sub(r"-\1\2", text)
+    return _ACCOUNTING.sub(r"-\1\2", _COMPASS.sub(lambda word: word[0][0], text))
 
 
-def angle(cell: str) -> tuple[float, str]:
+def _runs_together(cell: str) -> bool:
+    """Whether this is NMEA's dddmm.mmm, or dddmmss, which need a hemisphere's letter to show it."""
+    match = _ANGLE.fullmatch(_tidy(cell))
+    if not match or match[4] or not (match[1] or match[6]):
+        return False
+    whole = re.split("[.,]", match[3])[0]
+    return len(whole) > 3 or int(whole) > 180
+
+
+def angle(cell: str, is_run_together: bool = False) -> tuple[float, str]:
     """Degrees, and the axis that a hemisphere's letter names: "lon", "lat" or ""."""
     text = _tidy(cell)
     if _DECIMAL.fullmatch(text):
@@ -42,8 +53,10 @@ def angle(cell: str) -> tuple[float, str]:
         raise CellError("unreadable")
     parts = [float(part.replace(",", ".")) for part in match.group(3, 4, 5) if part]
     letter = match[1] or match[6]
-    if letter and len(parts) == 1 and parts[0] > 180:  # NMEA's dddmm.mmm
+    if is_run_together and len(parts) == 1:
         parts = list(divmod(parts[0], 100))
+        if len(re.split("[.,]", match[3])[0]) > 5:
+            parts[:1] = divmod(parts[0], 100)
     # "O" is east in German and west in Spanish and French.
     if letter == "o" or max(parts[1:], default=0) > 60 or any(part % 1 for part in parts[:-1]):
         raise CellError("unreadable")
@@ -54,7 +67,9 @@ def angle(cell: str) -> tuple[float, str]:
 
 def angle_pair(lon_cell: str, lat_cell: str) -> tuple[float, float]:
     """Longitude and latitude. The hemispheres' letters overrule the order."""
-    (lon, lon_axis), (lat, lat_axis) = angle(lon_cell), angle(lat_cell)
+    # Near 0°, a spreadsheet strips the zeros that show the form, but the other cell keeps it.
+    is_run = _runs_together(lon_cell) or _runs_together(lat_cell)
+    (lon, lon_axis), (lat, lat_axis) = angle(lon_cell, is_run), angle(lat_cell, is_run)
     if lon_axis and lon_axis == lat_axis:
         raise CellError("unreadable")
     return (lat, lon) if lon_axis == "lat" or lat_axis == "lon" else (lon, lat)
@@ -87,3 +102,12 @@ def split_pair(cell: str) -> tuple[str, str]:
     if not match:
         raise CellError("unreadable")
     return match[1], match[2]
+
+
+def geoshape(cell: str) -> list[tuple[float, float]]:
+    """The longitudes and latitudes of ODK's or KoboToolbox's `lat lon altitude accuracy;…`."""
+    try:
+        points = [each.split(None, 2) for each in cell.split(";") if each.strip()]
+        return [(float(point[1]), float(point[0])) for point in points]
+    except (ValueError, IndexError):
+        raise CellError("unreadable") from None

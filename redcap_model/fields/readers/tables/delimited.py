@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from ....inputs.spec import InputError
-from ...bounds import MAX_COLUMNS, MAX_ITEM_CHARS, MEGABYTE, TooLargeError
+from ...bounds import MAX_COLUMNS, MAX_ITEM_CHARS, MEGABYTE, TooLargeError, TooWideError
 from ..decoding import CODE_PAGES, Encoded
 
 HEAD_ROWS = 100  # the header must be among the first that are not empty
@@ -36,7 +36,7 @@ class Table:
         stream = self.text.open()
         while most_chars > 0 and (line := stream.readline(MAX_ITEM_CHARS)):
             most_chars -= len(line)
-            yield line
+            yield line.replace("\x00", "")  # loggers pad their cells with it
 
     def rows(self, most_chars: float = float("inf")) -> Iterator[Row]:
         """The rows that are not empty. Cells may be padded."""
@@ -59,7 +59,7 @@ class Table:
             if has_ended:  # the reader asks past a row's last line only from inside quotes
                 raise OpenQuoteError(number)
             if len(cells) > MAX_COLUMNS:
-                raise TooLargeError(MAX_COLUMNS, "columns")
+                raise TooWideError
             if "".join(cells).strip(" \t\xa0\x00\x1a"):
                 yield Row(number, cells)
             number, row_chars = reader.line_num + 1, 0
@@ -72,6 +72,12 @@ class Table:
         except (OpenQuoteError, TooLargeError):
             pass  # the separator may be the wrong one; if not, reading the rows will say so
         return rows
+
+    def check_width(self) -> None:
+        """A header past the limit hides the columns that it names."""
+        for line in itertools.islice(self.lines(MEGABYTE), HEAD_ROWS):
+            if max(map(line.count, _SEPARATORS.strip(" "))) >= MAX_COLUMNS:
+                raise TooWideError
 
 
 def open_table(text: Encoded, score: Callable[[Sequence[Row]], int]) -> Table:

@@ -4,19 +4,25 @@ import itertools
 import re
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
+from dataclasses import replace
+
+import numpy as np
 
 from ....inputs.spec import quote
 from ....results import Note
-from ...bounds import Allowance, Limit
+from ...bounds import MAX_VERTICES, Allowance, Limit, TooLargeError
+from ..attributes import Attributes
 from ..decoding import Encoded
 from ..layer import Layer, NothingFoundError
 from ..motion import Motion
 from ..shapes.wkt import WKT_START, add_wkt, split_srid
-from .column_names import Columns, coordinate_columns, crs_column
-from .coordinate_cells import CellError, angle_pair, grid_pair, split_pair
+from .column_names import Axis, Columns, coordinate_columns, crs_column, hemisphere_columns
+from .coordinate_cells import GEOSHAPE_START, CellError, angle_pair, geoshape, grid_pair, split_pair
 from .delimited import HEAD_ROWS, Row, open_table
 
+_ROUTE_COLUMN = re.compile("curvesize|gimbalmode", re.IGNORECASE)  # of a Litchi mission
 _MOST_NAMES = 20_000  # looked at while searching for the header
+_HEMISPHERES = {"e", "w", "east", "west"}, {"n", "s", "north", "south"}
 
 Point = tuple[float, float]
 
@@ -53,13 +59,53 @@ def _point_reader(columns: Columns) -> Callable[[Sequence[str]], Point]:
 
 def _has_data(columns: Columns, rows: Sequence[Row]) -> bool:
     if columns.kind == "shape":
-        return any(WKT_START.match(_cell(row.cells, columns.axes[0].at[0])) for row in rows)
+        cells = [_cell(row.cells, columns.axes[0].at[0]) for row in rows]
+        return any(WKT_START.match(cell) or GEOSHAPE_START.match(cell) for cell in cells)
     read = _point_reader(columns)
     for row in rows:
         with suppress(CellError):
             read(row.cells)
             return True
     return False
+
+
+def _geoshape_columns(rows: Sequence[Row]) -> list[Columns]:
+    """A survey's question may have any name."""
+    cells = [each for row in rows for each in enumerate(row.cells)]
+    return [Columns("shape", (Axis((at,)),)) for at, cell in cells if GEOSHAPE_START.match(cell)][
+        :1
+    ]
+
+
+def _with_hemispheres(columns: Columns, header: Sequence[str], rows: Sequence[Row]) -> Columns:
+    """Each axis with the nearest column that holds only its own hemispheres."""
+    if columns.kind != "degrees":
+        return columns
+    values = {
+        at: {_cell(row.cells, at).strip().lower() for row in rows[1:] or rows} - {""}
+        for at in hemisphere_columns(header)
+    }
+    axes = []
+    for axis, letters in zip(columns.axes, _HEMISPHERES, strict=True):
+        own = [
+            (abs(at - axis.at[-1]), at) for at, seen in values.items() if seen and seen <= letters
+        ]
+        axes.append(Axis((*axis.at, min(own)[1])) if own else axis)
+    return replace(columns, axes=tuple(axes))
+
+
+def _places(columns: Columns, rows: Sequence[Row]) -> int:
+    return len({tuple(_cell(row.cells, axis.at[0]) for axis in columns.axes) for row in rows})
+
+
+def _best_choice(choices: Sequence[Columns], rows: Sequence[Row]) -> Columns | None:
+    """The first that has data. Of those whose names are as good, the one with most places."""
+    borne_out = (each for each in choices if _has_data(each, rows))
+    if (first := next(borne_out, None)) is None or first.kind != "degrees":
+        return first
+    rivals = [each for each in borne_out if (each.kind, each.rank) == (first.kind, first.rank)]
+    best = max([first, *rivals], key=lambda each: _places(each, rows))
+    return best if _places(best, rows) >= 2 * _places(first, rows) else first
 
 
 def _find_header(head: Sequence[Row], allowance: Allowance) -> tuple[int, Columns, bool] | None:
@@ -71,9 +117,11 @@ def _find_header(head: Sequence[Row], allowance: Allowance) -> tuple[int, Column
             break  # until here a title may have named the coordinates too
         if (names := names + len(row.cells)) > _MOST_NAMES:
             break
-        choices = coordinate_columns(row.cells)
+        below = head[index + 1 :]
+        choices = _geoshape_columns(below[:1]) if index == 0 else []
+        choices += [_with_hemispheres(c, row.cells, below) for c in coordinate_columns(row.cells)]
         allowance.spend(Limit.HEADER_CELLS, len(row.cells) + len(choices) * len(head) // 10)
-        borne_out = next((each for each in choices if _has_data(each, head[index + 1 :])), None)
+        borne_out = _best_choice(choices, below)
         if borne_out and (not found or not found[2] or len(borne_out.axes) >= len(found[1].axes)):
             found = index, borne_out, True
         elif not found and (pairs := [each for each in choices if len(each.axes) == 2]):
@@ -106,7 +154,9 @@ def read_rows(name: str, format: str, rows: Iterable[Row], allowance: Allowance)
     index, columns, _ = found
     header = head[index].cells
     used = tuple(quote(header[at].strip()) for axis in columns.axes for at in axis.at)
-    crs_at, motion, read = crs_column(header), Motion(header), _point_reader(columns)
+    crs_at, read = crs_column(header), _point_reader(columns)
+    taken = {at for axis in columns.axes for at in axis.at}  # "device_lat" names no device
+    motion = Motion(["" if at in taken else title for at, title in enumerate(header)])
     in_degrees = columns.kind not in ("grid", "shape")
     layers: dict[str, Layer] = {}
 
@@ -124,11 +174,18 @@ def read_rows(name: str, format: str, rows: Iterable[Row], allowance: Allowance)
     if columns.kind == "lat_lon":
         text = f"“{used[0]}” in {name} was read as latitude, then longitude."
         layer.notes.append(Note("latitude_first", text))
+    layer.notes += _rival_notes(name, header, head[index + 1 :], columns)
+    layer.is_route = any(_ROUTE_COLUMN.match(each.strip()) for each in header)
+    attributes = Attributes(header)
     first_at = columns.axes[0].at[0]
     for number, cells in itertools.chain(head[index + 1 :], rows):
         try:
             if columns.kind == "shape":
                 srid, shape = split_srid(_cell(cells, first_at))
+                if GEOSHAPE_START.match(shape):
+                    _add_geoshape(layer, number, shape)
+                    attributes.see(layer, number, cells)
+                    continue
                 if not WKT_START.match(shape):
                     raise CellError("unreadable" if shape else "blank")
             else:
@@ -144,9 +201,50 @@ def read_rows(name: str, format: str, rows: Iterable[Row], allowance: Allowance)
             add_wkt(layer, number, shape)
         else:
             layer.add_point(number, *point)
+        if attributes.wants(number):
+            attributes.see(layer, number, cells)
         if motion.wants_rows and layer.point_rows and layer.point_rows[-1] == number:
             motion.see(layer.point_values[-2], layer.point_values[-1], cells)
+    if columns.kind == "degrees" and not layer.stated_crs:
+        _part_minutes(layer)
     return list(layers.values())
+
+
+def _add_geoshape(layer: Layer, row: int, cell: str) -> None:
+    if cell.count(";") > MAX_VERTICES:
+        raise TooLargeError(MAX_VERTICES, "vertices")
+    points, layer.in_degrees = geoshape(cell), True
+    if len(points) > 3 and points[0] == points[-1]:
+        layer.add_polygon(row, [points])
+    else:
+        layer.add_line(row, points)
+
+
+def _rival_notes(
+    name: str, header: Sequence[str], rows: Sequence[Row], used: Columns
+) -> list[Note]:
+    taken = {at for axis in used.axes for at in axis.at}
+    others = [
+        " and ".join(f"“{quote(header[axis.at[0]].strip())}”" for axis in each.axes)
+        for each in coordinate_columns(header)
+        if each.kind == "degrees" and each.axes[0].at[0] not in taken and _has_data(each, rows)
+    ]
+    text = (
+        f"Other coordinates in {name} were passed over: {', '.join(dict.fromkeys(others))}. "
+        "If those are the devices', delete the columns that were read."
+    )
+    return [Note("other_columns", text)] if others and used.kind == "degrees" else []
+
+
+def _part_minutes(layer: Layer) -> None:
+    """Latitudes such as 5258.2349, with a sign and no letter, are NMEA's degrees and minutes."""
+    sizes = np.abs(layer.points)
+    placed = sizes[sizes.any(axis=1)]
+    is_nmea = (placed < (18_000, 9000)).all() and (placed % 100 < 60).all() and (placed % 1).any()
+    if is_nmea and (placed.max(axis=1) > 360).all() and np.ptp(placed, axis=0).max() < 200:
+        layer.points[:] = np.sign(layer.points) * (sizes // 100 + sizes % 100 / 60)
+        text = f"The coordinates of {layer.name} were read as degrees and minutes run together."
+        layer.notes.append(Note("minutes_assumed", text))
 
 
 def _is_shifted(cells: Sequence[str], width: int, point: Point) -> bool:
@@ -158,6 +256,7 @@ def read_delimited(name: str, text: Encoded, allowance: Allowance) -> list[Layer
     allowance.spend(Limit.RECORDS, max(text.count("\n"), text.count("\r")))
     table = open_table(text, lambda head: _score(head, allowance))
     if not _score(head := table.head(), allowance):  # before a stray quote in prose is an error
+        table.check_width()
         raise _no_header_error(head)
     layers = read_rows(name, "TSV" if table.separator == "\t" else "CSV", table.rows(), allowance)
     left_out = sum(each.count for layer in layers for each in layer.left_out)

@@ -6,11 +6,12 @@ from functools import lru_cache
 
 from ....inputs.spec import InputError, quote
 from ....results import Note
-from ...bounds import MAX_COLUMNS, Allowance, Limit, TooLargeError
+from ...bounds import MAX_COLUMNS, Allowance, Limit, TooWideError
 from ..archives import Archive
 from ..decoding import detect_encoding
 from ..layer import Layer, NothingFoundError
 from ..markup import Handler, parse_pieces, parse_xml
+from .cell_styles import CellStyles
 from .delimited import Row
 from .tabular import read_rows
 
@@ -54,9 +55,10 @@ def _column_index(letters: str) -> int:
 
 
 class _Sheet(Handler):
-    def __init__(self, strings: list[str], allowance: Allowance) -> None:
+    def __init__(self, strings: list[str], styles: CellStyles, allowance: Allowance) -> None:
         super().__init__()
-        self.strings, self.allowance = strings, allowance
+        self.strings, self.styles, self.allowance = strings, styles, allowance
+        self.style = ""
         self.ready: list[tuple[int, dict[int, str]]] = []
         self.cells: dict[int, str] = {}
         self.number, self.column, self.is_shared = 0, -1, False
@@ -67,8 +69,9 @@ class _Sheet(Handler):
             letters = attributes.get("r", "").rstrip("0123456789")[:4]
             self.column = _column_index(letters) if letters else self.column + 1
             if not 0 <= self.column < MAX_COLUMNS:
-                raise TooLargeError(MAX_COLUMNS, "columns")
+                raise TooWideError
             self.is_shared = attributes.get("t") == "s"
+            self.style = attributes.get("s", "") if attributes.get("t", "n") == "n" else ""
         elif name == "row":
             self.allowance.spend(Limit.RECORDS)
             given = attributes.get("r", "")
@@ -80,6 +83,8 @@ class _Sheet(Handler):
             if not (text.isdecimal() and len(text) < 9 and int(text) < len(self.strings)):
                 raise InputError("It is a damaged workbook. Save it again.")
             self.runs.append(self.strings[int(text)])
+        elif name == "v" and self.style:
+            self.runs.append(self.styles.shown(self.style, text))
         elif name == "v" or (name == "t" and "rph" not in self.path):
             self.runs.append(text)
         elif name == "c":
@@ -94,8 +99,7 @@ class _Sheet(Handler):
         return self.runs[0] if self.is_shared else "".join(self.runs)
 
 
-def _rows(data: bytes, strings: list[str], allowance: Allowance) -> Iterator[Row]:
-    sheet, width = _Sheet(strings, allowance), 0
+def _rows(data: bytes, sheet: _Sheet, allowance: Allowance) -> Iterator[Row]:
     for _ in parse_pieces(detect_encoding(data), sheet, allowance):
         for number, cells in sheet.ready:
             width = max(cells) + 1
@@ -116,12 +120,14 @@ def read_workbook(name: str, archive: Archive, allowance: Allowance) -> list[Lay
     sheets, relations = _Listing("sheet", allowance), _Listing("relationship", allowance)
     parse_xml(detect_encoding(part(WORKBOOK_PART)), sheets, allowance)
     parse_xml(detect_encoding(part(_RELATIONS_PART)), relations, allowance)
-    shared, paths = _SharedStrings(allowance), {}
+    shared, styles, paths = _SharedStrings(allowance), CellStyles(allowance), {}
     for relation in relations.found:
         path = posixpath.normpath(posixpath.join("/xl", relation.get("target", ""))).lstrip("/")
         paths[relation.get("id")] = path
         if relation.get("type", "").endswith("/sharedStrings"):
             parse_xml(detect_encoding(part(path)), shared, allowance)
+        elif relation.get("type", "").endswith("/styles") and path in archive.names:
+            parse_xml(detect_encoding(part(path)), styles, allowance)
 
     layers: list[Layer] = []
     skipped: list[str] = []
@@ -130,7 +136,8 @@ def read_workbook(name: str, archive: Archive, allowance: Allowance) -> list[Lay
         title = quote(sheet.get("name", ""))
         try:
             if sheet.get("state", "visible") == "visible":
-                rows = _rows(part(paths.get(sheet.get("id"), "")), shared.strings, allowance)
+                cells = _Sheet(shared.strings, styles, allowance)
+                rows = _rows(part(paths.get(sheet.get("id"), "")), cells, allowance)
                 layers += read_rows(f"{name}, sheet {title}", "XLSX", rows, allowance)
                 continue
         except NothingFoundError as error:

@@ -3,9 +3,8 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from ...arrays import Floats
-from ...results import Note
-from ..geometry.frame import median_place, points_to_local
+from ....arrays import Floats
+from ...geometry.frame import median_place, points_to_local
 
 Flags = NDArray[np.bool_]
 
@@ -20,9 +19,9 @@ def are_impossible(lon_lat: Floats) -> Flags:
     return flags
 
 
-def are_zero(as_written: Floats, lon_lat: Floats) -> Flags:
+def are_zero(lon_lat: Floats) -> Flags:
     near = np.all(np.abs(lon_lat) <= _NEAR_ZERO_DEG, axis=1)
-    exact = np.all(as_written == 0, axis=1)
+    exact = np.all(lon_lat == 0, axis=1)
     # Made-up fields lie there too, but not with every point on an axis.
     is_a_site = near.all() and lon_lat.all(axis=1).any()
     return np.asarray(exact if is_a_site else exact | near)
@@ -33,23 +32,14 @@ def _distances_m(lon_lat: Floats) -> Floats:
     return distances_m
 
 
-def find_strays(lon_lat: Floats) -> tuple[Flags, list[Note]]:
-    """The strays, and a note if a few of the positions that stay make the field much larger."""
+def find_strays(lon_lat: Floats) -> Flags:
     strays = np.zeros(len(lon_lat), bool)
     if len(lon_lat) < 4:
-        return strays, []
+        return strays
     distances_m = _distances_m(lon_lat)
     spread_m = float(np.percentile(distances_m, 75, method="lower"))
     for least_m, share in _STRAY_RULES[::-1]:
         far = ~strays & (distances_m > max(least_m, _STRAY_SPREADS * spread_m))
         if far.sum() <= max(1 + (len(far) >= 20), share * len(far)):
             strays |= far
-    kept_m = distances_m[~strays]
-    usual_m = np.percentile(kept_m, 99, method="lower")
-    if kept_m.max() <= max(3 * usual_m, 100):
-        return strays, []
-    text = (
-        f"99% of the positions lie within {usual_m:,.0f} m of their middle, but the farthest is "
-        f"{kept_m.max():,.0f} m out. It was kept: if the far ones are errors, delete their rows."
-    )
-    return strays, [Note("far_positions", text)]
+    return strays

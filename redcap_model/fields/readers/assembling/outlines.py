@@ -1,14 +1,17 @@
 """One boundary from many polygons, which may overlap and cross themselves."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 
 import numpy as np
 import shapely
+from numpy.typing import NDArray
 
-from ...arrays import Floats
-from ..bounds import MAX_CROSSINGS, TooLargeError
-from ..geometry.frame import Area, mended
+from ....arrays import Floats
+from ...bounds import MAX_CROSSINGS, TooLargeError
+from ...geometry.frame import mended
 
+_MANY_AREAS = 2000
 _MOST_PAIRS_AT_ONCE = 1_000_000
 _MOST_NEAR_PAIRS = 20_000_000
 
@@ -41,11 +44,31 @@ def check_crossings(rings_m: Sequence[Floats]) -> None:
             raise TooLargeError(MAX_CROSSINGS, "edges that cross or lie on one another")
 
 
-def polygon_of(rings_m: Sequence[Floats]) -> tuple[Area, bool]:
-    """The area that a shell and its holes enclose, and whether it had to be mended."""
-    closed = [np.vstack([ring, ring[:1]]) for ring in rings_m]
-    drawn = shapely.Polygon(closed[0], closed[1:])
-    return (drawn, False) if drawn.is_valid else (mended(drawn), True)
+def polygons_of(
+    polygons_m: Sequence[Sequence[Floats]],
+) -> tuple[NDArray[np.object_], NDArray[np.bool_]]:
+    """The area that each outer ring and its holes enclose, and whether it had to be mended."""
+    closed = [np.concatenate([ring, ring[:1]]) for rings in polygons_m for ring in rings]
+    ring_of = np.repeat(np.arange(len(closed)), list(map(len, closed)))
+    polygon_of = np.repeat(np.arange(len(polygons_m)), list(map(len, polygons_m)))
+    rings = np.asarray(shapely.linearrings(np.vstack(closed), indices=ring_of))
+    areas = np.asarray(shapely.polygons(rings, indices=polygon_of))
+    are_invalid = ~shapely.is_valid(areas)
+    for at in np.flatnonzero(are_invalid):
+        own = list(shapely.get_rings(areas[at]))
+        outer = own.pop(int(shapely.area(shapely.polygons(own)).argmax()))  # a hole may come first
+        areas[at] = mended(shapely.Polygon(outer, own))
+    return areas, are_invalid
+
+
+def union_of(areas: NDArray[np.object_]) -> shapely.Geometry:
+    """The cells of a prescription map share their edges, and that is far quicker to unite."""
+    if len(areas) > _MANY_AREAS:
+        with suppress(shapely.errors.GEOSException):
+            whole = shapely.coverage_union_all(areas)
+            if whole.is_valid and np.isclose(whole.area, shapely.area(areas).sum(), rtol=1e-9):
+                return whole
+    return shapely.union_all(areas)
 
 
 def is_nearly_closed(path_m: Floats) -> bool:

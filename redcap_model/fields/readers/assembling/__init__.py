@@ -1,0 +1,1 @@
+"""From the layers of several files to one boundary and one set of positions."""

@@ -1,0 +1,238 @@
+"""Sorting the layers' shapes into a boundary and positions, in longitude and latitude."""
+
+import re
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+import shapely
+
+from ....arrays import Floats, Integers
+from ....results import Note
+from ...bounds import Limit
+from ...geometry.frame import median_place, points_to_degrees, points_to_local
+from ..layer import Layer, Line, naming
+from ..reference_systems import Placement
+from .fences import enclosed
+from .outlines import is_nearly_closed
+from .screening import Flags, are_impossible, are_zero
+
+Polygons = list[tuple[int, list[Floats]]]
+
+_FEW_PINS = 3
+_CORNER_M = 2
+_SHORTEST_RECORDING = 20  # points; a GPX track with fewer may be a guidance line
+_DEVICE = re.compile(r"sensor|device|probe|node|station|logger|collar|sonde|capteur", re.IGNORECASE)
+
+
+@dataclass
+class Sorted:
+    """`lines` are those that are yet to be sorted."""
+
+    layer: Layer
+    placement: Placement
+    polygons: Polygons
+    lines: list[Line]
+    positions: Floats
+    rows: Integers
+    kind: str = "fixed"
+    why: str = ""
+    notes: list[Note] = field(default_factory=list)
+
+    def leave_out(self, code: str, flags: Flags | bool = True) -> None:
+        goes: Flags = np.broadcast_to(flags, self.rows.shape)
+        self.layer.leave_out(code, self.rows[goes].tolist())
+        self.positions, self.rows = self.positions[~goes], self.rows[~goes]
+
+    def close(self, fences: Sequence[Line]) -> None:
+        """Take these paths as boundaries."""
+        self.layer.allowance.spend(Limit.VERTICES, sum(len(fence.points) for fence in fences))
+        for fence in fences:
+            if are_impossible(fence.points).any():
+                self.layer.leave_out("impossible", [fence.row])
+            else:
+                self.polygons.append((fence.row, [fence.points]))
+        taken = set(map(id, fences))
+        self.lines = [line for line in self.lines if id(line) not in taken]
+        if fences:
+            text = f"A path in {self.layer.name} was closed and taken as a boundary."
+            self.notes.append(Note("closed_path", text))
+
+
+def converted(convert: Callable[[Floats], Floats], paths: Sequence[Floats]) -> list[Floats]:
+    """In one call, which a map of many small cells needs."""
+    if not paths:
+        return []
+    return np.split(convert(np.vstack(paths)), np.cumsum([len(path) for path in paths])[:-1])
+
+
+def converted_polygons(convert: Callable[[Floats], Floats], polygons: Polygons) -> Polygons:
+    moved = iter(converted(convert, [ring for _, rings in polygons for ring in rings]))
+    return [(row, [next(moved) for _ in rings]) for row, rings in polygons]
+
+
+def _placed(layer: Layer, placement: Placement) -> Sorted:
+    def to_degrees(points: Floats) -> Floats:
+        """With no fix at exactly (0, 0), whatever the grid."""
+        return np.where(points.any(axis=1)[:, None], placement.to_degrees(points), 0)
+
+    polygons = []
+    for row, rings in converted_polygons(placement.to_degrees, layer.polygons):
+        if any(are_impossible(ring).any() for ring in rings):
+            layer.leave_out("impossible", [row])
+        else:
+            polygons.append((row, rings))
+    paths = converted(to_degrees, [line.points for line in layer.lines])
+    lines = [replace(line, points=path) for line, path in zip(layer.lines, paths, strict=True)]
+    kind, why = layer.motion.verdict()
+    if layer.device_kind:
+        kind, why = layer.device_kind, "the exported file says so"
+    rows = np.array(layer.point_rows, dtype=np.int64)
+    return Sorted(layer, placement, polygons, lines, to_degrees(layer.points), rows, kind, why)
+
+
+def _is_closed(line: Line) -> bool:
+    if len(line.points) < 4 or are_impossible(line.points).any():
+        return False
+    return is_nearly_closed(points_to_local(median_place(line.points), line.points))
+
+
+def _join_fences(parts: Sequence[Sorted], is_asked: bool) -> None:
+    loose = [
+        (part, line)
+        for part in parts
+        for line in part.lines
+        if (is_asked or not line.timed) and not are_impossible(line.points).any()
+    ]
+    if len(loose) < 2:
+        return
+    origin = median_place(np.vstack([line.points for _, line in loose]))
+    paths_m = converted(lambda each: points_to_local(origin, each), [x.points for _, x in loose])
+    with naming(loose[0][0].layer.name):
+        areas, are_used = enclosed(paths_m, is_asked)
+    used = [each for each, is_used in zip(loose, are_used, strict=True) if is_used]
+    if not used:
+        return
+    first, line = used[0]
+    drawn = [(line.row, rings) for rings in areas]
+    first.polygons += converted_polygons(lambda each: points_to_degrees(origin, each), drawn)
+    first.layer.names.pop(line.row, None)
+    text = f"{len(used):,} lines were joined into a boundary. If not, choose devices=tracks."
+    first.notes.append(Note("joined_lines", text))
+    taken = {id(line) for _, line in used}
+    for part in parts:
+        part.lines = [line for line in part.lines if id(line) not in taken]
+
+
+def _find_boundaries(parts: Sequence[Sorted], devices: str) -> None:
+    is_asked = devices == "boundary"
+    # A closed path is a boundary, unless it is all that a file has and the user asks for devices.
+    drawn = [
+        part
+        for part in parts
+        if devices in ("auto", "boundary") or part.layer.polygons or len(part.rows)
+    ]
+    has_polygons = any(part.polygons for part in parts)
+    for part in drawn:
+        may_be_walked = is_asked and not has_polygons
+        with naming(part.layer.name):
+            part.close([x for x in part.lines if (may_be_walked or not x.timed) and _is_closed(x)])
+    if has_polygons:
+        return
+    _join_fences(drawn, is_asked)
+    if is_asked and not any(part.polygons for part in parts):
+        for part in parts:
+            if not any(len(line.points) >= 3 for line in part.lines) and len(part.rows) >= 3:
+                part.leave_out("zero", are_zero(part.positions))
+                part.lines += [Line(int(row), part.positions) for row in part.rows[:1]]
+                part.positions, part.rows = part.positions[:0], part.rows[:0]
+            with naming(part.layer.name):
+                part.close([line for line in part.lines if len(line.points) >= 3])
+
+
+def _rows_of(line: Line, layer: Layer) -> Integers:
+    count = len(line.points)
+    return line.row + (np.arange(count) if layer.unit == "point" else np.zeros(count, int))
+
+
+def _take_tracks(part: Sorted, devices: str, has_boundary: bool, has_points: bool) -> None:
+    """An open path with no times is a track only if there is nothing else, or the user says so."""
+    layer, is_asked = part.layer, devices in ("fixed", "tracks") and not has_points
+
+    def is_track(line: Line) -> bool:
+        is_long = len(line.points) >= _SHORTEST_RECORDING
+        if line.timed or is_asked or (line.recorded and (is_long or not has_boundary)):
+            return True
+        return (devices == "tracks" and not len(part.rows)) or not (has_boundary or has_points)
+
+    tracks = [line for line in part.lines if is_track(line)]
+    paths = [line.row for line in part.lines if not is_track(line)]
+    layer.leave_out("open_path", paths)
+    if paths and devices != "boundary" and not len(part.rows):
+        text = (
+            f"Open lines in {layer.name} were passed over, as they may be guidance lines or "
+            "roads. If devices move along them, choose devices=tracks."
+        )
+        part.notes.append(Note("lines_passed_over", text))
+    if tracks and len(part.rows) and devices == "fixed":
+        layer.leave_out("track", [line.row for line in tracks])
+    elif tracks:
+        part.leave_out("waypoint")
+        part.positions = np.vstack([line.points for line in tracks])
+        part.rows = np.concatenate([_rows_of(line, layer) for line in tracks])
+        part.kind, part.why = "tracks", "they lie along tracks or paths"
+
+
+def _are_markers(part: Sorted, corners: Floats, shapes: int) -> bool:
+    """Whether a layer's points only mark a boundary's corners, its parcels, or a gate or two."""
+    layer = part.layer
+    names = [layer.name, *(layer.names.get(row, "") for row in part.rows[:50].tolist())]
+    if layer.device_kind or part.kind == "tracks" or any(map(_DEVICE.search, names)):
+        return False
+    if len(part.rows) <= _FEW_PINS and not layer.columns:
+        return True
+    if len(part.rows) == shapes:
+        titles = {layer.names.get(row) for row, _ in part.polygons} - {None}
+        if all(layer.names.get(row) in titles for row in part.rows.tolist()):
+            return True
+    if not 3 <= len(part.rows) <= len(corners):
+        return False
+    origin = median_place(corners)
+    tree = shapely.STRtree(np.asarray(shapely.points(points_to_local(origin, corners))))
+    pins = shapely.points(points_to_local(origin, part.positions))
+    return len(tree.query_nearest(pins, _CORNER_M, all_matches=False)[0]) == len(part.rows)
+
+
+def _drop_markers(parts: Sequence[Sorted]) -> None:
+    outlines = [rings[0] for part in parts for _, rings in part.polygons]
+    has_more = bool(outlines) or any(len(p.rows) and not p.layer.is_route for p in parts)
+    for part in parts:
+        if part.layer.is_route and has_more:
+            part.leave_out("route")
+    placed = [part for part in parts if len(part.rows)]
+    if not outlines or not placed:
+        return
+    corners = np.vstack(outlines)
+    if all(_are_markers(part, corners, len(outlines)) for part in placed):
+        for part in placed:
+            part.leave_out("marker")
+            text = (
+                f"The points in {part.layer.name} were taken as marks on the map, and the boundary "
+                "as the field. If they are the devices, choose devices=fixed."
+            )
+            part.notes.append(Note("points_passed_over", text))
+
+
+def sort_layers(placed: Sequence[tuple[Layer, Placement]], devices: str) -> list[Sorted]:
+    parts = [_placed(*each) for each in placed]
+    _find_boundaries(parts, devices)
+    has_boundary = any(part.polygons for part in parts)
+    has_points = any(len(part.rows) for part in parts)
+    for part in parts:
+        _take_tracks(part, devices, has_boundary, has_points)
+        part.leave_out("zero", are_zero(part.positions))
+        part.leave_out("unwanted", devices == "boundary")
+        part.leave_out("impossible", are_impossible(part.positions))
+    if devices == "auto":
+        _drop_markers(parts)
+    return parts
