@@ -5,6 +5,11 @@ ENV PATH=/opt/redcap/venv/bin:$PATH \
     PYTHONUNBUFFERED=1
 WORKDIR /opt/redcap
 
+# rasterio, which reads terrain, needs this library and does not bring it.
+RUN apt-get update \
+    && apt-get install -y --no-install-recommends libexpat1 \
+    && rm -r /var/lib/apt/lists/*
+
 COPY requirements.txt .
 RUN python -m venv venv && venv/bin/pip install --no-cache-dir -r requirements.txt
 

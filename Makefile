@@ -2,13 +2,16 @@ PYTHON ?= python3
 BIN := .venv/bin
 PIP := $(BIN)/python -m pip --disable-pip-version-check
 
-.PHONY: run test lint bench pin test-programs
+.PHONY: run test test-image lint bench pin test-programs
 
 run: .venv/installed
 	$(BIN)/redcap-beam serve $(ARGS)
 
 test: test-programs
 	$(BIN)/pytest -n 2 --dist loadfile --no-loadscope-reorder $(ARGS)
+
+test-image: .venv/installed-dev
+	$(BIN)/pytest -v tests/shipping/built_image.py $(ARGS)
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .

@@ -4,6 +4,11 @@ services:
     build: .
     environment:
       REDCAP_REDIS_URL: redis://redis:6379/0
+      # These come from the shell or from .env. See docs/deployment.md.
+      REDCAP_PREFIX: ${REDCAP_PREFIX:-}
+      REDCAP_FRAME_ANCESTORS: ${REDCAP_FRAME_ANCESTORS:-}
+      REDCAP_TILE_URL: ${REDCAP_TILE_URL:-}
+      REDCAP_TILE_CREDIT: ${REDCAP_TILE_CREDIT:-}
     deploy:
       replicas: 2
     depends_on: [redis]

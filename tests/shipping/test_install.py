@@ -1,26 +1,22 @@
-"""The Dockerfile's steps without Docker, then a wheel and a git URL in their environment."""
+"""A wheel and a git URL, installed beside nothing but the packages of requirements.txt."""
 
+import importlib.metadata
 import json
 import os
 import re
 import shutil
 import subprocess
 import sys
+import sysconfig
+import venv
 from pathlib import Path
 
 import pytest
+from numba.core.caching import UserProvidedCacheLocator
 
-from benchmarks.harness import ROOT, fetch, fetch_json, running_server
-from redcap_model import Scenario, solve
+from benchmarks.harness import ROOT, running_server
 
-IMAGE_FOLDER, IMAGE_USER, IMAGE_PORT = "/opt/redcap", "10001", "8050"
-
-
-def instructions(folder):
-    """With the image's folder and user swapped for ours."""
-    text = (ROOT / "Dockerfile").read_text().replace("\\\n", " ")
-    text = text.replace(IMAGE_FOLDER, str(folder)).replace(IMAGE_USER, str(os.getuid()))
-    return [line.split(" ", 1) for line in text.splitlines() if line and not line.startswith("#")]
+from . import checks
 
 
 def copy_build_context(target):
@@ -36,84 +32,84 @@ def copy_build_context(target):
             shutil.copy(ROOT / name, target)
 
 
-@pytest.fixture(scope="module")
-def image(tmp_path_factory):
-    folder, base = tmp_path_factory.mktemp("image"), tmp_path_factory.mktemp("base")
-    (base / "python").symlink_to(Path(sys.executable).resolve())
-    # Byte-compiling every installed module would add half a minute.
-    variables = {"PATH": f"{base}:{os.defpath}", "PIP_COMPILE": "false"}
-    for name, argument in instructions(folder):
-        if name == "ENV":
-            variables |= (
-                x.replace("$PATH", variables["PATH"]).split("=") for x in argument.split()
-            )
-        elif name == "COPY":
-            source, target = argument.split()
-            if source == ".":
-                copy_build_context(folder / target)
-            else:
-                shutil.copy(ROOT / source, folder / target)
-        elif name == "RUN":
-            subprocess.run(argument, shell=True, cwd=folder, env=os.environ | variables, check=True)
-        else:
-            assert name in ("FROM", "WORKDIR", "USER", "EXPOSE", "HEALTHCHECK", "CMD")
-    return folder, variables
+class Installation:
+    """Its requirements are links to ours, which spares a minute of unpacking them again."""
+
+    def __init__(self, folder, package):
+        venv.create(folder, symlinks=True)
+        self.bin = folder / "bin"
+        self.packages = Path(sysconfig.get_path("purelib", "venv", {"base": folder}))
+        pinned = re.findall(r"^([\w-]+)==", (ROOT / "requirements.txt").read_text(), re.MULTILINE)
+        for distribution in map(importlib.metadata.distribution, pinned):
+            for name in {file.parts[0] for file in distribution.files} - {"..", "__pycache__"}:
+                (self.packages / name).symlink_to(distribution.locate_file(name))
+        pip = [sys.executable, "-m", "pip", "--python", self.bin / "python"]
+        subprocess.run([*pip, "install", "-q", "--no-deps", package], check=True)
+        subprocess.run([*pip, "check"], check=True, env=self.environment())
+
+    def environment(self):
+        return {"PATH": f"{self.bin}:{os.defpath}", "HOME": "/nonexistent"}
+
+    def assert_holds(self, checkout):
+        for path in (*checkout.glob("*.py"), *checkout.glob("*/**/*.*")):
+            name = path.relative_to(checkout)
+            package = "" if name.parts[0] == "redcap_model" else "redcap_dashboard"
+            assert (self.packages / package / name).read_bytes() == path.read_bytes(), name
+        names = {path.name for path in self.packages.iterdir()}
+        assert not names & {"app.py", "assets", "callbacks", "command.py", "layouts", "tests"}
+
+    def lend_compiled_kernels(self, cache):
+        """Numba files code by its source's folder and content, so ours serves a copy as well."""
+        ours, theirs = (root / "redcap_model/kernels/jit.py" for root in (ROOT, self.packages))
+        subfolder = UserProvidedCacheLocator.get_suitable_cache_subpath
+        source = ours.with_name("__pycache__")
+        if setting := os.environ.get("NUMBA_CACHE_DIR"):
+            source = Path(setting, subfolder(str(ours)))
+        shutil.copytree(source, cache / subfolder(str(theirs)))
 
 
-def assert_serves_everything(server):
-    assert fetch_json(server.url + "api/v1/solve?k=20") == solve(Scenario(k=20)).to_dict()
-    linked = re.findall(r'(?:src|href)="/([^"]+)', fetch(server.url).read().decode())
-    assert any("main.mjs" in path for path in linked)
-    others = [f"assets/{path.name}" for path in (ROOT / "assets").iterdir()]
-    for path in (*linked, *others, "report.html?k=5"):
-        assert fetch(server.url + path).read()
+@pytest.fixture
+def checkout(tmp_path, monkeypatch):
+    monkeypatch.setenv("PIP_COMPILE", "false")  # also for the setuptools that builds ours
+    copy_build_context(tmp_path / "checkout")
+    return tmp_path / "checkout"
 
 
-def test_the_dockerfile_passes_hadolint_and_drops_root():
-    subprocess.run([Path(sys.executable).with_name("hadolint"), ROOT / "Dockerfile"], check=True)
-    assert f"\nUSER {IMAGE_USER}\n" in (ROOT / "Dockerfile").read_text()
+@pytest.mark.usefixtures("client")  # which has compiled the kernels
+def test_from_a_wheel_the_images_command_serves_from_any_folder(checkout, tmp_path):
+    source, cache = shutil.copytree(checkout, tmp_path / "source"), tmp_path / "kernels"
+    wheel = [sys.executable, "-m", "pip", "wheel", "-q", "--no-deps", "-w", tmp_path, source]
+    subprocess.run(wheel, check=True)
+    shutil.rmtree(source)
+    installed = Installation(tmp_path / "venv", *tmp_path.glob("*.whl"))
+    installed.assert_holds(checkout)
+    installed.lend_compiled_kernels(cache)
+    compiled = {path: path.stat().st_mtime for path in cache.rglob("*.nbc")}
+    environment = installed.environment() | {"NUMBA_CACHE_DIR": str(cache)}
+
+    command = checks.dockerfile_command("CMD", "{port}")
+    with running_server(command, environment, folder=tmp_path) as server:
+        health_check = checks.dockerfile_command("HEALTHCHECK", server.port)
+        assert subprocess.run(health_check, env=environment).returncode == 0
+        checks.assert_serves_the_page(server)
+        checks.assert_answers_as_this_checkout(server)
+        checks.assert_reads_terrain(server, tmp_path)
+    assert subprocess.run(health_check, env=environment, capture_output=True).returncode == 1
+    assert compiled == {path: path.stat().st_mtime for path in cache.rglob("*.nbc")}
+    assert not list((installed.packages / "redcap_model").rglob("*.nbc"))
 
 
-def test_the_images_command_and_health_check(image):
-    folder, variables = image
-    declared = dict(instructions(folder))
-    command = declared["CMD"].replace("0.0.0.0", "127.0.0.1").replace(IMAGE_PORT, "{port}")
-    compiled = {path: path.stat().st_mtime for path in (folder / "kernels").rglob("*.nbc")}
-    homeless = variables | {"HOME": "/nonexistent"}
-    with running_server(json.loads(command), homeless, folder=folder) as server:
-        check = declared["HEALTHCHECK"].partition("CMD")[2].replace(IMAGE_PORT, str(server.port))
-        assert subprocess.run(json.loads(check), env=homeless).returncode == 0
-        assert_serves_everything(server)
-        assert "gunicorn" in fetch(server.url).headers["Server"]
-    assert subprocess.run(json.loads(check), env=homeless, capture_output=True).returncode == 1
-    assert compiled
-    assert compiled == {path: path.stat().st_mtime for path in (folder / "kernels").rglob("*.nbc")}
-
-
-@pytest.mark.parametrize("source", ["wheel", "git"])
-def test_installed_it_serves_from_any_folder(image, tmp_path, source):
-    (folder, variables), checkout = image, tmp_path / "checkout"
-    pip = [folder / "venv/bin/pip", "-q"]
-    copy_build_context(checkout)
-    if source == "wheel":
-        subprocess.run([*pip, "wheel", "--no-deps", "-w", tmp_path, checkout], check=True)
-        (package,) = tmp_path.glob("*.whl")
-    else:
-        author = ["-c", "user.name=test", "-c", "user.email=test@example.org"]
-        for words in (["init", "-q"], ["add", "."], [*author, "commit", "-qm", "Test"]):
-            subprocess.run(["git", *words], cwd=checkout, check=True)
-        package = f"git+{checkout.as_uri()}"
-    subprocess.run([*pip, "install", "--no-deps", "--force-reinstall", package], check=True)
-    for path in checkout.glob("[acl]*/**/*.*"):  # assets, callbacks and layouts
-        assert any(folder.glob(f"venv/lib/*/*/redcap_dashboard/{path.relative_to(checkout)}")), path
-    for path in checkout.glob("redcap_model/**/*.*"):
-        assert any(folder.glob(f"venv/lib/*/*/{path.relative_to(checkout)}")), path
-    shutil.rmtree(checkout)
-    installed = {path.name for path in folder.glob("venv/lib/*/site-packages/*")}
-    assert not installed & {"app.py", "assets", "callbacks", "layouts", "tests", "tools"}
-    command = [str(folder / "venv/bin/redcap-beam"), "serve", "--port", "{port}"]
-    with running_server(command, variables, folder=tmp_path) as server:
-        assert_serves_everything(server)
+def test_from_a_git_url_it_has_the_same_files_and_reads_terrain(checkout, tmp_path):
+    source = shutil.copytree(checkout, tmp_path / "source")
+    author = ["-c", "user.name=test", "-c", "user.email=test@example.org"]
+    for words in (["init", "-q"], ["add", "."], [*author, "commit", "-qm", "Test"]):
+        subprocess.run(["git", *words], cwd=source, check=True)
+    installed = Installation(tmp_path / "venv", f"git+{source.as_uri()}")
+    shutil.rmtree(source)
+    installed.assert_holds(checkout)
+    command = ["redcap-beam", "field", *checks.write_sloping_field(tmp_path), "--json"]
+    printed = subprocess.check_output(command, cwd=tmp_path, env=installed.environment())
+    checks.assert_is_the_sloping_field(json.loads(printed))
 
 
 def test_pins_are_exact_and_name_no_host():

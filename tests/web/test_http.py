@@ -13,10 +13,11 @@ from app import create_app
 from benchmarks.harness import SERVE, fetch_json, running_server
 from callbacks.web.cache import ResultCache
 from redcap_model import InputError
+from tests.web.departures import SLOW, assert_work_stops_with_its_client
 
 WAITRESS = """import sys, app
 from callbacks.web.serving import run_waitress
-run_waitress(app.server, "127.0.0.1:" + sys.argv[1], 2)"""
+run_waitress(app.server, "127.0.0.1:" + sys.argv[1], 4)"""
 
 
 def report_link(text):
@@ -39,12 +40,30 @@ def test_the_link_in_a_report(client, headers, origin):
     assert report_link(client.get("/report.html?k=2", headers=headers).text) == f"{origin}/?k=2"
 
 
-def test_waitress_passes_on_what_a_proxy_says():
+@pytest.fixture(scope="module")
+def waitress():
     with running_server((sys.executable, "-c", WAITRESS, "{port}")) as server:
-        headers = {"X-Forwarded-Host": "lab.example", "X-Forwarded-Proto": "https"}
-        request = urllib.request.Request(server.url + "report.html?k=2", headers=headers)
-        with urllib.request.build_opener(urllib.request.ProxyHandler({})).open(request) as reply:
-            assert report_link(reply.read().decode()) == "https://lab.example/?k=2"
+        yield server
+
+
+@pytest.fixture(scope="module")
+def gunicorn():
+    """Under nohup."""
+    with running_server(("nohup", *SERVE, "--workers", "1")) as server:
+        yield server
+
+
+def test_waitress_passes_on_what_a_proxy_says(waitress):
+    headers = {"X-Forwarded-Host": "lab.example", "X-Forwarded-Proto": "https"}
+    request = urllib.request.Request(waitress.url + "report.html?k=2", headers=headers)
+    with urllib.request.build_opener(urllib.request.ProxyHandler({})).open(request) as reply:
+        assert report_link(reply.read().decode()) == "https://lab.example/?k=2"
+
+
+@pytest.mark.parametrize("operation", SLOW)
+@pytest.mark.parametrize("server", ["gunicorn", "waitress"])
+def test_work_stops_when_its_client_has_gone(request, server, operation):
+    assert_work_stops_with_its_client(request.getfixturevalue(server).url, operation)
 
 
 @pytest.mark.parametrize("prefix", ["/data", "/api", "/api/v1", "/assets", "/healthz"])
@@ -106,16 +125,22 @@ def test_a_bad_redis_url_is_not_echoed(monkeypatch, url):
     assert refusal.value.__context__ is None
 
 
-@pytest.mark.parametrize("wrapper", [(), ("nohup",)], ids=["in a terminal", "under nohup"])
-def test_a_hang_up(wrapper):
-    with running_server((*wrapper, *SERVE, "--workers", "1")) as server:
-        worker = fetch_json(server.url + "healthz")["worker"]["pid"]
-        for process in (*server.workers(), server.process):
-            process.send_signal(signal.SIGHUP)
-        if wrapper:
-            assert fetch_json(server.url + "api/v1/solve?trials=50000")["feasible"]
-            assert fetch_json(server.url + "healthz")["worker"]["pid"] == worker
-        else:
-            assert server.process.wait(30) == 0
-            with pytest.raises(OSError, match="refused"):
-                fetch_json(server.url + "healthz")
+def hang_up(server):
+    worker = fetch_json(server.url + "healthz")["worker"]["pid"]
+    for process in (*server.workers(), server.process):
+        process.send_signal(signal.SIGHUP)
+    return worker
+
+
+def test_a_server_ends_with_its_terminal():
+    with running_server((*SERVE, "--workers", "1")) as server:
+        hang_up(server)
+        assert server.process.wait(30) == 0
+        with pytest.raises(OSError, match="refused"):
+            fetch_json(server.url + "healthz")
+
+
+def test_under_nohup_it_outlives_its_terminal(gunicorn):
+    worker = hang_up(gunicorn)
+    assert fetch_json(gunicorn.url + "api/v1/solve?trials=50000")["feasible"]
+    assert fetch_json(gunicorn.url + "healthz")["worker"]["pid"] == worker
