@@ -17,11 +17,11 @@ from redcap_model.planning.finding.planner import compile_plan_kernels
 
 if TYPE_CHECKING or not __package__:  # a checkout
     from callbacks import wiring
-    from callbacks.web import malloc_arenas, proxy
+    from callbacks.web.hosting import malloc_arenas, proxy
     from layouts import first_answer, ids, page, report, snippets
 else:  # installed as redcap_dashboard
     from .callbacks import wiring
-    from .callbacks.web import malloc_arenas, proxy
+    from .callbacks.web.hosting import malloc_arenas, proxy
     from .layouts import first_answer, ids, page, report, snippets
 
 

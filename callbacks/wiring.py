@@ -9,14 +9,14 @@ from . import loaders
 from .contracts import FirstHtml, Reproduce, Views, WriteReport
 from .web.api import register_api
 from .web.cache import ResultCache
-from .web.compression import register_compression
 from .web.downloads import register_downloads
-from .web.file_types import register_file_types
 from .web.guards import register_guards, route_methods
+from .web.hosting.compression import register_compression
+from .web.hosting.file_types import register_file_types
+from .web.hosting.proxy import behind_proxy
 from .web.live_updates import register_live_updates
 from .web.long_runs import register_long_runs
 from .web.previews import register_previews
-from .web.proxy import behind_proxy
 from .web.uploads import register_uploads
 
 # Tells assets/loaders.mjs how each callback ended, failures included.

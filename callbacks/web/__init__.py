@@ -1,1 +1,1 @@
-"""The server around the page: API, downloads, shared cache, guards and start-up."""
+"""The server around the page: API, downloads, shared cache and guards."""

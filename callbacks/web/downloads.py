@@ -7,8 +7,8 @@ from redcap_model.output.tables import csv_text, tidy_rows
 
 from ..contracts import Views, WriteReport
 from .cache import ResultCache
+from .hosting.proxy import page_url
 from .limits import LIVE_WORK
-from .proxy import page_url
 from .replies import attachment, requested_link
 
 

@@ -124,7 +124,7 @@ def _validate(arguments: argparse.Namespace) -> int:
 
 def _serve(arguments: argparse.Namespace, package: str) -> int:
     # By name and only here, so that the model never depends on Dash or Flask.
-    serving = importlib.import_module(f"{package}callbacks.web.serving")
+    serving = importlib.import_module(f"{package}callbacks.web.hosting.serving")
     serving.serve(
         lambda: importlib.import_module(f"{package}app").server,
         arguments.host, arguments.port, arguments.workers, arguments.prefix,

@@ -12,8 +12,8 @@ from flask import Flask
 
 from redcap_model import InputError
 
+from ..uploads import MAX_BODY_BYTES
 from .proxy import path_prefix
-from .uploads import MAX_BODY_BYTES
 
 THREADS_PER_WORKER = 8
 
