@@ -11,6 +11,7 @@ from layouts.page import VIEWS
 from redcap_model import InputError, Scenario, export_plan, plan, read_field
 from redcap_model.fields.examples import EXAMPLES
 from redcap_model.inputs.permalinks import edit_link, read_link
+from redcap_model.studies.plan import plan_link
 from tests.field_samples import BOUNDARY, SENSORS
 
 ASKED = "k=10&numerology=3&pt_max=30&max_antennas=4"
@@ -36,6 +37,24 @@ def test_every_interface_gives_the_same_plan(client, run, path, text):
         _, out, err = run("plan", ASKED, "--field", field, "--height", "330", "ft", "--json")
         assert json.loads(out) == ours
         assert ("7.01 ha" in err) == (field == path)
+
+
+def test_every_interface_plans_over_the_same_ground(client, run):
+    ground = {"canopy": "3", "canopy_db_m": "1.5", "rain": "25", "sky": "open"}
+    ours = plan(SCENARIO, max_antennas=4, **ground).to_dict()
+    assert ours["ground_options"] == {"canopy": 3, "canopy_db_m": 1.5, "rain": 25, "sky": "open"}
+    assert ours["pt_dbm"] != plan(SCENARIO, max_antennas=4).pt_dbm
+    assert client.get(f"/api/v1/plan?{ASKED}&{urlencode(ground)}").json == ours
+    flags = [word for key, value in ground.items() for word in (f"--{key}", value)]
+    assert json.loads(run("plan", ASKED, *flags, "--json")[1]) == ours
+    assert plan_link(read_link(urlencode(ground))).texts().items() >= ground.items()
+
+
+def test_every_interface_says_when_the_verdict_is_not_firm(client, run, ask):
+    asked = "k=1&confidence=0.99999&height=100&max_antennas=1&beam_count=1"
+    assert client.get(f"/api/v1/plan?{asked}").json["verdict_settled"] is False
+    assert run("plan", asked)[1].startswith("No firm verdict")
+    assert "No firm verdict" in str(ask("plan", query=asked)[1])
 
 
 @pytest.mark.parametrize("kind", ["geojson", "kml", "beams", "rrc", "oai"])
