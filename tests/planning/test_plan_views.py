@@ -186,7 +186,7 @@ def test_comparisons_look_past_the_part_that_is_fixed():
     [
         (18, {"max_antennas": 4, "max_height": 80}, {"pt_max", "p_md", "max_antennas"}),
         (22, {"height": 30, "along": 4, "across": 4}, {"pt_max", "height"}),
-        (22, {"east": 700, "north": 0}, {"pt_max", "east", "north"}),
+        (22, {"east": 700, "north": 0}, {"east", "north"}),
         (22, {"pt": 5}, {"pt"}),
         (22, {"pt": 25}, {"pt_max", "pt"}),
     ],

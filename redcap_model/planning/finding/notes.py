@@ -57,9 +57,12 @@ def _attach_notes(request: PlanRequest, task: Task, choice: Choice) -> tuple[Not
     attaching = Attaching.of(request.scenario, task.demand, choice.station)
     if attaching is None:
         return ()
-    failing = attaching.worst_failing_chance()
-    if 1 - failing >= needed_chance(task, choice.station, choice.needed_dbm):
-        return ()
+    failing, scenario = attaching.worst_failing_chance(), request.scenario
+    if failing <= max(scenario.p_md, 1 - scenario.confidence):
+        # So small a chance is worth a word only if it adds up over the devices.
+        bearable = 1 - needed_chance(task, choice.station, choice.needed_dbm)
+        if failing <= bearable or attaching.mean_failing_chance() <= bearable:
+            return ()
     text = (
         f"{attaching.device} could not attach at the worst spot in {share_in_words(failing)} of "
         "drops. This plan only has the devices hear the drone. A flight plans both ways."
