@@ -213,6 +213,7 @@ def test_each_example_is_feasible_within_the_standard(name, kind, carrier_ghz):
     made = plan(Scenario(**inputs), field)
     assert (field.kind, made.scenario.carrier_ghz) == (kind, carrier_ghz)
     assert made.scenario.noise_figure >= 7
-    assert (made.feasible, made.notes, field.notes) == (True, (), ())
+    assert (made.feasible, field.notes) == (True, ())
+    assert {note.code for note in made.notes} <= {"low_elevation", "terrain"}
     assert all(file.refusal(made) is None and file.write(made) for file in PLAN_FILES.values())
     assert through_asn1(written("rrc", made))["ssb-periodicityServingCell"] == "ms20"

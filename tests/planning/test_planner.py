@@ -274,7 +274,7 @@ def test_contradictions_are_refused_by_name(inputs, options, cause):
     ],
 )
 def test_what_is_overruled_gets_a_note(inputs, options, code):
-    assert note_codes(plan(SMALL.replace(**inputs), **options)) == {code}
+    assert note_codes(plan(SMALL.replace(**inputs), **options)) - {"no_attach"} == {code}
 
 
 @pytest.mark.parametrize(

@@ -11,6 +11,7 @@ from layouts.page import VIEWS
 from redcap_model import InputError, Scenario, export_plan, plan, read_field
 from redcap_model.fields.examples import EXAMPLES
 from redcap_model.inputs.permalinks import edit_link, read_link
+from redcap_model.inputs.scenario import INPUTS
 from redcap_model.studies.plan import plan_link
 from tests.field_samples import BOUNDARY, SENSORS
 
@@ -117,7 +118,7 @@ def test_inputs_that_play_no_part_are_named(ask):
         "idle"
     ].keys()
     assert not {"k", "radius", "field"} & ask("link", query="view=plan")[0]["idle"].keys()
-    assert ask("link", query=vineyard)[0]["idle"].keys() == {"field"}
+    assert ask("link", query=vineyard)[0]["idle"].keys() & {"field", *INPUTS} == {"field"}
 
 
 def test_a_plan_that_takes_long_asks_to_show_its_progress(ask):

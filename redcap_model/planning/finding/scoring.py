@@ -10,18 +10,22 @@ from functools import cache
 import numpy as np
 
 from ...arrays import Floats
+from ...engine.recent_results import RecentResults
 from ...fields.geometry.covering import GOLDEN_RATIO
 from ...kernels import beam_fitting, panel_links
+from ...kernels.panel_links import MOVED_V, ROWS
 from ...physics.channel import ENVIRONMENTS
 from ...physics.shadowing import FADE_LEVELS_DB, fade_cdfs
 from ...radio.devices import Points, points_of, thinned
-from ...radio.kernel_inputs import link_rows
+from ...radio.kernel_inputs import is_tabled, link_rows
 from ...radio.requirement import bearable_miss_chance
 from ...radio.sites import Sites, sites_at
 from ...radio.station import Pose, Station
 from ..task import Demand, Task
 
 FINE_POINTS = 4096
+# Over terrain a pose's links are dear, and many panels and requirements try the same poses.
+_RECENT_ROWS = RecentResults(24 * 2**20)
 
 
 @cache
@@ -56,7 +60,16 @@ class Scorer:
         if count not in self._sites:
             self._sites[count] = sites_at(*self.points(count), self.demand.devices.travel_m, count)
         sites, propagation = self._sites[count], self.demand.propagation
-        rows = link_rows(propagation, pose, sites.given)
+        if is_tabled(propagation):
+            rows = link_rows(propagation, pose, sites.given)
+        else:
+            kept = None if self.kept is None else self.kept.tobytes()
+            key = (self.demand.devices, propagation, kept, count, pose)
+            if (known := _RECENT_ROWS.get(key)) is None:
+                known = link_rows(propagation, pose, sites.given)[: MOVED_V + 1].copy()
+                _RECENT_ROWS.put(key, known, known.nbytes)
+            rows = np.empty((ROWS, known.shape[1]), np.float32)
+            rows[: MOVED_V + 1] = known
         return Sample(rows, sites.shares, *_cdf_arrays(propagation.environment), self.target)
 
     def score_db(self, station: Station) -> float:
