@@ -22,6 +22,7 @@ lint: .venv/installed-dev
 bench: test-programs
 	$(BIN)/python -m benchmarks.solver
 	$(BIN)/python -m benchmarks.planner
+	$(BIN)/python -m benchmarks.flights
 	$(BIN)/python -m benchmarks.fields
 	$(BIN)/python -m benchmarks.page
 	$(BIN)/python -m benchmarks.load

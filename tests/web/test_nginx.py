@@ -17,6 +17,8 @@ MAIN_CONFIGURATION = """
 daemon off;
 master_process off;
 pid nginx.pid;
+error_log stderr;
+user root;  # ignored for anyone else. Some builds' default is a group that need not exist.
 events {}
 http {
     access_log off;
@@ -53,7 +55,7 @@ def site(request, tmp_path_factory):
         text = text.replace("listen 8050", f"listen 127.0.0.1:{port}")
         (folder / "site.conf").write_text(text.replace("app:8050", f"127.0.0.1:{app.port}"))
         (folder / "nginx.conf").write_text(MAIN_CONFIGURATION)
-        command = [nginx, "-p", str(folder), "-c", "nginx.conf", "-e", "stderr"]
+        command = [nginx, "-p", str(folder), "-c", "nginx.conf"]
         with running_server(command, port=port) as proxy:
             (folder / "bodies").rmdir()  # so that keeping an upload on disk would fail
             yield Site(proxy, request.param)
