@@ -9,11 +9,15 @@ from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 from multiprocessing import get_context
 
+import shapely
+
+from benchmarks.oracles.flight_cases import hills
 from benchmarks.oracles.plan_baseline import plain_plan
-from benchmarks.oracles.plan_cases import varied_cases
+from benchmarks.oracles.plan_cases import CENTRE, varied_cases
 from benchmarks.oracles.plan_replay import replay
 from redcap_model.cli.text import table
 from redcap_model.engine.recent_results import RECENT
+from redcap_model.fields.field import field_from_local
 from redcap_model.inputs.plan_options import PlanOptions
 from redcap_model.inputs.scenario import Scenario
 from redcap_model.planning.explaining.alternatives import plans_by_height, plans_by_panel
@@ -21,6 +25,7 @@ from redcap_model.planning.explaining.coverage import plan_coverage
 from redcap_model.planning.explaining.shortfall import plan_remedies
 from redcap_model.planning.finding.planner import compile_plan_kernels, find_plan, plan
 from redcap_model.planning.request import plan_request
+from redcap_model.radio.places import ground_for
 
 REPLAYED_DROPS = 10_000
 
@@ -38,7 +43,9 @@ def _seconds(work: Callable[[], object], repeats: int = 1) -> float:
 
 def _time_and_peak_mb(scenario: Scenario, field: str) -> tuple[float, float]:
     compile_plan_kernels()
-    seconds = _seconds(partial(plan, scenario, field), 3 if scenario.k < 5000 else 1)
+    # Links over terrain are remembered apart, so only a first plan shows their cost.
+    is_repeated = scenario.k < 5000 and ground_for(field, scenario.radius).terrain is None
+    seconds = _seconds(partial(plan, scenario, field), 3 if is_repeated else 1)
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
     return seconds, peak / (2**20 if sys.platform == "darwin" else 2**10)
 
@@ -70,12 +77,15 @@ def _against_the_oracles() -> None:
 
 def _time_and_memory() -> None:
     base = Scenario(k=200, p_md=0.05, pt_max=20)
+    hilly = field_from_local(CENTRE, shapely.box(-300, -200, 300, 200), elevation=hills(1, 80, 600))
     rows = []
     for name, scenario, field in (
         ("Plan, K = 200", base, ""),
         ("Plan, K = 2,000", base.replace(k=2000), ""),
         ("Plan, K = 10,000", base.replace(k=10_000), ""),
         ("Plan, K = 200, confidence 99.9%", base.replace(confidence=0.999, pt_max=30), ""),
+        ("Plan, K = 200, 600 × 400 m, flat", base.replace(pt_max=38), "600x400"),
+        ("The same over hills", base.replace(pt_max=38), hilly.field),
         ("A field 67 km across", base, "60000x30000"),
     ):
         with ProcessPoolExecutor(1, get_context("spawn")) as pool:
