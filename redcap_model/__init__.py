@@ -9,6 +9,8 @@ from .analysis.sweeps import sweep
 from .engine.solver import Solution, solve
 from .fields.field import Field
 from .fields.readers.reading import read_field
+from .flying.asking import flight
+from .flying.flight_result import Flight
 from .inputs.scenario import Scenario
 from .inputs.spec import InputError
 from .output.operations import export_plan
@@ -21,6 +23,7 @@ __all__ = [
     "Design",
     "Feasibility",
     "Field",
+    "Flight",
     "InputError",
     "Plan",
     "Scenario",
@@ -29,6 +32,7 @@ __all__ = [
     "design",
     "export_plan",
     "feasibility",
+    "flight",
     "path_loss_db",
     "plan",
     "read_field",

@@ -87,7 +87,8 @@ class SensorAtRisk(Place):
 class StopCountCost:
     """The best flight that the search found with another number of stops."""
 
-    stops: int
+    change: int  # -1 or 1
+    stops: int  # a stop of several sorties counts once
     feasible: bool
     energy_wh: float
     duration_s: float

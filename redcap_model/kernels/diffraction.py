@@ -9,6 +9,8 @@ from .jit import portable_kernel, portable_step
 from .panel_links import DB_PER_OCTAVE
 from .vector_math import Scalar, exp2, f32, log2
 
+OUT_OF_VIEW_DB = 200.0  # the panel faces down, and reaches nothing above it
+
 _PER_EARTH_DIAMETER_M = f32(1 / (2 * 6_371_000 * 4 / 3))  # with standard refraction
 _CLEAR_NU = f32(-0.78)  # under this, J(ν) is 0
 
@@ -23,6 +25,7 @@ class HeightGrid(NamedTuple):
     top_m: Scalar  # the highest node
     steepest: Scalar  # no slope of the grid is more
     margin_m: Scalar  # added to the ground from one step away from the device on
+    view_margin_m: Scalar  # a device must be this far below the drone to be surely in view
 
 
 @portable_step
@@ -58,11 +61,13 @@ def diffraction_db(
     """Each end is east, north and up. The profile is taken where the path crosses a grid line."""
     east_m, north_m, rise_m = drone[0] - device[0], drone[1] - device[1], drone[2] - device[2]
     length_m = np.sqrt(east_m * east_m + north_m * north_m)
+    if rise_m <= grid.view_margin_m:
+        return f32(OUT_OF_VIEW_DB)
     if length_m < f32(1):
         return f32(0)
     # Past this share of the way, the ray clears even the highest ground by a Fresnel zone.
     clear_m = grid.top_m + grid.margin_m + np.sqrt(wavelength_m * length_m) - device[2]
-    end = min(clear_m / rise_m, f32(0.999)) if rise_m > 0 else f32(0.999)
+    end = min(clear_m / rise_m, f32(0.999))
     if rise_m / length_m > grid.steepest + grid.margin_m / grid.step_m + f32(0.1):
         return f32(0)
     per_step = f32(1) / grid.step_m

@@ -7,6 +7,9 @@ from ..analysis.fixed_design import design
 from ..analysis.regions import feasibility
 from ..analysis.sweeps import Grid, axis_values, family_values, solve_grid
 from ..engine.solver import Solution, solution_row, solve
+from ..flying.flights import Flying, find_flight
+from ..flying.remedies import flight_remedies, with_remedies
+from ..flying.request import FLIGHT_KEYS, flight_request
 from ..inputs.ground_options import GROUND_OPTIONS
 from ..inputs.permalinks import Permalink
 from ..inputs.plan_options import PLAN_OPTIONS, beams_text
@@ -17,6 +20,7 @@ from ..planning.finding.planner import find_plan
 from ..planning.plan_result import Plan, Planning
 from ..planning.request import plan_request
 from ..results import Record, Result, plain
+from .flight_wording import flight_remedy_label
 from .plan_files import PLAN_FILES
 from .plan_wording import remedy_label
 from .tables import csv_text, tidy_rows
@@ -84,6 +88,13 @@ def planning_for(link: Permalink) -> Planning:
     return find_plan(plan_request(link.scenario, link.options.field, link.plan, link.ground))
 
 
+def flying_for(link: Permalink) -> Flying:
+    field_text = link.options.field
+    return find_flight(
+        flight_request(link.scenario, field_text, link.plan, link.ground, link.flight)
+    )
+
+
 def export_plan(plan: Plan, kind: str) -> str:
     """The text of a file: "geojson", "kml", "beams" (CSV), "rrc" or "oai" (OpenAirInterface).
 
@@ -97,6 +108,19 @@ def export_plan(plan: Plan, kind: str) -> str:
 def _plan_rows(answer: Record) -> list[Record]:
     beams = tuple(map(tuple, answer["beams"]))
     return [answer | {"beams": beams_text(beams), "beam_count": len(beams)}]
+
+
+def _flight_rows(answer: Record) -> list[Record]:
+    """One for each stop, with what the whole flight shares."""
+    beams = tuple(map(tuple, answer["beams"]))
+    shared = {key: value for key, value in answer.items() if not isinstance(value, list)}
+    shared |= {key: answer[key] for key in ("reliability_ci95", "notes")}
+    shared |= {"beams": beams_text(beams), "sorties": len(answer["sorties"])}
+    del shared["worst_spot"]
+    return [
+        shared | {"stop": number} | {f"stop_{key}": value for key, value in stop.items()}
+        for number, stop in enumerate(answer["stops"], 1)
+    ]
 
 
 OPERATIONS = {
@@ -127,5 +151,12 @@ OPERATIONS = {
         _plan_rows,
         option_keys=("field", *PLAN_OPTIONS, *GROUND_OPTIONS),
         remedies=lambda link: list(map(remedy_label, plan_remedies(planning_for(link)))),
+    ),
+    "flight": Operation(
+        "The stops, holds and sorties that collect a field's data with the least energy.",
+        lambda link: with_remedies(flying_for(link)),
+        _flight_rows,
+        option_keys=FLIGHT_KEYS,
+        remedies=lambda link: list(map(flight_remedy_label, flight_remedies(flying_for(link)))),
     ),
 }

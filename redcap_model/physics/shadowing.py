@@ -1,5 +1,6 @@
 """How shadowing is correlated, and how far it and fading take a link from its path loss."""
 
+import math
 from functools import cache
 
 import numpy as np
@@ -14,6 +15,17 @@ FADE_LEVELS_DB = np.linspace(-130, 50, 1441)
 NEAR_LOS, FAR_LOS, NLOS = range(3)
 
 _STEP_DB = float(FADE_LEVELS_DB[1] - FADE_LEVELS_DB[0])
+
+
+@cache
+def _normal_table() -> tuple[Floats, Floats]:
+    sigmas = np.arange(-9 * 256, 9 * 256 + 1) / 256
+    return sigmas, np.array([math.erfc(-x / math.sqrt(2)) / 2 for x in sigmas])
+
+
+def normal_cdf(sigmas: Floats) -> Floats:
+    """The chance that shadowing alone is under so many standard deviations, to 1 part in 10⁴."""
+    return np.asarray(np.interp(sigmas, *_normal_table()))
 
 
 def _fading_masses(rician: Floats) -> Floats:

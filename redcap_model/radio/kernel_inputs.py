@@ -43,13 +43,24 @@ def is_tabled(propagation: Propagation) -> bool:
     return propagation == propagation.flattened
 
 
-def link_rows(propagation: Propagation, pose: Pose, given: Floats) -> Floats:
-    """The rows of kernels/panel_links.py, filled as by `look`, over any ground."""
+def _rows_from(given: Floats) -> Floats:
     rows = np.empty((ROWS, given.shape[1]), np.float32)
     rows[EAST : STEP_NORTH + 1] = given
-    if is_tabled(propagation):
-        panel_links.look(rows, *pose_arrays(propagation, pose))
-        return rows
+    return rows
+
+
+def link_rows(propagation: Propagation, pose: Pose, given: Floats) -> Floats:
+    """The rows of kernels/panel_links.py, filled as by `look`, over any ground."""
+    if not is_tabled(propagation):
+        return path_rows(propagation, pose, given)
+    rows = _rows_from(given)
+    panel_links.look(rows, *pose_arrays(propagation, pose))
+    return rows
+
+
+def path_rows(propagation: Propagation, pose: Pose, given: Floats) -> Floats:
+    """The same rows, straight from `paths`."""
+    rows = _rows_from(given)
     spots_m, steps_m = given[:2].T.astype(float), given[2:].T
     moved = paths(propagation, pose, spots_m + steps_m)
     u, v = moved.u, moved.v

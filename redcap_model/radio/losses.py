@@ -12,7 +12,6 @@ from ..kernels.diffraction import HeightGrid, fill_losses_db
 from ..physics.attenuation import foliage_loss_db, rain_db_km
 from .propagation import Propagation, Rays
 
-OUT_OF_VIEW_DB = 200.0  # the panel faces down, and reaches nothing above it
 # The kept terrain is planned on as if it were this many times its rms error higher between the
 # ends of a path. The error at an obstacle and that under the device add up.
 _ERRORS_OF_MARGIN = 2.0
@@ -28,27 +27,29 @@ class Loss:
 @lru_cache(maxsize=16)
 def height_grid(relief: Ground | None) -> HeightGrid:
     if relief is None or (terrain := relief.terrain) is None:
-        return HeightGrid(np.zeros((0, 0), np.float32), *np.ones(6, np.float32))
+        return HeightGrid(np.zeros((0, 0), np.float32), *np.ones(7, np.float32))
     heights_m = np.array(terrain.heights_m, np.float32, order="C")
     north_m, east_m = (np.abs(np.diff(heights_m, axis=axis)).max() for axis in range(2))
     steepest = np.hypot(east_m, north_m) / terrain.step_m
     numbers = terrain.west_m, terrain.south_m, terrain.step_m, heights_m.max(), steepest
-    margin_m = _ERRORS_OF_MARGIN * terrain.rms_error_m
-    return HeightGrid(heights_m, *np.array([*numbers, margin_m], np.float32))
+    margins_m = _ERRORS_OF_MARGIN * terrain.rms_error_m, terrain.above_m + terrain.below_m
+    return HeightGrid(heights_m, *np.array([*numbers, *margins_m], np.float32))
 
 
 def terrain_loss_db(propagation: Propagation, rays: Rays, margin_m: float | None = None) -> Floats:
-    """By default with the margin for what the kept terrain has lost."""
+    """By default with the margins for what the kept terrain has lost."""
     grid, pose = height_grid(propagation.relief), rays.pose
     if margin_m is not None:
-        grid = grid._replace(margin_m=np.float32(margin_m))
+        grid = grid._replace(
+            margin_m=np.float32(margin_m), view_margin_m=np.float32(max(margin_m, 0))
+        )
     ups_m = (rays.drone_up_m - rays.below_m).reshape(-1, 1)
     devices_m = np.hstack([rays.spots_m.reshape(-1, 2), ups_m]).astype(np.float32, order="C")
     east_m, north_m, up_m = np.array([pose.east_m, pose.north_m, rays.drone_up_m], np.float32)
     out = np.empty(len(devices_m), np.float32)
     wavelength_m = np.float32(propagation.wavelength_m)
     fill_losses_db(out, grid, wavelength_m, devices_m, (east_m, north_m, up_m))
-    return np.where(rays.below_m > 0, out.reshape(rays.below_m.shape).astype(float), OUT_OF_VIEW_DB)
+    return out.reshape(rays.below_m.shape).astype(float)
 
 
 def _canopy_loss_db(propagation: Propagation, rays: Rays) -> Floats:

@@ -1,5 +1,7 @@
 """From a field as it is given to its ground, and from the ground back to the Earth."""
 
+from typing import TypedDict
+
 from ..fields.codec.decoding import canonical_text, ground_of
 from ..fields.field import Field
 from ..fields.geometry.covering import disc_ground
@@ -30,3 +32,16 @@ def printed_lon_lat(
         return None, None
     lon, lat = ground.to_lon_lat(east_m, north_m)
     return round(float(lon), 7), round(float(lat), 7)
+
+
+class PrintedPlace(TypedDict):
+    lon: float | None
+    lat: float | None
+    east_m: float
+    north_m: float
+
+
+def printed_place(ground: Ground, east_m: float, north_m: float) -> PrintedPlace:
+    east_m, north_m = round(float(east_m), 2) + 0.0, round(float(north_m), 2) + 0.0
+    lon, lat = printed_lon_lat(ground, east_m, north_m)
+    return PrintedPlace(lon=lon, lat=lat, east_m=east_m, north_m=north_m)

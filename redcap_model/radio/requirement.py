@@ -8,6 +8,9 @@ import numpy as np
 
 from ..engine.intervals import Z_ONE_SIDED_95
 
+# The values of P_MD that a remedy may offer.
+MISS_SHARES = (0.01, 0.02, 0.03, 0.05, 0.075, 0.1, 0.15, 0.2, 0.3, 0.4, 0.5)
+
 
 @dataclass(frozen=True)
 class Service:

@@ -4,15 +4,14 @@ from dataclasses import dataclass
 
 import numpy as np
 import shapely
-from shapely.geometry.base import BaseGeometry
 
 from ...arrays import Floats
 from ...fields.geometry.ground import Ground
 from ...fields.geometry.terrain import Terrain
 from ...physics import planar_array
+from ...radio.field_map import Ring as Ring
+from ...radio.field_map import extent_of, ring_of
 from ...radio.station import Pose, Station
-
-Ring = tuple[tuple[float, float], ...]  # closed, in metres east and north
 
 _RAYS = 96
 _TERRAIN_SAMPLES = 96  # along a ray
@@ -29,16 +28,6 @@ class Footprint:
     beam: int  # its SSB index
     aim: tuple[float, float] | None
     outline: Ring
-
-
-def ring_of(points_m: Floats) -> Ring:
-    return tuple((east + 0.0, north + 0.0) for east, north in np.round(points_m, 2).tolist())
-
-
-def extent_of(ground: Ground) -> BaseGeometry:
-    """The convex hull of everything that a field holds."""
-    points_m = np.vstack([ground.positions_m, shapely.get_coordinates(ground.boundary)])
-    return shapely.MultiPoint(points_m).convex_hull
 
 
 def _half_power_offsets(along: int, across: int) -> Floats:

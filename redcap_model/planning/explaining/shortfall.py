@@ -13,6 +13,7 @@ from ...inputs.scenario import BURST_PERIODS_MS
 from ...inputs.spec import InputError
 from ...physics.drop import misses_of
 from ...radio.power_limit import MOST_ADVISED_DBM
+from ...radio.requirement import MISS_SHARES
 from ..finding import measuring
 from ..finding.choosing import SEARCH_WORK, has_cheap_drops, least_power, simulator
 from ..finding.fitting import fitter_for
@@ -24,7 +25,6 @@ from ..task import Task, task_of
 
 Changes = dict[str, int | float | str | None]
 
-_MISS_SHARES = (0.01, 0.02, 0.03, 0.05, 0.075, 0.1, 0.15, 0.2, 0.3, 0.4, 0.5)
 _CEILINGS_M = (50, 80, 120, 150, 200, 300, 500)
 _FIXED_PARTS = (("east", "north"), ("height",), ("heading",), ("along", "across"))
 _WORTH_SIMULATING_DB = 0.2
@@ -72,7 +72,7 @@ def _ladders(planning: Planning) -> Iterator[list[Changes]]:
     parts = [*_FIXED_PARTS, ("beams", "beam_count"), ("pt",), FIXING_KEYS]
     freed = (tuple(key for key in fixed if key in part) for part in parts)
     yield [dict.fromkeys(keys) for keys in dict.fromkeys(freed) if keys]
-    by_misses = {misses_of(share, plan.devices): share for share in _MISS_SHARES[::-1]}
+    by_misses = {misses_of(share, plan.devices): share for share in MISS_SHARES[::-1]}
     shares = [by_misses[count] for count in sorted(by_misses) if count > plan.misses_allowed]
     yield [{"p_md": share} for share in shares]
     if options.pt is None and scenario.pt_max < MOST_ADVISED_DBM < plan.needed_dbm:

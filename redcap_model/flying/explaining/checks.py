@@ -1,0 +1,72 @@
+"""The four parts of a flight's verdict."""
+
+from ...inputs.drones import DRONES
+from ...physics.standards import standard_check
+from ...results import Check
+from ..finding.planner import Found
+from ..request import FlightRequest
+
+
+def _radio(found: Found, name: str, needed_db: float, verb: str) -> Check:
+    spare_db = found.level_db - needed_db
+    if found.short_db and spare_db < 0:
+        text = f"Too few devices {verb}: the {name} is {max(-spare_db, 0.1):.1f} dB short."
+        return Check(name, False, text)
+    return Check(name, True, f"Enough devices {verb}, with {max(spare_db, 0):.1f} dB to spare.")
+
+
+def overload(request: FlightRequest) -> str:
+    """Only a drone of the presets has a known limit."""
+    options, drone = request.options, DRONES[request.options.drone]
+    mass_kg = drone.drone_mass + options.radio_mass
+    if options.drone_mass not in (None, drone.drone_mass) or mass_kg <= drone.max_takeoff_kg:
+        return ""
+    return (
+        f"With its radio the {drone.label} weighs {mass_kg:g} kg, and it may take off with "
+        f"{drone.max_takeoff_kg:g} kg at most."
+    )
+
+
+def _past_one_battery(found: Found) -> str:
+    aircraft, scheduler = found.task.aircraft, found.scheduler
+    usable = f"A battery lasts {aircraft.sortie_s / 60:,.1f} min above its reserve"
+    if (rising_s := scheduler.rising_s + aircraft.settle_s) >= aircraft.sortie_s:
+        return f"{usable}, and it takes {rising_s / 60:,.1f} min just to rise, settle and land."
+    if (trip_s := scheduler.trip_s) >= 0.9 * aircraft.sortie_s:
+        return f"{usable}, and the trip to the farthest stop and back takes {trip_s / 60:,.1f} min."
+    payload_s = float(found.task.radios.payload_s(found.deciding_gain_db))
+    if trip_s + payload_s >= aircraft.sortie_s:
+        return (
+            f"{usable}. A payload goes whole at one stop, and the slowest that must be collected "
+            f"takes {payload_s / 60:,.1f} min."
+        )
+    return f"{usable}, and the data takes {found.schedule.time_s / 60:,.0f} min to collect."
+
+
+def _battery(request: FlightRequest, found: Found) -> Check:
+    aircraft, durations_s = found.task.aircraft, found.schedule.durations_s
+    if too_heavy := overload(request):
+        return Check("battery", False, too_heavy)
+    if durations_s.max() > aircraft.sortie_s:
+        return Check("battery", False, _past_one_battery(found))
+    if len(durations_s) > aircraft.max_sorties:
+        text = (
+            f"The flight takes {len(durations_s)} sorties, and {aircraft.max_sorties} are allowed."
+        )
+        return Check("battery", False, text)
+    share = aircraft.energy_wh(float(durations_s.max())) / aircraft.battery_wh
+    which = "The flight" if len(durations_s) == 1 else f"The longest of {len(durations_s)} sorties"
+    text = (
+        f"{which} takes {share:.0%} of a battery, of which {request.options.reserve:.0%} is kept."
+    )
+    return Check("battery", found.limit != "battery", text)
+
+
+def flight_checks(request: FlightRequest, found: Found) -> tuple[Check, ...]:
+    radios = found.task.radios
+    return (
+        _radio(found, "downlink", radios.sensitivity_dbm - radios.limit_dbm, "can hear the drone"),
+        _radio(found, "uplink", radios.uplink.needed_gain_db, "can attach"),
+        standard_check(request.flown, len(found.beams), found.pt_dbm, request.band.name),
+        _battery(request, found),
+    )

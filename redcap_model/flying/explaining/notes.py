@@ -1,0 +1,95 @@
+"""What a flight's reader should know about how its inputs were taken."""
+
+import math
+
+from ...inputs.scenario import INPUTS
+from ...physics.shadowing import CORRELATION_M
+from ...physics.standards import cell_notes, channel_notes
+from ...radio.ground_notes import ground_notes
+from ...radio.power_limit import high_power_notes
+from ...results import Note
+from ..finding.drops import sizing_drops
+from ..finding.planner import Found
+from ..request import FlightRequest
+from .checks import overload
+
+
+def _motion(request: FlightRequest, found: Found) -> str:
+    """It matters once a device leaves its shadowing, and a good part of its stop's ground."""
+    scenario, time_s = request.scenario, found.schedule.time_s
+    if found.task.devices.are_fixed and scenario.v == INPUTS["v"].default:
+        return ""
+    reach_m = request.ground.radius_m / math.sqrt(len(found.poses))
+    if scenario.v * time_s <= max(CORRELATION_M[scenario.environment][0], reach_m / 2):
+        return ""
+    return (
+        f"Devices are taken to be at rest. At {scenario.v:g} m/s one could go "
+        f"{scenario.v * time_s:,.0f} m during this flight, and be elsewhere when its stop comes."
+    )
+
+
+def _split(found: Found) -> str:
+    if len(found.schedule.stops) == len(found.poses):
+        return ""
+    places = "one place" if len(found.poses) == 1 else f"{len(found.poses)} places"
+    return (
+        f"The {len(found.schedule.stops)} stops are at {places}: where a battery ends before the "
+        "work does, the next sortie comes back."
+    )
+
+
+def _heights(request: FlightRequest, found: Found) -> str:
+    airspace, height_m = found.task.airspace, request.limits.height
+    if request.ground.terrain is None:
+        return ""
+    moved = (
+        f" That overrules height={height_m:g}."
+        if height_m not in (None, *airspace.heights_m)
+        else ""
+    )
+    return (
+        f"The route is from {airspace.floor_m:.0f} to {airspace.ceiling_m:.0f} m above the kept "
+        f"terrain, so that the clearance and the ceiling hold over the file's own ground.{moved}"
+    )
+
+
+def _panel(request: FlightRequest, found: Found) -> str:
+    antennas, most = math.prod(found.panel), request.limits.max_antennas
+    if antennas <= most:
+        return ""
+    return f"The fixed panel has {antennas} elements, more than max_antennas={most}."
+
+
+def _few_drops(found: Found) -> str:
+    if found.is_settled:
+        return ""
+    return (
+        f"{sizing_drops(found.task):,} drops set the holds and the power. That is too few to "
+        f"settle a confidence of {found.task.service.confidence * 100:g}%."
+    )
+
+
+def flight_notes(request: FlightRequest, found: Found) -> tuple[Note, ...]:
+    scenario, task = request.flown, found.task
+    own = {
+        "overload": overload(request),
+        "few_drops": _few_drops(found),
+        "split_stops": _split(found),
+        "panel_limit": _panel(request, found),
+        "moving_devices": _motion(request, found),
+        "height_margins": _heights(request, found),
+    }
+    heights_m = [pose.height_m for pose in found.poses]
+    reach_m = max(round(request.ground.radius_m / math.sqrt(len(heights_m))), 10)
+    lowest, highest = (
+        channel_notes(task.propagation.site(height_m), reach_m)
+        for height_m in (min(heights_m), max(heights_m))
+    )
+    return (
+        *(Note(code, text) for code, text in own.items() if text),
+        *high_power_notes(found.pt_dbm),
+        *task.devices.count_notes(scenario.k),
+        *cell_notes(scenario, len(found.beams)),
+        *(highest or lowest),
+        *ground_notes(task.propagation, request.ground, found.poses),
+    )

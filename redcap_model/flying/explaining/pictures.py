@@ -1,0 +1,83 @@
+"""What a flight's map and height profiles show."""
+
+import itertools
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...arrays import Floats
+from ...radio.devices import points_of
+from ...radio.field_map import FieldMap, field_map
+from ...radio.relief import ReliefMap, Series, relief_map, series
+from ..finding.planner import Found
+from ..flight_result import Sortie
+from ..request import FlightRequest
+from .reach import miss_chances
+
+_POINTS = 1024
+
+
+@dataclass(frozen=True)
+class FlightMap(FieldMap):
+    """Chances are of being heard and attached at some stop, at the flight's power."""
+
+    relief: ReliefMap | None  # None on flat ground
+
+
+@dataclass(frozen=True)
+class HeightProfile:
+    """Along one sortie's ground track, from take-off to landing. Heights are above the launch."""
+
+    sortie: int
+    distance_m: Series
+    altitude_m: Series
+    ground_m: Series
+    canopy_m: Series  # its top
+    floor_m: Series  # the clearance above that
+    ceiling_m: Series
+    stops: tuple[tuple[int, float, float], ...]  # number, distance and altitude
+
+
+def flight_map(found: Found) -> FlightMap:
+    task = found.task
+
+    def misses_at(spots_m: Floats, spare_db: float = 0.0) -> Floats:
+        return miss_chances(task, found.poses, found.antenna, found.needed_db + spare_db, spots_m)[
+            0
+        ]
+
+    # The mean chance of a miss at the level that the drops could just bear.
+    points_m, weights = points_of(task.devices.ground, _POINTS)
+    bearable = float(weights @ misses_at(points_m, found.level_db - found.needed_db))
+    shown = field_map(task.devices.ground, lambda spots_m: 1 - misses_at(spots_m), 1 - bearable)
+    return FlightMap(**vars(shown), relief=relief_map(task.propagation, found.poses))
+
+
+def height_profile(request: FlightRequest, found: Found, sortie: Sortie) -> HeightProfile:
+    airspace, launch_m = found.task.airspace, found.task.airspace.launch[2]
+    points = [(each.east_m, each.north_m, each.altitude_m) for each in sortie.route]
+    points = [(*points[0][:2], 0.0), *points, (*points[-1][:2], 0.0)]
+    pieces, reached_m = [], [0.0]
+    for first, last in itertools.pairwise(points):
+        share, ground_m = airspace.profile(first, last)
+        every = [*range(0, len(share) - 1, max(len(share) // 60, 1)), len(share) - 1]
+        length_m = float(np.hypot(last[0] - first[0], last[1] - first[1]))
+        along_m, up_m = reached_m[-1] + share * length_m, first[2] + share * (last[2] - first[2])
+        pieces.append(np.array([along_m, up_m, ground_m - launch_m])[:, every])
+        reached_m.append(reached_m[-1] + length_m)
+    distance_m, altitude_m, ground_m = np.hstack(pieces)
+    canopy_m = ground_m + request.ground_options.canopy
+    return HeightProfile(
+        sortie=sortie.number,
+        distance_m=series(distance_m),
+        altitude_m=series(altitude_m),
+        ground_m=series(ground_m),
+        canopy_m=series(canopy_m),
+        floor_m=series(canopy_m + request.options.clearance),
+        ceiling_m=series(ground_m + request.limits.max_height),
+        stops=tuple(
+            (each.stop, round(at_m, 2), each.altitude_m)
+            for each, at_m in zip(sortie.route, reached_m[1:], strict=False)
+            if each.stop
+        ),
+    )

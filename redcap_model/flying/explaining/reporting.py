@@ -1,0 +1,157 @@
+"""From what the search found to a `Flight`."""
+
+import itertools
+import math
+
+import numpy as np
+
+from ...engine.intervals import share_interval
+from ...physics.planar_array import ELEMENT_PEAK_DBI
+from ...physics.power import burst_energy_uj, to_db
+from ...radio.places import printed_place
+from ..airspace import Point
+from ..finding.planner import Found
+from ..flight_result import (
+    Bill,
+    Flight,
+    Place,
+    SensorAtRisk,
+    Sortie,
+    Stop,
+    StopCountCost,
+    Waypoint,
+)
+from ..request import FlightRequest
+from .checks import flight_checks
+from .notes import flight_notes
+from .worst_spot import worst_spot
+
+_SENSORS_LISTED = 10
+
+
+def _altitude_m(found: Found, point: Point) -> float:
+    return round(point[2] - found.task.airspace.launch[2], 2)
+
+
+def _stops(found: Found) -> tuple[Stop, ...]:
+    schedule, ground = found.schedule, found.task.devices.ground
+    visits = zip(
+        schedule.stops, schedule.sorties, schedule.work_s, found.measurement.collected, strict=True
+    )
+    return tuple(
+        Stop(
+            **printed_place(ground, found.poses[stop].east_m, found.poses[stop].north_m),
+            sortie=int(sortie) + 1,
+            height_m=found.poses[stop].height_m,
+            altitude_m=_altitude_m(found, found.scheduler.points[stop + 1]),
+            heading_deg=found.poses[stop].heading_deg,
+            hold_s=round(found.task.aircraft.settle_s + float(work_s), 6),
+            devices=round(float(collected), 3),
+        )
+        for stop, sortie, work_s, collected in visits
+    )
+
+
+def _sortie(found: Found, index: int) -> Sortie:
+    schedule, scheduler, aircraft = found.schedule, found.scheduler, found.task.aircraft
+    visits = np.flatnonzero(schedule.sorties == index).tolist()
+    nodes = [(0, None), *((int(schedule.stops[v]) + 1, v + 1) for v in visits), (0, None)]
+    route: list[tuple[Point, int | None]] = [(scheduler.points[0], None)]
+    for (before, _), (node, number) in itertools.pairwise(nodes):
+        route += [(point, None) for point in scheduler.waypoints(before, node)]
+        route.append((scheduler.points[node], number))
+    launch = found.task.airspace.launch
+    legs_m = np.diff([launch, *(point for point, _ in route), launch], axis=0)
+    duration_s = float(schedule.durations_s[index])
+    return Sortie(
+        number=index + 1,
+        duration_s=round(duration_s, 3),
+        energy_wh=round(aircraft.energy_wh(duration_s), 4),
+        battery_share=round(aircraft.energy_wh(duration_s) / aircraft.battery_wh, 6),
+        distance_m=round(math.fsum(np.hypot(legs_m[:, 0], legs_m[:, 1])), 1),
+        climb_m=round(math.fsum(np.abs(legs_m[:, 2])), 2),
+        route=tuple(
+            Waypoint(
+                **printed_place(found.task.devices.ground, point[0], point[1]),
+                altitude_m=_altitude_m(found, point),
+                stop=number,
+            )
+            for point, number in route
+        ),
+    )
+
+
+def _bill(request: FlightRequest, found: Found) -> Bill:
+    """The gNB sweeps from take-off to landing."""
+    scenario, options, hours = request.flown, request.options, found.schedule.time_s / 3600
+    burst_uj = burst_energy_uj(scenario, math.prod(found.panel), len(found.beams), found.pt_dbm)
+    return Bill(
+        flying_wh=round((found.task.aircraft.draw_w - options.radio_draw) * hours, 4),
+        radio_wh=round(options.radio_draw * hours, 4),
+        ssb_sweep_wh=float(f"{burst_uj / scenario.t_ss / 1000 * hours:.6g}"),
+        devices_wh=float(f"{options.device_draw * found.measurement.sending_s / 3600:.6g}"),
+    )
+
+
+def _sensors_at_risk(found: Found) -> tuple[SensorAtRisk, ...]:
+    ground = found.task.devices.ground
+    if not found.task.devices.are_fixed:
+        return ()
+    shares = found.measurement.missed / ground.weights
+    return tuple(
+        SensorAtRisk(
+            **printed_place(ground, *ground.positions_m[site]),
+            missed_share=round(float(shares[site]), 6),
+        )
+        for site in np.argsort(-shares, kind="stable")[:_SENSORS_LISTED]
+        if shares[site] > 0
+    )
+
+
+def reported(request: FlightRequest, found: Found) -> Flight:
+    task, measurement, time_s = found.task, found.measurement, found.schedule.time_s
+    along, across = found.panel
+    return Flight(
+        scenario=request.flown,
+        field=request.ground.text,
+        options=request.filled,
+        ground_options=request.ground_options,
+        max_height_m=request.limits.max_height,
+        feasible=found.limit is None,
+        verdict_settled=found.is_settled,
+        limit=found.limit,
+        checks=flight_checks(request, found),
+        band=request.band.name,
+        along=along,
+        across=across,
+        beams=found.beams,
+        pt_dbm=found.pt_dbm,
+        eirp_dbm=round(found.pt_dbm + ELEMENT_PEAK_DBI + to_db(along * across), 2),
+        energy_wh=round(task.aircraft.energy_wh(time_s), 4),
+        duration_s=round(time_s, 3),
+        draw_w=round(task.aircraft.draw_w, 4),
+        bill=_bill(request, found),
+        reliability=measurement.held / measurement.drops,
+        reliability_ci95=share_interval(measurement.held, measurement.drops),
+        collected_share=round(math.fsum(measurement.collected) / task.devices.count, 6),
+        devices=task.devices.count,
+        misses_allowed=task.service.misses_allowed,
+        drops=measurement.drops,
+        launch=Place(**printed_place(request.ground, *task.airspace.launch[:2])),
+        sorties=tuple(_sortie(found, index) for index in range(len(found.schedule.travel_s))),
+        stops=_stops(found),
+        worst_spot=worst_spot(request, found),
+        sensors_at_risk=_sensors_at_risk(found),
+        other_stop_counts=tuple(
+            StopCountCost(
+                change=other.stops - len(found.poses),
+                stops=other.stops,
+                feasible=other.is_feasible,
+                energy_wh=round(task.aircraft.energy_wh(other.time_s), 4),
+                duration_s=round(other.time_s, 3),
+            )
+            for other in found.rivals
+        ),
+        remedies=(),
+        notes=flight_notes(request, found),
+    )

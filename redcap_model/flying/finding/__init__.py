@@ -1,0 +1,1 @@
+"""Finding the flight with the least energy that collects the data."""

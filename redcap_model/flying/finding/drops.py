@@ -1,0 +1,111 @@
+"""A flight's Monte Carlo drops: one set to compare layouts, one to size the holds, one to measure.
+
+Devices are drawn from a pool of sites, so that a stop's links are worked out once for each site.
+"""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...arrays import Floats, Integers
+from ...engine.execution import run_in_chunks
+from ...inputs.spec import InputError
+from ...physics.shadowing import CORRELATION_M
+from ...radio.devices import points_of
+from ..kernels.drawing import draw_drops
+from ..task import FlightTask
+
+COMPARING, SIZING, MEASURING = range(3)
+SETTLING_FAILURES = 50  # drops beyond the confidence, for a firm verdict
+WORK_PER_DRAW = 12.0  # in the solver's units
+
+_WANTED_FAILURES = 150
+_FEWEST_FAILURES = 10
+_MOST_DROPS = 250_000
+_MOST_DRAWS = 32_000_000  # drops × devices that are held at once: 8 bytes each
+_DRAWS_PER_CHUNK = 50_000
+_CHOICES = 2**18  # a site's weight is kept to one part in this
+_MOST_SITES = 30_000  # a site's number has 15 bits
+
+
+@dataclass(frozen=True)
+class Pool:
+    sites_m: Floats
+    choices: Integers  # each site as often as its weight says
+    jitter_m: float
+
+
+@dataclass(frozen=True)
+class Drops:
+    pool: Pool
+    draws: Integers  # see kernels/drawing.py
+    failures_allowed: int
+
+
+def _wanted_drops(confidence: float, failures: int) -> int:
+    return math.ceil(round(failures / (1 - confidence), 3))
+
+
+def sizing_drops(task: FlightTask) -> int:
+    """More where they are cheap, since more need less of a margin."""
+    devices, confidence = task.devices.count, task.service.confidence
+    most = min(_MOST_DROPS, _MOST_DRAWS // devices)
+    if most < _wanted_drops(confidence, _FEWEST_FAILURES):
+        highest = math.floor((1 - _FEWEST_FAILURES / most) * 1e5) / 1e5
+        raise InputError(
+            f"confidence={confidence:g} cannot be shown for a flight with K = {devices:,}: its "
+            f"{most:,} drops support {highest:g} at most. Lower confidence."
+        )
+    cheap = min(max(400_000 // devices, 3000), 8000)
+    return min(max(cheap, _wanted_drops(confidence, _WANTED_FAILURES)), most)
+
+
+def comparing_drops(task: FlightTask) -> int:
+    cheap = min(80_000 // task.devices.count, 1500)
+    wanted = _wanted_drops(task.service.confidence, 15 if task.devices.count <= 1000 else 6)
+    return min(max(cheap, wanted, 100), sizing_drops(task))
+
+
+def pool_for(task: FlightTask, purpose: int) -> Pool:
+    """Fine enough that the worst ground, which one device in all may be on, has many sites."""
+    ground = task.devices.ground
+    if task.devices.are_fixed:
+        choices = np.repeat(np.arange(len(ground.weights)), ground.weights)
+        return Pool(np.array(ground.positions_m, np.float32), choices.astype(np.int16), 0.0)
+    per_miss = task.devices.count / (task.service.misses_allowed + 1)
+    count = min(max(round(64 * per_miss), 2048), _MOST_SITES // 2)
+    count = (count // 2, count, count * 3 // 2)[purpose]
+    sites_m, weights = points_of(ground, count if ground.kind == "boundary" else _MOST_SITES)
+    steps = (np.arange(_CHOICES) + 0.5) / _CHOICES
+    choices = np.searchsorted(np.cumsum(weights) / weights.sum(), steps).astype(np.int16)
+    is_even = ground.kind == "boundary" and ground.boundary is not None
+    jitter_m = math.sqrt(ground.boundary.area / len(weights)) if is_even and ground.boundary else 0
+    return Pool(np.array(sites_m, np.float32), choices, round(float(jitter_m), 3))
+
+
+def draw(task: FlightTask, pool: Pool, purpose: int, draws: Integers, first_drop: int) -> None:
+    seed, correlations_m = task.seed + purpose * 2**32, CORRELATION_M[task.propagation.environment]
+    draw_drops(
+        draws, first_drop, seed, pool.sites_m, pool.choices, task.devices.are_fixed,
+        pool.jitter_m, correlations_m,
+    )  # fmt: skip
+
+
+def over_drops(step: Callable[[slice], None], drops: int, links: int, work_per_link: float) -> None:
+    """On all cores. `links` is what one drop has, and chunks depend on it alone."""
+    chunk = max(1, round(_DRAWS_PER_CHUNK * WORK_PER_DRAW / work_per_link / (links + 8)))
+    run_in_chunks(step, drops, chunk, drops * links * work_per_link)
+
+
+def drops_for(task: FlightTask, purpose: int) -> Drops:
+    count = comparing_drops(task) if purpose == COMPARING else sizing_drops(task)
+    pool, draws = pool_for(task, purpose), np.empty((count, task.devices.count, 4), np.int16)
+
+    def fill(rows: slice) -> None:
+        draw(task, pool, purpose, draws[rows], rows.start)
+
+    over_drops(fill, count, task.devices.count, WORK_PER_DRAW)
+    share = task.service.share_to_hold(sizing_drops(task))
+    return Drops(pool, draws, max(math.floor((1 - share) * count), 0))

@@ -1,0 +1,80 @@
+"""The last steps of a search: true links, holds on fresh drops, and the least power."""
+
+import dataclasses
+import math
+from functools import partial
+
+import numpy as np
+
+from ...arrays import Floats
+from ...inputs.plan_options import Beams
+from ...inputs.scenario import INPUTS
+from ...kernels.panel_links import BEAM
+from ...radio.station import Pose
+from ..task import FlightTask
+from .drops import SIZING, Drops, pool_for
+from .gains import quick_gains, true_gains, true_rows
+from .holds import Collector
+from .layouts import Layout, Placer, antenna_of
+from .search import LENIENCE_DB, TIE
+from .sorties import Schedule
+from .trials import Trial, tried, tuned
+
+_POWER_STEP_DB = 0.1
+_MOST_TRIES = 4
+
+
+def finished(placer: Placer, rough: Trial, drops: Drops) -> Trial:
+    """Its holds are shaped on the drops that compared it, and scaled on these.
+
+    So these decide one number alone, and cannot be fitted by many.
+    """
+
+    def gains(layout: Layout) -> Floats:
+        antenna = antenna_of(layout.panel, layout.printed_beams)
+        return true_gains(placer.task, placer.poses(layout), antenna, drops.pool.sites_m)
+
+    tries = _MOST_TRIES if rough.short_db < 5 * LENIENCE_DB else 1
+    layout, collector = tuned(placer, rough.layout, rough.calibration, drops, gains, tries)
+    shape_s = None
+    if len(layout.stops) > 1:
+        few = rough.collector.drops
+        shaping = Collector(placer.task, few, quick_gains(placer, layout, few.pool.sites_m))
+        shape_s = tried(placer, layout, shaping, is_shaped=True).tour_work_s
+    return tried(placer, layout, collector, shape_s=shape_s)
+
+
+def with_least_power(trial: Trial, least_s: float) -> tuple[Schedule, float]:
+    """Half of the tie with `least_s` may go into longer holds, for less power."""
+    schedule, collector, radios = trial.schedule, trial.collector, trial.collector.task.radios
+    if trial.short_db:
+        return schedule, radios.limit_dbm
+    spare_s = max(least_s * (1 + TIE / 2) - trial.time_s, 0.0)
+    work_s = schedule.work_s * (1 + spare_s / math.fsum(schedule.work_s))
+    most_s = trial.scheduler.most_work_s(schedule)
+    work_s = np.maximum(np.minimum(work_s, most_s), schedule.work_s)
+    work_s = np.ceil(np.round(work_s * 100, 6)) / 100
+    lowest_dbm = max(radios.sensitivity_dbm - collector.level_db, INPUTS["pt_max"].accepted[0])
+    excess = partial(collector.excess, visits=schedule.stops, work_s=work_s)
+    above_db = collector.least(
+        lambda rows, above_db: excess(rows, pt_dbm=lowest_dbm + above_db),
+        first=_POWER_STEP_DB / 2,
+        most=radios.limit_dbm - lowest_dbm,
+        tolerance=_POWER_STEP_DB / 2,
+    )
+    pt_dbm = radios.limit_dbm if above_db is None else lowest_dbm + above_db
+    pt_dbm = math.ceil(round(pt_dbm / _POWER_STEP_DB, 6)) * _POWER_STEP_DB
+    # More power can, rarely, collect less: a stop hears a slow device that a later one would serve.
+    if pt_dbm >= radios.limit_dbm or not collector.holds(schedule.stops, work_s, pt_dbm):
+        pt_dbm = radios.limit_dbm
+    return dataclasses.replace(schedule, work_s=work_s), round(pt_dbm, 9)
+
+
+def used_beams(task: FlightTask, layout: Layout, poses: list[Pose]) -> Beams:
+    """A beam that no site takes would only be sent in vain."""
+    sites_m, antenna = (
+        pool_for(task, SIZING).sites_m,
+        antenna_of(layout.panel, layout.printed_beams),
+    )
+    taken = [true_rows(task, pose, antenna, sites_m)[BEAM] for pose in poses]
+    return tuple(layout.printed_beams[int(beam)] for beam in np.unique(taken))

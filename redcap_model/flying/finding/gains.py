@@ -1,0 +1,80 @@
+"""The gains from each stop to each site of a pool, as kernels/collecting.py takes them."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from ...arrays import Floats
+from ...kernels.panel_links import (
+    ARRAY_DB,
+    LOS_CHANCE,
+    LOS_DB,
+    LOS_SHADOWING_DB,
+    NLOS_DB,
+)
+from ...physics.channel import ENVIRONMENTS
+from ...radio.kernel_inputs import path_rows
+from ...radio.station import Pose
+from ..kernels.collecting import MOST_STEPS, STEPS_PER_DB
+from ..kernels.drawing import LOTS, STEPS_PER_SIGMA
+from ..kernels.stop_links import Antenna, look, take_strongest_beams
+from ..task import FlightTask, Radios
+from .layouts import Layout, Placer, site_rows
+
+
+def gain_db(radios: Radios, steps: float) -> float:
+    """Step 1 is the least gain at which a device attaches."""
+    return radios.uplink.needed_gain_db + (steps - 1) / STEPS_PER_DB
+
+
+def lowest_step(radios: Radios, pt_dbm: float | None = None) -> int:
+    """At which a device is heard and attaches."""
+    return 1 + math.ceil(round((radios.needed_db(pt_dbm) - gain_db(radios, 1)) * STEPS_PER_DB, 6))
+
+
+def step_seconds(radios: Radios, lowest: int) -> Floats:
+    """A payload's seconds at each step, up to the one from which no step is faster."""
+    seconds = radios.payload_s(gain_db(radios, 1) + np.arange(MOST_STEPS - 1) / STEPS_PER_DB)
+    seconds = np.append(0, seconds).astype(np.float32)
+    seconds = seconds[: max(int(np.argmax(seconds == seconds[-1])), lowest) + 1]
+    seconds[:lowest] = 0
+    return seconds
+
+
+def _in_steps(task: FlightTask, links: Floats) -> Floats:
+    origin_db, per_sigma = np.float32(gain_db(task.radios, 0)), STEPS_PER_DB / STEPS_PER_SIGMA
+    nlos_db = ENVIRONMENTS[task.propagation.environment].shadowing_nlos_db
+    columns = (
+        (links[LOS_DB] + links[ARRAY_DB] - origin_db) * STEPS_PER_DB,
+        (links[NLOS_DB] + links[ARRAY_DB] - origin_db) * STEPS_PER_DB,
+        links[LOS_SHADOWING_DB] * per_sigma,
+        np.full_like(links[0], nlos_db * per_sigma),
+        links[LOS_CHANCE] * LOTS,
+    )
+    return np.stack(columns, axis=1)
+
+
+def quick_gains(placer: Placer, layout: Layout, sites_m: Floats) -> Floats:
+    """As the search sees them."""
+    links, gains = site_rows(placer.task, sites_m), []
+    for stop in range(len(layout.stops)):
+        look(links, np.full(len(sites_m), stop, np.int32), layout.stops, placer.scene)
+        take_strongest_beams(links, layout.antenna)
+        gains.append(_in_steps(placer.task, links))
+    return np.array(gains)
+
+
+def true_rows(task: FlightTask, pose: Pose, antenna: Antenna, sites_m: Floats) -> Floats:
+    """The rows of kernels/panel_links.py, by radio/links.py."""
+    given = np.zeros((4, len(sites_m)), np.float32)
+    given[:2] = sites_m.T
+    links = path_rows(task.propagation, pose, given)
+    take_strongest_beams(links, antenna)
+    return links
+
+
+def true_gains(
+    task: FlightTask, poses: Sequence[Pose], antenna: Antenna, sites_m: Floats
+) -> Floats:
+    return np.array([_in_steps(task, true_rows(task, pose, antenna, sites_m)) for pose in poses])

@@ -1,0 +1,158 @@
+"""How long each stop must collect for, found on drops.
+
+A longer hold never collects less, at its own stop or over the flight. So one scale for all holds
+can be found by bisection, and a drop that is decided need not be flown again.
+"""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from ...arrays import Floats, Integers
+from ..kernels.collecting import collect, fill_best_gains
+from ..task import FlightTask
+from .drops import Drops, over_drops
+from .gains import gain_db, lowest_step, step_seconds
+
+WORK_PER_LINK = 0.8  # in the solver's units
+
+_NO_TALLIES = np.zeros(0)
+_MOST_GROUPS = 8  # of neighbouring stops, whose holds are shaped together
+_SHAPING_ROUNDS = 4
+
+
+@dataclass
+class Collector:
+    """Some stops' gains over a set of drops."""
+
+    task: FlightTask
+    drops: Drops
+    gains: Floats
+    level_db: float = field(init=False)  # the gain that enough devices reach in enough drops
+    _misses_allowed: Integers = field(init=False)  # in each drop
+    _failures_allowed: int = field(init=False)
+
+    def __post_init__(self) -> None:
+        """If the level is short, the holds are for the devices that can be reached."""
+        draws, misses = self.drops.draws, self.task.service.misses_allowed
+        lowest = lowest_step(self.task.radios)
+        deciding, unreached = np.empty(len(draws), np.float32), np.empty(len(draws), np.int64)
+
+        def fill(rows: slice) -> None:
+            best = np.empty(draws[rows].shape[:2], np.float32)
+            fill_best_gains(best, draws[rows], self.gains)
+            unreached[rows] = (best < lowest).sum(axis=1)
+            deciding[rows] = np.partition(best, misses)[:, misses] if misses else best.min(axis=1)
+
+        over_drops(fill, len(draws), draws.shape[1] * len(self.gains), WORK_PER_LINK / 2)
+        allowed, failing = self.drops.failures_allowed, int((unreached > misses).sum())
+        steps = math.floor(np.partition(deciding, allowed)[allowed])
+        self.level_db = gain_db(self.task.radios, steps)
+        self.is_short = failing > allowed
+        is_far_off = failing > 2 * allowed + 2
+        self._misses_allowed = np.maximum(unreached * is_far_off, misses)
+        self._failures_allowed = allowed if is_far_off else max(allowed, failing)
+        self._usual = lowest, step_seconds(self.task.radios, lowest)
+
+    def excess(
+        self, rows: Integers, visits: Integers, work_s: Floats, pt_dbm: float | None = None
+    ) -> Integers:
+        """The misses beyond those allowed, in some drops. `visits` numbers the stops in turn."""
+        lowest, seconds = self._usual
+        if pt_dbm is not None:
+            lowest = lowest_step(self.task.radios, pt_dbm)
+            seconds = step_seconds(self.task.radios, lowest)
+        missed, draws = np.empty(len(rows), np.int64), self.drops.draws
+
+        def fill(part: slice) -> None:
+            collect(
+                missed[part], draws, rows[part], self.gains, visits, work_s, seconds, lowest,
+                _NO_TALLIES,
+            )  # fmt: skip
+
+        over_drops(fill, len(rows), draws.shape[1] * len(visits), WORK_PER_LINK)
+        return missed - self._misses_allowed[rows]
+
+    @property
+    def rows(self) -> Integers:
+        return np.arange(len(self.drops.draws))
+
+    @property
+    def longest_s(self) -> float:
+        """No stop can use more."""
+        lowest, seconds = self._usual
+        return 1.01 * self.task.devices.count * float(seconds[min(lowest, len(seconds) - 1)]) + 1
+
+    def holds(self, visits: Integers, work_s: Floats, pt_dbm: float | None = None) -> bool:
+        failures = np.count_nonzero(self.excess(self.rows, visits, work_s, pt_dbm) > 0)
+        return bool(failures <= self._failures_allowed)
+
+    def least(
+        self, excess_at: Callable[[Integers, float], Integers], first: float, most: float,
+        tolerance: float,
+    ) -> float | None:  # fmt: skip
+        """The least positive x up to `most` at which enough drops hold, if more never hurts."""
+        undecided, spare = self.rows, self._failures_allowed
+        low, high, x, stride = 0.0, math.inf, min(first, most), 0.2
+        while high - low > tolerance:
+            fails = excess_at(undecided, x) > 0
+            if (failures := int(np.count_nonzero(fails))) <= spare:
+                high, undecided, spare = x, undecided[~fails], spare - failures
+            elif x >= most:
+                return None
+            else:
+                low, undecided = x, undecided[fails]
+            if high == math.inf:
+                x = min(x * (1 + stride), most)
+            else:
+                x = (low + high) / 2 if low else x / (1 + stride)
+            stride *= 2
+        return high
+
+    def sized(
+        self, visits: Integers, shape_s: Floats, tolerance_s: float, most_s: Floats | None = None
+    ) -> Floats | None:
+        """The least multiple of `shape_s` that holds, with each visit cut off at its most."""
+        limits_s = np.full(len(visits), self.longest_s) if most_s is None else most_s
+
+        def work_s(scale: float) -> Floats:
+            return np.asarray(np.minimum(scale * shape_s, limits_s))
+
+        scale = self.least(
+            lambda rows, scale: self.excess(rows, visits, work_s(scale)),
+            first=0.9,
+            most=float((limits_s / shape_s).max()),
+            tolerance=tolerance_s / math.fsum(shape_s),
+        )
+        return None if scale is None else work_s(scale)
+
+    def _worth(self, visits: Integers, work_s: Floats) -> Floats:
+        """What more time at each visit does for the drops that nearly hold, against the mean."""
+        lean_s, groups = 0.9 * work_s, np.arange(len(visits)) * _MOST_GROUPS // len(visits)
+        before = self.excess(self.rows, visits, lean_s)
+        rows = np.flatnonzero(before > 0)
+        rows = rows[np.argsort(before[rows], kind="stable")[: 3 * self._failures_allowed + 30]]
+        worth, step_s = np.zeros(len(visits)), 0.1 * math.fsum(work_s) / len(set(groups))
+        for group in np.unique(groups):
+            is_in = groups == group
+            after = self.excess(rows, visits, lean_s + 2 * step_s * is_in / is_in.sum())
+            # The root makes a drop that comes to hold count for more than one that comes nearer.
+            worth[is_in] = math.fsum(np.sqrt(before[rows]) - np.sqrt(np.maximum(after, 0)))
+        return (worth + 1) / (math.fsum(worth) / len(worth) + 1)
+
+    def shaped(self, visits: Integers, work_s: Floats, tolerance_s: float) -> Floats:
+        """Move time to the visits where it does most, for as long as that shortens the whole."""
+        boldness, worth = 0.5, None
+        for _ in range(_SHAPING_ROUNDS):
+            worth = self._worth(visits, work_s) if worth is None else worth
+            moved_s = work_s * (1 + boldness * np.clip(worth - 1, -0.7, 0.7))
+            found_s = self.sized(
+                visits, moved_s * (1.05 * work_s.sum() / moved_s.sum()), tolerance_s
+            )
+            if found_s is not None and found_s.sum() < work_s.sum() - tolerance_s / 2:
+                work_s, worth = found_s, None
+            elif (boldness := boldness / 2.5) < 0.1:
+                break
+        return work_s

@@ -1,0 +1,257 @@
+"""The search for a flight's panel and number of stops: by estimates first, and then on drops."""
+
+import dataclasses
+import math
+from collections.abc import Callable, Iterable, Sequence
+from functools import cached_property, partial
+from typing import TypeVar
+
+import numpy as np
+
+from ...engine.execution import allow_cancel, run_in_chunks
+from ...inputs.flight_options import MAX_STOPS
+from ...radio.station import Panel
+from ..kernels.collecting import LOS_LOTS, LOS_MEAN, NLOS_MEAN
+from ..kernels.drawing import LOTS
+from ..kernels.stop_links import EAST_M, NORTH_M
+from .drops import COMPARING, Drops, drops_for
+from .gains import quick_gains
+from .layouts import Calibration, Layout, Placer
+from .trials import OUT_OF_REACH_DB, Trial, tried, tuned
+
+Outcome = TypeVar("Outcome")
+Key = tuple[Panel, int]
+
+TIE = 0.01  # within this share of the least energy, the simpler flight is taken
+LENIENCE_DB = 0.3  # the few drops that compare layouts cannot tell a level more finely
+WORK_PER_LAYOUT_STOP = 3e5  # in the solver's units
+
+_PANELS_KEPT = 3
+_WORTH_TRYING = 1.12  # times the best estimate
+_MOST_LET_GO_POSITIONS = 2000
+
+
+def together(steps: Sequence[Callable[[], Outcome]], work: float = 0.0) -> list[Outcome]:
+    """On all cores, with the outcomes in the order of the steps."""
+    outcomes: dict[int, Outcome] = {}
+
+    def run(part: slice) -> None:
+        allow_cancel()
+        outcomes[part.start] = steps[part.start]()
+
+    if steps:
+        run_in_chunks(run, len(steps), 1, work)
+    return [outcomes[index] for index in range(len(steps))]
+
+
+def _distinct_panels(panels: Sequence[Panel]) -> list[Panel]:
+    """A panel on its side is nearly the same one at another heading. The smallest come first."""
+    distinct = [(a, b) for a, b in panels if a >= b or (b, a) not in panels]
+    return sorted(distinct, key=lambda panel: (math.prod(panel), panel))
+
+
+class Search:
+    def __init__(self, placer: Placer) -> None:
+        self.placer, self.task = placer, placer.task
+        self.panels = _distinct_panels(self.task.panels)
+        self.calibration = Calibration()
+        self.layouts: dict[Key, Layout] = {}  # the best of each panel and number of stops
+        self.trials: dict[Key, Trial] = {}
+        self.most_stops = min(len(self.task.devices.ground.weights) or MAX_STOPS, MAX_STOPS)
+
+    @cached_property
+    def drops(self) -> Drops:
+        return drops_for(self.task, COMPARING)
+
+    def _keep(self, steps: Sequence[Callable[[], Layout]], stops: int) -> None:
+        for layout in together(steps, WORK_PER_LAYOUT_STOP * len(steps) * (stops + 1)):
+            if layout.key not in self.layouts or layout.rank < self.layouts[layout.key].rank:
+                self.layouts[layout.key] = layout
+
+    def _best_layout(self, panel: Panel | None = None) -> Layout:
+        own = (each for each in self.layouts.values() if panel in (None, each.panel))
+        return min(own, key=lambda each: each.rank)
+
+    def _starts(
+        self, panel: Panel, count: int, attempts: Iterable[int]
+    ) -> list[Callable[[], Layout]]:
+        start = partial(self.placer.start, panel, count, calibration=self.calibration)
+        return [partial(start, attempt) for attempt in attempts]
+
+    def _weakest_sites(self, layout: Layout) -> np.ndarray:
+        """The pool's sites, from the one with the least mean gain at its best stop."""
+        gains = quick_gains(self.placer, layout, self.drops.pool.sites_m)
+        los = gains[..., LOS_LOTS] / LOTS
+        means = los * gains[..., LOS_MEAN] + (1 - los) * gains[..., NLOS_MEAN]
+        return np.argsort(means.max(axis=0), kind="stable")
+
+    def _recounted(self, layout: Layout, count: int) -> Layout:
+        """Without its idlest stops, or with more over the sites that it serves worst."""
+        stops = layout.stops[np.sort(np.argsort(-layout.work_s, kind="stable")[:count])]
+        while len(stops) < count:
+            grown = dataclasses.replace(layout, stops=stops)
+            stops = np.vstack([stops, stops[-1]])
+            sites = (site for site in self._weakest_sites(grown) if site not in layout.let_go)
+            stops[-1, [EAST_M, NORTH_M]] = self.drops.pool.sites_m[next(sites)]
+            stops = self.placer.settled(stops)
+        return self.placer.with_stops(layout, stops, self.calibration)
+
+    def _steps_to(self, layout: Layout, count: int) -> list[Callable[[], Layout]]:
+        """From a layout with another number of stops, and afresh."""
+        fresh = self._starts(layout.panel, count, (0, 1) if count <= 3 else (0,))
+        return [partial(self._recounted, layout, count), *fresh]
+
+    def _neighbours(self, count: int, share: float = 0.2) -> list[int]:
+        if self.task.stops:
+            return []
+        stride = max(round(share * count), 1)
+        counts = {max(count - stride, 1), min(count + stride, self.most_stops)}
+        return sorted(counts - {count})
+
+    def scout(self) -> int:
+        """About how many stops it takes: with one good panel, upwards until more cost more."""
+        elements = 16 if self.task.most_beams < 32 else 64
+        panel = min(self.panels, key=lambda p: (abs(math.prod(p) - elements), abs(p[0] - p[1])))
+        count = self.task.stops or 1
+        while True:
+            self._keep(self._starts(panel, count, (0, 1)), count)
+            last, best = self.layouts[panel, count], self._best_layout(panel)
+            is_past = not best.rank[0] and last is not best
+            if self.task.stops or count == self.most_stops or is_past:
+                return len(best.stops)
+            growth = 2.5 if last.short_db > OUT_OF_REACH_DB else 1.5
+            count = min(max(count + 1, round(count * growth)), self.most_stops)
+
+    def climb_counts(self, panels: Sequence[Panel]) -> None:
+        """For each panel, until its best layout has a worse one on either side."""
+        while True:
+            bests = [self._best_layout(panel) for panel in panels]
+            wanted = [
+                (best, count)
+                for best in bests
+                for count in self._neighbours(len(best.stops))
+                if (best.panel, count) not in self.layouts
+            ]
+            if not wanted:
+                return
+            steps = [step for best, count in wanted for step in self._steps_to(best, count)]
+            self._keep(steps, wanted[0][1])
+
+    def _trial(self, layout: Layout) -> Trial:
+        gains = partial(quick_gains, self.placer, sites_m=self.drops.pool.sites_m)
+        layout, collector = tuned(self.placer, layout, self.calibration, self.drops, gains, 2)
+        return tried(self.placer, layout, collector)
+
+    def try_out(self, layouts: Sequence[Layout]) -> None:
+        for trial in together([partial(self._trial, layout) for layout in layouts]):
+            known = self.trials.get(trial.layout.key)
+            if known is None or trial.rank(LENIENCE_DB) < known.rank(LENIENCE_DB):
+                self.trials[trial.layout.key] = trial
+
+    @property
+    def best_trial(self) -> Trial:
+        return min(self.trials.values(), key=lambda each: each.rank(LENIENCE_DB))
+
+    def calibrate(self) -> None:
+        """By one trial. Earlier estimates cannot be compared with those that follow."""
+        self.try_out([self._best_layout()])  # which also draws the drops, on all cores
+        trial = self.best_trial
+        self.calibration, self.layouts = trial.calibration, {}
+        again = partial(self.placer.with_stops, trial.layout, trial.layout.stops, self.calibration)
+        count = len(trial.layout.stops)
+        self._keep([again, *self._starts(trial.layout.panel, count, (2,))], count)
+
+    def scan_panels(self) -> list[Panel]:
+        """Every panel at the best number of stops so far. It gives the most promising."""
+        best = self._best_layout()
+        count, steps = len(best.stops), []
+        for panel in self.panels:
+            if panel != best.panel:
+                steps.append(partial(self.placer.with_panel, best, panel, self.calibration))
+        self._keep(steps, count)
+        ranked = sorted(self.panels, key=lambda panel: self._best_layout(panel).rank)
+        kept = ranked[:_PANELS_KEPT]
+        attempts = range(4) if count <= 2 else (0,)
+        self._keep([step for panel in kept for step in self._starts(panel, count, attempts)], count)
+        return kept
+
+    def try_the_best(self, panels: Sequence[Panel]) -> None:
+        """Then other numbers of stops, since estimates overrate what one more saves."""
+        is_short, least = self._best_layout().rank
+        bests = [self._best_layout(panel) for panel in panels]
+        near = [each for each in bests if each.rank <= (is_short, least * _WORTH_TRYING)]
+        self.try_out(near)
+        while wanted := self._untried_neighbours(self.best_trial.layout):
+            self.try_counts(self.best_trial.layout, wanted)
+
+    def _untried_neighbours(self, layout: Layout) -> list[int]:
+        counts = self._neighbours(len(layout.stops))
+        return [count for count in counts if (layout.panel, count) not in self.trials]
+
+    def try_counts(self, layout: Layout, counts: Sequence[int]) -> None:
+        self._keep([step for count in counts for step in self._steps_to(layout, count)], counts[0])
+        self.try_out([self.layouts[layout.panel, count] for count in counts])
+
+    def let_sensors_go(self) -> None:
+        """The misses that are allowed may be best spent on the same few fixed devices."""
+        ground, misses = self.task.devices.ground, self.task.service.misses_allowed
+        if not self.task.devices.are_fixed or not 1 < len(ground.weights) <= _MOST_LET_GO_POSITIONS:
+            return
+        best = self.best_trial.layout
+        launch_m = np.array(self.task.airspace.launch[:2])
+        centre_m = np.array([math.fsum(ground.weights * axis) for axis in ground.positions_m.T])
+        sets = set()
+        for from_m in (launch_m, centre_m / self.task.devices.count):
+            order = np.argsort(-((ground.positions_m - from_m) ** 2).sum(axis=1), kind="stable")
+            for most in (misses, (misses + 1) // 2):
+                sets.add(tuple(sorted(order[np.cumsum(ground.weights[order]) <= most].tolist())))
+        counts = {len(best.stops), *self._neighbours(len(best.stops))[:1]}
+        start = partial(self.placer.start, best.panel, attempt=0, calibration=self.calibration)
+        steps = [
+            partial(start, count, let_go=let_go)
+            for let_go in sorted(sets - {()})
+            for count in sorted(counts)
+        ]
+        self.try_out(sorted(together(steps), key=lambda each: each.rank)[:2])
+
+    def try_smaller_panels(self) -> None:
+        """Those that may tie with the best trial."""
+        best = self.best_trial.layout
+        count = len(best.stops)
+        smaller = [panel for panel in self.panels if math.prod(panel) < math.prod(best.panel)]
+        unknown = [panel for panel in smaller if (panel, count) not in self.layouts]
+        self._keep(
+            [partial(self.placer.with_panel, best, p, self.calibration) for p in unknown], count
+        )
+        is_short, least = self.layouts.get(best.key, best).rank
+        layouts = (self.layouts[panel, count] for panel in smaller)
+        near = [each for each in layouts if each.rank <= (is_short, least * (1 + 2 * TIE))]
+        self.try_out([each for each in near if each.key not in self.trials][:2])
+
+    def trials_with(self, layout: Layout, counts: Sequence[int]) -> list[Trial]:
+        """Of its panel, with these numbers of stops."""
+        if untried := [count for count in counts if (layout.panel, count) not in self.trials]:
+            self.try_counts(layout, untried)
+        return [self.trials[layout.panel, count] for count in counts]
+
+    def best(self) -> Trial:
+        # 1. See on drops how far off the estimates are.
+        self.calibrate()
+        if self.best_trial.is_hopeless:
+            return self.best_trial
+        # 2. Estimate every panel, and other numbers of stops for the best few.
+        panels = self.scan_panels()
+        self.climb_counts(panels)
+        # 3. Try the best on drops, and then their simpler rivals.
+        self.try_the_best(panels)
+        self.let_sensors_go()
+        self.try_smaller_panels()
+        return simplest(self.trials.values(), LENIENCE_DB)
+
+
+def simplest(trials: Iterable[Trial], lenience_db: float = 0.0) -> Trial:
+    """Of those that tie with the best: the fewest stops, and then the smallest panel."""
+    ranked = sorted(trials, key=lambda each: each.rank(lenience_db))
+    kind, least = ranked[0].rank(lenience_db)
+    tying = [each for each in ranked if each.rank(lenience_db) <= (kind, least * (1 + TIE))]
+    return min(tying, key=lambda each: (len(each.schedule.stops), math.prod(each.layout.panel)))

@@ -1,0 +1,1 @@
+"""The compiled loops of a flight. All are portable: see kernels/jit.py."""

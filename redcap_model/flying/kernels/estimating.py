@@ -1,0 +1,143 @@
+"""Estimating a flight's time without drops, as if each site kept to its one best stop.
+
+A layout's *level* is the gain that all but a `target` share of devices reach. The devices above it
+are served, so it sets the holds, and it must reach what the radios need.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ...arrays import Floats, Integers
+from ...kernels.beam_fitting import (
+    LOWEST_DB,
+    NEAR_SHADOWING_DB,
+    NODES_PER_DB,
+    cdf_and_rise,
+    missed_share,
+    solve_level,
+)
+from ...kernels.jit import portable_part, portable_step
+from ...kernels.panel_links import ARRAY_DB, LOS_CHANCE, LOS_DB, LOS_SHADOWING_DB, NLOS_DB
+from ...kernels.vector_math import f32, u32
+from .stop_links import EAST_M, NORTH_M, UP_M
+
+# A miss costs this much more for each dB that it is short, so that hopeless sites still pull.
+_DEEPER_PER_DB = 0.004
+_OVERRUN_WEIGHT = 10.0  # of each second by which a stop is out of one battery's reach
+
+
+class Goal(NamedTuple):
+    cdfs: Floats  # of shadowing, and `scale`, as kernels/beam_fitting.py takes them
+    scale: Floats
+    seconds: Floats  # for one payload, at the nodes of the CDFs from `uplink_db` up
+    uplink_db: float
+    needed_db: float
+    target: float
+    devices: float
+    work_weight: float  # how much longer holds were on drops than by this estimate
+
+
+class Travel(NamedTuple):
+    launch: Floats  # a row of `stops`, at the least height
+    per_cruise: float
+    per_climb: float
+    settle_s: float
+    rising_s: float  # up to the least height, and down again
+    sortie_s: float
+    bounds_m: tuple[float, float, float, float]
+
+
+@portable_step
+def payload_s(goal: Goal, gain_db: float) -> float:
+    position = (gain_db - goal.uplink_db) * goal.scale[NODES_PER_DB]
+    position = min(max(position, 0.0), goal.seconds.size - 1.001)
+    node = int(position)
+    lower = float(goal.seconds[node])
+    return goal.work_weight * (lower + (position - node) * float(goal.seconds[node + 1] - lower))
+
+
+@portable_step
+def fill_costs(costs: Floats, goal: Goal, level_db: float, miss_s: float) -> None:
+    """A device's mean seconds, by how far its mean gain is under the level. A miss has a price."""
+    nodes, step_db = costs.shape[1], 1 / goal.scale[NODES_PER_DB]
+    for row in range(3):
+        for node in range(nodes):
+            short_db = max(goal.scale[LOWEST_DB] + node * step_db, 0.0)
+            costs[row, node] = miss_s * (goal.cdfs[row, node] + _DEEPER_PER_DB * short_db)
+    for above in range(nodes - 1):
+        seconds = f32(payload_s(goal, level_db + (above + 0.5) * step_db))
+        for row in range(3):
+            cost, cdf = costs[row], goal.cdfs[row, above:]
+            for node in range(cdf.size - 1):
+                cost[node] += seconds * (cdf[node + 1] - cdf[node])
+
+
+@portable_step
+def fill_site_costs(out: Floats, links: Floats, costs: Floats, goal: Goal, level_db: float) -> None:
+    start, per_db = f32(level_db) - goal.scale[LOWEST_DB], goal.scale[NODES_PER_DB]
+    for site in range(out.size):
+        short_db = start - links[ARRAY_DB, site]
+        row = u32(links[LOS_SHADOWING_DB, site] > goal.scale[NEAR_SHADOWING_DB])
+        los, _ = cdf_and_rise(costs, row, (short_db - links[LOS_DB, site]) * per_db)
+        nlos, _ = cdf_and_rise(costs, u32(2), (short_db - links[NLOS_DB, site]) * per_db)
+        out[site] = nlos + links[LOS_CHANCE, site] * (los - nlos)
+
+
+@portable_step
+def leg_s(travel: Travel, first: Floats, second: Floats) -> float:
+    east_m, north_m = first[EAST_M] - second[EAST_M], first[NORTH_M] - second[NORTH_M]
+    level_s = np.sqrt(east_m * east_m + north_m * north_m) * travel.per_cruise
+    return float(level_s + abs(first[UP_M] - second[UP_M]) * travel.per_climb)
+
+
+@portable_step
+def returns_s(travel: Travel, stop: Floats, returns: float) -> float:
+    """The trips from the launch that further batteries add to a stop."""
+    trip_s = 2 * leg_s(travel, travel.launch, stop) + travel.rising_s + travel.settle_s
+    return returns * trip_s + _OVERRUN_WEIGHT * max(trip_s - 0.9 * travel.sortie_s, 0.0)
+
+
+@portable_part
+def estimate(
+    links: Floats,
+    weights: Floats,
+    owners: Integers,
+    stops: Floats,
+    goal: Goal,
+    travel: Travel,
+    guess_db: float,
+    work_s: Floats,
+) -> tuple[float, float, float]:
+    """Seconds, level, and further sorties for each second of work. It fills each stop's work."""
+    level_db = solve_level(links, weights, goal.cdfs, goal.scale, goal.target, guess_db, 0.1)
+    served_db = max(level_db, goal.needed_db - 10)
+    costs, site_s = np.empty_like(goal.cdfs), np.empty_like(weights)
+    fill_costs(costs, goal, served_db, 0.0)
+    fill_site_costs(site_s, links, costs, goal, served_db)
+    for stop in range(work_s.size):
+        work_s[stop] = payload_s(goal, served_db)  # any stop may have the slowest device
+    for site in range(weights.size):
+        work_s[owners[site]] += goal.devices * weights[site] * site_s[site]
+    holds_s, before = 0.0, travel.launch
+    time_s = travel.rising_s + leg_s(travel, stops[-1], travel.launch)
+    for stop in range(work_s.size):
+        holds_s += work_s[stop]
+        time_s += leg_s(travel, before, stops[stop]) + travel.settle_s + work_s[stop]
+        before = stops[stop]
+    batteries = time_s / travel.sortie_s
+    further = min(max(batteries - 0.5, 1.0), 100.0) if batteries > 1 else 0.0
+    for stop in range(work_s.size):
+        time_s += returns_s(travel, stops[stop], further * work_s[stop] / holds_s)
+    return time_s, level_db, further / holds_s
+
+
+@portable_step
+def miss_price_s(
+    links: Floats, weights: Floats, goal: Goal, level_db: float, stops: int, s_per_db: float
+) -> float:
+    """The price of a miss at which a dB of level is worth `s_per_db`, and the holds it saves."""
+    slope = missed_share(links, weights, goal.cdfs, goal.scale, level_db)[1]
+    slowest_s = payload_s(goal, level_db)
+    s_per_db += stops * (slowest_s - payload_s(goal, level_db + 1))
+    return slowest_s + s_per_db / (goal.devices * max(slope, 0.05 * goal.target))

@@ -1,0 +1,331 @@
+"""Moving stops and beams so as to shorten a flight's estimate while its level holds.
+
+Each round moves the stops one by one against a price on the level, hands each site to its best
+stop, turns the beams, and then moves all stops together. The price rises while the level is short.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ...arrays import Floats, Integers
+from ...kernels.beam_fitting import (
+    carry_beams,
+    cluster_beams,
+    missed_share,
+    solve_level,
+    step_beams,
+)
+from ...kernels.jit import portable_kernel, portable_part, portable_step
+from ...kernels.panel_links import ROWS
+from ...kernels.vector_math import exp2, f32, i32
+from .estimating import (
+    Goal,
+    Travel,
+    estimate,
+    fill_costs,
+    fill_site_costs,
+    leg_s,
+    miss_price_s,
+    returns_s,
+)
+from .stop_links import (
+    EAST_M,
+    HEADING_TURNS,
+    NORTH_M,
+    RUNG,
+    SITE_UP,
+    Antenna,
+    Scene,
+    look,
+    settle_pose,
+    take_strongest_beams,
+)
+
+_SHRINKING = 0.78  # of every step, from one round to the next
+_FIRST_SHIFT = 0.3  # of a stop's reach
+_FIRST_RUNGS = 14.0
+_FIRST_TURN = 0.11
+_FIRST_SPREAD = 0.2
+_MOST_REPEATS = 4  # of a step that helps
+
+
+class Problem(NamedTuple):
+    links: Floats  # with the sites' places
+    weights: Floats
+    scene: Scene
+    goal: Goal
+    travel: Travel
+    reach_m: float  # from a stop to its usual site
+
+
+@portable_step
+def _copy(target: Floats, source: Floats) -> None:
+    for index in range(source.size):
+        target.flat[index] = source.flat[index]
+
+
+@portable_step
+def _keep_within(stop: Floats, problem: Problem) -> None:
+    west_m, south_m, east_m, north_m = problem.travel.bounds_m
+    stop[EAST_M] = min(max(stop[EAST_M], west_m), east_m)
+    stop[NORTH_M] = min(max(stop[NORTH_M], south_m), north_m)
+    settle_pose(stop, problem.scene)
+
+
+@portable_part
+def _costs_under(
+    out: Floats,
+    links: Floats,
+    owners: Integers,
+    stops: Floats,
+    antenna: Antenna,
+    problem: Problem,
+    costs: Floats,
+    level_db: float,
+) -> None:
+    look(links, owners, stops, problem.scene)
+    take_strongest_beams(links, antenna)
+    fill_site_costs(out, links, costs, problem.goal, level_db)
+
+
+@portable_part
+def _assign(
+    owners: Integers,
+    stops: Floats,
+    antenna: Antenna,
+    problem: Problem,
+    costs: Floats,
+    level_db: float,
+) -> None:
+    """Rows of `owners`: each site's best stop and its second best. It leaves their best links."""
+    count = problem.weights.size
+    least, site_s = np.full((2, count), f32(3e38)), np.empty(count, f32)
+    for stop in range(len(stops) if len(stops) > 1 else 0):
+        everyone = np.full(count, i32(stop))
+        _costs_under(site_s, problem.links, everyone, stops, antenna, problem, costs, level_db)
+        for site in range(count):
+            if site_s[site] < least[0, site]:
+                least[1, site], owners[1, site] = least[0, site], owners[0, site]
+                least[0, site], owners[0, site] = site_s[site], stop
+            elif site_s[site] < least[1, site]:
+                least[1, site], owners[1, site] = site_s[site], stop
+    _costs_under(site_s, problem.links, owners[0], stops, antenna, problem, costs, level_db)
+
+
+@portable_step
+def _step_stop(stop: Floats, aim: Floats, kind: int, size: float, reach_m: float) -> None:
+    """Kinds: towards `aim`, across that way, in height, and in heading."""
+    east_m, north_m = aim[EAST_M] - stop[EAST_M], aim[NORTH_M] - stop[NORTH_M]
+    away_m, shift_m = np.sqrt(east_m * east_m + north_m * north_m), _FIRST_SHIFT * size * reach_m
+    east, north = (east_m / away_m, north_m / away_m) if away_m > 0.01 else (f32(1), f32(0))
+    if kind == 0:
+        shift_m = min(shift_m, away_m) if away_m > 0.01 else shift_m
+        stop[EAST_M] += shift_m * east
+        stop[NORTH_M] += shift_m * north
+    elif kind == 1:
+        stop[EAST_M] += shift_m * north
+        stop[NORTH_M] -= shift_m * east
+    elif kind == 2:
+        stop[RUNG] += np.copysign(np.ceil(_FIRST_RUNGS * size * size), size)
+    else:
+        stop[HEADING_TURNS] += _FIRST_TURN * size
+
+
+@portable_part
+def _move_stop(
+    stops: Floats,
+    moved: int,
+    owners: Integers,
+    antenna: Antenna,
+    problem: Problem,
+    costs: Floats,
+    level_db: float,
+    returns: float,
+    size: float,
+) -> None:
+    """A compass search over the sites for which this stop is the best or the second best."""
+    near = np.nonzero((owners[0] == moved) | (owners[1] == moved))[0]
+    links, others = np.empty((ROWS, near.size), f32), np.empty(near.size, i32)
+    for index, site in enumerate(near):
+        others[index] = owners[0, site] + owners[1, site] - moved
+        for row in range(SITE_UP + 1):
+            links[row, index] = problem.links[row, site]
+    others_s, site_s = np.full(near.size, f32(3e38)), np.empty(near.size, f32)
+    if len(stops) > 1:
+        _costs_under(others_s, links, others, stops, antenna, problem, costs, level_db)
+    travel, own, stop = problem.travel, np.full(near.size, i32(moved)), stops[moved]
+    before = stops[moved - 1] if moved else travel.launch
+    after = stops[moved + 1] if moved + 1 < len(stops) else travel.launch
+    aim, kept = before.copy(), stop.copy()
+    for axis in (EAST_M, NORTH_M):
+        aim[axis] = (before[axis] + after[axis]) / 2
+    kinds = 4 if antenna.along * antenna.across > 1 else 3
+    least_s, way, repeats = 1e300, -1, 0
+    while way < 2 * kinds:
+        if way >= 0:
+            _step_stop(stop, aim, way // 2, -size if way % 2 else size, problem.reach_m)
+            _keep_within(stop, problem)
+        total_s = 1e300
+        if way < 0 or way >= 6 or leg_s(travel, stop, kept) > 0:
+            _costs_under(site_s, links, own, stops, antenna, problem, costs, level_db)
+            total_s = 0.0
+            for index, site in enumerate(near):
+                total_s += problem.weights[site] * min(site_s[index], others_s[index])
+            total_s = problem.goal.devices * total_s + returns_s(travel, stop, returns)
+            total_s += leg_s(travel, before, stop) + leg_s(travel, stop, after)
+        is_better = total_s < least_s
+        if is_better:
+            least_s, repeats = total_s, repeats + 1
+            _copy(kept, stop)
+        _copy(stop, kept)
+        if way < 0 or not is_better or repeats == _MOST_REPEATS:
+            # There is no need to try the way back.
+            way, repeats = way + (2 if repeats and way % 2 == 0 else 1), 0
+
+
+@portable_part
+def _turn_beams(
+    links: Floats, antenna: Antenna, problem: Problem, costs: Floats, level_db: float, steps: int
+) -> None:
+    """Keep the best of some Newton steps. `links` comes and goes with its beams taken."""
+    kept, least, scale = antenna.beams.copy(), 1e300, problem.goal.scale
+    for step in range(steps + 1 if antenna.along * antenna.across > 1 else 0):
+        if step:
+            for axis, side in enumerate((antenna.along, antenna.across)):
+                if side > 1:
+                    step_beams(links, antenna.beams, axis, side)
+            take_strongest_beams(links, antenna)
+        cost = missed_share(links, problem.weights, costs, scale, level_db)[0]
+        if cost < least:
+            least = cost
+            _copy(kept, antenna.beams)
+        elif step == steps:
+            _copy(antenna.beams, kept)
+            take_strongest_beams(links, antenna)
+            missed_share(links, problem.weights, costs, scale, level_db)
+
+
+@portable_step
+def _step_all(stops: Floats, problem: Problem, kind: int, size: float) -> bool:
+    """Kinds: in height, and away from the launch. It says whether any stop moved."""
+    has_moved = False
+    for stop in stops:
+        east_m, north_m, rung = stop[EAST_M], stop[NORTH_M], stop[RUNG]
+        if kind == 0:
+            stop[RUNG] += np.copysign(np.ceil(_FIRST_RUNGS * size * size), size)
+        else:
+            for axis in (EAST_M, NORTH_M):
+                away_m = stop[axis] - problem.travel.launch[axis]
+                stop[axis] += away_m * _FIRST_SPREAD * size * abs(size)
+        _keep_within(stop, problem)
+        if stop[EAST_M] != east_m or stop[NORTH_M] != north_m or stop[RUNG] != rung:
+            has_moved = True
+    return has_moved
+
+
+@portable_part
+def _move_all(
+    stops: Floats,
+    owners: Integers,
+    antenna: Antenna,
+    problem: Problem,
+    costs: Floats,
+    level_db: float,
+    s_per_db: float,
+    size: float,
+    work_s: Floats,
+) -> tuple[float, float, float]:
+    """Moves that no stop gains by alone, with the beams carried along. It gives an `estimate`."""
+    links, weights, goal, travel = problem.links, problem.weights, problem.goal, problem.travel
+    best = estimate(links, weights, owners, stops, goal, travel, level_db, work_s)
+    best_s = best[0] + s_per_db * max(goal.needed_db - best[1], 0.0)
+    missed_share(links, weights, costs, goal.scale, level_db)  # for the pulls that carry the beams
+    tried_links, tried_s, way, repeats = links.copy(), work_s.copy(), 0, 0
+    while way < 4:
+        tried, turned = stops.copy(), Antenna(antenna.beams.copy(), antenna.along, antenna.across)
+        is_better = False
+        if _step_all(tried, problem, way // 2, size if way % 2 else -size):
+            look(tried_links, owners, tried, problem.scene)
+            carry_beams(turned.beams, links, tried_links, turned.along, turned.across)
+            take_strongest_beams(tried_links, turned)
+            _turn_beams(tried_links, turned, problem, costs, level_db, 1)
+            found = estimate(tried_links, weights, owners, tried, goal, travel, best[1], tried_s)
+            found_s = found[0] + s_per_db * max(goal.needed_db - found[1], 0.0)
+            is_better = found_s < best_s
+            if is_better:
+                best, best_s, repeats = found, found_s, repeats + 1
+                missed_share(tried_links, weights, costs, goal.scale, level_db)
+                _copy(stops, tried)
+                _copy(antenna.beams, turned.beams)
+                _copy(links, tried_links)
+                _copy(work_s, tried_s)
+        if not is_better or repeats == _MOST_REPEATS:
+            way, repeats = way + (2 if repeats and way % 2 == 0 else 1), 0
+    return best
+
+
+@portable_kernel
+def improve_layout(
+    stops: Floats,
+    antenna: Antenna,
+    problem: Problem,
+    first_beam: int,
+    rounds: tuple[int, int],
+    price: float,
+    work_s: Floats,
+) -> tuple[float, float, float]:
+    """Leave the best stops, beams and work that were seen. Give their seconds, level and price.
+
+    `price` is the share of the flight's time that a dB is worth. Unless `first_beam` is negative,
+    the beams start anew, from that site. Later rounds take smaller steps.
+    """
+    links, weights, goal = problem.links, problem.weights, problem.goal
+    owners, costs = np.zeros((2, weights.size), i32), np.empty_like(goal.cdfs)
+    for stop in stops:
+        _keep_within(stop, problem)
+    fill_costs(costs, goal, goal.needed_db, 1e3 * goal.work_weight * goal.seconds[0])
+    if first_beam >= 0:
+        element = Antenna(np.zeros((1, 2), f32), f32(1), f32(1))
+        _assign(owners, stops, element, problem, costs, goal.needed_db)
+        level_db = solve_level(
+            links, weights, goal.cdfs, goal.scale, max(goal.target, 0.05), goal.needed_db, 0.1
+        )
+        missed_share(links, weights, goal.cdfs, goal.scale, level_db)
+        cluster_beams(links, antenna.beams, antenna.along, antenna.across, first_beam)
+    _assign(owners, stops, antenna, problem, costs, goal.needed_db)
+    now_s = work_s.copy()
+    now = estimate(links, weights, owners[0], stops, goal, problem.travel, goal.needed_db, now_s)
+    best, best_rank = (now[0], now[1], price), 1e300
+    best_stops, best_beams, size = stops.copy(), antenna.beams.copy(), 1.0
+    for number in range(rounds[1] + 1):
+        size *= _SHRINKING if number else 1.0
+        if number < rounds[0]:
+            continue
+        time_s, level_db, returns_per_s = now
+        short_db = max(goal.needed_db - level_db, 0.0)
+        rank = time_s if short_db == 0 else 1e15 * (short_db + 1e-5 * time_s)
+        if rank < best_rank:
+            best, best_rank = (time_s, level_db, price), rank
+            _copy(best_stops, stops)
+            _copy(best_beams, antenna.beams)
+            _copy(work_s, now_s)
+        if number == rounds[1]:
+            break
+        served_db = max(level_db, goal.needed_db - 10)
+        miss_s = miss_price_s(links, weights, goal, served_db, len(stops), price * time_s)
+        fill_costs(costs, goal, served_db, miss_s)
+        _turn_beams(links, antenna, problem, costs, served_db, 3)
+        for moved in range(len(stops)):
+            returns = returns_per_s * now_s[moved]
+            _move_stop(stops, moved, owners, antenna, problem, costs, served_db, returns, size)
+        _assign(owners, stops, antenna, problem, costs, served_db)
+        _turn_beams(links, antenna, problem, costs, served_db, 2)
+        level_db = solve_level(links, weights, goal.cdfs, goal.scale, goal.target, level_db, 0.1)
+        price *= exp2(f32(min(max(0.8 * (goal.needed_db - level_db), -1.0), 1.5)))
+        price = min(max(price, 1e-3), 3.0)
+        s_per_db = max(3 * price, 0.1) * time_s
+        now = _move_all(stops, owners[0], antenna, problem, costs, served_db, s_per_db, size, now_s)
+    _copy(stops, best_stops)
+    _copy(antenna.beams, best_beams)
+    return best

@@ -1,0 +1,120 @@
+"""The mean gains from stops to sites, in the rows of kernels/panel_links.py.
+
+Losses come from tables of flat ground. Over terrain they are read at the flat distance that has
+the same slant, and diffraction is added. radio/links.py has the last word on a flight.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ...arrays import Floats, Integers
+from ...kernels.diffraction import HeightGrid, diffraction_db, ground_m
+from ...kernels.jit import portable_kernel, portable_step
+from ...kernels.panel_links import (
+    EAST,
+    LOS_CHANCE,
+    LOS_DB,
+    MOVED_U,
+    MOVED_V,
+    NLOS_DB,
+    NODES_PER_OCTAVE,
+    NORTH,
+    SCRATCH,
+    STEP_EAST,
+    U,
+    V,
+    cos_turns,
+    element_dbi,
+    sin_turns,
+    take_beams,
+)
+from ...kernels.vector_math import Scalar, f32, log2, u32
+
+# Devices are at rest, which frees this row for their height above the field's centre.
+SITE_UP = STEP_EAST
+# Columns of `stops`. RUNG numbers a height of the scene, and `settle_pose` fills the last three.
+EAST_M, NORTH_M, RUNG, HEADING_TURNS, UP_M, SINE, COSINE = range(7)
+STOP_COLUMNS = 7
+
+_AHEAD, _RIGHT, _BELOW, _ABOVE_GROUND, _ELEMENT, _GROUND_NODE, _SLANT_NODE = range(
+    SCRATCH, SCRATCH + 7
+)
+
+
+class Scene(NamedTuple):
+    heights_m: Floats
+    tables: Floats  # a propagation table for each height
+    h_ue: Scalar
+    wavelength_m: Scalar
+    grid: HeightGrid
+
+
+class Antenna(NamedTuple):
+    beams: Floats
+    along: Scalar
+    across: Scalar
+
+
+@portable_step
+def settle_pose(stop: Floats, scene: Scene) -> None:
+    stop[RUNG] = min(max(stop[RUNG], f32(0)), f32(scene.heights_m.size - 1))
+    stop[UP_M] = (
+        ground_m(scene.grid, stop[EAST_M], stop[NORTH_M]) + scene.heights_m[int(stop[RUNG])]
+    )
+    stop[SINE], stop[COSINE] = sin_turns(stop[HEADING_TURNS]), cos_turns(stop[HEADING_TURNS])
+
+
+@portable_step
+def _add_terrain(links: Floats, owners: Integers, stops: Floats, scene: Scene) -> None:
+    for site in range(owners.size):
+        own = owners[site]
+        device = links[EAST, site], links[NORTH, site], links[SITE_UP, site]
+        drone = stops[own, EAST_M], stops[own, NORTH_M], stops[own, UP_M]
+        loss_db = diffraction_db(scene.grid, scene.wavelength_m, device, drone)
+        links[LOS_DB, site] -= loss_db
+        links[NLOS_DB, site] -= loss_db
+
+
+@portable_kernel
+def look(links: Floats, owners: Integers, stops: Floats, scene: Scene) -> None:
+    """Each site's direction and path gains, as the stop that `owners` names sees it."""
+    count, tables = owners.size, scene.tables
+    for site in range(count):
+        own = owners[site]
+        x, y = links[EAST, site] - stops[own, EAST_M], links[NORTH, site] - stops[own, NORTH_M]
+        links[_AHEAD, site] = x * stops[own, SINE] + y * stops[own, COSINE]
+        links[_RIGHT, site] = x * stops[own, COSINE] - y * stops[own, SINE]
+        links[_BELOW, site] = max(stops[own, UP_M] - links[SITE_UP, site], f32(0.1))
+        links[_ABOVE_GROUND, site] = scene.heights_m[u32(stops[own, RUNG])] - scene.h_ue
+    for site in range(count):
+        ahead, right, below = links[_AHEAD, site], links[_RIGHT, site], links[_BELOW, site]
+        per_slant = f32(1) / np.sqrt(ahead * ahead + right * right + below * below)
+        links[U, site], links[V, site] = ahead * per_slant, right * per_slant
+    for site in range(count):
+        links[MOVED_U, site], links[MOVED_V, site] = links[U, site], links[V, site]
+    for site in range(count):
+        ahead, right, below = links[_AHEAD, site], links[_RIGHT, site], links[_BELOW, site]
+        links[_ELEMENT, site] = element_dbi(ahead, right, below)
+    last = f32(tables.shape[1] - 2)
+    for site in range(count):
+        ahead, right, below = links[_AHEAD, site], links[_RIGHT, site], links[_BELOW, site]
+        ground2, above = ahead * ahead + right * right, links[_ABOVE_GROUND, site]
+        flat2 = max(ground2 + (below - above) * (below + above), f32(0))
+        links[_GROUND_NODE, site] = f32(NODES_PER_OCTAVE) * log2(f32(1) + np.sqrt(ground2))
+        links[_SLANT_NODE, site] = f32(NODES_PER_OCTAVE) * log2(f32(1) + np.sqrt(flat2))
+    for site in range(count):
+        rung, position = u32(stops[owners[site], RUNG]), min(links[_SLANT_NODE, site], last)
+        node, near = u32(position), u32(min(links[_GROUND_NODE, site] + f32(0.5), last))
+        share = position - f32(node)
+        for column in range(2):
+            lower, upper = tables[rung, node, column], tables[rung, node + u32(1), column]
+            links[LOS_DB + column, site] = lower + share * (upper - lower) + links[_ELEMENT, site]
+            links[LOS_CHANCE + column, site] = tables[rung, near, 2 + column]
+    if scene.grid.heights_m.size:
+        _add_terrain(links, owners, stops, scene)
+
+
+@portable_kernel
+def take_strongest_beams(links: Floats, antenna: Antenna) -> None:
+    take_beams(links, antenna.beams, antenna.along, antenna.across)

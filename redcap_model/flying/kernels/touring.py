@@ -1,0 +1,86 @@
+"""The order of stops and their sorties, by ruin and recreate (Schrimpf et al., 2000).
+
+Node 0 is the launch. A tour lists nodes from the launch to the launch, which also parts sorties.
+"""
+
+import numpy as np
+
+from ...arrays import Floats, Integers
+from ...kernels.jit import portable_kernel, portable_step
+from ...kernels.vector_math import mix64, u64
+
+_MOST_REMOVED = 10
+_FIRST_SLACK = 0.3  # of a mean leg: how much worse a tour may be and still be taken, at first
+
+
+@portable_step
+def _remove(tour: Integers, length: int, is_out: Integers) -> int:
+    kept = 1
+    for node in tour[1:length]:
+        if not is_out[node] and (node or tour[kept - 1]):
+            tour[kept] = node
+            kept += 1
+    return kept
+
+
+@portable_step
+def _insert(
+    tour: Integers, length: int, node: int, legs_s: Floats, holds_s: Floats, sortie_s: float
+) -> int:
+    """Where it adds least, within `sortie_s`. That may be a sortie of its own."""
+    least_s, place = 2 * legs_s[0, node] + holds_s[0], length
+    own_s, own_place, used_s = 1e300, 0, holds_s[node]
+    for index in range(1, length):
+        before, after = tour[index - 1], tour[index]
+        added_s = legs_s[before, node] + legs_s[node, after] - legs_s[before, after]
+        used_s += legs_s[before, after] + holds_s[after]
+        if added_s < own_s:
+            own_s, own_place = added_s, index
+        if after == 0:
+            if own_s <= least_s and used_s + own_s <= sortie_s:
+                least_s, place = own_s, own_place
+            own_s, used_s = 1e300, holds_s[node]
+    if place == length:
+        tour[length], tour[length + 1] = node, 0
+        return length + 2
+    for index in range(length, place, -1):
+        tour[index] = tour[index - 1]
+    tour[place] = node
+    return length + 1
+
+
+@portable_kernel
+def shortest_tour(
+    legs_s: Floats, holds_s: Floats, nearest: Integers, sortie_s: float, rounds: int
+) -> Integers:
+    """`holds_s[0]` is what each sortie costs. `nearest[node]` lists the stops by their distance."""
+    stops = holds_s.size - 1
+    tours, lengths = np.zeros((3, 2 * stops + 2), np.int64), np.ones(3, np.int64)
+    tour, is_out = tours[0], np.zeros(stops + 1, np.int64)  # then the tour taken, and the best
+    out, taken_s, best_s = np.empty(stops, np.int64), 1e300, 1e300
+    for number in range(rounds):
+        stream = mix64(u64(3), number)
+        around = 1 + int(mix64(stream, 0) % u64(stops))
+        count = 1 + int(mix64(stream, 1) % u64(min(stops, _MOST_REMOVED))) if number else stops
+        for index in range(count):
+            other = int(mix64(stream, 2 + index) % u64(index + 1))
+            out[index] = out[other]
+            out[other] = nearest[around, index]
+            is_out[nearest[around, index]] = 1
+        for index in range(lengths[1]):
+            tour[index] = tours[1, index]
+        length = _remove(tour, lengths[1], is_out)
+        for node in out[:count]:
+            length, is_out[node] = _insert(tour, length, node, legs_s, holds_s, sortie_s), 0
+        total_s = 0.0
+        for index in range(1, length):
+            total_s += legs_s[tour[index - 1], tour[index]] + holds_s[0] * (tour[index] == 0)
+        slack_s = _FIRST_SLACK * total_s / length * (1 - number / rounds)
+        is_taken = total_s < min(taken_s, best_s + slack_s) + slack_s
+        taken_s = total_s if is_taken else taken_s
+        for kept in range(1, 1 + is_taken + (total_s < best_s - 1e-9)):
+            lengths[kept] = length
+            for index in range(length):
+                tours[kept, index] = tour[index]
+        best_s = min(total_s, best_s)
+    return tours[2, : lengths[2]].copy()

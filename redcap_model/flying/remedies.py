@@ -1,0 +1,149 @@
+"""What to change when no flight holds. Each change is searched anew, as its link would be."""
+
+import dataclasses
+import math
+from collections.abc import Iterator
+from functools import partial
+from typing import Any
+
+from ..engine.execution import in_stages
+from ..inputs.flight_bands import DEFAULT_BAND, FR2_CELL
+from ..inputs.flight_options import FLIGHT_OPTIONS, MAX_STOPS
+from ..inputs.plan_options import PLAN_OPTIONS
+from ..inputs.scenario import INPUTS
+from ..inputs.spec import Input, InputError
+from ..physics.drop import misses_of
+from ..radio.power_limit import MOST_ADVISED_DBM
+from ..radio.requirement import MISS_SHARES
+from .flight_result import Flight, Remedy
+from .flights import Flying, find_flight
+from .request import FlightRequest
+
+Changes = dict[str, float | str | None]
+
+_MOST_SEARCHES = 7
+_MOST_REMEDIES = 3
+_MILD_MISSES = 0.05
+_SPARE_DB = 2.0  # so that a remedy does not give a flight of dozens of stops that barely holds
+_LARGEST_PANEL = int(PLAN_OPTIONS["max_antennas"].accepted[1])
+_LOWEST_TAU_DB = -5.0  # the end of its slider
+
+
+def _changed(request: FlightRequest, changes: Changes) -> FlightRequest:
+    def own(declared: dict[str, Input]) -> dict[str, Any]:
+        found = {key: value for key, value in changes.items() if key in declared}
+        return {key: declared[key].default if v is None else v for key, v in found.items()}
+
+    return dataclasses.replace(
+        request,
+        scenario=request.scenario.replace(**own(INPUTS)),
+        limits=dataclasses.replace(request.limits, **own(PLAN_OPTIONS)),
+        options=dataclasses.replace(request.options, **own(FLIGHT_OPTIONS)),
+    )
+
+
+def _undone(request: FlightRequest, *keys: str) -> Changes:
+    """Those of the keys that were given, taken out."""
+    given, declared = vars(request.limits) | vars(request.options), PLAN_OPTIONS | FLIGHT_OPTIONS
+    return {key: None for key in keys if given[key] != declared[key].default}
+
+
+def _freed(request: FlightRequest) -> Changes:
+    limits, changes = request.limits, _undone(request, "stops", "height", "along", "across")
+    for key in ("max_height", "max_antennas"):
+        if getattr(limits, key) < PLAN_OPTIONS[key].default:
+            changes[key] = None
+    return changes
+
+
+def _more_misses(flying: Flying, at_least: int) -> Changes:
+    devices, allowed = flying.flight.devices, flying.flight.misses_allowed
+    enough = (s for s in MISS_SHARES if misses_of(s, devices) >= max(at_least, allowed + 1))
+    return {"p_md": share} if (share := next(enough, None)) else {}
+
+
+def _rounded_down(value: float) -> float:
+    """To one digit."""
+    unit = 10.0 ** math.floor(math.log10(value))
+    return float(f"{math.floor(value / unit) * unit:.1g}")
+
+
+def _for_the_radio(flying: Flying) -> Iterator[Changes]:
+    request, found = flying.request, flying.found
+    scenario, radios, misses = request.scenario, found.task.radios, found.measurement.misses
+    usual = misses[min(int(len(misses) * (1 + scenario.confidence) / 2), len(misses) - 1)]
+    more_misses = _more_misses(flying, int(usual))
+    is_mild = float(more_misses.get("p_md") or 1) <= _MILD_MISSES
+    needed_dbm = math.ceil(radios.sensitivity_dbm - found.level_db)
+    can_attach = found.level_db >= radios.uplink.needed_gain_db
+    most_power: Changes = {"pt_max": MOST_ADVISED_DBM} if scenario.pt_max < MOST_ADVISED_DBM else {}
+    lower_band: Changes = {}
+    if request.band.cell is FR2_CELL:
+        lower_band = {"band": DEFAULT_BAND, "carrier_ghz": None}
+        if scenario.carrier_ghz == INPUTS["carrier_ghz"].default:
+            del lower_band["carrier_ghz"]
+    yield _freed(request)
+    yield more_misses if is_mild else {}
+    if can_attach and needed_dbm <= MOST_ADVISED_DBM:
+        yield {"pt_max": min(needed_dbm + _SPARE_DB, MOST_ADVISED_DBM)}
+    if found.short_db < 3 and math.prod(found.panel) * 2 > request.limits.max_antennas:
+        yield {"max_antennas": _LARGEST_PANEL} if not _undone(request, "along", "across") else {}
+    yield lower_band
+    yield more_misses
+    # No one change may be enough.
+    several = _freed(request) | lower_band | most_power
+    several |= {"p_md": _MILD_MISSES} if scenario.p_md < _MILD_MISSES else {}
+    yield several
+    tau_db = math.floor(scenario.tau + min(MOST_ADVISED_DBM - needed_dbm, 0) - _SPARE_DB)
+    if can_attach and scenario.tau > _LOWEST_TAU_DB:
+        yield several | {"tau": max(tau_db, _LOWEST_TAU_DB)}
+
+
+def _for_the_battery(flying: Flying) -> Iterator[Changes]:
+    request, found = flying.request, flying.found
+    schedule, aircraft = found.schedule, found.task.aircraft
+    yield _undone(request, "launch_east", "launch_north")
+    if found.limit == "sorties" and len(schedule.travel_s) < MAX_STOPS:
+        yield {"max_sorties": len(schedule.travel_s) + 1}
+    yield _undone(request, "drone_mass", "battery", "endurance")
+    yield _undone(request, "radio_mass", "radio_draw", "cruise", "climb", "settle", "reserve")
+    if found.scheduler.trip_s > aircraft.sortie_s:
+        if found.scheduler.rising_s < aircraft.sortie_s / 2:
+            yield {"pt_max": MOST_ADVISED_DBM, "p_md": max(request.scenario.p_md, _MILD_MISSES)}
+        return
+    work_s, allowed_s = math.fsum(schedule.work_s), aircraft.max_sorties * aircraft.sortie_s
+    if schedule.time_s < 2 * allowed_s:
+        yield _freed(request)
+        yield _more_misses(flying, misses_of(_MILD_MISSES, flying.flight.devices))
+    room_s = aircraft.sortie_s - found.scheduler.trip_s
+    slowest_s = float(found.task.radios.payload_s(found.deciding_gain_db))
+    share = min(0.7 * aircraft.max_sorties * room_s / work_s, 0.5 * room_s / slowest_s, 0.7)
+    for tried_share in (share, share / 10):
+        yield {"payload": max(_rounded_down(request.options.payload * tried_share), 0.001)}
+
+
+def flight_remedies(flying: Flying) -> tuple[Remedy, ...]:
+    """The least drastic first. Each is enough on its own, and no kind of change comes twice."""
+    if flying.flight.feasible:
+        return ()
+    ideas = _for_the_radio(flying) if flying.found.short_db else _for_the_battery(flying)
+    distinct = {tuple(changes.items()): changes for changes in ideas if changes}
+    remedies: list[Remedy] = []
+
+    def try_out(changes: Changes) -> None:
+        is_needless = any(each.changes.keys() <= changes.keys() for each in remedies)
+        if is_needless or len(remedies) == _MOST_REMEDIES:
+            return
+        try:
+            flight = find_flight(_changed(flying.request, changes)).flight
+        except InputError:  # such as more work than the server allows
+            return
+        if flight.feasible:
+            remedies.append(Remedy(changes, len(flight.stops), flight.energy_wh))
+
+    in_stages([partial(try_out, each) for each in list(distinct.values())[:_MOST_SEARCHES]])
+    return tuple(remedies)
+
+
+def with_remedies(flying: Flying) -> Flight:
+    return dataclasses.replace(flying.flight, remedies=flight_remedies(flying))

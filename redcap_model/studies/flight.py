@@ -1,0 +1,42 @@
+"""A flight with its map and profiles, and its remedies."""
+
+import dataclasses
+from dataclasses import dataclass
+
+from ..flying.explaining.pictures import FlightMap, HeightProfile, flight_map, height_profile
+from ..flying.flight_result import Flight, Remedy
+from ..flying.remedies import flight_remedies
+from ..flying.request import FLIGHT_KEYS, without_idle_inputs
+from ..inputs.permalinks import Permalink
+from ..output.operations import flying_for
+from ..radio.relief import PathProfile, path_profile
+
+
+@dataclass(frozen=True)
+class ExplainedFlight:
+    flight: Flight  # without remedies, which take further searches
+    map: FlightMap
+    height_profiles: tuple[HeightProfile, ...]  # one for each sortie
+    worst_path: PathProfile  # from the worst spot's best stop
+
+
+def flight_link(link: Permalink) -> Permalink:
+    """Only what a flight reads, so that the sliders that play no part in it start no new search."""
+    scenario = without_idle_inputs(link.scenario)
+    return dataclasses.replace(link.narrowed(*FLIGHT_KEYS), scenario=scenario)
+
+
+def explained_flight(link: Permalink) -> ExplainedFlight:
+    flying = flying_for(link)
+    flight, found, spot = flying.flight, flying.found, flying.flight.worst_spot
+    pose = flight.stops[spot.stop - 1].pose
+    return ExplainedFlight(
+        flight,
+        flight_map(found),
+        tuple(height_profile(flying.request, found, sortie) for sortie in flight.sorties),
+        path_profile(found.task.propagation, pose, (spot.east_m, spot.north_m)),
+    )
+
+
+def remedies(link: Permalink) -> tuple[Remedy, ...]:
+    return flight_remedies(flying_for(link))
