@@ -6,10 +6,14 @@ grid's, so its true area and radius are known without the code under test.
 
 import io
 import json
+import sqlite3
+import struct
 import zipfile
+from xml.sax.saxutils import quoteattr
 
 import pytest
 import shapefile
+import shapely
 from pyproj import CRS, Transformer
 
 from redcap_model.fields.readers.reading import read_field_bytes
@@ -131,12 +135,12 @@ def shapefile_parts(stem, rings=None, points=(), tag=None):
     }
 
 
-def xlsx(sheets, inline=False):
-    strings = []
+def xlsx(sheets, inline=False, number_format=None):
+    strings, style = [], ' s="1"' * bool(number_format)
 
     def cell(reference, value):
         if not isinstance(value, str):
-            return f'<c r="{reference}"><v>{value}</v></c>'
+            return f'<c r="{reference}"{style}><v>{value}</v></c>'
         if inline:
             return f'<c r="{reference}" t="inlineStr"><is><t>{value}</t></is></c>'
         strings.append(value)
@@ -158,6 +162,12 @@ def xlsx(sheets, inline=False):
         f'<sheet name="{s}" sheetId="{n}" r:id="r{n}"/>' for n, s in enumerate(sheets, 1)
     )
     targets = [("worksheet", name.removeprefix("xl/")) for name in members]
+    if number_format:
+        targets.append(("styles", "styles.xml"))
+        members["xl/styles.xml"] = (
+            f'<styleSheet><numFmts><numFmt numFmtId="164" formatCode={quoteattr(number_format)}/>'
+            '</numFmts><cellXfs><xf numFmtId="0"/><xf numFmtId="164"/></cellXfs></styleSheet>'
+        )
     relations = "".join(
         f'<Relationship Id="r{n}" Type="{kinds}/{kind}" Target="{target}"/>'
         for n, (kind, target) in enumerate([*targets, ("sharedStrings", "sharedStrings.xml")], 1)
@@ -167,6 +177,43 @@ def xlsx(sheets, inline=False):
     members["xl/workbook.xml"] = f'<workbook xmlns:r="{kinds}"><sheets>{listed}</sheets></workbook>'
     members["xl/_rels/workbook.xml.rels"] = f"<Relationships>{relations}</Relationships>"
     return zipped(members)
+
+
+def geopackage(layers, srs_id=32633, more_sql=""):
+    """Each layer is a list of a shape, or its WKB, and its name."""
+    database = sqlite3.connect(":memory:")
+    database.executescript(
+        "PRAGMA page_size = 512;"
+        "CREATE TABLE gpkg_spatial_ref_sys (srs_id, organization, organization_coordsys_id, "
+        f"definition); INSERT INTO gpkg_spatial_ref_sys VALUES (7, 'epsg', {srs_id}, '');"
+        "CREATE TABLE gpkg_geometry_columns (table_name, column_name, srs_id);"
+    )
+    for title, rows in layers.items():
+        quoted = '"' + title.replace('"', '""') + '"'
+        database.execute(f"CREATE TABLE {quoted} (fid INTEGER PRIMARY KEY, geom BLOB, name TEXT)")
+        database.execute("INSERT INTO gpkg_geometry_columns VALUES (?, 'geom', 7)", [title])
+        for shape, name in rows:
+            wkb = shape if isinstance(shape, bytes) else shapely.to_wkb(shape, flavor="iso")
+            blob = wkb and b"GP\0\3" + struct.pack("<i4d", 7, 0, 0, 0, 0) + wkb
+            database.execute(f"INSERT INTO {quoted} VALUES (NULL, ?, ?)", [blob, name])
+    database.commit()
+    database.executescript(more_sql)
+    content = database.serialize()
+    database.close()
+    return content
+
+
+def iso_line(kind, points):
+    vertices = "".join(f'<PNT A="2" C="{y}" D="{x}"/>' for x, y in points)
+    return f'<LSG A="{kind}">{vertices}</LSG>'
+
+
+def isoxml(*inner, root="ISO11783_TaskData"):
+    field = f'<PFD A="PFD1" C="Prés" D="0">\n{"".join(inner)}\n</PFD>'
+    return f'<?xml version="1.0"?>\n<{root} VersionMajor="4">\n{field}\n</{root}>\n'
+
+
+ISO_POLYGON = f'<PLN A="1">{iso_line(1, FENCE[:-1])}{iso_line(2, POND)}</PLN>'
 
 
 def table(rows, separator=",", line_end="\n"):
@@ -185,6 +232,8 @@ BOUNDARIES = {
     "srid.wkt": f"SRID=32633;{wkt_polygon(FENCE_GRID, POND_GRID)}",
     "shapes.csv": f'name,WKT\nPrés,"{wkt_polygon(FENCE, POND)}"\n',
     "paddock.zip": zipped(shapefile_parts("paddock", [FENCE_GRID, POND_GRID])),
+    "paddock.gpkg": geopackage({"a": [(shapely.Polygon(FENCE_GRID, [POND_GRID]), "Prés")]}),
+    "TASKDATA.XML": isoxml(ISO_POLYGON),
 }
 DEVICES = {
     "sensors.csv": table(SENSOR_ROWS),
@@ -197,5 +246,15 @@ DEVICES = {
     "sensors.kml": kml(*(kml_shape("Point", [point]) for point in SENSORS)),
     "sensors.gpx": gpx(gpx_points("wpt", SENSORS)),
     "sensors.wkt": f"MULTIPOINT {wkt_ring(SENSORS)}",
+    "sensors.gpkg": geopackage({"a": [(shapely.Point(*p, 9), None) for p in SENSORS]}, 4326),
     "sensors.zip": zipped(shapefile_parts("sensors", points=SENSORS_GRID)),
+}
+# These hold no holes.
+OUTLINES = {
+    "survey.plan": json.dumps(
+        {"fileType": "Plan", "mission": {"items": [{}, {"polygon": [p[::-1] for p in FENCE]}]}}
+    ),
+    "fence.poly": "#saved by Mission Planner 1.3\n" + table((p[::-1] for p in FENCE), " "),
+    "odk.csv": "plot,walk_it\na," + ";".join(f"{y} {x} 310.0 4.5" for x, y in FENCE) + "\n",
+    "sides.geojson": geojson(*(feature("LineString", FENCE[n : n + 2]) for n in range(4))),
 }

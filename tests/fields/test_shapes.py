@@ -18,6 +18,7 @@ from tests.fields.samples import (
     FENCE,
     FENCE_GRID,
     KML_POLYGON,
+    OUTLINES,
     POND,
     POND_GRID,
     SCALE,
@@ -46,7 +47,9 @@ from tests.fields.samples import (
 POLYGON = {"type": "Polygon", "coordinates": [FENCE, POND]}
 TIME = "<time>2025-05-01T10:00:00Z</time>"
 STAMP = "<name>Fix {0}</name><TimeStamp><when>2025-05-01T10:0{0}</when></TimeStamp>"
-TEXTS = {name: text for name, text in (BOUNDARIES | DEVICES).items() if isinstance(text, str)}
+TEXTS = {
+    name: text for name, text in (BOUNDARIES | DEVICES | OUTLINES).items() if isinstance(text, str)
+}
 
 
 @pytest.mark.parametrize("name", BOUNDARIES)
@@ -226,7 +229,7 @@ def test_the_sentences_say_what_was_read():
     ("content", "cause"),
     [
         (b"", "is empty"),
-        (b"SQLite format 3\x00", "GeoPackage"),
+        (b"SQLite format 3\x00", "incomplete GeoPackage"),
         (b"\xd0\xcf\x11\xe0", "Save it as XLSX"),
         (bytes(range(64)) * 20, "none of GeoJSON"),
         ('{"name": "farm"}', "no GeoJSON"),

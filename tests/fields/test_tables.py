@@ -1,7 +1,9 @@
 """Positions in tables: their columns, numbers, CRS, and the rows that are left out."""
 
+import re
+
 import pytest
-from pyproj import Transformer
+from pyproj import Transformer, network
 
 from redcap_model.fields.readers.reading import read_field_bytes
 from redcap_model.fields.readers.reference_systems import CrsNeededError
@@ -113,12 +115,139 @@ def test_degrees_may_have_minutes_seconds_and_hemispheres(form):
         ("LATITUDE,N/S,LONGITUDE,E/W", "{dd},H"),
         ("Latitude (S),Longitude (W)", "{dd}"),
         ("lat_deg,lat_min,lat_sec,lon_deg,lon_min,lon_sec", "-{d},{m},{s}"),
+        ("LatDeg,LatMin,LatSec,LatHem,LonDeg,LonMin,LonSec,LonHem", "{d},{m},{s},H"),
+        ("LATD,LATM,LATS,LOND,LONM,LONS", "-{d},{m},{s}"),
+        ("Latitude,Min,Sec,,Longitude,Min,Sec,", "{d},{m},{s},H"),
+        ("lat,lat_minutes,lon,lon_minutes", "-{d},{dm}"),
+        ("N_S,lat,E_W,lon", "H,{d}{dm:09.6f}"),
+        ("lat,lon", "-{d}{dm:09.6f}"),
+        ("lat,lon", "{d:03}{m:02}{s:07.4f}H"),
+        ("lat,lat_min,lon,lon_min", "-{dd},-{dd}"),
+        ("lat,dir,lon,dir", "-{dd},12"),
     ],
 )
 def test_other_columns_may_complete_a_coordinate(header, form):
     rows = [(dms(y, form.replace("H", "S")), dms(x, form.replace("H", "W"))) for x, y in SENSORS]
     lon, lat = read(PLAIN).centre
     assert read(table([(header,), *rows])).centre == pytest.approx((-lon, -lat), abs=1e-6)
+
+
+def test_hemispheres_may_stand_anywhere_and_be_words():
+    rows = [("South", y, x, "West", "E") for x, y in SENSORS]
+    lon, lat = read(PLAIN).centre
+    field = read(table([("Hemisphere", "lat", "lon", "lon_ref", "block"), *rows]))
+    assert field.centre == pytest.approx((-lon, -lat), abs=1e-6)
+
+
+@pytest.mark.parametrize(
+    ("row", "centre"),
+    [
+        ("5230.00N,00045.00W", (-0.75, 52.5)),
+        ("5230.00N,45.00W", (-0.75, 52.5)),
+        ("5230.00N,00130.00E", (1.5, 52.5)),
+        ("0030.00S,03645.00E", (36.75, -0.5)),
+        ("52.5000N,000.7500W", (-0.75, 52.5)),
+    ],
+)
+def test_degrees_and_minutes_may_run_together_near_zero(row, centre):
+    assert read(f"lat,lon\n{row}\n").centre == centre
+
+
+@pytest.mark.parametrize(
+    ("number_format", "stored"),
+    [
+        ("[h]\\°mm\\'ss.00", lambda degrees: degrees / 24),
+        ("[hh]:mm:ss", lambda degrees: degrees / 24),
+        ("00\\°00\\'00.00", lambda degrees: float(dms(degrees, "{d}{m:02}{s:07.4f}"))),
+        ('0.0000"°";[Red]-0.0000" hot"', lambda degrees: degrees),
+    ],
+    ids=range(4),
+)
+def test_a_workbook_gives_what_its_cells_show(number_format, stored):
+    rows = [("lon", "lat"), *(map(stored, point) for point in SENSORS)]
+    assert_sensors(read(xlsx({"A": rows}, number_format=number_format)))
+
+
+@pytest.mark.parametrize(
+    ("other", "own"),
+    [
+        ("gateway_lat,gateway_lon", "lat,lon"),
+        ("gwLatitude,gwLongitude", "nodeLatitude,nodeLongitude"),
+        ("lat,lon", "device.lat,device.lon"),
+        ("mast_lat,mast_lon", "fix_lat,fix_lon"),
+        ("Home Latitude,Home Longitude", "gps_lat,gps_lon"),
+    ],
+)
+def test_the_devices_columns_win_over_a_gateways(other, own):
+    field = read(table([(other, own), *((50.1, 15.1, y, x) for x, y in SENSORS)]))
+    assert_sensors(field)
+    assert "other_columns" in codes(field)
+
+
+@pytest.mark.parametrize(
+    ("header", "good", "bad"),
+    [
+        ("visible,algorithm-marked-outlier", "true,true", "false,"),
+        ("import-marked-outlier", "", "TRUE"),
+        ("isOutlier", "0", "1"),
+        ("Valid", "True", "False"),
+    ],
+)
+def test_rows_that_the_file_disowns_are_left_out(header, good, bad):
+    rows = [(*point, good) for point in SENSORS]
+    field = read(table([("lon", "lat", header), *rows, (15.002, 50.01, bad)]))
+    assert_sensors(field)
+    assert left_out(field) == {"outlier": [8]}
+
+
+def test_a_buried_sensor_is_no_outlier():
+    assert_sensors(read(table([("lon", "lat", "visible"), *((*p, "no") for p in SENSORS)])))
+
+
+def test_nul_is_padding():
+    padded = PLAIN.replace(",", "\0\0\0,").replace("\n", "\0\r\n") + "\0" * 5000
+    assert read(padded).field == read(PLAIN).field
+
+
+def test_a_zones_letter_may_be_a_latitude_band():
+    assert_sensors(read(XY, crs="UTM 33U"))
+    place = "x,y\n500000,4000000\n"
+    with pytest.raises(CrsNeededError, match="latitude band") as refusal:
+        read(place, crs="UTM 11S")
+    north = read(place, crs=refusal.value.suggestion).centre
+    assert north == pytest.approx((-117, 36.145), abs=1e-3)
+    assert read("x,y,crs\n500000,4000000,UTM 11S\n", crs=refusal.value.suggestion).centre == north
+    assert read(place, crs="UTM 11 south").centre[1] < -54
+    assert read("x,y\n500000,6100000\n", crs="UTM 54S").centre[1] < -35
+
+
+@pytest.mark.parametrize(
+    ("crs", "row", "size"),
+    [
+        (3828, "200000,2600000", "100 m to 1 km"),  # TWD67, with no shift in the EPSG's data
+        (24378, "3000000,1000000", r"about \d+ m"),  # Kalianpur 1975
+        (27700, "400000,300000", None),
+        ("+proj=utm +zone=33 +ellps=GRS80", "500000,5540000", None),
+    ],
+)
+def test_a_rough_datum_shift_is_told_with_its_size(crs, row, size):
+    said = [note.text for note in read(f"e,n\n{row}\n", crs=crs).notes if "datum" in note.code]
+    assert [bool(re.search(size, text)) for text in said] == ([True] if size else [])
+
+
+def test_proj_fetches_no_grid_whatever_the_environment_says(monkeypatch):
+    monkeypatch.setenv("PROJ_NETWORK", "ON")
+    network.set_network_enabled()
+    assert network.is_network_enabled()
+    read(PLAIN)  # which needs no grid, should this fail
+    assert not network.is_network_enabled()
+
+
+@pytest.mark.parametrize("separator", ",;\t")
+def test_a_table_that_is_too_wide_is_told_so(separator):
+    wide = table([("lat", "lon", *["n"] * 16_383), (50, 15, *[1] * 16_383)], separator)
+    with pytest.raises(InputError, match=r"16,384 columns\. Delete the columns"):
+        read(wide)
 
 
 @pytest.mark.parametrize("marks", [",.", ".,", " ,", "'."])

@@ -18,16 +18,20 @@ from hypothesis import strategies as st
 from redcap_model.fields.codec.decoding import ground_of
 from redcap_model.fields.readers.reading import read_field_bytes
 from redcap_model.inputs.spec import InputError
+from tests.fields.rasters import RASTERS
 from tests.fields.samples import (
     BOUNDARIES,
     DEVICES,
     FENCE_GRID,
     KML_POLYGON,
+    OUTLINES,
     SENSORS,
     assert_paddock,
     codes,
     feature,
     geojson,
+    geopackage,
+    isoxml,
     kml,
     read,
     shapefile_parts,
@@ -38,7 +42,11 @@ from tests.fields.samples import (
 
 ROOT = Path(__file__).parents[2]
 MEGABYTE = 1_000_000
-SAMPLES = {n: c.encode() if isinstance(c, str) else c for n, c in (BOUNDARIES | DEVICES).items()}
+SAMPLES = {
+    n: c.encode() if isinstance(c, str) else c
+    for n, c in (BOUNDARIES | DEVICES | OUTLINES | RASTERS).items()
+}
+PADDOCK = read(BOUNDARIES["paddock.kml"]).field  # for elevation files to be added to
 PIECES = [b"", b"-", b"e9", b"e999", b"nan", b"null", b"[]", b"{}", b"0", b"\xff\xff\xff\x7f"]
 
 edits = st.lists(
@@ -74,7 +82,7 @@ def test_a_mangled_file_gives_a_field_or_a_clear_error(name, changes, member):
     else:
         data = mangled(data, changes)
     try:
-        field = read_field_bytes([(name, data)])
+        field = read_field_bytes([(name, data)], text=PADDOCK)
     except InputError as error:
         assert str(error).isprintable()  # noqa: PT017
     else:
@@ -130,6 +138,11 @@ def past_the_limits():
     tangle = np.random.default_rng(0).uniform(0, 0.01, (20_000, 2)) + np.array([15, 50])
     collections = '{"type":"GeometryCollection","geometries":['
     laughs = "".join(f'<!ENTITY e{n + 1} "{f"&e{n};" * 10}">' for n in range(12))
+    default = f"ALTER TABLE a ADD note TEXT DEFAULT '{'x' * MEGABYTE}'"
+    endless = (
+        "CREATE VIEW a AS WITH RECURSIVE n(geom) AS (SELECT 1 UNION ALL SELECT geom FROM n) "
+        "SELECT * FROM n; INSERT INTO gpkg_geometry_columns VALUES ('a', 'geom', 7)"
+    )
     return {
         "bomb.kmz": (bomb.getvalue(), "200,000,000 bytes when unpacked"),
         "liar.kmz": (understated(bomb.getvalue()), "damaged"),
@@ -147,6 +160,11 @@ def past_the_limits():
         "deep.csv": (f'WKT\n"{"GEOMETRYCOLLECTION(" * 20_000}"\n', "64 levels"),
         "vertices.wkt": (f"POLYGON(({'15 50,' * 500_001}15 50))", "500,000 vertices"),
         "rings.wkt": (wkt_polygon(*[[(1, 2)] * 4] * 20_001), "20,000 rings"),
+        "deep.gpkg": (geopackage({"a": [(struct.pack("<BII", 1, 7, 1) * 99, "")]}), "64 levels"),
+        "counts.gpkg": (geopackage({"a": [(struct.pack("<BII", 1, 3, 2**31), "")]}), "damaged"),
+        "defaults.gpkg": (geopackage({"a": [(None, "")] * 300}, more_sql=default), "when unpacked"),
+        "endless.gpkg": (geopackage({}, more_sql=endless), "no stored layer"),
+        "zones.xml": (isoxml("<PLN>" + '<LSG A="1"/>' * 2001 + "</PLN>"), "2,000 rings"),
         "tangle.wkt": (wkt_polygon(tangle.tolist()), "edges that cross"),
         "lines.csv": ("lat,lon\n" + "\n" * 4_000_001, "4,000,000 lines"),
         "wide.csv": ("lat,lon\n50,15\n" + "," * 5 * MEGABYTE, "16,384 columns"),

@@ -1,4 +1,5 @@
 import io
+import json
 import tempfile
 
 import jsonschema
@@ -7,7 +8,16 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from redcap_model import read_field
-from tests.field_samples import AREA_HA, BOUNDARY, CENTRE, GRID, SENSORS
+from tests.field_samples import (
+    AREA_HA,
+    BOUNDARY,
+    CENTRE,
+    GRID,
+    GROUND_M,
+    HEIGHTS,
+    RELIEF_M,
+    SENSORS,
+)
 
 ROUTE = "/api/v1/field"
 
@@ -25,7 +35,7 @@ def test_the_body_is_the_file_whatever_it_claims_to_be(client, tmp_path, claimed
 
 
 def test_several_large_files_come_as_a_form_and_never_touch_the_disk(client, monkeypatch):
-    padded = SENSORS + b"\n" * 600_000
+    padded = SENSORS + (b" " * 999 + b"\n") * 600
     body = b"".join(
         b'--cut\r\nContent-Disposition: form-data; name="files"; filename="%s"\r\n\r\n%s\r\n' % file
         for file in ((b"plot.json", BOUNDARY), (b"sensors.csv", padded))
@@ -35,6 +45,34 @@ def test_several_large_files_come_as_a_form_and_never_touch_the_disk(client, mon
     field = client.post(f"{ROUTE}?devices=tracks", data=body + b"--cut--", content_type=form).json
     assert (field["kind"], field["places"]) == ("tracks", 3)
     assert [source["name"] for source in field["sources"]] == ["plot.json", "sensors.csv"]
+
+
+def test_an_elevation_file_is_added_to_the_field_that_the_page_has(client):
+    text = client.post("/_field?field=300x150", data=BOUNDARY).json["field"]
+    reply = client.post(f"/_field?field={text}", data=HEIGHTS).json
+    assert (reply["field"][:2], reply["elevation_unit_assumed"]) == ("F2", True)
+    field = client.post(f"{ROUTE}?field={text}&elevation_unit=ft", data=HEIGHTS).json
+    expected_m = GROUND_M * 0.3048, RELIEF_M * 0.3048
+    assert (field["ground_m"], field["relief_m"]) == pytest.approx(expected_m, abs=0.01)
+    assert "Only heights" in client.post("/_field", data=HEIGHTS).json["error"]
+
+
+def test_the_page_is_offered_a_way_to_leave_out_strays(client):
+    rows = "".join(f"A,{n},{45 + n / 1e5},{10 + n % 7 / 1e4}\n" for n in range(60))
+    reply = client.post("/_field", data=f"collar,time,lat,lon\n{rows}A,60,45.02,10\n").json
+    (warning,) = reply["warnings"]
+    assert warning["text"] not in reply["sentences"]
+    assert warning["remedy"]["label"] == "Leave out the stray fix"
+    rest = client.post(f"{ROUTE}?field={warning['remedy']['field']}").json
+    assert (rest["fixes"], rest["radius_m"] < 50) == (60, True)
+
+
+def test_parcels_are_listed_and_picked(client):
+    (ring,) = json.loads(BOUNDARY)["coordinates"]
+    both = {"type": "MultiPolygon", "coordinates": [[ring], [[[x + 0.004, y] for x, y in ring]]]}
+    reply = client.post("/_field?parcels=2", data=json.dumps(both)).json
+    assert [(each["number"], each["kept"]) for each in reply["parcels"]] == [(1, False), (2, True)]
+    assert f"{AREA_HA:.2f} ha" in reply["sentences"][0]
 
 
 def test_a_grid_needs_its_crs(client):

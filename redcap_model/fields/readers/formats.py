@@ -70,11 +70,13 @@ def _prj_text(data: bytes) -> str:
     return detect_encoding(data).open().read(20_000).strip()
 
 
+def _head(text: Encoded) -> str:
+    return text.open().read(65_536).lstrip().lstrip("\x00")
+
+
 def _text_reader(head: str) -> TextReader:
     if not head:
         raise NothingFoundError("It is empty.")
-    if '"coordinates"' not in head:
-        refuse_by_text(head)
     if JSON_START.match(head):
         return read_geojson
     if head.startswith("<") and (root := _ROOT.search(head)):
@@ -139,6 +141,7 @@ class Reading:
                 try:
                     layers = self._read(name, data, depth)
                 except NothingFoundError:
+                    refuse_by_text(_head(detect_encoding(data[:20_000])))
                     refuse_by_name(name)
                     raise
         except NothingFoundError as error:
@@ -160,7 +163,7 @@ class Reading:
             return read_geopackage(name, data, self.allowance)
         refuse_by_bytes(data)
         text = detect_encoding(data)
-        reader = _text_reader(text.open().read(65_536).lstrip().lstrip("\x00"))
+        reader = _text_reader(_head(text))
         if reader is read_geojson and PLAN_MARK.search(text.utf8()):
             reader = read_plan
         return reader(name, text, self.allowance)

@@ -47,7 +47,7 @@ _BY_TEXT = {
     r"(?m)\A(.*\n){0,3}\$G[PNLA][A-Z]{3},": f"an NMEA log. {_AS_TRACK}, with GPSBabel for one",
     r"\A(999\s*\n.*\n\s*)?0\s+SECTION\s": f"an AutoCAD drawing (DXF). {_AS_LAYER}",
     r"(?i)\A(!table\s|version \d+\s+charset)": f"a MapInfo file (TAB or MIF). {_AS_LAYER}",
-    r'\A\{[^\[]*"type"\s*:\s*"Topology"': f"TopoJSON. {_AS_LAYER}",
+    r'\A\{(?s:.*)"type"\s*:\s*"Topology"': f"TopoJSON. {_AS_LAYER}",
     r'\A\{(?s:.*)("esriGeometry|"rings"\s*:\s*\[\s*\[)': f"Esri JSON. {_AS_LAYER}",
     _XML + r"VRTDataset": "a GDAL VRT, which only names other files. Give those",
     _XML + r"OGRVRT": "a GDAL VRT, which only names other files. Give those",
@@ -95,5 +95,4 @@ def refuse_by_members(paths: Sequence[str]) -> None:
 
 
 def refuse_by_name(name: str) -> None:
-    """For a file in which nothing was found."""
     _refuse(_BY_NAME, [name.lower()])

@@ -25,7 +25,7 @@ def _open(data: bytes) -> sqlite3.Connection:
     database = sqlite3.connect(":memory:")
     # A database in memory can have no write-ahead log, which these two bytes would ask for.
     database.deserialize(data if data[18:20] != b"\2\2" else data[:18] + b"\1\1" + data[20:])
-    database.text_factory = lambda text: text[:20_000].decode(errors="replace")
+    database.text_factory = lambda text: text.decode(errors="replace")
     database.setlimit(sqlite3.SQLITE_LIMIT_LENGTH, MAX_ITEM_CHARS)
     rounds = itertools.count()
     database.set_progress_handler(
@@ -51,7 +51,7 @@ def _crs(database: sqlite3.Connection, srs_id: object) -> str:
     if str(authority).upper() in ("EPSG", "ESRI") and isinstance(code, int) and code > 0:
         return f"{authority}:{code}"
     is_undefined = srs_id in (0, -1) or "undefined" in str(definition)[:60].lower()
-    return "" if is_undefined else str(definition)
+    return "" if is_undefined else str(definition)[:20_000]
 
 
 def _read_table(database: sqlite3.Connection, table: str, column: str, layer: Layer) -> None:

@@ -69,9 +69,9 @@ def _has_data(columns: Columns, rows: Sequence[Row]) -> bool:
     return False
 
 
-def _geoshape_columns(rows: Sequence[Row]) -> list[Columns]:
+def _geoshape_columns(width: int, rows: Sequence[Row]) -> list[Columns]:
     """A survey's question may have any name."""
-    cells = [each for row in rows for each in enumerate(row.cells)]
+    cells = [each for row in rows for each in enumerate(row.cells[:width])]
     return [Columns("shape", (Axis((at,)),)) for at, cell in cells if GEOSHAPE_START.match(cell)][
         :1
     ]
@@ -118,7 +118,7 @@ def _find_header(head: Sequence[Row], allowance: Allowance) -> tuple[int, Column
         if (names := names + len(row.cells)) > _MOST_NAMES:
             break
         below = head[index + 1 :]
-        choices = _geoshape_columns(below[:1]) if index == 0 else []
+        choices = _geoshape_columns(len(row.cells), below[:5]) if index == 0 else []
         choices += [_with_hemispheres(c, row.cells, below) for c in coordinate_columns(row.cells)]
         allowance.spend(Limit.HEADER_CELLS, len(row.cells) + len(choices) * len(head) // 10)
         borne_out = _best_choice(choices, below)
@@ -131,7 +131,12 @@ def _find_header(head: Sequence[Row], allowance: Allowance) -> tuple[int, Column
 
 def _score(head: Sequence[Row], allowance: Allowance) -> int:
     found = _find_header(head, allowance)
-    return 0 if not found else 1 + found[2] * len(head[found[0]].cells)
+    if not found or not found[2]:
+        return int(bool(found))
+    index, columns, _ = found
+    # A shape's own commas may be all that a table of one column has.
+    cell = _cell(head[index + 1].cells, columns.axes[0].at[0])
+    return 1 + 2 * len(head[index].cells) + (cell.count("(") == cell.count(")"))
 
 
 def _no_header_error(head: Sequence[Row]) -> NothingFoundError:
