@@ -20,7 +20,7 @@ from .geometry.strays import distances_m, stray_flags
 from .relief import Elevation, with_drawn_terrain
 
 _FEW_PLACES, _SMALL_SHARE = 5, 0.1  # of positions beside a boundary, and of its area
-_COARSE_CM = 500  # an error in the kept terrain that is worth a warning
+_COARSE_CM = 200  # an error in the kept terrain that is worth a warning
 
 
 @dataclass(frozen=True)

@@ -296,6 +296,12 @@ def test_the_stated_errors_bound_rough_ground(crs, size, turn_deg):
     assert "terrain_coarse" in {warning.code for warning in field_warnings(field)}
 
 
+def test_a_rasterio_that_does_not_load_is_told(monkeypatch):
+    monkeypatch.setitem(sys.modules, "rasterio", None)
+    with pytest.raises(InputError, match="libexpat1"):
+        read(PADDOCK, SLOPE)
+
+
 def test_rasterio_is_imported_only_for_an_elevation_file():
     code = (
         "import sys, shapely, redcap_model;"

@@ -166,7 +166,12 @@ class Reading:
         reader = _text_reader(_head(text))
         if reader is read_geojson and PLAN_MARK.search(text.utf8()):
             reader = read_plan
-        return reader(name, text, self.allowance)
+        layers = reader(name, text, self.allowance)
+        if all(
+            layer.is_empty for layer in layers
+        ):  # some of its words may have passed for a header
+            refuse_by_text(_head(text))
+        return layers
 
     def _unpack(self, name: str, data: bytes, depth: int) -> list[Layer]:
         if depth > MAX_ARCHIVE_DEPTH:

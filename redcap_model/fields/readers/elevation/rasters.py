@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from ....arrays import Floats
-from ....inputs.spec import InputError
+from ....inputs.spec import InputError, quote
 from ...bounds import MAX_BLOCK_BYTES, Allowance, Limit, TooLargeError
 from ..decoding import detect_encoding
 from ..layer import NothingFoundError
@@ -168,7 +168,13 @@ def _gdal_errors(file: RasterFile) -> Iterator[None]:
 
 @contextmanager
 def open_raster(file: RasterFile) -> Iterator[Raster]:
-    import rasterio  # slow to import, and most fields do without it
+    try:
+        import rasterio  # slow to import, and most fields do without it
+    except ImportError as error:
+        raise InputError(
+            f"Elevation files need rasterio, which cannot be loaded here: {quote(error)}. "
+            "On a slim Debian or Ubuntu, install the package libexpat1."
+        ) from error
 
     warnings.filterwarnings("ignore", category=rasterio.errors.NotGeoreferencedWarning)
     name = _tile_name(file) if file.format == "SRTM tile" else "heights"
