@@ -31,6 +31,7 @@ def propagation_table(propagation: Propagation, height_m: float) -> Floats:
     return np.stack(columns, axis=1).astype(np.float32)
 
 
+@lru_cache(maxsize=256)
 def pose_arrays(propagation: Propagation, pose: Pose) -> tuple[Floats, Floats]:
     """The pose, and the propagation at its height."""
     heading_rad, below_m = np.radians(pose.heading_deg), pose.height_m - propagation.h_ue
@@ -40,7 +41,7 @@ def pose_arrays(propagation: Propagation, pose: Pose) -> tuple[Floats, Floats]:
 
 def is_tabled(propagation: Propagation) -> bool:
     """Whether a link depends on its distance alone, so that `propagation_table` holds it."""
-    return propagation == propagation.flattened
+    return propagation.relief is None
 
 
 def _rows_from(given: Floats) -> Floats:

@@ -185,7 +185,7 @@ class Fitter:
             step = 0 if self._is_round else 20 * size
         else:
             step = 0.4 * self._spread_m * size
-        return self._allowed(dataclasses.replace(pose, **{part: getattr(pose, part) + step}))
+        return self._allowed(Pose(**vars(pose) | {part: getattr(pose, part) + step}))
 
     def _draft(self, panel: Panel, count: int) -> Scored:
         # Hovering lower than one element would only widens the field for a panel. The exception

@@ -99,10 +99,8 @@ class Search:
         """The least power that each might still turn out to need."""
         stages = self._stages
         spent = ((stages >= _REFINED) * (self._counts + _REFINING_OVERHEAD)).sum()
-        hoped_db = self._scores_db + np.select(
-            [stages == _BOUND, stages == _DRAFT],
-            [_BOUND_SLACK_DB, self._refining_gains_db * (spent < _REFINING_BUDGET)],
-        )
+        refining_db = self._refining_gains_db * (spent < _REFINING_BUDGET) * (stages == _DRAFT)
+        hoped_db = self._scores_db + np.where(stages == _BOUND, _BOUND_SLACK_DB, refining_db)
         # Fewer beams do no better than more, up to the chance in their placing.
         ceilings_db = np.where(stages == _BOUND, np.inf, hoped_db + 0.1)
         ceilings_db = np.minimum.accumulate(ceilings_db[:, ::-1], axis=1)[:, ::-1]
