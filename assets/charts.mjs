@@ -57,7 +57,7 @@ export function start() {
     plot.on("plotly_click", ({ points }) => {
       if (plot.layout.meta?.clickKeys?.length) soon(() => moveTo(plot, points));
     });
-    // Plotly reports clicks on data alone, and the drone may hover outside the field.
+    // Plotly reports clicks on data alone, and a launch or a hover may be outside the field.
     let doubleClickAt = -Infinity;
     plot.addEventListener("click", (event) => {
       const isOnMap = plot.layout.meta?.placeKeys && event.target.matches(".nsewdrag");

@@ -77,9 +77,9 @@ function showWhatActs() {
     control.hidden = Boolean(state.whyIdle(control.dataset.control));
     control.classList.toggle("is-changed", state.isChanged(control.dataset.control));
   }
-  for (const counter of all(".fold > summary .changed")) {
+  for (const counter of all(".fold > summary > .changed")) {
     const count = counter.closest(".fold").querySelectorAll(".is-changed:not([hidden])").length;
-    counter.textContent = count ? ` ${count} changed` : "";
+    counter.textContent = count ? ` · ${count} changed` : "";
   }
   const elsewhere = document.getElementById("field-elsewhere");
   if (elsewhere) elsewhere.hidden = !state.field();

@@ -11,9 +11,9 @@ function save(url, name) {
   Object.assign(document.createElement("a"), { href: url, download: name }).click();
 }
 
-export async function saveFromServer(path) {
+export async function saveFromServer(path, more = {}) {
   try {
-    const reply = await fetch(`${path}?${state.query()}`);
+    const reply = await fetch(`${path}?${state.query(more)}`);
     if (!reply.ok) throw new Error((await reply.json()).error);
     const name = reply.headers.get("Content-Disposition").match(/filename="(.+)"/)[1];
     const url = URL.createObjectURL(await reply.blob());

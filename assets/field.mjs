@@ -1,43 +1,68 @@
 // Bringing in a field's files, and saying what was read. A file's words are only ever set as text.
 
+import { button, element, made } from "./elements.mjs";
+import * as parcels from "./parcels.mjs";
 import * as state from "./state.mjs";
 
-const picker = Object.assign(document.createElement("input"), {
-  type: "file",
-  multiple: true,
-  hidden: true,
-});
+const picker = made("input", { type: "file", multiple: true, hidden: true });
 let offered = null; // the last files given, with how they were to be read
-let accepted = null; // those that gave a field, with its text and what was read
+let accepted = null; // that offer, if it gave a field, and the server's reply
 let problem = null;
 let reading = null;
+let shownWarnings = "";
 
-const element = (id) => document.getElementById(id);
-const isFromFiles = () => accepted?.field === state.value("field");
+const isFromFiles = () => accepted?.reply.field === state.value("field");
+const reread = (how) => read({ ...accepted.offer, ...how });
 
-export function show() {
-  if (!element("field-card")) return;
-  const field = state.field();
-  const sentences = isFromFiles()
-    ? accepted.sentences
-    : (field?.sentences ?? [`No field yet, so this is a disc of radius ${state.value("radius")}\u00a0m.`]);
-  const items = (reading ? ["Reading…"] : sentences).map((textContent) =>
-    Object.assign(document.createElement("li"), { textContent }),
-  );
-  element("field-read").replaceChildren(...items);
-  element("field-card").dataset.kind = field?.kind ?? "";
-  element("field-problem").textContent = problem ? `${problem.error} The field was not changed.` : "";
-  element("ask-crs").hidden = typeof problem?.crs !== "string";
+function showWarnings(warnings) {
+  const [box, key] = [element("field-warnings"), JSON.stringify(warnings)];
+  if (!box || (key === shownWarnings && box.childElementCount)) return;
+  shownWarnings = key;
+  const caution = ({ text, remedy }) => {
+    const mend = remedy ? [button(remedy.label, () => state.edit({ field: remedy.field }))] : [];
+    return made("div", { className: "caution" }, made("p", { textContent: text }), ...mend);
+  };
+  box.replaceChildren(...warnings.map(caution));
 }
 
-async function upload({ files, crs = "", devices = "" }, signal) {
-  const limit = Number(element("drop-zone")?.dataset.limit ?? Infinity);
+/** Of an elevation file that does not state its unit. */
+function showElevationUnit() {
+  const isInFeet = isFromFiles() && accepted.offer.elevation_unit === "ft";
+  const box = element("elevation-unit");
+  box.hidden = Boolean(reading) || !(isInFeet || (isFromFiles() && accepted.reply.elevation_unit_assumed));
+  const [unit, other] = isInFeet ? ["feet", "metres"] : ["metres", "feet"];
+  box.replaceChildren(
+    made("span", { className: "help", textContent: `Heights were taken as ${unit}.` }),
+    button(`They are in ${other}`, () => reread({ elevation_unit: isInFeet ? "" : "ft" })),
+  );
+}
+
+export function show() {
+  document.body.classList.toggle("reading", Boolean(reading));
+  if (!element("field-card")) return;
+  const field = state.field();
+  const told = reading ? { sentences: ["Reading…"] } : isFromFiles() ? accepted.reply : field;
+  const disc = `No field yet, so this is a disc of radius ${state.value("radius")}\u00a0m.`;
+  const [summary, ...details] = told?.sentences ?? [disc];
+  if (element("field-summary").textContent !== summary) element("field-summary").textContent = summary;
+  element("field-read").replaceChildren(...details.map((textContent) => made("li", { textContent })));
+  element("field-card").dataset.kind = (!reading && field?.kind) || "";
+  element("field-privacy").hidden = Boolean(reading) || !field?.centre;
+  element("field-problem").textContent = problem ? `${problem.error} The field was not changed.` : "";
+  element("ask-crs").hidden = typeof problem?.crs !== "string";
+  showWarnings(told?.warnings ?? []);
+  showElevationUnit();
+  parcels.show(told?.parcels ?? []);
+}
+
+async function upload({ files, ...how }, signal) {
+  const limit = Number(document.querySelector(".page").dataset.uploadLimit);
   if (files.reduce((sum, file) => sum + file.size, 0) > limit) {
     return { error: `A field's files may have ${limit / 1e6} MB in all. Zip them.` };
   }
   const body = new FormData();
   files.forEach((file) => body.append("files", file));
-  const query = new URLSearchParams({ crs, devices });
+  const query = new URLSearchParams(Object.entries(how).filter(([, text]) => text));
   try {
     return await (await fetch(`_field?${query}`, { method: "POST", body, signal })).json();
   } catch {
@@ -49,33 +74,48 @@ async function read(offer) {
   reading?.abort();
   const { signal } = (reading = new AbortController());
   [offered, problem] = [offer, null];
-  if (state.value("view") !== "plan") state.edit({ view: "plan" });
+  const opening = document.body.dataset.destination === "Plan" ? {} : { view: "flight" };
   show();
   const reply = await upload(offer, signal);
   if (signal.aborted) return;
+  if (reply.error) problem = reply;
+  else accepted = { offer, reply };
+  await state.edit(reply.error ? opening : { ...opening, field: reply.field });
+  if (signal.aborted) return;
   reading = null;
-  if (reply.error) {
-    problem = reply;
-    if (reply.crs && element("field-crs")) element("field-crs").value = reply.crs;
-  } else {
-    accepted = { ...offer, ...reply };
-    state.edit({ field: reply.field });
-  }
+  await mounted();
   show();
-  if (problem) element("field-problem")?.scrollIntoView({ block: "nearest" });
+  if (!element("field-card")) return; // the user has moved on
+  if (problem?.crs) element("field-crs").value = problem.crs;
+  if (problem) element("field-problem").scrollIntoView({ block: "nearest" });
+  else if (reply.parcels.length) element("parcels").open = true;
 }
+
+async function mounted() {
+  const isComing = () => document.body.dataset.destination === "Plan" && !element("field-crs");
+  while (isComing()) await new Promise((resume) => setTimeout(resume, 20));
+}
+
+/** The present field goes along, for an elevation file that comes alone. */
+const readNew = (files) => read({ files, field: state.value("field") });
 
 export const choose = () => picker.click();
 export const readAgain = () => read({ ...offered, crs: element("field-crs").value });
 
 /** From the files if they are at hand, since a field's text keeps less than they do. */
-export const takeAs = (devices) =>
-  isFromFiles() ? read({ ...accepted, devices }) : state.edit({ devices });
+const change = (how) => (isFromFiles() ? reread(how) : state.edit(how));
+export const takeAs = (devices) => change({ devices });
+
+export function useParcels() {
+  if (parcels.ticked()) return change({ parcels: parcels.ticked() });
+  problem = { error: "Tick at least one parcel." };
+  show();
+}
 
 export function start() {
   document.body.append(picker);
   picker.addEventListener("change", () => {
-    if (picker.files.length) read({ files: [...picker.files] });
+    if (picker.files.length) readNew([...picker.files]);
     picker.value = "";
   });
   const onFiles = (type, handle) =>
@@ -87,9 +127,10 @@ export function start() {
     });
   onFiles("dragover");
   onFiles("dragleave");
-  onFiles("drop", (files) => files.length && state.isLoaded() && read({ files }));
+  onFiles("drop", (files) => files.length && state.isLoaded() && readNew(files));
   let shownField;
-  state.onChange(() => {
+  state.onChange(({ slid }) => {
+    if (slid) return;
     if (shownField !== state.value("field") && shownField !== undefined) problem = null;
     shownField = state.value("field");
     show();

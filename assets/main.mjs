@@ -6,6 +6,8 @@ import { copy, saveFromServer, saveImage } from "./downloads.mjs";
 import * as field from "./field.mjs";
 import { resolved } from "./loaders.mjs";
 import * as longRun from "./long_run.mjs";
+import * as mapLayers from "./map_layers.mjs";
+import * as parcels from "./parcels.mjs";
 import * as pins from "./pins.mjs";
 import * as sections from "./sections.mjs";
 import * as sliders from "./sliders.mjs";
@@ -24,17 +26,21 @@ const ACTIONS = {
     scrollTo(0, 0);
   },
   pin: pins.add,
-  skip: () => focusOn(document.querySelector("#view .card")),
+  "show-pinned-plans": () => focusOn(document.getElementById("card-pinned-plans")),
+  skip: () => focusOn(document.querySelector("#view .card:not([hidden], :empty)")),
   play: ({ dataset }) => charts.play(dataset.chart),
   theme: () => state.set({ theme: sections.theme() === "dark" ? "light" : "dark" }),
   "copy-link": (button) => copy(state.link(), button),
   "copy-text": (button) => copy(document.getElementById(button.dataset.source).textContent, button),
   download: ({ dataset: { chart, format } }) =>
     format === "csv" ? saveFromServer(`data/${chart}.csv`) : saveImage(chart, format),
-  export: ({ dataset }) => saveFromServer(`api/v1/plan/${dataset.kind}`),
+  export: ({ dataset: { path, sortie } }) => saveFromServer(`api/v1/${path}`, sortie ? { sortie } : {}),
   "choose-files": field.choose,
   "read-again": field.readAgain,
   "take-as": ({ dataset }) => field.takeAs(dataset.devices),
+  "tick-parcels": ({ dataset }) => parcels.tickAll(Boolean(dataset.ticked)),
+  "use-parcels": field.useParcels,
+  tiles: mapLayers.toggleTiles,
   report: () => saveFromServer("report.html"),
   "long-run": ({ dataset }) => longRun.start(dataset.trials),
   "cancel-run": longRun.cancel,
@@ -48,7 +54,7 @@ function close(menu) {
 function onClick(event) {
   for (const menu of document.querySelectorAll(".menu[open]")) {
     if (event.isTrusted && !menu.contains(event.target)) menu.open = false;
-    else if (event.target.closest(".item")) close(menu);
+    else if (event.target.closest(".item, [data-sortie]")) close(menu);
   }
   const element = event.target.closest("[data-action], a[data-view]");
   const opensElsewhere = element?.href && (event.ctrlKey || event.metaKey || event.shiftKey);
@@ -70,18 +76,23 @@ function start() {
   controls.start();
   charts.start();
   field.start();
+  mapLayers.start();
   sections.start(() => {
     controls.mount();
     sliders.mount();
     sliders.show();
     controls.show();
     field.show();
+    pins.show();
+    mapLayers.show();
   });
   state.onChange(({ slid, refused }) => {
     sliders.show(slid);
     controls.show(refused, slid);
     longRun.show();
-    if (!slid) pins.show();
+    if (slid) return;
+    pins.show();
+    mapLayers.show();
   });
   document.addEventListener("click", onClick);
   document.addEventListener("keydown", onKey);

@@ -1,8 +1,7 @@
 // The tray of pins in the header. A pin's name is the user's, so it is only ever set as text.
 
+import { made } from "./elements.mjs";
 import * as state from "./state.mjs";
-
-const made = (tag, properties) => Object.assign(document.createElement(tag), properties);
 
 export function add() {
   const name = document.getElementById("pin-name");
@@ -21,5 +20,9 @@ export function show() {
     return chip;
   });
   document.getElementById("pin-list").replaceChildren(...chips);
-  document.getElementById("open-comparison").textContent = `Compare${chips.length ? ` (${chips.length})` : ""}`;
+  const counted = (count) => `Compare${count ? ` (${count})` : ""}`;
+  document.getElementById("open-comparison").textContent = counted(chips.length);
+  const plans = state.pins().filter((pin) => pin.isPlan).length;
+  Object.assign(document.querySelector("#pin-tray .in-plan"), { textContent: counted(plans), hidden: !plans });
+  document.getElementById("card-pinned-plans")?.toggleAttribute("hidden", !plans);
 }

@@ -55,7 +55,7 @@ function sectionLoader({ dataset }) {
     const outcome = await computeSection(dataset.loader);
     if (outcome === "done") computedQuery = state.query();
     if (outcome !== "cancelled") return loader.ask();
-    errors.set(dataset.loader, "Planning stopped, so what is dimmed is out of date.");
+    errors.set(dataset.loader, "Planning stopped, so what is dimmed is out of date. Change an input to go on.");
     showErrors();
   }
   const loader = new Loader(dataset.loader, {

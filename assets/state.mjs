@@ -8,7 +8,7 @@ const ADDRESS_INTERVAL_MS = 110;
 
 let texts = {}; // keys that differ from their default, in clean form
 let defaults = {};
-let hints = { placeholders: {}, shown: {}, idle: {}, field: null, pins: [] };
+let hints = { placeholders: {}, shown: {}, idle: {}, field: null, pins: [], tiles: null };
 let linkLoader;
 let addressTimer = null;
 let addressIsBehind = false;
@@ -22,6 +22,7 @@ export const pins = () => hints.pins;
 export const placeholder = (key) => hints.placeholders[key];
 export const whyIdle = (key) => hints.idle[key];
 export const field = () => hints.field;
+export const tiles = () => hints.tiles;
 export const isChanged = (key) => key in texts;
 export const isLoaded = () => "view" in defaults;
 export const pageUrl = () => location.origin + location.pathname;
@@ -69,9 +70,12 @@ export function set(values, { isNewEntry = true, slid } = {}) {
   writeAddress(isNewEntry);
 }
 
+/** Resolves once the server has answered. */
 function enqueue(step) {
-  waiting.push(step);
-  linkLoader.ask();
+  return new Promise((done) => {
+    waiting.push({ ...step, done });
+    linkLoader.ask();
+  });
 }
 
 /** Has the server check and apply typed or chosen values. A refusal leaves the state as it was. */
@@ -90,6 +94,7 @@ function receive(reply) {
   }
   slidMeanwhile = {};
   listeners.forEach((listener) => listener({ refused: reply.error && step.edits }));
+  step.done();
   if (waiting.length) linkLoader.ask();
 }
 

@@ -20,7 +20,6 @@ from playwright.sync_api import Browser, sync_playwright
 
 ROOT = Path(__file__).resolve().parents[1]
 SERVE = (sys.executable, "app.py", "--port", "{port}")
-RELEASE_1_0_0 = "a1ae959"
 
 _DIRECT = urllib.request.build_opener(urllib.request.ProxyHandler({}))
 
@@ -100,15 +99,6 @@ def running_server(
             yield server
         finally:
             server.stop()
-
-
-@contextmanager
-def released_checkout() -> Iterator[Path]:
-    """Release 1.0.0 from this clone's history, to be served beside the present code."""
-    archive = subprocess.check_output(["git", "archive", RELEASE_1_0_0], cwd=ROOT)
-    with tempfile.TemporaryDirectory() as folder:
-        subprocess.run(["tar", "-x", "-C", folder], input=archive, check=True)
-        yield Path(folder)
 
 
 @contextmanager

@@ -1,4 +1,4 @@
-"""A hundred clients drag sliders on one loopback server, first release 1.0.0's and then this one.
+"""A hundred clients drag sliders on one loopback server.
 
 Then twenty go on for longer, to show memory, and a worker is killed under them.
 """
@@ -18,7 +18,7 @@ from typing import Any
 from redcap_model.cli.text import table
 from redcap_model.inputs.scenario import INPUTS, SLIDER_KEYS
 
-from .harness import Server, fetch_json, loader_request, released_checkout, running_server
+from .harness import Server, fetch_json, loader_request, running_server
 
 HALL, SOAK_CLIENTS = 100, 20
 HALL_DURATION_S, USUAL_SOAK_S = 60, 120
@@ -43,10 +43,10 @@ def _ladder(key: str) -> list[float]:
 
 
 class _Client:
-    """Asks what the page asks. That of 1.0.0 has no live updates, and calls back at every move."""
+    """Asks what the page asks."""
 
-    def __init__(self, server: Server, has_live_updates: bool, tally: Tally) -> None:
-        self._has_live_updates, self._tally = has_live_updates, tally
+    def __init__(self, server: Server, tally: Tally) -> None:
+        self._tally = tally
         self._dependencies = fetch_json(server.url + "_dash-dependencies")
         self._connection = http.client.HTTPConnection("127.0.0.1", server.port, timeout=120)
         self._shown: dict[str, Any] = {"curves": {}, "map": {}}
@@ -82,20 +82,16 @@ class _Client:
         )
 
     def move(self, query: str) -> None:
-        if self._has_live_updates:
-            self._ask(f"_live/curves?{query}", None, lambda reply: reply and reply["figures"])
-        else:
-            self.call_back("curves", query)
+        self._ask(f"_live/curves?{query}", None, lambda reply: reply and reply["figures"])
 
     def rest(self, query: str) -> None:
-        if self._has_live_updates:
-            self._shown["curves"] = {}
-            self.call_back("curves", query)
+        self._shown["curves"] = {}
+        self.call_back("curves", query)
 
 
-def _drag(server: Server, has_live_updates: bool, number: int, until: float) -> Tally:
+def _drag(server: Server, number: int, until: float) -> Tally:
     rng, tally = random.Random(number), Tally()
-    client = _Client(server, has_live_updates, tally)
+    client = _Client(server, tally)
     values: dict[str, float] = {"seed": number}  # no client is helped by another's cache entries
     for move in range(MOST_MOVES_PER_CLIENT):
         if move % MOVES_PER_DRAG == 0:
@@ -125,15 +121,11 @@ class Run:
     killed_at: float | None
 
 
-def _run(
-    server: Server, has_live_updates: bool, clients: int, duration_s: float, kill: bool
-) -> Run:
+def _run(server: Server, clients: int, duration_s: float, kill: bool) -> Run:
     fetch_json(server.url + "healthz")
     until, run = time.monotonic() + duration_s, Run(Tally(), [], None)
     with ThreadPoolExecutor(clients) as pool:
-        drags = [
-            pool.submit(_drag, server, has_live_updates, each, until) for each in range(clients)
-        ]
+        drags = [pool.submit(_drag, server, each, until) for each in range(clients)]
         for sample in range(1, 13):
             time.sleep(duration_s / 12)
             workers = sorted(server.workers(), key=lambda worker: worker.pid)
@@ -163,22 +155,17 @@ def _row(name: str, run: Run, duration_s: float) -> tuple[str, ...]:
 
 def main() -> None:
     soak_s = int(sys.argv[1]) if sys.argv[1:] else USUAL_SOAK_S
-    with released_checkout() as folder, running_server(folder=folder) as server:
-        before = _run(server, False, HALL, HALL_DURATION_S, kill=False)
     with running_server() as server:
-        now = _run(server, True, HALL, HALL_DURATION_S, kill=False)
-        soak = _run(server, True, SOAK_CLIENTS, soak_s, kill=True)
+        now = _run(server, HALL, HALL_DURATION_S, kill=False)
+        soak = _run(server, SOAK_CLIENTS, soak_s, kill=True)
     rows = [
-        _row(f"{HALL} clients, 1.0.0", before, HALL_DURATION_S),
         _row(f"{HALL} clients", now, HALL_DURATION_S),
         _row(f"{SOAK_CLIENTS} clients, a worker killed", soak, soak_s),
     ]
     print(
         table(("Run", "Moves a second", "Median, p95", "Failed requests", "Never answered"), rows)
     )
-    ratio = len(now.tally.latencies_s) / len(before.tally.latencies_s)
-    print(f"\nAgainst 1.0.0: {ratio:.2f}× the answers (target 2×).")
-    print(f"MB in each worker, every {HALL_DURATION_S / 12:.0f} s:", *now.memory_mb)
+    print(f"\nMB in each worker, every {HALL_DURATION_S / 12:.0f} s:", *now.memory_mb)
     print(f"Then every {soak_s / 12:.0f} s (killed after the sixth):", *soak.memory_mb)
 
 

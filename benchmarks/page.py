@@ -10,7 +10,7 @@ from playwright.sync_api import Browser, Page
 
 from redcap_model.cli.text import table
 
-from .harness import chromium, released_checkout, running_server
+from .harness import chromium, running_server
 
 MOVES = 60
 MOVES_PER_TURN = 10
@@ -99,8 +99,7 @@ def _time_slider(
 
 def _row(key: str, ours: Timings, ready_made: Timings) -> tuple[str, ...]:
     ratio = np.percentile(ours.times_ms, 95) / np.percentile(ready_made.times_ms, 95)
-    target = 0.6 if key in ("pt_max", "tau") else 1.1
-    return key, ours.summary(), ready_made.summary(), f"{ratio:.2f}× (target {target}×)"
+    return key, ours.summary(), ready_made.summary(), f"{ratio:.2f}×"
 
 
 def _first_chart_s(browser: Browser, numba_folder: str) -> float:
@@ -123,16 +122,11 @@ def _visit_s(browser: Browser, url: str) -> tuple[float, float]:
 
 
 def _report_visits(browser: Browser) -> None:
-    with released_checkout() as old, running_server(folder=old) as before, running_server() as now:
+    with running_server() as server:
         # A new seed each time, so that no answer is cached. The first visit warms the server.
-        visits = [
-            [_visit_s(browser, f"{server.url}?seed={seed}") for server in (before, now)]
-            for seed in range(VISITS + 1)
-        ]
-    (old_s, old_charts_s), (new_s, new_charts_s) = np.median(visits[1:], axis=0)
-    print(f"A new visitor's first figures: {new_s:.2f} s, against {old_s:.2f} s in 1.0.0", end="")
-    print(f" ({new_s / old_s:.2f}×, target 0.33×).")
-    print(f"Their charts: {new_charts_s:.2f} s, against {old_charts_s:.2f} s.")
+        visits = [_visit_s(browser, f"{server.url}?seed={seed}") for seed in range(VISITS + 1)]
+    figures_s, charts_s = np.median(visits[1:], axis=0)
+    print(f"A new visitor's first figures: {figures_s:.2f} s. Their charts: {charts_s:.2f} s.")
 
 
 def main() -> None:

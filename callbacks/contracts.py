@@ -7,9 +7,11 @@ The two packages cannot import each other: they are top-level in a checkout, and
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any, Protocol
 
-from redcap_model import Plan, Solution
+from redcap_model import Solution
 from redcap_model.inputs.permalinks import Permalink
 from redcap_model.results import Record
+from redcap_model.studies.flight import ExplainedFlight
+from redcap_model.studies.plan import ExplainedPlan
 
 
 class Chart(Protocol):
@@ -49,4 +51,5 @@ class View(Protocol):
 Views = Mapping[str, View]
 Reproduce = Callable[[Permalink, str], tuple[list[str], list[str]]]
 WriteReport = Callable[[Permalink, str, Any], str]
-FirstHtml = Callable[[Solution | Plan | None], tuple[str, str]]
+Answer = Solution | ExplainedPlan | ExplainedFlight
+FirstHtml = Callable[[Answer | None], tuple[str, str]]

@@ -2,19 +2,24 @@
 
 import dataclasses
 from collections.abc import Sequence
+from contextlib import suppress
 
 from redcap_model import InputError
 from redcap_model.analysis.sweeps import FAMILY_VALUES
+from redcap_model.fields.editing import parcels_of, with_parcels
 from redcap_model.fields.field import field_from_text, with_devices
-from redcap_model.inputs.options import OPTIONS
-from redcap_model.inputs.permalinks import Permalink, edit_link
-from redcap_model.inputs.plan_options import PLAN_OPTIONS
-from redcap_model.inputs.scenario import defaults_for
+from redcap_model.inputs.flight_bands import DEFAULT_BAND, FLIGHT_BANDS, band_and_carrier
+from redcap_model.inputs.flight_options import FLIGHT_OPTIONS, FlightOptions
+from redcap_model.inputs.options import PLANNING_VIEWS
+from redcap_model.inputs.permalinks import ALL_OPTIONS, Permalink, edit_link
+from redcap_model.inputs.scenario import INPUTS, defaults_for
 from redcap_model.inputs.spec import format_value
 from redcap_model.output import wording
-from redcap_model.output.field_wording import field_sentences
+from redcap_model.output.field_wording import field_sentences, field_warnings
 from redcap_model.output.idle_inputs import idle_inputs
-from redcap_model.results import Record
+from redcap_model.results import Record, plain
+
+from .web.tiles import tile_source
 
 
 def _without_bad_field(link: Permalink) -> Permalink:
@@ -28,15 +33,24 @@ def _without_bad_field(link: Permalink) -> Permalink:
     return link
 
 
+def _centre(text: str) -> object:
+    return field_from_text(text).centre if text else None
+
+
 def opened_link(link: Permalink, edits: dict[str, str]) -> Permalink:
-    """The link after the user's edits. `devices` turns its field to fixed ones or to tracks."""
+    """The link after the user's edits. `devices` and `parcels` are changes to its field."""
     link = _without_bad_field(link)
+    before = link.options.field
     if devices := edits.pop("devices", ""):
-        edits["field"] = with_devices(link.options.field, devices).field
-    elif "field" in edits:
+        edits["field"] = with_devices(before, devices).field
+    elif parcels := edits.pop("parcels", ""):
+        edits["field"] = with_parcels(before, parcels).field
+    if "field" in edits:
         text = edits["field"].strip()
-        # A hover point belongs to the field that it was chosen over.
-        edits = {"east": "", "north": ""} | edits | {"field": text and field_from_text(text).field}
+        edits["field"] = text and field_from_text(text).field
+        # These are measured from the centre of the field that they were chosen over.
+        if _centre(text) is None or _centre(text) != _centre(before):
+            edits = dict.fromkeys(("east", "north", "launch_east", "launch_north"), "") | edits
     return edit_link(link, edits) if edits else link
 
 
@@ -46,21 +60,52 @@ def _list_text(key: str, values: Sequence[float]) -> str:
     return format_value(tuple(values))
 
 
+def _field_state(text: str) -> Record:
+    """As the reply to an upload has it, but from the text alone."""
+    field = field_from_text(text)
+    return {
+        "kind": field.kind,
+        "centre": field.centre,
+        "sentences": field_sentences(field, with_warnings=False),
+        "warnings": plain(field_warnings(field)),
+        "parcels": plain(parcels_of(text)),
+    }
+
+
+def _followed_defaults(link: Permalink) -> dict[str, str]:
+    """What the band and the drone give to the inputs of a flight that are left empty."""
+    band = FLIGHT_BANDS[link.flight.band] if link.flight.band else None
+    with suppress(InputError):  # a carrier outside the band, which the flight itself reports
+        band = band_and_carrier(link.flight.band, link.scenario.carrier_ghz)[0]
+    band = band or FLIGHT_BANDS[DEFAULT_BAND]
+    values = vars(FlightOptions(drone=link.flight.drone).filled(band))
+    texts = {key: values[key] for key, spec in FLIGHT_OPTIONS.items() if spec.default is None}
+    texts["carrier_ghz"] = band.carrier_ghz
+    return {key: format_value(value) for key, value in texts.items() if value is not None}
+
+
 def page_state(link: Permalink) -> Record:
-    options = link.options
-    defaults = defaults_for(link.preset, "3gpp" if options.view == "plan" else link.scenario.model)
-    defaults |= {key: spec.default for key, spec in (OPTIONS | PLAN_OPTIONS).items()}
+    options, is_flight = link.options, link.options.view == "flight"
+    model = "3gpp" if options.view in PLANNING_VIEWS else link.scenario.model
+    defaults = defaults_for(link.preset, model)
+    defaults |= {key: spec.default for key, spec in ALL_OPTIONS.items()}
     owners = {"family_values": options.family, "overlay_values": options.overlay}
-    field = field_from_text(options.field) if options.field else None
+    followed = _followed_defaults(link)
+    placeholders = {key: _list_text(of, FAMILY_VALUES.get(of, ())) for key, of in owners.items()}
+    shown = {key: _list_text(of, getattr(options, key)) for key, of in owners.items()}
+    shown["band"] = followed.pop("band")
+    if not is_flight:
+        followed["carrier_ghz"] = ""
+    elif link.scenario.carrier_ghz == INPUTS["carrier_ghz"].default:
+        shown["carrier_ghz"] = ""  # to a flight, the paper's carrier is none given
     return {
         "texts": link.texts(),
         "defaults": {key: format_value(value) for key, value in defaults.items()},
-        "placeholders": {
-            key: _list_text(owner, FAMILY_VALUES.get(owner, ())) for key, owner in owners.items()
-        },
-        "shown": {key: _list_text(owner, getattr(options, key)) for key, owner in owners.items()},
+        "placeholders": placeholders | followed | {"canopy_db_m": "auto"},
+        "shown": shown | ({"field": ""} if options.field and _centre(options.field) else {}),
         "idle": idle_inputs(link, options.view),
-        "field": field and {"kind": field.kind, "sentences": field_sentences(field)},
-        "pins": [{"key": pin.key, "name": pin.name} for pin in link.pins],
+        "field": _field_state(options.field) if options.field else None,
+        "pins": [{"key": p.key, "name": p.name, "isPlan": bool(p.options)} for p in link.pins],
+        "tiles": plain(tile_source()),
         "problems": link.problems,
     }

@@ -9,7 +9,7 @@ from typing import Any, TypeVar
 from dash import Dash, Input, Output, no_update
 
 from redcap_model import InputError
-from redcap_model.engine.execution import Supervisor, TooMuchWorkError, supervised
+from redcap_model.engine.execution import TooMuchWorkError
 from redcap_model.inputs.permalinks import Permalink, read_link
 from redcap_model.inputs.spec import format_value
 from redcap_model.output.wording import in_labels
@@ -19,6 +19,7 @@ from .changes import changed_figure, changed_text
 from .contracts import Reproduce, Section, Views
 from .link_state import opened_link, page_state
 from .web.cache import ResultCache
+from .web.clients import while_client_waits
 from .web.limits import LIVE_WORK, LONG_RUN_WORK, QUICK_WORK
 
 Kind = TypeVar("Kind")
@@ -58,7 +59,7 @@ def register_section(app: Dash, section: Section, cache: ResultCache) -> None:
         # After a long run the answer is cached. If the cache has lost it, it is computed again.
         usual = QUICK_WORK if section.shows_progress else LIVE_WORK
         try:
-            with supervised(Supervisor(LONG_RUN_WORK if request.get("afterLongRun") else usual)):
+            with while_client_waits(LONG_RUN_WORK if request.get("afterLongRun") else usual):
                 findings = cache.findings(section, link)
         except TooMuchWorkError as error:
             if error.work > LIVE_WORK:

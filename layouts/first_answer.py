@@ -2,12 +2,16 @@
 
 from markupsafe import Markup
 
-from redcap_model import Plan, Solution
+from redcap_model import Solution
 from redcap_model.output import wording
+from redcap_model.output.flight_wording import flight_headline, flight_sentences
 from redcap_model.output.plan_wording import plan_sentences
 from redcap_model.results import QUANTITIES
+from redcap_model.studies.flight import ExplainedFlight
+from redcap_model.studies.plan import ExplainedPlan
 
 from .figures.style import markup
+from .widgets import LOOKS
 
 TITLE = "RedCap Beam Explorer"
 _PURPOSE = "Antennas, power and SSB settings for a drone that carries a 5G base station."
@@ -26,10 +30,10 @@ _FIGURE = Markup(
 )
 
 
-def _card(answer: Solution | Plan, words: str, figures: str = "") -> str:
+def _card(holds: bool | None, verdict: str, words: str, figures: str = "") -> str:
     return _CARD.format(
-        look="good" if answer.feasible else "bad",
-        verdict=f"{wording.tick(answer.feasible)} {wording.verdict(answer)}",
+        look=LOOKS[holds],
+        verdict=f"{wording.tick(holds)} {verdict}",
         words=Markup(markup(words)),
         figures=figures,
     )
@@ -46,8 +50,9 @@ def _of_solution(solution: Solution) -> tuple[str, str, str]:
         )
         for q, (number, unit, interval) in numbers.items()
     )  # fmt: skip
-    card = _card(solution, words, Markup('<div class="figures averages">{}</div>').format(figures))
     verdict = wording.verdict(solution)
+    figures = Markup('<div class="figures averages">{}</div>').format(figures)
+    card = _card(solution.feasible, verdict, words, figures)
     if not solution.drops_solved:
         return verdict, f"{verdict}. {words}", card
     brief = ", ".join(f"{number} {unit or 'antennas'}" for number, unit, _ in numbers.values())
@@ -57,18 +62,33 @@ def _of_solution(solution: Solution) -> tuple[str, str, str]:
     return f"{verdict}: {brief}", f"{verdict}: {full}. {words}", card
 
 
-def _of_plan(plan: Plan) -> tuple[str, str, str]:
-    sentences = plan_sentences(plan)
+def _of_plan(explained: ExplainedPlan) -> tuple[str, str, str]:
+    plan, sentences = explained.plan, plan_sentences(explained.plan)
+    holds = wording.holds_in_full(plan, explained.checks)
+    verdict = wording.VERDICTS[holds]
     brief = f"{plan.along}×{plan.across} panel at {plan.height_m:g} m and {plan.pt_dbm:.2f} dBm"
-    title = "Too large for one drone" if plan.too_large else f"{wording.verdict(plan)}: {brief}"
-    return title, " ".join(sentences), _card(plan, sentences[0])
+    title = "Too large for one drone" if plan.too_large else f"{verdict}: {brief}"
+    failures = [check.text for check in explained.checks if check.holds is False]
+    description = wording.in_labels(" ".join([*sentences, *failures]))
+    return title, description, _card(holds, verdict, sentences[0])
 
 
-def first_html(answer: Solution | Plan | None) -> tuple[str, str]:
+def _of_flight(explained: ExplainedFlight) -> tuple[str, str, str]:
+    flight = explained.flight
+    holds = wording.holds_in_full(flight, flight.checks)
+    verdict, brief = wording.VERDICTS[holds], flight_headline(flight)
+    description = wording.in_labels(" ".join(flight_sentences(flight)))
+    return f"{verdict}: {brief}", description, _card(holds, verdict, brief)
+
+
+def first_html(answer: Solution | ExplainedPlan | ExplainedFlight | None) -> tuple[str, str]:
     """Tags for the head, and a card for the body."""
     if answer is None:
         return _HEAD.format(title=TITLE, description=_PURPOSE), ""
-    title, description, card = (
-        _of_plan(answer) if isinstance(answer, Plan) else _of_solution(answer)
-    )
+    if isinstance(answer, ExplainedFlight):
+        title, description, card = _of_flight(answer)
+    elif isinstance(answer, ExplainedPlan):
+        title, description, card = _of_plan(answer)
+    else:
+        title, description, card = _of_solution(answer)
     return _HEAD.format(title=f"{title} · {TITLE}", description=description), card

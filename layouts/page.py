@@ -9,6 +9,7 @@ from dash import html
 from dash.development.base_component import Component
 
 from redcap_model import __version__
+from redcap_model.fields.bounds import MAX_UPLOAD_BYTES
 from redcap_model.inputs import options
 from redcap_model.inputs.scenario import PAPER_TRIALS
 from redcap_model.output import wording
@@ -85,7 +86,8 @@ def _pin_tray() -> Component:
         [
             html.Ul(id="pin-list"),
             button("Pin", "pin", label="Pin this, to compare it with what you try next"),
-            view_link("Compare", "compare", className="button", id="open-comparison"),
+            view_link("Compare", "compare", className="button outside-plan", id="open-comparison"),
+            button("Compare", "show-pinned-plans", style="in-plan"),
         ],
         id="pin-tray",
         role="group",
@@ -175,5 +177,5 @@ def layout() -> Component:
             loader("link"),
         ],
         className="page",
-        **attributes(data_inputs=_input_names()),
+        **attributes(data_inputs=_input_names(), data_upload_limit=MAX_UPLOAD_BYTES),
     )

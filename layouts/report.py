@@ -10,25 +10,30 @@ from plotly.offline import get_plotlyjs
 
 from redcap_model import __version__
 from redcap_model.fields.field import field_from_text
+from redcap_model.inputs.flight_options import SHARED_PLAN_KEYS
+from redcap_model.inputs.options import PLANNING_VIEWS
 from redcap_model.inputs.permalinks import Permalink
-from redcap_model.inputs.scenario import INPUTS, changed_inputs
+from redcap_model.inputs.scenario import Scenario, changed_inputs
 from redcap_model.output import wording
 from redcap_model.output.field_wording import field_sentences
-from redcap_model.output.gnb_settings import gnb_refusal
+from redcap_model.output.flight_files import FLIGHT_FILES, MISSION_WARNING
+from redcap_model.output.flight_wording import flight_headline, flight_sentences
 from redcap_model.output.idle_inputs import idle_inputs
 from redcap_model.output.plan_files import PLAN_FILES
 from redcap_model.output.plan_wording import plan_sentences
 from redcap_model.results import QUANTITIES, Record
-from redcap_model.studies.plan import plan_link
+from redcap_model.studies.plan import ExplainedPlan
 
+from . import flight_tables
 from .figures.style import markup, themed
 from .sections import Findings, Section
-from .views import compare, curves, ideal_array, plan
+from .views import compare, curves, flight, ideal_array, pinned_plans, plan
 
 _CHART_SIZES = {
     "medium": {"width": 345, "height": 250},  # two across A4 or Letter
     "tall": {"width": 345, "height": 330},
     "map": {"width": 690, "height": 440},
+    "low optional": {"width": 690, "height": 230},
 }
 
 
@@ -42,6 +47,8 @@ def _charts(link: Permalink, findings_of: FindingsOf, *sections: Section[Any]) -
         findings = findings_of(section)
         for chart in section.charts:
             figure = themed(chart.draw(link, findings), "light")
+            if "optional" in chart.size and len(figure["data"]) == 1:  # there is nothing to draw
+                continue
             figure["layout"] |= _CHART_SIZES.get(chart.size, _CHART_SIZES["medium"])
             how_to_read = chart.how_to_read.partition("; click")[0].rstrip(".")
             charts.append({"title": chart.title, "how_to_read": how_to_read, "figure": figure})
@@ -49,7 +56,7 @@ def _charts(link: Permalink, findings_of: FindingsOf, *sections: Section[Any]) -
 
 
 def _disc_section(link: Permalink, findings_of: FindingsOf) -> Record:
-    pinned = findings_of(compare.PINNED) if link.pins else []
+    pinned = findings_of(compare.PINNED) if link.scenario_pins else []
     return {
         "solution": findings_of(curves.CURVES).solution,
         "recommended": findings_of(curves.MAP).recommended,
@@ -61,38 +68,87 @@ def _disc_section(link: Permalink, findings_of: FindingsOf) -> Record:
     }
 
 
+def _field(text: str, scenario: Scenario) -> list[str]:
+    if not text:
+        return [f"A disc with a radius of {scenario.radius:g} m."]
+    field = field_from_text(text)
+    privacy = ["This report and its link reveal where it is."] if field.centre else []
+    return field_sentences(field) + privacy
+
+
 def _plan_section(link: Permalink, findings_of: FindingsOf) -> Record:
-    flight = findings_of(plan.PLAN)
-    found, refusal = flight.plan, gnb_refusal(flight.plan)
-    disc = f"A disc with a radius of {found.radius_m:g} m."
-    return {
-        "plan": found,
+    explained: ExplainedPlan = findings_of(plan.PLAN)
+    found, settings = explained.plan, PLAN_FILES["oai"]
+    refusal = settings.refusal(found)
+    return vars(found) | {
+        "verdict": wording.VERDICTS[wording.holds_in_full(found, explained.checks)],
         "sentences": plan_sentences(found),
-        "field": field_sentences(field_from_text(found.field)) if found.field else [disc],
-        "budget": flight.budget,
-        "spot": plan.spot_summary(flight.budget),
+        "checks": explained.checks,
+        "field": _field(found.field, found.scenario),
+        "budget": explained.budget.lines,
+        "spot": plan.spot_summary(explained.budget),
         "refusal": refusal,
-        "settings": "" if refusal else PLAN_FILES["oai"].write(found),
+        "settings": "" if refusal else settings.write(found),
+        "limits": plan.LIMITS,
         "charts": _charts(link, findings_of, plan.PLAN, plan.HEIGHTS, plan.PANELS),
+        "inputs": found.scenario.to_dict() | vars(link.plan) | vars(link.ground),
+    }
+
+
+def _flight_section(link: Permalink, findings_of: FindingsOf) -> Record:
+    found, settings = findings_of(flight.FLIGHT).flight, FLIGHT_FILES["oai"]
+    refusal = settings.refusal(found)
+    shared = {key: getattr(link.plan, key) for key in SHARED_PLAN_KEYS}
+    return vars(found) | {
+        "verdict": wording.VERDICTS[wording.holds_in_full(found, found.checks)],
+        "headline": flight_headline(found),
+        "sentences": flight_sentences(found)[-2:],
+        "field": _field(found.field, found.scenario),
+        "warning": MISSION_WARNING,
+        "tables": {
+            "The bill": flight_tables.bill(found),
+            "Sorties": flight_tables.sorties(found),
+            "Stops": flight_tables.stops(found),
+            "One stop more or fewer": flight_tables.stop_counts(found),
+            "Sensors most at risk": flight_tables.sensors_at_risk(found),
+        },
+        "spot": flight_tables.worst_spot_summary(found),
+        "budgets": {"Downlink": found.worst_spot.downlink, "Uplink": found.worst_spot.uplink},
+        "refusal": refusal,
+        "settings": "" if refusal else settings.write(found),
+        "limits": flight.LIMITS,
+        "charts": _charts(link, findings_of, flight.FLIGHT),
+        "inputs": (
+            found.scenario.to_dict() | vars(found.options) | shared | vars(found.ground_options)
+        ),
     }
 
 
 def report_html(link: Permalink, page_url: str, findings_of: FindingsOf) -> str:
-    """The Plan view's report is of the plan alone. Another has the plan too if there is a field."""
-    is_plan = link.options.view == "plan"
-    scenario = plan_link(link).scenario if is_plan else link.scenario
-    idle = idle_inputs(link, "plan") if is_plan else {}
+    """Of the flight or the plan in Plan. Elsewhere of the disc, and the plan over any field."""
+    view, is_planning = link.options.view, link.options.view in PLANNING_VIEWS
+    has_plan = view == "plan" or (not is_planning and bool(link.options.field))
+    sections = {
+        "flight": _flight_section(link, findings_of) if view == "flight" else {},
+        "plan": _plan_section(link, findings_of) if has_plan else {},
+        "disc": {} if is_planning else _disc_section(link, findings_of),
+    }
+    inputs = sections["plan"].get("inputs", {}) | link.scenario.to_dict()
+    if is_planning:
+        idle = idle_inputs(link, view)
+        inputs = {key: value for key, value in sections[view]["inputs"].items() if key not in idle}
+    outcomes = findings_of(pinned_plans.PINNED_PLANS)
     environment = Environment(autoescape=True, loader=FileSystemLoader(Path(__file__).parent))
     environment.filters["symbols"] = lambda text: Markup(markup(text))
     return environment.get_template("report.html").render(
-        scenario=scenario.to_dict(),
-        changed=changed_inputs(scenario),
-        flight=_plan_section(link, findings_of) if is_plan or link.options.field else None,
-        disc=None if is_plan else _disc_section(link, findings_of),
+        **sections,
+        pinned_plans=outcomes and pinned_plans.comparison_rows(link, outcomes),
+        scenario=link.scenario,
+        inputs={key: value for key, value in inputs.items() if value is not None},
+        changed={*changed_inputs(link.scenario), *link.texts()},
         url=f"{page_url}?{link.query()}".rstrip("?"),
         date=datetime.now(UTC).date(),
         version=__version__,
-        inputs={key: spec for key, spec in INPUTS.items() if key not in idle},
         quantities=QUANTITIES,
         wording=wording,
         plotly_js=Markup(get_plotlyjs()),

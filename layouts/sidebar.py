@@ -58,7 +58,7 @@ def scenario_controls() -> Component:
     reset = edit_button("Reset", {"preset": None}, label="Reset all inputs to the paper's defaults")
     elsewhere: list[str | Component] = [
         "This view is of the paper's disc. ",
-        widgets.view_link("Your field is in Plan", "plan"),
+        widgets.view_link("Your field is in Plan", "flight"),
     ]
     return html.Div(
         [

@@ -4,10 +4,12 @@ import shlex
 
 from redcap_model import Scenario
 from redcap_model.analysis.sweeps import axis_values, family_values
-from redcap_model.inputs.permalinks import Permalink
-from redcap_model.inputs.plan_options import PLAN_OPTIONS
+from redcap_model.inputs.options import PLANNING_VIEWS
+from redcap_model.inputs.permalinks import ALL_OPTIONS, Permalink
 from redcap_model.inputs.scenario import changed_inputs
 from redcap_model.inputs.spec import format_value
+from redcap_model.output.idle_inputs import idle_inputs
+from redcap_model.studies.flight import flight_link
 from redcap_model.studies.paper import paper_link
 from redcap_model.studies.plan import plan_link
 
@@ -41,18 +43,21 @@ def _from_server(link: Permalink, page_url: str, chart_name: str) -> Snippets:
 
 
 def _planning(link: Permalink) -> Snippets:
-    scenario = plan_link(link).scenario
-    given: dict[str, object] = {"field": link.options.field} if link.options.field else {}
-    given |= {k: value for k, value in vars(link.plan).items() if value != PLAN_OPTIONS[k].default}
+    """The function and the command are named as the view is."""
+    name = link.options.view
+    asked = flight_link(link) if name == "flight" else plan_link(link)
+    given = {k: v for k, v in asked.option_values().items() if v != ALL_OPTIONS[k].default}
+    given = {key: value for key, value in given.items() if key not in idle_inputs(link, name)}
     arguments = "".join(f", {key}={value!r}" for key, value in given.items())
-    python = ["from redcap_model import Scenario, plan", "", f"scenario = {scenario!r}"]
-    return [*python, f"print(plan(scenario{arguments}))"], [_command("plan", scenario, **given)]
+    python = [f"from redcap_model import Scenario, {name}", "", f"scenario = {asked.scenario!r}"]
+    python.append(f"print({name}(scenario{arguments}))")
+    return python, [_command(name, asked.scenario, **given)]
 
 
 def reproduce(link: Permalink, page_url: str) -> Snippets:
     """Lines of Python, and lines of shell."""
     scenario, options = link.scenario, link.options
-    if options.view == "plan":
+    if options.view in PLANNING_VIEWS:
         return _planning(link)
     if options.view == "beams":
         return _from_server(link, page_url, "offset")
@@ -79,11 +84,11 @@ def reproduce(link: Permalink, page_url: str) -> Snippets:
             "print(solve(scenario))",
             *_sweeps(options.axis, options.values, options.family, members),
         ]
-        calls += [f"print({pin.name!r}, solve({pin.scenario!r}))" for pin in link.pins]
+        calls += [f"print({pin.name!r}, solve({pin.scenario!r}))" for pin in link.scenario_pins]
         shell = [
             _command("solve", scenario),
             _command("sweep", scenario, axis=options.axis, values=options.values, **family),
-            *(_command("solve", pin.scenario) for pin in link.pins),
+            *(_command("solve", pin.scenario) for pin in link.scenario_pins),
         ]
     return [
         f"from redcap_model import Scenario, {names}",

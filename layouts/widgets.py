@@ -20,6 +20,7 @@ from .figures.style import SUBSCRIPT
 from .ids import entry_id
 
 SLIDER_NAMES = {key: INPUTS[key].label for key in SLIDER_KEYS}
+LOOKS = {True: "good", False: "bad", None: "unsure"}
 
 
 def attributes(**values: object) -> dict[str, Any]:
@@ -35,10 +36,13 @@ def rich(text: str) -> Any:
     return [html.Sub(part) if index % 2 else part for index, part in enumerate(parts) if part]
 
 
-def badge(text: str, is_good: bool) -> Component:
-    """A verdict, told by its mark as well as its colour."""
-    look = "badge good" if is_good else "badge bad"
-    return html.Strong(f"{wording.tick(is_good)} {text}", className=look)
+def badge(text: str, is_good: bool | None) -> Component:
+    """A verdict, told by its mark as well as its colour. None is one that is not settled."""
+    return html.Strong(f"{wording.tick(is_good)} {text}", className=f"badge {LOOKS[is_good]}")
+
+
+def assumed_mark() -> Component:
+    return html.Span("assumed", className="assumed", title="No source backs this default.")
 
 
 def button(
@@ -105,8 +109,9 @@ def label_for(spec: Input, label: str = "") -> Component:
     symbol: list[Any] = (
         [" ", html.Span(rich(spec.symbol), className="symbol")] if spec.symbol else []
     )
+    mark: list[Any] = [" ", assumed_mark()] if spec.is_assumed else []
     return html.Label(
-        [label or spec.label, *symbol], htmlFor=entry_id(spec.key), id=f"label-{spec.key}"
+        [label or spec.label, *symbol, *mark], htmlFor=entry_id(spec.key), id=f"label-{spec.key}"
     )
 
 
@@ -162,11 +167,13 @@ def card_header(title: str, *actions: Component) -> Component:
     )
 
 
-def text_card(title: str, caption: str, content_id: str, *controls: Component) -> Component:
+def text_card(
+    title: str, caption: str, content_id: str, *controls: Component, **more: Any
+) -> Component:
     """A card whose content a section fills."""
     parts = [card_header(title), html.P(rich(caption), className="caption")]
     parts += [toolbar(*controls)] if controls else []
-    return html.Section([*parts, html.Div(id=content_id)], className="card")
+    return html.Section([*parts, html.Div(id=content_id)], className="card", **more)
 
 
 def table(name: str, header: Sequence[Any], rows: Iterable[Sequence[Any]]) -> Component:

@@ -1,14 +1,16 @@
 """Each chart's data as CSV, and the report."""
 
+from dataclasses import replace
+
 from flask import Flask, Response, abort
 
-from redcap_model.engine.execution import Supervisor, supervised
+from redcap_model.inputs.permalinks import Permalink
 from redcap_model.output.tables import csv_text, tidy_rows
 
 from ..contracts import Views, WriteReport
 from .cache import ResultCache
+from .clients import while_client_waits
 from .hosting.proxy import page_url
-from .limits import LIVE_WORK
 from .replies import attachment, requested_link
 
 
@@ -27,16 +29,23 @@ def register_downloads(
         if name not in charts:
             abort(404, f"There is no such chart. Use one of {', '.join(charts)}.")
         (section, chart), link = charts[name], requested_link()
-        with supervised(Supervisor(LIVE_WORK)):
+        with while_client_waits():
             rows = chart.rows(link, cache.findings(section, link))
         computed = section.narrow(link)
         return attachment(csv_text(tidy_rows(computed.scenario, rows)), name, computed, "csv")
 
-    @server.get("/report.html")
-    def report() -> Response:
-        link = requested_link()
-        with supervised(Supervisor(LIVE_WORK)):
+    def report_of(link: Permalink) -> Response:
+        with while_client_waits():
             text = write_report(
                 link, page_url(prefix), lambda section: cache.findings(section, link)
             )
         return attachment(text, "report", link, "html")
+
+    @server.get("/report.html")
+    def report() -> Response:
+        return report_of(requested_link())
+
+    @server.get("/api/v1/flight/report")
+    def flight_report() -> Response:
+        link = requested_link()
+        return report_of(replace(link, options=replace(link.options, view="flight")))

@@ -4,25 +4,27 @@ from contextlib import suppress
 
 from flask import Flask, Response, request
 
-from redcap_model import InputError, Plan, Solution, solve
+from redcap_model import InputError, solve
 from redcap_model.engine.execution import Supervisor, supervised
 from redcap_model.inputs.permalinks import Permalink
 from redcap_model.studies.curves import CURVE_OPTIONS, curves
+from redcap_model.studies.flight import explained_flight, flight_link
 from redcap_model.studies.plan import explained_plan, plan_link
 
-from ..contracts import FirstHtml
+from ..contracts import Answer, FirstHtml
 from .cache import ResultCache
 from .limits import PREVIEW_WORK
 from .replies import requested_link
 
 
-def _answer(link: Permalink, cache: ResultCache) -> Solution | Plan | None:
+def _answer(link: Permalink, cache: ResultCache) -> Answer | None:
     """What is heavy is shown only if it is stored, as it is for a link that was just copied."""
     if link.options.view == "paper":
         return None
     if link.options.view == "plan":
-        flown = cache.stored(plan_link(link), explained_plan)
-        return flown.plan if flown else None
+        return cache.stored(plan_link(link), explained_plan)
+    if link.options.view == "flight":
+        return cache.stored(flight_link(link), explained_flight)
     if study := cache.stored(link.narrowed(*CURVE_OPTIONS, pins=True), curves):
         return study.solution
     with supervised(Supervisor(PREVIEW_WORK)):

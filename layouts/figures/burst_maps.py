@@ -1,8 +1,7 @@
 """The map of burst settings, overlaid regions, and the bounds on v·T_SS."""
 
-import math
 from collections.abc import Sequence
-from itertools import groupby, pairwise
+from itertools import groupby
 
 from redcap_model import Scenario
 from redcap_model.analysis.regions import Cell, Feasibility, Setting
@@ -16,6 +15,8 @@ from redcap_model.studies.speed_limits import RegionEdge
 
 from . import style
 from .style import Figure, Settings
+
+_PATTERNS = ("", "/", "", "\\", "", "-")  # so that neighbours differ in more than colour
 
 
 def _brief_power(power_mw: float) -> str:
@@ -114,30 +115,33 @@ def _legend_name(name: str, limits: Sequence[float | None]) -> str:
     return name if any(limits) else f"{name}: none"
 
 
+def _feasible_periods(row: RegionEdge) -> tuple[float, float]:
+    """Where a bar starts and how tall it is, in cells of the map."""
+    if not (row.shortest_t_ss and row.longest_t_ss):
+        return 0, 0
+    first, last = map(BURST_PERIODS_MS.index, (row.shortest_t_ss, row.longest_t_ss))
+    return first - 0.4, last - first + 0.8
+
+
 def overlaid_regions(rows: list[RegionEdge], options: Options) -> Figure:
+    """As bars side by side, since regions laid over each other would mix their colours."""
     traces = []
-    floor = BURST_PERIODS_MS[0] / 2**0.5
     for index, (name, member) in enumerate(_members(rows, options.overlay)):
-        colour, tops = style.SERIES[index], [row.longest_t_ss for row in member]
-        # Outlines alone, since fills would mix. A shift keeps those that coincide apart.
-        shift = 2 ** (0.09 * index)
-        edges = [edge * shift**0.4 for edge in style.cell_edges("n_ss", BURST_SIZES)]
-        x = [edge for pair in pairwise(edges) for edge in pair]
-        upper = [top * 2**0.5 / shift if top else floor for top in tops for _ in "lr"]
-        # Above the floor only where shorter periods cannot hold the burst.
-        lower = [
-            (row.shortest_t_ss or BURST_PERIODS_MS[0]) / 2**0.5 for row in member for _ in "lr"
-        ]
-        traces.append(style.line(
-            x + x[::-1], upper + lower[::-1], _legend_name(name, tops), colour,
-            line={"color": colour, "width": 3}, hoverinfo="skip", mode="lines+markers",
-            marker={"symbol": style.MARKERS[index], "size": 7},
-        ))  # fmt: skip
-    lg = math.log10
+        starts, heights = zip(*map(_feasible_periods, member), strict=True)
+        tops = [row.longest_t_ss for row in member]
+        pattern = {"shape": _PATTERNS[index], "solidity": 0.75, "size": 6}
+        traces.append({
+            "type": "bar", "name": _legend_name(name, tops),
+            "x": list(range(len(member))), "base": starts, "y": style.rounded(heights),
+            "marker": {"color": style.SERIES[index], "pattern": pattern},
+            "hovertext": [f"{name}: up to {top} ms" for top in tops], "hoverinfo": "text",
+        })  # fmt: skip
     return style.figure(
         traces,
-        xaxis=style.input_axis("n_ss") | {"range": [lg(6.2), lg(88)]},
-        yaxis=style.input_axis("t_ss") | {"range": [lg(floor * 1.02), lg(250)]},
+        xaxis=_cell_axis("n_ss", BURST_SIZES),
+        yaxis=_cell_axis("t_ss", BURST_PERIODS_MS) | {"showgrid": True},
+        barmode="group",
+        bargroupgap=0.12,
         showlegend=True,
     )
 

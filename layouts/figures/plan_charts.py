@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 
+from redcap_model.output import wording
 from redcap_model.planning.explaining.alternatives import Alternative
 from redcap_model.results import ENERGY
 
@@ -10,13 +11,14 @@ from . import style
 from .style import Figure, Trace
 
 _TOO_LARGE = "The field is too large for one drone"
+_LIMIT_LINE = {"color": style.AMBER, "width": 2, "dash": "dash"}
 _HOVER = "%{text}<extra></extra>"
 
 
 def _summary(each: Alternative) -> str:
     return (
         f"{each.height_m:g} m, {each.along}×{each.across}, {each.beam_count} beams<br>"
-        f"{each.needed_dbm:.1f} dBm, {each.energy_uj:,.1f} µJ"
+        f"{each.needed_dbm:.1f} dBm, {wording.energy(each.energy_uj)}"
     )
 
 
@@ -60,12 +62,15 @@ def energy_against_height(options: Sequence[Alternative]) -> Figure:
     if not options:
         return style.blank(_TOO_LARGE)
     traces = _by_height(options, [each.energy_uj for each in options])
-    return _height_figure(traces, style.log_axis(style.quantity_title(ENERGY), traces))
+    yaxis = style.log_axis(style.quantity_title(ENERGY), traces) | {"automargin": True}
+    return style.in_scale(_height_figure(traces, yaxis), "y", ENERGY.unit)
 
 
-def panels_compared(options: Sequence[Alternative]) -> Figure:
+def panels_compared(options: Sequence[Alternative], pt_max: float) -> Figure:
     if not options:
         return style.blank(_TOO_LARGE)
+    powers_dbm = [pt_max, *(each.needed_dbm for each in options)]
+    floor_dbm, top_dbm = 5 * math.floor(min(powers_dbm) / 5 - 0.5), max(powers_dbm)
     kinds = (
         ("This plan", style.PRESENT, "", [o for o in options if o.is_plan]),
         ("Feasible", style.BLUE, "", [o for o in options if o.feasible and not o.is_plan]),
@@ -80,7 +85,7 @@ def panels_compared(options: Sequence[Alternative]) -> Figure:
         {
             "type": "bar", "orientation": "h", "name": name,
             "y": [f"{each.along}×{each.across}" for each in chosen],
-            "x": style.rounded(each.energy_uj for each in chosen),
+            "x": style.rounded(each.needed_dbm - floor_dbm for each in chosen), "base": floor_dbm,
             "text": [f"{each.needed_dbm:.1f} dBm" for each in chosen],
             "hovertext": list(map(_summary, chosen)), "hoverinfo": "text",
             "customdata": [[each.along, each.across] for each in chosen],
@@ -90,15 +95,14 @@ def panels_compared(options: Sequence[Alternative]) -> Figure:
         }
         for name, colour, pattern, chosen in kinds
     ]  # fmt: skip
-    energies = [each.energy_uj for each in options]
-    xaxis = style.log_axis(style.quantity_title(ENERGY), [{"y": energies}])
-    low, high = math.log10(min(energies)), math.log10(max(energies))
-    room = max(high - low, 0.7) * 0.45  # for the labels
     order = [f"{each.along}×{each.across}" for each in reversed(options)]
     return style.figure(
         traces,
         click_keys=["along", "across"],
-        xaxis={"dtick": "D2"} | xaxis | {"range": [low - room / 2, high + room]},
+        xaxis=style.axis(
+            "Power needed (dBm)", range=[floor_dbm, top_dbm + 0.25 * (top_dbm - floor_dbm)]
+        ),
+        shapes=[style.guide("x", pt_max) | {"line": _LIMIT_LINE}],
         yaxis=style.axis("Panel", categoryorder="array", categoryarray=order, showgrid=False),
         barmode="overlay",
         showlegend=True,

@@ -7,8 +7,7 @@ from dash.development.base_component import Component
 
 from redcap_model.engine.solver import solution_row
 from redcap_model.inputs.permalinks import Permalink
-from redcap_model.inputs.pins import Pin
-from redcap_model.inputs.scenario import INPUTS, changed_inputs
+from redcap_model.inputs.scenario import INPUTS
 from redcap_model.output import wording
 from redcap_model.results import QUANTITIES, TRANSMIT_POWER, Quantity, Record
 from redcap_model.studies import compare as studies
@@ -18,8 +17,9 @@ from redcap_model.studies.curves import curves
 from .. import widgets
 from ..figures.tornado import tornado
 from ..sections import Chart, Section, View, reading
-from ..widgets import edit_button, rich
+from ..widgets import rich
 from .curves import axis_select, curve_charts
+from .pinned_plans import PINNED_PLANS, pin_actions, pin_toolbar, pinned_plans_card
 
 
 def change_text(quantity: Quantity, compared: Compared) -> str:
@@ -56,22 +56,10 @@ def _step_rows(link: Permalink, study: Sensitivities) -> list[Record]:
     ]
 
 
-def _pin_actions(pin: Pin) -> Component:
-    removal = dict.fromkeys((pin.key, f"{pin.key}_name"))
-    load = {"preset": None} | changed_inputs(pin.scenario)
-    return html.Div(
-        [
-            edit_button("Load", load, label=f"Load {pin.name} into the sliders"),
-            edit_button("Remove", removal, label=f"Remove {pin.name}"),
-        ],
-        className="actions",
-    )
-
-
 def _comparison(link: Permalink, columns: list[Compared]) -> Component:
-    if not link.pins:
+    if not link.scenario_pins:
         return html.P(
-            "Nothing is pinned yet. Pin this scenario, then move a slider.", className="lead"
+            "No scenario is pinned yet. Pin this scenario, then move a slider.", className="lead"
         )
     lines: list[list[Any]] = [
         [rich(f"{INPUTS[key].label} {INPUTS[key].symbol}"), *texts]
@@ -93,7 +81,7 @@ def _comparison(link: Permalink, columns: list[Compared]) -> Component:
     if not all(column.solution.feasible for column in columns):
         shares = (c.solution.drops_solved / c.solution.scenario.trials for c in columns)
         lines.append(["Drops averaged", *map(wording.percent, shares)])
-    lines.append(["Pin", "", *map(_pin_actions, link.pins)])
+    lines.append(["Pin", "", *map(pin_actions, link.scenario_pins)])
     return widgets.table("Comparison", ["Scenario", *(column.name for column in columns)], lines)
 
 
@@ -126,15 +114,14 @@ TORNADO = Section(
 
 
 def _arrange() -> list[Component]:
-    name = [html.Label("Name", htmlFor="pin-name"), widgets.text_box("pin-name", "optional")]
     return [
+        pinned_plans_card(),
         widgets.text_card(
             "Pinned scenarios",
             "Up to four, with the inputs that differ. Changes are from the present scenario, and "
             "noise is their own 95% interval.",
             "comparison",
-            html.Div(name, className="field wide"),
-            widgets.button("Pin this scenario", "pin", style="primary"),
+            *pin_toolbar("Pin this scenario"),
         ),
         widgets.toolbar(axis_select()),
         widgets.grid(*OVERLAID.cards()),
@@ -146,6 +133,6 @@ VIEW = View(
     "Explore",
     "Compare",
     "Which of your options is better, and which input matters most?",
-    (PINNED, OVERLAID, TORNADO),
+    (PINNED, OVERLAID, TORNADO, PINNED_PLANS),
     _arrange,
 )

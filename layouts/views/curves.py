@@ -162,7 +162,7 @@ def _headline() -> Component:
         html.Span(id="evidence"),
         html.Div(id="remedies", className="offers"),
     ]
-    to_plan = widgets.view_link("Plan a flight that holds →", "plan", className="button primary")
+    to_plan = widgets.view_link("Plan a flight that holds →", "flight", className="button primary")
     onward = [html.P(id="paper-reliability", className="caption"), to_plan]
     return html.Section(
         [

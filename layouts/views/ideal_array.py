@@ -22,7 +22,8 @@ from ..widgets import rich
 def _design(link: Permalink, study: DesignStudy) -> list[Component]:
     design, paper = study.design, study.paper
     answer, *details = wording.design_sentences(design)
-    badge = widgets.badge("Design" if design.feasible else "No design", design.feasible)
+    holds = design.feasible if design.verdict_settled else None
+    badge = widgets.badge({True: "Design", False: "No design", None: "Unsure"}[holds], holds)
     if paper:
         details.append(
             f"The paper's answer, N = {paper.n} at {paper.pt_dbm:.1f} dBm, "

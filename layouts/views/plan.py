@@ -1,4 +1,4 @@
-"""A plan to fly over a real field: where to hover, with which panel, beams and power."""
+"""One hover over a real field: where, and with which panel, beams and power."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -6,9 +6,9 @@ from typing import Any
 from dash import html
 from dash.development.base_component import Component
 
+from redcap_model.inputs.flight_bands import FLIGHT_BANDS, FR2_CELL, FlightBand, band_holding
 from redcap_model.inputs.permalinks import Permalink
 from redcap_model.inputs.plan_options import FIXING_KEYS, PLAN_OPTIONS
-from redcap_model.inputs.scenario import INPUTS
 from redcap_model.output import wording
 from redcap_model.output.plan_files import PLAN_FILES
 from redcap_model.output.plan_wording import plan_sentences, remedy_label
@@ -19,37 +19,70 @@ from redcap_model.results import Record, plain
 from redcap_model.studies import plan as studies
 from redcap_model.studies.plan import ExplainedPlan
 
-from .. import widgets
-from ..field_card import field_card
+from .. import plan_cards, widgets
+from ..field_step import field_warnings
 from ..figures import plan_charts
 from ..figures.plan_map import plan_map
+from ..plan_steps import plan_steps
 from ..sections import Chart, Section, View
 from ..widgets import edit_button, rich
+from .pinned_plans import PINNED_PLANS, pin_toolbar, pinned_plans_card
+
+LIMITS = (
+    "No gNB has run these settings. A plan covers the SSBs of one hover, with no wind, obstacles "
+    "or interference, and has met no field measurement."
+)
+
+
+def _band(link: Permalink) -> FlightBand | None:
+    chosen, carrier_ghz = FLIGHT_BANDS.get(link.flight.band or ""), link.scenario.carrier_ghz
+    return chosen if chosen and chosen.holds(carrier_ghz) else band_holding(carrier_ghz)
 
 
 def _answer(link: Permalink, explained: ExplainedPlan) -> list[Component]:
     plan = explained.plan
-    answer, *details = plan_sentences(plan)
-    short = "Too large" if plan.too_large else f"{plan.missing_db:.2f} dB short"
-    badge = widgets.badge("Feasible" if plan.feasible else short, plan.feasible)
-    return [
-        html.P([badge, html.Span(rich(answer))], className="answer"),
-        html.P(rich(" ".join(details)), className="details"),
-    ]
+    holds = wording.holds_in_full(plan, explained.checks)
+    band = wording.band_name(plan.scenario.carrier_ghz, link.flight.band)
+    return plan_cards.verdict_line(holds, plan_sentences(plan)[0], f"Band {band}.")
+
+
+def _evidence(link: Permalink, explained: ExplainedPlan) -> list[Component]:
+    return [html.P(rich(sentence)) for sentence in plan_sentences(explained.plan)[1:]]
 
 
 def _remedies(link: Permalink, remedies: Sequence[PlanRemedy]) -> list[Component]:
-    buttons = [
-        edit_button(rich(remedy_label(each)), each.changes, style="" if index else "primary")
-        for index, each in enumerate(remedies)
-    ]
-    return [html.Span("Any of these would do:"), *buttons] if buttons else []
+    labelled = [(remedy_label(each), each.changes) for each in remedies]
+    return plan_cards.offers("Tried, and enough for the downlink:", labelled)
 
 
-def _freeing(link: Permalink, explained: ExplainedPlan) -> list[Component]:
+def _cautions(link: Permalink, explained: ExplainedPlan) -> list[Component]:
+    """What the remedies for the downlink leave unmended, each with a way out."""
+    plan, band = explained.plan, _band(link)
+    failing = {check.name for check in explained.checks if check.holds is False}
+    cautions = plan_cards.grave_notes(plan.notes)
+    if "uplink" in failing and plan.feasible:
+        fly = edit_button("Plan a flight instead", {"view": "flight", "band": band and band.name})
+        cautions.append(plan_cards.caution("Devices hear this hover, but cannot all answer.", fly))
+    if "standard" in failing:
+        real = band or FLIGHT_BANDS["n78"]
+        cell = wording.cell_inputs(real)
+        if plan.scenario.replace(**cell) != plan.scenario:
+            use = edit_button(f"Use {real.name}'s cell", cell | {"band": real.name})
+            cautions.append(plan_cards.caution("No real gNB can be set up as this cell.", use))
+    if not plan.scenario.noise_figure:
+        noise_db = (band.cell if band else FR2_CELL).radios.device_noise
+        text = (
+            f"The receiver is the paper's noiseless one. We assume {noise_db:g} dB for a real one."
+        )
+        use = edit_button("Use a real receiver", {"noise_figure": noise_db})
+        cautions.append(plan_cards.caution(text, use))
+    return cautions
+
+
+def _map_tools(link: Permalink, explained: ExplainedPlan) -> list[Component]:
     fixed = {key for key in FIXING_KEYS if getattr(link.plan, key) is not None}
     point = dict.fromkeys(("east", "north"))
-    buttons = [edit_button("Back to the best point", point, style="primary")]
+    buttons = [edit_button("Back to the best point", point)]
     buttons = buttons if fixed & point.keys() else []
     if others := [
         PLAN_OPTIONS[key].label.lower() for key in FIXING_KEYS if key in fixed - {*point}
@@ -58,14 +91,13 @@ def _freeing(link: Permalink, explained: ExplainedPlan) -> list[Component]:
             edit_button("Free all parts", dict.fromkeys(FIXING_KEYS)),
             html.Span(f"Fixed: {', '.join(others)}.", className="caption"),
         ]
-    return buttons
+    return buttons + plan_cards.map_link(explained.plan.lon, explained.plan.lat)
 
 
 def spot_summary(budget: SpotBudget) -> str:
     spot = budget.spot
     return (
-        f"{abs(spot.east_m):,.0f} m {'west' if spot.east_m < 0 else 'east'} and "
-        f"{abs(spot.north_m):,.0f} m {'south' if spot.north_m < 0 else 'north'} of the centre. "
+        f"{wording.offset(spot.east_m, spot.north_m)} of the centre. "
         f"A device there has line of sight in {wording.percent(budget.los_chance, 0)} of drops, "
         f"and is served in {wording.percent(spot.chance)}."
     )
@@ -81,26 +113,11 @@ def _budget(link: Permalink, explained: ExplainedPlan) -> list[Component]:
 def _files(link: Permalink, explained: ExplainedPlan) -> list[Component]:
     refusals = {kind: file.refusal(explained.plan) for kind, file in PLAN_FILES.items()}
     offered = [
-        html.Li([widgets.button(file.title, "export", kind=kind), html.Span(file.about)])
+        plan_cards.file_item(file.title, file.about, f"plan/{kind}")
         for kind, file in PLAN_FILES.items()
         if not refusals[kind]
     ]
-    report = [widgets.button("Report", "report"), html.Span("All of this as one HTML file.")]
-    reasons = [html.P(rich(text)) for text in dict.fromkeys(refusals.values()) if text]
-    settings = (
-        [] if refusals["oai"] else [html.Pre(PLAN_FILES["oai"].write(explained.plan), tabIndex=0)]
-    )
-    return [html.Ul([*offered, html.Li(report)]), *reasons, *settings]
-
-
-def _spot_rows(link: Permalink, explained: ExplainedPlan) -> list[Record]:
-    coverage = explained.coverage
-    return [
-        {"east_m": east_m, "north_m": north_m, "chance_served": chance}
-        for north_m, row in zip(coverage.norths_m, coverage.chances, strict=True)
-        for east_m, chance in zip(coverage.easts_m, row, strict=True)
-        if chance is not None
-    ]
+    return [plan_cards.report_item(), *offered, *plan_cards.refusals(refusals.values())]
 
 
 def _alternative_rows(link: Permalink, options: Sequence[Alternative]) -> list[Record]:
@@ -117,19 +134,22 @@ PLAN = Section(
         Chart(
             "plan-map",
             "The plan from above",
-            "North is up, beams are outlined at −3 dB, and the drone's line is its heading; click "
-            "to move the drone.",
+            "Deeper blue hears it in more drops, and orange in too few; click to move the drone.",
             lambda link, explained: plan_map(explained),
-            _spot_rows,
+            lambda link, explained: plan_cards.map_rows(explained.coverage),
             size="map",
         ),
+        plan_cards.path_chart("plan-path"),
     ),
     {
         "plan-answer": _answer,
-        "plan-freeing": _freeing,
+        "plan-checks": lambda link, explained: plan_cards.check_row(explained.checks),
+        "plan-evidence": _evidence,
+        "plan-cautions": _cautions,
+        "plan-map-tools": _map_tools,
         "plan-budget": _budget,
         "plan-files": _files,
-        "plan-standards": lambda link, explained: widgets.standards_list(explained.plan.notes),
+        "plan-notes": lambda link, explained: plan_cards.other_notes(explained.plan.notes),
     },
     **_PLANNING,
 )
@@ -164,8 +184,8 @@ PANELS = Section(
         Chart(
             "plan-panels",
             "Panels compared",
-            "The best plan with each panel, and the power that it needs; click to fix the panel.",
-            lambda link, found: plan_charts.panels_compared(found),
+            "The power of the best plan with each panel, and the limit; click to fix the panel.",
+            lambda link, found: plan_charts.panels_compared(found, link.scenario.pt_max),
             _alternative_rows,
             size="tall",
         ),
@@ -174,54 +194,32 @@ PANELS = Section(
 )
 
 
-def _constraints() -> Component:
-    limits = (INPUTS["confidence"], *(s for k, s in PLAN_OPTIONS.items() if k not in FIXING_KEYS))
-    fixing = (
-        widgets.entry(PLAN_OPTIONS[key], "0.3,0;-0.3,0" if key == "beams" else "free")
-        for key in FIXING_KEYS
-    )
-    summary = html.Summary("Fix a part, to check your own panel or a height that you are allowed")
-    return html.Section(
-        [
-            widgets.toolbar(*map(widgets.entry, limits)),
-            html.Details([summary, widgets.toolbar(*fixing)], id="fix-a-part"),
-        ],
-        className="card stack",
-    )
-
-
 def _arrange() -> list[Component]:
-    answer = [html.Div(id="plan-answer", role="status"), html.Div(id="plan-offers")]
-    freeing = html.Div(id="plan-freeing", className="toolbar")
+    field_map, path = PLAN.charts
+    budget = widgets.text_card(
+        "Link budget for the worst spot",
+        "The margins are what is left for shadowing and fading.",
+        "plan-budget",
+    )
     return [
-        html.Section(answer, className="card headline"),
-        html.Div([PLAN.charts[0].card(freeing), field_card()], className="grid map-and-field"),
-        _constraints(),
-        widgets.standards_card("plan-standards", "Notes"),
-        widgets.grid(
-            *HEIGHTS.cards(),
-            *PANELS.cards(),
-            widgets.text_card(
-                "Link budget for the worst spot",
-                "Of the places where a device can be. The margins are what is left for shadowing "
-                "and fading.",
-                "plan-budget",
-            ),
+        plan_cards.headline("plan"),
+        field_warnings(),
+        plan_cards.map_row(
+            field_map.card(plan_cards.map_tools("plan")),
+            plan_cards.filled_card("How well it holds", "plan-evidence"),
+            widgets.standards_card("plan-notes", "Notes"),
         ),
-        widgets.text_card(
-            "Take the plan away",
-            "None of the gNB settings has been run on a gNB. The plan assumes flat ground, no "
-            "crops and no wind, covers downlink SSBs only, and has met no field measurement.",
-            "plan-files",
-        ),
+        pinned_plans_card(*pin_toolbar("Pin this plan")),
+        widgets.grid(budget, *PANELS.cards(), *HEIGHTS.cards(), path.card()),
+        html.P(LIMITS, className="caption"),
     ]
 
 
 VIEW = View(
     "Plan",
     "One hover",
-    "What should fly over your field? A real panel, the standard's channel, and no more beams "
-    "than a cell can send.",
-    (PLAN, REMEDIES, HEIGHTS, PANELS),
+    "Where would one hovering drone be heard by every device, and with which panel and power?",
+    (PLAN, REMEDIES, HEIGHTS, PANELS, PINNED_PLANS),
     _arrange,
+    plan_steps,
 )

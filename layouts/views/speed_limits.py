@@ -131,8 +131,8 @@ OVERLAY = Section(
     (
         Chart(
             "regions",
-            "Regions overlaid",
-            "At this speed, every setting inside an outline is feasible.",
+            "Regions side by side",
+            "Each bar spans the burst periods that work at this speed.",
             lambda link, study: figures.overlaid_regions(study, link.options),
             _edge_rows,
         ),

@@ -11,6 +11,7 @@ from ..engine.verdict import judge, verdict_work
 from ..inputs.scenario import BURST_PERIODS_MS, BURST_SIZES, INPUTS, Scenario
 from ..physics import standards, timing
 from ..physics.timing import burst_fits
+from ..radio.power_limit import MOST_ADVISED_DBM
 
 Change = dict[str, int | float]
 
@@ -37,7 +38,7 @@ def _ladders(scenario: Scenario) -> dict[str, list[float]]:
     s = scenario
     shares = {math.ceil(misses / s.k * 1000 - 1e-9) / 1000 for misses in range(s.k // 2 + 1)}
     return {
-        "pt_max": [p for p in np.arange(-10, 60.1, 0.5).tolist() if p > s.pt_max],
+        "pt_max": [p for p in np.arange(-10, MOST_ADVISED_DBM + 0.1, 0.5).tolist() if p > s.pt_max],
         "t_ss": [
             t for t in BURST_PERIODS_MS[::-1] if t < s.t_ss and burst_fits(s.n_ss, t, s.numerology)
         ],

@@ -11,11 +11,13 @@ VIEWS = {
     "tradeoffs": "two_inputs",
     "feasibility": "speed_limits",
     "compare": "compare",
+    "flight": "flight",
     "plan": "plan",
     "beams": "beams",
     "paper": "paper",
     "deploy": "ideal_array",
 }
+PLANNING_VIEWS = ("flight", "plan")
 MAX_CURVES = 6
 
 Values = tuple[float, ...]

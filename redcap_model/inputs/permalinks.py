@@ -9,17 +9,18 @@ from typing import Any
 from .flight_bands import FLIGHT_BANDS
 from .flight_options import FLIGHT_OPTIONS, FlightOptions
 from .ground_options import GROUND_OPTIONS, GroundOptions
-from .options import LIST_OWNERS, MAX_CURVES, OPTIONS, Options
-from .pins import PIN_KEYS, Pin, pin_pairs, pin_text, read_name
+from .options import LIST_OWNERS, MAX_CURVES, OPTIONS, PLANNING_VIEWS, Options
+from .pins import PIN_KEYS, SAME_FIELD, Pin, pin_pairs, pin_text, pin_texts, read_name
 from .plan_options import PLAN_OPTIONS, PlanOptions, beams_text, read_beams
 from .presets import PRESET
-from .query import Pairs, join_query, split_query, tidy_key
+from .query import MAX_QUERY_LENGTH, Pairs, join_query, split_query, tidy_key
 from .scenario import INPUTS, Scenario, changed_inputs, defaults_for
 from .spec import Input, InputError, format_value, quote, unknown_key_error
 
 SCENARIO_KEYS = ("preset", *INPUTS)
 # Every key of a link that is neither the scenario's nor a pin's.
 ALL_OPTIONS = OPTIONS | PLAN_OPTIONS | GROUND_OPTIONS | FLIGHT_OPTIONS
+PLANNING_KEYS = ("field", *PLAN_OPTIONS, *GROUND_OPTIONS, *FLIGHT_OPTIONS)
 LINK_KEYS = (
     *SCENARIO_KEYS,
     *ALL_OPTIONS,
@@ -27,6 +28,7 @@ LINK_KEYS = (
     *(f"{key}_name" for key in PIN_KEYS),
 )
 
+_CELL_KEYS = ("carrier_ghz", "numerology", "bandwidth_mhz")
 _FREE_PLAN, _BARE_GROUND, _USUAL_FLIGHT = PlanOptions(), GroundOptions(), FlightOptions()
 
 
@@ -49,9 +51,22 @@ class Permalink:
         values = {"preset": self.preset} if self.preset else {}
         values |= changed_inputs(self.scenario, self.preset)
         values |= {k: v for k, v in self.option_values().items() if v != ALL_OPTIONS[k].default}
-        for pin in self.pins:
-            values |= {pin.key: pin_text(pin.scenario), f"{pin.key}_name": pin.name}
-        return {key: format_value(value) for key, value in values.items()}
+        texts = {key: format_value(value) for key, value in values.items()}
+        return texts | pin_texts(self.pins, self.options.field)
+
+    @property
+    def scenario_pins(self) -> tuple[Pin, ...]:
+        return tuple(pin for pin in self.pins if not pin.options)
+
+    @property
+    def planning_pins(self) -> tuple[Pin, ...]:
+        """The pinned flights and plans."""
+        return tuple(pin for pin in self.pins if pin.options)
+
+    def as_pin(self, key: str, name: str) -> Pin:
+        kept = ("view", *PLANNING_KEYS) if self.options.view in PLANNING_VIEWS else ()
+        options = tuple(pair for pair in self.texts().items() if pair[0] in kept)
+        return Pin(key, name, self.scenario, options)
 
     def query(self) -> str:
         return join_query(self.texts())
@@ -68,7 +83,7 @@ class Permalink:
         return Permalink(
             self.scenario,
             Options(**kept(self.options)),
-            self.pins if pins else (),
+            self.scenario_pins if pins else (),
             plan=PlanOptions(**plan),
             ground=GroundOptions(**kept(self.ground)),
             flight=FlightOptions(**kept(self.flight)),
@@ -172,13 +187,14 @@ class _Reader:
             if key in self.given
         }
 
-    def pins(self) -> tuple[Pin, ...]:
-        pins = []
+    def pins(self, own_field: str) -> tuple[Pin, ...]:
+        pins, fields = [], {SAME_FIELD: own_field}
         for key in PIN_KEYS:
             name_key, default_name = f"{key}_name", f"Pin {key[-1]}"
             name = self.take(name_key, partial(read_name, name_key), default_name)
-            if scenario := self.take(key, partial(_read_pin, key), None):
-                pins.append(Pin(key, name or default_name, scenario))
+            if pin := self.take(key, partial(_read_pin, key, name or default_name, fields), None):
+                pins.append(pin)
+                fields[key] = pin.field
             elif name_key in self.given and key not in self.given:
                 error = InputError(f"{name_key}={quote(name)} names nothing: {key} is missing.")
                 self.refuse(error, "It was left out.")
@@ -201,17 +217,33 @@ def _read_beams(text: str) -> str:
     return beams_text(read_beams(text))
 
 
-def _read_pin(key: str, text: str) -> Scenario:
+def _read_pin(key: str, name: str, fields: Mapping[str, str], text: str) -> Pin:
+    """`fields` are those that the pin may name instead of spelling one out."""
+    pairs = [(tidy_key(each), value.strip()) for each, value in pin_pairs(text)]
     try:
-        return _Reader(pin_pairs(text), SCENARIO_KEYS, lenient=False).scenario()[0]
+        if "view" not in dict(pairs):
+            return Pin(key, name, _Reader(pairs, SCENARIO_KEYS, lenient=False).scenario()[0])
+        _Reader(pairs, ("view", *SCENARIO_KEYS, *PLANNING_KEYS), lenient=False)
+        named = dict(pairs).get("field", "")
+        if named in (SAME_FIELD, *PIN_KEYS) and not fields.get(named):
+            raise InputError(f"field:{named} names a field that is not in the link.")
+        link = read_pairs([(k, fields.get(v, v) if k == "field" else v) for k, v in pairs])
+        if link.options.view not in PLANNING_VIEWS:
+            raise InputError(f"view must be {' or '.join(PLANNING_VIEWS)}.")
+        return link.as_pin(key, name)
     except InputError as error:
         raise InputError(f"In {key}={quote(text)}, {error}") from None
+
+
+def pinned_link(pin: Pin) -> Permalink:
+    return read_pairs(list(pin.texts().items()))
 
 
 def read_pairs(pairs: Pairs, *, lenient: bool = False) -> Permalink:
     reader = _Reader(pairs, LINK_KEYS, lenient)
     scenario, preset = reader.scenario()
-    options, pins, plan = reader.options(), reader.pins(), reader.plan()
+    options = reader.options()
+    pins, plan = reader.pins(options.field), reader.plan()
     ground = GroundOptions(**reader.values(GROUND_OPTIONS))
     flight = FlightOptions(**reader.values(FLIGHT_OPTIONS))
     return Permalink(scenario, options, pins, preset, tuple(reader.problems), plan, ground, flight)
@@ -230,7 +262,8 @@ def read_link(text: str, *, lenient: bool = False) -> Permalink:
 
 def edit_link(link: Permalink, edits: Mapping[str, str | None]) -> Permalink:
     """Apply what a user did on the page. Empty text returns a key to its default."""
-    texts = link.texts()
+    # Each pin's field is written out, since the one that it shares may be edited away.
+    texts = link.texts() | {pin.key: pin_text(pin) for pin in link.pins}
     if "preset" in edits:
         texts = {key: text for key, text in texts.items() if key not in SCENARIO_KEYS}
     for list_key, owner_key in LIST_OWNERS.items():
@@ -238,7 +271,7 @@ def edit_link(link: Permalink, edits: Mapping[str, str | None]) -> Permalink:
             texts.pop(list_key, None)
     band = FLIGHT_BANDS.get(edits.get("band") or "")
     if band and not band.holds(link.scenario.carrier_ghz):
-        texts.pop("carrier_ghz", None)
+        texts = {key: text for key, text in texts.items() if key not in _CELL_KEYS}
     if "drone" in edits:
         texts = {k: v for k, v in texts.items() if k not in ("drone_mass", "battery", "endurance")}
     now = link.options
@@ -252,9 +285,15 @@ def edit_link(link: Permalink, edits: Mapping[str, str | None]) -> Permalink:
     if "pin" in edits:
         free = [key for key in PIN_KEYS if key not in texts]
         if not free:
-            raise InputError(f"All {len(PIN_KEYS)} pins are in use. Remove one under Compare.")
-        texts |= {free[0]: pin_text(link.scenario), f"{free[0]}_name": edits["pin"] or ""}
+            raise InputError(f"All {len(PIN_KEYS)} pins are in use. Remove one first.")
+        pin = link.as_pin(free[0], edits["pin"] or "")
+        texts |= {pin.key: pin_text(pin), f"{pin.key}_name": pin.name}
     merged = {**texts, **{key: text for key, text in edits.items() if key != "pin"}}
     edited = read_pairs([(key, text) for key, text in merged.items() if text and text.strip()])
+    if len(edited.query()) > MAX_QUERY_LENGTH and any(pin.field for pin in edited.pins):
+        raise InputError(
+            f"With the fields of its pins, the link would pass {MAX_QUERY_LENGTH:,} characters. "
+            "Remove a pin first."
+        )
     split_query(edited.query())  # refuses a link that would be too long to open
     return edited

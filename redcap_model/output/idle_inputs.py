@@ -1,7 +1,10 @@
 """The inputs that play no part in an answer, so that every interface can say so."""
 
 from ..fields.codec.decoding import ground_of
+from ..flying.request import FLIGHT_IDLE_INPUTS, FLIGHT_KEYS
+from ..inputs.flight_options import FLIGHT_OPTIONS
 from ..inputs.permalinks import Permalink
+from ..inputs.plan_options import PLAN_OPTIONS
 from ..inputs.scenario import INPUTS
 
 TRANSMITTER_KEYS = (
@@ -18,15 +21,24 @@ _IN_EVERY_PLAN = {
 }
 
 
+def _beside_the_field(link: Permalink) -> dict[str, str]:
+    if not link.options.field:
+        return {}
+    is_fixed = ground_of(link.options.field).kind == "fixed"
+    idle = {"radius": "the field takes the disc's place"}
+    return idle | ({"k": "the field holds its own devices"} if is_fixed else {})
+
+
 def idle_inputs(link: Permalink, view: str) -> dict[str, str]:
     """For each key that a view or an operation does not read, the reason."""
     if view == "plan":
-        if not link.options.field:
-            return dict(_IN_EVERY_PLAN)
-        idle = _IN_EVERY_PLAN | {"radius": "the field takes the disc's place"}
-        is_fixed = ground_of(link.options.field).kind == "fixed"
-        return idle | ({"k": "the field holds its own devices"} if is_fixed else {})
-    idle = {"field": "only a plan uses a field"}
+        of_flights = dict.fromkeys(FLIGHT_OPTIONS, "only a flight reads it")
+        return _IN_EVERY_PLAN | of_flights | _beside_the_field(link)
+    if view == "flight":
+        of_plans = {key: "only a plan reads it" for key in PLAN_OPTIONS if key not in FLIGHT_KEYS}
+        chosen = dict.fromkeys((*FLIGHT_IDLE_INPUTS, "model"), "a flight and its band set it")
+        return chosen | of_plans | _beside_the_field(link)
+    idle = {"field": "only a flight or a plan uses a field"}
     if link.options.family == "none":
         idle["family_values"] = "there is one curve"
     if view == "beams":

@@ -1,27 +1,31 @@
 """Numbers and verdicts in words, the same on the page, in the report and in a terminal."""
 
 import re
+from collections.abc import Iterable
 
 from ..analysis.fixed_design import BurstChoice, Design
 from ..analysis.regions import Cell, Setting
 from ..engine.intervals import share_interval
 from ..engine.solver import Solution
 from ..engine.verdict import counts_failures
+from ..flying.flight_result import Flight
+from ..inputs.bands import bands_at
 from ..inputs.drones import DRONES
-from ..inputs.flight_bands import FLIGHT_BANDS
+from ..inputs.flight_bands import FLIGHT_BANDS, FlightBand
 from ..inputs.permalinks import ALL_OPTIONS
 from ..inputs.scenario import INPUTS, Scenario
 from ..inputs.spec import format_value
 from ..physics.budget_lines import BudgetLine
 from ..physics.standards import burst_overrun, index_shortfall
 from ..planning.plan_result import Plan
-from ..results import Quantity
+from ..results import Check, Quantity
 
 # Smaller chances rest on placements too rare to have been drawn.
 _SMALLEST_CHANCE_SHOWN = 1e-9
 _LARGER_UNITS = {"µJ": ("mJ", "J", "kJ"), "mJ": ("J", "kJ"), "mW": ("W", "kW")}
 
 DECLARED = INPUTS | ALL_OPTIONS
+VERDICTS = {True: "Holds", False: "Does not hold", None: "No firm verdict"}
 CHOICE_NAMES = {
     "model": {"paper": "The paper's", "3gpp": "3GPP"},
     "environment": {"rma": "Rural macro", "uma": "Urban macro", "umi": "Urban micro"},
@@ -61,6 +65,24 @@ def energy(energy_uj: float) -> str:
 
 def power(power_mw: float) -> str:
     return scaled(power_mw, "mW", 2)
+
+
+def degrees(lon: float, lat: float, decimals: int = 5) -> str:
+    return f"{abs(lat):.{decimals}f}° {'NS'[lat < 0]}, {abs(lon):.{decimals}f}° {'EW'[lon < 0]}"
+
+
+def offset(east_m: float, north_m: float) -> str:
+    """From the field's centre."""
+    return (
+        f"{abs(east_m):,.0f} m {'west' if east_m < 0 else 'east'}, "
+        f"{abs(north_m):,.0f} m {'south' if north_m < 0 else 'north'}"
+    )
+
+
+def band_name(carrier_ghz: float, chosen: str | None = None) -> str:
+    """For example "n78, 3.5 GHz". Where bands overlap, the chosen one is named."""
+    names = [band.name for band in bands_at(carrier_ghz)] or ["No NR band"]
+    return f"{chosen if chosen in names else names[0]}, {carrier_ghz:g} GHz"
 
 
 def amount(quantity: Quantity, value: float | None) -> str:
@@ -144,8 +166,29 @@ def level(line: BudgetLine) -> str:
     return f"{line.value:+z.2f} {line.unit}".replace("-", "−")
 
 
-def tick(is_good: bool) -> str:
-    return "✓" if is_good else "✕"
+def tick(is_good: bool | None) -> str:
+    return {True: "✓", False: "✕", None: "?"}[is_good]
+
+
+def check_mark(check: Check) -> str:
+    return "–" if check.holds is None else tick(check.holds)
+
+
+def holds_in_full(result: Flight | Plan, checks: Iterable[Check]) -> bool | None:
+    """Whether every check that applies holds. None if the drops are too few to tell."""
+    if any(check.holds is False for check in checks):
+        return False
+    return result.feasible if result.verdict_settled else None
+
+
+def cell_inputs(band: FlightBand) -> dict[str, object]:
+    """The scenario's inputs that give a hover this band's cell."""
+    cell = band.cell
+    return {
+        "carrier_ghz": band.carrier_ghz,
+        "numerology": cell.numerology,
+        "bandwidth_mhz": cell.bandwidth_mhz,
+    }
 
 
 def verdict(result: Solution | Cell | Plan) -> str:

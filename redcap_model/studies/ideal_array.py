@@ -25,6 +25,7 @@ from ..inputs.permalinks import Permalink
 from ..inputs.scenario import INPUTS, Scenario
 from ..physics import power
 from ..physics.budget_lines import BudgetLine
+from ..radio.power_limit import MOST_ADVISED_DBM
 
 _SHARES = (*(np.arange(1, 46) / 50).tolist(), 0.92, 0.94, 0.95, 0.96, 0.97, 0.98, 0.99, 0.995)
 
@@ -81,8 +82,8 @@ def _offers(design: Design) -> list[Change]:
         change: Change = {"n_ss": bursts.n_ss, "t_ss": bursts.t_ss}
         return [] if scenario.replace(**change) == scenario else [change]
     powers_dbm = dict.fromkeys((design.least_pt_max_within_indexes_dbm, design.least_pt_max_dbm))
-    most_dbm = INPUTS["pt_max"].accepted[1]
-    offers: list[Change] = [{"pt_max": p} for p in powers_dbm if p is not None and p <= most_dbm]
+    advised_dbm = (p for p in powers_dbm if p is not None and p <= MOST_ADVISED_DBM)
+    offers: list[Change] = [{"pt_max": p} for p in advised_dbm]
     return offers + ([] if design.least_p_md is None else [{"p_md": design.least_p_md}])
 
 

@@ -2,11 +2,22 @@ import pytest
 
 from benchmarks.harness import chromium, running_server
 from tests.browser.dashboard import Dashboard
+from tests.browser.tile_server import tile_server
 
 
 @pytest.fixture(scope="session")
-def server():
-    with running_server() as started:
+def tiles():
+    with tile_server() as started:
+        yield started
+
+
+@pytest.fixture(scope="session")
+def server(tiles):
+    source = {
+        "REDCAP_TILE_URL": tiles.url + "{z}/{x}/{y}.png",
+        "REDCAP_TILE_CREDIT": "Test <tiles>",
+    }
+    with running_server(environment=source) as started:
         yield started
 
 

@@ -8,13 +8,21 @@ from redcap_model.results import QUANTITIES
 # Chromium's advice to Plotly's 3D code, which is not ours to follow.
 _WEBGL_SPEED_HINTS = ("GL Driver Message", "willReadFrequently")
 _ALL_DRAWN = """() => document.body.dataset.activity === 'idle' &&
+  !document.body.matches('.reading') &&
   [...document.querySelectorAll('.plot')].every((box) =>
     box.querySelector('.js-plotly-plot')?.data?.length)"""
+_DROP = """(files) => {
+  const dataTransfer = new DataTransfer();
+  for (const [name, text] of Object.entries(files)) dataTransfer.items.add(new File([text], name));
+  const drop = new DragEvent('drop', { dataTransfer, bubbles: true, cancelable: true });
+  document.body.dispatchEvent(drop);
+}"""
 
 
 def headline_of(scenario):
     solution = solve(scenario)
-    return [f"{getattr(solution, q.key):.{q.decimals}f}" for q in QUANTITIES]
+    means = ((getattr(solution, q.key), q.decimals) for q in QUANTITIES)
+    return [f"{mean:.{places}f}" if mean < 1000 else f"{mean / 1000:.2f}" for mean, places in means]
 
 
 class Dashboard:
@@ -23,8 +31,12 @@ class Dashboard:
         page.set_default_timeout(90_000)
         page.on("pageerror", lambda error: self.complaints.append(str(error)))
         page.on("console", self._note_message)
-        own = (origin, "data:", "blob:")
-        page.on("request", lambda r: r.url.startswith(own) or self.complaints.append(r.url))
+        self.origins = (origin, "data:", "blob:")
+        page.on("request", self._note_request)
+
+    def _note_request(self, request):
+        if not request.url.startswith(self.origins):
+            self.complaints.append(request.url)
 
     def _note_message(self, message):
         is_hint = any(hint in message.text for hint in _WEBGL_SPEED_HINTS)
@@ -52,6 +64,9 @@ class Dashboard:
     def plot(self, name, expression):
         """Evaluates JavaScript in which `plot` is the named chart."""
         return self.page.eval_on_selector(f"#chart-{name} .js-plotly-plot", f"plot => {expression}")
+
+    def trace(self, chart, name):
+        return self.plot(chart, f"plot.data.findLast(trace => trace.name === {name!r})")
 
     def position(self, name, x, y):
         """Where a data point is in the window."""
@@ -86,6 +101,10 @@ class Dashboard:
 
     def thumb(self, key):
         return self.page.locator(f"#slider-{key} [role=slider]")
+
+    def drop(self, files):
+        self.page.evaluate(_DROP, {name: data.decode() for name, data in files.items()})
+        self.settle()
 
     def download(self, name):
         with self.page.expect_download() as started:

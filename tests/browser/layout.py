@@ -1,8 +1,10 @@
-"""Finding text that is drawn over other text or outside the page."""
+"""Finding text that is drawn over other text or outside the page, and what axe-core objects to."""
 
 from pathlib import Path
 
-WIDTHS_PX = (360, 480, 719, 720, 820, 1000, 1180, 1440, 2560)
+from axe_playwright_python.sync_playwright import Axe
+
+WIDTHS_PX = (360, 719, 720, 900, 1000, 1180, 1280, 2560)
 
 _FAULTS = Path(__file__).with_name("layout_faults.js").read_text()
 
@@ -15,6 +17,21 @@ def assert_no_overlap(app):
         app.page.evaluate("scrollTo(0, 0)")  # or the header would lie over the text
         faults = app.page.evaluate(_FAULTS)
         assert not faults, (width, faults)
-        assert app.page.evaluate("document.documentElement.scrollWidth") <= width
+        assert app.page.evaluate("document.documentElement.scrollWidth") <= width, width
     app.page.set_viewport_size({"width": 1440, "height": 900})
     style.evaluate("element => element.remove()")
+
+
+def assert_accessible(app):
+    """No overlap at any width. Then axe, on a light desktop and on a dark phone."""
+    assert_no_overlap(app)
+    for width in (1440, 390):
+        if width == 390:
+            app.page.set_viewport_size({"width": width, "height": 844})
+            app.press("Switch between the light and the dark theme")
+            assert app.query["theme"] == "dark"
+        app.page.wait_for_function(
+            "width => document.documentElement.scrollWidth <= width", arg=width
+        )
+        violations = Axe().run(app.page).response["violations"]
+        assert [(each["id"], each["nodes"][0]["html"]) for each in violations] == []

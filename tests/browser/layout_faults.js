@@ -5,7 +5,7 @@
   const floats = getComputedStyle(document.querySelector('.sidebar')).bottom === '0px';
   while (walker.nextNode()) {
     const node = walker.currentNode, parent = node.parentElement;
-    if (!node.data.trim() || !parent.checkVisibility() || parent.closest('svg, option, mjx-container, #notices')) continue;
+    if (!node.data.trim() || !parent.checkVisibility() || parent.closest('svg, option, mjx-container, #notices, .skip, .tip, .over-map')) continue;
     const range = document.createRange();
     range.selectNodeContents(node);
     const layer = floats && parent.closest('.sidebar'), frame = parent.closest('.card, .sidebar, .page');

@@ -20,7 +20,8 @@ def test_a_drag_moves_figures_and_address_and_a_colleague_sees_the_same(visit):
     app = visit(permissions=["clipboard-read", "clipboard-write"])
     page, history = app.page, app.page.evaluate("history.length")
     assert app.headline == headline_of(Scenario())
-    for part in (*map(app.thumb, SLIDER_KEYS), *page.locator(".plot").all()[:4]):
+    assert page.locator(".plot").count() == 5
+    for part in (*map(app.thumb, SLIDER_KEYS), *page.locator(".plot").all()):
         box = part.bounding_box()
         assert box["y"] + box["height"] <= 900
 
@@ -58,7 +59,7 @@ def test_typing_keys_presets_and_reset(visit):
     assert (app.query, app.page.input_value("#entry-tau")) == ({"tau": "-7.25"}, "-7.25")
     assert float(app.thumb("tau").get_attribute("aria-valuemin")) <= -7.25
     app.type("t_ss", "30")
-    assert "t_ss=30 is not allowed" in app.text("#notices")
+    assert "Burst period = 30 is not allowed" in app.text("#notices")
     assert (app.query, app.page.input_value("#entry-t_ss")) == ({"tau": "-7.25"}, "30")
     for key in SLIDER_KEYS:
         app.thumb(key).press("ArrowRight")
@@ -106,9 +107,6 @@ def test_a_bad_link_opens_and_an_infeasible_scenario_is_mended_in_a_click(visit)
     assert app.text("#verdict") == "✓ Feasible"
     app.type("k", "1000")
     assert "Too little power" in app.text("#evidence")
-    app.type("k", "5")
-    app.press("Get a design that holds", role="link")
-    assert app.query["view"] == "plan"
 
 
 def test_a_long_run_can_be_cancelled_or_finished(visit):

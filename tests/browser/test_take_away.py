@@ -30,17 +30,21 @@ def test_each_kind_of_download(visit, browser, tmp_path):
     app = visit(f"k=20&seed=5&pin1=k:5&pin1_name={quote(NAME, safe='')}")
     scenario = Scenario(k=20, seed=5)
 
-    name, content = app.download("Download Antennas N* as SVG")
+    def save(form):
+        app.page.get_by_label("Download Antennas N*").click()
+        return app.download(f"{form}: Antennas N*")
+
+    name, content = save("Image as SVG")
     words = "".join(ElementTree.fromstring(content).itertext())
     assert name == "redcap-antennas_k-20_seed-5.svg"
-    assert all(part in words for part in ("Antennas N*", "k = 20", "Power limit", NAME))
+    assert all(part in words for part in ("Antennas N*", "Devices 20", "Power limit", NAME))
 
-    name, content = app.download("Download Antennas N* as PNG")
+    name, content = save("Image as PNG")
     assert name == "redcap-antennas_k-20_seed-5.png"
     assert (content[1:4], struct.unpack(">II", content[16:24])) == (b"PNG", (1800, 1120))
     assert len(content) > 30_000  # a blank image of this size is far smaller
 
-    name, content = app.download("Download Antennas N* as CSV")
+    name, content = save("Data as CSV")
     rows = list(csv.DictReader(io.StringIO(content.decode("utf-8-sig"))))
     assert name == "redcap-antennas_k-20_seed-5.csv"
     assert (float(rows[8]["n_opt"]), rows[-1]["curve"]) == (solve(scenario).n_opt, "'" + NAME)

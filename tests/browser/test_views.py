@@ -1,39 +1,18 @@
-"""Every view, opened by its link: its values, and what axe-core finds in both themes."""
+"""The views outside Plan, opened by their links: their values, and what axe-core finds."""
 
 import pytest
-from axe_playwright_python.sync_playwright import Axe
 
 from redcap_model import Scenario, design, feasibility, solve, sweep
 from redcap_model.analysis import offsets
 from redcap_model.physics import power, timing
-from tests.browser.layout import assert_no_overlap
-
-
-def assert_accessible(app):
-    """No overlap at any width. Then axe, on a light desktop and on a dark phone."""
-    assert_no_overlap(app)
-    for width in (1440, 390):
-        if width == 390:
-            app.page.set_viewport_size({"width": width, "height": 844})
-            app.press("Switch between the light and the dark theme")
-            assert app.query["theme"] == "dark"
-        app.page.wait_for_function(
-            "width => document.documentElement.scrollWidth <= width", arg=width
-        )
-        violations = Axe().run(app.page).response["violations"]
-        grave = [each for each in violations if each["impact"] in ("serious", "critical")]
-        assert [(each["id"], each["nodes"][0]["html"]) for each in grave] == []
-
-
-def trace(app, chart, name):
-    return app.plot(chart, f"plot.data.findLast(trace => trace.name === {name!r})")
+from tests.browser.layout import assert_accessible
 
 
 def test_a_family_of_curves(visit):
     app = visit("family=k&family_values=20,200&pt_max=10")
     rows = sweep(Scenario(k=200)).to_dict("records")
     expected = [pytest.approx(row["n_opt"], rel=1e-5) if row["feasible"] else None for row in rows]
-    assert trace(app, "antennas", "K = 200")["y"] == expected
+    assert app.trace("antennas", "K = 200")["y"] == expected
     best = min((row for row in rows if row["feasible"]), key=lambda row: row["energy_uj"])
     assert f"K = 200\t{best['pt_max']:g} dBm" in app.text("#best-power")
     assert app.page.get_attribute("#entry-family_values", "placeholder") == "50,100,200,500,1000"
@@ -46,7 +25,7 @@ def test_tradeoffs(visit):
     z = app.plot("tradeoff-transmit-power", "plot.data[0].z")
     assert z[0][0] == pytest.approx(solve(Scenario(k=200, pt_max=10, tau=-5)).pt_opt_dbm, rel=1e-5)
     assert z[-1][0] is None
-    assert trace(app, "tradeoff-antennas", "Feasibility border")["x"]
+    assert app.trace("tradeoff-antennas", "Feasibility border")["x"]
     app.click_point("tradeoff-antennas", 30, 2)
     assert app.query == {"view": "tradeoffs", "k": "200", "pt_max": "30", "tau": "2"}
     assert_accessible(app)

@@ -3,6 +3,7 @@
 import csv
 import io
 import json
+import re
 import shlex
 
 import plotly.graph_objects as go
@@ -16,8 +17,13 @@ from redcap_model.inputs.presets import PRESETS
 from redcap_model.inputs.scenario import INPUTS, SLIDER_KEYS
 
 # The Paper view reads no input but the seed and the drops. The browser tests cover it.
-# The Plan view has tests of its own.
-SECTIONS = [p for key, view in VIEWS.items() if key not in ("paper", "plan") for p in view.sections]
+# Plan has tests of its own.
+SECTIONS = [
+    section
+    for key, view in VIEWS.items()
+    if key != "paper" and view.destination != "Plan"
+    for section in view.sections
+]
 FEW = "trials=100&overlay_values=5,20"
 
 
@@ -94,6 +100,35 @@ def test_verdicts_that_too_few_drops_cannot_settle_say_so(ask):
         for loader in ("plane", "overlay"):
             outputs = ask(loader, query=f"k=5&{query}&{FEW}")[1]
             assert ("cannot settle" in outputs[f"{loader}-caveat"]["children"]) == says_so
+
+
+def test_the_top_speed_is_one_number_in_every_view(ask):
+    def holds(v):
+        return solve(Scenario(k=200, p_md=0.01, v=v)).feasible
+
+    assert (holds(14.5), holds(15)) == (True, False)
+    query = "k=200&p_md=0.01"
+    figure = ask("curves", query=f"{query}&axis=v")[1]["chart-antennas"]["figure"]
+    assert figure["layout"]["shapes"][0]["x0"] == 14.5
+    assert "'14.5 m/s'" in str(ask("region", query=query)[1]["region-summary"])
+    assert '{"v": "14.5"}' in str(ask("map", query=f"{query}&v=20")[1]["remedies"])
+
+
+def test_large_energies_are_shown_in_larger_units(ask):
+    energy_uj = solve(Scenario(pt_max=60, tau=35, k=5)).energy_uj
+    outputs = ask("curves", query="pt_max=60&tau=35&k=5&values=59,60")[1]
+    shown = [outputs[f"{part}-energy_uj"]["children"] for part in ("value", "unit")]
+    assert shown == [f"{energy_uj / 1000:.2f}", "mJ"]
+    figure = outputs["chart-energy-per-sweep"]["figure"]
+    assert "(mJ)" in figure["layout"]["yaxis"]["title"]["text"]
+    assert figure["data"][-1]["y"] == [pytest.approx(energy_uj / 1000, rel=1e-5)]
+
+
+def test_no_offer_asks_for_more_than_38_dbm(ask):
+    for loader, element in (("map", "remedies"), ("design", "design-answer")):
+        offers = str(ask(loader, query="tau=40&k=5&trials=100")[1][element])
+        assert all(float(dbm) <= 38 for dbm in re.findall(r'"pt_max": "([\d.]+)"', offers))
+        assert "data-edits" in offers or loader == "design"
 
 
 def test_only_what_changed_is_sent(ask):

@@ -1,0 +1,80 @@
+"""The controls through which a field comes in. assets/field.mjs and parcels.mjs work them."""
+
+from dash import html
+from dash.development.base_component import Component
+
+from redcap_model.fields.examples import EXAMPLES
+from redcap_model.inputs.flight_bands import band_holding
+from redcap_model.inputs.permalinks import PLANNING_KEYS
+from redcap_model.inputs.scenario import INPUTS
+
+from . import widgets
+from .widgets import button, edit_button
+
+FRESH_START = dict.fromkeys(("preset", *PLANNING_KEYS))
+
+
+def _examples() -> Component:
+    presets = {}
+    for name, example in EXAMPLES.items():
+        carrier_ghz = float(example.values.get("carrier_ghz", INPUTS["carrier_ghz"].default))
+        band = band_holding(carrier_ghz)
+        presets[name] = example.title, FRESH_START | {"band": band and band.name} | example.values
+    return widgets.preset_select("example", "Example", presets, "Try one")
+
+
+def _parcel_picker() -> Component:
+    actions = [
+        button("All", "tick-parcels", label="Tick all parcels", style="quiet", ticked="true"),
+        button("None", "tick-parcels", label="Tick no parcel", style="quiet", ticked=""),
+        button("Use these parcels", "use-parcels"),
+    ]
+    parts = [
+        html.Summary(id="parcel-count"),
+        html.Ul(id="parcel-list"),
+        html.Div(actions, className="actions"),
+    ]
+    return html.Details(parts, id="parcels", className="fold", hidden=True)
+
+
+def field_controls() -> Component:
+    drop_zone = html.Div(
+        [
+            html.P([button("Choose files", "choose-files", style="primary"), " or drop them"]),
+            html.P("A boundary, devices or elevation", className="help"),
+        ],
+        id="drop-zone",
+        title="GeoJSON, KML, KMZ, Shapefile, GeoPackage, ISOXML, WKT, GPX, CSV or XLSX. "
+        "Elevation as GeoTIFF, ASCII grid or SRTM tile.",
+    )
+    ask_crs = [
+        html.Label("Their CRS", htmlFor="field-crs"),
+        widgets.text_box("field-crs", "EPSG:3006"),
+        button("Read again", "read-again"),
+    ]
+    changes = [
+        button("Take as tracks", "take-as", devices="tracks"),
+        button("Take as fixed devices", "take-as", devices="fixed"),
+        edit_button("Remove the field", {"field": None}),
+    ]
+    privacy = "Files are not kept, but the link holds the field and so reveals its place."
+    parts = [
+        drop_zone,
+        html.P(id="field-problem", role="alert"),
+        html.Div(ask_crs, id="ask-crs", className="field wide", hidden=True),
+        html.P(id="field-summary", role="status"),
+        html.P(privacy, id="field-privacy", className="help", hidden=True),
+        html.Div(id="elevation-unit", className="toolbar", hidden=True),
+        _parcel_picker(),
+        html.Details(
+            [html.Summary("What was read"), html.Ul(id="field-read"), widgets.toolbar(*changes)],
+            id="field-details",
+            className="fold",
+        ),
+        _examples(),
+    ]
+    return html.Div(parts, id="field-card")
+
+
+def field_warnings() -> Component:
+    return html.Div(id="field-warnings", className="stack", role="status")

@@ -1,0 +1,61 @@
+"""A flight from above: its launch, route and stops over the field."""
+
+from collections import defaultdict
+
+from redcap_model.flying.flight_result import Flight, Place
+from redcap_model.studies.flight import ExplainedFlight
+
+from . import style
+from .field_map import INK, PAPER, Point, field_map, marks, outlines
+from .style import Figure, Trace
+
+
+def _point(place: Place) -> Point:
+    return place.east_m, place.north_m
+
+
+def _stops(flight: Flight) -> Trace:
+    """A place that several sorties visit shows the number of its first stop."""
+    visits: dict[Point, list[int]] = defaultdict(list)
+    for number, stop in enumerate(flight.stops, 1):
+        visits[_point(stop)].append(number)
+
+    def details(number: int) -> str:
+        stop = flight.stops[number - 1]
+        return (
+            f"Stop {number}, sortie {stop.sortie}: {stop.height_m:.0f} m up for "
+            f"{stop.hold_s:,.0f} s"
+        )
+
+    return marks(visits, "Stops", INK, "circle", 20) | {
+        "mode": "markers+text",
+        "text": [str(numbers[0]) for numbers in visits.values()],
+        "textfont": {"color": PAPER, "size": 11},
+        "hovertext": ["<br>".join(map(details, numbers)) for numbers in visits.values()],
+        "hoverinfo": "text",
+    }
+
+
+def flight_map(explained: ExplainedFlight) -> Figure:
+    flight = explained.flight
+    routes = [list(map(_point, sortie.route)) for sortie in flight.sorties]
+    has_legs = any(sortie.distance_m for sortie in flight.sorties)
+    at_risk = marks(map(_point, flight.sensors_at_risk), "At risk", style.PINK, "diamond", 10)
+    over = [
+        outlines(routes, "Route", PAPER, 5) | style.QUIET,
+        outlines(routes, "Route", style.VIOLET, 2.5) | {"showlegend": has_legs},
+        at_risk,
+        marks([_point(flight.worst_spot)], "Worst spot", PAPER, "x", 12),
+        # Larger than a stop, so that it shows from under one.
+        marks([_point(flight.launch)], "Launch", style.AMBER, "square", 25),
+        _stops(flight),
+    ]
+    return field_map(
+        explained.map,
+        field=flight.field,
+        relief=explained.map.relief,
+        checks=flight.checks,
+        mapped_checks={"downlink", "uplink"},
+        over=over,
+        place_keys=("launch_east", "launch_north"),
+    )

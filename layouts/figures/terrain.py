@@ -1,0 +1,109 @@
+"""Real ground: relief and shadows on a map, and profiles along a route or a path."""
+
+from collections.abc import Sequence
+from itertools import groupby
+
+import numpy as np
+
+from redcap_model.radio.relief import MARGINAL, SHADOWED, PathProfile, ReliefMap
+
+from . import style
+from .style import Figure, Trace
+
+_EARTH = "#9a7b52"
+_SHADOW_LOOKS = {SHADOWED: ("Shadowed", "x"), MARGINAL: ("Marginal", "/")}
+
+
+def hillshade(relief: ReliefMap) -> Trace:
+    """Lit from the north-west, as maps are."""
+    north_slope, east_slope = np.gradient(relief.ground_m, relief.norths_m, relief.easts_m)
+    shade = north_slope - east_slope
+    steepest = max(float(np.abs(shade).max()), 0.1)
+    return {
+        "type": "heatmap", "x": relief.easts_m, "y": relief.norths_m, "zsmooth": "best",
+        "z": (shade / steepest).round(2).tolist(), "zmin": -1, "zmax": 1, "showscale": False,
+        "colorscale": [[0, "rgba(255,255,255,0.25)"], [1, "rgba(60,45,25,0.45)"]],
+        "hoverinfo": "skip",
+    }  # fmt: skip
+
+
+def contours(relief: ReliefMap) -> Trace:
+    return {
+        "type": "contour", "x": relief.easts_m, "y": relief.norths_m, "z": relief.ground_m,
+        "name": "Ground (m)", "ncontours": 9, "line": {"color": _EARTH, "width": 0.8},
+        "contours": {"coloring": "none", "showlabels": True, "labelfont": {"size": 9}},
+        "showscale": False, "hoverinfo": "skip", "showlegend": True,
+    }  # fmt: skip
+
+
+def _hatching(relief: ReliefMap, kind: int) -> Trace:
+    """Each run of cells along a row is one rectangle."""
+    easts_m, norths_m = relief.easts_m, relief.norths_m
+    half_east_m, half_north_m = (easts_m[1] - easts_m[0]) / 2, (norths_m[1] - norths_m[0]) / 2
+    x: list[float | None] = []
+    y: list[float | None] = []
+    for north_m, row in zip(norths_m, relief.shadows, strict=True):
+        for found, cells in groupby(zip(row, easts_m, strict=True), key=lambda cell: cell[0]):
+            if found == kind:
+                run_m = [east_m for _, east_m in cells]
+                left, right = run_m[0] - half_east_m, run_m[-1] + half_east_m
+                low, high = north_m - half_north_m, north_m + half_north_m
+                x += [left, right, right, left, left, None]
+                y += [low, low, high, high, low, None]
+    name, shape = _SHADOW_LOOKS[kind]
+    return style.line(
+        style.rounded(x), y, name, style.GREY, line={"width": 0}, fill="toself",
+        fillcolor="rgba(0,0,0,0)", hoverinfo="skip", showlegend=bool(x),
+        fillpattern={"shape": shape, "fgcolor": "#6b6b6b", "size": 7, "solidity": 0.25},
+    )  # fmt: skip
+
+
+def shadows(relief: ReliefMap) -> list[Trace]:
+    return [_hatching(relief, kind) for kind in _SHADOW_LOOKS]
+
+
+def ground_traces(
+    distance_m: Sequence[float], ground_m: Sequence[float], canopy_m: Sequence[float], top_m: float
+) -> list[Trace]:
+    """The earth as a solid, and the canopy on it. `top_m` is the highest thing in the chart."""
+    bottom_m = min(ground_m) - 0.06 * max(top_m - min(ground_m), 1)
+    ends = [distance_m[0], distance_m[-1]]
+    earth = {"fill": "tonexty", "fillcolor": style.translucent(_EARTH, 0.45)}
+    leaves = {"fill": "tonexty", "fillcolor": style.translucent(style.GREEN, 0.4)}
+    traces = [
+        style.line(ends, [bottom_m] * 2, "", _EARTH, line={"width": 0}, **style.QUIET),
+        style.line(distance_m, ground_m, "Ground", _EARTH, **earth),
+    ]
+    if tuple(canopy_m) != tuple(ground_m):
+        traces.append(
+            style.line(distance_m, canopy_m, "Canopy", style.GREEN, line={"width": 0}, **leaves)
+        )
+    return traces
+
+
+def path_profile(path: PathProfile | None) -> Figure:
+    if path is None or len({*path.ground_m, *path.canopy_m}) == 1:
+        return style.blank("The ground is flat and bare, so nothing is in the way")
+    along_m, ray_m = path.distance_m, np.array(path.ray_m)
+    zone = style.line(
+        [*along_m, *along_m[::-1]], [*(ray_m + path.fresnel_m), *(ray_m - path.fresnel_m)[::-1]],
+        "First Fresnel zone", style.BLUE, line={"width": 0}, fill="toself", hoverinfo="skip",
+        fillcolor=style.translucent(style.BLUE, 0.25),
+    )  # fmt: skip
+    ends = style.points(
+        [along_m[0], along_m[-1]], [path.ray_m[0], path.ray_m[-1]], "", style.BLUE, "circle", 8,
+        mode="markers+text", text=["Drone", "Device"], textposition=["bottom center", "top center"],
+        cliponaxis=False, **style.QUIET,
+    )  # fmt: skip
+    traces = [
+        *ground_traces(along_m, path.ground_m, path.canopy_m, max(path.ray_m)),
+        zone,
+        style.line(along_m, path.ray_m, "Direct path", style.BLUE),
+        ends,
+    ]
+    return style.figure(
+        traces,
+        xaxis=style.axis("From under the drone (m)", hoverformat=".0f"),
+        yaxis=style.axis("Above the field's centre (m)", hoverformat=".1f"),
+        hovermode="x unified",
+    )

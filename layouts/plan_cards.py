@@ -1,0 +1,151 @@
+"""What Flight and One hover share: the verdict, the Export menu and the map's tools."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+from dash import html
+from dash.development.base_component import Component
+
+from redcap_model.inputs.permalinks import Permalink
+from redcap_model.output import wording
+from redcap_model.radio.field_map import FieldMap
+from redcap_model.results import Check, Note, Record
+
+from . import widgets
+from .figures.terrain import path_profile
+from .sections import Chart
+from .widgets import button, edit_button, rich
+
+_GRAVE_NOTES = ("high_power",)  # these stand beside the verdict
+
+
+def verdict_line(holds: bool | None, sentence: str, details: str) -> list[Component]:
+    badge = widgets.badge(wording.VERDICTS[holds], holds)
+    return [
+        html.P([badge, html.Span(rich(sentence))], className="answer"),
+        html.P(rich(wording.in_labels(details)), className="details"),
+    ]
+
+
+def check_row(checks: Iterable[Check]) -> list[Component]:
+    return [
+        html.Li(
+            [
+                html.Strong(f"{wording.check_mark(check)} {check.name.capitalize()}"),
+                html.Span(rich(wording.in_labels(check.text))),
+            ],
+            className=f"is-{widgets.LOOKS[check.holds]}",
+        )
+        for check in checks
+    ]
+
+
+def offers(lead: str, remedies: Sequence[tuple[str, Mapping[str, object]]]) -> list[Component]:
+    """Each remedy is a label, and the keys that it sets. The first is the one advised."""
+    buttons = [
+        edit_button(rich(label), changes, style="" if index else "primary")
+        for index, (label, changes) in enumerate(remedies)
+    ]
+    return [html.Span(lead), *buttons] if buttons else []
+
+
+def headline(view: str) -> Component:
+    """Sections fill its parts, whose ids start with the view's key."""
+    export = widgets.menu("Export", html.Div(id=f"{view}-files", className="files"), id="export")
+    parts = [
+        html.Div([html.Div(id=f"{view}-answer", role="status"), export], className="answer-row"),
+        html.Ul(id=f"{view}-checks", className="checks"),
+        html.Div(id=f"{view}-offers", className="offers"),
+        html.Div(id=f"{view}-cautions", className="cautions"),
+    ]
+    return html.Section(parts, className="card headline plan-verdict")
+
+
+def filled_card(title: str, content_id: str) -> Component:
+    """Hidden while its section leaves it empty."""
+    parts = [widgets.card_header(title), html.Div(id=content_id)]
+    return html.Section(parts, className="card if-filled long")
+
+
+def map_row(map_card: Component, *beside: Component) -> Component:
+    return html.Div([map_card, html.Div(beside, className="beside-map")], className="grid map-row")
+
+
+def side_by_side(*cards: Component) -> Component:
+    """Either may be hidden, and the other then takes the row."""
+    return html.Div(cards, className="pair")
+
+
+def caution(text: str, *actions: Component) -> Component:
+    return html.Div([html.P(rich(wording.in_labels(text))), *actions], className="caution")
+
+
+def grave_notes(notes: Iterable[Note]) -> list[Component]:
+    return [caution(note.text) for note in notes if note.code in _GRAVE_NOTES]
+
+
+def other_notes(notes: Iterable[Note]) -> list[Component]:
+    return widgets.standards_list(note for note in notes if note.code not in _GRAVE_NOTES)
+
+
+def file_item(title: str, about: str, path: str) -> Component:
+    """`path` is the file's address under the API."""
+    return button([title, html.Small(rich(about))], "export", style="item", path=path)
+
+
+def report_item() -> Component:
+    words = ["Report", html.Small("All of this as one HTML file that opens offline.")]
+    return button(words, "report", style="item")
+
+
+def refusals(reasons: Iterable[str | None]) -> list[Component]:
+    """Why files are missing, each reason once."""
+    texts = filter(None, dict.fromkeys(reasons))
+    return [html.P(rich(wording.in_labels(text)), className="refusal") for text in texts]
+
+
+def map_rows(coverage: FieldMap) -> list[Record]:
+    return [
+        {"east_m": east_m, "north_m": north_m, "chance_served": chance}
+        for north_m, row in zip(coverage.norths_m, coverage.chances, strict=True)
+        for east_m, chance in zip(coverage.easts_m, row, strict=True)
+        if chance is not None
+    ]
+
+
+def path_chart(name: str) -> Chart[Any]:
+    """Of findings that have a `worst_path`."""
+
+    def rows(link: Permalink, explained: Any) -> list[Record]:
+        columns = vars(explained.worst_path) if explained.worst_path else {}
+        return [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
+
+    return Chart(
+        name,
+        "The path to the worst spot",
+        "Ground or canopy that reaches into the shaded zone weakens the link.",
+        lambda link, explained: path_profile(explained.worst_path),
+        rows,
+        size="low optional",
+    )
+
+
+def map_link(lon: float | None, lat: float | None) -> list[Component]:
+    if lon is None or lat is None:
+        return []
+    place = f"mlat={lat:.6f}&mlon={lon:.6f}#map=16/{lat:.6f}/{lon:.6f}"
+    href = f"https://www.openstreetmap.org/?{place}"
+    return [html.A("Open in a map ↗", href=href, target="_blank", rel="noreferrer")]
+
+
+def map_tools(view: str) -> Component:
+    """assets/map_layers.mjs works the background map."""
+    background: list[Any] = [
+        button("Background map", "tiles"),
+        html.Span(id="tile-caveat", className="caption"),
+    ]
+    parts = [
+        html.Div(background, id="tile-switch", hidden=True),
+        html.Div(id=f"{view}-map-tools", className="offers"),
+    ]
+    return html.Div(parts, className="map-tools")

@@ -1,0 +1,215 @@
+"""A flight that collects a field's data: its verdict, route, bill and files."""
+
+from collections.abc import Callable, Sequence
+
+from dash import html
+from dash.development.base_component import Component
+
+from redcap_model.flying.flight_result import Flight, Remedy
+from redcap_model.inputs.permalinks import Permalink
+from redcap_model.output import wording
+from redcap_model.output.flight_files import FLIGHT_FILES, MISSION_WARNING
+from redcap_model.output.flight_wording import (
+    flight_headline,
+    flight_remedy_label,
+    flight_sentences,
+)
+from redcap_model.results import Record
+from redcap_model.studies import flight as studies
+from redcap_model.studies.flight import ExplainedFlight
+
+from .. import flight_tables as tables
+from .. import plan_cards, widgets
+from ..field_step import field_warnings
+from ..figures.flight_heights import height_profile
+from ..figures.flight_map import flight_map
+from ..plan_cards import filled_card
+from ..plan_steps import plan_steps
+from ..sections import Chart, Section, View
+from ..widgets import edit_button
+from .pinned_plans import PINNED_PLANS, pin_toolbar, pinned_plans_card
+
+Text = Callable[[Permalink, ExplainedFlight], Component | None]
+
+LIMITS = (
+    "A flight allows for no wind, obstacles or interference, and none has been flown. Defaults "
+    "that no source backs are marked as assumed."
+)
+_FIXING_KEYS = ("stops", "height", "along", "across")
+
+
+def _answer(link: Permalink, explained: ExplainedFlight) -> list[Component]:
+    flight = explained.flight
+    holds = wording.holds_in_full(flight, flight.checks)
+    headline = ("Nearest miss: " if flight.limit else "") + flight_headline(flight)
+    # The sentences before these two are the headline and the checks again.
+    return plan_cards.verdict_line(holds, headline, " ".join(flight_sentences(flight)[-2:]))
+
+
+def _remedies(link: Permalink, remedies: Sequence[Remedy]) -> list[Component]:
+    labelled = [(flight_remedy_label(each), each.changes) for each in remedies]
+    return plan_cards.offers("Each of these was tried, and holds:", labelled)
+
+
+def _map_tools(link: Permalink, explained: ExplainedFlight) -> list[Component]:
+    launch, values = explained.flight.launch, link.option_values()
+    tools = []
+    if link.flight.launch_east or link.flight.launch_north:
+        centre = dict.fromkeys(("launch_east", "launch_north"))
+        tools.append(edit_button("Launch from the centre", centre))
+    if fixed := [key for key in _FIXING_KEYS if values[key] is not None]:
+        names = ", ".join(wording.DECLARED[key].label.lower() for key in fixed)
+        tools.append(edit_button(f"Free the {names}", dict.fromkeys(fixed)))
+    return tools + plan_cards.map_link(launch.lon, launch.lat)
+
+
+def _mission(flight: Flight, kind: str) -> Component:
+    file, path = FLIGHT_FILES[kind], f"flight/{kind}"
+    if len(flight.sorties) == 1:
+        return plan_cards.file_item(file.title, file.about, path)
+    buttons = [
+        widgets.button(
+            f"Sortie {number}", "export", label=f"{file.title}, sortie {number}",
+            path=path, sortie=str(number),
+        )
+        for number in (sortie.number for sortie in flight.sorties)
+    ]  # fmt: skip
+    words = [html.Strong(file.title), html.Small(file.about)]
+    return html.Div([*words, html.Div(buttons, className="actions")], className="by-sortie")
+
+
+def _files(link: Permalink, explained: ExplainedFlight) -> list[Component]:
+    flight = explained.flight
+    refusals = {kind: file.refusal(flight) for kind, file in FLIGHT_FILES.items()}
+    missions = [kind for kind, file in FLIGHT_FILES.items() if file.is_per_sortie]
+    others = {kind: file for kind, file in FLIGHT_FILES.items() if kind not in missions}
+    offered = [_mission(flight, kind) for kind in missions if not refusals[kind]]
+    return [
+        html.H3("For the autopilot"),
+        *([plan_cards.caution(MISSION_WARNING), *offered] if offered else []),
+        *plan_cards.refusals(refusals[kind] for kind in missions),
+        html.H3("Report, maps and radio"),
+        plan_cards.report_item(),
+        *(
+            plan_cards.file_item(file.title, file.about, f"flight/{kind}")
+            for kind, file in others.items()
+            if not refusals[kind]
+        ),
+        *plan_cards.refusals(refusals[kind] for kind in others),
+    ]
+
+
+def _table(name: str, rows_of: Callable[[Flight], tables.Table]) -> Text:
+    def write(link: Permalink, explained: ExplainedFlight) -> Component | None:
+        header, *rows = rows_of(explained.flight)
+        return html.Div(widgets.table(name, header, rows), className="numbers") if rows else None
+
+    return write
+
+
+def _budgets(link: Permalink, explained: ExplainedFlight) -> list[Component]:
+    spot = explained.flight.worst_spot
+    return [
+        html.P(tables.worst_spot_summary(explained.flight), className="lead"),
+        html.Div(
+            [
+                widgets.budget_table("Downlink", spot.downlink),
+                widgets.budget_table("Uplink", spot.uplink),
+            ],
+            className="grid budgets",
+        ),
+    ]
+
+
+def _height_rows(link: Permalink, explained: ExplainedFlight) -> list[Record]:
+    names = ("distance_m", "altitude_m", "ground_m", "canopy_m", "floor_m", "ceiling_m")
+    return [
+        {"sortie": number} | dict(zip(names, row, strict=True))
+        for number, profile in enumerate(explained.height_profiles, 1)
+        for row in zip(*(getattr(profile, name) for name in names), strict=True)
+    ]
+
+
+FLIGHT = Section(
+    "flight",
+    studies.explained_flight,
+    (
+        Chart(
+            "flight-map",
+            "The flight from above",
+            "Deeper blue is reached in more drops, and orange in too few; click to set the launch.",
+            lambda link, explained: flight_map(explained),
+            lambda link, explained: plan_cards.map_rows(explained.map),
+            size="map",
+        ),
+        Chart(
+            "flight-heights",
+            "The flight from the side",
+            "The route stays between its clearance and its ceiling, which follow the ground.",
+            lambda link, explained: height_profile(explained.height_profiles),
+            _height_rows,
+            size="low optional",
+        ),
+        plan_cards.path_chart("flight-path"),
+    ),
+    {
+        "flight-answer": _answer,
+        "flight-checks": lambda link, explained: plan_cards.check_row(explained.flight.checks),
+        "flight-cautions": lambda link, explained: plan_cards.grave_notes(explained.flight.notes),
+        "flight-files": _files,
+        "flight-map-tools": _map_tools,
+        "flight-bill": _table("The bill", tables.bill),
+        "flight-sorties": _table("Sorties", tables.sorties),
+        "flight-stop-counts": _table("One stop more or fewer", tables.stop_counts),
+        "flight-stops": _table("Stops", tables.stops),
+        "flight-risks": _table("Sensors most at risk", tables.sensors_at_risk),
+        "flight-budgets": _budgets,
+        "flight-notes": lambda link, explained: plan_cards.other_notes(explained.flight.notes),
+    },
+    narrow=studies.flight_link,
+    shows_progress=True,
+)
+REMEDIES = Section(
+    "flight-remedies",
+    studies.remedies,
+    texts={"flight-offers": _remedies},
+    narrow=studies.flight_link,
+    follows_closely=False,
+    shows_progress=True,
+    waits_for_others=True,
+)
+
+
+def _arrange() -> list[Component]:
+    field_map, heights, path = FLIGHT.charts
+    beside = [
+        filled_card("The bill", "flight-bill"),
+        filled_card("Sorties", "flight-sorties"),
+        filled_card("One stop more or fewer", "flight-stop-counts"),
+    ]
+    return [
+        plan_cards.headline("flight"),
+        field_warnings(),
+        plan_cards.map_row(field_map.card(plan_cards.map_tools("flight")), *beside),
+        pinned_plans_card(*pin_toolbar("Pin this flight")),
+        widgets.standards_card("flight-notes", "Notes"),
+        heights.card(),
+        filled_card("Stops", "flight-stops"),
+        plan_cards.side_by_side(path.card(), filled_card("Sensors most at risk", "flight-risks")),
+        widgets.text_card(
+            "Link budgets at the worst spot",
+            "The margins are what is left for shadowing.",
+            "flight-budgets",
+        ),
+        html.P(LIMITS, className="caption"),
+    ]
+
+
+VIEW = View(
+    "Plan",
+    "Flight",
+    "Which flight collects the data of every device in your field, on the least energy?",
+    (FLIGHT, REMEDIES, PINNED_PLANS),
+    _arrange,
+    plan_steps,
+)
