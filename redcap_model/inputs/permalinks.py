@@ -165,12 +165,15 @@ class _Reader:
             self.refuse(error, f"Using y={values['y']} instead.")
         return Options(**values)
 
-    def plan(self) -> PlanOptions:
+    def plan(self, view: str) -> PlanOptions:
         values = {
             key: self.take(key, _read_beams if key == "beams" else spec.parse, spec.default)
             for key, spec in PLAN_OPTIONS.items()
             if key in self.given
         }
+        if view == "flight":  # which has its clearance instead, and may have a lower ceiling
+            ceiling_m = values.get("max_height", PlanOptions.max_height)
+            values["min_height"] = min(values.get("min_height", PlanOptions.min_height), ceiling_m)
         # A lenient reading leaves out only those that contradict each other.
         for dropped in ((), ("beam_count",), ("min_height", "max_height")):
             try:
@@ -243,7 +246,7 @@ def read_pairs(pairs: Pairs, *, lenient: bool = False) -> Permalink:
     reader = _Reader(pairs, LINK_KEYS, lenient)
     scenario, preset = reader.scenario()
     options = reader.options()
-    pins, plan = reader.pins(options.field), reader.plan()
+    pins, plan = reader.pins(options.field), reader.plan(options.view)
     ground = GroundOptions(**reader.values(GROUND_OPTIONS))
     flight = FlightOptions(**reader.values(FLIGHT_OPTIONS))
     return Permalink(scenario, options, pins, preset, tuple(reader.problems), plan, ground, flight)
