@@ -13,6 +13,7 @@ from .flying.asking import flight
 from .flying.flight_result import Flight
 from .inputs.scenario import Scenario
 from .inputs.spec import InputError
+from .output.flight_files import export_flight
 from .output.operations import export_plan
 from .physics.path_loss import path_loss_db
 from .planning.finding.planner import plan
@@ -30,6 +31,7 @@ __all__ = [
     "Solution",
     "__version__",
     "design",
+    "export_flight",
     "export_plan",
     "feasibility",
     "flight",

@@ -1,13 +1,18 @@
 """A dozen varied flights, seeded random ones, and made-up hills."""
 
+from functools import cache
 from typing import Any, NamedTuple
 
 import numpy as np
+import shapely
 
+from redcap_model.fields.codec.decoding import ground_of
+from redcap_model.fields.field import field_from_local
+from redcap_model.fields.geometry.frame import to_local
 from redcap_model.inputs.scenario import INPUTS, Scenario
 
 from .flight_links import Array, Elevation
-from .plan_cases import random_boundary, random_parcels, random_sensors, random_tracks
+from .plan_cases import CENTRE, random_boundary, random_parcels, random_sensors, random_tracks
 
 FR1: dict[str, Any] = {"pt_max": 24, "tau": 0}
 FR2: dict[str, Any] = FR1 | {"band": "n257"}
@@ -91,3 +96,22 @@ def hills(seed: int, relief_m: float, across_m: float) -> Elevation:
         )
 
     return elevation_m
+
+
+@cache
+def hilly_field(seed: int, relief_m: float, east_m: float, north_m: float) -> tuple[str, Elevation]:
+    """A rectangle's text with what it keeps of some hills, and the whole of them in its frame."""
+    drawn = hills(seed, relief_m, east_m)
+    box = shapely.box(-east_m / 2, -north_m / 2, east_m / 2, north_m / 2)
+    text = field_from_local(CENTRE, box, elevation=drawn).field
+    off_east_m, off_north_m = to_local(CENTRE, *ground_of(text).to_lon_lat(0, 0))
+    return text, lambda east, north: drawn(east + off_east_m, north + off_north_m)
+
+
+def tour_cases() -> list[Case]:
+    """Few enough stops for brute force, with one battery and with several."""
+    small_battery = {"battery": 130, "endurance": 13.6}
+    return [
+        case(random_sensors(seed, 900, 30), **FR1, stops=stops, launch_east=-400, seed=seed, **keys)
+        for seed, (stops, keys) in enumerate([(4, {}), (7, {}), (5, small_battery)])
+    ]

@@ -6,14 +6,17 @@ from flask import Flask, Response, abort
 from werkzeug.exceptions import MethodNotAllowed
 
 from redcap_model import __version__
+from redcap_model.inputs.flight_query import read_flight_link, read_sortie
+from redcap_model.output.flight_files import FLIGHT_FILES
 from redcap_model.output.operations import OPERATIONS
 from redcap_model.output.plan_files import PLAN_FILES
+from redcap_model.studies.flight import explained_flight, flight_link
 from redcap_model.studies.plan import explained_plan, plan_link
 
 from .cache import ResultCache
 from .clients import while_client_waits
 from .openapi import openapi_document
-from .replies import attachment, json_reply, requested_link
+from .replies import attachment, json_reply, requested_link, requested_pairs
 
 
 def register_api(server: Flask, cache: ResultCache, prefix: str) -> None:
@@ -27,9 +30,11 @@ def register_api(server: Flask, cache: ResultCache, prefix: str) -> None:
             raise MethodNotAllowed(["POST", "OPTIONS"], "Send the file as the body of a POST.")
         if name not in OPERATIONS:
             abort(404, f"There is no such operation. Use one of {', '.join(OPERATIONS)}.")
-        operation, link = OPERATIONS[name], requested_link()
+        operation, is_flight = OPERATIONS[name], name == "flight"
+        link = read_flight_link(requested_pairs()) if is_flight else requested_link()
+        asked = flight_link(link) if is_flight else link.narrowed(*operation.option_keys)
         with while_client_waits():
-            answer = cache.answer(name, link.narrowed(*operation.option_keys), operation.answer)
+            answer = cache.answer(name, asked, operation.answer)
         if link.options.format == "csv":
             return attachment(operation.csv(link, answer), name, link, "csv")
         return json_reply(answer)
@@ -44,6 +49,20 @@ def register_api(server: Flask, cache: ResultCache, prefix: str) -> None:
             plan = cache.study(plan_link(link), explained_plan).plan
         name = "plan" if kind == file.extension else f"plan-{kind}"
         return attachment(file.write(plan), name, link, file.extension, file.media_type)
+
+    @server.get("/api/v1/flight/<kind>")
+    def export_flight(kind: str) -> Response:
+        if kind not in FLIGHT_FILES:
+            abort(404, f"There is no such file. Use one of {', '.join(FLIGHT_FILES)}, report.")
+        pairs, file = requested_pairs(), FLIGHT_FILES[kind]
+        link, sortie = read_flight_link(pairs), read_sortie(pairs)
+        with while_client_waits():
+            flight = cache.study(flight_link(link), explained_flight).flight
+        text = file.write(flight, sortie)
+        name = "flight" if kind == file.extension else f"flight-{kind}"
+        if file.is_per_sortie or sortie:
+            name += f"-sortie-{sortie or 1}-of-{len(flight.sorties)}"
+        return attachment(text, name, link, file.extension, file.media_type)
 
     @server.get("/healthz")
     def health() -> Response:

@@ -5,12 +5,14 @@ import types
 import typing
 from typing import Any
 
-from redcap_model import Design, Feasibility, Field, Plan, Scenario, Solution, __version__
+from redcap_model import Design, Feasibility, Field, Flight, Plan, Scenario, Solution, __version__
+from redcap_model.inputs.flight_query import SORTIE
 from redcap_model.inputs.options import OPTIONS
 from redcap_model.inputs.permalinks import ALL_OPTIONS
 from redcap_model.inputs.presets import PRESET
 from redcap_model.inputs.scenario import INPUTS, NUMERIC_KEYS
 from redcap_model.inputs.spec import Input
+from redcap_model.output.flight_files import FLIGHT_FILES, MISSION_WARNING
 from redcap_model.output.operations import OPERATIONS
 from redcap_model.output.plan_files import PLAN_FILES
 from redcap_model.results import Record
@@ -72,6 +74,7 @@ def _reply_schemas() -> Record:
         "feasibility": _schema(Feasibility),
         "design": _schema(Design),
         "plan": _schema(Plan),
+        "flight": _schema(Flight),
     }
 
 
@@ -107,12 +110,13 @@ def _described(name: str, summary: str, parameters: list[Record], schemas: Recor
     }
 
 
-def _export_operation() -> Record:
-    kinds = _TEXT | {"enum": list(PLAN_FILES)}
+def _export_operation(name: str, media_types: dict[str, str], *more: Input) -> Record:
+    """`media_types` has that of each kind of file."""
+    kinds = _TEXT | {"enum": list(media_types)}
     kind = {"name": "kind", "in": "path", "required": True, "schema": kinds}
-    parameters = [kind, *_parameters(*OPERATIONS["plan"].option_keys)]
-    schemas: Record = {file.media_type: {} for file in PLAN_FILES.values()}
-    return _described("export_plan", "A plan as a file to take away.", parameters, schemas)
+    parameters = [kind, *_parameters(*OPERATIONS[name].option_keys), *map(_parameter, more)]
+    schemas: Record = {media_type: {} for media_type in media_types.values()}
+    return _described(f"export_{name}", f"A {name} as a file to take away.", parameters, schemas)
 
 
 def _field_operation() -> Record:
@@ -137,7 +141,11 @@ def openapi_document(prefix: str) -> Record:
         operation, schemas = OPERATIONS[name], {"application/json": schema, "text/csv": _TEXT}
         parameters = _parameters(*operation.option_keys, "format")
         paths[f"/api/v1/{name}"] = {"get": _described(name, operation.summary, parameters, schemas)}
-    paths["/api/v1/plan/{kind}"] = {"get": _export_operation()}
+    plan_files = {kind: file.media_type for kind, file in PLAN_FILES.items()}
+    flight_files = {kind: file.media_type for kind, file in FLIGHT_FILES.items()}
+    flight_export = _export_operation("flight", flight_files | {"report": "text/html"}, SORTIE)
+    paths["/api/v1/plan/{kind}"] = {"get": _export_operation("plan", plan_files)}
+    paths["/api/v1/flight/{kind}"] = {"get": flight_export | {"description": MISSION_WARNING}}
     paths["/api/v1/field"] = {"post": _field_operation()}
     scenario = _object({key: _input_schema(spec) for key, spec in INPUTS.items()})
     return {

@@ -5,14 +5,19 @@ import re
 import orjson
 from flask import Response, request
 
-from redcap_model.inputs.permalinks import Permalink, read_link
+from redcap_model.inputs.permalinks import Permalink, read_pairs
+from redcap_model.inputs.query import Pairs, split_query
 from redcap_model.inputs.scenario import changed_inputs
 from redcap_model.inputs.spec import format_value
 from redcap_model.output.tables import marked_for_spreadsheets
 
 
+def requested_pairs() -> Pairs:
+    return split_query("?" + request.query_string.decode(errors="replace"))
+
+
 def requested_link() -> Permalink:
-    return read_link("?" + request.query_string.decode(errors="replace"))
+    return read_pairs(requested_pairs())
 
 
 def json_reply(content: object, status: int = 200) -> Response:

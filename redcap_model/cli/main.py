@@ -1,6 +1,7 @@
 """The entry point: run a command, and turn failures into messages and exit statuses."""
 
 import argparse
+import dataclasses
 import importlib
 import io
 import json
@@ -13,19 +14,22 @@ from pathlib import Path
 from tqdm import tqdm
 
 from ..engine.execution import Supervisor, supervised
+from ..inputs.permalinks import Permalink
 from ..inputs.spec import InputError
 from ..output.campaign import run_campaign
 from ..output.field_wording import field_sentences
-from ..output.operations import OPERATIONS, export_plan, run_sweep
+from ..output.flight_files import FLIGHT_FILES, MISSION_WARNING
+from ..output.operations import OPERATIONS, export_plan, flying_for, planning_for, run_sweep
 from ..output.plan_files import PLAN_FILES
 from ..output.tables import csv_text, marked_for_spreadsheets, tidy_rows
-from ..planning.plan_result import Plan
+from ..results import Result
 from ..validation.checks import MIN_TRIALS, all_checks
-from .arguments import READING_KEYS, build_parser, flag, tidy_arguments
-from .question import field_from, grid_from, link_from, output_form, unused_inputs
+from .arguments import READING_KEYS, REPORT, build_parser, flag, tidy_arguments
+from .question import field_from, grid_from, link_from, output_form, sortie_from, unused_inputs
 from .text import describe, describe_checks
 
 EXIT_MISS, EXIT_BAD_INPUT, EXIT_INTERRUPTED = 1, 2, 130
+_LOCAL_PAGE = "http://127.0.0.1:8050/"  # where `serve` opens a report's link
 
 
 @contextmanager
@@ -71,6 +75,31 @@ def _resolve_field(arguments: argparse.Namespace) -> None:
         raise InputError(f"{given[0]} says how to read --field, which is missing.")
 
 
+def _report(link: Permalink, view: str, package: str) -> str:
+    # By name and only here, so that the model never depends on Plotly.
+    report = importlib.import_module(f"{package}layouts.report")
+    shown = dataclasses.replace(link, options=dataclasses.replace(link.options, view=view))
+    text: str = report.report_html(
+        shown, _LOCAL_PAGE, lambda section: section.study(section.narrow(shown))
+    )
+    return text
+
+
+def _export(arguments: argparse.Namespace, link: Permalink, sortie: int | None) -> None:
+    kind = arguments.export
+    with _progress_bar() as show, supervised(Supervisor(on_progress=show)):
+        if kind == REPORT:
+            text, extension = _report(link, arguments.command, arguments.package), "html"
+        elif arguments.command == "plan":
+            text, extension = export_plan(planning_for(link).plan, kind), PLAN_FILES[kind].extension
+        else:
+            file = FLIGHT_FILES[kind]
+            text, extension = file.write(flying_for(link).flight, sortie), file.extension
+    if kind in FLIGHT_FILES and FLIGHT_FILES[kind].is_per_sortie:
+        _say(MISSION_WARNING)
+    _print_file(text, extension)
+
+
 def _operate(arguments: argparse.Namespace) -> int:
     if "field" in OPERATIONS[arguments.command].option_keys:
         _resolve_field(arguments)
@@ -89,12 +118,17 @@ def _operate(arguments: argparse.Namespace) -> int:
             )
         print(f"{arguments.output}: {added} rows added, {kept} kept from before.")
         return 0
-    with _progress_bar() as show, supervised(Supervisor(on_progress=show)):
-        answer = run_sweep(link, grid) if grid else operation.compute(link)
+    sortie = sortie_from(arguments)
+    if arguments.export:
+        _export(arguments, link, sortie)
+        return 0
     form = output_form(arguments, link)
-    if isinstance(answer, Plan) and arguments.export:
-        _print_file(export_plan(answer, arguments.export), PLAN_FILES[arguments.export].extension)
-    elif form == "json":
+    with _progress_bar() as show, supervised(Supervisor(on_progress=show)):
+        if arguments.command == "flight" and form != "json":  # remedies take further searches
+            answer: Result = flying_for(link).flight
+        else:
+            answer = run_sweep(link, grid) if grid else operation.compute(link)
+    if form == "json":
         print(json.dumps(answer.to_dict(), indent=2))
     elif form == "csv":
         _print_file(operation.csv(link, answer.to_dict()))
@@ -122,7 +156,8 @@ def _validate(arguments: argparse.Namespace) -> int:
     return 0 if agrees else EXIT_MISS
 
 
-def _serve(arguments: argparse.Namespace, package: str) -> int:
+def _serve(arguments: argparse.Namespace) -> int:
+    package = arguments.package
     # By name and only here, so that the model never depends on Dash or Flask.
     serving = importlib.import_module(f"{package}callbacks.web.hosting.serving")
     serving.serve(
@@ -136,15 +171,15 @@ def main(words: list[str] | None = None, dashboard_package: str = "redcap_dashbo
     """In a checkout the dashboard's modules are top-level, so their package is empty."""
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="replace")  # some terminals cannot show τ or µ
-    arguments = argparse.Namespace(command=None, output=None)
+    arguments = argparse.Namespace(
+        command=None, output=None, export=None, package=dashboard_package
+    )
     try:
         build_parser().parse_args(
             tidy_arguments(sys.argv[1:] if words is None else words), arguments
         )
-        if arguments.command == "serve":
-            return _serve(arguments, dashboard_package)
-        run = {"validate": _validate, "field": _show_field}.get(arguments.command, _operate)
-        return run(arguments)
+        commands = {"serve": _serve, "validate": _validate, "field": _show_field}
+        return commands.get(arguments.command, _operate)(arguments)
     except BrokenPipeError:  # a reader such as `head` has seen enough
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 0

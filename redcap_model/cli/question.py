@@ -8,16 +8,18 @@ from ..analysis.sweeps import Grid
 from ..fields.codec.decoding import is_field_text
 from ..fields.field import Field
 from ..fields.readers.reading import read_field
+from ..inputs.flight_query import read_flight_link, read_sortie
 from ..inputs.options import LIST_OWNERS, OPTIONS
 from ..inputs.permalinks import SCENARIO_KEYS, Permalink, read_pairs
 from ..inputs.query import Pairs, split_query, tidy_key
 from ..inputs.scenario import INPUTS, NUMERIC_KEYS
 from ..inputs.spec import InputError, format_value, quote, unknown_key_error
+from ..output.flight_files import FLIGHT_FILES
 from ..output.idle_inputs import idle_inputs
 from ..output.operations import OPERATIONS, sweep_grid
 from .arguments import DECLARED
 
-_ALWAYS_USED = (*SCENARIO_KEYS, "format", "view", "theme")
+_ALWAYS_USED = (*SCENARIO_KEYS, "format", "view", "theme", "sortie")
 
 
 def _pasted(arguments: argparse.Namespace) -> Pairs:
@@ -51,7 +53,15 @@ def field_from(given: Sequence[str], arguments: argparse.Namespace) -> Field:
 
 
 def link_from(arguments: argparse.Namespace) -> Permalink:
-    return read_pairs(_given(arguments))
+    read = read_flight_link if arguments.command == "flight" else read_pairs
+    return read(_given(arguments))
+
+
+def sortie_from(arguments: argparse.Namespace) -> int | None:
+    sortie = read_sortie(_given(arguments))
+    if sortie and arguments.export not in FLIGHT_FILES:
+        raise InputError("--sortie picks one sortie's file, so it needs --export, as with px4.")
+    return sortie
 
 
 def output_form(arguments: argparse.Namespace, link: Permalink) -> str:

@@ -21,7 +21,7 @@ def read_flight_link(pairs: Pairs) -> Permalink:
 
 
 def read_sortie(pairs: Pairs) -> int | None:
-    first, *others = {SORTIE.parse(text) for key, text in pairs if key == SORTIE.key} or {None}
-    if others:
+    given: set[int] = {SORTIE.parse(text) for key, text in pairs if key == SORTIE.key}
+    if len(given) > 1:
         raise InputError("sortie is given with different values: give it once.")
-    return first
+    return next(iter(given), None)

@@ -10,8 +10,9 @@ from ..inputs.flight_query import SORTIE
 from ..inputs.spec import InputError, quote
 from ..physics.cell import Advice, Cell
 from ..physics.standards import standard_refusal
+from .flight_wording import flight_headline
 from .formats.flight_maps import flight_features
-from .formats.maps import geojson_of, kml_of, placeless
+from .formats.maps import Feature, geojson_of, kml_of, placeless
 from .formats.missions import ARDUCOPTER, MISSION_WARNING, PX4, plan_text, waypoints_text
 from .gnb_settings import cell_oai_text, cell_rrc_text, oai_refusal
 from .plan_files import PLAN_FILES, phase_columns
@@ -61,12 +62,23 @@ def _map_refusal(flight: Flight) -> str | None:
 
 
 def _mission_refusal(flight: Flight) -> str | None:
-    if not flight.feasible:
-        failed = " ".join(check.text for check in flight.checks if check.holds is False)
-        return f"This flight is not feasible, so it has no mission. {failed}".strip()
+    failed = {check.name: check.text for check in flight.checks if check.holds is False}
+    if not flight.feasible or "battery" in failed:
+        return " ".join(["This flight is not feasible, so it has no mission.", *failed.values()])
+    if not flight.verdict_settled:
+        return (
+            f"This flight has no mission, since {flight.drops:,} drops do not settle whether it "
+            "holds. Lower confidence or raise trials."
+        )
     if flight.launch.lon is None:
         return placeless(flight.field, "this flight has no mission")
     return None
+
+
+def _features(flight: Flight, sorties: Sequence[Sortie]) -> list[Feature]:
+    refusal = _mission_refusal(flight)
+    remark = f"Do not fly it. {refusal}" if refusal else MISSION_WARNING
+    return list(flight_features(flight, sorties, f"{flight_headline(flight)}. {remark}"))
 
 
 def _mission(
@@ -136,10 +148,10 @@ FLIGHT_FILES = {
         "ArduCopter waypoints", "waypoints", waypoints_text,
         "For Mission Planner and ArduCopter, as WPL 110."),
     "geojson": _like_a_plans(
-        "geojson", lambda flight, sorties: geojson_of(flight_features(flight, sorties)),
+        "geojson", lambda flight, sorties: geojson_of(_features(flight, sorties)),
         _map_refusal, "The launch, the stops, the routes and the field, for QGIS."),
     "kml": _like_a_plans(
-        "kml", lambda flight, sorties: kml_of("RedCap flight", [*flight_features(flight, sorties)]),
+        "kml", lambda flight, sorties: kml_of("RedCap flight", _features(flight, sorties)),
         _map_refusal, "The launch, the stops, the routes and the field, for Google Earth."),
     "beams": _like_a_plans("beams", _beams_csv),
     "rrc": _like_a_plans(

@@ -50,6 +50,10 @@ def test_flags_override_a_pasted_link(run):
         ("serve --port 70000", "port=70000"),
         ("sweep --scheduler tcp://127.0.0.1:8786", "needs --output"),
         ("plan --crs EPSG:3006", "--field"),
+        ("flight --elevation-unit ft", "--elevation-unit says how to read --field"),
+        ("field plot.kml --elevation-unit yd", "invalid choice"),
+        ("flight --sortie 1 --json", "needs --export"),
+        ("plan --rain -1", "rain=-1"),
         ("explode", "invalid choice"),
     ],
 )
@@ -60,7 +64,8 @@ def test_bad_commands(run, words, expected):
 
 
 @pytest.mark.parametrize(
-    "command", ["solve", "sweep", "feasibility", "design", "plan", "field", "validate", "serve"]
+    "command",
+    ["solve", "sweep", "feasibility", "design", "plan", "flight", "field", "validate", "serve"],
 )
 def test_help(run, capsys, command):
     with pytest.raises(SystemExit, match="0"):

@@ -8,11 +8,10 @@ from ...fields.codec.decoding import ground_of
 from ...fields.geometry.ground import Ground
 from ...flying.flight_result import Flight, Place, Sortie
 from .maps import Feature, field_features, in_degrees
-from .missions import MISSION_WARNING
 
 _FLIGHT_KEYS = (
-    "feasible", "limit", "band", "along", "across", "pt_dbm", "energy_wh", "duration_s",
-    "reliability",
+    "feasible", "verdict_settled", "limit", "band", "along", "across", "pt_dbm", "energy_wh",
+    "duration_s", "reliability",
 )  # fmt: skip
 _STOP_KEYS = ("sortie", "height_m", "altitude_m", "heading_deg", "hold_s", "devices")
 _SORTIE_KEYS = ("duration_s", "energy_wh", "battery_share", "distance_m", "climb_m")
@@ -39,12 +38,10 @@ def _route(flight: Flight, sortie: Sortie, ground: Ground) -> Feature:
     return Feature(name, "route", line, details, (landed, *aloft, landed))
 
 
-def flight_features(flight: Flight, sorties: Sequence[Sortie]) -> Iterator[Feature]:
+def flight_features(flight: Flight, sorties: Sequence[Sortie], summary: str) -> Iterator[Feature]:
     ground, numbers = ground_of(flight.field), {sortie.number for sortie in sorties}
     details = {key: getattr(flight, key) for key in _FLIGHT_KEYS}
-    details["description"] = (
-        MISSION_WARNING if flight.feasible else "This is the nearest miss. Do not fly it."
-    )
+    details["description"] = summary
     yield Feature("Launch", "launch", shapely.Point(_lon_lat(flight.launch)), details)
     for number, stop in enumerate(flight.stops, 1):
         if stop.sortie in numbers:
