@@ -100,7 +100,7 @@ def _phasors(cosine: Scalar, side: Scalar) -> tuple[Scalar, Scalar, Scalar, Scal
 
 
 @inlined
-def _amplitude(half_offset: Scalar, side: Scalar) -> Scalar:
+def amplitude(half_offset: Scalar, side: Scalar) -> Scalar:
     held = max(abs(half_offset), f32(1e-6))
     return abs_sin_pi(side * held) / sin_pi(held)
 
@@ -136,14 +136,9 @@ def _find_strongest(links: Floats, beams: Floats, along: Scalar, across: Scalar)
 
 
 @kernel
-def take_beams(links: Floats, beams: Floats, along: Scalar, across: Scalar) -> None:
-    """Give each device its strongest beam, and the array's gain in that beam after its move."""
+def gain_in_beams(links: Floats, beams: Floats, along: Scalar, across: Scalar) -> None:
+    """The array's gain for each device after its move, in the beam that it has taken."""
     count = links.shape[1]
-    if beams.shape[0] > 1:
-        _find_strongest(links, beams, along, across)
-    else:
-        for ue in range(count):
-            links[BEAM, ue] = 0
     for ue in range(count):
         beam = u32(links[BEAM, ue])
         links[HALF_OFFSET_U, ue], links[HALF_OFFSET_V, ue] = beams[beam, 0], beams[beam, 1]
@@ -153,6 +148,17 @@ def take_beams(links: Floats, beams: Floats, along: Scalar, across: Scalar) -> N
         half_v = f32(0.5) * (links[MOVED_V, ue] - links[HALF_OFFSET_V, ue])
         half_u, half_v = half_u - np.rint(half_u), half_v - np.rint(half_v)
         links[HALF_OFFSET_U, ue], links[HALF_OFFSET_V, ue] = half_u, half_v
-        amplitude = _amplitude(half_u, along) * _amplitude(half_v, across)
-        gain = max(amplitude * amplitude * per_element, f32(1e-12))
+        both = amplitude(half_u, along) * amplitude(half_v, across)
+        gain = max(both * both * per_element, f32(1e-12))
         links[ARRAY_DB, ue] = DB_PER_OCTAVE * log2(gain)
+
+
+@kernel
+def take_beams(links: Floats, beams: Floats, along: Scalar, across: Scalar) -> None:
+    """Give each device its strongest beam, and the array's gain in that beam after its move."""
+    if beams.shape[0] > 1:
+        _find_strongest(links, beams, along, across)
+    else:
+        for ue in range(links.shape[1]):
+            links[BEAM, ue] = 0
+    gain_in_beams(links, beams, along, across)

@@ -78,8 +78,8 @@ def pool_for(task: FlightTask, purpose: int) -> Pool:
     count = min(max(round(64 * per_miss), 2048), _MOST_SITES // 2)
     count = (count // 2, count, count * 3 // 2)[purpose]
     sites_m, weights = points_of(ground, count if ground.kind == "boundary" else _MOST_SITES)
-    steps = (np.arange(_CHOICES) + 0.5) / _CHOICES
-    choices = np.searchsorted(np.cumsum(weights) / weights.sum(), steps).astype(np.int16)
+    ends = np.rint(np.cumsum(weights) / weights.sum() * _CHOICES).astype(np.int64)
+    choices = np.repeat(np.arange(len(weights), dtype=np.int16), np.diff(ends, prepend=0))
     is_even = ground.kind == "boundary" and ground.boundary is not None
     jitter_m = math.sqrt(ground.boundary.area / len(weights)) if is_even and ground.boundary else 0
     return Pool(np.array(sites_m, np.float32), choices, round(float(jitter_m), 3))

@@ -59,7 +59,7 @@ def quick_gains(placer: Placer, layout: Layout, sites_m: Floats) -> Floats:
     """As the search sees them."""
     links, gains = site_rows(placer.task, sites_m), []
     for stop in range(len(layout.stops)):
-        look(links, np.full(len(sites_m), stop, np.int32), layout.stops, placer.scene)
+        look(links, np.full(len(sites_m), stop, np.uint32), layout.stops, placer.scene)
         take_strongest_beams(links, layout.antenna)
         gains.append(_in_steps(placer.task, links))
     return np.array(gains)

@@ -18,9 +18,34 @@ from .gains import gain_db, lowest_step, step_seconds
 
 WORK_PER_LINK = 0.8  # in the solver's units
 
+Excess = Callable[[Integers, float], Integers]  # in some drops, at some value
+
+_PILOT_FAILURES = 10
 _NO_TALLIES = np.zeros(0)
 _MOST_GROUPS = 8  # of neighbouring stops, whose holds are shaped together
 _SHAPING_ROUNDS = 4
+
+
+def _bisected(
+    excess_at: Excess, undecided: Integers, spare: int, start: tuple[float, float], most: float,
+    tolerance: float,
+) -> float | None:  # fmt: skip
+    """`spare` drops may fail. It starts with an x, and a share by which to step from there."""
+    low, high, x, stride = 0.0, math.inf, min(start[0], most), start[1]
+    while high - low > tolerance:
+        fails = excess_at(undecided, x) > 0
+        if (failures := int(np.count_nonzero(fails))) <= spare:
+            high, undecided, spare = x, undecided[~fails], spare - failures
+        elif x >= most:
+            return None
+        else:
+            low, undecided = x, undecided[fails]
+        if high == math.inf:
+            x = min(x * (1 + stride), most)
+        else:
+            x = (low + high) / 2 if low else x / (1 + stride)
+        stride *= 2
+    return high
 
 
 @dataclass
@@ -89,27 +114,19 @@ class Collector:
         failures = np.count_nonzero(self.excess(self.rows, visits, work_s, pt_dbm) > 0)
         return bool(failures <= self._failures_allowed)
 
-    def least(
-        self, excess_at: Callable[[Integers, float], Integers], first: float, most: float,
-        tolerance: float,
-    ) -> float | None:  # fmt: skip
+    def least(self, excess_at: Excess, first: float, most: float, tolerance: float) -> float | None:
         """The least positive x up to `most` at which enough drops hold, if more never hurts."""
-        undecided, spare = self.rows, self._failures_allowed
-        low, high, x, stride = 0.0, math.inf, min(first, most), 0.2
-        while high - low > tolerance:
-            fails = excess_at(undecided, x) > 0
-            if (failures := int(np.count_nonzero(fails))) <= spare:
-                high, undecided, spare = x, undecided[~fails], spare - failures
-            elif x >= most:
-                return None
-            else:
-                low, undecided = x, undecided[fails]
-            if high == math.inf:
-                x = min(x * (1 + stride), most)
-            else:
-                x = (low + high) / 2 if low else x / (1 + stride)
-            stride *= 2
-        return high
+        rows, spare = self.rows, self._failures_allowed
+        pilot = rows[: len(rows) * _PILOT_FAILURES // max(spare, 1)]
+        if len(pilot) > len(rows) // 3:
+            return _bisected(excess_at, rows, spare, (first, 0.2), most, tolerance)
+        # From a little under the answer, few drops are left to decide.
+        lenient = _bisected(
+            excess_at, pilot, 3 * _PILOT_FAILURES, (first, 0.2), most, 2 * tolerance
+        )
+        if lenient is None:
+            return None
+        return _bisected(excess_at, rows, spare, (lenient, 0.03), most, tolerance)
 
     def sized(
         self, visits: Integers, shape_s: Floats, tolerance_s: float, most_s: Floats | None = None

@@ -16,6 +16,7 @@ from ...radio.devices import Points, points_of
 from ...radio.kernel_inputs import propagation_table
 from ...radio.losses import height_grid
 from ...radio.requirement import bearable_miss_chance
+from ...radio.sites import sites_at
 from ...radio.station import Panel, Pose
 from ..kernels.estimating import Goal, Travel
 from ..kernels.placing import Problem, improve_layout
@@ -33,7 +34,7 @@ from ..kernels.stop_links import (
 from ..task import FlightTask
 from .sorties import shortest_order
 
-_NODES_PER_DB = 2
+_NODES_PER_DB = 1
 _SHORTFALLS_DB = np.arange(-64 * _NODES_PER_DB, 64 * _NODES_PER_DB + 1) / _NODES_PER_DB
 _BEAMS_PER_ELEMENT = 1.5  # along each side: more would add under 1 dB between beams
 _FIRST_PRICE = 0.05
@@ -193,8 +194,9 @@ class Placer:
             count = math.prod(math.ceil(_BEAMS_PER_ELEMENT * side) for side in panel if side > 1)
             beams = np.zeros((min(count, self.task.most_beams), 2), np.float32)
         reach_m = max(self.task.devices.ground.radius_m / math.sqrt(len(stops)), 30.0)
-        links = site_rows(self.task, points_m)
-        problem = Problem(links, weights.astype(np.float32), self.scene, goal, self.travel, reach_m)
+        sites = sites_at(points_m, weights, 0.0, 0)
+        links = site_rows(self.task, sites.given[:2].T)
+        problem = Problem(links, sites.shares, self.scene, goal, self.travel, reach_m)
         stops, work_s = stops.copy(), np.zeros(len(stops))
         antenna = antenna_of(panel, beams)
         rounds = _FINE_ROUNDS if is_fine else _ROUGH_ROUNDS

@@ -95,6 +95,9 @@ def _in_sorties(
     task: FlightTask, collector: Collector, scheduler: Scheduler, tour: Schedule, tolerance_s: float
 ) -> Schedule | None:
     """Sorties change the order and cut holds in pieces, so the work is sized again."""
+    slowest_s = task.radios.payload_s(np.array(max(collector.level_db, task.radios.needed_db())))
+    if scheduler.trip_s + slowest_s > task.aircraft.sortie_s and not collector.is_short:
+        return None  # a payload goes whole at one stop
     for growth in _GROWTHS:
         shared = scheduler.shared(growth * tour.work_s, may_split=task.stops is None)
         if shared is None or not scheduler.fits(shared):

@@ -36,7 +36,7 @@ def draw_drops(
     """
     count = drops.shape[1]
     blocks = -(-2 * count // _BLOCK)
-    half = -(-count // (blocks * 4)) * 4
+    half = -(-count // (blocks * 8)) * 8
     waves, rows = np.empty((4, WAVES), f32), np.zeros((4, 2 * half), f32)
     east, north, is_nlos, shadow = rows[0], rows[1], rows[2], rows[3]
     for index in range(half):

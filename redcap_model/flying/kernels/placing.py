@@ -17,8 +17,9 @@ from ...kernels.beam_fitting import (
     step_beams,
 )
 from ...kernels.jit import portable_kernel, portable_part, portable_step
-from ...kernels.panel_links import ROWS
-from ...kernels.vector_math import exp2, f32, i32
+from ...kernels.panel_links import BEAM, EAST, NORTH, ROWS, VECTOR_WIDTH
+from ...kernels.vector_math import exp2, f32, u32
+from .beam_maps import beam_map, keep_beams, take_mapped_beams
 from .estimating import (
     Goal,
     Travel,
@@ -39,7 +40,6 @@ from .stop_links import (
     Scene,
     look,
     settle_pose,
-    take_strongest_beams,
 )
 
 _SHRINKING = 0.78  # of every step, from one round to the next
@@ -47,6 +47,7 @@ _FIRST_SHIFT = 0.3  # of a stop's reach
 _FIRST_RUNGS = 14.0
 _FIRST_TURN = 0.11
 _FIRST_SPREAD = 0.2
+_CANDIDATES = 4  # the nearest stops, which are tried for a site beside its own
 _MOST_REPEATS = 4  # of a step that helps
 
 
@@ -80,13 +81,42 @@ def _costs_under(
     owners: Integers,
     stops: Floats,
     antenna: Antenna,
+    taken: Floats,
     problem: Problem,
     costs: Floats,
     level_db: float,
 ) -> None:
     look(links, owners, stops, problem.scene)
-    take_strongest_beams(links, antenna)
+    take_mapped_beams(links, antenna, taken)
     fill_site_costs(out, links, costs, problem.goal, level_db)
+
+
+@portable_part
+def _candidates(links: Floats, owners: Integers, stops: Floats) -> Integers:
+    """Rows of stops to try for each site. Over terrain the nearest need not be the best."""
+    count = links.shape[1]
+    tried = np.zeros((min(len(stops), _CANDIDATES + 1), count), u32)
+    nearest2 = np.empty(_CANDIDATES, f32)
+    for site in range(count):
+        if len(stops) == len(tried):
+            for stop in range(len(stops)):
+                tried[stop, site] = stop
+            continue
+        tried[_CANDIDATES, site] = owners[0, site]
+        for rank in range(_CANDIDATES):
+            nearest2[rank] = 3e38
+        for stop in range(len(stops)):
+            x, y = (
+                links[EAST, site] - stops[stop, EAST_M],
+                links[NORTH, site] - stops[stop, NORTH_M],
+            )
+            away2, rank = x * x + y * y, _CANDIDATES - 1
+            if away2 < nearest2[rank] and stop != owners[0, site]:
+                while rank and away2 < nearest2[rank - 1]:
+                    nearest2[rank], tried[rank, site] = nearest2[rank - 1], tried[rank - 1, site]
+                    rank -= 1
+                nearest2[rank], tried[rank, site] = away2, stop
+    return tried
 
 
 @portable_part
@@ -94,23 +124,26 @@ def _assign(
     owners: Integers,
     stops: Floats,
     antenna: Antenna,
+    taken: Floats,
     problem: Problem,
     costs: Floats,
     level_db: float,
 ) -> None:
     """Rows of `owners`: each site's best stop and its second best. It leaves their best links."""
-    count = problem.weights.size
+    links, count = problem.links, problem.weights.size
     least, site_s = np.full((2, count), f32(3e38)), np.empty(count, f32)
-    for stop in range(len(stops) if len(stops) > 1 else 0):
-        everyone = np.full(count, i32(stop))
-        _costs_under(site_s, problem.links, everyone, stops, antenna, problem, costs, level_db)
-        for site in range(count):
-            if site_s[site] < least[0, site]:
-                least[1, site], owners[1, site] = least[0, site], owners[0, site]
-                least[0, site], owners[0, site] = site_s[site], stop
-            elif site_s[site] < least[1, site]:
-                least[1, site], owners[1, site] = site_s[site], stop
-    _costs_under(site_s, problem.links, owners[0], stops, antenna, problem, costs, level_db)
+    if len(stops) > 1:
+        candidates = _candidates(links, owners, stops)
+        for rank in range(len(candidates)):
+            tried = candidates[rank]
+            _costs_under(site_s, links, tried, stops, antenna, taken, problem, costs, level_db)
+            for site in range(count):
+                if site_s[site] < least[0, site]:
+                    least[1, site], owners[1, site] = least[0, site], owners[0, site]
+                    least[0, site], owners[0, site] = site_s[site], tried[site]
+                elif site_s[site] < least[1, site]:
+                    least[1, site], owners[1, site] = site_s[site], tried[site]
+    _costs_under(site_s, links, owners[0], stops, antenna, taken, problem, costs, level_db)
 
 
 @portable_step
@@ -138,6 +171,7 @@ def _move_stop(
     moved: int,
     owners: Integers,
     antenna: Antenna,
+    taken: Floats,
     problem: Problem,
     costs: Floats,
     level_db: float,
@@ -145,16 +179,27 @@ def _move_stop(
     size: float,
 ) -> None:
     """A compass search over the sites for which this stop is the best or the second best."""
-    near = np.nonzero((owners[0] == moved) | (owners[1] == moved))[0]
-    links, others = np.empty((ROWS, near.size), f32), np.empty(near.size, i32)
-    for index, site in enumerate(near):
-        others[index] = owners[0, site] + owners[1, site] - moved
+    near, count = np.zeros(problem.weights.size + VECTOR_WIDTH, u32), 0
+    for site in range(problem.weights.size):
+        near[count] = site
+        count += (owners[0, site] == moved) | (owners[1, site] == moved)
+    padded = -(-count // VECTOR_WIDTH) * VECTOR_WIDTH
+    links, others, shares = (
+        np.empty((ROWS, padded), f32),
+        np.zeros(padded, u32),
+        np.zeros(padded, f32),
+    )
+    for index in range(padded):
+        site = near[index]
+        if index < count:
+            others[index] = owners[0, site] if owners[1, site] == moved else owners[1, site]
+            shares[index] = problem.weights[site]
         for row in range(SITE_UP + 1):
             links[row, index] = problem.links[row, site]
-    others_s, site_s = np.full(near.size, f32(3e38)), np.empty(near.size, f32)
+    others_s, site_s = np.full(padded, f32(3e38)), np.empty(padded, f32)
     if len(stops) > 1:
-        _costs_under(others_s, links, others, stops, antenna, problem, costs, level_db)
-    travel, own, stop = problem.travel, np.full(near.size, i32(moved)), stops[moved]
+        _costs_under(others_s, links, others, stops, antenna, taken, problem, costs, level_db)
+    travel, own, stop = problem.travel, np.full(padded, u32(moved)), stops[moved]
     before = stops[moved - 1] if moved else travel.launch
     after = stops[moved + 1] if moved + 1 < len(stops) else travel.launch
     aim, kept = before.copy(), stop.copy()
@@ -168,10 +213,10 @@ def _move_stop(
             _keep_within(stop, problem)
         total_s = 1e300
         if way < 0 or way >= 6 or leg_s(travel, stop, kept) > 0:
-            _costs_under(site_s, links, own, stops, antenna, problem, costs, level_db)
+            _costs_under(site_s, links, own, stops, antenna, taken, problem, costs, level_db)
             total_s = 0.0
-            for index, site in enumerate(near):
-                total_s += problem.weights[site] * min(site_s[index], others_s[index])
+            for index in range(count):
+                total_s += shares[index] * min(site_s[index], others_s[index])
             total_s = problem.goal.devices * total_s + returns_s(travel, stop, returns)
             total_s += leg_s(travel, before, stop) + leg_s(travel, stop, after)
         is_better = total_s < least_s
@@ -188,21 +233,21 @@ def _move_stop(
 def _turn_beams(
     links: Floats, antenna: Antenna, problem: Problem, costs: Floats, level_db: float, steps: int
 ) -> None:
-    """Keep the best of some Newton steps. `links` comes and goes with its beams taken."""
+    """Keep the best of some Newton steps, in which every site stays in its beam."""
     kept, least, scale = antenna.beams.copy(), 1e300, problem.goal.scale
     for step in range(steps + 1 if antenna.along * antenna.across > 1 else 0):
         if step:
             for axis, side in enumerate((antenna.along, antenna.across)):
                 if side > 1:
                     step_beams(links, antenna.beams, axis, side)
-            take_strongest_beams(links, antenna)
+            keep_beams(links, antenna)
         cost = missed_share(links, problem.weights, costs, scale, level_db)[0]
         if cost < least:
             least = cost
             _copy(kept, antenna.beams)
         elif step == steps:
             _copy(antenna.beams, kept)
-            take_strongest_beams(links, antenna)
+            keep_beams(links, antenna)
             missed_share(links, problem.weights, costs, scale, level_db)
 
 
@@ -210,7 +255,8 @@ def _turn_beams(
 def _step_all(stops: Floats, problem: Problem, kind: int, size: float) -> bool:
     """Kinds: in height, and away from the launch. It says whether any stop moved."""
     has_moved = False
-    for stop in stops:
+    for index in range(len(stops)):
+        stop = stops[index]
         east_m, north_m, rung = stop[EAST_M], stop[NORTH_M], stop[RUNG]
         if kind == 0:
             stop[RUNG] += np.copysign(np.ceil(_FIRST_RUNGS * size * size), size)
@@ -248,7 +294,8 @@ def _move_all(
         if _step_all(tried, problem, way // 2, size if way % 2 else -size):
             look(tried_links, owners, tried, problem.scene)
             carry_beams(turned.beams, links, tried_links, turned.along, turned.across)
-            take_strongest_beams(tried_links, turned)
+            _copy(tried_links[BEAM], links[BEAM])
+            keep_beams(tried_links, turned)
             _turn_beams(tried_links, turned, problem, costs, level_db, 1)
             found = estimate(tried_links, weights, owners, tried, goal, travel, best[1], tried_s)
             found_s = found[0] + s_per_db * max(goal.needed_db - found[1], 0.0)
@@ -281,19 +328,19 @@ def improve_layout(
     the beams start anew, from that site. Later rounds take smaller steps.
     """
     links, weights, goal = problem.links, problem.weights, problem.goal
-    owners, costs = np.zeros((2, weights.size), i32), np.empty_like(goal.cdfs)
-    for stop in stops:
-        _keep_within(stop, problem)
+    owners, costs = np.zeros((2, weights.size), u32), np.empty_like(goal.cdfs)
+    for moved in range(len(stops)):
+        _keep_within(stops[moved], problem)
     fill_costs(costs, goal, goal.needed_db, 1e3 * goal.work_weight * goal.seconds[0])
     if first_beam >= 0:
         element = Antenna(np.zeros((1, 2), f32), f32(1), f32(1))
-        _assign(owners, stops, element, problem, costs, goal.needed_db)
+        _assign(owners, stops, element, beam_map(element), problem, costs, goal.needed_db)
         level_db = solve_level(
             links, weights, goal.cdfs, goal.scale, max(goal.target, 0.05), goal.needed_db, 0.1
         )
         missed_share(links, weights, goal.cdfs, goal.scale, level_db)
         cluster_beams(links, antenna.beams, antenna.along, antenna.across, first_beam)
-    _assign(owners, stops, antenna, problem, costs, goal.needed_db)
+    _assign(owners, stops, antenna, beam_map(antenna), problem, costs, goal.needed_db)
     now_s = work_s.copy()
     now = estimate(links, weights, owners[0], stops, goal, problem.travel, goal.needed_db, now_s)
     best, best_rank = (now[0], now[1], price), 1e300
@@ -315,12 +362,16 @@ def improve_layout(
         served_db = max(level_db, goal.needed_db - 10)
         miss_s = miss_price_s(links, weights, goal, served_db, len(stops), price * time_s)
         fill_costs(costs, goal, served_db, miss_s)
-        _turn_beams(links, antenna, problem, costs, served_db, 3)
+        _turn_beams(links, antenna, problem, costs, served_db, 2)
+        taken = beam_map(antenna)
         for moved in range(len(stops)):
             returns = returns_per_s * now_s[moved]
-            _move_stop(stops, moved, owners, antenna, problem, costs, served_db, returns, size)
-        _assign(owners, stops, antenna, problem, costs, served_db)
+            _move_stop(
+                stops, moved, owners, antenna, taken, problem, costs, served_db, returns, size
+            )
+        _assign(owners, stops, antenna, taken, problem, costs, served_db)
         _turn_beams(links, antenna, problem, costs, served_db, 2)
+        take_mapped_beams(links, antenna, beam_map(antenna))
         level_db = solve_level(links, weights, goal.cdfs, goal.scale, goal.target, level_db, 0.1)
         price *= exp2(f32(min(max(0.8 * (goal.needed_db - level_db), -1.0), 1.5)))
         price = min(max(price, 1e-3), 3.0)
