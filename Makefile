@@ -8,6 +8,7 @@ run: .venv/installed
 	$(BIN)/redcap-beam serve $(ARGS)
 
 test: test-programs
+	$(BIN)/python tools/compile_kernels.py
 	$(BIN)/pytest -n 2 --dist loadfile --no-loadscope-reorder $(ARGS)
 
 test-image: .venv/installed-dev

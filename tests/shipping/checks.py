@@ -10,7 +10,7 @@ import rasterio
 from rasterio.transform import Affine
 
 from benchmarks.harness import ROOT, fetch, fetch_json
-from redcap_model import Scenario, plan, solve
+from redcap_model import Scenario, flight, plan, solve
 
 WEST_M, SOUTH_M = 500_000, 5_000_000  # in UTM zone 32N, on its central meridian
 GROUND_M, RELIEF_M = 115, 10  # of the field: at its centre, and from edge to edge
@@ -50,6 +50,8 @@ def assert_reads_terrain(server, folder):
     connection.close()
     assert reply.status == 200, field
     assert_is_the_sloping_field(field)
+    query = f"field={field['field']}&k=5&trials=200&along=1&across=1"
+    assert fetch_json(f"{server.url}api/v1/flight?{query}")["feasible"]
 
 
 def assert_serves_the_page(server):
@@ -63,8 +65,9 @@ def assert_serves_the_page(server):
 
 def assert_answers_as_this_checkout(server):
     scenario = Scenario(k=5, trials=200)
-    for name, expected in (("solve", solve(scenario)), ("plan", plan(scenario))):
-        assert fetch_json(f"{server.url}api/v1/{name}?k=5&trials=200") == expected.to_dict(), name
+    for operation in (solve, plan, flight):
+        answer = fetch_json(f"{server.url}api/v1/{operation.__name__}?k=5&trials=200")
+        assert answer == operation(scenario).to_dict(), operation.__name__
 
 
 def dockerfile_command(instruction, port):

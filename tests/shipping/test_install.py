@@ -15,6 +15,7 @@ import pytest
 from numba.core.caching import UserProvidedCacheLocator
 
 from benchmarks.harness import ROOT, running_server
+from redcap_model.flying.asking import compile_flight_kernels
 
 from . import checks
 
@@ -60,12 +61,13 @@ class Installation:
 
     def lend_compiled_kernels(self, cache):
         """Numba files code by its source's folder and content, so ours serves a copy as well."""
-        ours, theirs = (root / "redcap_model/kernels/jit.py" for root in (ROOT, self.packages))
+        compile_flight_kernels()
         subfolder = UserProvidedCacheLocator.get_suitable_cache_subpath
-        source = ours.with_name("__pycache__")
-        if setting := os.environ.get("NUMBA_CACHE_DIR"):
-            source = Path(setting, subfolder(str(ours)))
-        shutil.copytree(source, cache / subfolder(str(theirs)))
+        for ours in ROOT.glob("redcap_model/**/kernels/__init__.py"):
+            source = ours.with_name("__pycache__")
+            if setting := os.environ.get("NUMBA_CACHE_DIR"):
+                source = Path(setting, subfolder(str(ours)))
+            shutil.copytree(source, cache / subfolder(str(self.packages / ours.relative_to(ROOT))))
 
 
 @pytest.fixture
@@ -75,7 +77,7 @@ def checkout(tmp_path, monkeypatch):
     return tmp_path / "checkout"
 
 
-@pytest.mark.usefixtures("client")  # which has compiled the kernels
+@pytest.mark.usefixtures("client")  # which has compiled all kernels but the flights'
 def test_from_a_wheel_the_images_command_serves_from_any_folder(checkout, tmp_path):
     source, cache = shutil.copytree(checkout, tmp_path / "source"), tmp_path / "kernels"
     wheel = [sys.executable, "-m", "pip", "wheel", "-q", "--no-deps", "-w", tmp_path, source]

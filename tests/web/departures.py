@@ -5,7 +5,10 @@ from urllib.parse import urlsplit
 
 from benchmarks.harness import fetch_json, wait_until
 
-SLOW = {"plan": "field=2000x1500&k=10000&p_md=0.05"}
+SLOW = {
+    "plan": "field=2000x1500&k=10000&p_md=0.05",
+    "flight": "field=2000x1500&k=1000&p_md=0.05&payload=1000",
+}
 
 
 def assert_work_stops_with_its_client(url, operation):

@@ -1,0 +1,18 @@
+"""Fill Numba's cache on two cores, so that no test worker or server compiles the same again."""
+
+from concurrent.futures import ProcessPoolExecutor
+
+from redcap_model.engine.solver import compile_kernels
+from redcap_model.flying.asking import compile_flight_kernels
+from redcap_model.planning.finding.planner import compile_plan_kernels
+
+
+def main() -> None:
+    with ProcessPoolExecutor(2) as pool:
+        steps = compile_flight_kernels, compile_plan_kernels, compile_kernels
+        for compiling in [pool.submit(step) for step in steps]:
+            compiling.result()
+
+
+if __name__ == "__main__":
+    main()
