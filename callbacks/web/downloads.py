@@ -1,10 +1,9 @@
 """Each chart's data as CSV, and the report."""
 
-from dataclasses import replace
+from flask import Flask, Response, abort, request
 
-from flask import Flask, Response, abort
-
-from redcap_model.inputs.permalinks import Permalink
+from redcap_model.inputs.permalinks import Permalink, read_pairs
+from redcap_model.inputs.query import split_query
 from redcap_model.output.tables import csv_text, tidy_rows
 
 from ..contracts import Views, WriteReport
@@ -47,5 +46,6 @@ def register_downloads(
 
     @server.get("/api/v1/flight/report")
     def flight_report() -> Response:
-        link = requested_link()
-        return report_of(replace(link, options=replace(link.options, view="flight")))
+        pairs = split_query("?" + request.query_string.decode(errors="replace"))
+        kept = [(key, text) for key, text in pairs if key != "view"]
+        return report_of(read_pairs([("view", "flight"), *kept]))
