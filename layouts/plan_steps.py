@@ -22,6 +22,7 @@ _HELP = {
     "confidence": "Share of random drops that must hold.",
     "extra_loss": "On every link, for what the model leaves out.",
     "band": "Sets the cell, and the radios' defaults.",
+    "battery": "With the endurance, it sets the draw. Change both for another battery.",
     "max_height": "120 m is the usual legal ceiling.",
     "min_height": "The drone stays at least this high.",
     "max_antennas": "Elements in the largest panel tried.",

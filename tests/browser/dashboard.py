@@ -29,7 +29,7 @@ class Dashboard:
     def __init__(self, page, origin):
         self.page, self.complaints = page, []
         page.set_default_timeout(90_000)
-        page.on("pageerror", lambda error: self.complaints.append(str(error)))
+        page.on("pageerror", lambda error: self.complaints.append(error.stack or str(error)))
         page.on("console", self._note_message)
         self.origins = (origin, "data:", "blob:")
         page.on("request", self._note_request)

@@ -74,7 +74,7 @@ def test_an_input_has_a_control_exactly_where_it_is_read(ask, view):
 @pytest.mark.parametrize(
     ("query", "failing"),
     [
-        ("battery=1", "Battery"),
+        ("endurance=0.5", "Battery"),
         ("launch_east=50000", "Battery"),
         ("field=3000x2000&band=n260&stops=1&pt_max=45&tau=-20", "Uplink"),
     ],
@@ -92,7 +92,7 @@ def test_a_flight_that_fails_names_the_check_and_has_no_mission(client, ask, que
 
 
 def test_each_sortie_has_its_own_missions_and_every_chart_its_data(client, ask, field):
-    asked = {"battery": 25, "payload": 40_000, "launch_east": 100, "canopy": 2}
+    asked = {"endurance": 4, "payload": 40_000, "launch_east": 100, "canopy": 2}
     query = f"{SMALL}&field={field}&" + "&".join(f"{key}={value}" for key, value in asked.items())
     ours, outputs = flight(Scenario(k=3), field, max_antennas=1, **asked), draw(ask, query)
     assert ours.feasible
