@@ -74,8 +74,9 @@ function showTabs() {
 
 function showWhatActs() {
   for (const control of all("[data-control]")) {
-    control.hidden = Boolean(state.whyIdle(control.dataset.control));
-    control.classList.toggle("is-changed", state.isChanged(control.dataset.control));
+    const key = control.dataset.control;
+    control.hidden = Boolean(state.whyIdle(key));
+    control.classList.toggle("is-changed", state.isChanged(key) && state.shown(key) !== "");
   }
   for (const counter of all(".fold > summary > .changed")) {
     const count = counter.closest(".fold").querySelectorAll(".is-changed:not([hidden])").length;

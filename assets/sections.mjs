@@ -61,6 +61,7 @@ function sectionLoader({ dataset }) {
   const loader = new Loader(dataset.loader, {
     restMs: isQuick ? 0 : REST_MS,
     mustWait: () =>
+      state.isBeingEdited() || // its answer may take this view out of the page
       updater.wasActiveWithin(DRAG_PAUSE_MS) ||
       (!isQuick && quickOnesAreBusy() && (dataset.patient === "true" || !isInSight(fills.at(-1)))),
     compose() {

@@ -24,6 +24,7 @@ export const whyIdle = (key) => hints.idle[key];
 export const field = () => hints.field;
 export const tiles = () => hints.tiles;
 export const isChanged = (key) => key in texts;
+export const isBeingEdited = () => waiting.length > 0;
 export const isLoaded = () => "view" in defaults;
 export const pageUrl = () => location.origin + location.pathname;
 export const link = () => pageUrl() + (query() && `?${query()}`);

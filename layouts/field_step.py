@@ -55,7 +55,11 @@ def field_controls() -> Component:
     changes = [
         button("Take as tracks", "take-as", devices="tracks"),
         button("Take as fixed devices", "take-as", devices="fixed"),
-        edit_button("Remove the field", {"field": None}),
+    ]
+    what_was_read = [
+        html.Summary("What was read"),
+        html.Ul(id="field-read"),
+        widgets.toolbar(*changes),
     ]
     privacy = "Files are not kept, but the link holds the field and so reveals its place."
     parts = [
@@ -66,10 +70,12 @@ def field_controls() -> Component:
         html.P(privacy, id="field-privacy", className="help", hidden=True),
         html.Div(id="elevation-unit", className="toolbar", hidden=True),
         _parcel_picker(),
-        html.Details(
-            [html.Summary("What was read"), html.Ul(id="field-read"), widgets.toolbar(*changes)],
+        html.Div(
+            [
+                html.Details(what_was_read, className="fold"),
+                edit_button("Remove the field", {"field": None}, style="quiet"),
+            ],
             id="field-details",
-            className="fold",
         ),
         _examples(),
     ]

@@ -109,7 +109,6 @@ def test_two_bands_are_compared_on_one_field(visit):
     assert rows["Power"] == [f"{each.pt_dbm:.1f} dBm" for each in ours]
     assert urlsplit(app.page.url).query.count(field) == 1
 
-    app.page.click("text=What was read")
     app.press("Remove the field")
     assert compared()["Field"] == ["Disc of radius 100 m", rows["Field"][1]]
     assert compared()["Energy"][1] == rows["Energy"][1]
