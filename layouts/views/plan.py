@@ -126,6 +126,7 @@ def _alternative_rows(link: Permalink, options: Sequence[Alternative]) -> list[R
 
 _PLANNING: dict[str, Any] = {"narrow": studies.plan_link, "shows_progress": True}
 _AFTER_THE_PLAN: dict[str, Any] = _PLANNING | {"follows_closely": False, "waits_for_others": True}
+_WITH_A_FLIGHT: dict[str, Any] = _AFTER_THE_PLAN | {"narrow": studies.remedies_link}
 
 PLAN = Section(
     "plan",
@@ -154,7 +155,10 @@ PLAN = Section(
     **_PLANNING,
 )
 REMEDIES = Section(
-    "plan-remedies", studies.remedies, texts={"plan-offers": _remedies}, **_AFTER_THE_PLAN
+    "plan-remedies",
+    studies.remedies,
+    texts={"plan-offers": _remedies},
+    **_WITH_A_FLIGHT,
 )
 HEIGHTS = Section(
     "plan-heights",

@@ -74,8 +74,13 @@ def planned(work: float, advice: Advice = _USUAL_ADVICE) -> Iterator[None]:
     _advance(0)
 
 
-def in_stages(steps: Sequence[Callable[[], Outcome]]) -> list[Outcome]:
-    """Run steps in turn, each with the whole work limit and an equal share of the progress."""
+def in_stages(
+    steps: Sequence[Callable[[], Outcome]], most_work: float = float("inf")
+) -> list[Outcome]:
+    """Run steps in turn, each with the whole work limit and an equal share of the progress.
+
+    `most_work` may lower that limit.
+    """
     outer = _supervisor.get() or Supervisor()
     outcomes: list[Outcome] = []
 
@@ -83,7 +88,7 @@ def in_stages(steps: Sequence[Callable[[], Outcome]]) -> list[Outcome]:
         outer.on_progress((len(outcomes) + fraction) / len(steps))
 
     for step in steps:
-        with supervised(Supervisor(outer.work_limit, report)):
+        with supervised(Supervisor(min(outer.work_limit, most_work), report)):
             outcomes.append(step())
     return outcomes
 

@@ -15,12 +15,12 @@ from ..inputs.permalinks import Permalink
 from ..inputs.plan_options import PLAN_OPTIONS, beams_text
 from ..inputs.scenario import Scenario
 from ..inputs.spec import InputError, quote
-from ..planning.explaining.shortfall import plan_remedies
 from ..planning.finding.planner import find_plan
 from ..planning.plan_result import Plan, Planning
 from ..planning.request import plan_request
 from ..results import Record, Result, plain
 from .flight_wording import flight_remedy_label
+from .hover_remedies import hover_remedies
 from .plan_files import PLAN_FILES
 from .plan_wording import remedy_label
 from .tables import csv_text, tidy_rows
@@ -150,7 +150,7 @@ OPERATIONS = {
         lambda link: planning_for(link).plan,
         _plan_rows,
         option_keys=("field", *PLAN_OPTIONS, *GROUND_OPTIONS),
-        remedies=lambda link: list(map(remedy_label, plan_remedies(planning_for(link)))),
+        remedies=lambda link: list(map(remedy_label, hover_remedies(link, planning_for(link)))),
     ),
     "flight": Operation(
         "The stops, holds and sorties that collect a field's data with the least energy.",

@@ -102,6 +102,8 @@ def plan_sentences(plan: Plan) -> list[str]:
 
 def remedy_label(remedy: PlanRemedy) -> str:
     """For example "Allow 5% misses" or "Free the height"."""
+    if remedy.label:
+        return remedy.label
     freed = dict.fromkeys(_FREED[key] for key, value in remedy.changes.items() if value is None)
     *others, last = freed or [""]
     parts = [f"free the {', '.join(others)}{' and ' if others else ''}{last}"] if freed else []

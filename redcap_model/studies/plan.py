@@ -5,11 +5,12 @@ from dataclasses import dataclass
 
 from ..inputs.permalinks import Permalink
 from ..inputs.scenario import Scenario
+from ..output.hover_remedies import hover_remedies
 from ..output.operations import OPERATIONS, planning_for
 from ..planning.explaining.alternatives import Alternative, plans_by_height, plans_by_panel
 from ..planning.explaining.checks import plan_checks
 from ..planning.explaining.coverage import Coverage, plan_coverage
-from ..planning.explaining.shortfall import PlanRemedy, plan_remedies
+from ..planning.explaining.shortfall import PlanRemedy
 from ..planning.explaining.spot_budget import SpotBudget, worst_spot_budget
 from ..planning.plan_result import Plan
 from ..radio.relief import PathProfile, ReliefMap, path_profile, relief_map
@@ -33,6 +34,11 @@ def plan_link(link: Permalink) -> Permalink:
     return dataclasses.replace(link.narrowed(*OPERATIONS["plan"].option_keys), scenario=scenario)
 
 
+def remedies_link(link: Permalink) -> Permalink:
+    """With what a flight reads too, since one is tried."""
+    return dataclasses.replace(plan_link(link), flight=link.flight)
+
+
 def explained_plan(link: Permalink) -> ExplainedPlan:
     planning = planning_for(link)
     plan, propagation = planning.plan, planning.task.demand.propagation
@@ -44,7 +50,7 @@ def explained_plan(link: Permalink) -> ExplainedPlan:
 
 
 def remedies(link: Permalink) -> tuple[PlanRemedy, ...]:
-    return plan_remedies(planning_for(link))
+    return hover_remedies(link, planning_for(link))
 
 
 def heights(link: Permalink) -> tuple[Alternative, ...]:

@@ -84,6 +84,17 @@ def test_the_hover_moves_to_see_behind_a_ridge():
     assert replay(flat, 300, elevation=ridge) < 0.3
 
 
+def test_a_sensor_level_with_the_drone_is_not_counted_on():
+    """The kept terrain cannot tell whether the panel, which faces down, reaches it."""
+    made = plan(SMALL.replace(p_md=0, v=0), field_on(HILLS, "fixed"), east=0, north=0, **PANEL)
+    top = max(HILLS(*spot_m) for spot_m in SPOTS_M) + 1.5 - HILLS(0, 0)
+    level = planning(
+        SMALL.replace(p_md=0, v=0), field_on(HILLS, "fixed"), east=0, north=0, height=top + 0.05,
+        **PANEL,
+    )  # fmt: skip
+    assert made.needed_dbm < 100 < level.plan.needed_dbm
+
+
 def test_the_budget_has_a_line_for_each_loss():
     field = field_from_local(CENTRE, positions_m=[(0, 0)])
     found = planning(

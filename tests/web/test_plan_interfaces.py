@@ -12,7 +12,8 @@ from redcap_model import InputError, Scenario, export_plan, plan, read_field
 from redcap_model.fields.examples import EXAMPLES
 from redcap_model.inputs.permalinks import edit_link, read_link
 from redcap_model.inputs.scenario import INPUTS
-from redcap_model.studies.plan import plan_link
+from redcap_model.output.plan_wording import remedy_label
+from redcap_model.studies.plan import plan_link, remedies, remedies_link
 from tests.field_samples import BOUNDARY, SENSORS
 
 ASKED = "k=10&numerology=3&pt_max=30&max_antennas=4"
@@ -119,6 +120,30 @@ def test_inputs_that_play_no_part_are_named(ask):
     ].keys()
     assert not {"k", "radius", "field"} & ask("link", query="view=plan")[0]["idle"].keys()
     assert ask("link", query=vineyard)[0]["idle"].keys() & {"field", *INPUTS} == {"field"}
+
+
+@pytest.mark.parametrize(
+    ("query", "changes"),
+    [
+        ("pt_max=15&max_antennas=1&height=100", {"band": "n257"}),
+        ("pt_max=10&carrier_ghz=60&max_antennas=1", {"band": "n78", "carrier_ghz": None}),
+        (
+            "pt_max=0&carrier_ghz=3.5&radius=200&stops=1",
+            {"band": "n78"} | dict.fromkeys(("stops", "along", "across")),
+        ),
+    ],
+    ids=["in its band", "in no band", "mended"],
+)
+def test_the_first_remedy_is_a_flight_that_holds(client, query, changes):
+    link = read_link(f"view=plan&k=5&along=1&across=1&payload=20000&{query}")
+    first, *others = remedies(remedies_link(link))
+    assert first.changes == {"view": "flight"} | changes
+    assert others
+    assert not any("view" in other.changes for other in others)
+    flown = client.get(f"/api/v1/flight?{edit_link(link, first.changes).query()}").json
+    assert flown["feasible"]
+    assert remedy_label(first).startswith(f"Plan a flight in band {changes['band']}")
+    assert f"{flown['energy_wh']:.0f} Wh" in remedy_label(first)
 
 
 def test_a_plan_that_takes_long_asks_to_show_its_progress(ask):

@@ -75,7 +75,8 @@ def _on_ground(pose: Pose, h_ue: float, terrain: Terrain | None, directions: Flo
     down = np.sqrt(np.maximum(1 - (directions**2).sum(axis=1), 1e-18))
     depth_m: Floats | float = pose.height_m - h_ue
     if terrain is not None:
-        spreads = planar_array.turn_axes(*(directions.T / down), pose.heading_deg)
+        ahead, right = directions.T / down
+        spreads = planar_array.turn_axes(ahead, right, pose.heading_deg)
         depth_m = _meeting_depths_m(pose, h_ue, terrain, np.array(spreads))
     ahead_m, right_m = directions.T * depth_m / down
     east_m, north_m = planar_array.turn_axes(ahead_m, right_m, pose.heading_deg)
@@ -109,10 +110,12 @@ def footprints_of(station: Station, h_ue: float, ground: Ground) -> tuple[Footpr
         edge_m = _on_ground(pose, h_ue, terrain, shapely.get_coordinates(lobe))
         lit = shapely.Polygon(edge_m).buffer(0).intersection(surround)
         largest = max(shapely.get_parts(lit), key=shapely.area, default=lit)
-        if largest.area == 0:
+        if not isinstance(largest, shapely.Polygon) or largest.area == 0:
             return ()
         simple = largest.simplify(min(largest.area**0.5, ground.radius_m + margin_m) / 150)
-        return ring_of(shapely.get_coordinates(shapely.orient_polygons(simple).exterior))
+        return ring_of(
+            shapely.get_coordinates(shapely.get_exterior_ring(shapely.orient_polygons(simple)))
+        )
 
     return tuple(
         Footprint(index, aim, outline(np.array(station.beams[index])))

@@ -38,7 +38,7 @@ class PlanRemedy:
     """Keys of a link, and values with which the plan is feasible. None takes the key out."""
 
     changes: Changes
-    outcome: str = ""  # in words, where it leads to something other than a hover
+    label: str = ""  # if the changes do not say enough, as when they lead to a flight
 
 
 def _changed(request: PlanRequest, changes: Mapping[str, Any]) -> PlanRequest:

@@ -2,6 +2,8 @@
 
 from collections.abc import Iterable, Sequence
 
+import numpy as np
+
 from ...engine.intervals import share_interval
 from ...engine.recent_results import remembered
 from ...fields.field import Field
@@ -10,7 +12,10 @@ from ...inputs.plan_options import PLAN_OPTIONS, PlanOptions
 from ...inputs.scenario import Scenario, scenario_or_default
 from ...physics.planar_array import ELEMENT_PEAK_DBI
 from ...physics.power import to_db
+from ...radio.losses import terrain_loss_db
 from ...radio.places import field_argument_text, printed_lon_lat
+from ...radio.propagation import Propagation, rays
+from ...radio.station import Pose
 from ..plan_result import Plan, Planning
 from ..request import PlanRequest, plan_request
 from ..task import Task, task_of
@@ -138,3 +143,5 @@ def plan(
 def compile_plan_kernels() -> None:
     """Compile or load every kernel of a plan, so that the first request does not wait for it."""
     plan(Scenario(k=1), height=100, along=2, across=2, beam_count=2)
+    flat = Propagation.of(Scenario())
+    terrain_loss_db(flat, rays(flat, Pose(0, 0, 100, 0), np.zeros((0, 2))))
