@@ -52,6 +52,10 @@ def test_drone_software_and_surveys_give_the_outline(name):
     assert_paddock(read(OUTLINES[name]), 12)
 
 
+def test_a_surveys_shapes_may_stand_under_a_title():
+    assert_paddock(read(f"Form,Plots\nVersion,2\n\n{OUTLINES['odk.csv']}"), 12)
+
+
 def test_a_plans_fence_counts_only_without_a_survey():
     wide = [p[::-1] for p in degrees(box(-900, -900, 900, 900))]
     fences = [{"polygon": [p[::-1] for p in FENCE]}, {"polygon": wide, "inclusion": False}]

@@ -1,5 +1,7 @@
 """Files that hold several things: what is taken as what, and the parts that a user may pick."""
 
+from functools import partial
+
 import numpy as np
 import pytest
 import shapely
@@ -9,6 +11,7 @@ from redcap_model.fields.codec.decoding import ground_of
 from redcap_model.fields.editing import parcels_of, with_parcels, without_strays
 from redcap_model.fields.field import field_from_local, field_from_text
 from redcap_model.output.field_wording import field_sentences, field_warnings
+from redcap_model.output.formats.maps import Feature, field_features, geojson_of, kml_of
 from tests.fields.samples import (
     BOUNDARIES,
     DEVICES,
@@ -161,6 +164,12 @@ def test_a_fence_of_several_lines_is_joined(paths, devices):
     assert field.kind == "boundary"
 
 
+def test_a_fence_round_a_shed_is_passed_over_with_the_way_to_take_it():
+    contents = wkt_polygon(POND), lines([SW, NW, NE], [NE, SE, SW])
+    assert "devices=boundary" in warned(read(*contents))["lines_passed_over"].text
+    assert_paddock(read(*contents, devices="boundary"), 12)
+
+
 def test_paths_that_only_cross_or_run_side_by_side_are_tracks():
     random = np.random.default_rng(0)
     walks = random.normal(0, 10, (3, 40, 2)).cumsum(axis=1)
@@ -176,6 +185,20 @@ def test_a_tracks_segments_are_apart_only_if_each_comes_round():
 
     west, east = degrees(box(-200, -150, -50, 150)), degrees(box(50, -150, 200, 150))
     assert_paddock(read(track(west[:2], west[2:], east)), 9)
+
+
+@pytest.mark.parametrize("write", [geojson_of, partial(kml_of, "Flight")], ids=["GeoJSON", "KML"])
+@pytest.mark.parametrize("devices", ["boundary", "fixed", "tracks"])
+def test_an_export_gives_its_field_back(write, devices):
+    field = read(PADDOCK, table([("lon", "lat"), *SENSORS[:2]]), devices=devices)
+    far = shapely.LineString(degrees(box(-900, -900, 900, 900)))
+    planned = {"launch": far.centroid, "stop": far.centroid, "hover": far.centroid}
+    features = [Feature("A", role, shape, {}) for role, shape in planned.items()]
+    features.append(Feature("B", "route", far, {}, tuple((*p, 30) for p in far.coords)))
+    features.append(Feature("C", "footprint", far.convex_hull, {}))
+    back = read(write([*features, *field_features(ground_of(field.field))]))
+    assert (back.kind, back.places) == (devices, field.places)
+    assert (back.area_ha, back.radius_m) == pytest.approx((field.area_ha, field.radius_m), rel=1e-3)
 
 
 def test_an_export_gives_its_field_in_any_format_that_keeps_the_roles():

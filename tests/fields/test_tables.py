@@ -124,6 +124,7 @@ def test_degrees_may_have_minutes_seconds_and_hemispheres(form):
         ("lat,lon", "{d:03}{m:02}{s:07.4f}H"),
         ("lat,lat_min,lon,lon_min", "-{dd},-{dd}"),
         ("lat,dir,lon,dir", "-{dd},12"),
+        ("lat,dir,lon,dir", "{dd:.10e},H"),
     ],
 )
 def test_other_columns_may_complete_a_coordinate(header, form):
@@ -135,8 +136,12 @@ def test_other_columns_may_complete_a_coordinate(header, form):
 def test_hemispheres_may_stand_anywhere_and_be_words():
     rows = [("South", y, x, "West", "E") for x, y in SENSORS]
     lon, lat = read(PLAIN).centre
-    field = read(table([("Hemisphere", "lat", "lon", "lon_ref", "block"), *rows]))
+    field = read(
+        table([("Hemisphere", "lat", "lon", "lon_ref", "block"), *rows, ("", 50, 15, "W")])
+    )
     assert field.centre == pytest.approx((-lon, -lat), abs=1e-6)
+    assert left_out(field) == {"blank": [8]}
+    assert_sensors(read(table([("chemical", "lat", "lon", "wind_dir", "block"), *rows])))
 
 
 @pytest.mark.parametrize(
@@ -174,6 +179,7 @@ def test_a_workbook_gives_what_its_cells_show(number_format, stored):
         ("gateway_lat,gateway_lon", "lat,lon"),
         ("gwLatitude,gwLongitude", "nodeLatitude,nodeLongitude"),
         ("lat,lon", "device.lat,device.lon"),
+        ("tag_lat,tag_lon", "lat,lon"),
         ("mast_lat,mast_lon", "fix_lat,fix_lon"),
         ("Home Latitude,Home Longitude", "gps_lat,gps_lon"),
     ],

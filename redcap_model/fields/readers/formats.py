@@ -74,7 +74,7 @@ def _head(text: Encoded) -> str:
     return text.open().read(65_536).lstrip().lstrip("\x00")
 
 
-def _text_reader(head: str) -> TextReader:
+def _text_reader(name: str, head: str) -> TextReader:
     if not head:
         raise NothingFoundError("It is empty.")
     if JSON_START.match(head):
@@ -83,7 +83,7 @@ def _text_reader(head: str) -> TextReader:
         return _XML_READERS[root[1].lower()]
     if WKT_FILE_START.match(head):
         return read_wkt
-    if POLY_START.match(head):
+    if POLY_START.match(head) or name.lower().endswith(".poly"):
         return read_poly
     if re.match("<[?!]|<html", head) or len(_CONTROLS.findall(head, 0, 1000)) > 10:
         raise NothingFoundError(f"It is none of {FORMATS}.")
@@ -163,7 +163,7 @@ class Reading:
             return read_geopackage(name, data, self.allowance)
         refuse_by_bytes(data)
         text = detect_encoding(data)
-        reader = _text_reader(_head(text))
+        reader = _text_reader(name, _head(text))
         if reader is read_geojson and PLAN_MARK.search(text.utf8()):
             reader = read_plan
         layers = reader(name, text, self.allowance)

@@ -6,10 +6,11 @@ import numpy as np
 import shapely
 
 from ....arrays import Floats
+from ...bounds import TooLargeError
 from ...geometry.frame import mended
 from .outlines import check_crossings
 
-_MOST_LINES, _MOST_VERTICES = 2000, 50_000
+_MOST_LINES, _MOST_VERTICES, _MOST_CROSSINGS = 1000, 50_000, 1000
 _GATE_M = 10  # the widest gap, unless the user says that the lines are a boundary
 _GAP_SHARE = 0.1  # of the lines' reach
 _OVERSHOOT_M = 0.01  # so that a bridge crosses the line that it ends on
@@ -40,10 +41,14 @@ def enclosed(paths_m: Sequence[Floats], is_asked: bool) -> tuple[list[list[Float
     lines = np.array([shapely.LineString(np.vstack([path, path[-1:]])) for path in paths_m])
     if not is_asked and not shapely.is_simple(lines).all():
         return nothing
-    check_crossings(paths_m)
+    try:
+        check_crossings(paths_m, most=_MOST_CROSSINGS)
+    except TooLargeError:
+        return nothing
     gap_m = _GAP_SHARE * float(np.hypot(*np.ptp(np.vstack(paths_m), axis=0)))
     gap_m = gap_m if is_asked else min(gap_m / 2, _GATE_M)
-    network = shapely.union_all([*lines, *_bridges(lines, gap_m)])
+    bridges = _bridges(lines, gap_m)
+    network = shapely.union_all([*lines, *bridges])
     faces = shapely.get_parts(shapely.polygonize(shapely.get_parts(network)))
     faces = faces[shapely.area(faces) > 1]
     if not len(faces):
@@ -52,12 +57,14 @@ def enclosed(paths_m: Sequence[Floats], is_asked: bool) -> tuple[list[list[Float
     holes = shapely.union_all([shapely.Polygon(ring) for face in faces for ring in face.interiors])
     faces = faces[~shapely.intersects(shapely.point_on_surface(faces), holes)]
     whole, length_m = mended(shapely.union_all(faces)), shapely.length(lines).sum()
+    if whole.length < 0.2 * length_m:
+        return nothing
     edges = shapely.union_all(shapely.boundary(faces)).buffer(_OVERSHOOT_M, quad_segs=1)
     along_m = shapely.length(shapely.intersection(lines, edges))
     # Neighbouring swaths close only strips, and a wandering track leaves most of itself over.
     is_fence = along_m.sum() > 0.7 * length_m and whole.length > 0.4 * length_m
-    is_wide = 2 * whole.area > _GATE_M * whole.length or len(_bridges(lines, gap_m)) < 2
-    if whole.length < 0.2 * length_m or not (is_asked or (is_fence and is_wide)):
+    is_wide = 2 * whole.area > _GATE_M * whole.length or len(bridges) < 2
+    if not (is_asked or (is_fence and is_wide)):
         return nothing
     rings = [[shapely.get_coordinates(ring) for ring in shapely.get_rings(face)] for face in faces]
     return [list(each) for each in rings], (along_m > 0.3 * shapely.length(lines)).tolist()

@@ -10,10 +10,16 @@ from numpy.typing import NDArray
 from ....arrays import Floats
 from ...bounds import MAX_CROSSINGS, TooLargeError
 from ...geometry.frame import mended
+from .screening import are_impossible
 
 _MANY_AREAS = 2000
 _MOST_PAIRS_AT_ONCE = 1_000_000
 _MOST_NEAR_PAIRS = 20_000_000
+
+
+def _tangled_error() -> TooLargeError:
+    advice = "Dissolve the shapes into one outline."
+    return TooLargeError(MAX_CROSSINGS, "edges that cross or lie on one another", advice)
 
 
 def _sides(starts: Floats, ends: Floats, points: Floats) -> Floats:
@@ -21,13 +27,13 @@ def _sides(starts: Floats, ends: Floats, points: Floats) -> Floats:
     return np.sign(along[:, 0] * towards[:, 1] - along[:, 1] * towards[:, 0])
 
 
-def check_crossings(rings_m: Sequence[Floats]) -> None:
+def check_crossings(rings_m: Sequence[Floats], most: int = MAX_CROSSINGS) -> None:
     """Mending takes time and memory for each crossing, and n edges can cross n² times."""
     starts = np.vstack(rings_m)
     ends = np.vstack([np.roll(ring, -1, axis=0) for ring in rings_m])
     has_length = (starts != ends).any(axis=1)
     starts, ends = starts[has_length], ends[has_length]
-    if len(starts) ** 2 <= 2 * MAX_CROSSINGS:
+    if len(starts) ** 2 <= 2 * most:
         return
     edges = np.asarray(shapely.linestrings(np.stack([starts, ends], axis=1)))
     tree, near, crossings = shapely.STRtree(edges), 0, 0
@@ -36,12 +42,12 @@ def check_crossings(rings_m: Sequence[Floats]) -> None:
         ours, theirs = tree.query(edges[first : first + chunk])
         near += len(ours)
         if near > _MOST_NEAR_PAIRS or len(ours) > 2 * _MOST_PAIRS_AT_ONCE:
-            raise TooLargeError(MAX_CROSSINGS, "edges that cross or lie on one another")
+            raise _tangled_error()
         a, b, c, d = starts[ours + first], ends[ours + first], starts[theirs], ends[theirs]
         cross = (_sides(a, b, c) * _sides(a, b, d) < 0) & (_sides(c, d, a) * _sides(c, d, b) < 0)
         crossings += int(cross.sum())
-        if crossings > 2 * MAX_CROSSINGS:  # each is met from both of its edges
-            raise TooLargeError(MAX_CROSSINGS, "edges that cross or lie on one another")
+        if crossings > 2 * most:  # each is met from both of its edges
+            raise _tangled_error()
 
 
 def polygons_of(
@@ -71,15 +77,19 @@ def union_of(areas: NDArray[np.object_]) -> shapely.Geometry:
     return shapely.union_all(areas)
 
 
-def is_nearly_closed(path_m: Floats) -> bool:
+def is_ring(lon_lat: Floats) -> bool:
     """Whether a path goes once round an area, as one drawn or walked along a fence does."""
-    if len(path_m) < 4:
+    if len(lon_lat) < 4 or are_impossible(lon_lat).any():
         return False
-    length_m = np.hypot(*np.diff(path_m, axis=0).T).sum()
-    gap_m = np.hypot(*(path_m[-1] - path_m[0]))
-    path = shapely.LineString(path_m)
+    flat = (lon_lat - lon_lat[0] + 180) % 360 - 180  # only ratios matter, so this is flat enough
+    flat[:, 0] *= np.cos(np.radians(lon_lat[0, 1]))
+    length = np.hypot(*np.diff(flat, axis=0).T).sum()
+    gap = np.hypot(*(flat[-1] - flat[0]))
+    if gap > 0.1 * length:
+        return False
+    path = shapely.LineString(flat)
     hull = path.convex_hull
-    if hull.area == 0 or gap_m > 0.1 * min(length_m, 2 * hull.length):
+    if hull.area == 0 or gap > 0.2 * hull.length:
         return False
     # An animal that comes home has walked many times the way round, and crossed its own path.
-    return bool(length_m <= 2.5 * hull.length or (gap_m == 0 and path.is_simple))
+    return bool(length <= 2.5 * hull.length or (gap == 0 and path.is_simple))

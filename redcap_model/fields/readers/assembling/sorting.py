@@ -14,7 +14,7 @@ from ...geometry.frame import median_place, points_to_degrees, points_to_local
 from ..layer import Layer, Line, naming
 from ..reference_systems import Placement
 from .fences import enclosed
-from .outlines import is_nearly_closed
+from .outlines import is_ring
 from .screening import Flags, are_impossible, are_zero
 
 Polygons = list[tuple[int, list[Floats]]]
@@ -40,7 +40,8 @@ class Sorted:
     notes: list[Note] = field(default_factory=list)
 
     def leave_out(self, code: str, flags: Flags | bool = True) -> None:
-        goes: Flags = np.broadcast_to(flags, self.rows.shape)
+        goes = np.zeros(len(self.rows), bool)
+        goes[:] = flags
         self.layer.leave_out(code, self.rows[goes].tolist())
         self.positions, self.rows = self.positions[~goes], self.rows[~goes]
 
@@ -91,12 +92,6 @@ def _placed(layer: Layer, placement: Placement) -> Sorted:
     return Sorted(layer, placement, polygons, lines, to_degrees(layer.points), rows, kind, why)
 
 
-def _is_closed(line: Line) -> bool:
-    if len(line.points) < 4 or are_impossible(line.points).any():
-        return False
-    return is_nearly_closed(points_to_local(median_place(line.points), line.points))
-
-
 def _join_fences(parts: Sequence[Sorted], is_asked: bool) -> None:
     loose = [
         (part, line)
@@ -136,10 +131,11 @@ def _find_boundaries(parts: Sequence[Sorted], devices: str) -> None:
     for part in drawn:
         may_be_walked = is_asked and not has_polygons
         with naming(part.layer.name):
-            part.close([x for x in part.lines if (may_be_walked or not x.timed) and _is_closed(x)])
-    if has_polygons:
-        return
-    _join_fences(drawn, is_asked)
+            part.close(
+                [x for x in part.lines if (may_be_walked or not x.timed) and is_ring(x.points)]
+            )
+    if is_asked or not has_polygons:
+        _join_fences(drawn, is_asked and not has_polygons)
     if is_asked and not any(part.polygons for part in parts):
         for part in parts:
             if not any(len(line.points) >= 3 for line in part.lines) and len(part.rows) >= 3:
@@ -171,7 +167,8 @@ def _take_tracks(part: Sorted, devices: str, has_boundary: bool, has_points: boo
     if paths and devices != "boundary" and not len(part.rows):
         text = (
             f"Open lines in {layer.name} were passed over, as they may be guidance lines or "
-            "roads. If devices move along them, choose devices=tracks."
+            "roads. Choose devices=tracks if devices move along them, or "
+            "devices=boundary if they are a fence."
         )
         part.notes.append(Note("lines_passed_over", text))
     if tracks and len(part.rows) and devices == "fixed":

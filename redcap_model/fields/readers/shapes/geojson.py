@@ -59,11 +59,16 @@ _LAST_COMMA = re.compile(rb",(?=\s*+[\]}])")
 _NOT_A_NUMBER = re.compile(rb"(?<=[:,\[\s])-?(?:NaN|Infinity)(?=\s*[,\]}])")
 
 
-def _objects(data: bytes) -> list[_Object]:
+def tidy_json(data: bytes) -> bytes:
     data = re.sub(b"^" + _PREAMBLE.encode(), b"", data, count=1)
     data = data.replace(b"\x1e", b"\n").rstrip(b"\x00\x1a`\r\n ")
     if b"NaN" in data or b"Infinity" in data:  # not JSON, but Python and GDAL write them
         data = _NOT_A_NUMBER.sub(b"null", data)
+    return data
+
+
+def _objects(data: bytes) -> list[_Object]:
+    data = tidy_json(data)
     try:
         document = _DOCUMENT.decode(data)
     except msgspec.DecodeError as error:

@@ -5,9 +5,7 @@ from array import array
 import numpy as np
 
 from ...bounds import MAX_POSITIONS, Allowance, TooLargeError
-from ...geometry.frame import median_place, points_to_local
-from ..assembling.outlines import is_nearly_closed
-from ..assembling.screening import are_impossible
+from ..assembling.outlines import is_ring
 from ..attributes import label_row
 from ..decoding import Encoded
 from ..layer import Layer
@@ -58,10 +56,7 @@ class _Points(Handler):
         self.segments += 1
         if self.segments > _MOST_SEGMENTS or not 8 <= len(self.line) <= 2 * _LONGEST_RING:
             return False
-        points = np.reshape(self.line, (-1, 2))
-        if are_impossible(points).any():
-            return False
-        return is_nearly_closed(points_to_local(median_place(points), points))
+        return is_ring(np.reshape(self.line, (-1, 2)))
 
     def end_line(self) -> None:
         if self.line:

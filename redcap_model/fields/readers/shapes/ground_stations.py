@@ -9,9 +9,10 @@ from ...bounds import MAX_ITEM_CHARS, Allowance, Limit, TooLargeError
 from ..decoding import Encoded
 from ..layer import Layer
 from ..other_formats import OtherFormatError
+from .geojson import tidy_json
 
 PLAN_MARK = re.compile(rb'"fileType"\s*:\s*"Plan"')
-POLY_START = re.compile(r"#\s*saved by (APM|Mission) ?Planner", re.IGNORECASE)
+POLY_START = re.compile(r"#\s*saved\sby\s(APM|Mission)\s?Planner", re.IGNORECASE)
 
 
 class _Area(msgspec.Struct):
@@ -42,7 +43,7 @@ def read_plan(name: str, text: Encoded, allowance: Allowance) -> list[Layer]:
     """The areas to survey or, if there are none, the fences to stay within."""
     allowance.spend(Limit.RECORDS, text.count("{") + text.count("["))
     try:
-        plan = msgspec.json.decode(_whole(text).rstrip(b"\x00\x1a\r\n"), type=_Plan)
+        plan = msgspec.json.decode(tidy_json(_whole(text)), type=_Plan, strict=False)
     except (msgspec.DecodeError, UnicodeDecodeError, RecursionError) as error:
         raise InputError(
             f"It is not a sound QGroundControl plan: {quote(error)}. Save it again."

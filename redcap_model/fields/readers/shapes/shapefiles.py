@@ -31,8 +31,10 @@ def is_index(data: bytes) -> bool:
 def _is_record(shp: bytes, at: int) -> bool:
     if not _HEADER_BYTES <= at <= len(shp) - 12:
         return False
-    length = 2 * struct.unpack_from(">i", shp, at + 4)[0]
-    return 4 <= length <= len(shp) - at - 8 and shp[at + 8 : at + 12] in (bytes(4), shp[32:36])
+    length: int = 2 * struct.unpack_from(">i", shp, at + 4)[0]
+    return (
+        4 <= length <= len(shp) - at - 8 and struct.unpack_from("<I", shp, at + 8)[0] <= _MULTIPATCH
+    )
 
 
 def _offsets(shp: bytes, shx: bytes) -> list[int]:

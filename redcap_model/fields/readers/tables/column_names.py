@@ -5,6 +5,8 @@ import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+PLAIN_RANK = 4  # of a name that is only its axis
+
 _LATITUDE = (
     "latitude|latitud|latitudine|lattitude|lat|breitengrad|breite|breedtegraad|широта|纬度|緯度"
 )
@@ -25,10 +27,9 @@ _DECOY = re.compile(
     r"|activity|act|axis|res|size)\b"
 )
 _MINUTES, _SECONDS = "m|min|mins|minutes?|minuten", "s|sec|secs|seconds?|sek|sekunden"
-_HEMISPHERE = re.compile(
-    r"^$|\b(n ?s|e ?w|w ?e|north ?south|east ?west)\b|hem|(dir|direction|ref|ind|indicator)( \d)?$"
-)
-_DEVICE = re.compile(r"\b(device|dev|node|sensor|tag|collar|tracker|probe|animal|ue|rover)\b")
+_HEMISPHERE = re.compile(r"\b(n ?s|e ?w|w ?e|north ?south|east ?west|hemi?)\b|hemisph|(lat|lon)hem")
+_SIDE = re.compile(r"(dir|direction|ref|ind|indicator)?( \d)?")  # alone, these may be of anything
+_DEVICE = "end|device|dev|node|sensor|tag|collar|tracker|probe|animal|ue|rover"
 _NO_DEVICE = re.compile(
     r"gateway|\b(gw|gtw|hotspot|base|bs|home|receiver|rx|tower|cell|operator|pilot|origin|farm)\b"
 )
@@ -73,13 +74,16 @@ def _rank(name: str, axis: str, other_axis: str) -> int:
     if _DECOY.search(name) or _has(other_axis, name):
         return 0
     if re.fullmatch(rf"(?:{_FILLER})*(?:{axis})(?:{_FILLER})*", name.replace(" ", "")):
-        return 4
+        return PLAIN_RANK
     long_words = [word for word in axis.split("|") if len(word) > 7]
     if not _has(axis, name) and not any(word in name for word in long_words):
         return 0
     if _NO_DEVICE.search(name):
         return 1
-    return 2 if not _has(axis, name) else 5 if _DEVICE.search(name) else 3
+    is_angle = axis in (_LATITUDE, _LONGITUDE)  # a sensor's x may be an acceleration
+    if is_angle and re.fullmatch(rf"(({_DEVICE}|{_FILLER}|{axis})( |$))+", name):
+        return PLAIN_RANK + 1
+    return 3 if _has(axis, name) else 2
 
 
 def _best_column(names: Sequence[str], axis: str, other_axis: str) -> int | None:
@@ -122,9 +126,16 @@ def _words(header: Sequence[str]) -> list[str]:
     return [" ".join(name_words(_CAMEL_HUMP.sub(" ", name[:200]))) for name in header]
 
 
-def hemisphere_columns(header: Sequence[str]) -> list[int]:
+def hemisphere_columns(header: Sequence[str], columns: Columns) -> list[int]:
     """Those that by their names may hold N, S, E or W."""
-    return [at for at, name in enumerate(_words(header)) if _HEMISPHERE.search(name)][:20]
+    beside = {at for axis in columns.axes for at in (axis.at[0] - 1, axis.at[-1] + 1)}
+
+    def may_hold(at: int, name: str) -> bool:
+        rest = re.sub(f"{_LATITUDE}|{_LONGITUDE}|gps", "", name).strip()
+        is_tied = at in beside or rest != name
+        return bool(_HEMISPHERE.search(name) or (is_tied and _SIDE.fullmatch(rest)))
+
+    return [at for at, name in enumerate(_words(header)) if may_hold(at, name)][:20]
 
 
 def coordinate_columns(header: Sequence[str]) -> list[Columns]:

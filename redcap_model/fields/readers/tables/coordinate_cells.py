@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from collections.abc import Sequence
 
 _BLANKS = {"", "na", "n/a", "#n/a", "nan", "null", "none", "-", "--", "?", "."}
 _SIGNS = str.maketrans(dict.fromkeys("\u2212\u2010\u2011\u2012\u2013\u2014", "-") | {"º": "°"})
@@ -32,6 +33,20 @@ def _tidy(cell: str) -> str:
     if text in _BLANKS:
         raise CellError("blank")
     return _ACCOUNTING.sub(r"-\1\2", _COMPASS.sub(lambda word: word[0][0], text))
+
+
+def joined(cells: Sequence[str]) -> str:
+    """One coordinate from its degrees, minutes, seconds and hemisphere. Only a sign spares one."""
+    if len(cells) == 1:
+        return cells[0]
+    given = cells[:-1] if "-" in cells[0] and "." in cells[0] and not cells[-1].strip() else cells
+    texts = [_tidy(cell) for cell in given]
+    return " ".join(
+        f"{float(text.replace(',', '.')):.12f}"
+        if "e" in text and _DECIMAL.fullmatch(text)
+        else text
+        for text in texts
+    )
 
 
 def _runs_together(cell: str) -> bool:

@@ -16,8 +16,23 @@ from ..decoding import Encoded
 from ..layer import Layer, NothingFoundError
 from ..motion import Motion
 from ..shapes.wkt import WKT_START, add_wkt, split_srid
-from .column_names import Axis, Columns, coordinate_columns, crs_column, hemisphere_columns
-from .coordinate_cells import GEOSHAPE_START, CellError, angle_pair, geoshape, grid_pair, split_pair
+from .column_names import (
+    PLAIN_RANK,
+    Axis,
+    Columns,
+    coordinate_columns,
+    crs_column,
+    hemisphere_columns,
+)
+from .coordinate_cells import (
+    GEOSHAPE_START,
+    CellError,
+    angle_pair,
+    geoshape,
+    grid_pair,
+    joined,
+    split_pair,
+)
 from .delimited import HEAD_ROWS, Row, open_table
 
 _ROUTE_COLUMN = re.compile("curvesize|gimbalmode", re.IGNORECASE)  # of a Litchi mission
@@ -47,7 +62,7 @@ def _point_reader(columns: Columns) -> Callable[[Sequence[str]], Point]:
                     return x, y  # the quick way, for finite numbers
             except (ValueError, IndexError):
                 pass
-        texts = [" ".join(_cell(cells, at) for at in axis.at) for axis in columns.axes]
+        texts = [joined([_cell(cells, at) for at in axis.at]) for axis in columns.axes]
         try:
             x, y = (angle_pair if columns.kind == "degrees" else grid_pair)(*texts)
         except CellError:
@@ -83,7 +98,7 @@ def _with_hemispheres(columns: Columns, header: Sequence[str], rows: Sequence[Ro
         return columns
     values = {
         at: {_cell(row.cells, at).strip().lower() for row in rows[1:] or rows} - {""}
-        for at in hemisphere_columns(header)
+        for at in hemisphere_columns(header, columns)
     }
     axes = []
     for axis, letters in zip(columns.axes, _HEMISPHERES, strict=True):
@@ -103,7 +118,7 @@ def _best_choice(choices: Sequence[Columns], rows: Sequence[Row]) -> Columns | N
     borne_out = (each for each in choices if _has_data(each, rows))
     if (first := next(borne_out, None)) is None or first.kind != "degrees":
         return first
-    rivals = [each for each in borne_out if (each.kind, each.rank) == (first.kind, first.rank)]
+    rivals = [each for each in borne_out if each.rank >= min(first.rank, PLAIN_RANK)]
     best = max([first, *rivals], key=lambda each: _places(each, rows))
     return best if _places(best, rows) >= 2 * _places(first, rows) else first
 
@@ -118,7 +133,7 @@ def _find_header(head: Sequence[Row], allowance: Allowance) -> tuple[int, Column
         if (names := names + len(row.cells)) > _MOST_NAMES:
             break
         below = head[index + 1 :]
-        choices = _geoshape_columns(len(row.cells), below[:5]) if index == 0 else []
+        choices = _geoshape_columns(len(row.cells), below[:3])
         choices += [_with_hemispheres(c, row.cells, below) for c in coordinate_columns(row.cells)]
         allowance.spend(Limit.HEADER_CELLS, len(row.cells) + len(choices) * len(head) // 10)
         borne_out = _best_choice(choices, below)
