@@ -125,7 +125,7 @@ def test_inputs_that_play_no_part_are_named(ask):
 @pytest.mark.parametrize(
     ("query", "changes"),
     [
-        ("pt_max=15&max_antennas=1&height=100", {"band": "n257"}),
+        ("pt_max=30&pt=0&max_antennas=1&height=100", {"band": "n257"}),
         ("pt_max=10&carrier_ghz=60&max_antennas=1", {"band": "n78", "carrier_ghz": None}),
         (
             "pt_max=0&carrier_ghz=3.5&radius=200&stops=1",
