@@ -14,12 +14,10 @@ COPY requirements.txt .
 RUN python -m venv venv && venv/bin/pip install --no-cache-dir -r requirements.txt
 
 COPY . source
-# Importing the app compiles all kernels but the flights'.
-# Numba reads its cache only where it may also write.
+# Importing the app compiles the kernels. Numba reads its cache only where it may also write.
 RUN venv/bin/pip install --no-cache-dir --no-deps ./source \
     && rm -r source \
     && venv/bin/python -c "import redcap_dashboard.app" \
-    && venv/bin/python -c "import redcap_model.flying.asking as a; a.compile_flight_kernels()" \
     && chown -R 10001 kernels
 
 USER 10001

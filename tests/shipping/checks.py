@@ -51,7 +51,8 @@ def assert_reads_terrain(server, folder):
     assert reply.status == 200, field
     assert_is_the_sloping_field(field)
     query = f"field={field['field']}&k=5&trials=200&along=1&across=1"
-    assert fetch_json(f"{server.url}api/v1/flight?{query}")["feasible"]
+    for operation in ("plan", "flight"):
+        assert fetch_json(f"{server.url}api/v1/{operation}?{query}&pt_max=40")["feasible"]
 
 
 def assert_serves_the_page(server):

@@ -15,7 +15,6 @@ import pytest
 from numba.core.caching import UserProvidedCacheLocator
 
 from benchmarks.harness import ROOT, running_server
-from redcap_model.flying.asking import compile_flight_kernels
 
 from . import checks
 
@@ -61,7 +60,6 @@ class Installation:
 
     def lend_compiled_kernels(self, cache):
         """Numba files code by its source's folder and content, so ours serves a copy as well."""
-        compile_flight_kernels()
         subfolder = UserProvidedCacheLocator.get_suitable_cache_subpath
         for ours in ROOT.glob("redcap_model/**/kernels/__init__.py"):
             source = ours.with_name("__pycache__")
@@ -77,7 +75,7 @@ def checkout(tmp_path, monkeypatch):
     return tmp_path / "checkout"
 
 
-@pytest.mark.usefixtures("client")  # which has compiled all kernels but the flights'
+@pytest.mark.usefixtures("client")  # which has compiled the kernels
 def test_from_a_wheel_the_images_command_serves_from_any_folder(checkout, tmp_path):
     source, cache = shutil.copytree(checkout, tmp_path / "source"), tmp_path / "kernels"
     wheel = [sys.executable, "-m", "pip", "wheel", "-q", "--no-deps", "-w", tmp_path, source]
