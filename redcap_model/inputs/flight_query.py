@@ -2,9 +2,8 @@
 
 from .flight_options import MAX_STOPS
 from .permalinks import Permalink, read_pairs
-from .plan_options import PLAN_OPTIONS
 from .query import Pairs
-from .spec import Input, InputError, format_value
+from .spec import Input, InputError
 
 SORTIE = Input(
     key="sortie", label="Sortie", default=None, kind="integer", accepted=(1, MAX_STOPS),
@@ -13,11 +12,9 @@ SORTIE = Input(
 
 
 def read_flight_link(pairs: Pairs) -> Permalink:
-    """`clearance` takes the place of a hover's `min_height`, which must not bar a low ceiling."""
-    lowest = format_value(PLAN_OPTIONS["min_height"].accepted[0])
-    kept = [(key, text) for key, text in pairs if key not in (SORTIE.key, "min_height")]
-    link = read_pairs([*kept, ("min_height", lowest)])
-    return link.narrowed(*(key for key in link.option_values() if key != "min_height"))
+    """As the page's flight view reads it, so that a hover's `min_height` bars no low ceiling."""
+    kept = [(key, text) for key, text in pairs if key not in (SORTIE.key, "view")]
+    return read_pairs([("view", "flight"), *kept])
 
 
 def read_sortie(pairs: Pairs) -> int | None:

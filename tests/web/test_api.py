@@ -13,7 +13,7 @@ from redcap_model.inputs.permalinks import read_link
 from redcap_model.inputs.scenario import INPUTS
 from tests.typed_input import ACCEPTED, REFUSED
 
-OPERATIONS = ["solve", "sweep", "feasibility", "design", "plan"]
+OPERATIONS = ["solve", "sweep", "feasibility", "design", "plan", "flight"]
 
 
 def sent(typed):
