@@ -1,4 +1,4 @@
-"""What fitting a large field into a link costs in power, and how reading grows with a file."""
+"""What fitting a field into a link costs in power and in terrain, and how long reading takes."""
 
 import itertools
 import json
@@ -146,13 +146,61 @@ def _outline(count: int) -> str:
     return json.dumps({"type": "Polygon", "coordinates": [ring.round(9).tolist()]})
 
 
-def _reading_s(content: bytes) -> float:
+def _reading_s(*contents: bytes) -> float:
     seconds = []
     for _ in range(3):
         start = time.process_time()
-        read_field_bytes([("", content)])
+        read_field_bytes([("", content) for content in contents])
         seconds.append(time.process_time() - start)
     return min(seconds)
+
+
+def _hills_m(count: int, cell_m: float) -> Floats:
+    """Waves from 4 km down to 30 m long, each with a slope of 5%: about 15% in all."""
+    random, along_m = np.random.default_rng(4), (np.arange(count) - count / 2) * cell_m
+    heights_m = np.full((count, count), 500, np.float32)
+    for length_m in np.geomspace(4000, 30, 18):
+        bearing, phase = random.uniform(0, 2 * np.pi, 2)
+        east, north = np.outer([np.sin(bearing), np.cos(bearing)], along_m) * 2 * np.pi / length_m
+        rows = np.column_stack([np.sin(north + phase), np.cos(north + phase)])
+        waves = (rows * 0.05 * length_m / (2 * np.pi)).astype(np.float32)
+        heights_m += waves @ np.array([np.cos(east), np.sin(east)], np.float32)
+    return heights_m
+
+
+def _geotiff(count: int, cell_m: float) -> bytes:
+    """Round `CENTRE`, in UTM zone 33 north."""
+    import rasterio
+
+    half_m = count * cell_m / 2
+    place = rasterio.Affine(cell_m, 0, 500_000 - half_m, 0, -cell_m, 5_538_630 + half_m)
+    with rasterio.MemoryFile() as memory:
+        arguments = "GTiff", count, count, 1, "EPSG:32633", place, "float32"
+        with memory.open(*arguments, tiled=True) as file:
+            file.write(_hills_m(count, cell_m), 1)
+        return bytes(memory.read())
+
+
+def _terrain_rows() -> Iterator[tuple[str, ...]]:
+    for count, cell_m, sides_m in (
+        (3600, 30, (500, 2000, 5000)),
+        (800, 1, (500,)),
+        (4800, 1, (500, 2000)),
+    ):
+        file = _geotiff(count, cell_m)
+        for side_m in sides_m:
+            corners_m = np.array([[-1, -1], [1, -1], [1, 1], [-1, 1]]) * side_m / 2
+            boundary = shapely.Polygon(points_to_degrees(CENTRE, corners_m)).wkt.encode()
+            terrain = ground_of(read_field_bytes([("", boundary), ("", file)]).field).terrain
+            assert terrain is not None
+            yield (
+                f"{side_m:,} m square",
+                f"{count:,}² cells of {cell_m} m",
+                f"{_reading_s(boundary, file):.1f} s",
+                f"{terrain.step_m:.1f} m",
+                f"{terrain.rms_error_m:.2f} m",
+                f"{max(terrain.above_m, terrain.below_m):.2f} m",
+            )
 
 
 def main() -> None:
@@ -161,7 +209,7 @@ def main() -> None:
         changes, how = power_changes_db(drawn, tracks)
         sizes_db = np.abs(changes)
         rows.append((name, how, f"{np.median(sizes_db):.3f} dB", f"{sizes_db.max():.3f} dB"))
-    print(table(("Field", "Text", "Median change", "Largest (aim: 0.2)"), rows), end="\n\n")
+    print(table(("Field", "Text", "Median change", "Largest"), rows), end="\n\n")
 
     point = '{{"type":"Feature","geometry":{{"type":"Point","coordinates":[{x},{y}]}}}}\n'
     track = '<trkpt lat="{y}" lon="{x}"><time>{n}</time></trkpt>\n'
@@ -175,7 +223,10 @@ def main() -> None:
         small_s, large_s = (_reading_s(write(each).encode()) for each in (count, 10 * count))
         ratio = f"{large_s / small_s:.1f}×"
         rows.append((f"{count:,} {name}", f"{small_s:.2f} s", f"{large_s:.2f} s", ratio))
-    print(table(("File", "Reading", "Ten times the file", "Ratio (aim: 11)"), rows))
+    print(table(("File", "Reading", "Ten times the file", "Ratio"), rows), end="\n\n")
+    print(
+        table(("Field", "File", "Reading", "Grid", "RMS error", "Largest"), list(_terrain_rows()))
+    )
 
 
 if __name__ == "__main__":

@@ -75,7 +75,7 @@ def converted_polygons(convert: Callable[[Floats], Floats], polygons: Polygons) 
 def _placed(layer: Layer, placement: Placement) -> Sorted:
     def to_degrees(points: Floats) -> Floats:
         """With no fix at exactly (0, 0), whatever the grid."""
-        return np.where(points.any(axis=1)[:, None], placement.to_degrees(points), 0)
+        return np.where(points.any(axis=1, keepdims=True), placement.to_degrees(points), 0)
 
     polygons = []
     for row, rings in converted_polygons(placement.to_degrees, layer.polygons):
