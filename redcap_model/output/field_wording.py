@@ -3,9 +3,10 @@
 import itertools
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 
 from ..fields.editing import without_positions, without_strays
-from ..fields.field import Field, LeftOut, Source
+from ..fields.field import Field, LeftOut, Source, field_from_text
 from ..results import Note
 from .wording import counted
 
@@ -78,12 +79,13 @@ def _is_warning(note: Note) -> bool:
     return note.code in _WARNINGS
 
 
-def _remedy(field: Field, note: Note) -> FieldRemedy | None:
-    if note.code == "few_positions":
-        return FieldRemedy("Serve the whole boundary", without_positions(field.field).field)
-    if note.code != "far_positions":
+@lru_cache(maxsize=16)  # the page asks again at each change, and terrain is slow to fit
+def _remedy(text: str, code: str) -> FieldRemedy | None:
+    if code == "few_positions":
+        return FieldRemedy("Serve the whole boundary", without_positions(text).field)
+    if code != "far_positions":
         return None
-    rest = without_strays(field.field)
+    field, rest = field_from_text(text), without_strays(text)
     count = (field.fixes or field.devices or 0) - (rest.fixes or rest.devices or 0)
     one, many = ("stray fix", "stray fixes") if field.fixes else ("far device", "far devices")
     return FieldRemedy(f"Leave out the {one if count == 1 else f'{count:,} {many}'}", rest.field)
@@ -92,7 +94,7 @@ def _remedy(field: Field, note: Note) -> FieldRemedy | None:
 def field_warnings(field: Field) -> tuple[FieldWarning, ...]:
     """The notes that may mean that this is not the field that the user has in mind."""
     return tuple(
-        FieldWarning(note.code, note.text, _remedy(field, note))
+        FieldWarning(note.code, note.text, _remedy(field.field, note.code))
         for note in filter(_is_warning, field.notes)
     )
 

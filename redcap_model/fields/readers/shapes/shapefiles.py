@@ -3,6 +3,7 @@
 import io
 import itertools
 import struct
+import warnings
 from collections.abc import Iterator
 from contextlib import suppress
 from typing import Any
@@ -101,6 +102,7 @@ def _records(dbf: bytes) -> Iterator[list[Any]]:
     """The columns' names, then the records. The shapes can do without, so damage ends them."""
     import shapefile  # slow to import, and most fields do without it
 
+    warnings.filterwarnings("ignore", module="shapefile")  # of damage that it reads past
     with suppress(Exception):  # pyshp raises many kinds, and plain Exception too
         reader = shapefile.Reader(dbf=io.BytesIO(dbf), encodingErrors="replace")
         yield [column[0] for column in reader.fields[1:]]
