@@ -62,10 +62,10 @@ def register_section(app: Dash, section: Section, cache: ResultCache) -> None:
             with while_client_waits(LONG_RUN_WORK if request.get("afterLongRun") else usual):
                 findings = cache.findings(section, link)
         except TooMuchWorkError as error:
-            if error.work > LIVE_WORK:
-                raise TooMuchWorkError(
-                    error.work, max(error.limit, LIVE_WORK), error.advice
-                ) from None
+            if not section.shows_progress:
+                raise
+            if error.work > LONG_RUN_WORK:
+                raise TooMuchWorkError(error.work, LONG_RUN_WORK, error.advice) from None
             return [no_update] * len(section.outputs), {"needsLongRun": True}
         theme = "dark" if request.get("theme") == "dark" else "light"
         drawn = section.draw(link, findings, theme, bool(request.get("touch")))

@@ -46,7 +46,10 @@ def offers(lead: str, remedies: Sequence[tuple[str, Mapping[str, object]]]) -> l
         edit_button(rich(label), changes, style="" if index else "primary")
         for index, (label, changes) in enumerate(remedies)
     ]
-    return [html.Span(lead), *buttons] if buttons else []
+    return [
+        html.Span(lead if buttons else "None of the remedies that were tried is enough."),
+        *buttons,
+    ]
 
 
 def headline(view: str) -> Component:

@@ -16,6 +16,7 @@ Point = tuple[float, float]
 INK, PAPER = "#1c2733", "#ffffff"  # marks have both, to show on any colour of the map
 # Colours go by how many times more, or less, often than the verdict can bear a device is missed.
 _REACH = 1.5  # decades each way
+_PLAIN_AXIS = {"showgrid": False, "exponentformat": "none"}
 _HOLDING = [[0, "#e6eff8"], [0.5, "#b4d2ee"], [1, "#4a90cf"]]
 _SHORT = [
     [0, "#8f2d04"], [0.25, "#e66b1a"], [0.5, "#fbd5b0"], [0.5, "#d3e5f5"], [1, "#4a90cf"],
@@ -113,8 +114,10 @@ def field_map(
     ]
     return style.figure(
         traces,
-        xaxis=style.axis("East of the centre (m)", showgrid=False),
-        yaxis=style.axis("North of the centre (m)", scaleanchor="x", showgrid=False),
+        xaxis=style.axis("East of the centre (m)", **_PLAIN_AXIS),
+        yaxis=style.axis(
+            "North of the centre (m)", scaleanchor="x", automargin=True, **_PLAIN_AXIS
+        ),
         meta={"placeKeys": place_keys, "centre": field_from_text(field).centre if field else None},
         uirevision=f"{coverage.easts_m[0]} {field[-12:]}",
         annotations=[_elsewhere(failing)] if failing and not is_short else [],

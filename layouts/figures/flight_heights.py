@@ -39,7 +39,7 @@ def height_profile(profiles: Sequence[HeightProfile]) -> Figure:
     ]
     return style.figure(
         traces,
-        xaxis=style.axis("Flown over the ground (m)", hoverformat=".0f"),
+        xaxis=style.axis("Flown over the ground (m)", hoverformat=".0f", exponentformat="none"),
         yaxis=style.axis("Above the launch (m)", hoverformat=".1f"),
         shapes=[style.guide("x", start_m, style.GREY) for start_m in starts_m[1:]],
         hovermode="x unified",

@@ -52,7 +52,7 @@ def _evidence(link: Permalink, explained: ExplainedPlan) -> list[Component]:
 
 def _remedies(link: Permalink, remedies: Sequence[PlanRemedy]) -> list[Component]:
     labelled = [(remedy_label(each), each.changes) for each in remedies]
-    return plan_cards.offers("Tried, and enough for the downlink:", labelled)
+    return plan_cards.offers("Each of these was tried:", labelled)
 
 
 def _cautions(link: Permalink, explained: ExplainedPlan) -> list[Component]:

@@ -125,6 +125,12 @@ def test_compare_plans_each_pin_over_its_own_field(ask):
     assert "in no band that a flight can use" in text
 
 
+def test_more_than_a_request_may_ask_becomes_a_long_run_up_to_its_limit(ask):
+    assert ask("flight", query="view=flight&k=10000&trials=100000")[0]["needsLongRun"]
+    query = "view=flight&k=10000&trials=1000000&field=3000x3000"
+    assert "allows 2e+10" in ask("flight", query=query)[0]["error"]
+
+
 def test_the_launch_stays_only_while_the_centre_does(ask, field):
     query = f"view=flight&field={field}&launch_east=5"
     assert "launch_east" in ask("link", query=query, edits={"field": field})[0]["texts"]
