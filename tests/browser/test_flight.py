@@ -6,6 +6,7 @@ from urllib.parse import urlsplit
 import pytest
 
 from redcap_model import Scenario, export_flight, flight
+from redcap_model.output.flight_wording import watt_hours
 from tests.browser.layout import assert_accessible
 from tests.field_samples import BOUNDARY
 
@@ -51,7 +52,7 @@ def test_a_dropped_field_becomes_a_mission_in_two_clicks(visit, browser, tmp_pat
     assert json.loads(mission)["mission"]["plannedHomePosition"][:2] == pytest.approx(
         [45.001, 10.002], abs=1e-5
     )
-    assert f"{ours.energy_wh:.0f} Wh, one battery" in app.text("#flight-answer")
+    assert f"{watt_hours(ours.energy_wh)}, one battery" in app.text("#flight-answer")
     assert "n78" in app.text(".plan-verdict")
     assert app.trace("flight-map", "Stops")["x"] == [stop.east_m for stop in ours.stops]
 
@@ -61,7 +62,7 @@ def test_a_dropped_field_becomes_a_mission_in_two_clicks(visit, browser, tmp_pat
     with browser.new_page(offline=True) as report:
         report.goto((tmp_path / name).as_uri())
         report.wait_for_selector(".chart .heatmaplayer image")
-        assert f"{ours.energy_wh:.0f} Wh, one battery" in report.inner_text("#flight")
+        assert f"{watt_hours(ours.energy_wh)}, one battery" in report.inner_text("#flight")
 
     app.click_point("flight-map", 60, -115)  # just outside the field
     launch = [float(app.query[key]) for key in ("launch_east", "launch_north")]
@@ -80,7 +81,9 @@ def test_the_first_remedy_makes_a_failing_flight_hold(visit):
     assert "no place on Earth" in app.text("#export .popover")
     app.page.keyboard.press("Escape")
 
-    app.type("tau", "40")
+    app.page.click("text=Where it flies")
+    app.type("stops", "1")
+    app.type("pt_max", "0")
     assert (app.text(".badge"), checks(app)[0]) == ("✕ Does not hold", "✕ Downlink")
     assert orange_share(app) > 0.1
     app.page.locator("#flight-offers button").first.click()
@@ -105,7 +108,7 @@ def test_two_bands_are_compared_on_one_field(visit):
     rows, field = compared(), app.query["field"]
     ours = [flight(Scenario(k=10), field, band=band) for band in ("n257", "n78")]
     assert rows["Band"] == ["n257, 28 GHz", "n78, 3.5 GHz"]
-    assert rows["Energy"] == [f"{each.energy_wh:.0f} Wh" for each in ours]
+    assert rows["Energy"] == [watt_hours(each.energy_wh) for each in ours]
     assert rows["Power"] == [f"{each.pt_dbm:.1f} dBm" for each in ours]
     assert urlsplit(app.page.url).query.count(field) == 1
 

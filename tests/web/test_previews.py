@@ -6,6 +6,7 @@ import pytest
 
 from redcap_model import Scenario, flight, plan, solve
 from redcap_model.engine import simulation
+from redcap_model.output.flight_wording import watt_hours
 from redcap_model.planning.finding import planner
 
 
@@ -51,4 +52,4 @@ def test_a_flights_link_shows_its_one_sentence(client, ask):
     ask("flight", query=query)
     title, _, body = tags(client, query)
     assert title.startswith("Holds: 1 stop")
-    assert all(f"{ours.energy_wh:.0f} Wh" in text for text in (title, body))
+    assert all(watt_hours(ours.energy_wh) in text for text in (title, body))
