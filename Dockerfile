@@ -14,10 +14,12 @@ COPY requirements.txt .
 RUN python -m venv venv && venv/bin/pip install --no-cache-dir -r requirements.txt
 
 COPY . source
-# Importing the app compiles the kernels. Numba reads its cache only where it may also write.
+# Importing the app compiles the kernels, except those of flights.
+# Numba reads its cache only where it may also write.
 RUN venv/bin/pip install --no-cache-dir --no-deps ./source \
     && rm -r source \
     && venv/bin/python -c "import redcap_dashboard.app" \
+    && venv/bin/python -m redcap_model.flying.compiling \
     && chown -R 10001 kernels
 
 USER 10001

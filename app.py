@@ -13,7 +13,6 @@ from dash import Dash
 from flask import Flask
 
 from redcap_model.engine.solver import compile_kernels
-from redcap_model.flying.asking import compile_flight_kernels
 from redcap_model.planning.finding.planner import compile_plan_kernels
 
 if TYPE_CHECKING or not __package__:  # a checkout
@@ -51,7 +50,6 @@ def create_app() -> Dash:
     )
     compile_kernels()
     compile_plan_kernels()
-    compile_flight_kernels()
     return dashboard
 
 

@@ -3,7 +3,7 @@
 from concurrent.futures import ProcessPoolExecutor
 
 from redcap_model.engine.solver import compile_kernels
-from redcap_model.flying.asking import compile_flight_kernels
+from redcap_model.flying.compiling import compile_flight_kernels
 from redcap_model.planning.finding.planner import compile_plan_kernels
 
 

@@ -49,8 +49,3 @@ def flight(
         FlightOptions(**{key: given[key] for key in FLIGHT_OPTIONS}),
     )
     return with_remedies(find_flight(request))
-
-
-def compile_flight_kernels() -> None:
-    """Compile or load every kernel of a flight."""
-    flight(Scenario(k=1), stops=3, along=2, across=2, height=100)

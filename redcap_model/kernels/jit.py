@@ -59,6 +59,15 @@ def kernel(function: Function) -> Function:
     return _kept(function, _OPTIONS)
 
 
+def is_missing_from_disk(compiled: Any) -> bool:
+    """Whether a kernel's machine code could be kept, and has not been yet."""
+    kept = compiled._cache
+    try:
+        return isinstance(kept, _ForgivingCache) and not kept._cache_file._load_index()
+    except Exception:  # a damaged index
+        return True
+
+
 def inlined(function: Function) -> Function:
     """A helper that melts into its caller's loop, which a real call would keep from vectorising."""
     return cast(Function, numba.njit(forceinline=True, _nrt=False, **_OPTIONS)(function))

@@ -45,9 +45,9 @@ def _terrain(propagation: Propagation) -> str:
         return ""
     return (
         f"The terrain is kept at {terrain.step_m:.3g} m spacing, within "
-        f"{terrain.rms_error_m:.1f} m (rms) of its file. "
+        f"{terrain.rms_error_m:.2f} m (rms) of its file. "
         "Links are planned as if the ground between their ends were "
-        f"{height_grid(propagation.relief).margin_m:.1f} m higher."
+        f"{height_grid(propagation.relief).margin_m:.2f} m higher."
     )
 
 

@@ -52,6 +52,11 @@ def terrain_loss_db(propagation: Propagation, rays: Rays, margin_m: float | None
     return out.reshape(rays.below_m.shape).astype(float)
 
 
+def compile_terrain_kernel() -> None:
+    zero, nobody = np.float32(0), np.zeros((0, 3), np.float32)
+    fill_losses_db(np.zeros(0, np.float32), height_grid(None), zero, nobody, (zero, zero, zero))
+
+
 def _canopy_loss_db(propagation: Propagation, rays: Rays) -> Floats:
     """On a slope the canopy's top may be level or follow the ground. The longer path is taken."""
     depth_m = propagation.options.canopy - propagation.h_ue

@@ -4,9 +4,15 @@ import errno
 import os
 
 import numba
+import numpy as np
 import pytest
 
-from redcap_model.kernels.jit import kernel
+from redcap_model.kernels.jit import inlined, is_missing_from_disk, kernel, portable_kernel
+
+
+@inlined
+def _square_less_one(x):
+    return x * x - np.float32(1)
 
 
 @pytest.fixture
@@ -19,7 +25,9 @@ def start(tmp_path, monkeypatch):
             return 2 * x
 
         compiled = kernel(double)
+        was_missing = is_missing_from_disk(compiled)
         assert compiled(21) == 42
+        assert not (was_missing and compiled.stats.cache_hits)
         return bool(compiled.stats.cache_hits)
 
     return compile_and_run
@@ -32,6 +40,21 @@ def test_a_damaged_file_is_replaced(start, tmp_path, suffix, damage):
     (path,) = tmp_path.rglob(f"*.{suffix}")
     path.write_bytes(damage(path.read_bytes()))
     assert [start(), start()] == [False, True]
+
+
+def test_a_kernel_is_missing_from_disk_until_it_has_run(start):
+    compiled = kernel(lambda x: x + 1)
+    assert is_missing_from_disk(compiled)
+    assert compiled(1) == 2
+    assert not is_missing_from_disk(compiled)
+
+
+def test_a_portable_kernel_fuses_nothing_even_in_its_helpers(start):
+    def excess(x):
+        return _square_less_one(x)
+
+    # Fused, the product would keep the 2⁻²⁶ that a float32 cannot hold.
+    assert portable_kernel(excess)(np.float32(1 + 2**-13)) == 2**-12
 
 
 def test_a_full_disk(start, monkeypatch):

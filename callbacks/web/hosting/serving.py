@@ -11,6 +11,7 @@ from typing import Any
 from flask import Flask
 
 from redcap_model import InputError
+from redcap_model.flying.compiling import compile_in_background
 
 from ..uploads import MAX_BODY_BYTES
 from .proxy import path_prefix
@@ -43,6 +44,7 @@ def serve(
     ready = f"RedCap Beam Explorer is at http://{address}{path_prefix()} (Ctrl-C stops it)"
     print("Starting. The first time, this compiles the solver.", flush=True)
     server = load()
+    compile_in_background()
     gc.freeze()  # what is loaded now stays, so collections need not walk it
     if sys.platform == "win32":
         print(ready, flush=True)

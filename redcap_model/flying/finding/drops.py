@@ -107,5 +107,6 @@ def drops_for(task: FlightTask, purpose: int) -> Drops:
         draw(task, pool, purpose, draws[rows], rows.start)
 
     over_drops(fill, count, task.devices.count, WORK_PER_DRAW)
-    share = task.service.share_to_hold(sizing_drops(task))
+    # A wider margin than for one design, since several meet these drops and the best is taken.
+    share = task.service.share_to_hold(sizing_drops(task) // 2)
     return Drops(pool, draws, max(math.floor((1 - share) * count), 0))

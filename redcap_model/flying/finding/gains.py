@@ -1,6 +1,5 @@
 """The gains from each stop to each site of a pool, as kernels/collecting.py takes them."""
 
-import math
 from collections.abc import Sequence
 
 import numpy as np
@@ -20,26 +19,21 @@ from ..kernels.collecting import MOST_STEPS, STEPS_PER_DB
 from ..kernels.drawing import LOTS, STEPS_PER_SIGMA
 from ..kernels.stop_links import Antenna, look, take_strongest_beams
 from ..task import FlightTask, Radios
-from .layouts import Layout, Placer, site_rows
+from .layouts import Layout, Placer
 
 
 def gain_db(radios: Radios, steps: float) -> float:
-    """Step 1 is the least gain at which a device attaches."""
-    return radios.uplink.needed_gain_db + (steps - 1) / STEPS_PER_DB
+    """Step 1 is the least gain at which a device is served, at the most power."""
+    return radios.needed_db() + (steps - 1) / STEPS_PER_DB
 
 
-def lowest_step(radios: Radios, pt_dbm: float | None = None) -> int:
-    """At which a device is heard and attaches."""
-    return 1 + math.ceil(round((radios.needed_db(pt_dbm) - gain_db(radios, 1)) * STEPS_PER_DB, 6))
-
-
-def step_seconds(radios: Radios, lowest: int) -> Floats:
-    """A payload's seconds at each step, up to the one from which no step is faster."""
-    seconds = radios.payload_s(gain_db(radios, 1) + np.arange(MOST_STEPS - 1) / STEPS_PER_DB)
+def step_seconds(radios: Radios, pt_dbm: float | None = None) -> tuple[Floats, float]:
+    """A payload's seconds at each step until none is faster, and the floor of those steps."""
+    needed_db = radios.needed_db(pt_dbm)
+    seconds = radios.payload_s(needed_db + np.arange(MOST_STEPS - 1) / STEPS_PER_DB)
     seconds = np.append(0, seconds).astype(np.float32)
-    seconds = seconds[: max(int(np.argmax(seconds == seconds[-1])), lowest) + 1]
-    seconds[:lowest] = 0
-    return seconds
+    floor = round((needed_db - radios.needed_db()) * STEPS_PER_DB, 6)
+    return seconds[: int(np.argmax(seconds == seconds[-1])) + 1], float(floor)
 
 
 def _in_steps(task: FlightTask, links: Floats) -> Floats:
@@ -57,7 +51,7 @@ def _in_steps(task: FlightTask, links: Floats) -> Floats:
 
 def quick_gains(placer: Placer, layout: Layout, sites_m: Floats) -> Floats:
     """As the search sees them."""
-    links, gains = site_rows(placer.task, sites_m), []
+    links, gains = placer.site_rows(sites_m), []
     for stop in range(len(layout.stops)):
         look(links, np.full(len(sites_m), stop, np.uint32), layout.stops, placer.scene)
         take_strongest_beams(links, layout.antenna)

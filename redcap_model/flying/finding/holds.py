@@ -14,7 +14,7 @@ from ...arrays import Floats, Integers
 from ..kernels.collecting import collect, fill_best_gains
 from ..task import FlightTask
 from .drops import Drops, over_drops
-from .gains import gain_db, lowest_step, step_seconds
+from .gains import gain_db, step_seconds
 
 WORK_PER_LINK = 0.8  # in the solver's units
 
@@ -62,13 +62,12 @@ class Collector:
     def __post_init__(self) -> None:
         """If the level is short, the holds are for the devices that can be reached."""
         draws, misses = self.drops.draws, self.task.service.misses_allowed
-        lowest = lowest_step(self.task.radios)
         deciding, unreached = np.empty(len(draws), np.float32), np.empty(len(draws), np.int64)
 
         def fill(rows: slice) -> None:
             best = np.empty(draws[rows].shape[:2], np.float32)
             fill_best_gains(best, draws[rows], self.gains)
-            unreached[rows] = (best < lowest).sum(axis=1)
+            unreached[rows] = (best < 1).sum(axis=1)
             deciding[rows] = np.partition(best, misses)[:, misses] if misses else best.min(axis=1)
 
         over_drops(fill, len(draws), draws.shape[1] * len(self.gains), WORK_PER_LINK / 2)
@@ -79,21 +78,18 @@ class Collector:
         is_far_off = failing > 2 * allowed + 2
         self._misses_allowed = np.maximum(unreached * is_far_off, misses)
         self._failures_allowed = allowed if is_far_off else max(allowed, failing)
-        self._usual = lowest, step_seconds(self.task.radios, lowest)
+        self._usual = step_seconds(self.task.radios)
 
     def excess(
         self, rows: Integers, visits: Integers, work_s: Floats, pt_dbm: float | None = None
     ) -> Integers:
         """The misses beyond those allowed, in some drops. `visits` numbers the stops in turn."""
-        lowest, seconds = self._usual
-        if pt_dbm is not None:
-            lowest = lowest_step(self.task.radios, pt_dbm)
-            seconds = step_seconds(self.task.radios, lowest)
+        seconds, floor = self._usual if pt_dbm is None else step_seconds(self.task.radios, pt_dbm)
         missed, draws = np.empty(len(rows), np.int64), self.drops.draws
 
         def fill(part: slice) -> None:
             collect(
-                missed[part], draws, rows[part], self.gains, visits, work_s, seconds, lowest,
+                missed[part], draws, rows[part], self.gains, visits, work_s, seconds, floor,
                 _NO_TALLIES,
             )  # fmt: skip
 
@@ -107,8 +103,7 @@ class Collector:
     @property
     def longest_s(self) -> float:
         """No stop can use more."""
-        lowest, seconds = self._usual
-        return 1.01 * self.task.devices.count * float(seconds[min(lowest, len(seconds) - 1)]) + 1
+        return 1.01 * self.task.devices.count * float(self._usual[0][1]) + 1
 
     def holds(self, visits: Integers, work_s: Floats, pt_dbm: float | None = None) -> bool:
         failures = np.count_nonzero(self.excess(self.rows, visits, work_s, pt_dbm) > 0)

@@ -9,7 +9,7 @@ import numpy as np
 from ...arrays import Floats
 from ...fields.geometry.covering import GOLDEN_RATIO
 from ...inputs.plan_options import Beams
-from ...kernels.panel_links import EAST, NODES_PER_OCTAVE, NORTH, ROWS
+from ...kernels.panel_links import EAST, NODES_PER_OCTAVE, NORTH
 from ...physics.channel import ENVIRONMENTS
 from ...physics.shadowing import normal_cdf
 from ...radio.devices import Points, points_of
@@ -25,11 +25,13 @@ from ..kernels.stop_links import (
     HEADING_TURNS,
     NORTH_M,
     RUNG,
+    SITE_ROWS,
     SITE_UP,
     STOP_COLUMNS,
     UP_M,
     Antenna,
     Scene,
+    fill_horizons,
 )
 from ..task import FlightTask
 from .sorties import shortest_order
@@ -89,13 +91,6 @@ class Layout:
         return tuple((u + 0.0, v + 0.0) for u, v in np.round(self.beams.astype(float), 4).tolist())
 
 
-def site_rows(task: FlightTask, sites_m: Floats) -> Floats:
-    links = np.zeros((ROWS, len(sites_m)), np.float32)
-    links[[EAST, NORTH]] = sites_m.T
-    links[SITE_UP] = task.propagation.ground_m(*sites_m.T) + task.propagation.h_ue
-    return links
-
-
 def _clusters(points: Points, count: int, attempt: int) -> Floats:
     """Weighted k-means, from points that lie far apart."""
     points_m, weights = points
@@ -135,6 +130,21 @@ class Placer:
             launch, 1 / aircraft.cruise_m_s, 1 / aircraft.climb_m_s, aircraft.settle_s,
             2 * airspace.floor_m / aircraft.climb_m_s, aircraft.sortie_s, airspace.bounds_m,
         )  # fmt: skip
+
+        self._site_rows: dict[bytes, Floats] = {}
+
+    def site_rows(self, sites_m: Floats) -> Floats:
+        """Fresh rows of kernels/stop_links.py, with what they are given."""
+        if (key := sites_m.tobytes()) not in self._site_rows:
+            links, propagation = (
+                np.zeros((SITE_ROWS, len(sites_m)), np.float32),
+                self.task.propagation,
+            )
+            links[[EAST, NORTH]] = sites_m.T
+            links[SITE_UP] = propagation.ground_m(*sites_m.T) + propagation.h_ue
+            fill_horizons(links, self.scene)
+            self._site_rows[key] = links
+        return self._site_rows[key].copy()
 
     @cached_property
     def _tables(self) -> tuple[Floats, Floats, Floats, float]:
@@ -195,7 +205,7 @@ class Placer:
             beams = np.zeros((min(count, self.task.most_beams), 2), np.float32)
         reach_m = max(self.task.devices.ground.radius_m / math.sqrt(len(stops)), 30.0)
         sites = sites_at(points_m, weights, 0.0, 0)
-        links = site_rows(self.task, sites.given[:2].T)
+        links = self.site_rows(sites.given[:2].T)
         problem = Problem(links, sites.shares, self.scene, goal, self.travel, reach_m)
         stops, work_s = stops.copy(), np.zeros(len(stops))
         antenna = antenna_of(panel, beams)

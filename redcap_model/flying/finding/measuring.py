@@ -13,7 +13,7 @@ from ..kernels.collecting import collect
 from ..kernels.stop_links import Antenna
 from ..task import FlightTask
 from .drops import MEASURING, WORK_PER_DRAW, draw, over_drops, pool_for, sizing_drops
-from .gains import lowest_step, step_seconds, true_gains
+from .gains import step_seconds, true_gains
 from .holds import WORK_PER_LINK
 from .sorties import Schedule
 
@@ -39,8 +39,8 @@ def measured(
     drops: int,
 ) -> Measurement:  # fmt: skip
     pool, devices, visits = pool_for(task, MEASURING), task.devices.count, len(schedule.stops)
-    gains, lowest = true_gains(task, poses, antenna, pool.sites_m), lowest_step(task.radios, pt_dbm)
-    seconds, missed = step_seconds(task.radios, lowest), np.empty(drops, np.int64)
+    gains, missed = true_gains(task, poses, antenna, pool.sites_m), np.empty(drops, np.int64)
+    seconds, floor = step_seconds(task.radios, pt_dbm)
     tallies = _Tallies(visits + len(pool.sites_m) + 1)
 
     def fill(rows: slice) -> None:
@@ -49,7 +49,7 @@ def measured(
         own = np.zeros(visits + len(pool.sites_m) + 1)
         collect(
             missed[rows], draws, np.arange(len(draws)), gains, schedule.stops, schedule.work_s,
-            seconds, lowest, own,
+            seconds, floor, own,
         )  # fmt: skip
         tallies.add(own)
 

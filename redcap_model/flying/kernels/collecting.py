@@ -1,7 +1,7 @@
 """Flying stops over drops: who is collected at each, fastest first and within its hold.
 
-`gains[stop, site]` is in steps of 1/64 dB. A whole number of steps is a device's place in a table
-of the seconds that its payload takes, which are 0 where it is not heard or cannot attach.
+`gains[stop, site]` is in steps of 1/64 dB. The whole steps above a floor are a device's place in a
+table of the seconds that its payload takes. At step 0 it is not heard, or cannot attach.
 """
 
 import numpy as np
@@ -79,10 +79,10 @@ def collect(
     visits: Integers,
     work_s: Floats,
     seconds: Floats,
-    lowest: int,
+    floor: float,
     tallies: Floats,
 ) -> None:
-    """Count the misses in some `rows` of drops. `lowest` is the least step that is served.
+    """Count the misses in some `rows` of drops.
 
     Unless `tallies` is empty, it gains the devices of each visit, the misses of each site, and
     the seconds that devices send for.
@@ -96,12 +96,13 @@ def collect(
         for visit in range(visits.size):
             here, wanted_s = gains[visits[visit]], 0.0
             for index in range(left):
-                step = u32(min(max(_gain(here, devices, waiting[index]), f32(0)), top))
+                above = _gain(here, devices, waiting[index]) - f32(floor)
+                step = u32(min(max(above, f32(0)), top))
                 steps[index] = step
                 wanted_s += seconds[step]
-            slowest = lowest
+            slowest = 1
             if wanted_s > work_s[visit]:
-                slowest = max(_slowest_served(steps[:left], seconds, work_s[visit], bins_s), lowest)
+                slowest = max(_slowest_served(steps[:left], seconds, work_s[visit], bins_s), 1)
             for index in range(left if tallies.size else 0):
                 if steps[index] >= slowest:
                     tallies[visit] += 1

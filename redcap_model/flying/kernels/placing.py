@@ -17,7 +17,7 @@ from ...kernels.beam_fitting import (
     step_beams,
 )
 from ...kernels.jit import portable_kernel, portable_part, portable_step
-from ...kernels.panel_links import BEAM, EAST, NORTH, ROWS, VECTOR_WIDTH
+from ...kernels.panel_links import BEAM, EAST, NORTH, VECTOR_WIDTH
 from ...kernels.vector_math import exp2, f32, u32
 from .beam_maps import beam_map, keep_beams, take_mapped_beams
 from .estimating import (
@@ -33,8 +33,10 @@ from .estimating import (
 from .stop_links import (
     EAST_M,
     HEADING_TURNS,
+    HORIZON,
     NORTH_M,
     RUNG,
+    SITE_ROWS,
     SITE_UP,
     Antenna,
     Scene,
@@ -185,7 +187,7 @@ def _move_stop(
         count += (owners[0, site] == moved) | (owners[1, site] == moved)
     padded = -(-count // VECTOR_WIDTH) * VECTOR_WIDTH
     links, others, shares = (
-        np.empty((ROWS, padded), f32),
+        np.empty((SITE_ROWS, padded), f32),
         np.zeros(padded, u32),
         np.zeros(padded, f32),
     )
@@ -195,6 +197,8 @@ def _move_stop(
             others[index] = owners[0, site] if owners[1, site] == moved else owners[1, site]
             shares[index] = problem.weights[site]
         for row in range(SITE_UP + 1):
+            links[row, index] = problem.links[row, site]
+        for row in range(HORIZON, SITE_ROWS if problem.scene.grid.heights_m.size else 0):
             links[row, index] = problem.links[row, site]
     others_s, site_s = np.full(padded, f32(3e38)), np.empty(padded, f32)
     if len(stops) > 1:

@@ -20,6 +20,7 @@ from ...kernels.panel_links import (
     NLOS_DB,
     NODES_PER_OCTAVE,
     NORTH,
+    ROWS,
     SCRATCH,
     STEP_EAST,
     U,
@@ -33,6 +34,8 @@ from ...kernels.vector_math import Scalar, f32, log2, u32
 
 # Devices are at rest, which frees this row for their height above the field's centre.
 SITE_UP = STEP_EAST
+# Eight further rows: in each octant, the slope above which a site's view is clear.
+HORIZON, SITE_ROWS = ROWS, ROWS + 8
 # Columns of `stops`. RUNG numbers a height of the scene, and `settle_pose` fills the last three.
 EAST_M, NORTH_M, RUNG, HEADING_TURNS, UP_M, SINE, COSINE = range(7)
 STOP_COLUMNS = 7
@@ -40,6 +43,9 @@ STOP_COLUMNS = 7
 _AHEAD, _RIGHT, _BELOW, _ABOVE_GROUND, _ELEMENT, _GROUND_NODE, _SLANT_NODE = range(
     SCRATCH, SCRATCH + 7
 )
+_HORIZON_RAYS = 32
+_HORIZON_STRIDE = f32(1.12)  # from one sample of a ray to the next
+_CLEAR_ZONES = f32(0.56)  # of the first Fresnel zone's radius: ν = −0.78
 
 
 class Scene(NamedTuple):
@@ -66,11 +72,40 @@ def settle_pose(stop: Floats, scene: Scene) -> None:
 
 
 @portable_step
+def _horizon_row(east: Scalar, north: Scalar) -> Scalar:
+    return u32(HORIZON + 4 * (east < 0) + 2 * (north < 0) + (abs(east) < abs(north)))
+
+
+@portable_kernel
+def fill_horizons(links: Floats, scene: Scene) -> None:
+    """Most links pass well above them, and so need no profile of their own."""
+    grid = scene.grid
+    farthest_m = grid.step_m * f32(max(grid.heights_m.shape[0], grid.heights_m.shape[1]))
+    for site in range(links.shape[1] if grid.heights_m.size else 0):
+        for ray in range(_HORIZON_RAYS):
+            turns = (f32(ray) + f32(0.5)) / f32(_HORIZON_RAYS)
+            east, north, away_m = sin_turns(turns), cos_turns(turns), f32(0.5) * grid.step_m
+            row = _horizon_row(east, north)
+            while away_m < farthest_m:
+                up_m = ground_m(
+                    grid, links[EAST, site] + away_m * east, links[NORTH, site] + away_m * north
+                )
+                up_m += grid.margin_m + _CLEAR_ZONES * np.sqrt(scene.wavelength_m * away_m)
+                links[row, site] = max(links[row, site], (up_m - links[SITE_UP, site]) / away_m)
+                away_m = max(away_m * _HORIZON_STRIDE, away_m + f32(0.5) * grid.step_m)
+
+
+@portable_step
 def _add_terrain(links: Floats, owners: Integers, stops: Floats, scene: Scene) -> None:
     for site in range(owners.size):
         own = owners[site]
         device = links[EAST, site], links[NORTH, site], links[SITE_UP, site]
         drone = stops[own, EAST_M], stops[own, NORTH_M], stops[own, UP_M]
+        east_m, north_m = drone[0] - device[0], drone[1] - device[1]
+        horizon = links[_horizon_row(east_m, north_m), site]
+        clear_m = horizon * np.sqrt(east_m * east_m + north_m * north_m) + scene.grid.view_margin_m
+        if drone[2] - device[2] > clear_m:
+            continue
         loss_db = diffraction_db(scene.grid, scene.wavelength_m, device, drone)
         links[LOS_DB, site] -= loss_db
         links[NLOS_DB, site] -= loss_db
