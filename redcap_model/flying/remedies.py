@@ -103,8 +103,9 @@ def _for_the_battery(flying: Flying) -> Iterator[Changes]:
     request, found = flying.request, flying.found
     schedule, aircraft = found.schedule, found.task.aircraft
     yield _undone(request, "launch_east", "launch_north")
-    if found.limit == "sorties" and len(schedule.travel_s) < MAX_STOPS:
-        yield {"max_sorties": len(schedule.travel_s) + 1}
+    if found.limit == "sorties":
+        for count in range(len(schedule.travel_s), MAX_STOPS + 1)[:3:2]:
+            yield {"max_sorties": count}
     yield _undone(request, "drone_mass", "battery", "endurance")
     yield _undone(request, "radio_mass", "radio_draw", "cruise", "climb", "settle", "reserve")
     if found.scheduler.trip_s > aircraft.sortie_s:

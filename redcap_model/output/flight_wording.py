@@ -62,7 +62,8 @@ def flight_headline(flight: Flight) -> str:
     if (
         share := max(sortie.battery_share for sortie in flight.sorties)
     ) > 1 - flight.options.reserve:
-        batteries = f"{share:,.0%} of a battery in one sortie"
+        needed = f"{share:.0%} of a battery" if share < 2 else f"{share:,.0f} batteries' worth"
+        batteries = f"{needed} in one sortie"
     stops = counted(len(flight.stops), "stop")
     return f"{stops}, {duration(flight.duration_s)}, {watt_hours(flight.energy_wh)}, {batteries}"
 
@@ -86,7 +87,7 @@ def _answer(flight: Flight) -> list[str]:
 def _build(flight: Flight) -> str:
     lowest, highest = (f"{end(stop.height_m for stop in flight.stops):.0f}" for end in (min, max))
     return (
-        f"It holds at {lowest if lowest == highest else f'{lowest} to {highest}'} m, with "
+        f"It hovers at {lowest if lowest == highest else f'{lowest} to {highest}'} m, with "
         f"{'an' if flight.along == 8 else 'a'} {flight.along}×{flight.across} panel and "
         f"{counted(len(flight.beams), 'beam')} at {flight.pt_dbm:g} dBm, in band {flight.band}."
     )

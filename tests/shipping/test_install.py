@@ -76,7 +76,7 @@ def checkout(tmp_path, monkeypatch):
     return tmp_path / "checkout"
 
 
-@pytest.mark.usefixtures("client")  # which has compiled the kernels
+@pytest.mark.usefixtures("client")  # which has compiled the other kernels
 def test_from_a_wheel_the_images_command_serves_from_any_folder(checkout, tmp_path):
     source, cache = shutil.copytree(checkout, tmp_path / "source"), tmp_path / "kernels"
     wheel = [sys.executable, "-m", "pip", "wheel", "-q", "--no-deps", "-w", tmp_path, source]
@@ -84,6 +84,7 @@ def test_from_a_wheel_the_images_command_serves_from_any_folder(checkout, tmp_pa
     shutil.rmtree(source)
     installed = Installation(tmp_path / "venv", *tmp_path.glob("*.whl"))
     installed.assert_holds(checkout)
+    compile_flight_kernels()
     installed.lend_compiled_kernels(cache)
     compiled = {path: path.stat().st_mtime for path in cache.rglob("*.nbc")}
     environment = installed.environment() | {"NUMBA_CACHE_DIR": str(cache)}

@@ -15,6 +15,18 @@ def _radio(found: Found, name: str, needed_db: float, verb: str) -> Check:
     return Check(name, True, f"Enough devices {verb}, with {max(spare_db, 0):.1f} dB to spare.")
 
 
+def _standard(request: FlightRequest, found: Found) -> Check:
+    band, scenario = request.band, request.flown
+    half_ghz, (low_ghz, high_ghz) = scenario.bandwidth_mhz / 2000, band.range_ghz
+    if low_ghz <= round(scenario.carrier_ghz - half_ghz, 9) <= round(high_ghz - 2 * half_ghz, 9):
+        return standard_check(scenario, len(found.beams), found.pt_dbm, band.name)
+    text = (
+        f"The cell is {scenario.bandwidth_mhz:g} MHz wide, and reaches outside {band.name}. "
+        f"Keep carrier_ghz from {low_ghz + half_ghz:g} to {high_ghz - half_ghz:g} GHz."
+    )
+    return Check("standard", False, text)
+
+
 def overload(request: FlightRequest) -> str:
     """Only a drone of the presets has a known limit."""
     options, drone = request.options, DRONES[request.options.drone]
@@ -49,10 +61,8 @@ def _battery(request: FlightRequest, found: Found) -> Check:
         return Check("battery", False, too_heavy)
     if durations_s.max() > aircraft.sortie_s:
         return Check("battery", False, _past_one_battery(found))
-    if len(durations_s) > aircraft.max_sorties:
-        text = (
-            f"The flight takes {len(durations_s)} sorties, and {aircraft.max_sorties} are allowed."
-        )
+    if len(durations_s) > (most := aircraft.max_sorties):
+        text = f"The flight takes {len(durations_s)} sorties, past the limit of {most}."
         return Check("battery", False, text)
     share = aircraft.energy_wh(float(durations_s.max())) / aircraft.battery_wh
     which = "The flight" if len(durations_s) == 1 else f"The longest of {len(durations_s)} sorties"
@@ -67,6 +77,6 @@ def flight_checks(request: FlightRequest, found: Found) -> tuple[Check, ...]:
     return (
         _radio(found, "downlink", radios.sensitivity_dbm - radios.limit_dbm, "can hear the drone"),
         _radio(found, "uplink", radios.uplink.needed_gain_db, "can attach"),
-        standard_check(request.flown, len(found.beams), found.pt_dbm, request.band.name),
+        _standard(request, found),
         _battery(request, found),
     )

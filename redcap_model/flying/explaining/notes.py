@@ -2,6 +2,7 @@
 
 import math
 
+from ...inputs.flight_options import MAX_STOPS
 from ...inputs.scenario import INPUTS
 from ...physics.shadowing import CORRELATION_M
 from ...physics.standards import cell_notes, channel_notes
@@ -12,6 +13,8 @@ from ..finding.drops import sizing_drops
 from ..finding.planner import Found
 from ..request import FlightRequest
 from .checks import overload
+
+_LEAST_W_PER_KG = 40.0  # an assumption: under half of what any preset takes
 
 
 def _motion(request: FlightRequest, found: Found) -> str:
@@ -53,6 +56,29 @@ def _heights(request: FlightRequest, found: Found) -> str:
     )
 
 
+def _too_large(found: Found) -> str:
+    if not found.short_db or found.task.stops or len(found.poses) < MAX_STOPS:
+        return ""
+    return (
+        f"Even {MAX_STOPS} stops, the most that a flight makes, are not enough. Split the field, "
+        "and plan a flight over each part."
+    )
+
+
+def _drone(request: FlightRequest) -> str:
+    """The draw is battery over endurance, so a battery that is changed alone changes it too."""
+    options = request.filled
+    battery_wh, minutes, mass_kg = options.battery, options.endurance, options.drone_mass
+    if not (battery_wh and minutes and mass_kg):
+        return ""
+    if (w_per_kg := 60 * battery_wh / minutes / mass_kg) >= _LEAST_W_PER_KG:
+        return ""
+    return (
+        f"{battery_wh:g} Wh for {minutes:g} min has {mass_kg:g} kg stay up on {w_per_kg:.2g} W/kg, "
+        "where the presets take about 100. Check that the endurance is that of this battery."
+    )
+
+
 def _panel(request: FlightRequest, found: Found) -> str:
     antennas, most = math.prod(found.panel), request.limits.max_antennas
     if antennas <= most:
@@ -73,6 +99,8 @@ def flight_notes(request: FlightRequest, found: Found) -> tuple[Note, ...]:
     scenario, task = request.flown, found.task
     own = {
         "overload": overload(request),
+        "too_large": _too_large(found),
+        "unlikely_drone": _drone(request),
         "few_drops": _few_drops(found),
         "split_stops": _split(found),
         "panel_limit": _panel(request, found),

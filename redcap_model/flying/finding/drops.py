@@ -96,7 +96,8 @@ def draw(task: FlightTask, pool: Pool, purpose: int, draws: Integers, first_drop
 def over_drops(step: Callable[[slice], None], drops: int, links: int, work_per_link: float) -> None:
     """On all cores. `links` is what one drop has, and chunks depend on it alone."""
     chunk = max(1, round(_DRAWS_PER_CHUNK * WORK_PER_DRAW / work_per_link / (links + 8)))
-    run_in_chunks(step, drops, chunk, drops * links * work_per_link)
+    if drops:
+        run_in_chunks(step, drops, chunk, drops * links * work_per_link)
 
 
 def drops_for(task: FlightTask, purpose: int) -> Drops:

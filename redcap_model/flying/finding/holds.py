@@ -21,6 +21,7 @@ WORK_PER_LINK = 0.8  # in the solver's units
 Excess = Callable[[Integers, float], Integers]  # in some drops, at some value
 
 _PILOT_FAILURES = 10
+_LEAST_PILOT = 200
 _NO_TALLIES = np.zeros(0)
 _MOST_GROUPS = 8  # of neighbouring stops, whose holds are shaped together
 _SHAPING_ROUNDS = 4
@@ -112,13 +113,13 @@ class Collector:
     def least(self, excess_at: Excess, first: float, most: float, tolerance: float) -> float | None:
         """The least positive x up to `most` at which enough drops hold, if more never hurts."""
         rows, spare = self.rows, self._failures_allowed
-        pilot = rows[: len(rows) * _PILOT_FAILURES // max(spare, 1)]
+        pilot = rows[: max(len(rows) * _PILOT_FAILURES // max(spare, 1), _LEAST_PILOT)]
         if len(pilot) > len(rows) // 3:
             return _bisected(excess_at, rows, spare, (first, 0.2), most, tolerance)
         # From a little under the answer, few drops are left to decide.
-        lenient = _bisected(
-            excess_at, pilot, 3 * _PILOT_FAILURES, (first, 0.2), most, 2 * tolerance
-        )
+        expected = spare * len(pilot) / len(rows)
+        failing = min(round(expected + 5 * math.sqrt(expected)), len(pilot) - 1)
+        lenient = _bisected(excess_at, pilot, failing, (first, 0.2), most, 2 * tolerance)
         if lenient is None:
             return None
         return _bisected(excess_at, rows, spare, (lenient, 0.03), most, tolerance)
