@@ -110,7 +110,7 @@ def hilly_field(seed: int, relief_m: float, east_m: float, north_m: float) -> tu
 
 def tour_cases() -> list[Case]:
     """Few enough stops for brute force, with one battery and with several."""
-    small_battery = {"battery": 130, "endurance": 13.6}
+    small_battery = {"battery": 55, "endurance": 5.75, "payload": 1000}
     return [
         case(random_sensors(seed, 900, 30), **FR1, stops=stops, launch_east=-400, seed=seed, **keys)
         for seed, (stops, keys) in enumerate([(4, {}), (7, {}), (5, small_battery)])

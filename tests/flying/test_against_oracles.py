@@ -63,6 +63,7 @@ def test_flights_take_less_energy_than_plain_ones():
 @pytest.mark.parametrize("asked", flight_cases.tour_cases(), ids=lambda each: each.keys["stops"])
 def test_a_small_tour_is_the_quickest_of_all(asked):
     made = flown(asked)
+    assert (len(made.sorties) > 1) == ("battery" in asked.keys)
     assert made.duration_s == pytest.approx(least_duration_s(made.to_dict()), abs=0.1)
 
 
