@@ -1,16 +1,16 @@
 """Each chart's data as CSV, and the report."""
 
-from flask import Flask, Response, abort, request
+from flask import Flask, Response, abort
 
-from redcap_model.inputs.permalinks import Permalink, read_pairs
-from redcap_model.inputs.query import split_query
+from redcap_model.inputs.flight_query import read_flight_link
+from redcap_model.inputs.permalinks import Permalink
 from redcap_model.output.tables import csv_text, tidy_rows
 
 from ..contracts import Views, WriteReport
 from .cache import ResultCache
 from .clients import while_client_waits
 from .hosting.proxy import page_url
-from .replies import attachment, requested_link
+from .replies import attachment, requested_link, requested_pairs
 
 
 def register_downloads(
@@ -46,6 +46,4 @@ def register_downloads(
 
     @server.get("/api/v1/flight/report")
     def flight_report() -> Response:
-        pairs = split_query("?" + request.query_string.decode(errors="replace"))
-        kept = [(key, text) for key, text in pairs if key != "view"]
-        return report_of(read_pairs([("view", "flight"), *kept]))
+        return report_of(read_flight_link(requested_pairs()))

@@ -41,7 +41,7 @@ def _chances(coverage: FieldMap, is_short: bool) -> Trace:
     def label(decades: int) -> str:
         chance = 1 / (1 + 10 ** -(needed + decades))
         text = f"{round(100 * chance, max(0, round(-math.log10(1 - chance)) - 1)):.12g}%"
-        return text if decades else f"<b>{text}<br>needed</b>"
+        return text if decades else f"<b>{text} needed</b>"
 
     return {
         "type": "heatmap", "x": coverage.easts_m, "y": coverage.norths_m,
@@ -51,7 +51,9 @@ def _chances(coverage: FieldMap, is_short: bool) -> Trace:
         "hovertemplate": "%{x:.0f} m east, %{y:.0f} m north<br>reached in %{customdata:.2%} of "
         "drops<extra></extra>",
         "colorbar": {
-            "thickness": 10, "outlinewidth": 0, "xpad": 4, "tickfont": {"size": 11},
+            "orientation": "h", "yref": "container", "y": 0, "yanchor": "bottom", "ypad": 4,
+            "lenmode": "pixels", "len": 270, "thickness": 8, "outlinewidth": 0,
+            "tickfont": {"size": 11}, "tickangle": 0,
             "tickvals": [-1, 0, 1], "ticktext": list(map(label, (-1, 0, 1))),
         },
     }  # fmt: skip
@@ -121,5 +123,6 @@ def field_map(
         meta={"placeKeys": place_keys, "centre": field_from_text(field).centre if field else None},
         uirevision=f"{coverage.easts_m[0]} {field[-12:]}",
         annotations=[_elsewhere(failing)] if failing and not is_short else [],
+        margin={"b": 84},
         showlegend=True,
     )

@@ -27,7 +27,7 @@ def _stops(flight: Flight) -> Trace:
             f"{stop.hold_s:,.0f} s"
         )
 
-    return marks(visits, "Stops", INK, "circle", 20) | {
+    return marks(visits, "Stops", INK, "circle", 18) | {
         "mode": "markers+text",
         "text": [str(numbers[0]) for numbers in visits.values()],
         "textfont": {"color": PAPER, "size": 11},
@@ -46,8 +46,8 @@ def flight_map(explained: ExplainedFlight) -> Figure:
         outlines(routes, "Route", style.VIOLET, 2.5) | {"showlegend": has_legs},
         at_risk,
         marks([_point(flight.worst_spot)], "Worst spot", PAPER, "x", 12),
-        # Larger than a stop, so that it shows from under one.
-        marks([_point(flight.launch)], "Launch", style.AMBER, "square", 25),
+        # Large enough to show from under a stop.
+        marks([_point(flight.launch)], "Launch", style.AMBER, "square", 21),
         _stops(flight),
     ]
     return field_map(

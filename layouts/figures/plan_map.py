@@ -15,8 +15,9 @@ def plan_map(explained: ExplainedPlan) -> Figure:
     reach_m = 0.2 * max(plan.radius_m, 1)
     ahead = (hover[0] + reach_m * math.sin(heading_rad), hover[1] + reach_m * math.cos(heading_rad))
     beams = [each.outline for each in coverage.footprints]
-    faint = style.translucent(style.VIOLET, 0.9 if len(beams) < 16 else 0.45)
-    under = [outlines(beams, "Beams", faint, 1.5 if len(beams) < 16 else 1)]
+    # Many outlines would hide the colours, so they wait for a click on the legend.
+    visible = len(beams) <= 16 or "legendonly"
+    under = [outlines(beams, "Beams", style.VIOLET, 1) | {"visible": visible}]
     over = [
         marks([(worst.east_m, worst.north_m)], "Worst spot", PAPER, "x", 12),
         outlines([(hover, ahead)], "Heading", style.VIOLET, 3) | style.QUIET,

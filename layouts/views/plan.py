@@ -39,15 +39,22 @@ def _band(link: Permalink) -> FlightBand | None:
     return chosen if chosen and chosen.holds(carrier_ghz) else band_holding(carrier_ghz)
 
 
+def _sentences(explained: ExplainedPlan) -> tuple[list[str], list[str]]:
+    """The answer, and the last two, on the drops and the energy. Too large a field has none."""
+    sentences = plan_sentences(explained.plan)
+    return (sentences, []) if explained.plan.too_large else (sentences[:-2], sentences[-2:])
+
+
 def _answer(link: Permalink, explained: ExplainedPlan) -> list[Component]:
     plan = explained.plan
     holds = wording.holds_in_full(plan, explained.checks)
     band = wording.band_name(plan.scenario.carrier_ghz, link.flight.band)
-    return plan_cards.verdict_line(holds, plan_sentences(plan)[0], f"Band {band}.")
+    answer, *details = _sentences(explained)[0]
+    return plan_cards.verdict_line(holds, answer, " ".join([*details, f"Band {band}."]))
 
 
 def _evidence(link: Permalink, explained: ExplainedPlan) -> list[Component]:
-    return [html.P(rich(sentence)) for sentence in plan_sentences(explained.plan)[1:]]
+    return [html.P(rich(sentence)) for sentence in _sentences(explained)[1]]
 
 
 def _remedies(link: Permalink, remedies: Sequence[PlanRemedy]) -> list[Component]:
@@ -210,7 +217,7 @@ def _arrange() -> list[Component]:
         field_warnings(),
         plan_cards.map_row(
             field_map.card(plan_cards.map_tools("plan")),
-            plan_cards.filled_card("How well it holds", "plan-evidence"),
+            plan_cards.filled_card("Reliability and cost", "plan-evidence"),
             widgets.standards_card("plan-notes", "Notes"),
         ),
         pinned_plans_card(*pin_toolbar("Pin this plan")),

@@ -10,10 +10,11 @@ from tests.field_samples import BOUNDARY
 
 
 def test_from_a_dropped_file_to_a_plan_and_its_files(visit, browser, tmp_path):
-    app = visit("view=plan&k=10&numerology=3&pt_max=30&max_antennas=4")
+    app = visit("view=plan&k=2&numerology=3&pt_max=38&max_antennas=1&min_height=100")
     assert app.page.is_hidden("#entry-payload")
     app.drop({"plot.geojson": BOUNDARY})
-    ours = plan(Scenario(k=10, numerology=3, pt_max=30), app.query["field"], max_antennas=4)
+    scenario = Scenario(k=2, numerology=3, pt_max=38)
+    ours = plan(scenario, app.query["field"], max_antennas=1, min_height=100)
     best = app.text("#plan-answer")
     assert all(part in best for part in (f"{ours.lat:.5f}° N", f"at {ours.pt_dbm:.2f} dBm", "n257"))
 
@@ -43,8 +44,8 @@ def test_from_a_dropped_file_to_a_plan_and_its_files(visit, browser, tmp_path):
 
 
 def test_a_hover_is_green_only_once_every_check_holds(visit):
-    app = visit("view=plan&k=2&radius=30&max_antennas=2&pt_max=30")
-    assert plan(Scenario(k=2, radius=30, pt_max=30), max_antennas=2).feasible
+    app = visit("view=plan&k=2&radius=30&max_antennas=1&pt_max=30&height=40")
+    assert plan(Scenario(k=2, radius=30, pt_max=30), max_antennas=1, height=40).feasible
     assert (app.text(".badge"), app.text(".is-bad strong")) == ("✕ Does not hold", "✕ Standard")
     app.press("Use n257's cell")
     assert (app.text(".badge"), app.page.input_value("#select-cell")) == ("✓ Holds", "n257")
