@@ -26,4 +26,4 @@ def find_flight(request: FlightRequest) -> Flying:
         found = find(task_of(request), request.scenario)
         return Flying(request, found, reported(request, found))
 
-    return remembered(("flight", request), search, _USUAL_BYTES)
+    return remembered(("flight", request), search, _USUAL_BYTES + 8 * request.scenario.trials)

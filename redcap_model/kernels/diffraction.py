@@ -26,6 +26,7 @@ class HeightGrid(NamedTuple):
     steepest: Scalar  # no slope of the grid is more
     margin_m: Scalar  # added to the ground from one step away from the device on
     view_margin_m: Scalar  # a device must be this far below the drone to be surely in view
+    thinning: Scalar  # for a rough answer, this share of the lines so far is skipped after each
 
 
 @portable_step
@@ -82,7 +83,10 @@ def diffraction_db(
         first = max(int(np.ceil(min(ends[0], ends[1]))), 0)
         last = min(int(np.floor(max(ends[0], ends[1]))), grid.heights_m.shape[1 - axis] - 1)
         per_span = f32(1) / span if abs(span) > f32(1e-3) else f32(0)
-        for line in range(first, last + 1 if per_span else 0):
+        passed = 0
+        while per_span and passed <= last - first:
+            line = first + passed if span > 0 else last - passed
+            passed += 1 + int(grid.thinning * f32(passed))
             t = min(max((f32(line) - start) * per_span, f32(1e-4)), f32(0.999))
             across = starts[1 - axis] + t * spans[1 - axis]
             ends_share = t * (f32(1) - t)

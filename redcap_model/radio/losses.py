@@ -27,13 +27,13 @@ class Loss:
 @lru_cache(maxsize=16)
 def height_grid(relief: Ground | None) -> HeightGrid:
     if relief is None or (terrain := relief.terrain) is None:
-        return HeightGrid(np.zeros((0, 0), np.float32), *np.ones(7, np.float32))
+        return HeightGrid(np.zeros((0, 0), np.float32), *np.ones(8, np.float32))
     heights_m = np.array(terrain.heights_m, np.float32, order="C")
     north_m, east_m = (np.abs(np.diff(heights_m, axis=axis)).max() for axis in range(2))
     steepest = np.hypot(east_m, north_m) / terrain.step_m
     numbers = terrain.west_m, terrain.south_m, terrain.step_m, heights_m.max(), steepest
     margins_m = _ERRORS_OF_MARGIN * terrain.rms_error_m, terrain.above_m + terrain.below_m
-    return HeightGrid(heights_m, *np.array([*numbers, *margins_m], np.float32))
+    return HeightGrid(heights_m, *np.array([*numbers, *margins_m, 0], np.float32))
 
 
 def terrain_loss_db(propagation: Propagation, rays: Rays, margin_m: float | None = None) -> Floats:

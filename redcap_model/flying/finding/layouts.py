@@ -39,6 +39,7 @@ from .sorties import shortest_order
 _NODES_PER_DB = 1
 _SHORTFALLS_DB = np.arange(-64 * _NODES_PER_DB, 64 * _NODES_PER_DB + 1) / _NODES_PER_DB
 _BEAMS_PER_ELEMENT = 1.5  # along each side: more would add under 1 dB between beams
+_THINNING = np.float32(0.25)
 _FIRST_PRICE = 0.05
 # The rounds of kernels/placing.py, whose steps shrink from each to the next.
 _ROUGH_ROUNDS, _FINE_ROUNDS = (0, 7), (4, 11)
@@ -122,7 +123,7 @@ class Placer:
             np.array([propagation_table(flat, each)[:nodes] for each in airspace.heights_m]),
             np.float32(propagation.h_ue),
             np.float32(propagation.wavelength_m),
-            height_grid(propagation.relief),
+            height_grid(propagation.relief)._replace(thinning=_THINNING),
         )
         launch = np.zeros(STOP_COLUMNS, np.float32)
         launch[[EAST_M, NORTH_M, UP_M]] = airspace.over_launch
@@ -167,7 +168,7 @@ class Placer:
             weights = np.delete(ground.weights, let_go)
             return np.delete(ground.positions_m, let_go, axis=0), weights / weights.sum()
         # Shadows need more points than flat ground. Counts are few, so that their points are kept.
-        wanted = (64 * stops + 128) * (1 + is_fine) * (1.5 if ground.terrain else 1)
+        wanted = (64 * stops + 128) * ((3 if ground.terrain else 2) if is_fine else 1)
         return points_of(
             ground, min(64 * round(2 ** (round(2 * math.log2(wanted / 64)) / 2)), 4096)
         )

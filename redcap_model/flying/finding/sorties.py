@@ -15,7 +15,8 @@ from ..task import Aircraft
 MOST_VISITS = 256
 # An autopilot that counts whole seconds may hold this much longer at each stop.
 _ROUNDING_S = 2.0
-_ROUNDS_PER_STOP = 120
+_ROUNDS_PER_STOP = 400
+_QUICK_EFFORT = 0.06
 _LEAST_SHARE = 0.05  # of a battery: a smaller piece of a stop's work is not worth a visit
 _DEAR_SORTIE = 10.0  # batteries' worth of time, which makes a tour save sorties first
 
@@ -37,11 +38,17 @@ def tours(legs_s: Floats, holds_s: Floats, sortie_s: float, effort: float = 1.0)
 
 
 def shortest_order(aircraft: Aircraft, points_m: Floats) -> list[int]:
-    """Of the points after the first, which is the launch, in one sortie."""
+    """Of the points after the first, which is the launch, in one sortie. Theirs wins a tie."""
     if len(points_m) <= 3:
         return list(range(len(points_m) - 1))
-    (order,) = tours(_straight_legs_s(aircraft, points_m), np.eye(len(points_m))[0], 1e300, 0.2)
-    return order if order[0] < order[-1] else order[::-1]
+    legs_s, given = _straight_legs_s(aircraft, points_m), list(range(len(points_m) - 1))
+    (order,) = tours(legs_s, np.eye(len(points_m))[0], 1e300, _QUICK_EFFORT)
+
+    def length_s(stops: list[int]) -> float:
+        nodes = np.array([-1, *stops, -1]) + 1
+        return math.fsum(legs_s[nodes[:-1], nodes[1:]])
+
+    return order if length_s(order) < length_s(given) - 1e-6 else given
 
 
 @dataclass(frozen=True)

@@ -1,7 +1,8 @@
 """The mean gains from stops to sites, in the rows of kernels/panel_links.py.
 
 Losses come from tables of flat ground. Over terrain they are read at the flat distance that has
-the same slant, and diffraction is added. radio/links.py has the last word on a flight.
+the same slant, and diffraction over a thinned profile is added.
+radio/links.py has the last word on a flight.
 """
 
 from typing import NamedTuple
@@ -43,8 +44,8 @@ STOP_COLUMNS = 7
 _AHEAD, _RIGHT, _BELOW, _ABOVE_GROUND, _ELEMENT, _GROUND_NODE, _SLANT_NODE = range(
     SCRATCH, SCRATCH + 7
 )
-_HORIZON_RAYS = 32
-_HORIZON_STRIDE = f32(1.12)  # from one sample of a ray to the next
+_HORIZON_RAYS = 24
+_HORIZON_STRIDE = f32(1.2)  # from one sample of a ray to the next
 _CLEAR_ZONES = f32(0.56)  # of the first Fresnel zone's radius: ν = −0.78
 
 

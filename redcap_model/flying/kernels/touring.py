@@ -9,8 +9,8 @@ from ...arrays import Floats, Integers
 from ...kernels.jit import portable_kernel, portable_step
 from ...kernels.vector_math import mix64, u64
 
-_MOST_REMOVED = 10
-_FIRST_SLACK = 0.3  # of a mean leg: how much worse a tour may be and still be taken, at first
+_MOST_REMOVED = 20
+_FIRST_SLACK = 1.5  # of a mean leg: how much worse a tour may be and still be taken, at first
 
 
 @portable_step
@@ -21,6 +21,15 @@ def _remove(tour: Integers, length: int, is_out: Integers) -> int:
             tour[kept] = node
             kept += 1
     return kept
+
+
+@portable_step
+def _sort_down(nodes: Integers, values: Floats) -> None:
+    for start in range(1, nodes.size):
+        index = start
+        while index and values[nodes[index]] > values[nodes[index - 1]]:
+            nodes[index], nodes[index - 1] = nodes[index - 1], nodes[index]
+            index -= 1
 
 
 @portable_step
@@ -67,6 +76,8 @@ def shortest_tour(
             out[index] = out[other]
             out[other] = nearest[around, index]
             is_out[nearest[around, index]] = 1
+        if number % 2:  # the longest holds first, or the farthest stops, and otherwise any order
+            _sort_down(out[:count], holds_s if number % 4 == 1 else legs_s[0])
         for index in range(lengths[1]):
             tour[index] = tours[1, index]
         length = _remove(tour, lengths[1], is_out)
