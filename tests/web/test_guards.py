@@ -6,7 +6,7 @@ from callbacks.web.guards import register_guards
 from layouts.page import VIEWS
 from redcap_model import InputError
 
-SECTIONS = [section.name for view in VIEWS.values() for section in view.sections]
+SECTIONS = sorted({section.name for view in VIEWS.values() for section in view.sections})
 
 
 def test_security_headers(client):
@@ -93,9 +93,19 @@ def test_too_much_work_points_to_the_command_line(client, path):
 
 @pytest.mark.parametrize("section", [p for p in SECTIONS if p not in ("offsets", "paper-regions")])
 def test_a_section_refuses_too_much_work(ask, section):
-    reply, outputs = ask(section, query="k=10000&trials=1000000&model=3gpp")
+    query = "k=10000&trials=1000000&model=3gpp"
+    if "plan" in section:  # a plan adds drops as its confidence asks, and only then is too large
+        query += "&confidence=0.99999"
+    if section == "pinned-plans":
+        query = "view=plan&k=2&pin1=view:plan," + query.replace("=", ":").replace("&", ",")
+    reply, outputs = ask(section, query=query)
     assert "command line" in reply["error"]
     assert not outputs
+
+
+def test_a_plan_past_the_live_limit_is_left_to_a_long_run(ask):
+    reply, outputs = ask("plan", query="k=10000&trials=1000000&model=3gpp")
+    assert (reply["needsLongRun"], outputs) == (True, {})
 
 
 def test_a_large_body_is_refused(client):
@@ -118,7 +128,7 @@ def test_malformed_callbacks_never_give_a_500(client, junk):
 
 
 def test_a_typed_entry_is_refused_as_a_link_would_be(ask):
-    assert "t_ss=30 is not allowed" in ask("link", edits={"t_ss": "30"})[0]["error"]
+    assert "Burst period = 30 is not allowed" in ask("link", edits={"t_ss": "30"})[0]["error"]
     assert ask("link", query="k=9", edits={"tau": "−2,5 dB"})[0]["texts"] == {
         "tau": "-2.5",
         "k": "9",
