@@ -100,8 +100,11 @@ def hills(seed: int, relief_m: float, across_m: float) -> Elevation:
 
 @cache
 def hilly_field(seed: int, relief_m: float, east_m: float, north_m: float) -> tuple[str, Elevation]:
-    """A rectangle's text with what it keeps of some hills, and the whole of them in its frame."""
-    drawn = hills(seed, relief_m, east_m)
+    return field_over(hills(seed, relief_m, east_m), east_m, north_m)
+
+
+def field_over(drawn: Elevation, east_m: float, north_m: float) -> tuple[str, Elevation]:
+    """A rectangle's text with what it keeps of some ground, and the whole of that in its frame."""
     box = shapely.box(-east_m / 2, -north_m / 2, east_m / 2, north_m / 2)
     text = field_from_local(CENTRE, box, elevation=drawn).field
     off_east_m, off_north_m = to_local(CENTRE, *ground_of(text).to_lon_lat(0, 0))

@@ -25,7 +25,7 @@ class TooMuchWorkError(InputError):
 
     def __init__(self, work: float, limit: float, advice: str = _USUAL_ADVICE) -> None:
         super().__init__(
-            f"This needs {work:.2g} units of work (drops × K × simulated points) and the server "
+            f"This needs {work:.3g} units of work (drops × K × simulated points) and the server "
             f"allows {limit:.2g}. {advice}, or use the redcap-beam command line, which has no "
             "such limit."
         )

@@ -12,9 +12,9 @@ from ..physics.cell import Advice, Cell
 from ..physics.standards import standard_refusal
 from .flight_wording import flight_headline
 from .formats.flight_maps import flight_features
+from .formats.gnb_settings import cell_oai_text, cell_rrc_text, oai_refusal
 from .formats.maps import Feature, geojson_of, kml_of, placeless
 from .formats.missions import ARDUCOPTER, MISSION_WARNING, PX4, plan_text, waypoints_text
-from .gnb_settings import cell_oai_text, cell_rrc_text, oai_refusal
 from .plan_files import PLAN_FILES, phase_columns
 from .tables import csv_text
 from .wording import counted

@@ -11,8 +11,8 @@ from ..physics.planar_array import element_phases_deg
 from ..planning.explaining.footprints import aims_of
 from ..planning.plan_result import Plan
 from ..results import Record
-from .gnb_settings import NOT_RUN, cell_of, gnb_refusal, oai_refusal, oai_text, rrc_text
-from .plan_maps import geojson_text, kml_text, map_refusal
+from .formats.gnb_settings import NOT_RUN, cell_of, gnb_refusal, oai_refusal, oai_text, rrc_text
+from .formats.plan_maps import geojson_text, kml_text, map_refusal
 from .tables import csv_text
 
 

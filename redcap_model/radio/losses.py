@@ -8,13 +8,15 @@ import numpy as np
 
 from ..arrays import Floats
 from ..fields.geometry.ground import Ground
+from ..fields.geometry.terrain import Terrain
 from ..kernels.diffraction import HeightGrid, fill_losses_db
 from ..physics.attenuation import foliage_loss_db, rain_db_km
 from .propagation import Propagation, Rays
 
-# The kept terrain is planned on as if it were this many times its rms error higher between the
-# ends of a path. The error at an obstacle and that under the device add up.
+# The error at an obstacle and that under the device add up to about so many times the rms.
 _ERRORS_OF_MARGIN = 2.0
+# An assumption: an rms error of this share of the grid's step is that of banks between its nodes.
+_BANKED = 0.05
 
 
 @dataclass(frozen=True)
@@ -22,6 +24,13 @@ class Loss:
     label: Callable[[Propagation], str]  # of its line in a link budget
     applies: Callable[[Propagation], bool]
     loss_db: Callable[[Propagation, Rays], Floats]
+
+
+def _margin_m(terrain: Terrain) -> float:
+    """At a bank the worst errors come together, as the grid lowers its top and lifts its foot."""
+    banked = min(terrain.rms_error_m / terrain.step_m / _BANKED, 1.0)
+    worst_m = terrain.above_m + terrain.below_m
+    return max(_ERRORS_OF_MARGIN * terrain.rms_error_m, banked * banked * worst_m)
 
 
 @lru_cache(maxsize=16)
@@ -32,7 +41,7 @@ def height_grid(relief: Ground | None) -> HeightGrid:
     north_m, east_m = (np.abs(np.diff(heights_m, axis=axis)).max() for axis in range(2))
     steepest = np.hypot(east_m, north_m) / terrain.step_m
     numbers = terrain.west_m, terrain.south_m, terrain.step_m, heights_m.max(), steepest
-    margins_m = _ERRORS_OF_MARGIN * terrain.rms_error_m, terrain.above_m + terrain.below_m
+    margins_m = _margin_m(terrain), terrain.above_m + terrain.below_m
     return HeightGrid(heights_m, *np.array([*numbers, *margins_m, 0], np.float32))
 
 

@@ -51,6 +51,11 @@ def test_a_flight_holds_over_the_whole_of_steep_hills(keys):
     check_replay(flown(case(text, **keys, k=20, p_md=0.05, canopy=1)), 3, elevation, 600)
 
 
+def test_a_flight_holds_over_terraces_whose_walls_the_grid_smooths_away():
+    text, elevation = flight_cases.field_over(lambda east, _: 4 * ((east + 12) // 25), 600, 400)
+    check_replay(flown(case(text, pt_max=24, tau=0, k=20, p_md=0.05)), 3, elevation, 600)
+
+
 def test_flights_take_less_energy_than_plain_ones():
     ratios = {
         name: flown(asked).energy_wh / plain_flight(asked, drops=2000).energy_wh

@@ -16,7 +16,7 @@ from redcap_model.fields.examples import EXAMPLES
 from redcap_model.fields.field import field_from_local, field_from_text
 from redcap_model.inputs.scenario import Scenario
 from redcap_model.inputs.spec import InputError
-from redcap_model.output.gnb_settings import cell_rrc_text, gnb_refusal
+from redcap_model.output.formats.gnb_settings import cell_rrc_text, gnb_refusal
 from redcap_model.output.plan_files import PLAN_FILES
 from redcap_model.physics.cell import Cell
 from redcap_model.planning.finding.planner import plan

@@ -19,7 +19,7 @@ from ..task import FlightTask
 
 COMPARING, SIZING, MEASURING = range(3)
 SETTLING_FAILURES = 50  # drops beyond the confidence, for a firm verdict
-WORK_PER_DRAW = 12.0  # in the solver's units
+WORK_PER_DRAW = 4.0  # in the solver's units
 
 _WANTED_FAILURES = 150
 _FEWEST_FAILURES = 10

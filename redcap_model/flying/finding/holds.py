@@ -16,7 +16,7 @@ from ..task import FlightTask
 from .drops import Drops, over_drops
 from .gains import gain_db, step_seconds
 
-WORK_PER_LINK = 0.8  # in the solver's units
+WORK_PER_LINK = 0.25  # in the solver's units
 
 Excess = Callable[[Integers, float], Integers]  # in some drops, at some value
 

@@ -24,7 +24,7 @@ Key = tuple[Panel, int]
 
 TIE = 0.01  # within this share of the least energy, the simpler flight is taken
 LENIENCE_DB = 0.3  # the few drops that compare layouts cannot tell a level more finely
-WORK_PER_LAYOUT_STOP = 1.2e5  # in the solver's units
+WORK_PER_LAYOUT_STOP = 4e4  # in the solver's units
 
 _PANELS_KEPT = 3
 _WORTH_TRYING = 1.12  # times the best estimate

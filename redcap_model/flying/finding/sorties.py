@@ -68,6 +68,14 @@ class Schedule:
     def time_s(self) -> float:
         return math.fsum(self.durations_s)
 
+    @property
+    def work_by_stop_s(self) -> Floats:
+        return np.bincount(self.stops, self.work_s).astype(float)
+
+    def rank(self, max_sorties: int) -> tuple[int, float]:
+        """Lower is better: within the sorties allowed first, and then quick."""
+        return max(len(self.travel_s), max_sorties), self.time_s
+
 
 class Scheduler:
     """The legs between some stops. They are taken as straight until they are flown."""
@@ -173,4 +181,4 @@ class Scheduler:
             found.append(self._whole(work_s, _DEAR_SORTIE * self.aircraft.sortie_s))
         if may_split or len(found[-1].travel_s) > most:
             found += [self._filled(work_s, order), self._filled(work_s, order[::-1])]
-        return min(found, key=lambda each: (max(len(each.travel_s), most), each.time_s))
+        return min(found, key=lambda each: each.rank(most))

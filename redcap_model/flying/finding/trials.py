@@ -98,16 +98,23 @@ def _in_sorties(
     slowest_s = task.radios.payload_s(np.array(max(collector.level_db, task.radios.needed_db())))
     if scheduler.trip_s + slowest_s > task.aircraft.sortie_s and not collector.is_short:
         return None  # a payload goes whole at one stop
-    for growth in _GROWTHS:
-        shared = scheduler.shared(growth * tour.work_s, may_split=task.stops is None)
-        if shared is None or not scheduler.fits(shared):
+
+    def sized(work_s: Floats, to_beat_s: float = math.inf) -> Schedule | None:
+        shared = scheduler.shared(work_s, may_split=task.stops is None)
+        if shared is None or not scheduler.fits(shared) or shared.time_s > to_beat_s:
             return None
         most_s = scheduler.most_work_s(shared)
-        if (
-            work_s := collector.sized(shared.stops, shared.work_s, tolerance_s, most_s)
-        ) is not None:
-            return dataclasses.replace(shared, work_s=work_s)
-    return None
+        found_s = collector.sized(shared.stops, shared.work_s, tolerance_s, most_s)
+        return None if found_s is None else dataclasses.replace(shared, work_s=found_s)
+
+    best = next(filter(None, (sized(growth * tour.work_s) for growth in _GROWTHS)), None)
+    # Holds that came out shorter may fit together in a better way.
+    while best and (regrouped := sized(best.work_by_stop_s, best.time_s - tolerance_s)):
+        most = task.aircraft.max_sorties
+        if regrouped.rank(most) >= best.rank(most):
+            break
+        best = regrouped
+    return best
 
 
 def tried(

@@ -4,12 +4,12 @@ from collections.abc import Iterator
 
 import shapely
 
-from ..fields.codec.decoding import ground_of
-from ..inputs.spec import InputError
-from ..planning.explaining.footprints import footprints_of
-from ..planning.plan_result import Plan
-from .formats.maps import Feature, field_features, geojson_of, in_degrees, kml_of, placeless
-from .plan_wording import plan_sentences
+from ...fields.codec.decoding import ground_of
+from ...inputs.spec import InputError
+from ...planning.explaining.footprints import footprints_of
+from ...planning.plan_result import Plan
+from ..plan_wording import plan_sentences
+from .maps import Feature, field_features, geojson_of, in_degrees, kml_of, placeless
 
 _HOVER_KEYS = (
     "height_m", "heading_deg", "along", "across", "pt_dbm", "eirp_dbm", "energy_uj", "power_mw",
