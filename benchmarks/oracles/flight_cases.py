@@ -113,8 +113,14 @@ def field_over(drawn: Elevation, east_m: float, north_m: float) -> tuple[str, El
 
 def tour_cases() -> list[Case]:
     """Few enough stops for brute force, with one battery and with several."""
-    small_battery = {"battery": 55, "endurance": 5.75, "payload": 1000}
+
+    def tour(seed: int, stops: int, **keys: Any) -> Case:
+        sensors = random_sensors(seed, 900, 30)
+        return case(sensors, **FR1, stops=stops, launch_east=-400, seed=seed, **keys)
+
     return [
-        case(random_sensors(seed, 900, 30), **FR1, stops=stops, launch_east=-400, seed=seed, **keys)
-        for seed, (stops, keys) in enumerate([(4, {}), (7, {}), (5, small_battery)])
+        tour(0, 4),
+        tour(1, 7),
+        tour(2, 5, battery=55, endurance=5.75, payload=1000),
+        tour(2, 7, battery=60, endurance=6.27, payload=1000),
     ]
