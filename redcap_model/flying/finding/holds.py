@@ -6,12 +6,11 @@ can be found by bisection, and a drop that is decided need not be flown again.
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass, field
 
 import numpy as np
 
 from ...arrays import Floats, Integers
-from ..kernels.collecting import collect, fill_best_gains
+from ..kernels.collecting import STEPS_PER_DB, collect, fill_best_gains
 from ..task import FlightTask
 from .drops import Drops, over_drops
 from .gains import gain_db, step_seconds
@@ -49,20 +48,16 @@ def _bisected(
     return high
 
 
-@dataclass
 class Collector:
-    """Some stops' gains over a set of drops."""
+    """Some stops' gains over a set of drops.
 
-    task: FlightTask
-    drops: Drops
-    gains: Floats
-    level_db: float = field(init=False)  # the gain that enough devices reach in enough drops
-    _misses_allowed: Integers = field(init=False)  # in each drop
-    _failures_allowed: int = field(init=False)
+    `level_db` is the gain that enough devices reach in enough drops. If it is short, the holds are
+    for the devices that can be reached.
+    """
 
-    def __post_init__(self) -> None:
-        """If the level is short, the holds are for the devices that can be reached."""
-        draws, misses = self.drops.draws, self.task.service.misses_allowed
+    def __init__(self, task: FlightTask, drops: Drops, gains: Floats) -> None:
+        self.task, self.drops, self.gains = task, drops, gains
+        draws, misses = drops.draws, task.service.misses_allowed
         deciding, unreached = np.empty(len(draws), np.float32), np.empty(len(draws), np.int64)
 
         def fill(rows: slice) -> None:
@@ -75,9 +70,9 @@ class Collector:
         allowed, failing = self.drops.failures_allowed, int((unreached > misses).sum())
         steps = math.floor(np.partition(deciding, allowed)[allowed])
         self.level_db = gain_db(self.task.radios, steps)
-        self.is_short = failing > allowed
+        self.short_db = max(1 - steps, 0) / STEPS_PER_DB
         is_far_off = failing > 2 * allowed + 2
-        self._misses_allowed = np.maximum(unreached * is_far_off, misses)
+        self._misses_allowed: Integers = np.maximum(unreached * is_far_off, misses)
         self._failures_allowed = allowed if is_far_off else max(allowed, failing)
         self._usual = step_seconds(self.task.radios)
 

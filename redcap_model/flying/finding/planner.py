@@ -19,7 +19,7 @@ from ...radio.station import Panel, Pose
 from ..kernels.stop_links import Antenna
 from ..task import FlightTask
 from .drops import SETTLING_FAILURES, SIZING, drops_for, sizing_drops
-from .finishing import finished, used_beams, with_least_power
+from .finishing import eased, finished, used_beams, with_least_power
 from .layouts import Placer, antenna_of
 from .measuring import Measurement, measured, measuring_drops
 from .search import Search, simplest, together
@@ -91,8 +91,14 @@ def _finish(search: Search, rough: Trial) -> tuple[Trial, list[Trial]]:
         if best is done[count] or step == _MOST_STEPS_ASIDE:
             break
         (rough,) = search.trials_with(rough.layout, [len(best.layout.stops)])
+    # A smaller panel tied on few drops. Those are too few to tell 1%.
+    if (least := search.best_trial).layout.panel != best.layout.panel:
+        same = search.trials.get((least.layout.panel, len(best.layout.stops)))
+        best = simplest([best, finished(search.placer, same, drops)]) if same else best
     count = len(best.layout.stops)
-    return best, [done[each] for each in (count - 1, count + 1) if each in done]
+    return eased(search.placer, best, search.drops), [
+        done[each] for each in (count - 1, count + 1) if each in done
+    ]
 
 
 def find(task: FlightTask, scenario: Scenario) -> Found:

@@ -29,6 +29,8 @@ WORK_PER_LAYOUT_STOP = 4e4  # in the solver's units
 _PANELS_KEPT = 3
 _WORTH_TRYING = 1.12  # times the best estimate
 _MOST_LET_GO_POSITIONS = 2000
+_FEW_LINKS = 100  # devices × stops, at which trials are cheap
+_MOST_PACKED_STOPS = 24  # with more, no one sortie's luck matters much
 
 
 def together(steps: Sequence[Callable[[], Outcome]], work: float = 0.0) -> list[Outcome]:
@@ -170,7 +172,7 @@ class Search:
                 steps.append(partial(self.placer.with_panel, best, panel, self.calibration))
         self._keep(steps, count)
         ranked = sorted(self.panels, key=lambda panel: self._best_layout(panel).rank)
-        kept = ranked[:_PANELS_KEPT]
+        kept = list(dict.fromkeys([*ranked[:_PANELS_KEPT], best.panel]))
         attempts = range(4) if count <= 2 else (0,)
         self._keep([step for panel in kept for step in self._starts(panel, count, attempts)], count)
         return kept
@@ -191,6 +193,19 @@ class Search:
     def try_counts(self, layout: Layout, counts: Sequence[int]) -> None:
         self._keep([step for count in counts for step in self._steps_to(layout, count)], counts[0])
         self.try_out([self.layouts[layout.panel, count] for count in counts])
+
+    def try_afresh(self, panels: Sequence[Panel]) -> None:
+        """Estimates know little of how stops pack into sorties, so more layouts meet the drops."""
+        best = self.best_trial
+        if len(best.schedule.travel_s) == 1 or len(best.schedule.stops) > _MOST_PACKED_STOPS:
+            return
+        count = len(best.layout.stops)
+        counts = sorted({count, *self._neighbours(count), *self._neighbours(count, 0.4)[:1]})
+        attempts = range(4, 5 + 3 * (count * (self.task.devices.count + 8) <= _FEW_LINKS))
+        steps = [
+            step for p in panels for each in counts for step in self._starts(p, each, attempts)
+        ]
+        self.try_out(together(steps))
 
     def let_sensors_go(self) -> None:
         """The misses that are allowed may be best spent on the same few fixed devices."""
@@ -244,6 +259,7 @@ class Search:
         self.climb_counts(panels)
         # 3. Try the best on drops, and then their simpler rivals.
         self.try_the_best(panels)
+        self.try_afresh(panels)
         self.let_sensors_go()
         self.try_smaller_panels()
         return simplest(self.trials.values(), LENIENCE_DB)

@@ -34,12 +34,15 @@ class Trial:
     scheduler: Scheduler
     schedule: Schedule
     tour_work_s: Floats  # at each stop, if there were no limit to the battery
-    short_db: float
     limit: str | None
 
     @property
     def time_s(self) -> float:
         return self.schedule.time_s
+
+    @property
+    def short_db(self) -> float:
+        return self.collector.short_db
 
     @property
     def is_hopeless(self) -> bool:
@@ -83,12 +86,8 @@ def tuned(
             break
         if spare_db < -_HOPELESS_DB and layout.short_db > _HOPELESS_DB:
             break
-        calibration = dataclasses.replace(
-            calibration, offset_db=collector.level_db - layout.level_db
-        )
-    return min(
-        found, key=lambda each: (each[1].is_short * (needed_db - each[1].level_db), each[0].time_s)
-    )
+        calibration = Calibration(collector.level_db - layout.level_db, calibration.work_weight)
+    return min(found, key=lambda each: (each[1].short_db, each[0].time_s))
 
 
 def _in_sorties(
@@ -96,7 +95,7 @@ def _in_sorties(
 ) -> Schedule | None:
     """Sorties change the order and cut holds in pieces, so the work is sized again."""
     slowest_s = task.radios.payload_s(np.array(max(collector.level_db, task.radios.needed_db())))
-    if scheduler.trip_s + slowest_s > task.aircraft.sortie_s and not collector.is_short:
+    if scheduler.trip_s + slowest_s > task.aircraft.sortie_s and not collector.short_db:
         return None  # a payload goes whole at one stop
 
     def sized(work_s: Floats, to_beat_s: float = math.inf) -> Schedule | None:
@@ -118,36 +117,25 @@ def _in_sorties(
 
 
 def tried(
-    placer: Placer, layout: Layout, collector: Collector, *, shape_s: Floats | None = None,
-    is_shaped: bool = False,
-) -> Trial:  # fmt: skip
+    placer: Placer, layout: Layout, collector: Collector, shape_s: Floats | None = None
+) -> Trial:
+    """The holds are in proportion to `shape_s`. Without it they are shaped on these drops."""
     task, stops = placer.task, np.arange(len(layout.stops))
     points = [task.airspace.point_of(pose) for pose in placer.poses(layout)]
     scheduler = Scheduler(task.aircraft, task.airspace, points)
-    if shape_s is None:
-        shape_s = 0.8 * layout.work_s + 0.2 * layout.work_s.mean()
-    tour = scheduler.schedule([list(zip(stops.tolist(), shape_s.tolist(), strict=True))])
+    first_s = 0.8 * layout.work_s + 0.2 * layout.work_s.mean() if shape_s is None else shape_s
+    tour = scheduler.schedule([list(zip(stops.tolist(), first_s.tolist(), strict=True))])
     tolerance_s = _TOLERANCE * tour.time_s
-    work_s = collector.sized(stops, shape_s, tolerance_s)
+    work_s = collector.sized(stops, first_s, tolerance_s)
     assert work_s is not None, "the longest holds collect every device in reach"
-    if is_shaped and len(stops) > 1 and work_s.sum() > _WORTH_SHAPING * tour.time_s:
+    if shape_s is None and len(stops) > 1 and work_s.sum() > _WORTH_SHAPING * tour.time_s:
         work_s = collector.shaped(stops, work_s, tolerance_s)
     schedule, limit = dataclasses.replace(tour, work_s=work_s), None
     if not scheduler.fits(schedule):
-        shared = _in_sorties(task, collector, scheduler, schedule, tolerance_s)
-        is_allowed = shared and len(shared.travel_s) <= task.aircraft.max_sorties
-        schedule, limit = (
-            shared or schedule,
-            None if is_allowed else "sorties" if shared else "battery",
-        )
-    short_db = collector.is_short * (task.radios.needed_db() - collector.level_db)
-    limit = task.radios.weaker_way if collector.is_short else limit
-    return Trial(
-        layout,
-        collector,
-        scheduler,
-        schedule,
-        work_s,
-        max(short_db, 1e-3 * collector.is_short),
-        limit,
-    )
+        if shared := _in_sorties(task, collector, scheduler, schedule, tolerance_s):
+            schedule = shared
+            limit = "sorties" if len(shared.travel_s) > task.aircraft.max_sorties else None
+        else:
+            limit = "battery"
+    limit = task.radios.weaker_way if collector.short_db else limit
+    return Trial(layout, collector, scheduler, schedule, work_s, limit)
