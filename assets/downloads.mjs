@@ -38,7 +38,7 @@ export async function saveImage(name, format) {
     y: 0.96,
   };
   const legend = { yref: "paper", y: 1.01, yanchor: "bottom" }; // the title takes its usual place
-  const layout = { ...plot.layout, title, legend, margin: { l: 70, r: 30, t: 120, b: 55 } };
+  const layout = { ...plot.layout, title, legend, margin: { l: 70, r: 30, t: 120, b: plot.layout.margin?.b ?? 55 } };
   const options = { format, ...IMAGE_SIZE, scale: format === "png" ? 2 : 1 };
   const stem = ["redcap-" + name, ...settings.map((pair) => pair.join("-"))].join("_");
   const config = { typesetMath: false }; // a name with $ in it is still text

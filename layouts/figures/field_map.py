@@ -123,6 +123,6 @@ def field_map(
         meta={"placeKeys": place_keys, "centre": field_from_text(field).centre if field else None},
         uirevision=f"{coverage.easts_m[0]} {field[-12:]}",
         annotations=[_elsewhere(failing)] if failing and not is_short else [],
-        margin={"b": 84},
+        margin={"b": 72},
         showlegend=True,
     )
