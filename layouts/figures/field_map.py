@@ -52,7 +52,7 @@ def _chances(coverage: FieldMap, is_short: bool) -> Trace:
         "drops<extra></extra>",
         "colorbar": {
             "orientation": "h", "yref": "container", "y": 0, "yanchor": "bottom", "ypad": 4,
-            "lenmode": "pixels", "len": 270, "thickness": 8, "outlinewidth": 0,
+            "lenmode": "pixels", "len": 320, "thickness": 8, "outlinewidth": 0,
             "tickfont": {"size": 11}, "tickangle": 0,
             "tickvals": [-1, 0, 1], "ticktext": list(map(label, (-1, 0, 1))),
         },

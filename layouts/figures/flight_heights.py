@@ -9,6 +9,8 @@ from .field_map import INK, PAPER, marks
 from .style import Figure
 from .terrain import ground_traces
 
+_MOST_NUMBERED = 20  # more would hide the route
+
 
 def height_profile(profiles: Sequence[HeightProfile]) -> Figure:
     along_m: list[float] = []
@@ -30,12 +32,15 @@ def height_profile(profiles: Sequence[HeightProfile]) -> Figure:
         "textfont": {"color": PAPER, "size": 10},
         "cliponaxis": False,
     }
+    dots = marks(stops, "Stops", INK, "circle", 7)
+    if len(stops) <= _MOST_NUMBERED:
+        dots = marks(stops, "Stops", INK, "circle", 17) | numbered | style.QUIET
     traces = [
         *ground_traces(along_m, joined("ground_m"), joined("canopy_m"), max(joined("ceiling_m"))),
         style.line(along_m, joined("floor_m"), "Clearance", style.AMBER, "dot"),
         style.line(along_m, joined("ceiling_m"), "Ceiling", style.GREY, "dash"),
         style.line(along_m, joined("altitude_m"), "Route", style.VIOLET),
-        marks(stops, "Stops", INK, "circle", 17) | numbered | style.QUIET,
+        dots,
     ]
     return style.figure(
         traces,

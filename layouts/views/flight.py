@@ -56,7 +56,7 @@ def _map_tools(link: Permalink, explained: ExplainedFlight) -> list[Component]:
     tools = []
     if link.flight.launch_east or link.flight.launch_north:
         centre = dict.fromkeys(("launch_east", "launch_north"))
-        tools.append(edit_button("Launch from the centre", centre))
+        tools.append(edit_button("Reset the launch", centre))
     if fixed := [key for key in _FIXING_KEYS if values[key] is not None]:
         names = ", ".join(wording.DECLARED[key].label.lower() for key in fixed)
         tools.append(edit_button(f"Free the {names}", dict.fromkeys(fixed)))

@@ -215,13 +215,12 @@ def _arrange() -> list[Component]:
     return [
         plan_cards.headline("plan"),
         field_warnings(),
-        plan_cards.map_row(
-            field_map.card(plan_cards.map_tools("plan")),
-            plan_cards.filled_card("Reliability and cost", "plan-evidence"),
-            widgets.standards_card("plan-notes", "Notes"),
-        ),
+        plan_cards.map_row(field_map.card(plan_cards.map_tools("plan")), *PANELS.cards()),
         pinned_plans_card(*pin_toolbar("Pin this plan")),
-        widgets.grid(budget, *PANELS.cards(), *HEIGHTS.cards(), path.card()),
+        plan_cards.filled_card("Reliability and cost", "plan-evidence"),
+        widgets.standards_card("plan-notes", "Notes"),
+        path.card(),
+        widgets.grid(*HEIGHTS.cards(), budget),
         html.P(LIMITS, className="caption"),
     ]
 

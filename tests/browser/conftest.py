@@ -27,18 +27,29 @@ def browser():
         yield launched
 
 
+@pytest.fixture(scope="session")
+def spare_tabs():
+    """A tab that has opened the page before has its scripts compiled, which saves seconds."""
+    return []
+
+
 @pytest.fixture
-def visit(browser, server):
-    """Opens a new page. A console error, or a request to another host, fails the test."""
+def visit(browser, server, spare_tabs):
+    """Opens the page. A console error, or a request to another host, fails the test."""
     opened = []
 
     def open_page(query="", *, url=server.url, width=1440, height=900, **settings):
-        page = browser.new_page(viewport={"width": width, "height": height}, **settings)
+        page = spare_tabs.pop() if spare_tabs and not settings else browser.new_page(**settings)
+        page.set_viewport_size({"width": width, "height": height})
         opened.append(Dashboard(page, url))
         page.goto(f"{url}?{query}" if query else url)
         return opened[-1].settle()
 
     yield open_page
     for dashboard in opened:
-        dashboard.page.close()
+        dashboard.stop_listening()
+        dashboard.page.goto(server.url + "healthz")
+        dashboard.page.unroute_all(behavior="ignoreErrors")
+        dashboard.page.emulate_media(media="screen")
+        spare_tabs.append(dashboard.page)
     assert [complaint for each in opened for complaint in each.complaints] == []

@@ -29,10 +29,18 @@ class Dashboard:
     def __init__(self, page, origin):
         self.page, self.complaints = page, []
         page.set_default_timeout(90_000)
-        page.on("pageerror", lambda error: self.complaints.append(error.stack or str(error)))
-        page.on("console", self._note_message)
         self.origins = (origin, "data:", "blob:")
-        page.on("request", self._note_request)
+        self._listeners = {
+            "pageerror": lambda error: self.complaints.append(error.stack or str(error)),
+            "console": self._note_message,
+            "request": self._note_request,
+        }
+        for event, listener in self._listeners.items():
+            page.on(event, listener)
+
+    def stop_listening(self):
+        for event, listener in self._listeners.items():
+            self.page.remove_listener(event, listener)
 
     def _note_request(self, request):
         if not request.url.startswith(self.origins):

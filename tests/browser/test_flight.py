@@ -94,9 +94,9 @@ def test_the_first_remedy_makes_a_failing_flight_hold(visit):
 
 def test_two_bands_are_compared_on_one_field(visit):
     app = visit()
+    app.type("k", "10")
     app.press("Plan", role="link")
     app.drop({"plot.geojson": BOUNDARY})
-    app.type("k", "10")
     app.press("Pin this")
     app.choose("band", "n257")
     app.press("Compare (1)")
