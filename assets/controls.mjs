@@ -1,5 +1,6 @@
-// Typed entries, selects and tabs: showing the state in them, and turning their use into edits.
+// Entries, selects, tabs and pins: showing the state in them, and turning their use into edits.
 
+import { made } from "./elements.mjs";
 import * as state from "./state.mjs";
 
 const keyOf = (control) => control.dataset.key ?? control.id.replace("entry-", "");
@@ -86,6 +87,30 @@ function showWhatActs() {
   if (elsewhere) elsewhere.hidden = !state.field();
 }
 
+export function addPin() {
+  const name = document.getElementById("pin-name");
+  state.edit({ pin: name?.value ?? "" });
+  if (name) name.value = "";
+}
+
+function showPins() {
+  const chips = state.pins().map(({ key, name }) => {
+    const chip = made("li", { title: name });
+    const remove = () => state.edit({ [key]: "", [`${key}_name`]: "" });
+    chip.append(
+      made("span", { textContent: name }),
+      made("button", { type: "button", textContent: "✕", ariaLabel: `Unpin ${name}`, onclick: remove }),
+    );
+    return chip;
+  });
+  document.getElementById("pin-list").replaceChildren(...chips);
+  const counted = (count) => `Compare${count ? ` (${count})` : ""}`;
+  document.getElementById("open-comparison").textContent = counted(chips.length);
+  const plans = state.pins().filter((pin) => pin.isPlan).length;
+  Object.assign(document.querySelector("#pin-tray .in-plan"), { textContent: counted(plans), hidden: !plans });
+  document.getElementById("card-pinned-plans")?.toggleAttribute("hidden", !plans);
+}
+
 export function show(refused, slid) {
   all("input[id^=entry-]").forEach((entry) => showEntry(entry, refused));
   showTabs();
@@ -93,6 +118,7 @@ export function show(refused, slid) {
   for (const select of all("select[data-key]")) select.value = state.shown(select.dataset.key);
   all("select[data-presets]").forEach(showPreset);
   showWhatActs();
+  showPins();
 }
 
 function submit({ target }) {

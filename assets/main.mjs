@@ -8,7 +8,6 @@ import { resolved } from "./loaders.mjs";
 import * as longRun from "./long_run.mjs";
 import * as mapLayers from "./map_layers.mjs";
 import * as parcels from "./parcels.mjs";
-import * as pins from "./pins.mjs";
 import * as sections from "./sections.mjs";
 import * as sliders from "./sliders.mjs";
 import * as state from "./state.mjs";
@@ -25,7 +24,7 @@ const ACTIONS = {
     state.open(anchor.search + theme);
     scrollTo(0, 0);
   },
-  pin: pins.add,
+  pin: controls.addPin,
   "show-pinned-plans": () => focusOn(document.getElementById("card-pinned-plans")),
   skip: () => focusOn(document.querySelector("#view .card:not([hidden], :empty)")),
   play: ({ dataset }) => charts.play(dataset.chart),
@@ -65,7 +64,7 @@ function onClick(event) {
 }
 
 function onKey({ key, target }) {
-  if (key === "Enter" && target.id === "pin-name") pins.add();
+  if (key === "Enter" && target.id === "pin-name") controls.addPin();
   if (key === "Enter" && target.id === "field-crs") field.readAgain();
   if (key === "Escape") document.querySelectorAll(".menu[open]").forEach(close);
 }
@@ -83,16 +82,13 @@ function start() {
     sliders.show();
     controls.show();
     field.show();
-    pins.show();
     mapLayers.show();
   });
   state.onChange(({ slid, refused }) => {
     sliders.show(slid);
     controls.show(refused, slid);
     longRun.show();
-    if (slid) return;
-    pins.show();
-    mapLayers.show();
+    if (!slid) mapLayers.show();
   });
   document.addEventListener("click", onClick);
   document.addEventListener("keydown", onKey);

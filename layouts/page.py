@@ -81,7 +81,7 @@ def _export_menu() -> Component:
 
 
 def _pin_tray() -> Component:
-    """assets/pins.mjs lists the pins."""
+    """assets/controls.mjs lists the pins."""
     return html.Div(
         [
             html.Ul(id="pin-list"),

@@ -132,7 +132,7 @@ PINNED_PLANS = Section(
 
 
 def pinned_plans_card(*controls: Component) -> Component:
-    """assets/pins.mjs shows it while there is such a pin."""
+    """assets/controls.mjs shows it while there is such a pin."""
     return widgets.text_card(
         "Pinned flights and plans",
         "Each over its own field. The inputs that differ come last.",

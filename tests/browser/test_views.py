@@ -21,13 +21,21 @@ def test_a_family_of_curves(visit):
 
 
 def test_tradeoffs(visit):
-    app = visit("view=tradeoffs&k=200")
+    app = visit("view=tradeoffs&k=200&trials=200")
     z = app.plot("tradeoff-transmit-power", "plot.data[0].z")
-    assert z[0][0] == pytest.approx(solve(Scenario(k=200, pt_max=10, tau=-5)).pt_opt_dbm, rel=1e-5)
+    assert z[0][0] == pytest.approx(
+        solve(Scenario(k=200, trials=200, pt_max=10, tau=-5)).pt_opt_dbm, rel=1e-5
+    )
     assert z[-1][0] is None
     assert app.trace("tradeoff-antennas", "Feasibility border")["x"]
     app.click_point("tradeoff-antennas", 30, 2)
-    assert app.query == {"view": "tradeoffs", "k": "200", "pt_max": "30", "tau": "2"}
+    assert app.query == {
+        "view": "tradeoffs",
+        "k": "200",
+        "trials": "200",
+        "pt_max": "30",
+        "tau": "2",
+    }
     assert_accessible(app)
     app.choose("plot", "surface")
     app.page.wait_for_selector("#chart-tradeoff-transmit-power .gl-container canvas")
