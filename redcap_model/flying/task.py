@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from ..arrays import Floats
+from ..inputs.drones import DRONES
 from ..inputs.flight_options import FlightOptions
 from ..inputs.scenario import INPUTS
 from ..inputs.spec import InputError
@@ -17,6 +18,8 @@ from .airspace import Airspace, airspace_of
 from .request import FlightRequest
 
 MOST_DEVICES = int(INPUTS["k"].accepted[1])
+# No rotor lifts with less, so an endurance that says so is that of another battery.
+LIFTLESS_W_PER_KG = 1.0
 
 _LIFT_EXPONENT = 1.5  # momentum theory: the power to hover grows as the mass to this
 
@@ -77,10 +80,18 @@ def _number(value: float | None) -> float:
     return value
 
 
+def stated_w_per_kg(options: FlightOptions) -> float:
+    """What the battery and the endurance say that the drone draws without its radio."""
+    return _number(options.battery) / _number(options.endurance) * 60 / _number(options.drone_mass)
+
+
 def _aircraft(options: FlightOptions) -> Aircraft:
-    battery_wh, load = _number(options.battery), options.radio_mass / _number(options.drone_mass)
+    battery_wh, mass_kg = _number(options.battery), _number(options.drone_mass)
     bare_w = battery_wh / _number(options.endurance) * 60
-    draw_w = bare_w * (1 + load) ** _LIFT_EXPONENT + options.radio_draw
+    if stated_w_per_kg(options) < LIFTLESS_W_PER_KG:
+        preset = DRONES[options.drone]
+        bare_w = preset.battery / preset.endurance * 60 * mass_kg / preset.drone_mass
+    draw_w = bare_w * (1 + options.radio_mass / mass_kg) ** _LIFT_EXPONENT + options.radio_draw
     return Aircraft(
         draw_w=draw_w,
         battery_wh=battery_wh,

@@ -118,6 +118,7 @@ def test_one_place_with_more_work_than_a_battery():
         ("field=700x700&stops=1", "downlink", "dB short", "Free the number of stops"),
         ("band=n257&device_power=-15&pt_max=38&stops=1", "uplink", "attach", "Free the number"),
         ("battery=5&endurance=0.5", "battery", "just to rise", "Take the drone as its data sheet"),
+        ("battery=1", "battery", "lasts 3 s above", "Take the drone as its data sheet"),
         ("launch_east=50km", "battery", "the trip to", "Launch from the field's centre"),
         ("payload=5GB", "battery", "A payload goes whole", "Collect "),
         ("payload=600MB&max_sorties=1", "sorties", "past the limit of 1", "Allow 2 sorties"),

@@ -87,7 +87,7 @@ def test_missions_read_back_to_the_same_places_headings_and_holds(read, kind):
 def test_a_mission_keeps_its_clearance_and_its_ceiling_over_steep_hills(read, kind, launch_east):
     text, elevation = hilly_field(1, 200, 900, 600)
     keys = {"stops": 4, "canopy": 4, "clearance": 25, "max_height": 70, "launch_east": launch_east}
-    made, ground = flown(case(text, pt_max=36, tau=0, **SMALL, **keys)), ground_of(text)
+    made, ground = flown(case(text, **FR1, **SMALL, **keys)), ground_of(text)
     passed = []
     for sortie in made.sorties:
         flight_path = visits(read(made, kind, sortie.number), kind == "px4")

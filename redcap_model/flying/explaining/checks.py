@@ -7,6 +7,10 @@ from ..finding.planner import Found
 from ..request import FlightRequest
 
 
+def _span(time_s: float) -> str:
+    return f"{time_s:.0f} s" if time_s < 90 else f"{time_s / 60:,.0f} min"
+
+
 def _radio(found: Found, name: str, needed_db: float, verb: str) -> Check:
     spare_db = found.level_db - needed_db
     if found.short_db and spare_db < 0:
@@ -41,18 +45,18 @@ def overload(request: FlightRequest) -> str:
 
 def _past_one_battery(found: Found) -> str:
     aircraft, scheduler = found.task.aircraft, found.scheduler
-    usable = f"A battery lasts {aircraft.sortie_s / 60:,.1f} min above its reserve"
+    usable = f"A battery lasts {_span(aircraft.sortie_s)} above its reserve"
     if (rising_s := scheduler.rising_s + aircraft.settle_s) >= aircraft.sortie_s:
-        return f"{usable}, and it takes {rising_s / 60:,.1f} min just to rise, settle and land."
+        return f"{usable}, and it takes {_span(rising_s)} just to rise, settle and land."
     if (trip_s := scheduler.trip_s) >= 0.9 * aircraft.sortie_s:
-        return f"{usable}, and the trip to the farthest stop and back takes {trip_s / 60:,.1f} min."
+        return f"{usable}, and the trip to the farthest stop and back takes {_span(trip_s)}."
     payload_s = float(found.task.radios.payload_s(found.deciding_gain_db))
     if trip_s + payload_s >= aircraft.sortie_s:
         return (
             f"{usable}. A payload goes whole at one stop, and the slowest that must be collected "
-            f"takes {payload_s / 60:,.1f} min."
+            f"takes {_span(payload_s)}."
         )
-    return f"{usable}, and the data takes {found.schedule.time_s / 60:,.0f} min to collect."
+    return f"{usable}, and the data takes {_span(found.schedule.time_s)} to collect."
 
 
 def _battery(request: FlightRequest, found: Found) -> Check:
@@ -66,9 +70,8 @@ def _battery(request: FlightRequest, found: Found) -> Check:
         return Check("battery", False, text)
     share = aircraft.energy_wh(float(durations_s.max())) / aircraft.battery_wh
     which = "The flight" if len(durations_s) == 1 else f"The longest of {len(durations_s)} sorties"
-    text = (
-        f"{which} takes {share:.0%} of a battery, of which {request.options.reserve:.0%} is kept."
-    )
+    usable = 1 - request.options.reserve
+    text = f"{which} takes {share:.0%} of a battery, and {usable:.0%} may be used."
     return Check("battery", found.limit != "battery", text)
 
 

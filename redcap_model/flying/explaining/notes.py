@@ -12,6 +12,7 @@ from ...results import Note
 from ..finding.drops import sizing_drops
 from ..finding.planner import Found
 from ..request import FlightRequest
+from ..task import LIFTLESS_W_PER_KG, stated_w_per_kg
 from .checks import overload
 
 _LEAST_W_PER_KG = 40.0  # an assumption: under half of what any preset takes
@@ -68,14 +69,14 @@ def _too_large(found: Found) -> str:
 def _drone(request: FlightRequest) -> str:
     """The draw is battery over endurance, so a battery that is changed alone changes it too."""
     options = request.filled
-    battery_wh, minutes, mass_kg = options.battery, options.endurance, options.drone_mass
-    if not (battery_wh and minutes and mass_kg):
+    if (w_per_kg := stated_w_per_kg(options)) >= _LEAST_W_PER_KG:
         return ""
-    if (w_per_kg := 60 * battery_wh / minutes / mass_kg) >= _LEAST_W_PER_KG:
-        return ""
+    outcome = "Check that the endurance is that of this battery."
+    if w_per_kg < LIFTLESS_W_PER_KG:
+        outcome = "That lifts nothing, so the preset's draw for each kg is used."
     return (
-        f"{battery_wh:g} Wh for {minutes:g} min has {mass_kg:g} kg stay up on {w_per_kg:.2g} W/kg, "
-        "where the presets take about 100. Check that the endurance is that of this battery."
+        f"{options.battery:g} Wh for {options.endurance:g} min has {options.drone_mass:g} kg stay "
+        f"up on {w_per_kg:.2g} W/kg, where the presets take about 100. {outcome}"
     )
 
 

@@ -28,6 +28,7 @@ from .trials import Trial
 from .work import flight_work
 
 _MOST_STEPS_ASIDE = 2
+_NEAR_MISS_DB = 2.0
 _DOUBTED = 1.15  # times the failures allowed: a flight surely measured at more is not trusted
 
 
@@ -91,6 +92,12 @@ def _finish(search: Search, rough: Trial) -> tuple[Trial, list[Trial]]:
         if best is done[count] or step == _MOST_STEPS_ASIDE:
             break
         (rough,) = search.trials_with(rough.layout, [len(best.layout.stops)])
+    if 0 < best.short_db < _NEAR_MISS_DB and not rough.is_hopeless:
+        steps = [
+            partial(finished, search.placer, t, drops)
+            for t in search.farthest_reaching(best.layout)
+        ]
+        best = simplest([best, *together(steps)])
     # A smaller panel tied on few drops. Those are too few to tell 1%.
     if (least := search.best_trial).layout.panel != best.layout.panel:
         same = search.trials.get((least.layout.panel, len(best.layout.stops)))

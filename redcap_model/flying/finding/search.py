@@ -30,6 +30,7 @@ _PANELS_KEPT = 3
 _WORTH_TRYING = 1.12  # times the best estimate
 _MOST_LET_GO_POSITIONS = 2000
 _FEW_LINKS = 100  # devices × stops, at which trials are cheap
+_FURTHER_STOPS = 48  # in all the further starts of a panel
 _MOST_PACKED_STOPS = 24  # with more, no one sortie's luck matters much
 
 
@@ -206,6 +207,15 @@ class Search:
             step for p in panels for each in counts for step in self._starts(p, each, attempts)
         ]
         self.try_out(together(steps))
+
+    def farthest_reaching(self, near: Layout) -> list[Trial]:
+        """More starts, for a layout that just falls short. It gives the two that come nearest."""
+        count = len(near.stops)
+        panels = sorted(self.panels, key=lambda panel: self._best_layout(panel).rank)[:2]
+        attempts = range(8, 8 + max(_FURTHER_STOPS // count, 1))
+        steps = [step for panel in panels for step in self._starts(panel, count, attempts[:12])]
+        nearest = sorted(together(steps), key=lambda each: each.short_db)[:2]
+        return together([partial(self._trial, layout) for layout in nearest])
 
     def let_sensors_go(self) -> None:
         """The misses that are allowed may be best spent on the same few fixed devices."""
