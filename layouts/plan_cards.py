@@ -129,7 +129,8 @@ def path_chart(name: str) -> Chart[Any]:
         "Ground or canopy that reaches into the shaded zone weakens the link.",
         lambda link, explained: path_profile(explained.worst_path),
         rows,
-        size="low optional",
+        size="low",
+        is_optional=True,
     )
 
 

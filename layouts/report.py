@@ -33,7 +33,7 @@ _CHART_SIZES = {
     "medium": {"width": 345, "height": 250},  # two across A4 or Letter
     "tall": {"width": 345, "height": 330},
     "map": {"width": 690, "height": 440},
-    "low optional": {"width": 690, "height": 230},
+    "low": {"width": 690, "height": 230},
 }
 
 
@@ -47,7 +47,7 @@ def _charts(link: Permalink, findings_of: FindingsOf, *sections: Section[Any]) -
         findings = findings_of(section)
         for chart in section.charts:
             figure = themed(chart.draw(link, findings), "light")
-            if "optional" in chart.size and len(figure["data"]) == 1:  # there is nothing to draw
+            if chart.is_optional and len(figure["data"]) == 1:  # there is nothing to draw
                 continue
             figure["layout"] |= _CHART_SIZES.get(chart.size, _CHART_SIZES["medium"])
             how_to_read = chart.how_to_read.partition("; click")[0].rstrip(".")

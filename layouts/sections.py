@@ -43,6 +43,7 @@ class Chart(Generic[Findings]):
     draw: Callable[[Permalink, Findings], Figure]
     rows: Callable[[Permalink, Findings], list[Record]]
     size: str = "medium"
+    is_optional: bool = False  # its card is hidden while there is nothing to draw
 
     @property
     def graph_id(self) -> str:
@@ -63,7 +64,7 @@ class Chart(Generic[Findings]):
                 html.Div(graph, className=f"plot {self.size}"),
                 *controls,
             ],
-            className="card",
+            className="card if-drawn" if self.is_optional else "card",
             id=f"card-{self.name}",
         )
 

@@ -123,9 +123,9 @@ def result_curves(study: CurveStudy, quantity: Quantity, options: Options) -> Fi
         colour = style.GREEN if len(styled) == 1 else style.GREY
         traces.append(marks(least, f"Least{at}", colour, "star-open", 13))
     here = _own_point(present, axis)
-    traces.append(
-        marks([here], "This scenario", style.PRESENT, "circle" if here.feasible else "x", 10)
-    )
+    mark = marks([here], "This scenario", style.PRESENT, "circle" if here.feasible else "x", 10)
+    # Beside the star's entry it would wrap the legend, which costs Plotly a second layout.
+    traces.append(mark | {"showlegend": quantity not in (ENERGY, MEAN_POWER)})
     title = style.quantity_title(quantity)
     is_empty = not any(each.drops_solved for curve in curves for each in curve.solutions)
     chart = style.figure(
