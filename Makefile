@@ -2,14 +2,17 @@ PYTHON ?= python3
 BIN := .venv/bin
 PIP := $(BIN)/python -m pip --disable-pip-version-check
 
-.PHONY: run test test-image lint bench pin test-programs
+.PHONY: run test test-image lint bench pin test-programs kernels
 
 run: .venv/installed
 	$(BIN)/redcap-beam serve $(ARGS)
 
-test: test-programs
+# Two workers fill the cores. More threads for linear algebra would only spin.
+test: test-programs kernels
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n 2 --dist loadfile --no-loadscope-reorder $(ARGS)
+
+kernels: .venv/installed
 	$(BIN)/python tools/compile_kernels.py
-	$(BIN)/pytest -n 2 --dist loadfile --no-loadscope-reorder $(ARGS)
 
 test-image: .venv/installed-dev
 	$(BIN)/pytest -v tests/shipping/built_image.py $(ARGS)
@@ -37,10 +40,10 @@ test-programs: .venv/installed-dev
 .venv/installed: requirements.txt pyproject.toml
 	@$(PYTHON) -c "import sys; sys.exit(sys.version_info < (3, 11) and 'Python 3.11 or newer is needed. Name it with PYTHON=python3.11.')"
 	$(PYTHON) -m venv .venv
-	$(PIP) install -q -r requirements.txt
+	$(PIP) install -q --no-compile -r requirements.txt
 	$(PIP) install -q --no-deps -e .
 	touch $@
 
 .venv/installed-dev: requirements-dev.txt .venv/installed
-	$(PIP) install -q -r requirements-dev.txt
+	$(PIP) install -q --no-compile -r requirements-dev.txt
 	touch $@

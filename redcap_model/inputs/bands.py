@@ -6,6 +6,7 @@ Ranges, duplex modes and SSB patterns are those of TS 38.104 Tables 5.2-1, 5.2-2
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import lru_cache
 
 # The SSB patterns of TS 38.213 §4.1.
 _CASE_SPACING_KHZ = {"A": 15, "B": 30, "C": 30, "D": 120, "E": 240}
@@ -63,5 +64,6 @@ _FDD = {
 NR_BANDS = _bands(True, _TDD) | _bands(False, _FDD)
 
 
+@lru_cache(maxsize=64)
 def bands_at(carrier_ghz: float) -> tuple[NrBand, ...]:
     return tuple(band for band in NR_BANDS.values() if band.holds(carrier_ghz))

@@ -100,7 +100,11 @@ def _evidence(flight: Flight) -> str:
     else:
         devices = "the device" if flight.devices == 1 else f"each of {devices}"
     low, high = map(percent, flight.reliability_ci95)
-    mean = f" On average it collects {percent(flight.collected_share)} of the devices."
+    why_not = ""
+    if flight.limit in ("downlink", "uplink"):
+        why_not = f" On average it collects {percent(flight.collected_share)} of the devices."
+        if flight.reliability_ci95[1] >= flight.scenario.confidence:
+            why_not = " That is too close: a flight must pass by more than the sampling error."
     return (
         f"It collected {data_size(flight.options.payload)} from {devices} in "
         f"{percent(flight.reliability)} ({low} to {high}) of {flight.drops:,} drops that had no "

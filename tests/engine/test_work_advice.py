@@ -33,5 +33,7 @@ def test_the_advice_names_only_inputs_that_make_the_work(client, asked, advice):
 
 
 def test_the_page_gives_the_same_advice(ask):
-    reply, _ = ask("plan", query="field=300x150&k=500&confidence=0.9999&trials=1")
+    query = "field=300x150&confidence=0.9999&trials=1"
+    assert ask("plan", query=f"{query}&k=500")[0]["needsLongRun"]
+    reply, _ = ask("plan", query=f"{query}&k=10000")
     assert "Lower confidence or k," in reply["error"]

@@ -13,8 +13,7 @@ from ..kernels.touring import shortest_tour
 from ..task import Aircraft
 
 MOST_VISITS = 256
-# An autopilot that counts whole seconds may hold this much longer at each stop.
-_ROUNDING_S = 2.0
+_ROUNDING_S = 0.01  # by which a hold may grow as it is printed
 _ROUNDS_PER_STOP = 400
 _QUICK_EFFORT = 0.06
 _LEAST_SHARE = 0.05  # of a battery: a smaller piece of a stop's work is not worth a visit
