@@ -109,8 +109,7 @@ def _evidence(flight: Flight) -> str:
         f"It collected {data_size(flight.options.payload)} from {devices} in "
         f"{percent(flight.reliability)} ({low} to {high}) of {flight.drops:,} drops that had no "
         f"part in choosing it; {input_value('confidence', flight.scenario.confidence)} was asked."
-        + mean
-        * (flight.limit in ("downlink", "uplink"))
+        + why_not
     )
 
 

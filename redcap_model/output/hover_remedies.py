@@ -15,6 +15,7 @@ from ..planning.plan_result import Planning
 from .flight_wording import flight_headline, flight_remedy_label
 
 _MOST_WORK = 1e9  # a flight that takes more is not worth the wait, unasked
+_WIDEST_M = 10_000  # a field's radius, past which no preset drone gets to its edge and back
 
 
 def _flown(link: Permalink, changes: Changes) -> Flying | None:
@@ -74,7 +75,7 @@ def _flight_remedy(link: Permalink) -> PlanRemedy | None:
 def hover_remedies(link: Permalink, planning: Planning) -> tuple[PlanRemedy, ...]:
     """`link` is the plan's, with whatever it says of a flight."""
     plan = planning.plan
-    if plan.feasible or not plan.verdict_settled:
+    if plan.feasible or not plan.verdict_settled or plan.radius_m > _WIDEST_M:
         return plan_remedies(planning)
 
     def flown() -> tuple[PlanRemedy, ...]:
