@@ -1,29 +1,37 @@
 PYTHON ?= python3
 BIN := .venv/bin
 PIP := $(BIN)/python -m pip --disable-pip-version-check
+# Two workers fill the cores. More threads for linear algebra would only spin.
+PYTEST := OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n 2 --dist loadfile --no-loadscope-reorder
+DEV := .venv/installed .venv/installed-dev
 
-.PHONY: run test test-image lint bench pin test-programs kernels
+# The tests start many processes, and without bytecode on disk each would compile its imports.
+unexport PYTHONDONTWRITEBYTECODE
+
+.PHONY: run test test-all test-image lint bench pin test-programs kernels
 
 run: .venv/installed
 	$(BIN)/redcap-beam serve $(ARGS)
 
-# Two workers fill the cores. More threads for linear algebra would only spin.
 test: test-programs kernels
-	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n 2 --dist loadfile --no-loadscope-reorder $(ARGS)
+	$(PYTEST) -m 'not slow' $(ARGS)
+
+test-all: test-programs kernels
+	$(PYTEST) $(ARGS)
 
 kernels: .venv/installed
 	$(BIN)/python tools/compile_kernels.py
 
-test-image: .venv/installed-dev
+test-image: $(DEV)
 	$(BIN)/pytest -v tests/shipping/built_image.py $(ARGS)
 
-lint: .venv/installed-dev
+lint: $(DEV)
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-cache
 
-bench: test-programs
+bench: test-programs kernels
 	$(BIN)/python -m benchmarks.solver
 	$(BIN)/python -m benchmarks.planner
 	$(BIN)/python -m benchmarks.flights
@@ -37,13 +45,17 @@ pin: .venv/installed
 test-programs: .venv/installed-dev
 	sh tools/install_test_programs.sh $(BIN)/python
 
-.venv/installed: requirements.txt pyproject.toml
+.venv/pyvenv.cfg:
 	@$(PYTHON) -c "import sys; sys.exit(sys.version_info < (3, 11) and 'Python 3.11 or newer is needed. Name it with PYTHON=python3.11.')"
 	$(PYTHON) -m venv .venv
-	$(PIP) install -q --no-compile -r requirements.txt
+
+.venv/installed: requirements.txt pyproject.toml | .venv/pyvenv.cfg
+	$(PIP) install -q -r requirements.txt
 	$(PIP) install -q --no-deps -e .
 	touch $@
 
-.venv/installed-dev: requirements-dev.txt .venv/installed
-	$(PIP) install -q --no-compile -r requirements-dev.txt
+# Only the tools, so that this can run beside the install above.
+.venv/installed-dev: requirements-dev.txt | .venv/pyvenv.cfg
+	grep -v '^-r' $< > $@.txt
+	$(PIP) install -q --no-compile --no-deps -r $@.txt
 	touch $@

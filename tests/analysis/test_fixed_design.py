@@ -54,6 +54,7 @@ def test_a_design_holds_on_fresh_drops_of_plain_numpy(inputs):
     assert replayed(cheaper, found.n, found.pt_dbm) >= scenario.confidence - 0.01
 
 
+@pytest.mark.slow
 def test_the_least_p_md_is_the_least():
     scenario = Scenario(k=200, pt_max=10)
     p_md = design(scenario).least_p_md
@@ -67,6 +68,7 @@ def test_reliability_is_measured_on_other_drops():
     assert max(shares) - min(shares) > 0.002
 
 
+@pytest.mark.slow
 def test_high_confidence_gets_more_drops_or_a_warning():
     enough = design(Scenario(k=2, confidence=0.99, trials=10))
     assert (enough.drops, enough.enough_drops) == (25_000, True)

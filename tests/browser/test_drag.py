@@ -21,6 +21,7 @@ _PLACES = """[...plot.querySelectorAll(':is(.scatterlayer, .shapelayer) path')].
 })"""
 
 
+@pytest.mark.slow
 def test_a_fast_reversing_drag_rests_on_what_its_link_gives(visit):
     app = visit("k=200&v=0")
     for key, offsets in (("pt_max", (-60, 150, -40, 90, -25)), ("v", (200, 0, 120, -20))):

@@ -1,5 +1,7 @@
 from urllib.parse import urlsplit
 
+import pytest
+
 from redcap_model import Scenario
 from redcap_model.inputs.scenario import SLIDER_KEYS
 from tests.browser.dashboard import headline_of
@@ -109,6 +111,7 @@ def test_a_bad_link_opens_and_an_infeasible_scenario_is_mended_in_a_click(visit)
     assert "Too little power" in app.text("#evidence")
 
 
+@pytest.mark.slow
 def test_a_long_run_can_be_cancelled_or_finished(visit):
     app = visit("k=1000&axis=v")
     app.page.get_by_role("button", name="Rerun at 100,000 drops").click()

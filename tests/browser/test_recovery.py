@@ -13,6 +13,7 @@ PREFIX = "/lab/beams/"
 CALLBACKS = re.compile("_dash-update-component|_live")
 
 
+@pytest.mark.slow
 def test_the_page_outlives_a_failed_request_and_a_restart(visit):
     with running_server() as server:
         app = visit(url=server.url)

@@ -4,12 +4,15 @@ import struct
 from urllib.parse import quote, urlsplit
 from xml.etree import ElementTree
 
+import pytest
+
 from redcap_model import Scenario, __version__, solve
 from tests.browser.dashboard import headline_of
 
 NAME = '=<b>A & "B"</b></script> $x$ %{y} %{meta} é'
 
 
+@pytest.mark.slow
 def test_a_comparison_reopens_from_its_link(visit):
     app = visit("view=compare&k=20")
     app.page.fill("#pin-name", NAME)

@@ -65,6 +65,7 @@ def local_rows(tmp_path_factory):
     return path.read_bytes()
 
 
+@pytest.mark.slow
 def test_a_cluster_gives_the_local_file_though_workers_and_the_scheduler_die(
     dask, tmp_path, local_rows
 ):

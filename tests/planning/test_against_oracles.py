@@ -37,6 +37,7 @@ def test_a_replay_finds_the_reliability_that_the_plan_states(name):
     assert made.reliability == pytest.approx(confidence, abs=5 * error)  # no power is wasted
 
 
+@pytest.mark.slow
 def test_plans_take_less_energy_than_plain_ones():
     ratios = {
         name: plan(*case).energy_uj / plain_plan(*case, drops=3000).energy_uj

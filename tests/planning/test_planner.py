@@ -227,6 +227,7 @@ def test_work_is_limited_reported_and_can_be_cancelled():
     assert seen[-1] == 1
 
 
+@pytest.mark.slow
 def test_ten_thousand_devices_fit_the_live_limit_and_little_memory():
     plan(SMALL)  # so that compiling is not traced
     tracemalloc.start()

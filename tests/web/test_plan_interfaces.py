@@ -156,6 +156,6 @@ def test_every_section_draws_a_plan_that_falls_short(client, ask, query):
     for section in VIEWS["plan"].sections:
         drawn |= ask(section.name, query=query)[1]
     assert "badge bad" in str(drawn["plan-answer"])
-    assert ("far too large" in str(drawn["plan-answer"])) == (not drawn["plan-offers"]["children"])
+    assert ("far too large" in str(drawn["plan-answer"])) != ("Button" in str(drawn["plan-offers"]))
     rows = list(csv.DictReader(io.StringIO(client.get(f"/data/plan-map.csv?{query}").text)))
     assert (rows[0]["model"], rows[0]["extra_loss"]) == ("3gpp", "0")
