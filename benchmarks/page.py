@@ -1,5 +1,7 @@
 """From a slider move to repainted charts in Chromium, and from a first visit to the figures."""
 
+import os
+import subprocess
 import sys
 import tempfile
 import time
@@ -111,6 +113,16 @@ def _first_chart_s(browser: Browser, numba_folder: str) -> float:
     return elapsed
 
 
+def _report_starts(browser: Browser) -> None:
+    with tempfile.TemporaryDirectory() as folder:
+        cold_s = _first_chart_s(browser, folder)
+        # A cold server leaves the flights' kernels compiling, which would slow all that follows.
+        compiling = [sys.executable, "-m", "redcap_model.flying.compiling"]
+        subprocess.run(compiling, env=os.environ | {"NUMBA_CACHE_DIR": folder}, check=True)
+        warm_s = _first_chart_s(browser, folder)
+    print(f"\nStart to first chart: {cold_s:.1f} s cold (compiling), {warm_s:.1f} s warm.")
+
+
 def _visit_s(browser: Browser, url: str) -> tuple[float, float]:
     """In a browser with an empty cache: to the first painted figure, and to the charts."""
     with browser.new_page(viewport={"width": 1440, "height": 900}) as page:
@@ -137,9 +149,7 @@ def main() -> None:
                 for key in sys.argv[1:] or RUNS
             ]
         print(table(("Slider", "Median, p95, mean reply", "Ready-made", "p95 ratio"), rows))
-        with tempfile.TemporaryDirectory() as folder:
-            cold_s, warm_s = _first_chart_s(browser, folder), _first_chart_s(browser, folder)
-        print(f"\nStart to first chart: {cold_s:.1f} s cold (compiling), {warm_s:.1f} s warm.")
+        _report_starts(browser)
         _report_visits(browser)
 
 

@@ -78,6 +78,7 @@ def test_typing_keys_presets_and_reset(visit):
     assert (app.query, app.headline) == ({}, headline_of(Scenario()))
 
 
+@pytest.mark.slow
 def test_clicks_move_the_sliders_and_zoom_survives(visit):
     app = visit()
     app.click_point("antennas", 25, 10)

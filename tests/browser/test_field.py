@@ -40,6 +40,7 @@ def ridge():
     return (header + f"{row}\n" * 60).encode()
 
 
+@pytest.mark.slow
 def test_what_was_read_is_shown_and_a_refusal_keeps_the_field(visit):
     app = visit(ASKED)
     app.page.set_input_files(

@@ -9,6 +9,7 @@ from tests.browser.layout import assert_accessible
 from tests.field_samples import BOUNDARY
 
 
+@pytest.mark.slow
 def test_from_a_dropped_file_to_a_plan_and_its_files(visit, browser, tmp_path):
     app = visit("view=plan&k=2&numerology=3&pt_max=38&max_antennas=1&min_height=100")
     assert app.page.is_hidden("#entry-payload")

@@ -8,6 +8,7 @@ from redcap_model.physics import power, timing
 from tests.browser.layout import assert_accessible
 
 
+@pytest.mark.slow
 def test_a_family_of_curves(visit):
     app = visit("family=k&family_values=20,200&pt_max=10")
     rows = sweep(Scenario(k=200)).to_dict("records")
