@@ -39,9 +39,9 @@ def mean_and_margin(samples: Floats) -> tuple[float, float | None]:
     return mean, student_t_95(count - 1) * math.sqrt(variance / count)
 
 
-def drops_wanted(confidence: float) -> int:
+def drops_wanted(confidence: float, failures: int = FAILURES_WANTED) -> int:
     """Enough to find the level that holds in this share of them."""
-    return math.ceil(round(FAILURES_WANTED / (1 - confidence), 3))
+    return math.ceil(round(failures / (1 - confidence), 3))
 
 
 def share_interval(hits: int, count: int) -> Interval:

@@ -10,7 +10,7 @@ from ..physics.channel import sensitivity_dbm
 from ..physics.drop import misses_of
 from ..physics.power import Amount, burst_energy_uj
 from ..radio.devices import Devices
-from ..radio.links import Propagation
+from ..radio.propagation import Propagation
 from ..radio.requirement import Requirement, Service
 from ..radio.station import Panel, allowed_panels, most_beams
 from .request import PlanRequest

@@ -10,8 +10,8 @@ from ..kernels.panel_links import EAST, LOS_DB, MOVED_V, NODES_PER_OCTAVE, ROWS,
 from ..physics import planar_array
 from ..physics.channel import ENVIRONMENTS
 from ..physics.shadowing import CORRELATION_M
-from .links import Propagation, paths
-from .propagation import rays
+from .links import paths
+from .propagation import Propagation, rays
 from .station import Pose
 
 _TABLE_OCTAVES = 26  # past the far side of the Earth

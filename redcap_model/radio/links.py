@@ -10,8 +10,7 @@ import numpy as np
 from ..arrays import Floats, Integers
 from ..physics import channel, planar_array
 from .losses import losses_db
-from .propagation import Propagation as Propagation
-from .propagation import rays
+from .propagation import Propagation, rays
 from .station import Pose, Station
 
 

@@ -13,9 +13,9 @@ from redcap_model.kernels.panel_links import EAST, NORTH, ROWS, STEP_EAST, STEP_
 from redcap_model.physics import channel, shadowing
 from redcap_model.radio.devices import patches_of, points_of
 from redcap_model.radio.kernel_inputs import channel_array, pose_arrays
-from redcap_model.radio.links import Propagation
 from redcap_model.radio.links import links as links_between
 from redcap_model.radio.places import ground_for
+from redcap_model.radio.propagation import Propagation
 from redcap_model.radio.station import Pose, Station
 
 # TR 38.901 Table 7.5-6: the correlation distance of shadow fading, in LoS and NLoS.

@@ -9,7 +9,7 @@ from redcap_model.inputs.scenario import Scenario
 from redcap_model.kernels import panel_links
 from redcap_model.physics import channel, planar_array
 from redcap_model.radio.kernel_inputs import pose_arrays
-from redcap_model.radio.links import Propagation
+from redcap_model.radio.propagation import Propagation
 from redcap_model.radio.station import Pose
 
 with (Path(__file__).parents[1] / "data" / "sionna_panel_gain.csv").open() as file:

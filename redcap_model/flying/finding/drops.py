@@ -11,6 +11,7 @@ import numpy as np
 
 from ...arrays import Floats, Integers
 from ...engine.execution import run_in_chunks
+from ...engine.intervals import drops_wanted
 from ...inputs.spec import InputError
 from ...physics.shadowing import CORRELATION_M
 from ...radio.devices import points_of
@@ -44,27 +45,23 @@ class Drops:
     failures_allowed: int
 
 
-def _wanted_drops(confidence: float, failures: int) -> int:
-    return math.ceil(round(failures / (1 - confidence), 3))
-
-
 def sizing_drops(task: FlightTask) -> int:
     """More where they are cheap, since more need less of a margin."""
     devices, confidence = task.devices.count, task.service.confidence
     most = min(_MOST_DROPS, _MOST_DRAWS // devices)
-    if most < _wanted_drops(confidence, _FEWEST_FAILURES):
+    if most < drops_wanted(confidence, _FEWEST_FAILURES):
         highest = math.floor((1 - _FEWEST_FAILURES / most) * 1e5) / 1e5
         raise InputError(
             f"confidence={confidence:g} cannot be shown for a flight with K = {devices:,}: its "
             f"{most:,} drops support {highest:g} at most. Lower confidence."
         )
     cheap = min(max(400_000 // devices, 3000), 8000)
-    return min(max(cheap, _wanted_drops(confidence, _WANTED_FAILURES)), most)
+    return min(max(cheap, drops_wanted(confidence, _WANTED_FAILURES)), most)
 
 
 def comparing_drops(task: FlightTask) -> int:
     cheap = min(80_000 // task.devices.count, 1500)
-    wanted = _wanted_drops(task.service.confidence, 15 if task.devices.count <= 1000 else 6)
+    wanted = drops_wanted(task.service.confidence, 15 if task.devices.count <= 1000 else 6)
     return min(max(cheap, wanted, 100), sizing_drops(task))
 
 

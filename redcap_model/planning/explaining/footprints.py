@@ -9,8 +9,7 @@ from ...arrays import Floats
 from ...fields.geometry.ground import Ground
 from ...fields.geometry.terrain import Terrain
 from ...physics import planar_array
-from ...radio.field_map import Ring as Ring
-from ...radio.field_map import extent_of, ring_of
+from ...radio.field_map import Ring, extent_of, ring_of
 from ...radio.station import Pose, Station
 
 _RAYS = 96

@@ -6,7 +6,7 @@ from collections.abc import Callable
 
 from ...inputs.plan_options import PlanOptions
 from ...inputs.scenario import INPUTS
-from ...radio.links import Propagation
+from ...radio.propagation import Propagation
 from ...radio.requirement import Service
 from ...radio.station import Station
 from ..task import Demand, Freedom, Task
