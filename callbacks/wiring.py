@@ -12,6 +12,7 @@ from .web.cache import ResultCache
 from .web.downloads import register_downloads
 from .web.guards import register_guards, route_methods
 from .web.hosting.compression import register_compression
+from .web.hosting.favicon import register_favicon
 from .web.hosting.file_types import register_file_types
 from .web.hosting.proxy import behind_proxy
 from .web.live_updates import register_live_updates
@@ -46,6 +47,7 @@ def wire(
     register_previews(server, cache, first_html)
     register_downloads(server, views, write_report, cache, prefix)
     register_long_runs(server, views, cache)
+    register_favicon(server, app.config.assets_folder)
     register_compression(server)
     register_file_types(server)
     register_guards(app, server)

@@ -49,7 +49,7 @@ class Dashboard:
     def _note_message(self, message):
         is_hint = any(hint in message.text for hint in _WEBGL_SPEED_HINTS)
         if message.type in ("error", "warning") and not is_hint:
-            self.complaints.append(message.text)
+            self.complaints.append(f"{message.text} at {message.location['url']}")
 
     def settle(self):
         """The pause lets an event reach the page's scripts, and a reply reach the charts."""

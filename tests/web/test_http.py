@@ -10,7 +10,7 @@ import pytest
 from flask import Flask
 
 from app import create_app
-from benchmarks.harness import SERVE, fetch_json, running_server
+from benchmarks.harness import ROOT, SERVE, fetch_json, running_server
 from callbacks.web.cache import ResultCache
 from redcap_model import InputError
 from tests.web.departures import SLOW, assert_work_stops_with_its_client
@@ -92,6 +92,12 @@ def test_a_source_map_is_there_or_not_found(client):
     statuses = {client.get(path).status_code for path in maps}
     assert 404 in statuses
     assert statuses <= {200, 404}
+
+
+def test_a_browser_finds_an_icon_for_replies_that_name_none(client):
+    reply = client.get("/favicon.ico")
+    assert (reply.status_code, reply.mimetype) == (200, "image/svg+xml")
+    assert reply.data == (ROOT / "assets" / "icon.svg").read_bytes()
 
 
 def test_the_systems_file_types_are_not_trusted(client, monkeypatch):
