@@ -1,5 +1,6 @@
 """The `redcap-beam` command. It lives outside `redcap_model`, to be running before that loads."""
 
+import gc
 import os
 import signal
 import sys
@@ -7,6 +8,8 @@ import traceback
 from types import FrameType
 
 _EXIT_INTERRUPTED = 130
+# At Python's usual threshold, collections that find nothing take a sixth of the time to start.
+_ALLOCATIONS_PER_COLLECTION = 20_000
 # An exception in an import or in the compiler may be printed, swallowed or turned into another.
 _UNSAFE_TO_RAISE_IN = ("importlib", "llvmlite", "numba")
 
@@ -20,6 +23,7 @@ def _interrupt(number: int, frame: FrameType | None) -> None:
 
 
 def main(words: list[str] | None = None) -> int:
+    gc.set_threshold(_ALLOCATIONS_PER_COLLECTION)
     if signal.getsignal(signal.SIGINT) is signal.default_int_handler:  # a background job ignores it
         signal.signal(signal.SIGINT, _interrupt)
     try:
