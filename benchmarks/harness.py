@@ -21,6 +21,8 @@ from playwright.sync_api import Browser, sync_playwright
 ROOT = Path(__file__).resolve().parents[1]
 SERVE = (sys.executable, "app.py", "--port", "{port}")
 
+# The headless shell has no windows to draw, and so is the lightest.
+_CHROMIUMS = ("chromium-headless-shell", "chromium", "chromium-browser", "google-chrome")
 _DIRECT = urllib.request.build_opener(urllib.request.ProxyHandler({}))
 
 
@@ -104,7 +106,7 @@ def running_server(
 @contextmanager
 def chromium() -> Iterator[Browser]:
     """The one in CHROMIUM or on the PATH, or else Playwright's own."""
-    names = (os.environ.get("CHROMIUM", ""), "chromium", "chromium-browser", "google-chrome")
+    names = (os.environ.get("CHROMIUM", ""), *_CHROMIUMS)
     path = next(filter(None, map(shutil.which, names)), None)
     with sync_playwright() as playwright:
         # Software WebGL lets the 3D surfaces draw on a machine without a GPU.

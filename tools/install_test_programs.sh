@@ -45,9 +45,10 @@ from_conda_forge() {
     [ "$program" ] && ln -sf "$program" "$programs/bin/$1"
 }
 
-if ! { has "${CHROMIUM:-chromium}" || has chromium-browser || has google-chrome; }; then
+if ! { has "${CHROMIUM:-chromium}" || has chromium-headless-shell || has chromium-browser ||
+    has google-chrome; }; then
     if is_debian_root; then
-        apt_install chromium fonts-dejavu-core
+        apt_install chromium-headless-shell fonts-dejavu-core || apt_install chromium fonts-dejavu-core
     elif [ "$(id -u)" = 0 ]; then
         "$python" -m playwright install --with-deps chromium
     else
