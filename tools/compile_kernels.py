@@ -1,5 +1,6 @@
 """Fill Numba's cache on two cores, so that no test worker or server compiles the same again."""
 
+import gc
 from concurrent.futures import ProcessPoolExecutor
 
 from redcap_model.engine.solver import compile_kernels
@@ -8,7 +9,7 @@ from redcap_model.planning.finding.planner import compile_plan_kernels
 
 
 def main() -> None:
-    with ProcessPoolExecutor(2) as pool:
+    with ProcessPoolExecutor(2, initializer=gc.disable) as pool:  # collecting slows the compiler
         steps = compile_flight_kernels, compile_plan_kernels, compile_kernels
         for compiling in [pool.submit(step) for step in steps]:
             compiling.result()

@@ -6,6 +6,7 @@ from benchmarks.oracles import algorithm_1
 from redcap_model import Scenario, design, solve
 from redcap_model.analysis.fixed_design import appraise
 from redcap_model.analysis.link_budget import link_budget
+from tests.marks import slow
 
 
 def replayed(scenario, n, pt_dbm):
@@ -35,7 +36,7 @@ def test_two_hundred_devices_with_five_per_cent_missed():
 @pytest.mark.parametrize(
     "inputs",
     [
-        {"k": 200, "p_md": 0.05},
+        slow({"k": 200, "p_md": 0.05}),
         {"k": 30, "pt_max": 35, "confidence": 0.99},
         {"k": 20, "v": 12, "t_ss": 40, "pt_max": 30, "confidence": 0.9},
         {"preset": "standards"},

@@ -4,9 +4,12 @@ import threading
 from functools import partial
 from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 
+import pytest
+
 from benchmarks.harness import SERVE, running_server
 
 
+@pytest.mark.slow
 def test_only_a_page_that_the_operator_names_may_frame_it(browser, server, tmp_path):
     files = partial(SimpleHTTPRequestHandler, directory=tmp_path)
     with ThreadingHTTPServer(("127.0.0.1", 0), files) as notebook, browser.new_page() as page:

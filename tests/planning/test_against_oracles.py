@@ -11,6 +11,7 @@ from benchmarks.oracles.plan_cases import FR1, FR2
 from benchmarks.oracles.plan_replay import replay
 from redcap_model.inputs.scenario import Scenario
 from redcap_model.planning.finding.planner import plan
+from tests.marks import slow
 
 CASES = plan_cases.varied_cases()
 # fmt: off
@@ -26,7 +27,7 @@ HARDER_CASES = {
 # fmt: on
 
 
-@pytest.mark.parametrize("name", CASES | HARDER_CASES)
+@pytest.mark.parametrize("name", [*map(slow, [*CASES][::2]), *[*CASES][1::2], *HARDER_CASES])
 def test_a_replay_finds_the_reliability_that_the_plan_states(name):
     scenario, field = (CASES | HARDER_CASES)[name]
     made, drops = plan(scenario, field), 6000

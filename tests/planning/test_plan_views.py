@@ -24,6 +24,7 @@ from redcap_model.planning.explaining.coverage import Coverage, plan_coverage
 from redcap_model.planning.explaining.shortfall import PlanRemedy, plan_remedies
 from redcap_model.planning.explaining.spot_budget import SpotBudget, worst_spot_budget
 from redcap_model.planning.finding.planner import plan
+from tests.marks import slow
 from tests.planning.plans import planning
 
 SMALL = Scenario(**FR2, k=10, p_md=0.1, pt_max=22)
@@ -184,10 +185,10 @@ def test_comparisons_look_past_the_part_that_is_fixed():
 @pytest.mark.parametrize(
     ("pt_max", "options", "kinds"),
     [
-        (18, {"max_antennas": 4, "max_height": 80}, {"pt_max", "p_md", "max_antennas"}),
+        slow(18, {"max_antennas": 4, "max_height": 80}, {"pt_max", "p_md", "max_antennas"}),
         (22, {"height": 30, "along": 4, "across": 4}, {"pt_max", "height"}),
-        (22, {"east": 700, "north": 0}, {"east", "north"}),
-        (22, {"pt": 5}, {"pt"}),
+        slow(22, {"east": 700, "north": 0}, {"east", "north"}),
+        slow(22, {"pt": 5}, {"pt"}),
         (22, {"pt": 25}, {"pt_max", "pt"}),
     ],
 )

@@ -15,6 +15,7 @@ from redcap_model.inputs.scenario import INPUTS
 from redcap_model.output.plan_wording import remedy_label
 from redcap_model.studies.plan import plan_link, remedies, remedies_link
 from tests.field_samples import BOUNDARY, SENSORS
+from tests.marks import slow
 
 ASKED = "k=10&numerology=3&pt_max=30&max_antennas=4"
 SCENARIO = Scenario(k=10, numerology=3, pt_max=30)
@@ -150,7 +151,9 @@ def test_a_plan_that_takes_long_asks_to_show_its_progress(ask):
     assert ask("plan", query="k=5000&p_md=0.05")[0]["needsLongRun"]
 
 
-@pytest.mark.parametrize("query", ["field=90000x50000", "field=300x2&pt=0&k=1&max_antennas=2"])
+@pytest.mark.parametrize(
+    "query", ["field=90000x50000", slow("field=300x2&pt=0&k=1&max_antennas=2")]
+)
 def test_every_section_draws_a_plan_that_falls_short(client, ask, query):
     drawn = {}
     for section in VIEWS["plan"].sections:

@@ -15,6 +15,7 @@ from redcap_model import Scenario, solve
 from redcap_model.inputs.permalinks import read_link
 from redcap_model.inputs.presets import PRESETS
 from redcap_model.inputs.scenario import INPUTS, SLIDER_KEYS
+from tests.marks import slow
 
 # The Paper view reads no input but the seed and the drops. The browser tests cover it.
 # Plan has tests of its own.
@@ -33,8 +34,8 @@ FEW = "trials=100&overlay_values=5,20"
         "pin1=k:5&family=p_md",
         "model=3gpp&k=9&p_md=0.2&pt_max=30&plot=surface",
         "model=3gpp&environment=uma&k=9&axis=t_ss&x=n_ss&y=t_ss",
-        "model=3gpp&environment=umi&k=9&search=best",
-        "environment=umi&k=9&v=100&family=pt_max&axis=p_md&own_n=1&own_pt=-100",
+        slow("model=3gpp&environment=umi&k=9&search=best"),
+        slow("environment=umi&k=9&v=100&family=pt_max&axis=p_md&own_n=1&own_pt=-100"),
         "pt_max=-10&tau=40&k=9&radius=10000&pin1=k:1",
         "pt_max=60&tau=-20&k=1&v=0&p_md=0.5&values=60&drop_n=1&confidence=0.01",
     ],
