@@ -1,6 +1,7 @@
 """The gains from each stop to each site of a pool, as kernels/collecting.py takes them."""
 
 from collections.abc import Sequence
+from functools import lru_cache
 
 import numpy as np
 
@@ -27,6 +28,7 @@ def gain_db(radios: Radios, steps: float) -> float:
     return radios.needed_db() + (steps - 1) / STEPS_PER_DB
 
 
+@lru_cache(maxsize=32)
 def step_seconds(radios: Radios, pt_dbm: float | None = None) -> tuple[Floats, float]:
     """A payload's seconds at each step until none is faster, and the floor of those steps."""
     needed_db = radios.needed_db(pt_dbm)

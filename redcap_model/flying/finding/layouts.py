@@ -99,10 +99,12 @@ def _clusters(points: Points, count: int, attempt: int) -> Floats:
     while len(picks) < count:
         nearest2 = np.minimum(nearest2, ((points_m - points_m[picks[-1]]) ** 2).sum(axis=1))
         picks.append(int(np.argmax(nearest2 * np.sqrt(weights))))
-    centres_m = points_m[picks]
-    for _ in range(_CLUSTER_ROUNDS if count > 1 else 1):
+    centres_m, own = points_m[picks], np.full(len(weights), -1)
+    for _ in range(_CLUSTER_ROUNDS):
         east_m, north_m = (points_m[:, axis, None] - centres_m[:, axis] for axis in range(2))
-        own = (east_m * east_m + north_m * north_m).argmin(axis=1)
+        own, before = (east_m * east_m + north_m * north_m).argmin(axis=1), own
+        if np.array_equal(own, before):
+            break
         totals = np.bincount(own, weights, count)[:, None]
         sums = np.stack([np.bincount(own, weights * axis, count) for axis in points_m.T], axis=1)
         centres_m = np.where(totals > 0, sums / np.maximum(totals, 1e-300), centres_m)
@@ -133,6 +135,7 @@ class Placer:
         )  # fmt: skip
 
         self._site_rows: dict[bytes, Floats] = {}
+        self._centres_m: dict[tuple[int, int, tuple[int, ...]], Floats] = {}
 
     def site_rows(self, sites_m: Floats) -> Floats:
         """Fresh rows of kernels/stop_links.py, with what they are given."""
@@ -234,8 +237,10 @@ class Placer:
     ) -> Layout:
         """From clusters of the devices. Attempts differ in their heights, headings and beams."""
         stops = np.zeros((count, STOP_COLUMNS), np.float32)
-        centres_m = _clusters(self._points(count, let_go, is_fine=False), count, attempt)
-        stops[:, [EAST_M, NORTH_M]] = centres_m
+        if (key := (count, attempt, let_go)) not in self._centres_m:  # the same for every panel
+            points = self._points(count, let_go, is_fine=False)
+            self._centres_m[key] = _clusters(points, count, attempt)
+        stops[:, [EAST_M, NORTH_M]] = self._centres_m[key]
         stops[:, RUNG] = round((len(self.scene.heights_m) - 1) * (1.0, 0.3, 0.7, 0.0)[attempt % 4])
         stops[:, HEADING_TURNS] = (0.0, 0.25, 0.125, 0.375)[attempt % 4] * (panel != (1, 1))
         return self._improved(

@@ -6,9 +6,9 @@ Near the border of two beams it may give the weaker, by a fraction of a dB.
 import numpy as np
 
 from ...arrays import Floats
-from ...kernels.jit import portable_part, portable_step
+from ...kernels.jit import inlined, portable_part, portable_step
 from ...kernels.panel_links import BEAM, U, V, amplitude, gain_in_beams
-from ...kernels.vector_math import f32, u32
+from ...kernels.vector_math import Scalar, f32, u32
 from .stop_links import Antenna
 
 _NODES_PER_ELEMENT = 8
@@ -26,19 +26,32 @@ def _line_gains(beams: Floats, axis: int, side: float) -> Floats:
     return gains
 
 
+@inlined
+def _stronger(best: tuple[Scalar, Scalar], gain: Scalar, beam: int) -> tuple[Scalar, Scalar]:
+    """`best` is a gain and its beam's number. The numbers must come in rising order."""
+    return max(gain, best[0]), max(best[1], f32(beam) * f32(gain > best[0]))
+
+
 @portable_part
 def beam_map(antenna: Antenna) -> Floats:
     """Beams' numbers by [v, u], in even cells from −1 to 1."""
     along = _line_gains(antenna.beams, 0, antenna.along)
     across = _line_gains(antenna.beams, 1, antenna.across)
     taken = np.zeros((across.shape[1], along.shape[1]), f32)
-    strongest = np.zeros_like(taken)
-    for beam in range(len(along)):
-        for v in range(across.shape[1]):
-            for u in range(along.shape[1]):
-                gain = across[beam, v] * along[beam, u]
-                taken[v, u] = max(taken[v, u], f32(beam) * f32(gain > strongest[v, u]))
-                strongest[v, u] = max(gain, strongest[v, u])
+    strongest, last = np.empty(along.shape[1], f32), len(along) - 1
+    for v in range(across.shape[1]):
+        row = taken[v]
+        for u in range(row.size):
+            strongest[u] = 0
+        # Four beams to a pass, since reading and writing the row costs more than a beam does.
+        for first in range(0, last + 1, 4):
+            a, b, c, d = first, min(first + 1, last), min(first + 2, last), min(first + 3, last)
+            at_a, at_b, at_c, at_d = across[a, v], across[b, v], across[c, v], across[d, v]
+            for u in range(row.size):
+                best = _stronger((strongest[u], row[u]), at_a * along[a, u], a)
+                best = _stronger(best, at_b * along[b, u], b)
+                best = _stronger(best, at_c * along[c, u], c)
+                strongest[u], row[u] = _stronger(best, at_d * along[d, u], d)
     return taken
 
 

@@ -48,22 +48,39 @@ def _spend(bins_s: Floats, left_s: float) -> tuple[int, float]:
 
 
 @portable_step
-def _slowest_served(steps: Integers, seconds: Floats, left_s: float, bins_s: Floats) -> int:
-    """A radix selection in two passes. Of equally fast devices, those left over lose a step."""
+def _clear(bins_s: Floats) -> None:
     for index in range(bins_s.size):
         bins_s[index] = 0
-    coarse_s, fine_s = bins_s[:64], bins_s[64:]
+
+
+@portable_step
+def _slowest_served(
+    steps: Integers, seconds: Floats, left_s: float, bins_s: Floats, borderline: Integers
+) -> int:
+    """A radix selection in two passes. Of equally fast devices, those left over lose a step."""
+    coarse_s = bins_s[: (seconds.size + 63) >> 6]
+    _clear(coarse_s)
     for step in steps:
         coarse_s[step >> u32(6)] += seconds[step]
     coarse, left_s = _spend(coarse_s, left_s)
-    for step in steps:
-        if step >> u32(6) == coarse:
-            fine_s[step & u32(63)] += seconds[step]
+    count = 0
+    for index in range(steps.size):
+        borderline[u32(count)] = index
+        count += steps[index] >> u32(6) == coarse
+    lowest, highest = u32(64 * coarse + 63), u32(0)
+    for index in borderline[:count]:
+        lowest, highest = min(lowest, steps[index]), max(highest, steps[index])
+    if count == 0:  # all fit, to within rounding
+        return 0
+    fine_s = bins_s[: int(highest - lowest) + 1]
+    _clear(fine_s)
+    for index in borderline[:count]:
+        fine_s[u32(steps[index] - lowest)] += seconds[steps[index]]
     fine, left_s = _spend(fine_s, left_s)
-    slowest = 64 * coarse + fine
+    slowest = int(lowest) + fine
     if left_s < seconds[slowest]:
         return slowest + 1
-    for index in range(steps.size):
+    for index in borderline[:count]:
         if steps[index] == slowest:
             left_s -= seconds[slowest]
             steps[index] -= u32(left_s < 0)
@@ -88,7 +105,8 @@ def collect(
     the seconds that devices send for.
     """
     count, top = drops.shape[1], f32(seconds.size - 1)
-    waiting, steps, bins_s = np.empty(count, u32), np.empty(count, u32), np.empty(128)
+    waiting, steps, borderline = np.empty(count, u32), np.empty(count, u32), np.empty(count, u32)
+    bins_s = np.empty(64)
     for number, row in enumerate(rows):
         devices, left = drops[row], count
         for device in range(count):
@@ -96,13 +114,14 @@ def collect(
         for visit in range(visits.size):
             here, wanted_s = gains[visits[visit]], 0.0
             for index in range(left):
-                above = _gain(here, devices, waiting[index]) - f32(floor)
+                above = _gain(here, devices, waiting[u32(index)]) - f32(floor)
                 step = u32(min(max(above, f32(0)), top))
-                steps[index] = step
+                steps[u32(index)] = step
                 wanted_s += seconds[step]
             slowest = 1
             if wanted_s > work_s[visit]:
-                slowest = max(_slowest_served(steps[:left], seconds, work_s[visit], bins_s), 1)
+                slowest = _slowest_served(steps[:left], seconds, work_s[visit], bins_s, borderline)
+                slowest = max(slowest, 1)
             for index in range(left if tallies.size else 0):
                 if steps[index] >= slowest:
                     tallies[visit] += 1
