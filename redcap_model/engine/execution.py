@@ -124,6 +124,10 @@ def run_in_chunks(task: Callable[[slice], None], count: int, chunk: int, work: f
     caller's priority and never make a short request queue behind a long one. Callers share
     the cores, so on a busy server each works alone.
     """
+    if 0 < count <= chunk and threading.get_ident() in _callers:
+        task(slice(0, count))  # a search's steps make thousands of these
+        _advance(work)
+        return
     waiting = [slice(start, min(start + chunk, count)) for start in range(0, count, chunk)][::-1]
     total = len(waiting)
     errors: list[BaseException] = []
