@@ -18,7 +18,7 @@ from ...radio.requirement import Service
 from ...radio.station import Panel, Pose
 from ..kernels.stop_links import Antenna
 from ..task import FlightTask
-from .drops import SETTLING_FAILURES, SIZING, drops_for, sizing_drops
+from .drops import SETTLING_FAILURES, SIZING, Drops, drops_for, sizing_drops
 from .finishing import eased, finished, used_beams, with_least_power
 from .layouts import Placer, antenna_of
 from .measuring import Measurement, measured, measuring_drops
@@ -77,9 +77,13 @@ class Found:
         return is_plain or sizing_drops(self.task) * (1 - confidence) >= SETTLING_FAILURES
 
 
-def _finish(search: Search, rough: Trial) -> tuple[Trial, list[Trial]]:
-    """The best, with one stop fewer and one more. If one of those is better, it looks further."""
-    task, drops = search.task, drops_for(search.task, SIZING)
+def _finish_counts(
+    search: Search, rough: Trial, drops: Drops
+) -> tuple[Trial, Trial, dict[int, Trial]]:
+    """With one stop fewer and one more, and further if one of those is better.
+
+    It gives the last rough trial, the best finished one, and all by their number of stops.
+    """
     done: dict[int, Trial] = {}
     for step in range(_MOST_STEPS_ASIDE + 1):
         count = len(rough.layout.stops)
@@ -88,10 +92,17 @@ def _finish(search: Search, rough: Trial) -> tuple[Trial, list[Trial]]:
         trials = search.trials_with(rough.layout, wanted)
         steps = [partial(finished, search.placer, trial, drops) for trial in trials]
         done |= zip(wanted, together(steps), strict=True)
-        best = done[count] if task.stops else simplest(done.values())
+        best = done[count] if search.task.stops else simplest(done.values())
         if best is done[count] or step == _MOST_STEPS_ASIDE:
             break
         (rough,) = search.trials_with(rough.layout, [len(best.layout.stops)])
+    return rough, best, done
+
+
+def _finish(search: Search, rough: Trial) -> tuple[Trial, list[Trial]]:
+    """The best, and its rivals with one stop fewer and one more."""
+    drops = drops_for(search.task, SIZING)
+    rough, best, done = _finish_counts(search, rough, drops)
     if 0 < best.short_db < _NEAR_MISS_DB and not rough.is_hopeless:
         steps = [
             partial(finished, search.placer, t, drops)
@@ -103,9 +114,8 @@ def _finish(search: Search, rough: Trial) -> tuple[Trial, list[Trial]]:
         same = search.trials.get((least.layout.panel, len(best.layout.stops)))
         best = simplest([best, finished(search.placer, same, drops)]) if same else best
     count = len(best.layout.stops)
-    return eased(search.placer, best, search.drops), [
-        done[each] for each in (count - 1, count + 1) if each in done
-    ]
+    rivals = [done[each] for each in (count - 1, count + 1) if each in done]
+    return eased(search.placer, best, search.drops), rivals
 
 
 def find(task: FlightTask, scenario: Scenario) -> Found:
