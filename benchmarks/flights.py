@@ -1,43 +1,27 @@
 """Flights beside the plain flight, a NumPy replay and brute force, and how their cost grows."""
 
-import resource
 import statistics
 import subprocess
 import sys
-import time
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 from multiprocessing import get_context
-from typing import TypeVar
 
 from benchmarks.oracles import flight_cases
 from benchmarks.oracles.flight_baseline import plain_flight
 from benchmarks.oracles.flight_cases import FR1, FR2, Case, case
 from benchmarks.oracles.flight_replay import replay
 from benchmarks.oracles.flight_tours import least_duration_s
+from benchmarks.timing import peak_mb, timed
 from redcap_model import Flight, flight
 from redcap_model.cli.text import table
-from redcap_model.engine.recent_results import RECENT
 
 REPLAYED_DROPS = 10_000
 
-Answer = TypeVar("Answer")
-
-
-def _timed(work: Callable[[], Answer], repeats: int = 1) -> tuple[Answer, float]:
-    """The answer and the median of the seconds, with nothing remembered."""
-    seconds = []
-    for _ in range(repeats):
-        RECENT.clear()
-        start = time.perf_counter()
-        answer = work()
-        seconds.append(time.perf_counter() - start)
-    return answer, statistics.median(seconds)
-
 
 def _flown(asked: Case, repeats: int = 3) -> tuple[Flight, float]:
-    return _timed(partial(flight, asked.scenario, asked.field or None, **asked.keys), repeats)
+    return timed(partial(flight, asked.scenario, asked.field or None, **asked.keys), repeats)
 
 
 def _print(header: str, rows: Sequence[Sequence[str]], *summary: str) -> None:
@@ -48,7 +32,7 @@ def _against_the_oracles() -> None:
     rows, ratios, shortfalls, errors, speeds = [], [], [], [], []
     for name, asked in flight_cases.varied_cases().items():
         ours, flight_s = _flown(asked)
-        replayed, replay_s = _timed(partial(replay, ours.to_dict(), REPLAYED_DROPS))
+        replayed, replay_s = timed(partial(replay, ours.to_dict(), REPLAYED_DROPS))
         plain = plain_flight(asked)
         assert plain is not None, f"{name} has no plain flight"
         assert ours.feasible, f"{name} has no flight"
@@ -112,8 +96,7 @@ def _compile() -> None:
 def _time_and_peak_mb(asked: Case) -> tuple[int, float, float]:
     _compile()
     ours, seconds = _flown(asked, 3 if asked.scenario.k < 2000 else 1)
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-    return len(ours.stops), seconds, peak / (2**20 if sys.platform == "darwin" else 2**10)
+    return len(ours.stops), seconds, peak_mb()
 
 
 def _growth() -> None:
@@ -124,9 +107,9 @@ def _growth() -> None:
         *(farm(k=200, stops=stops) for stops in (4, 40)),
     ):
         with ProcessPoolExecutor(1, get_context("spawn")) as pool:
-            stops, seconds, peak_mb = pool.submit(_time_and_peak_mb, asked).result()
+            stops, seconds, memory_mb = pool.submit(_time_and_peak_mb, asked).result()
         shown = f"{stops}{', fixed' if 'stops' in asked.keys else ''}"
-        rows.append((f"{asked.scenario.k:,}", shown, f"{seconds:.2f} s", f"{peak_mb:.0f} MB"))
+        rows.append((f"{asked.scenario.k:,}", shown, f"{seconds:.2f} s", f"{memory_mb:.0f} MB"))
     _print("K on 2000 × 1500 m|Stops|Time|Peak memory", rows)
 
 
@@ -137,7 +120,7 @@ def _start_up() -> None:
         ("That and a first flight", "import redcap_model as m; m.flight(m.Scenario())"),
     ):
         run = partial(subprocess.run, [sys.executable, "-c", code], check=True)
-        rows.append((name, f"{_timed(run, 5)[1]:.2f} s"))
+        rows.append((name, f"{timed(run, 5)[1]:.2f} s"))
     _print("A new process|Time", rows)
 
 

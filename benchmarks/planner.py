@@ -1,10 +1,7 @@
 """The planner beside the plain plan and a NumPy replay: energy, reliability, time and memory."""
 
-import resource
 import statistics
-import sys
 import time
-from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 from multiprocessing import get_context
@@ -15,8 +12,8 @@ from benchmarks.oracles.flight_cases import hills
 from benchmarks.oracles.plan_baseline import plain_plan
 from benchmarks.oracles.plan_cases import CENTRE, varied_cases
 from benchmarks.oracles.plan_replay import replay
+from benchmarks.timing import peak_mb, timed
 from redcap_model.cli.text import table
-from redcap_model.engine.recent_results import RECENT
 from redcap_model.fields.field import field_from_local
 from redcap_model.inputs.plan_options import PlanOptions
 from redcap_model.inputs.scenario import Scenario
@@ -30,30 +27,18 @@ from redcap_model.radio.places import ground_for
 REPLAYED_DROPS = 10_000
 
 
-def _seconds(work: Callable[[], object], repeats: int = 1) -> float:
-    """The median, with nothing remembered."""
-    seconds = []
-    for _ in range(repeats):
-        RECENT.clear()
-        start = time.perf_counter()
-        work()
-        seconds.append(time.perf_counter() - start)
-    return statistics.median(seconds)
-
-
 def _time_and_peak_mb(scenario: Scenario, field: str) -> tuple[float, float]:
     compile_plan_kernels()
     # Links over terrain are remembered apart, so only a first plan shows their cost.
     is_repeated = scenario.k < 5000 and ground_for(field, scenario.radius).terrain is None
-    seconds = _seconds(partial(plan, scenario, field), 3 if is_repeated else 1)
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-    return seconds, peak / (2**20 if sys.platform == "darwin" else 2**10)
+    seconds = timed(partial(plan, scenario, field), 3 if is_repeated else 1)[1]
+    return seconds, peak_mb()
 
 
 def _against_the_oracles() -> None:
     rows, ratios, shortfalls = [], [], []
     for name, (scenario, field) in varied_cases().items():
-        plan_s, ours = _seconds(partial(plan, scenario, field), 3), plan(scenario, field)
+        ours, plan_s = timed(partial(plan, scenario, field), 3)
         start = time.perf_counter()
         replayed = replay(ours, REPLAYED_DROPS)
         replay_s = time.perf_counter() - start
@@ -89,8 +74,8 @@ def _time_and_memory() -> None:
         ("A field 67 km across", base, "60000x30000"),
     ):
         with ProcessPoolExecutor(1, get_context("spawn")) as pool:
-            seconds, peak_mb = pool.submit(_time_and_peak_mb, scenario, field).result()
-        rows.append((name, f"{seconds * 1000:,.0f} ms", f"{peak_mb:.0f} MB"))
+            seconds, memory_mb = pool.submit(_time_and_peak_mb, scenario, field).result()
+        rows.append((name, f"{seconds * 1000:,.0f} ms", f"{memory_mb:.0f} MB"))
     made, short = (
         find_plan(plan_request(each, "", PlanOptions())) for each in (base, base.replace(pt_max=0))
     )
@@ -100,7 +85,7 @@ def _time_and_memory() -> None:
         ("Plans by panel, K = 200", partial(plans_by_panel, made)),
         ("Remedies, K = 200", partial(plan_remedies, short)),
     ):
-        rows.append((name, f"{_seconds(work, 3) * 1000:,.0f} ms", ""))
+        rows.append((name, f"{timed(work, 3)[1] * 1000:,.0f} ms", ""))
     print(table(("Work", "Time", "Peak memory"), rows), end="\n\n")
 
 

@@ -1,19 +1,15 @@
 """The compiled solver beside plain NumPy Algorithm 1, in time and memory. Nothing is cached."""
 
-import resource
-import statistics
-import sys
-import time
 from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 from multiprocessing import get_context
 
 from benchmarks.oracles.algorithm_1 import solve_drops
+from benchmarks.timing import peak_mb, timed
 from redcap_model import Scenario, feasibility, solve, sweep
 from redcap_model.cli.text import table
 from redcap_model.engine import verdict
-from redcap_model.engine.recent_results import RECENT
 from redcap_model.engine.solver import compile_kernels
 
 POWERS_DBM = range(10, 41)
@@ -27,15 +23,12 @@ def _plain_sweep(scenario: Scenario) -> None:
 def _measure_here(work: Callable[[], object], repeats: int) -> tuple[float, float]:
     compile_kernels()
     sweep(Scenario(k=1, trials=1))  # imports pandas
-    seconds = []
-    for _ in range(repeats):
-        RECENT.clear()
+
+    def afresh() -> None:
         verdict._placements.cache_clear()
-        start = time.perf_counter()
         work()
-        seconds.append(time.perf_counter() - start)
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-    return statistics.median(seconds), peak / (2**20 if sys.platform == "darwin" else 2**10)
+
+    return timed(afresh, repeats)[1], peak_mb()
 
 
 def measure(work: Callable[[], object], repeats: int = 7) -> tuple[float, float]:
