@@ -5,7 +5,8 @@ from collections.abc import Sequence
 from redcap_model.flying.explaining.pictures import HeightProfile
 
 from . import style
-from .field_map import INK, PAPER, marks
+from .field_map import INK, marks
+from .stop_marks import numbered_stops, numbers_by_place
 from .style import Figure
 from .terrain import ground_traces
 
@@ -26,15 +27,9 @@ def height_profile(profiles: Sequence[HeightProfile]) -> Figure:
     def joined(name: str) -> list[float]:
         return [value for profile in profiles for value in getattr(profile, name)]
 
-    numbered = {
-        "mode": "markers+text",
-        "text": [str(number) for number in range(1, len(stops) + 1)],
-        "textfont": {"color": PAPER, "size": 10},
-        "cliponaxis": False,
-    }
     dots = marks(stops, "Stops", INK, "circle", 7)
     if len(stops) <= _MOST_NUMBERED:
-        dots = marks(stops, "Stops", INK, "circle", 17) | numbered | style.QUIET
+        dots = numbered_stops(numbers_by_place(stops)) | {"cliponaxis": False} | style.QUIET
     traces = [
         *ground_traces(along_m, joined("ground_m"), joined("canopy_m"), max(joined("ceiling_m"))),
         style.line(along_m, joined("floor_m"), "Clearance", style.AMBER, "dot"),

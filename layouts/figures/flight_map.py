@@ -1,12 +1,11 @@
 """A flight from above: its launch, route and stops over the field."""
 
-from collections import defaultdict
-
 from redcap_model.flying.flight_result import Flight, Place
 from redcap_model.studies.flight import ExplainedFlight
 
 from . import style
-from .field_map import INK, PAPER, Point, field_map, marks, outlines
+from .field_map import PAPER, Point, field_map, marks, outlines
+from .stop_marks import numbered_stops, numbers_by_place
 from .style import Figure, Trace
 
 
@@ -15,22 +14,16 @@ def _point(place: Place) -> Point:
 
 
 def _stops(flight: Flight) -> Trace:
-    """A place that several sorties visit shows the number of its first stop."""
-    visits: dict[Point, list[int]] = defaultdict(list)
-    for number, stop in enumerate(flight.stops, 1):
-        visits[_point(stop)].append(number)
+    visits = numbers_by_place(map(_point, flight.stops))
 
     def details(number: int) -> str:
         stop = flight.stops[number - 1]
         return (
             f"Stop {number}, sortie {stop.sortie}: {stop.height_m:.0f} m up for "
-            f"{stop.hold_s:,.0f} s"
+            f"{stop.hold_s:,.0f} s, heading {stop.heading_deg:.0f}°"
         )
 
-    return marks(visits, "Stops", INK, "circle", 18) | {
-        "mode": "markers+text",
-        "text": [str(numbers[0]) for numbers in visits.values()],
-        "textfont": {"color": PAPER, "size": 11},
+    return numbered_stops(visits) | {
         "hovertext": ["<br>".join(map(details, numbers)) for numbers in visits.values()],
         "hoverinfo": "text",
     }
@@ -40,15 +33,16 @@ def flight_map(explained: ExplainedFlight) -> Figure:
     flight = explained.flight
     routes = [list(map(_point, sortie.route)) for sortie in flight.sorties]
     has_legs = any(sortie.distance_m for sortie in flight.sorties)
+    stops = _stops(flight)
+    launch_px = max(stops["marker"]["size"]) + 3  # to show from under a stop
     at_risk = marks(map(_point, flight.sensors_at_risk), "At risk", style.PINK, "diamond", 10)
     over = [
         outlines(routes, "Route", PAPER, 5) | style.QUIET,
         outlines(routes, "Route", style.VIOLET, 2.5) | {"showlegend": has_legs},
         at_risk,
         marks([_point(flight.worst_spot)], "Worst spot", PAPER, "x", 12),
-        # Large enough to show from under a stop.
-        marks([_point(flight.launch)], "Launch", style.AMBER, "square", 21),
-        _stops(flight),
+        marks([_point(flight.launch)], "Launch", style.AMBER, "square", launch_px),
+        stops,
     ]
     return field_map(
         explained.map,

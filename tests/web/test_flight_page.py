@@ -91,6 +91,15 @@ def test_a_flight_that_fails_names_the_check_and_has_no_mission(client, ask, que
     assert not [key for key in KEYS_THAT_ARE_NO_WORDS if re.search(rf"\b{key}\b", shown)]
 
 
+def test_stops_at_one_place_share_a_dot_that_names_both(ask):
+    first, second = flight(Scenario(p_md=0.05), "600x400").stops
+    assert (first.east_m, first.north_m) == (second.east_m, second.north_m)
+    traces = draw(ask, "view=flight&field=600x400&p_md=0.05")["chart-flight-map"]["figure"]["data"]
+    (dots,) = (trace for trace in traces if trace.get("name") == "Stops")
+    assert dots["text"] == ["1,2"]
+    assert f"heading {second.heading_deg:.0f}°" in dots["hovertext"][0]
+
+
 def test_each_sortie_has_its_own_missions_and_every_chart_its_data(client, ask, field):
     asked = {"endurance": 4, "payload": 40_000, "launch_east": 100, "canopy": 2}
     query = f"{SMALL}&field={field}&" + "&".join(f"{key}={value}" for key, value in asked.items())
