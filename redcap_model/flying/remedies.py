@@ -2,7 +2,7 @@
 
 import dataclasses
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from functools import partial
 from typing import Any
 
@@ -123,27 +123,48 @@ def _for_the_battery(flying: Flying) -> Iterator[Changes]:
         yield {"payload": max(_rounded_down(request.options.payload * tried_share), 0.001)}
 
 
+class _Attempts:
+    """Changes that were searched, by how far they got."""
+
+    def __init__(self, request: FlightRequest) -> None:
+        self.request = request
+        self.remedies: list[Remedy] = []
+        self.past_the_radio: list[tuple[Changes, Flying]] = []
+
+    def _try(self, changes: Changes) -> None:
+        is_needless = any(each.changes.keys() <= changes.keys() for each in self.remedies)
+        if is_needless or len(self.remedies) == _MOST_REMEDIES:
+            return
+        try:
+            flying = find_flight(_changed(self.request, changes))
+        except InputError:  # such as more work than the server allows
+            return
+        if flying.flight.feasible:
+            self.remedies.append(Remedy(changes, len(flying.flight.stops), flying.flight.energy_wh))
+        elif not flying.found.short_db:
+            self.past_the_radio.append((changes, flying))
+
+    def try_each(self, ideas: Iterable[Changes]) -> None:
+        distinct = {tuple(changes.items()): changes for changes in ideas if changes}
+        in_stages([partial(self._try, each) for each in list(distinct.values())[:_MOST_SEARCHES]])
+
+    def try_for_both(self) -> None:
+        """If mending the radio leaves the battery short, mend that as well."""
+        if self.past_the_radio and not self.remedies:
+            radio, flying = self.past_the_radio[0]
+            self.try_each(radio | battery for battery in _for_the_battery(flying) if battery)
+
+
 def flight_remedies(flying: Flying) -> tuple[Remedy, ...]:
     """The least drastic first. Each is enough on its own, and no kind of change comes twice."""
     if flying.flight.feasible:
         return ()
-    ideas = _for_the_radio(flying) if flying.found.short_db else _for_the_battery(flying)
-    distinct = {tuple(changes.items()): changes for changes in ideas if changes}
-    remedies: list[Remedy] = []
-
-    def try_out(changes: Changes) -> None:
-        is_needless = any(each.changes.keys() <= changes.keys() for each in remedies)
-        if is_needless or len(remedies) == _MOST_REMEDIES:
-            return
-        try:
-            flight = find_flight(_changed(flying.request, changes)).flight
-        except InputError:  # such as more work than the server allows
-            return
-        if flight.feasible:
-            remedies.append(Remedy(changes, len(flight.stops), flight.energy_wh))
-
-    in_stages([partial(try_out, each) for each in list(distinct.values())[:_MOST_SEARCHES]])
-    return tuple(remedies)
+    attempts = _Attempts(flying.request)
+    if flying.found.short_db:
+        in_stages([partial(attempts.try_each, _for_the_radio(flying)), attempts.try_for_both])
+    else:
+        attempts.try_each(_for_the_battery(flying))
+    return tuple(attempts.remedies)
 
 
 def with_remedies(flying: Flying) -> Flight:

@@ -20,6 +20,7 @@ from redcap_model.output.operations import OPERATIONS, flying_for
 from redcap_model.studies.flight import explained_flight
 
 FROZEN = json.loads((Path(__file__).parents[1] / "data/frozen_flight_links.json").read_text())
+BOTH_SHORT = "pt_max=-10&stops=1&payload=150MB&max_sorties=1"  # the radio and the battery
 
 
 def flight_of(query):
@@ -122,6 +123,7 @@ def test_one_place_with_more_work_than_a_battery():
         ("launch_east=50km", "battery", "the trip to", "Launch from the field's centre"),
         ("payload=5GB", "battery", "A payload goes whole", "Collect "),
         ("payload=600MB&max_sorties=1", "sorties", "past the limit of 1", "Allow 2 sorties"),
+        (BOTH_SHORT, "downlink", "dB short", "Free the number of stops and allow"),
     ],
 )
 def test_a_miss_names_its_limit_and_its_remedies_hold(query, limit, cause, remedy):
