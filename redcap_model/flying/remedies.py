@@ -161,7 +161,7 @@ def flight_remedies(flying: Flying) -> tuple[Remedy, ...]:
         return ()
     attempts = _Attempts(flying.request)
     if flying.found.short_db:
-        in_stages([partial(attempts.try_each, _for_the_radio(flying)), attempts.try_for_both])
+        in_stages([lambda: attempts.try_each(_for_the_radio(flying)), attempts.try_for_both])
     else:
         attempts.try_each(_for_the_battery(flying))
     return tuple(attempts.remedies)

@@ -20,7 +20,7 @@ from redcap_model.output.operations import OPERATIONS, flying_for
 from redcap_model.studies.flight import explained_flight
 
 FROZEN = json.loads((Path(__file__).parents[1] / "data/frozen_flight_links.json").read_text())
-BOTH_SHORT = "pt_max=-10&stops=1&payload=150MB&max_sorties=1"  # the radio and the battery
+BOTH_SHORT = "pt_max=-10&stops=1&payload=600MB&max_sorties=1"  # the radio and the battery
 
 
 def flight_of(query):
