@@ -67,11 +67,11 @@ def _slowest_served(
     for index in range(steps.size):
         borderline[u32(count)] = index
         count += steps[index] >> u32(6) == coarse
+    if count == 0:  # all fit, to within rounding
+        return 64 * coarse
     lowest, highest = u32(64 * coarse + 63), u32(0)
     for index in borderline[:count]:
         lowest, highest = min(lowest, steps[index]), max(highest, steps[index])
-    if count == 0:  # all fit, to within rounding
-        return 0
     fine_s = bins_s[: int(highest - lowest) + 1]
     _clear(fine_s)
     for index in borderline[:count]:
