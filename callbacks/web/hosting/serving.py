@@ -23,8 +23,11 @@ def _check_address(host: str, port: int) -> None:
     if not 0 < port < 65536:
         raise InputError(f"port={port} is not allowed: it must be from 1 to 65535.")
     try:
-        family = socket.AF_INET6 if ":" in host else socket.AF_INET
-        socket.create_server((host, port), family=family).close()
+        # It must not listen, or a client that waits for the port would take this for the server.
+        with socket.socket(socket.AF_INET6 if ":" in host else socket.AF_INET) as probe:
+            if sys.platform != "win32":  # where this would share a port that is taken
+                probe.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
+            probe.bind((host, port))
     except OSError as error:
         raise InputError(
             f"Cannot listen on {host}:{port}: {error.strerror}. See --host and --port."
