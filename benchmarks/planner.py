@@ -1,7 +1,6 @@
 """The planner beside the plain plan and a NumPy replay: energy, reliability, time and memory."""
 
 import statistics
-import time
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 from multiprocessing import get_context
@@ -39,9 +38,7 @@ def _against_the_oracles() -> None:
     rows, ratios, shortfalls = [], [], []
     for name, (scenario, field) in varied_cases().items():
         ours, plan_s = timed(partial(plan, scenario, field), 3)
-        start = time.perf_counter()
-        replayed = replay(ours, REPLAYED_DROPS)
-        replay_s = time.perf_counter() - start
+        replayed, replay_s = timed(partial(replay, ours, REPLAYED_DROPS))
         plain = plain_plan(scenario, field, REPLAYED_DROPS)
         assert plain is not None, f"{name} has no plain plan"
         ratios.append(ours.energy_uj / plain.energy_uj)
