@@ -83,8 +83,11 @@ def test_the_longest_link_opens_and_is_redirected_whole(site):
 
 
 def test_a_long_run_streams(site):
-    with site.request("POST", site.prefix + "_long-run?k=1000&trials=1000000&axis=tau") as reply:
-        assert json.loads(reply.readline())["progress"] < 1
+    """One section, left only once it is under way, so that no later test sees it counted."""
+    path = site.prefix + "_long-run/curves?k=1000&trials=1000000&axis=tau"
+    with site.request("POST", path) as reply:
+        shares = (json.loads(line)["progress"] for line in reply)
+        assert next(share for share in shares if share > 0) < 1
 
 
 def test_a_client_that_leaves_the_proxy_stops_its_plan(site):
