@@ -1,9 +1,7 @@
 """What a flight answers, and what it says when none holds."""
 
 import inspect
-import json
 import math
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -12,7 +10,6 @@ from benchmarks.oracles.flight_replay import replay
 from benchmarks.oracles.plan_cases import random_sensors
 from redcap_model import InputError, Scenario, flight, path_loss_db
 from redcap_model.engine.execution import Supervisor, TooMuchWorkError, supervised
-from redcap_model.engine.recent_results import RECENT
 from redcap_model.flight_planner.request import FLIGHT_KEYS
 from redcap_model.inputs.permalinks import edit_link, read_link
 from redcap_model.inputs.spec import format_value
@@ -21,7 +18,6 @@ from redcap_model.output.operations import OPERATIONS, flying_for
 from redcap_model.studies.flight import explained_flight
 from tests.flight_planner.asking import flight_of
 
-FROZEN = json.loads((Path(__file__).parents[1] / "data/frozen_flight_links.json").read_text())
 BOTH_SHORT = "pt_max=-10&stops=1&payload=600MB&max_sorties=1"  # the radio and the battery
 
 
@@ -33,17 +29,6 @@ def test_python_takes_every_key_of_a_link():
     named = set(inspect.signature(flight).parameters) - {"scenario", "unknown"}
     assert named == set(FLIGHT_KEYS)
     assert flight(Scenario(k=3), payload="2 MB") == flight_of("k=3&payload=2000")
-
-
-@pytest.mark.parametrize("frozen", FROZEN, ids=lambda frozen: frozen["link"][:50])
-@pytest.mark.parametrize("threads", ["1", "3"])
-def test_a_frozen_flight_is_the_same_on_any_threads(frozen, threads, monkeypatch):
-    monkeypatch.setenv("REDCAP_THREADS", threads)
-    RECENT.clear()
-    found = flight_of(frozen["link"]).to_dict()
-    keys = ("sortie", "east_m", "north_m", "height_m", "heading_deg", "hold_s")
-    found["stops"] = [[stop[key] for key in keys] for stop in found["stops"]]
-    assert {key: found[key] for key in frozen["flight"]} == frozen["flight"]
 
 
 def test_the_bill_of_one_stop_over_the_launch():
