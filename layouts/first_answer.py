@@ -4,7 +4,7 @@ from markupsafe import Markup
 
 from redcap_model import Solution
 from redcap_model.output import wording
-from redcap_model.output.flight_wording import flight_headline, flight_sentences, flight_verdict
+from redcap_model.output.flight_wording import flight_opening, flight_sentences, flight_verdict
 from redcap_model.output.plan_wording import plan_sentences
 from redcap_model.results import QUANTITIES
 from redcap_model.studies.flight import ExplainedFlight
@@ -75,7 +75,7 @@ def _of_plan(explained: ExplainedPlan) -> tuple[str, str, str]:
 
 def _of_flight(explained: ExplainedFlight) -> tuple[str, str, str]:
     flight = explained.flight
-    verdict, brief = flight_verdict(flight), flight_headline(flight)
+    verdict, brief = flight_verdict(flight), wording.in_labels(flight_opening(flight))
     description = wording.in_labels(" ".join(flight_sentences(flight)))
     return f"{verdict}: {brief}", description, _card(*flight_look(flight), brief)
 

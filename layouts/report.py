@@ -19,7 +19,6 @@ from redcap_model.output import wording
 from redcap_model.output.field_wording import field_sentences
 from redcap_model.output.flight_files import FLIGHT_FILES, MISSION_WARNING
 from redcap_model.output.flight_wording import (
-    flight_headline,
     flight_sentences,
     flight_verdict,
     margin_sentence,
@@ -114,8 +113,7 @@ def _flight_section(link: Permalink, findings_of: FindingsOf) -> Record:
     shared = {key: getattr(link.plan, key) for key in SHARED_PLAN_KEYS}
     return vars(found) | {
         "verdict": flight_verdict(found),
-        "headline": flight_headline(found),
-        "sentences": [*flight_sentences(found)[-2:], margin_sentence(found)],
+        "sentences": [*flight_sentences(found), margin_sentence(found)],
         "field": _field(found.field, found.scenario),
         "warning": MISSION_WARNING,
         "reasons_not_to_fly": reasons_not_to_fly(found),

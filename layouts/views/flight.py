@@ -10,7 +10,7 @@ from redcap_model.inputs.permalinks import Permalink
 from redcap_model.output import wording
 from redcap_model.output.flight_wording import (
     caution_label,
-    flight_headline,
+    flight_opening,
     flight_remedy_label,
     flight_sentences,
     margin_sentence,
@@ -46,11 +46,11 @@ _ANSWERED = "#flight-answer:not([data-stale]) > .answer"
 
 def _answer(link: Permalink, explained: ExplainedFlight) -> list[Component]:
     flight = explained.flight
-    headline = ("Nearest miss: " if flight.limit else "") + flight_headline(flight)
-    *_, build, evidence = flight_sentences(flight)
+    opening = wording.in_labels(flight_opening(flight))
+    _, *details, evidence = flight_sentences(flight)
     # How often a flight held is folded away, unless that is why it is not green.
-    details = f"{build} {evidence if flight.verdict == 'red' else margin_sentence(flight)}"
-    return plan_cards.verdict_line(plan_cards.flight_badge(flight), headline, details)
+    details.append(evidence if flight.verdict == "red" else margin_sentence(flight))
+    return plan_cards.verdict_line(plan_cards.flight_badge(flight), opening, " ".join(details))
 
 
 def _caution(caution: Caution) -> Component:

@@ -122,20 +122,27 @@ def margin_sentence(flight: Flight) -> str:
     return "It has no margin and no spare time, and is planned for still air."
 
 
-def _answer(flight: Flight) -> list[str]:
+def flight_causes(flight: Flight) -> list[str]:
+    """Return why a flight is red, in sentences. Any other flight has none."""
+    failed = [check.text for check in flight.checks if check.holds is False]
     if flight.limit:
-        return [
-            f"No flight holds: the limit is {_LIMITS[flight.limit]}.",
-            *(check.text for check in flight.checks if check.holds is False),
-            f"The nearest miss is {flight_headline(flight)}.",
-        ]
-    if not flight.verdict_settled:
-        confidence = input_value("confidence", flight.scenario.confidence)
-        return [
-            f"No firm verdict: the drops do not settle a confidence of {confidence}.",
-            f"As a guide: {flight_headline(flight)}.",
-        ]
-    return [f"{flight_headline(flight)}.", *(c.text for c in flight.checks if c.holds is False)]
+        return [f"The limit is {_LIMITS[flight.limit]}.", *failed]
+    if flight.verdict_settled:
+        return failed
+    confidence = input_value("confidence", flight.scenario.confidence)
+    return [*failed, f"{flight.drops:,} drops do not settle a confidence of {confidence}."]
+
+
+def flight_opening(flight: Flight) -> str:
+    """Return what follows the verdict: the cause of a red flight, or any other's headline."""
+    return " ".join(flight_causes(flight)) or flight_headline(flight)
+
+
+def _answer(flight: Flight) -> list[str]:
+    if flight.verdict != "red":
+        return [f"{flight_headline(flight)}."]
+    lead = "The nearest miss is" if flight.limit else "As planned, it is"
+    return [flight_opening(flight), f"{lead} {flight_headline(flight)}."]
 
 
 def _build(flight: Flight) -> str:
@@ -160,8 +167,10 @@ def _evidence(flight: Flight) -> str:
         why_not = f" On average it collects {percent(flight.collected_share)} of the devices."
         if flight.reliability_ci95[1] >= flight.scenario.confidence:
             why_not = " That is too close: a flight must pass by more than the sampling error."
+    is_past_battery = flight.limit in ("battery", "sorties")
+    lead = "If the batteries lasted, it would collect" if is_past_battery else "It collected"
     return (
-        f"It collected {data_size(flight.options.payload)}{' each' * (flight.devices > 1)} from "
+        f"{lead} {data_size(flight.options.payload)}{' each' * (flight.devices > 1)} from "
         f"{devices} in {percent(flight.reliability)} ({low} to {high}) of {flight.drops:,} "
         f"simulated flights. The aim is {input_value('confidence', flight.scenario.confidence)}."
         + why_not
@@ -169,7 +178,7 @@ def _evidence(flight: Flight) -> str:
 
 
 def flight_sentences(flight: Flight) -> list[str]:
-    """The first is the answer. The flight's notes and remedies are not among them."""
+    """Return the flight in sentences. The first is its opening, and the last its evidence."""
     return [*_answer(flight), _build(flight), _evidence(flight)]
 
 

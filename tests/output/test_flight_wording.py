@@ -1,0 +1,31 @@
+"""A red verdict opens with its cause: in the terminal, on the page and in the report."""
+
+import re
+
+import pytest
+
+from layouts.views.flight import FLIGHT
+from redcap_model.cli.flight_text import flight_text
+from tests.browser.test_pilot_pages import found, link_of, written
+
+SMALL = "field=60x40&stops=1"
+
+
+@pytest.mark.parametrize(
+    ("query", "cause"),
+    [
+        (f"{SMALL}&payload=5000000", "The limit is the battery. A battery lasts"),
+        (f"{SMALL}&carrier_ghz=3.3", "reaches outside n78"),
+        (f"{SMALL}&confidence=0.99999", "drops do not settle"),
+    ],
+    ids=["battery", "standard", "unsettled"],
+)
+def test_a_red_verdict_gives_its_cause_before_the_flights_figures(query, cause):
+    flight = found(query).flight
+    assert flight.verdict == "red"
+
+    page = str(FLIGHT.texts["flight-answer"](link_of(query), found(query)))
+    report = written(query, flight).partition('<p id="flight">')[2]
+    for text in (flight_text(flight), page, report):
+        assert text.index(cause) < re.search(r"\d stops?, ", text).start()
+        assert ("It collected" in text) == (flight.limit is None)
