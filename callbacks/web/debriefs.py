@@ -67,7 +67,7 @@ def _part_chunks(events: Iterator[multipart.Event]) -> Iterator[bytes]:
 
 def _uploaded() -> tuple["Recording", "Levels | None"]:
     # Only here, so that the readers add nothing to the server's start.
-    from redcap_model.debriefing.logs.reading import Source, read_levels, read_log
+    from redcap_model.debriefing.files import Source, read_levels, read_log
 
     if request.mimetype != "multipart/form-data":
         return read_log(Source("", _body(), request.content_length or 0)), None

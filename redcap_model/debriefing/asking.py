@@ -47,7 +47,7 @@ def debrief_link(
     """Against the flight of a link, which is planned again unless it is given."""
     # Only here, so that the readers and the fit add nothing to the start of other work.
     from .debriefs import debrief_of
-    from .logs.reading import file_source, read_levels, read_log
+    from .files import file_source, read_levels, read_log
 
     def planned() -> Flight:
         parts = link.scenario, link.options.field, link.plan, link.ground, link.flight

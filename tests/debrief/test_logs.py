@@ -14,7 +14,7 @@ from pyulog import ULog
 
 from benchmarks import log_writers as writers
 from redcap_model import InputError, debrief
-from redcap_model.debriefing.logs.reading import Source, read_log
+from redcap_model.debriefing.files import Source, read_log
 from tests.debrief import world
 from tests.marks import slow
 
@@ -161,7 +161,7 @@ def test_an_implausible_power_is_not_learnt(share, drone):
         ("DJIFlightRecord_1.txt", b"\x10\x27" + bytes(6) + b"\x90\x01\x0d" + bytes(99), "Airdata"),
         ("a.tlog", b"\x00\x06" + b"\x11" * 6 + b"\xfd" + bytes(50), "from the drone itself"),
         ("a.log", b"FMT, 128, 89, FMT, BBnNZ, Type,Length", "Give the .bin"),
-        ("a.gz", b"\x1f\x8b\x08", "Unpack it"),
+        ("a.gz", b"\x1f\x8b\x08", "incomplete archive"),
         ("a.gpx", b'<?xml version="1.0"?><gpx/>', "PX4's .ulg"),
         ("a.csv", b"time_s,lat,lon,rsrp\n1,42,-91,-90", "looks like the levels"),
         ("a.csv", b"a,b\n1,2", "needs time_s, lat, lon and height_m"),

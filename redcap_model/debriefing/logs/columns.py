@@ -94,3 +94,9 @@ POWER = Quantity(
 LEVEL = Quantity(
     ("ss ?rsrp|ssb rsrp", "rsrp|rsrpdbm", "^(rx |signal |received )?level( dbm)?$"), "csi", {}
 )
+ANIMAL = Quantity(("animal|collar|individual|cow|sheep|goat|tag (id|local)",), "^$", {})
+DEVICE = Quantity(
+    ("^(sensor|device|node|station|probe|tracker|tag|dev)( id| name| eui)?$|^(name|deveui|imei)$",),
+    "^$",
+    {},
+)

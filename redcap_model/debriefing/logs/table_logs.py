@@ -1,13 +1,27 @@
 """A flight log that is a table: Airdata's export, or any with a time, a place and a height."""
 
 import itertools
+import math
 import statistics
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
+from typing import Literal
 
+from ...fields.readers.tables.delimited import Row
 from ...inputs.spec import InputError, quote
 from .clocks import Clock
-from .columns import ABOVE_LAUNCH_RANK, CURRENT, HEADING, HEIGHT, LEVEL, POWER, VOLTAGE, Column
+from .columns import (
+    ABOVE_LAUNCH_RANK,
+    ANIMAL,
+    CURRENT,
+    DEVICE,
+    HEADING,
+    HEIGHT,
+    LEVEL,
+    POWER,
+    VOLTAGE,
+    Column,
+)
 from .recording import Recording
 from .tables import Samples, open_samples
 
@@ -16,18 +30,64 @@ LOG_COLUMNS = (
 )
 
 _LONGEST_STEP_S = 15  # between rows. A longer one is more likely in milliseconds
+_LONGEST_LEVEL_STEP_S = 120
+_CLIMB_M = 20  # more than a receiver on the ground wanders
+_MOST_TELLING_ROWS = 5000
+
+Kind = Literal["log", "levels"]
 
 
-def _check_unit(samples: Samples, clock: Clock) -> None:
-    """Refuses bare numbers that may be milliseconds or microseconds as well as seconds."""
-    if clock.is_of_day or clock.column.scale:
-        return
+def _usual_step_s(clock: Clock, rows: Iterable[Row]) -> float:
+    """Return the median step between the different times of some rows, or 0 if they have one."""
     times_s = set()
-    for row in samples.first_rows:
+    for row in rows:
         with suppress(ValueError):
             times_s.add(clock.read_s(row.cells))
     steps_s = [later - sooner for sooner, later in itertools.pairwise(sorted(times_s))]
-    if steps_s and (step := statistics.median(steps_s)) > _LONGEST_STEP_S:
+    return statistics.median(steps_s or [0])
+
+
+def _climbs(samples: Samples, height: Column) -> bool:
+    """Tell whether the rows rise from the first more steeply than a herd or a tractor can."""
+    first = None
+    for row in itertools.islice(samples.rows, _MOST_TELLING_ROWS):
+        with suppress(ValueError):
+            if (up_m := samples.value(row.cells, height)) is not None:
+                place = samples.place(row.cells)
+                first = first or (place, up_m)
+                if up_m - first[1] > max(_CLIMB_M, math.dist(place, first[0]) * 111_000):
+                    return True
+    return False
+
+
+def table_kind(samples: Samples) -> Kind | None:
+    """Tell a log and levels from a field's sensors or tracks, which also have times and places.
+
+    A log is of one vehicle that flies. The rows of both are seconds apart, and not hours.
+    """
+    clock, rows = samples.clocks()[0], samples.first_rows
+    herd, devices = (quantity.columns(samples.header) for quantity in (ANIMAL, DEVICE))
+    if herd:
+        names = [row.cells[herd[0].at : herd[0].at + 1] for row in rows]
+        rows = [row for row, name in zip(rows, names, strict=True) if name == names[0]]
+    step_s = _usual_step_s(clock, rows)
+    level, height = samples.column(LEVEL), samples.column(HEIGHT)
+    has_battery = bool(samples.column(CURRENT) or samples.column(POWER))
+    if level and ("rsrp" in level.title.lower() or samples.first_cell(level).startswith("-")):
+        is_quick = step_s <= _LONGEST_LEVEL_STEP_S and (step_s > 0 or not herd)
+        if not (height and has_battery):  # a drone's log may have the level of its own modem
+            return "levels" if is_quick or not clock.is_of_day else None
+    are_several = any(len({str(r.cells[d.at : d.at + 1]) for r in rows}) > 1 for d in devices)
+    if herd or are_several or not height or (clock.is_of_day and step_s > _LONGEST_STEP_S):
+        return None
+    flies = has_battery or height.rank == ABOVE_LAUNCH_RANK or _climbs(samples, height)
+    return "log" if step_s and flies else None
+
+
+def _check_unit(samples: Samples, clock: Clock) -> None:
+    """Refuse bare numbers that may be milliseconds or microseconds as well as seconds."""
+    step = 0 if clock.is_of_day or clock.column.scale else _usual_step_s(clock, samples.first_rows)
+    if step > _LONGEST_STEP_S:
         raise InputError(
             f"Its column “{quote(clock.column.title)}” rises by {step:,.0f} a row, and names no "
             "unit. Rename it time_s, time_ms or time_us."

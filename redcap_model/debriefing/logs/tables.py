@@ -7,7 +7,7 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any
 
-from ...fields.bounds import Allowance, TooLargeError
+from ...fields.bounds import Allowance
 from ...fields.readers.archives import Archive
 from ...fields.readers.decoding import Encoded, detect_encoding
 from ...fields.readers.tables.column_names import Columns, coordinate_columns
@@ -17,14 +17,12 @@ from ...fields.readers.tables.tabular import point_reader, with_hemispheres
 from ...fields.readers.tables.workbook import WORKBOOK_PART, sheets_of
 from ...inputs.spec import InputError, quote
 from ...results import Note
-from ..limits import MAX_LEVELS_BYTES
 from .cells import number, unit_of
 from .clocks import Clock, clock_s
 from .columns import TIME, Column, Quantity
 
 ZIP_MAGIC = b"PK\x03\x04"
 
-_UNZIP = "Unpack an archive, or save a workbook as CSV."
 _MOST_NAMES = 5000  # looked at while searching for the header
 
 
@@ -124,16 +122,16 @@ class Samples:
     def column(self, quantity: Quantity) -> Column | None:
         """The best that names the quantity. One that is empty at the start comes last."""
         columns = self.columns(quantity)
-        return min(columns, key=lambda column: not self._first_cell(column), default=None)
+        return min(columns, key=lambda column: not self.first_cell(column), default=None)
 
     def columns(self, quantity: Quantity) -> list[Column]:
         """All that name the quantity. Where a title names no unit, its cells may, as in 12 ft."""
         return [
-            replace(each, scale=each.scale or quantity.scale_in(unit_of(self._first_cell(each))))
+            replace(each, scale=each.scale or quantity.scale_in(unit_of(self.first_cell(each))))
             for each in quantity.columns(self.header)
         ]
 
-    def _first_cell(self, column: Column) -> str:
+    def first_cell(self, column: Column) -> str:
         """The first that holds a number or a time of day."""
         for row in self.first_rows:
             cell = "".join(row.cells[column.at : column.at + 1])
@@ -154,7 +152,7 @@ class Samples:
         clocks = []
         for column in self.columns(TIME):
             with suppress(ValueError):
-                cell, is_workbook = self._first_cell(column), self.format == "XLSX"
+                cell, is_workbook = self.first_cell(column), self.format == "XLSX"
                 clocks.append(Clock(column, cell, self.decimal_mark, is_workbook))
         if not clocks:
             raise InputError("It has no rows with a time in seconds or a time of day.")
@@ -180,13 +178,9 @@ def _no_header_error(head: Sequence[Row], needs: str) -> InputError:
 
 
 def _sheet_samples(chunks: Iterator[bytes], needs: str) -> Samples:
-    whole, allowance = io.BytesIO(), Allowance()
-    for chunk in chunks:
-        if whole.write(chunk) and whole.tell() > MAX_LEVELS_BYTES:
-            raise TooLargeError(MAX_LEVELS_BYTES, "bytes of a zip or a workbook", _UNZIP)
-    archive = Archive(whole.getvalue(), allowance)
+    archive = Archive(b"".join(chunks), allowance := Allowance())
     if WORKBOOK_PART not in archive.names:
-        raise InputError(f"It is a zip archive. {_UNZIP}")
+        raise InputError("It is an archive inside an archive. Unpack it first.")
     for _, rows in sheets_of(archive, allowance):
         if rows is not None and _score(head := list(itertools.islice(rows, HEAD_ROWS))):
             return Samples("XLSX", head, itertools.chain(head, rows))

@@ -5,36 +5,45 @@ import itertools
 import os
 import re
 from collections.abc import Callable, Iterable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
 from typing import TypeVar
 
-from ...fields.bounds import MEGABYTE, TooLargeError
-from ...inputs.spec import InputError, quote
-from ..limits import MAX_LEVELS_BYTES, MAX_LOG_BYTES, SPLIT_ADVICE
-from . import dataflash, ulog
-from .levels import Levels, read_table_levels
-from .recording import Recording
-from .table_logs import read_table_log
+from ..fields.bounds import MEGABYTE, Allowance, TooLargeError
+from ..fields.readers.archives import Archive, gunzip
+from ..fields.readers.tables.workbook import WORKBOOK_PART
+from ..inputs.spec import InputError, quote
+from .limits import MAX_LEVELS_BYTES, MAX_LOG_BYTES, SPLIT_ADVICE
+from .logs import dataflash, ulog
+from .logs.levels import Levels, read_table_levels
+from .logs.recording import Recording
+from .logs.table_logs import Kind, read_table_log, table_kind
+from .logs.tables import ZIP_MAGIC, open_samples
 
 CHUNK_BYTES = MEGABYTE // 4  # the first must hold a table's header and its first rows
 LOG_FORMATS = "PX4's .ulg, ArduPilot's .bin, Airdata's CSV or a plain CSV"
 
 _FROM_DJI = "Upload the flight record to Airdata, and export it from there as CSV"
 _DJI_RECORD = f"a DJI flight record, which is scrambled. {_FROM_DJI}"
+_UNPACK = "Unpack an archive, or save a workbook as CSV."
 _FROM_DRONE = "Download the .ulg or .bin log from the drone itself"
-_BY_BYTES = {
+_OTHER_LOGS = {
     rb"ULogEnc": "an encrypted ULog. Decrypt it with PX4's tools, and give the .ulg",
-    rb"\x1f\x8b|Rar!|7z\xbc\xaf|BZh\d1AY|\xfd7zXZ|\x28\xb5\x2f\xfd": "compressed. Unpack it first",
-    rb"\xd0\xcf\x11\xe0": "an old or locked Office file. Save it as CSV",
     rb"\x00[\x04-\x07].{6}[\xfd\xfe]": f"a ground station's telemetry log (.tlog). {_FROM_DRONE}",
     rb".{16}BUILD|DJI_LOG": f"a DJI aircraft's DAT file. {_FROM_DJI}",
     # Where its details start, their length, and the format's version.
     rb"(?!\x00{4}).{4}\x00{4}..[\x01-\x14]": _DJI_RECORD,
     rb".{0,200}\bFMT, ?128, ?89": "ArduPilot's log as text. Give the .bin that it was made from",
     rb"\xa3\x95\x80.{0,9000}GPOS": "a PX4 log from before ULog (.px4log). Convert it to CSV",
+}
+_OTHER_FILES = {
+    rb"Rar!|7z\xbc\xaf|BZh\d1AY|\xfd7zXZ|\x28\xb5\x2f\xfd": "compressed. Unpack it first",
+    rb"\xd0\xcf\x11\xe0": "an old or locked Office file. Save it as CSV",
     rb"(\xef\xbb\xbf)?\s*<(\?xml|gpx|kml)": f"XML, such as GPX or KML. Give {LOG_FORMATS}",
 }
+_LOG_NAME = re.compile(r"(?i)(\.(ulge?|bin|tlog|px4log)|flightrecord.*\.txt|FLY\d+\.DAT)$")
+_GZIP_MAGIC = b"\x1f\x8b"
 
 Read = TypeVar("Read")
 
@@ -83,6 +92,65 @@ def _even_chunks(source: Source, most_bytes: int, advice: str) -> Iterator[bytes
         yield bytes(gathered)
 
 
+def _members(name: str, data: bytes) -> Iterator[tuple[str, bytes]]:
+    """Yield the name and content of each file in a zip or a gzip. A workbook is one file."""
+    allowance = Allowance()
+    archive = Archive(data, allowance) if data.startswith(ZIP_MAGIC) else None
+    if data.startswith(_GZIP_MAGIC):
+        yield name.removesuffix(".gz"), gunzip(data, allowance)
+    elif archive is None or WORKBOOK_PART in archive.names:
+        yield name, data
+    else:
+        names = [each for each in archive.names if not re.search(r"(^|/)(__MACOSX|\.\w)", each)]
+        archive.reserve(names)
+        yield from ((each, archive.read(each)) for each in names)
+
+
+def _opened(source: Source, most_bytes: int, advice: str) -> tuple[bytes, Iterator[bytes]]:
+    """Return a file's first chunk and all its chunks. An archive of one file gives that file."""
+    rest = _even_chunks(source, most_bytes, advice)
+    head, name = next(rest), source.name
+    if head.startswith((ZIP_MAGIC, _GZIP_MAGIC)):
+        packed = Source(name, itertools.chain([head], rest))
+        whole = b"".join(_even_chunks(packed, MAX_LEVELS_BYTES, _UNPACK))
+        if len(members := list(_members(name, whole))) != 1:
+            raise InputError(f"It is an archive of {len(members)} files. Unpack it first.")
+        name, content = members[0]
+        rest = _even_chunks(file_source(content), most_bytes, advice)
+        head = next(rest)
+    if not head.startswith(ulog.MAGIC):
+        _refuse_other_format(name, head)
+    return head, itertools.chain([head], rest)
+
+
+def _is_dataflash(head: bytes) -> bool:
+    return dataflash.MARKER + bytes([dataflash.FMT_TYPE]) in head[:4096]
+
+
+def _is_binary(head: bytes) -> bool:
+    controls = re.findall(rb"[\x01-\x03\x0e-\x19]", head[:2000])
+    return len(controls) > 50 and not head.startswith(ZIP_MAGIC)
+
+
+def file_kind(name: str, data: bytes) -> Kind | None:
+    """Tell a flight's "log" from a table of "levels", and return None for any other file.
+
+    `data` is the file's content. Its first CHUNK_BYTES are enough, except for a workbook or an
+    archive. A log that `read_log` refuses with advice, such as DJI's own, is still a log.
+    """
+    with suppress(InputError, csv.Error):
+        for member, content in _members(name, data):
+            head = content[:CHUNK_BYTES]
+            is_log = head.startswith((b"ULog", b"DJI_LOG", b"FMT, 128", dataflash.MARKER))
+            if is_log or (_LOG_NAME.search(member) and b"\x00" in head):
+                return "log"
+            with suppress(InputError, csv.Error):
+                table = content if head.startswith(ZIP_MAGIC) else head
+                if not _is_binary(head) and (kind := table_kind(open_samples(iter([table]), ""))):
+                    return kind
+    return None
+
+
 def _read(what: str, name: str, read: Callable[[], Read]) -> Read:
     """Names the file in any refusal."""
     try:
@@ -93,7 +161,7 @@ def _read(what: str, name: str, read: Callable[[], Read]) -> Read:
 
 
 def _refuse_other_format(name: str, head: bytes) -> None:
-    for pattern, what in _BY_BYTES.items():
+    for pattern, what in (_OTHER_FILES | _OTHER_LOGS).items():
         if re.match(pattern, head, re.DOTALL):
             raise InputError(f"It is {what}.")
     if re.search(r"(?i)flightrecord.*\.txt$", name) and b"\x00" in head[:100]:
@@ -101,15 +169,12 @@ def _refuse_other_format(name: str, head: bytes) -> None:
 
 
 def _recording(source: Source) -> Recording:
-    rest = _even_chunks(source, MAX_LOG_BYTES, SPLIT_ADVICE)
-    head = next(rest)
-    chunks = itertools.chain([head], rest)
+    head, chunks = _opened(source, MAX_LOG_BYTES, SPLIT_ADVICE)
     if head.startswith(ulog.MAGIC):
         return ulog.read_ulog(chunks)
-    _refuse_other_format(source.name, head)
-    if dataflash.MARKER + bytes([dataflash.FMT_TYPE]) in head[:4096]:
+    if _is_dataflash(head):
         return dataflash.read_dataflash(chunks)
-    if not head.startswith(b"PK") and len(re.findall(rb"[\x01-\x03\x0e-\x19]", head[:2000])) > 50:
+    if _is_binary(head):
         raise InputError(f"It is in no format that is read here. Give {LOG_FORMATS}.")
     return read_table_log(chunks)
 
@@ -120,12 +185,10 @@ def read_log(source: Source) -> Recording:
 
 
 def _levels(source: Source) -> Levels:
-    rest = _even_chunks(source, MAX_LEVELS_BYTES, "Keep one level a second for each device.")
-    head = next(rest)
+    head, chunks = _opened(source, MAX_LEVELS_BYTES, "Keep one level a second for each device.")
     if head.startswith((ulog.MAGIC, dataflash.MARKER)):
         raise InputError("It is a flight log. Levels are a table, which goes beside the log.")
-    _refuse_other_format(source.name, head)
-    return read_table_levels(itertools.chain([head], rest))
+    return read_table_levels(chunks)
 
 
 def read_levels(source: Source) -> Levels:
