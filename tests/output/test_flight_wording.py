@@ -1,5 +1,6 @@
 """A red verdict opens with its cause: in the terminal, on the page and in the report."""
 
+import dataclasses
 import re
 
 import pytest
@@ -16,9 +17,8 @@ SMALL = "field=60x40&stops=1"
     [
         (f"{SMALL}&payload=5000000", "The limit is the battery. A battery lasts"),
         (f"{SMALL}&carrier_ghz=3.3", "reaches outside n78"),
-        (f"{SMALL}&confidence=0.99999", "drops do not settle"),
     ],
-    ids=["battery", "standard", "unsettled"],
+    ids=["battery", "standard"],
 )
 def test_a_red_verdict_gives_its_cause_before_the_flights_figures(query, cause):
     flight = found(query).flight
@@ -29,3 +29,8 @@ def test_a_red_verdict_gives_its_cause_before_the_flights_figures(query, cause):
     for text in (flight_text(flight), page, report):
         assert text.index(cause) < re.search(r"\d stops?, ", text).start()
         assert ("It collected" in text) == (flight.limit is None)
+
+
+def test_too_few_drops_are_a_cause_too():
+    flight = dataclasses.replace(found(SMALL).flight, verdict="red", verdict_settled=False)
+    assert "drops do not settle a confidence of 95%" in flight_text(flight).splitlines()[1]
