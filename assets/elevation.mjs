@@ -30,7 +30,7 @@ export function show() {
   element("elevation-needed").hidden = !isNeeded;
   const lack = state.value("flat") === "true" ? "The ground is taken to be flat." : "The ground's elevation is not known.";
   element("elevation-lack").textContent = field?.hasTerrain ? "The stored elevation does not reach the launch." : lack;
-  element("elevation-credit").hidden = isReading || !files.reply()?.is_fetched;
+  element("elevation-credit").hidden = isReading || !field?.hasCredit;
   showLayers(choices?.layers ?? []);
   const unit = choices && (offer.elevation_unit || choices.assumed_unit);
   element("elevation-units").hidden = !unit;

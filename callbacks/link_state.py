@@ -116,6 +116,7 @@ def _field_state(text: str) -> Record:
         "parcels": plain(parcels_of(text)),
         "zones": plain(field.zones),
         "hasTerrain": field.ground_m is not None,
+        "hasCredit": any(note.code == "elevation_credit" for note in field.notes),
         "reliefM": field.relief_m,
     }
 

@@ -5,8 +5,9 @@ from collections.abc import Mapping
 from dash import html
 from dash.development.base_component import Component
 
+from redcap_model.fields.codec.heights import CREDIT
 from redcap_model.fields.examples import EXAMPLES
-from redcap_model.fields.readers.elevation.fetching import CREDIT, elevation_source
+from redcap_model.fields.readers.elevation.fetching import elevation_source
 from redcap_model.inputs.flight_bands import band_holding
 from redcap_model.inputs.permalinks import PLANNING_KEYS
 from redcap_model.inputs.scenario import INPUTS
@@ -55,7 +56,7 @@ def elevation_offer(style: str = "") -> tuple[Component, str]:
 
 
 def elevation_credit() -> list[Component]:
-    """For the foot of the page, since a field's URL does not say where its heights came from."""
+    """For the foot of the page, since texts before F4 do not say where their heights came from."""
     text = f"Elevation that this page fetches is from Copernicus GLO-30. {CREDIT}"
     parts = [html.Summary("Credit for elevation"), html.P(text)]
     return [html.Details(parts, className="in-plan")] if elevation_source() else []

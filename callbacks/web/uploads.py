@@ -155,7 +155,6 @@ def _page_reply(field: Field) -> Record:
         "has_shapes": any(source.shapes or source.positions for source in field.sources),
         "animals": field.animals and min(field.animals, int(INPUTS["k"].accepted[1])),
         "elevation": _elevation_choices(field),
-        "is_fetched": any(note.code == "elevation_credit" for note in field.notes),
     }
 
 

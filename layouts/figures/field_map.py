@@ -151,7 +151,7 @@ def field_map(
     notices = [banner(elsewhere)] if failing and mapped_checks.isdisjoint(failing) else []
     ground = [_chances(coverage), _poor_ground(coverage)]
     if relief:
-        notices.append(terrain.contour_key(heights_above))
+        notices.append(terrain.contour_key(heights_above, field))
         lines = [terrain.contours(relief, field), *terrain.shadows(relief)]
         ground = [terrain.hillshade(relief), ground[0] | {"opacity": 0.85}, ground[1], *lines]
     centre = field_from_text(field).centre if field else None

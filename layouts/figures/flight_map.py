@@ -175,5 +175,5 @@ def route_map(
         *further,
         *_launch_and_stops(flight, sorties, view_m),
     ]
-    keys = [terrain.contour_key("the launch")] if relief else []
+    keys = [terrain.contour_key("the launch", flight.field)] if relief else []
     return style.figure(traces, annotations=keys, **map_layout(view_m))

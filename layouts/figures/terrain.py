@@ -43,10 +43,12 @@ def contours(relief: ReliefMap, field: str) -> Trace:
     }  # fmt: skip
 
 
-def contour_key(heights_above: str) -> Settings:
-    """A note in a map's corner that says where the contours' heights count from."""
-    corner = {"x": 0, "xanchor": "left", "y": 0, "yanchor": "bottom", "font": {"size": 10}}
-    return style.message(f"Contours are in metres above {heights_above}") | corner
+def contour_key(heights_above: str, field: str) -> Settings:
+    """A note in a map's corner that says where the heights count from, and whose they are."""
+    owners = ground_of(field).credit.partition(" provided")[0].replace(" and ©", "<br>and ©")
+    text = f"Contours are in metres above {heights_above}" + f"<br>{owners}" * bool(owners)
+    corner = {"x": 0, "xanchor": "left", "y": 0, "yanchor": "bottom", "align": "left"}
+    return style.message(text) | corner | {"font": {"size": 9 if owners else 10}}
 
 
 def patterned_cells(

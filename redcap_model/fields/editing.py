@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from ..arrays import Floats
 from ..inputs.spec import InputError, quote
-from .codec.decoding import ground_of, unpack_field
+from .codec.decoding import ground_of, header_of
 from .codec.encoding import text_of_places
 from .field import Field, Parcel, field_from_text
 from .geometry.frame import Area, LonLat, mended, points_to_degrees
@@ -81,7 +81,7 @@ def _part_of(ground: Ground, boundary: Area | None, kept: NDArray[np.bool_]) -> 
         boundary,
         points_to_degrees(ground.centre, ground.positions_m[kept]),
         ground.weights[kept],
-        whole=unpack_field(ground.text)[0],
+        whole=header_of(ground.text),
     )
     return field_from_text(with_terrain_of(copy_zones(text, ground.text), ground))
 

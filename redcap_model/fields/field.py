@@ -1,6 +1,5 @@
 """A field as users see it: its text, and a summary of what was read."""
 
-import dataclasses
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -10,19 +9,10 @@ from numpy.typing import ArrayLike
 
 from ..inputs.spec import InputError, quote
 from ..results import Note, Result
-from .codec.decoding import (
-    KINDS,
-    Header,
-    canonical_text,
-    ground_of,
-    overlay_of,
-    stored_zones,
-    unpack_field,
-)
+from .codec.decoding import KINDS, Header, canonical_text, ground_of, header_of, stored_zones
 from .codec.encoding import text_of
 from .codec.heights import WHOLE_SHARE, TerrainHeader, terrain_header
-from .codec.lattice import NO_VALUES
-from .codec.packing import pack_field
+from .codec.packing import NO_VALUES, pack, unpack
 from .geometry.frame import LonLat, mended, points_to_degrees
 from .geometry.ground import Ground
 from .geometry.rounding import corner_count
@@ -163,7 +153,7 @@ def _position_notes(header: Header, ground: Ground) -> tuple[Note, ...]:
     return tuple(notes)
 
 
-def _terrain_notes(header: TerrainHeader) -> tuple[Note, ...]:
+def _terrain_notes(header: TerrainHeader, credit: str) -> tuple[Note, ...]:
     kept = (
         f"The URL stores a copy of the terrain on a grid of {header.step_cm / 100:.3g} m, from "
         f"cells of {header.cell_cm / 100:.3g} m. The file's ground lies at most "
@@ -182,7 +172,8 @@ def _terrain_notes(header: TerrainHeader) -> tuple[Note, ...]:
             "field. The gaps were filled from the ground around them, which is a guess."
         )
         notes.append(Note("terrain_gaps", text))
-    return (*notes, Note("surface_model", surface))
+    notes.append(Note("surface_model", surface))
+    return (*notes, Note("elevation_credit", credit)) if credit else tuple(notes)
 
 
 def _closed_share(ground: Ground) -> float:
@@ -243,8 +234,8 @@ def field_from_text(text: str) -> Field:
     if ground.centre is None and ground.boundary is not None:
         area_ha = ground.boundary.area / 1e4
         return Field(text, ground.kind, area_ha, 0, None, None, None, round(ground.radius_m, 2))
-    (header, lists), count = unpack_field(text), int(ground.weights.sum())
-    heights = terrain_header(lists[5]) if ground.terrain else None
+    header, count = header_of(text), int(ground.weights.sum())
+    heights = terrain_header(unpack(text).terrain[0]) if ground.terrain else None
     notes = _position_notes(header, ground) + _fitting_notes(header, ground) + _zone_notes(ground)
     return Field(
         field=text,
@@ -255,7 +246,7 @@ def field_from_text(text: str) -> Field:
         fixes=count if ground.kind == "tracks" else None,
         centre=ground.centre,
         radius_m=header.radius_cm / 100,
-        notes=notes + (_terrain_notes(heights) if heights else ()),
+        notes=notes + (_terrain_notes(heights, ground.credit) if heights else ()),
         ground_m=heights.ground_m if heights else None,
         relief_m=heights.relief_cm / 100 if heights else None,
         zones=tuple(_zone_summary(ground, *each) for each in enumerate(ground.zones, 1)),
@@ -305,14 +296,14 @@ def with_devices(text: str, devices: str) -> Field:
         raise InputError("This field holds no positions, so it has no devices or tracks.")
     if field.kind == devices:
         return field
-    header, lists = unpack_field(field.field)
+    header, lists = header_of(field.field), unpack(field.field)
+    _, *rings, nodes, weights = lists.field
     if devices == "fixed":
         if header.binned:
             raise InputError(
                 "These tracks were binned, so their single positions are gone. "
                 "Read the file again as fixed devices."
             )
-        lists = (*lists[:4], NO_VALUES, *lists[5:])
-        header = dataclasses.replace(header, places=len(lists[3]))
-    header = dataclasses.replace(header, kind_index=KINDS.index(devices))
-    return field_from_text(pack_field([header.values, *lists], overlay_of(field.field)))
+        header, weights = header._replace(places=len(nodes)), NO_VALUES
+    first = np.array(header._replace(kind_index=KINDS.index(devices)))
+    return field_from_text(pack(lists._replace(field=(first, *rings, nodes, weights))))

@@ -1,6 +1,5 @@
 """Giving a field its terrain."""
 
-import dataclasses
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -10,21 +9,15 @@ import shapely
 from numpy.typing import ArrayLike
 from shapely.geometry.base import BaseGeometry
 
-from ..arrays import Floats, Integers
+from ..arrays import Floats
 from ..inputs.spec import InputError
 from .bounds import HEIGHT_RANGE_M, MAX_TERRAIN_RADIUS_M
-from .codec.decoding import ground_of, overlay_of, unpack_field
-from .codec.encoding import ROOM_BITS, lists_within
+from .codec.decoding import ground_of
+from .codec.encoding import ROOM_BITS, field_lists_within
 from .codec.gaps import gap_lists
 from .codec.height_fitting import FEWEST_STEPS, GridExtent, fit_terrain
-from .codec.heights import (
-    GROUND_OFFSET_CM,
-    WHOLE_SHARE,
-    TerrainHeader,
-    terrain_from,
-    terrain_header,
-)
-from .codec.packing import pack_field, size_bits
+from .codec.heights import GROUND_OFFSET_CM, WHOLE_SHARE, terrain_from, terrain_header
+from .codec.packing import Lists, pack, size_bits, unpack
 from .geometry.frame import Area, LonLat, mended, points_to_degrees, points_to_local
 from .geometry.ground import Ground
 from .geometry.surface import Box, Surface, samples_over
@@ -141,53 +134,46 @@ def _gaps_in(box_m: Box, unknown_m: BaseGeometry) -> Area | None:
     return None if are_slivers.all() else shapely.MultiPolygon(list(parts[~are_slivers]))
 
 
-@dataclass(frozen=True)
-class _Fit:
-    before: str  # the text, whose zones stay
-    field_lists: Sequence[Integers]
-    header: TerrainHeader
-    residuals: Integers
-    gap_lists: tuple[Integers, ...]
-
-    @property
-    def error_cm(self) -> int:
-        return max(self.header.above_cm, self.header.below_cm)
-
-    def text(self, **header_values: int) -> str:
-        header = dataclasses.replace(self.header, **header_values)
-        overlay = overlay_of(self.before)._replace(gaps=self.gap_lists)
-        return pack_field([*self.field_lists, header.values, self.residuals], overlay)
-
-
-def _fitted(text: str, surface: Surface, extent: GridExtent, unknown_m: BaseGeometry) -> _Fit:
+def _fitted(text: str, surface: Surface, extent: GridExtent, unknown_m: BaseGeometry) -> Lists:
+    """Return the text's lists with this terrain. The field gives up to half of its room to it."""
     # The grid's edge is not known yet, so leave room for the gaps of all that it can reach.
-    most_gaps_m = _gaps_in(window_box(extent.wanted_m), unknown_m)
-    lists = lists_within(text, ROOM_BITS // 2, most_gaps_m)
+    most_gaps = gap_lists(_gaps_in(window_box(extent.wanted_m), unknown_m))
+    lists = Lists(zones=unpack(text).zones, gaps=most_gaps)
+    field = field_lists_within(text, ROOM_BITS // 2 - lists.overlay_bits // 2)
     ground_cm = round(100 * float(surface.at(np.zeros((1, 2)))[0]))
-    room_bits = ROOM_BITS - _HEADER_BITS - size_bits(*lists[1:])
+    room_bits = ROOM_BITS - _HEADER_BITS - size_bits(*field[1:]) - lists.overlay_bits
     header, residuals = fit_terrain(surface, ground_cm / 100, extent, room_bits)
-    header = dataclasses.replace(
-        header,
+    header = header._replace(
         ground_cm=ground_cm + GROUND_OFFSET_CM,
         relief_cm=round(100 * surface.relief_m(outline_of(ground_of(text)))),
         cell_cm=round(100 * surface.cell_m),
     )
-    grid_m = terrain_from(header.values, residuals).bounds_m
-    gaps, most_gaps = gap_lists(_gaps_in(grid_m, unknown_m)), gap_lists(most_gaps_m)
+    terrain = np.array(header), residuals
+    gaps = gap_lists(_gaps_in(terrain_from(*terrain).bounds_m, unknown_m))
     fits = size_bits(*gaps, residuals) <= size_bits(*most_gaps) + room_bits
-    return _Fit(text, lists[:6], header, residuals, gaps if fits else most_gaps)
+    return lists._replace(field=field, gaps=gaps if fits else most_gaps, terrain=terrain)
+
+
+def _error_cm(fit: Lists) -> int:
+    header = terrain_header(fit.terrain[0])
+    return max(header.above_cm, header.below_cm)
+
+
+def _text_with(fit: Lists, **header_values: int) -> str:
+    header = terrain_header(fit.terrain[0])._replace(**header_values)
+    return pack(fit._replace(terrain=(np.array(header), fit.terrain[1])))
 
 
 def _best_fit(
     text: str, surface: Surface, coverage: Coverage, boxes_m: Sequence[Box], least_m: Box
-) -> _Fit:
+) -> Lists:
     """The first box, unless the last keeps the ground much better."""
     wide, narrow = (_extent(least_m, box_m, coverage) for box_m in (boxes_m[0], boxes_m[-1]))
     fit = _fitted(text, surface, wide, coverage.unknown_m)
-    if fit.error_cm <= COARSE_CM or narrow.wanted_m == wide.wanted_m:
+    if _error_cm(fit) <= COARSE_CM or narrow.wanted_m == wide.wanted_m:
         return fit
     finer = _fitted(text, surface, narrow, coverage.unknown_m)
-    return finer if finer.error_cm <= max(COARSE_CM, fit.error_cm / _WORTH_NARROWING) else fit
+    return finer if _error_cm(finer) <= max(COARSE_CM, _error_cm(fit) / _WORTH_NARROWING) else fit
 
 
 def with_surface(
@@ -204,7 +190,7 @@ def with_surface(
     """
     least_m = _taking_in(_field_box(ground_of(text)), launch_m, 1)
     fit = _best_fit(text, surface, coverage, boxes_m, least_m)
-    return fit.text(filled_share=math.ceil(filled_share * WHOLE_SHARE))
+    return _text_with(fit, filled_share=math.ceil(filled_share * WHOLE_SHARE))
 
 
 def _seen_from(origin: LonLat, ground: Ground, points_m: Floats) -> Floats:
@@ -225,14 +211,14 @@ def with_drawn_terrain(text: str, origin: LonLat, elevation: Elevation) -> str:
     if not ((heights_m >= low_m) & (heights_m <= high_m)).all():
         raise InputError(f"Elevations must be from {low_m:,} to {high_m:,} m.")
     surface = Surface.placed(heights_m, points_m, (drawn_m - corner_m) / cell_m)
-    return _fitted(text, surface, GridExtent(box_m, box_m, box_m), shapely.Polygon()).text()
+    return pack(_fitted(text, surface, GridExtent(box_m, box_m, box_m), shapely.Polygon()))
 
 
 def with_terrain_of(text: str, whole: Ground) -> str:
-    """The text of a part of a field, with what the whole one keeps of its terrain and its gaps."""
+    """The text of a part of a field, with the whole one's terrain, gaps and credit."""
     if (kept := whole.terrain) is None or whole.centre is None:
         return text
-    ground, header = ground_of(text), terrain_header(unpack_field(whole.text)[1][5])
+    ground, header = ground_of(text), terrain_header(unpack(whole.text).terrain[0])
     grid_m = moved_shape(shapely.box(*kept.bounds_m), whole.centre, ground.place)
     boxes_m, least_m = grid_boxes(ground), _field_box(ground)
     if ground.centre == whole.centre:  # the grid may reach out to a launch
@@ -245,9 +231,10 @@ def with_terrain_of(text: str, whole: Ground) -> str:
     if whole.gaps is not None:
         unknown_m = unknown_m.union(mended(moved_shape(whole.gaps, whole.centre, ground.place)))
     fit = _best_fit(text, surface, Coverage(grid_m, grid_m.bounds, unknown_m), boxes_m, least_m)
-    errors = ("above_cm", "below_cm", "rms_error_cm")
-    sums = {key: getattr(header, key) + getattr(fit.header, key) for key in errors}
+    added, errors = terrain_header(fit.terrain[0]), ("above_cm", "below_cm", "rms_error_cm")
+    sums = {key: getattr(header, key) + getattr(added, key) for key in errors}
     if ground.centre != whole.centre:  # heights count from the new centre, which is off as well
         sums["above_cm"] += header.below_cm
         sums["below_cm"] += header.above_cm
-    return fit.text(**sums, cell_cm=header.cell_cm, filled_share=header.filled_share)
+    fit = fit._replace(credit=unpack(whole.text).credit)
+    return _text_with(fit, **sums, cell_cm=header.cell_cm, filled_share=header.filled_share)

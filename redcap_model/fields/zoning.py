@@ -9,11 +9,11 @@ import shapely
 
 from ..arrays import Integers
 from ..inputs.spec import InputError, quote
-from .bounds import MAX_RADIUS_M
-from .codec.decoding import ground_of, overlay_of, stored_zones, unpack_field
+from .bounds import MAX_RADIUS_M, MAX_TEXT_CHARS
+from .codec.decoding import ground_of, stored_zones
 from .codec.encoding import ROOM_BITS, field_lists_within
 from .codec.gaps import gap_lists
-from .codec.packing import CAPACITY_BITS, Overlay, pack_field, size_bits
+from .codec.packing import Lists, pack, unpack
 from .codec.zone_fitting import check_zone_count, fitted_zone_lists, rounded_zone
 from .codec.zones import StoredZone, zone_lists
 from .geometry.frame import Area, LonLat, mended
@@ -25,17 +25,14 @@ _EXPORT_ERROR_M = 0.01  # of a corner that is written with seven decimals of a d
 _ROUNDING_M = 0.1  # more than rounding to the safe side moves a corner
 
 
-def _with_overlay(text: str, overlay: Overlay) -> str:
+def _with_lists(text: str, **groups: tuple[Integers, ...]) -> str:
     """The rest of the field stays as it is, unless it must be made coarser to leave room."""
-    header, lists = unpack_field(text)
-    if size_bits(header.values, *lists, *overlay.lists) + 4 <= CAPACITY_BITS:  # 2 empty lists
-        return pack_field([header.values, *lists], overlay)
-    flat = pack_field(field_lists_within(text, ROOM_BITS - size_bits(*overlay.lists)), overlay)
+    lists = unpack(text)._replace(**groups)
+    if len(whole := pack(lists)) <= MAX_TEXT_CHARS:
+        return whole
+    field = field_lists_within(text, ROOM_BITS - lists.overlay_bits)
+    flat = pack(Lists(field, lists.zones, lists.gaps))
     return with_terrain_of(flat, dataclasses.replace(ground_of(text), gaps=ground_of(flat).gaps))
-
-
-def _with_zone_lists(text: str, lists: tuple[Integers, ...]) -> str:
-    return _with_overlay(text, overlay_of(text)._replace(zones=lists))
 
 
 def _single_shapes(zone: Zone) -> list[Zone]:
@@ -116,7 +113,7 @@ def add_zones(text: str, zones: Sequence[Zone], origin: LonLat | None = None) ->
     )
     new = [zone for zone in moved if not any(_is_held(zone, held) for held in own)]
     stored = [*own, *(part for zone in new for part in rounded_zone(zone))]
-    return _with_zone_lists(text, fitted_zone_lists(own_origin, stored))
+    return _with_lists(text, zones=fitted_zone_lists(own_origin, stored))
 
 
 def remove_zone(text: str, number: int) -> str:
@@ -127,7 +124,7 @@ def remove_zone(text: str, number: int) -> str:
         raise InputError(f"There is no zone {quote(number)}: {allowed}.")
     origin, zones = stored_zones(text)
     rest = [zone for each, zone in enumerate(zones, 1) if each != number]
-    return _with_zone_lists(text, zone_lists(origin, rest))
+    return _with_lists(text, zones=zone_lists(origin, rest))
 
 
 def copy_zones(text: str, other: str, kept: Sequence[bool] | None = None) -> str:
@@ -136,10 +133,10 @@ def copy_zones(text: str, other: str, kept: Sequence[bool] | None = None) -> str
         check_placed(text)
         origin, zones = stored_zones(other)
         chosen = zones if kept is None else list(itertools.compress(zones, kept))
-        return _with_zone_lists(text, zone_lists(origin, chosen))
-    return _with_zone_lists(text, Overlay().zones) if ground_of(text).zones else text
+        return _with_lists(text, zones=zone_lists(origin, chosen))
+    return _with_lists(text, zones=Lists().zones) if ground_of(text).zones else text
 
 
 def with_gaps(text: str, gaps_m: Area | None) -> str:
     """The text with these gaps in its terrain, in the place of any that it had."""
-    return _with_overlay(text, overlay_of(text)._replace(gaps=gap_lists(gaps_m)))
+    return _with_lists(text, gaps=gap_lists(gaps_m))

@@ -32,7 +32,8 @@ def test_a_boundary_becomes_a_green_mission_in_five_clicks(visit, elevation, bro
     assert (app.page.is_visible("#flight-answer .amber"), elevation.requests) == (True, [])
     app.press("Fetch elevation")
     assert (app.page.is_visible("#flight-answer .good"), checks(app)) == (True, CHECKS)
-    assert "Copernicus" in app.text("#elevation-credit")
+    assert app.page.is_visible("#elevation-credit")
+    assert "Copernicus WorldDEM-30 ©" in app.text("#chart-flight-map")
     for part in ("#export", "#chart-flight-map", "#chart-margin-cost", "#chart-worse-radio"):
         box = app.page.locator(part).bounding_box()
         assert 0 < box["y"] < box["y"] + box["height"] <= 900, part

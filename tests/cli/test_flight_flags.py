@@ -10,7 +10,8 @@ from redcap_model.cli import main as command
 from redcap_model.cli.arguments import build_parser, tidy_arguments
 from redcap_model.cli.question import link_from
 from redcap_model.fields.codec.decoding import ground_of
-from redcap_model.fields.readers.elevation.fetching import CREDIT, REVEALS_PLACE
+from redcap_model.fields.codec.heights import CREDIT
+from redcap_model.fields.readers.elevation.fetching import REVEALS_PLACE
 from redcap_model.flight_planner.flight_result import Remedy
 from redcap_model.inputs.permalinks import ALL_OPTIONS
 from redcap_model.output.flight_wording import flight_remedy_label

@@ -7,11 +7,16 @@ import pytest
 import shapely
 
 from redcap_model import InputError, fetch_elevation, read_field
+from redcap_model.fields import editing
 from redcap_model.fields.codec.decoding import ground_of
-from redcap_model.fields.field import field_from_local
+from redcap_model.fields.field import field_from_local, field_from_text, with_devices
+from redcap_model.fields.geometry.zones import Zone
 from redcap_model.fields.readers.elevation import fetching, tile_store
 from redcap_model.fields.readers.elevation.tile_store import FetchError, elevation_source
+from redcap_model.fields.readers.reading import read_field_bytes
+from redcap_model.fields.relief import with_drawn_terrain
 from redcap_model.output.field_wording import field_sentences
+from redcap_model.output.formats.maps import field_features, geojson_of, kml_of
 from tests.elevation_server import elevation_server, tile
 from tests.fields.rasters import warnings_of
 
@@ -28,6 +33,7 @@ def square(lon, lat):
 
 
 FIELD = square(11.1, 48.1)
+PROBE = field_from_local((11.1, 48.1), positions_m=[(0, 0), (90, 40)])
 
 
 @pytest.fixture
@@ -60,7 +66,7 @@ def test_the_ground_comes_from_the_tiles_under_the_field(server, lon, lat, tiles
         "/{0}/{0}.tif".format(NAME.format(each)) for each in tiles
     ]
     assert_ramp(field)
-    assert (field.field[:2], warnings_of(field)) == ("F2", {})
+    assert (field.field[:2], warnings_of(field)) == ("F4", {})
 
 
 def test_only_the_window_is_read(server):
@@ -83,6 +89,30 @@ def test_the_credit_is_given_and_the_rest_of_the_field_stays(server, tmp_path):
     ) in said
     assert_ramp(once, *ground_of(once.field).from_lon_lat([11.12], [48.11]))
     assert fetch_elevation(once, launch=(48.11, 11.12)) == once
+
+
+def test_the_credit_outlasts_edits_and_goes_with_the_terrain(server):
+    def is_credited(text):
+        return "Copernicus WorldDEM-30 © DLR" in " ".join(field_sentences(field_from_text(text)))
+
+    parcels = shapely.box(-400, -100, -100, 100) | shapely.box(100, -100, 300, 100)
+    herd_m = np.random.default_rng(0).normal(0, 90, (5000, 2))  # it fills the text
+    text = fetch_elevation(field_from_local((11.1, 48.1), parcels, herd_m, True)).field
+    zoned = editing.with_zones(text, [Zone("keep_out", "", shapely.Point(0, 0).buffer(30, 99))])
+    assert is_credited(zoned.field)
+    assert is_credited(editing.without_zone(zoned.field, 1).field)
+    assert is_credited(editing.with_parcels(text, 1).field)
+    assert is_credited(with_devices(fetch_elevation(PROBE).field, "tracks").field)
+    assert not is_credited(with_drawn_terrain(text, (11.1, 48.1), lambda east, north: 400))
+
+
+@pytest.mark.parametrize("write", [geojson_of, lambda features: kml_of("", features)])
+def test_an_exported_map_has_the_credit_and_reads_back(server, write):
+    for field in (FIELD, PROBE):
+        written = write(list(field_features(ground_of(fetch_elevation(field).field))))
+        assert "Copernicus WorldDEM-30" in written
+        back = read_field_bytes([("", written.encode())])
+        assert (back.kind, back.zones, warnings_of(back)) == (field.kind, (), {})
 
 
 def test_a_missing_tile_is_not_sea_level(server):

@@ -64,7 +64,7 @@ def test_a_rectangle_is_in_metres(text):
         ("", "is not a field"),
         (__file__, "is not a field"),
         (WITH_HOLE[:-1], "cut short"),
-        ("F4" + WITH_HOLE[2:], "later version"),
+        ("F5" + WITH_HOLE[2:], "later version"),
         ("F1" + "A" * 6000, "6,000 characters"),
     ],
     ids=["flat", "empty", "path", "cut", "later", "long"],

@@ -13,8 +13,8 @@ from pyproj import Transformer
 
 from redcap_model import InputError
 from redcap_model.fields import editing
-from redcap_model.fields.codec.decoding import ground_of, overlay_of
-from redcap_model.fields.codec.packing import pack, unpack
+from redcap_model.fields.codec.decoding import ground_of
+from redcap_model.fields.codec.packing import Lists, pack, unpack
 from redcap_model.fields.field import field_from_local, field_from_text, with_devices
 from redcap_model.fields.geometry.zones import Zone
 from redcap_model.fields.relief import with_drawn_terrain
@@ -168,7 +168,7 @@ def test_gaps_only_grow_and_outlast_edits(count):
     zoned = editing.with_zones(text, ZONES).field
     for each in (text, zoned, editing.with_parcels(zoned, 2).field):
         assert as_drawn(each, CENTRE, ground_of(each).gaps).covers(gaps)
-    assert [len(each) for each in overlay_of(text).zones] == [0] * 5
+    assert not unpack(text).has("zones")
 
 
 @pytest.mark.parametrize("frozen", FROZEN, ids=[each["holds"] for each in FROZEN])
@@ -180,6 +180,7 @@ def test_a_frozen_text_opens(frozen):
         frozen["area_ha"],
     )
     assert field.ground_m == frozen["ground_m"]
+    assert ("Copernicus WorldDEM-30 ©" in ground.credit) == frozen["text"].startswith("F4")
     assert [[zone.kind, zone.name] for zone in ground.zones] == [x[:2] for x in frozen["zones"]]
     shapes = [zone.shape for zone in ground.zones] + [ground.gaps] * bool(ground.gaps)
     expected = [wkt for *_, wkt in frozen["zones"]] + frozen["gaps"]
@@ -221,17 +222,35 @@ def test_damage_under_a_right_checksum_gives_sound_zones_or_an_error(text, at, t
 @settings(max_examples=200)
 @given(
     st.sampled_from(TEXTS),
-    st.integers(6, 14),
+    st.sampled_from(["zones", "gaps"]),
+    st.integers(0, 4),
     st.integers(0, 99),
     st.lists(st.integers(0, 9) | st.integers(0, 2**45), max_size=2),
 )
-def test_wrong_values_in_the_added_lists_give_sound_zones_or_an_error(text, which, at, values):
-    lists = unpack(text)
-    own, at = lists[which].tolist(), at % max(len(lists[which]), 1)
-    lists[which] = np.array([*own[:at], *values, *own[at + 1 :]], np.int64)
-    assert_sound_or_refused(pack(lists))
+def test_wrong_values_in_the_added_lists_give_sound_zones_or_an_error(
+    text, group, which, at, values
+):
+    lists = list(getattr(unpack(text), group))
+    own = lists[which % len(lists)].tolist()
+    at %= max(len(own), 1)
+    lists[which % len(lists)] = np.array([*own[:at], *values, *own[at + 1 :]], np.int64)
+    assert_sound_or_refused(pack(unpack(text)._replace(**{group: tuple(lists)})))
 
 
-def test_a_third_version_with_nothing_new_is_refused():
+def test_a_third_version_with_nothing_new_is_refused(monkeypatch):
+    with monkeypatch.context() as patched:
+        lists = unpack(WITH_HOLE)
+        patched.setattr(Lists, "mark", "F3")
+        text = pack(lists)
     with pytest.raises(InputError, match="damaged"):
-        ground_of(pack([*unpack(WITH_HOLE), *[np.zeros(0, np.int64)] * 11]))
+        ground_of(text)
+
+
+def test_a_credit_needs_terrain_and_a_known_source():
+    credited = unpack(TEXTS[-1])
+    for lists in (
+        credited._replace(terrain=Lists().terrain),
+        credited._replace(credit=(np.array([1]),)),
+    ):
+        with pytest.raises(InputError, match="damaged"):
+            ground_of(pack(lists))

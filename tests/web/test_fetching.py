@@ -39,7 +39,7 @@ def new_cache(monkeypatch, tmp_path):
 def test_a_post_fetches_and_gives_the_credit(client, bucket):
     reply = client.post(f"/_field?{FETCH}").json
     assert field_from_text(reply["field"]).ground_m == pytest.approx(hills(*CENTRE), abs=1)
-    assert reply["is_fetched"]
+    assert "Copernicus WorldDEM-30 ©" in " ".join(reply["sentences"])
     assert any("© DLR" in sentence for sentence in reply["sentences"])
 
 
@@ -64,7 +64,7 @@ def test_fetches_past_the_rate_are_refused_without_a_request(bucket, new_cache, 
     monkeypatch.setattr(uploads, "FETCHES_PER_MINUTE", 1)
     uploads.register_uploads(server := Flask("worker"), new_cache())
     client = server.test_client()
-    assert client.post(f"/_field?{FETCH}").json["is_fetched"]
+    assert client.post(f"/_field?{FETCH}").json["field"].startswith("F4")
     bucket.requests.clear()
     assert "Try again in" in client.post(f"/_field?{FETCH}").json["error"]
     refusal = client.post(f"/api/v1/field?{FETCH}")

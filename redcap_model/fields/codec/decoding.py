@@ -1,21 +1,20 @@
 """From a field's text to its ground."""
 
 import re
-from dataclasses import astuple, dataclass
 from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 import shapely
 
-from ...arrays import Integers
 from ...inputs.spec import InputError, format_value, quote, tidy_text
 from ..bounds import MAX_RADIUS_M, MAX_RECTANGLE_SIDE_M, MAX_TEXT_CHARS
 from ..geometry.frame import LonLat
 from ..geometry.ground import Ground
 from .gaps import gaps_from
-from .heights import terrain_from
-from .lattice import NO_VALUES, boundary_from, place_from, positions_from
-from .packing import PACKED_TEXT, Overlay, damaged_error, split_overlay, unpack
+from .heights import credit_from, terrain_from
+from .lattice import boundary_from, place_from, positions_from
+from .packing import NO_VALUES, PACKED_TEXT, damaged_error, unpack
 from .zones import StoredZone, zones_from
 
 KINDS = ("boundary", "fixed", "tracks")
@@ -24,8 +23,7 @@ _SIDE = r"(\d{1,9}(?:\.\d{1,9}|,\d{1,2})?) ?m?"
 _RECTANGLE = re.compile(rf"{_SIDE} ?[x×*] ?{_SIDE}", re.ASCII)
 
 
-@dataclass(frozen=True)
-class Header:
+class Header(NamedTuple):
     """The first list of a text. The order of these values is part of the stored format."""
 
     kind_index: int
@@ -39,10 +37,6 @@ class Header:
     position_step_cm: int
     binned: int
     offset: int
-
-    @property
-    def values(self) -> Integers:
-        return np.array(astuple(self), dtype=np.int64)
 
     @property
     def centre(self) -> LonLat:
@@ -64,31 +58,21 @@ def canonical_text(text: str) -> str:
     return joined
 
 
-@lru_cache(maxsize=16)
-def _unpacked(text: str) -> tuple[list[Integers], Overlay]:
-    return split_overlay(unpack(text))
-
-
-def unpack_field(text: str) -> tuple[Header, tuple[Integers, ...]]:
-    """The header, then the boundary's three lists, the positions' two, and any terrain's two."""
-    first, *lists = _unpacked(text)[0]
-    if len(first) != len(Header.__dataclass_fields__):
+def header_of(text: str) -> Header:
+    """Return the header of a text that is no rectangle."""
+    first = unpack(text).field[0]
+    if len(first) != len(Header._fields):
         raise damaged_error()
     header = Header(*first.tolist())
     if header.kind_index >= len(KINDS) or 0 in (header.boundary_step_cm, header.position_step_cm):
         raise damaged_error()
-    return header, tuple(lists)
-
-
-def overlay_of(text: str) -> Overlay:
-    """The lists of a text's zones and gaps."""
-    return _unpacked(text)[1]
+    return header
 
 
 def stored_zones(text: str) -> tuple[LonLat, tuple[StoredZone, ...]]:
     """The zones' own origin, and the zones. The first zone takes the field's centre for it."""
-    lists = overlay_of(text).zones
-    return zones_from(*lists) if any(map(len, lists)) else (unpack_field(text)[0].centre, ())
+    lists = unpack(text)
+    return zones_from(*lists.zones) if lists.has("zones") else (header_of(text).centre, ())
 
 
 def _rectangle(text: str) -> Ground:
@@ -107,7 +91,8 @@ def _rectangle(text: str) -> Ground:
 def _decoded(text: str) -> Ground:
     if _RECTANGLE.fullmatch(text):
         return _rectangle(text)
-    header, (ring_counts, lengths, moves, gaps, extra, *heights) = unpack_field(text)
+    header, lists = header_of(text), unpack(text)
+    _, ring_counts, lengths, moves, gaps, extra = lists.field
     kind = KINDS[header.kind_index]
     boundary = boundary_from(ring_counts, lengths, moves, header.boundary_step_cm)
     positions_m, weights = positions_from(header.offset, gaps, extra, header.position_step_cm)
@@ -118,12 +103,13 @@ def _decoded(text: str) -> Ground:
     if radius_m > 2 * MAX_RADIUS_M:
         raise damaged_error()
     positions_m.flags.writeable = weights.flags.writeable = False
-    terrain = terrain_from(*heights) if heights else None
+    terrain = terrain_from(*lists.terrain) if lists.has("terrain") else None
     origin, stored = stored_zones(text)
     return Ground(
         *(text, radius_m, kind, header.centre, boundary, positions_m, weights, terrain),
         zones=tuple(each.zone.moved(origin, header.centre) for each in stored),
-        gaps=gaps_from(*overlay_of(text).gaps),
+        gaps=gaps_from(*lists.gaps),
+        credit=credit_from(lists),
     )
 
 

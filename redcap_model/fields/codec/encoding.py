@@ -1,6 +1,5 @@
 """Writing a field's text, with the finest boundary and bins that fit in a URL."""
 
-import dataclasses
 from bisect import bisect_left
 from collections.abc import Callable
 from functools import cache
@@ -19,10 +18,9 @@ from ..geometry.frame import (
     points_to_degrees,
     points_to_local,
 )
-from .decoding import KINDS, Header, ground_of, overlay_of, unpack_field
-from .gaps import gap_lists
-from .lattice import NO_VALUES, boundary_lists, place_units, position_lists
-from .packing import CAPACITY_BITS, pack, size_bits
+from .decoding import KINDS, Header, ground_of, header_of
+from .lattice import boundary_lists, place_units, position_lists
+from .packing import CAPACITY_BITS, NO_VALUES, Lists, pack, size_bits, unpack
 
 ROOM_BITS = CAPACITY_BITS - 800  # the header takes less than that
 _SMALL_RADIUS_M = 30  # below this, decimetres would show in the area
@@ -117,7 +115,7 @@ def distinct_places(lon_lat: Floats) -> tuple[Floats, Integers]:
 
 def _fitted_lists(
     header: Header, boundary_m: Area | None, positions_m: Floats, weights: Integers, room_bits: int
-) -> list[Integers]:
+) -> tuple[Integers, ...]:
     """The six lists. The header's steps are the finest to try."""
     step_cm, tolerance_cm = header.boundary_step_cm, 0
     rings: tuple[Integers, ...] = (NO_VALUES,) * 3
@@ -133,34 +131,22 @@ def _fitted_lists(
     position_step_cm, offset, nodes = _fit_positions(
         positions_m, weights, header.position_step_cm, room_bits - size_bits(*rings)
     )
-    header = dataclasses.replace(
-        header,
+    header = header._replace(
         boundary_step_cm=step_cm,
         tolerance_cm=header.tolerance_cm + tolerance_cm,
         position_step_cm=position_step_cm,
         binned=int(header.binned or position_step_cm > header.position_step_cm),
         offset=offset,
     )
-    return [header.values, *rings, *nodes]
+    return np.array(header), *rings, *nodes
 
 
-def field_lists_within(text: str, room_bits: int) -> list[Integers]:
+def field_lists_within(text: str, room_bits: int) -> tuple[Integers, ...]:
     """The six lists of a text, made coarser if they take more than this room."""
-    header, lists = unpack_field(text)
-    if size_bits(*lists[:5]) <= room_bits:
-        return [header.values, *lists[:5]]
-    ground = ground_of(text)
+    header, lists, ground = header_of(text), unpack(text).field, ground_of(text)
+    if size_bits(*lists[1:]) <= room_bits:
+        return lists
     return _fitted_lists(header, ground.boundary, ground.positions_m, ground.weights, room_bits)
-
-
-def lists_within(text: str, room_bits: int, gaps_m: Area | None = None) -> list[Integers]:
-    """All the lists that go before a new terrain's two: the field's, its zones' and these gaps'.
-
-    `room_bits` is the field's share of `ROOM_BITS`. It gives up that share of what the rest take.
-    """
-    added = overlay_of(text)._replace(gaps=gap_lists(gaps_m)).lists
-    room_bits -= size_bits(*added) * room_bits // ROOM_BITS
-    return [*field_lists_within(text, room_bits), *added]
 
 
 def text_of(kind: str, origin: LonLat, boundary_m: Area | None, lon_lat: Floats) -> str:
@@ -208,7 +194,5 @@ def text_of_places(
     if whole and whole.binned and len(places):
         # The places of a bin are gone. Each stood for one fixed device, and for one fix or more.
         count = min(int(weights.sum()), whole.places)
-        header = dataclasses.replace(
-            header, places=count, position_step_cm=whole.position_step_cm, binned=1
-        )
-    return pack(_fitted_lists(header, boundary_m, positions_m, weights, ROOM_BITS))
+        header = header._replace(places=count, position_step_cm=whole.position_step_cm, binned=1)
+    return pack(Lists(_fitted_lists(header, boundary_m, positions_m, weights, ROOM_BITS)))

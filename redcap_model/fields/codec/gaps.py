@@ -7,7 +7,7 @@ from ...arrays import Integers
 from ..geometry.frame import Area, mended
 from ..geometry.rounding import corner_count, rounded_area
 from .lattice import boundary_from, boundary_lists
-from .packing import Overlay, damaged_error, size_bits
+from .packing import Lists, damaged_error, size_bits
 
 _ROOM_BITS = 4000
 _MOST_CORNERS = 300
@@ -18,7 +18,7 @@ _MOST_STEP_CM = 10**8
 def gap_lists(gaps_m: Area | None) -> tuple[Integers, ...]:
     """The lattice's step, and the three lists of an area that covers the gaps."""
     if gaps_m is None or (gaps_m := mended(gaps_m)).is_empty:
-        return Overlay().gaps
+        return Lists().gaps
     step_cm, tolerance = _FINEST_STEP_CM, 0
     while True:
         in_steps = shapely.transform(gaps_m, lambda points: points * (100 / step_cm))  # noqa: B023

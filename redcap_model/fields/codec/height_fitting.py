@@ -1,6 +1,5 @@
 """Choosing the grid that keeps a surface best in the room that a link has left."""
 
-import dataclasses
 import math
 from bisect import bisect_left
 from typing import NamedTuple
@@ -107,8 +106,7 @@ def fit_terrain(
             break
     best = min(grids, key=lambda grid: grid.score_m)
     above_m, below_m = error_bounds_m(surface, best.header.terrain(best.levels), ground_m)
-    header = dataclasses.replace(
-        best.header,
+    header = best.header._replace(
         above_cm=math.ceil(100 * max(above_m, 0)),
         below_cm=math.ceil(100 * max(below_m, 0)),
         rms_error_cm=math.ceil(100 * best.rms_error_m),

@@ -1,23 +1,30 @@
-"""Terrain as the two lists of numbers that an F2 text adds."""
+"""Terrain as two of a text's lists of numbers, and the credit for its source as a third."""
 
-from dataclasses import astuple, dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from ...arrays import Integers
 from ..geometry.terrain import Terrain
 from .lattice import signed, unsigned
-from .packing import damaged_error
+from .packing import Lists, damaged_error
 
 GROUND_OFFSET_CM = 100_000
 WHOLE_SHARE = 10_000
+# Both sentences are as the data's licence words them.
+CREDIT = (
+    "Produced using Copernicus WorldDEM-30 © DLR e.V. 2010-2014 and © Airbus Defence and Space "
+    "GmbH 2014-2018 provided under COPERNICUS by the European Union and ESA; all rights reserved. "
+    "The organisations in charge of the Copernicus programme by law or by delegation do not incur "
+    "any liability for any use of the Copernicus WorldDEM-30."
+)
+FROM_COPERNICUS = (np.array([0]),)  # a text's `credit`. Another source would get another number
 
 _MOST_CM = 10**8
 
 
-@dataclass(frozen=True)
-class TerrainHeader:
-    """The seventh list of an F2 text. The order of these values is part of the stored format."""
+class TerrainHeader(NamedTuple):
+    """The terrain's first list. The order of these values is part of the stored format."""
 
     step_cm: int
     quantum_cm: int
@@ -31,10 +38,6 @@ class TerrainHeader:
     rms_error_cm: int = 0
     cell_cm: int = 0  # of the file
     filled_share: int = 0  # of the field, out of `WHOLE_SHARE`
-
-    @property
-    def values(self) -> Integers:
-        return np.array(astuple(self), dtype=np.int64)
 
     @property
     def ground_m(self) -> float:
@@ -61,7 +64,7 @@ def residual_list(levels: Integers) -> Integers:
 
 
 def terrain_header(values: Integers) -> TerrainHeader:
-    if len(values) != len(TerrainHeader.__dataclass_fields__) or values.max() > _MOST_CM:
+    if len(values) != len(TerrainHeader._fields) or values.max() > _MOST_CM:
         raise damaged_error()
     return TerrainHeader(*values.tolist())
 
@@ -82,3 +85,12 @@ def terrain_from(values: Integers, residuals: Integers) -> Terrain:
     if int(np.abs(levels).max()) * header.quantum_cm > _MOST_CM:
         raise damaged_error()
     return header.terrain(levels)
+
+
+def credit_from(lists: Lists) -> str:
+    """Return the credit that the terrain's source asks for, or "" if the text names no source."""
+    if not lists.has("credit"):
+        return ""
+    if not (lists.has("terrain") and np.array_equal(lists.credit, FROM_COPERNICUS)):
+        raise damaged_error()
+    return CREDIT

@@ -5,9 +5,8 @@ import shapely
 
 from ...arrays import Floats, Integers
 from ..geometry.frame import Area, LonLat, mended
-from .packing import damaged_error
+from .packing import NO_VALUES, damaged_error
 
-NO_VALUES: Integers = np.zeros(0, dtype=np.int64)
 UNITS_PER_DEGREE = 10**7
 
 # Masks that spread 32 bits over the even bits of 64, halving the runs at each step.

@@ -3,7 +3,7 @@
 import re
 import string
 import zlib
-from collections.abc import Sequence
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -12,10 +12,15 @@ from ...arrays import Integers
 from ...inputs.spec import InputError, quote
 from ..bounds import MAX_TEXT_CHARS
 
-# By the mark that a text starts with. F1 has a field's six lists, and F2 adds its terrain's two.
-# F3 has five for zones and four for gaps between those, and empty lists for what it lacks.
-_LIST_COUNTS = {"F1": 6, "F2": 8, "F3": 17}
-_FIELD_LISTS, _ZONE_LISTS, _GAP_LISTS = 6, 5, 4
+NO_VALUES: Integers = np.zeros(0, dtype=np.int64)
+
+# The groups of lists in each format, by the mark that its texts start with, the oldest first.
+_FORMATS = {
+    "F1": ("field",),
+    "F2": ("field", "terrain"),
+    "F3": ("field", "zones", "gaps", "terrain"),
+    "F4": ("field", "zones", "gaps", "terrain", "credit"),
+}
 _MARK_CHARS = 2
 _CHECK_CHARS = 8
 _ALPHABET = string.ascii_uppercase + string.ascii_lowercase + string.digits + "-_"
@@ -26,17 +31,29 @@ CAPACITY_BITS = 6 * (MAX_TEXT_CHARS - _MARK_CHARS - _CHECK_CHARS)
 PACKED_TEXT = re.compile(r"F(\d{1,2}?)[\w-]{12,}", re.ASCII)
 
 
-class Overlay(NamedTuple):
-    """The lists that only an F3 text has."""
+class Lists(NamedTuple):
+    """All that a text holds, in groups. The lists of a group that the field lacks are empty."""
 
-    zones: tuple[Integers, ...] = (np.zeros(0, np.int64),) * _ZONE_LISTS
-    gaps: tuple[Integers, ...] = (np.zeros(0, np.int64),) * _GAP_LISTS
+    field: tuple[Integers, ...] = (NO_VALUES,) * 6  # the header, the boundary's 3, the positions' 2
+    zones: tuple[Integers, ...] = (NO_VALUES,) * 5
+    gaps: tuple[Integers, ...] = (NO_VALUES,) * 4
+    terrain: tuple[Integers, ...] = (NO_VALUES,) * 2
+    credit: tuple[Integers, ...] = (NO_VALUES,)
+
+    def has(self, group: str) -> bool:
+        """Say whether any list of this group holds a value."""
+        return any(map(len, getattr(self, group)))
 
     @property
-    def lists(self) -> tuple[Integers, ...]:
-        """All nine, or none if they hold nothing."""
-        both = self.zones + self.gaps
-        return both if any(map(len, both)) else ()
+    def mark(self) -> str:
+        """The oldest format that can hold these lists, so that older releases can open them."""
+        held = set(filter(self.has, self._fields))
+        return next(mark for mark, groups in _FORMATS.items() if held <= set(groups))
+
+    @property
+    def overlay_bits(self) -> int:
+        """The room that the zones and the gaps take."""
+        return size_bits(*self.zones, *self.gaps) if self.has("zones") or self.has("gaps") else 0
 
 
 def damaged_error() -> InputError:
@@ -74,39 +91,19 @@ def _checksum(body: str) -> str:
     return f"{zlib.crc32(body.encode()):08x}"
 
 
-def pack(lists: Sequence[Integers]) -> str:
+def pack(lists: Lists) -> str:
     codes = []
-    for values in lists:
+    for values in (each for group in _FORMATS[lists.mark] for each in getattr(lists, group)):
         order = _best_order(values)[1]
         codes += [_code(len(values)), _code(order), *(_code(v, order) for v in values.tolist())]
     bits = "".join(codes)
     sixes = (bits[at : at + 6].ljust(6, "0") for at in range(0, len(bits), 6))
-    mark = next(mark for mark, count in _LIST_COUNTS.items() if count == len(lists))
-    body = mark + "".join(_ALPHABET[int(six, 2)] for six in sixes)
+    body = lists.mark + "".join(_ALPHABET[int(six, 2)] for six in sixes)
     return body + _checksum(body)
 
 
-def pack_field(lists: Sequence[Integers], overlay: Overlay) -> str:
-    """The text of a field's six lists and any terrain's two, in the oldest version that can."""
-    field, terrain = lists[:_FIELD_LISTS], lists[_FIELD_LISTS:]
-    if overlay.lists and not terrain:
-        terrain = [np.zeros(0, np.int64)] * 2
-    return pack([*field, *overlay.lists, *terrain])
-
-
-def split_overlay(lists: Sequence[Integers]) -> tuple[list[Integers], Overlay]:
-    """The arguments of `pack_field`, from a text's lists."""
-    if len(lists) < _LIST_COUNTS["F3"]:
-        return list(lists), Overlay()
-    added, terrain = tuple(lists[_FIELD_LISTS:-2]), lists[-2:]
-    overlay = Overlay(added[:_ZONE_LISTS], added[_ZONE_LISTS:])
-    if not overlay.lists:
-        raise damaged_error()
-    return [*lists[:_FIELD_LISTS], *(terrain if any(map(len, terrain)) else ())], overlay
-
-
 def _checked_bits(text: str) -> str:
-    if text[:_MARK_CHARS] not in _LIST_COUNTS:
+    if text[:_MARK_CHARS] not in _FORMATS:
         if PACKED_TEXT.fullmatch(text):
             raise InputError("The field's text is damaged, or comes from a later version.")
         raise InputError(
@@ -119,7 +116,8 @@ def _checked_bits(text: str) -> str:
     return "".join(_BITS_OF[char] for char in body[_MARK_CHARS:])
 
 
-def unpack(text: str) -> list[Integers]:
+@lru_cache(maxsize=16)
+def unpack(text: str) -> Lists:
     """Every value takes at least one bit, so a text cannot expand past its own length."""
     bits, at = _checked_bits(text), 0
 
@@ -132,10 +130,12 @@ def unpack(text: str) -> list[Integers]:
             raise damaged_error()
         return int(bits[start:at], 2) - (1 << order)
 
-    lists: list[Integers] = []
-    for _ in range(_LIST_COUNTS[text[:_MARK_CHARS]]):
+    def read_list() -> Integers:
         length, order = read(), read()
-        lists.append(np.array([read(order) for _ in range(length)], dtype=np.int64))
-    if len(bits) - at >= 6 or "1" in bits[at:]:
+        return np.array([read(order) for _ in range(length)], dtype=np.int64)
+
+    mark, empty = text[:_MARK_CHARS], Lists()._asdict()
+    lists = Lists(**{group: tuple(read_list() for _ in empty[group]) for group in _FORMATS[mark]})
+    if len(bits) - at >= 6 or "1" in bits[at:] or lists.mark != mark:
         raise damaged_error()
     return lists

@@ -16,7 +16,7 @@ from ..bounds import MAX_RADIUS_M, MAX_ZONE_CORNERS, MAX_ZONE_NAME_CHARS, MAX_ZO
 from ..geometry.frame import LonLat
 from ..geometry.zones import ZONE_KINDS, Zone, ZoneKind
 from .lattice import place_from, place_units, signed, unsigned
-from .packing import Overlay, damaged_error
+from .packing import Lists, damaged_error
 
 _ZONE_VALUES = 5  # kind, rings (0 for a line or a point), step, tolerance and bytes of the name
 
@@ -41,7 +41,7 @@ class StoredZone:
 def zone_lists(origin: LonLat, zones: Sequence[StoredZone]) -> tuple[Integers, ...]:
     """The origin, each zone's values, each path's corners, the moves to them, and the names."""
     if not zones:
-        return Overlay().zones
+        return Lists().zones
     values: list[int] = []
     lengths: list[int] = []
     moves, names = [], b""

@@ -22,6 +22,7 @@ class Ground:
 
     The drone keeps out of the keep-out `zones`, and inside the union of any fences among them.
     `gaps` covers the part of the terrain's grid for which the elevation file had no heights.
+    `credit` is the notice that the terrain's source wants on whatever shows or uses it, or "".
     """
 
     text: str
@@ -34,6 +35,7 @@ class Ground:
     terrain: Terrain | None = field(default=None, compare=False)
     zones: tuple[Zone, ...] = field(default=(), compare=False)
     gaps: Area | None = field(default=None, compare=False)
+    credit: str = field(default="", compare=False)
 
     def elevation_m(self, east_m: ArrayLike, north_m: ArrayLike) -> Floats:
         """Above the ground at the centre."""

@@ -75,12 +75,14 @@ def in_degrees(ground: Ground, shape: BaseGeometry) -> BaseGeometry:
 
 
 def field_features(ground: Ground) -> Iterator[Feature]:
-    """The field's boundary, its devices and its zones. A zone is drawn without the buffer."""
+    """Yield the boundary and the devices, with the terrain's credit, and the unbuffered zones."""
+    credit: Record = {"description": ground.credit} if ground.credit else {}
     if ground.boundary is not None:
-        yield Feature("Field", "field", in_degrees(ground, ground.boundary), {})
+        yield Feature("Field", "field", in_degrees(ground, ground.boundary), credit)
     if len(ground.positions_m):
+        name = "Devices" if ground.kind == "fixed" else "Fixes"
         positions = in_degrees(ground, shapely.MultiPoint(ground.positions_m))
-        yield Feature("Devices" if ground.kind == "fixed" else "Fixes", "devices", positions, {})
+        yield Feature(name, "devices", positions, credit)
     for zone in ground.zones:
         yield Feature(zone.name, zone.kind, in_degrees(ground, zone.shape), {})
 

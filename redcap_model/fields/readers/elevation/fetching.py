@@ -9,6 +9,8 @@ from ....inputs.spec import InputError
 from ....results import Note
 from ...bounds import MAX_FETCH_TILES, Allowance
 from ...codec.decoding import ground_of
+from ...codec.heights import FROM_COPERNICUS
+from ...codec.packing import pack, unpack
 from ...field import Field, field_from_text
 from ...geometry.frame import points_to_degrees
 from ...geometry.ground import Ground
@@ -30,22 +32,14 @@ from .tile_store import (
 )
 from .windows import Fallbacks, MissesFieldError
 
-__all__ = ["CREDIT", "REVEALS_PLACE", "FetchError", "elevation_source", "fetch_elevation"]
+__all__ = ["REVEALS_PLACE", "FetchError", "elevation_source", "fetch_elevation"]
 
-# Both sentences are as the data's licence words them.
-CREDIT = (
-    "Produced using Copernicus WorldDEM-30 © DLR e.V. 2010-2014 and © Airbus Defence and Space "
-    "GmbH 2014-2018 provided under COPERNICUS by the European Union and ESA; all rights reserved. "
-    "The organisations in charge of the Copernicus programme by law or by delegation do not incur "
-    "any liability for any use of the Copernicus WorldDEM-30."
-)
 REVEALS_PLACE = (
     "Fetching elevation reveals the field's place, to within some kilometres, "
     "to the server that holds the data."
 )
 
 _RASTER_NOTES = (
-    "elevation_credit",
     "cells_filled",
     "gaps_kept",
     "launch_uncovered",
@@ -107,7 +101,7 @@ def _missing_text(source: ElevationSource, names: list[str]) -> str:
 
 def _with_new_terrain(field: Field | str, added: TerrainReading, notes: list[Note]) -> Field:
     """What was said of the field's other files stays."""
-    fetched = field_from_text(added.text)
+    fetched = field_from_text(pack(unpack(added.text)._replace(credit=FROM_COPERNICUS)))
     notes = [*fetched.notes, *added.notes, *notes]
     if not isinstance(field, Field):
         return dataclasses.replace(fetched, notes=tuple(notes), sources=added.sources)
@@ -132,11 +126,20 @@ def fetch_elevation(
     launch: Launch | None = None,
     launch_m: tuple[float, float] | None = None,
 ) -> Field:
-    """The field with the terrain of Copernicus GLO-30, in the place of any that it had.
+    """Return the field with the terrain of Copernicus GLO-30, in the place of any that it had.
 
     This asks the server that REDCAP_ELEVATION_URL names, and so reveals the field's place to it.
-    The terrain reaches `launch`, which is (lat, lon) or a text such as "48.25, 11.43", or else
-    `launch_m`, in metres east and north of the centre. A failure raises an `InputError`.
+    The new field's text records the source, so its notes, reports and maps carry the credit.
+
+    Args:
+        field: A `Field` that has a place on Earth, or its text.
+        launch: A place that the terrain must reach, as (latitude, longitude) in degrees or as a
+            text such as "48.25, 11.43".
+        launch_m: The same place in metres east and north of the field's centre, if there is no
+            `launch`.
+
+    Raises:
+        InputError: Nothing could be fetched. The message names the cause.
     """
     ground = ground_of(field.field if isinstance(field, Field) else field)
     if ground.centre is None:
@@ -161,7 +164,7 @@ def fetch_elevation(
         raise FetchError(f"A tile cannot be used. {error}") from None
     _raise_failure(tiles)
     notes = [Note("tile_missing", _missing_text(source, missing))] if missing else []
-    return _with_new_terrain(field, added, [*notes, Note("elevation_credit", CREDIT)])
+    return _with_new_terrain(field, added, notes)
 
 
 def _raise_failure(tiles: dict[str, Tile]) -> None:
