@@ -85,10 +85,10 @@ function showWhatActs() {
   if (elsewhere) elsewhere.hidden = !state.field();
 }
 
-export function addPin() {
+export async function addPin() {
   const name = document.getElementById("pin-name");
-  state.edit({ pin: name?.value ?? "" });
-  if (name) name.value = "";
+  const refusal = await state.edit({ pin: name?.value ?? "" });
+  if (name && !refusal) name.value = "";
 }
 
 function showPins() {
@@ -121,6 +121,8 @@ export function show(refused, slid) {
 function submit({ target }) {
   if (!target.matches?.("input[id^=entry-][type=text]") || target.value === written.get(target)) return;
   written.set(target, target.value);
+  // Clearing a refused value takes it back, and leaves the value that is in force.
+  if (target.ariaInvalid === "true" && !target.value.trim()) return void state.edit({});
   const lacksSign = isPercentage(keyOf(target)) && /\d\s*$/.test(target.value);
   state.edit({ [keyOf(target)]: target.value + (lacksSign ? "%" : "") });
 }

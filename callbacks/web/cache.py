@@ -6,8 +6,8 @@ import os
 import time
 import zlib
 from collections import Counter
-from collections.abc import Callable
-from functools import cache
+from collections.abc import Callable, Iterable
+from functools import cache, partial
 from typing import Any, TypeVar, get_type_hints
 from urllib.parse import urlsplit
 
@@ -129,6 +129,15 @@ class ResultCache:
         """The stored answer, or a new one. Of equal requests at once, only one computes."""
         answer: Answer = _decoder(compute).decode(self._encoded(name, link, compute))
         return answer
+
+    def take_place(self, names: Iterable[str]) -> Callable[[], object] | None:
+        """Lock the first name that is free in all workers, and return what frees it again."""
+        for name in names:
+            if (release := self._attempt(self.store.try_lock, name)) is _FAULT:
+                return lambda: None
+            if release:
+                return partial(self._attempt, release, even_if_resting=True)
+        return None
 
     def _encoded(self, name: str, link: Permalink, compute: Callable[[Permalink], Any]) -> bytes:
         key = _key(name, link)

@@ -8,10 +8,9 @@ import orjson
 from flask import Flask, Response, abort
 
 from redcap_model import InputError
-from redcap_model.engine.execution import Supervisor, supervised
 
 from ..contracts import Views
-from .limits import LIVE_WORK
+from .clients import while_client_waits
 from .replies import json_reply, requested_link
 
 
@@ -25,7 +24,7 @@ def register_live_updates(server: Flask, views: Views) -> None:
         section = sections[name]
         try:
             link = requested_link()
-            with supervised(Supervisor(LIVE_WORK)):
+            with while_client_waits():
                 drawn = section.live_update(link, section.study(section.narrow(link)))
         except InputError:  # which the callback will explain
             return json_reply(None)

@@ -8,6 +8,7 @@ import logging
 import os
 import sys
 import threading
+import uuid
 from collections.abc import Iterator, Sequence
 from functools import partial
 from typing import Any
@@ -23,11 +24,12 @@ from redcap_model.results import Record
 
 from ..contracts import Section, Views
 from .cache import ResultCache
-from .limits import LONG_RUN_WORK, LONG_RUNS_PER_WORKER
+from .limits import LONG_RUN_WORK, LONG_RUNS_PER_WORKER, MOST_LONG_RUNS_IN_WORKER
 from .replies import requested_link
 
 _REPORT_EVERY_S = 0.1
 _NICENESS = 10
+_BUSY = "The server is busy with other long runs. Try again soon, or use the command line."
 
 
 class _CancelledError(Exception):
@@ -83,7 +85,10 @@ class _Run(threading.Thread):
 
 
 def register_long_runs(server: Flask, views: Views, cache: ResultCache) -> None:
-    places = threading.BoundedSemaphore(LONG_RUNS_PER_WORKER)
+    """A client cannot choose its worker, so the workers, which fork after this, share places."""
+    workers, server_id = int(os.environ.get("WEB_CONCURRENCY", 2)), uuid.uuid4()
+    places = [f"long-run:{server_id}:{n}" for n in range(workers * LONG_RUNS_PER_WORKER)]
+    threads = threading.BoundedSemaphore(MOST_LONG_RUNS_IN_WORKER)
 
     @server.post("/_long-run")
     @server.post("/_long-run/<name>")
@@ -93,14 +98,15 @@ def register_long_runs(server: Flask, views: Views, cache: ResultCache) -> None:
         sections = [
             section for section in views[link.options.view].sections if name in ("", section.name)
         ]
-        if not places.acquire(blocking=False):
-            abort(
-                429,
-                "The server is busy with other long runs. Try again soon, or use the command line.",
-            )
+        if not threads.acquire(blocking=False):
+            abort(429, _BUSY)
+        if not (leave_place := cache.take_place(places)):
+            threads.release()
+            abort(429, _BUSY)
         lines = _Run(sections, link, cache).lines()
         reply = Response(
             lines, mimetype="application/x-ndjson", headers={"X-Accel-Buffering": "no"}
         )
-        reply.call_on_close(places.release)
+        reply.call_on_close(threads.release)
+        reply.call_on_close(leave_place)
         return reply

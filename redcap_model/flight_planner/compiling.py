@@ -6,6 +6,7 @@ import subprocess
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -65,15 +66,27 @@ def _start_compiler(*arguments: str) -> subprocess.Popen[bytes]:
         [sys.executable, "-m", __name__, *arguments],
         cwd=Path(__file__).parents[2],
         stdin=subprocess.DEVNULL,
-        stdout=subprocess.DEVNULL,
+        stdout=subprocess.PIPE,  # which stays empty, and closes when the process ends
         stderr=subprocess.DEVNULL,
     )
 
 
 def compile_in_background() -> None:
-    """Into the cache on disk, by a process that gives way to the server. It ends by itself."""
-    if any(map(is_missing_from_disk, flight_kernels())):
-        _start_compiler()
+    """Start a process that compiles into the cache on disk. It gives way to the server.
+
+    This process and its forks then wait for that one, where each would have compiled for itself.
+    """
+    if not (missing := list(filter(is_missing_from_disk, flight_kernels()))):
+        return
+    output = _start_compiler().stdout
+
+    def once_compiled(load_or_compile: Callable[[Any], Any], signature: Any) -> Any:
+        if output:
+            output.read()  # a fork cannot wait for its parent's child, but it shares this pipe
+        return load_or_compile(signature)
+
+    for kernel in missing:
+        kernel.compile = partial(once_compiled, kernel.compile)
 
 
 def _with_helpers(compiled: Any) -> set[Any]:
@@ -116,7 +129,7 @@ def compiling_on_two_cores(on_progress: Callable[[float], None]) -> Iterator[Non
     finally:
         if compilation.second_process:
             compilation.second_process.terminate()
-            compilation.second_process.wait()
+            compilation.second_process.communicate()
 
 
 if __name__ == "__main__":

@@ -10,7 +10,7 @@ from .displacing import displaced_keys
 from .flight_options import FLIGHT_OPTIONS, FlightOptions
 from .ground_options import GROUND_OPTIONS, GroundOptions
 from .options import LIST_OWNERS, MAX_CURVES, OPTIONS, PLANNING_VIEWS, Options
-from .pins import PIN_KEYS, SAME_FIELD, Pin, pin_pairs, pin_text, pin_texts, read_name
+from .pins import PIN_KEYS, SAME_FIELD, Pin, pin_pairs, pin_text, pin_texts, read_name, spelt_out
 from .plan_options import PLAN_OPTIONS, PlanOptions, beams_text, read_beams
 from .presets import PRESET
 from .query import MAX_QUERY_LENGTH, Pairs, join_query, split_query, tidy_key
@@ -227,10 +227,7 @@ def _read_pin(key: str, name: str, fields: Mapping[str, str], text: str) -> Pin:
         if "view" not in dict(pairs):
             return Pin(key, name, _Reader(pairs, SCENARIO_KEYS, lenient=False).scenario()[0])
         _Reader(pairs, ("view", *SCENARIO_KEYS, *PLANNING_KEYS), lenient=False)
-        named = dict(pairs).get("field", "")
-        if named in (SAME_FIELD, *PIN_KEYS) and not fields.get(named):
-            raise InputError(f"field:{named} names a field that is not in the URL.")
-        link = read_pairs([(k, fields.get(v, v) if k == "field" else v) for k, v in pairs])
+        link = read_pairs([(k, spelt_out(v, fields) if k == "field" else v) for k, v in pairs])
         if link.options.view not in PLANNING_VIEWS:
             raise InputError(f"view must be {' or '.join(PLANNING_VIEWS)}.")
         return link.as_pin(key, name)

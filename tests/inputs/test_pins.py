@@ -1,5 +1,8 @@
 """Pinned flights and plans keep their own inputs, and share a field's text."""
 
+import base64
+import random
+
 import pytest
 
 from redcap_model import InputError
@@ -33,6 +36,7 @@ def test_a_field_is_written_once_and_stays_with_its_pins():
     [
         ("view:flight,field:same", "not in the URL"),
         ("view:flight,field:pin2", "not in the URL"),
+        ("view:flight,field:same~F2.0.90.", "not in the URL"),
         ("view:beams", "flight or plan"),
         ("view:flight,pin2:k", "not a known input"),
         ("band:n78", "not a known input"),
@@ -47,3 +51,19 @@ def test_a_second_field_that_would_not_fit_asks_for_a_pin_to_go():
     link = edit_link(read_link("view=flight&field=" + "a" * 5000), {"pin": ""})
     with pytest.raises(InputError, match="Remove a pin"):
         edit_link(link, {"field": "b" * 5000})
+
+
+@pytest.mark.parametrize("added_bits", range(40, 46))
+def test_pins_share_the_stretches_that_their_fields_have_in_common(added_bits):
+    def text(bits):
+        return base64.urlsafe_b64encode(int(bits[:36000], 2).to_bytes(4500)).decode()
+
+    bits = f"{random.Random(1).getrandbits(36000):036000b}"
+    fields = [text(bits[:700] + "1" * added_bits * count + bits[700:]) for count in range(5)]
+    link = read_link(f"view=flight&field={fields[0]}")
+    for field in fields[1:]:
+        link = read_link(edit_link(edit_link(link, {"pin": ""}), {"field": field}).query())
+    assert [*(pin.field for pin in link.pins), link.options.field] == fields
+    assert len(link.query()) < 6600
+    link = read_link(edit_link(link, {"field": ""}).query())
+    assert [pin.field for pin in link.pins] == fields[:4]

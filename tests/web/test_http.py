@@ -150,3 +150,22 @@ def test_under_nohup_it_outlives_its_terminal(gunicorn):
     worker = hang_up(gunicorn)
     assert fetch_json(gunicorn.url + "api/v1/solve?trials=50000")["feasible"]
     assert fetch_json(gunicorn.url + "healthz")["worker"]["pid"] == worker
+
+
+def test_one_worker_takes_all_of_the_servers_places_for_long_runs(client):
+    def start():
+        return client.post("/_long-run/curves?k=3&trials=100")
+
+    runs = [start() for _ in range(5)]  # each holds its place until it is closed
+    assert [run.status_code for run in runs] == [200, 200, 200, 200, 429]
+    runs.pop(0).close()
+    runs.append(start())
+    assert runs[-1].status_code == 200
+    for run in runs:
+        run.close()
+
+
+def test_a_live_update_stops_when_its_client_has_gone(client):
+    gone = {"waitress.client_disconnected": lambda: True}
+    reply = client.get("/_live/curves?k=1000&trials=500000", environ_overrides=gone)
+    assert reply.status_code == 499

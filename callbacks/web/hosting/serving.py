@@ -42,6 +42,7 @@ def serve(
         raise InputError(f"workers={workers} is not allowed: it must be 1 or more.")
     if prefix is not None:
         os.environ["REDCAP_PREFIX"] = prefix
+    os.environ["WEB_CONCURRENCY"] = str(workers)  # gunicorn's name for it, which the app reads
     _check_address(host, port)
     address = f"[{host}]:{port}" if ":" in host else f"{host}:{port}"
     ready = f"RedCap Beam Explorer is at http://{address}{path_prefix()} (Ctrl-C stops it)"

@@ -74,8 +74,8 @@ def test_a_long_run_reports_progress_and_ends_when_its_reader_leaves(replicas, s
         progress = next(p for line in stream if (p := json.loads(line)["progress"]) > 0)
         assert progress < 1
         assert_right_answer(server, 11)
-        assert store.keys("redcap:lock:*")
-    stored = len(store.keys("redcap:*")) - 1
+        assert len(store.keys("redcap:lock:*")) == 2  # of its answer, and of its place
+    stored = len(set(store.keys("redcap:*")) - set(store.keys("redcap:lock:*")))
     wait_until(lambda: not store.keys("redcap:lock:*"), "the run to end")
     assert len(store.keys("redcap:*")) == stored
 
