@@ -6,10 +6,10 @@ from dataclasses import dataclass
 from ..engine.recent_results import RECENT, remembered
 from ..inputs.flight_options import AUTO_MARGIN
 from ..inputs.scenario import is_given
+from .designs import FlightDesign, find, find_within
 from .explaining.reporting import reported
-from .finding.margins import MarginSearch, with_most_margin
-from .finding.planner import Found, find, find_within
 from .flight_result import Flight
+from .margins import MarginSearch, with_most_margin
 from .request import FlightRequest
 from .task import task_of
 
@@ -25,7 +25,7 @@ class Flying:
     flight: Flight
 
     @property
-    def found(self) -> Found:
+    def found(self) -> FlightDesign:
         """The flight in the search's own values."""
         return self.margins.found
 
@@ -63,7 +63,7 @@ def find_flight_in_reach(request: FlightRequest) -> Flying | None:
         return find_flight(request)
     task = task_of(request).with_margin(request.filled.number("margin"))
     found = find_within(task, request.scenario, None)
-    if not isinstance(found, Found):
+    if not isinstance(found, FlightDesign):
         return None
     flying = _flying(request, MarginSearch(found))
     RECENT.put(_key(request), flying, _size_bytes(request))  # for the click on a remedy

@@ -8,13 +8,19 @@ import numpy as np
 
 from ..engine.execution import over_drops
 from ..inputs.flight_options import MOST_AUTO_MARGIN_DB
+from .designs import FlightDesign
 from .drone import J_PER_WH
-from .finding.drops import MEASURING, comparing_drops, draw, pool_for
-from .finding.gains import step_seconds, true_gains
-from .finding.holds import WORK_PER_LINK
-from .finding.margins import MarginSearch, Sketch, sketches
-from .finding.planner import Found
+from .drops import (
+    MEASURING,
+    WORK_PER_LINK,
+    comparing_drops,
+    draw,
+    pool_for,
+    step_seconds,
+    true_gains,
+)
 from .kernels.collecting import STEPS_PER_DB, Visits, collect
+from .margins import MarginSearch, Sketch, sketches
 from .request import FlightRequest
 
 _PAST_THE_MARGIN_DB = 15
@@ -41,7 +47,7 @@ class WorseRadio:
     reliability: float
 
 
-def _searched_cost(margin_db: float, found: Found) -> MarginCost:
+def _searched_cost(margin_db: float, found: FlightDesign) -> MarginCost:
     schedule, energy_wh = found.schedule, found.schedule.energy_j / J_PER_WH
     holds = found.limit is None
     return MarginCost(margin_db, holds, schedule.time_s, energy_wh, schedule.sortie_count, False)
@@ -80,7 +86,7 @@ def margin_costs(search: MarginSearch) -> tuple[MarginCost, ...]:
     return tuple(sorted(costs, key=lambda each: each.margin_db))
 
 
-def worse_radios(request: FlightRequest, found: Found) -> tuple[WorseRadio, ...]:
+def worse_radios(request: FlightRequest, found: FlightDesign) -> tuple[WorseRadio, ...]:
     """From the model's own radio to one that is well past the flight's margin."""
     task, schedule, margin_db = found.task, found.schedule, found.task.radios.margin_db
     pool, drops = pool_for(task, MEASURING), comparing_drops(task)

@@ -7,11 +7,10 @@ import pytest
 import shapely
 
 from redcap_model.fields.field import field_from_local
-from redcap_model.flight_planner.airspace.crossings import crossings
-from redcap_model.flight_planner.airspace.offsets import grown, shrunk
-from redcap_model.flight_planner.airspace.region import Region, path_length_m
+from redcap_model.flight_planner.airspace.areas import grown, shrunk
+from redcap_model.flight_planner.airspace.region import Region, crossings, path_length_m
 from redcap_model.flight_planner.drone import way_cost
-from redcap_model.flight_planner.finding.sorties import Scheduler
+from redcap_model.flight_planner.sorties import Scheduler
 from redcap_model.flight_planner.task import task_of
 
 from .worlds import CENTRE, U_SHAPE, blob, random_boundary, random_zones, request_of

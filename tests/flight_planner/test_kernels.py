@@ -5,9 +5,9 @@ import itertools
 import numpy as np
 import pytest
 
-from redcap_model.flight_planner.finding.sorties import tours
 from redcap_model.flight_planner.kernels.collecting import Visits, collect
 from redcap_model.flight_planner.kernels.drawing import LOTS, STEPS_PER_SIGMA, draw_drops
+from redcap_model.flight_planner.sorties import tours
 
 
 def plainly_missed(drop, gains, visits, work_s, seconds, floor):

@@ -9,9 +9,9 @@ import pytest
 from benchmarks.oracles.flight_cases import hilly_field
 from benchmarks.oracles.plan_cases import random_sensors
 from redcap_model.flight_planner.drone import landing_cost, take_off_cost, way_cost
-from redcap_model.flight_planner.finding.placements import Calibration, StopOptimiser
 from redcap_model.flight_planner.kernels import estimating, stop_links
 from redcap_model.flight_planner.kernels.stop_links import EAST_M, HEADING_TURNS, NORTH_M, RUNG
+from redcap_model.flight_planner.placements import Calibration, StopOptimiser
 from redcap_model.flight_planner.request import flight_request
 from redcap_model.flight_planner.task import task_of
 from redcap_model.inputs.permalinks import read_link

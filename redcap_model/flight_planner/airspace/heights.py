@@ -10,7 +10,7 @@ from ...fields.geometry.ground import Ground
 from ...inputs.spec import InputError
 from ...radio.station import height_ladder
 from ..request import FlightRequest
-from .offsets import Place, lengths_m
+from .areas import Place, lengths_m
 
 Point = tuple[float, float, float]  # east, north, and up from the ground at the field's centre
 

@@ -1,19 +1,30 @@
-"""An area to fly in, with the nearest places inside it and the shortest ways through it.
+"""An area to fly in: the shortest ways through it, and the tables from which they are estimated.
 
 A shortest way turns only at corners that jut into the area, so it is found on the graph of the
 clear lines between those: the visibility graph.
 """
 
+import math
 from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 import numpy as np
+import shapely
 from numpy.typing import ArrayLike, NDArray
 
 from ...arrays import Floats, Integers
 from ...fields.geometry.frame import Area
-from ..kernels.sight_lines import WALLS_PER_BOX, Walls, fill_clear, fill_nearest, shorten_ways
-from .offsets import Place, cross, following, lengths_m, rings_of
+from ...fields.geometry.surface import Box
+from ..kernels.detours import NO_DETOURS, STRAIGHT, Detours
+from ..kernels.sight_lines import (
+    WALLS_PER_BOX,
+    Walls,
+    fill_clear,
+    fill_nearest,
+    fill_nearest_seen,
+    shorten_ways,
+)
+from .areas import Place, cross, following, lengths_m, rings_of
 
 NO_WAY_M = 1e18  # the kernels are compiled without infinities
 LEAST_DEPTH_M = 0.02  # a place this far inside a wall is still inside once it is rounded
@@ -22,6 +33,14 @@ _CORNER_GAP_M = 0.05  # between a wall and a way that turns round it
 _GRAZING_M = 0.15
 _CORNER_WORTH_M = 5.0  # a way may be this much longer for a waypoint less, which takes 1.7 s
 _LATTICE = np.array([(east, north) for east in range(-5, 6) for north in range(-5, 6)], float)
+
+_POINTS_ROUND = 100  # tried along an area's edge, besides its corners
+_AS_SHORT_M = 0.5
+_MOST_TRIED = 24  # crossings, when something is in the way of the shortest
+
+_CELLS = 8000
+_MOST_ALONG = 400  # cells along a narrow strip
+_HUBS = 200
 
 
 class Reach(NamedTuple):
@@ -163,3 +182,131 @@ class Region:
             else:
                 break
         return path_m
+
+
+def _edge_points_m(region: Region) -> Floats:
+    """Just inside its walls."""
+    starts_m = np.vstack(region.rings_m)
+    sides_m = np.vstack([following(ring_m) for ring_m in region.rings_m]) - starts_m
+    sizes_m = lengths_m(sides_m)
+    counts = 1 + (sizes_m * _POINTS_ROUND / sum(sizes_m.tolist())).astype(int)
+    side = np.repeat(np.arange(len(counts)), counts)
+    shares = (np.arange(len(side)) - (np.cumsum(counts) - counts)[side]) / counts[side]
+    return region.nearest(starts_m[side] + shares[:, None] * sides_m[side])[0]
+
+
+def _ends_m(first: Region | Place, last: Region) -> Floats:
+    """Pairs of a place in the one and the nearest in the other, as [pair, end, axis]."""
+    far_m = _edge_points_m(last)
+    if isinstance(first, Region):
+        near_m = _edge_points_m(first)
+        facing_m = first.nearest(far_m)[0]
+    else:
+        near_m, facing_m = np.array([first]), np.tile(first, (len(far_m), 1))
+    pairs_m = np.vstack([near_m, facing_m]), np.vstack([last.nearest(near_m)[0], far_m])
+    return np.stack(pairs_m, axis=1).round(2)
+
+
+def _crossing(first: Region | Place, last: Region, within: Region) -> list[Place]:
+    """The shortest that was found, with its ends. Of many as short, it is the middle one."""
+    ends_m = _ends_m(first, last)
+    ends_m = ends_m[within.holds(ends_m).reshape(-1, 2).all(axis=1)]
+    if not len(ends_m):
+        return []
+    gaps_m = lengths_m(ends_m[:, 1] - ends_m[:, 0])
+    short_m = ends_m[gaps_m <= gaps_m.min() + _AS_SHORT_M * isinstance(first, Region)]
+    middle_m = (short_m[:, 0].min(axis=0) + short_m[:, 0].max(axis=0)) / 2
+    likeliest_m = short_m[lengths_m(short_m[:, 0] - middle_m).argmin()]
+    others_m = ends_m[np.argsort(gaps_m, kind="stable")][:: len(ends_m) // _MOST_TRIED + 1]
+    best: list[Place] = []
+    best_m = NO_WAY_M
+    for start, end in [likeliest_m.tolist(), *others_m.tolist()]:
+        if path_length_m([start, end]) >= best_m - _AS_SHORT_M:
+            break
+        corners = within.shortest_way(tuple(start), tuple(end))
+        if corners is not None and path_length_m(path := [start, *corners, end]) < best_m:
+            best, best_m = path, path_length_m(path)
+    return best
+
+
+def crossings(
+    launch_m: Place, areas: list[shapely.Polygon], within: Region
+) -> list[shapely.LineString]:
+    """Ways through `within` that join the launch and all the areas, by Prim's spanning tree."""
+    regions = [Region(area) for area in areas]
+    gaps_m = shapely.distance(shapely.Point(launch_m), areas).round(2)
+    nearest, is_joined = np.full(len(areas), -1), np.zeros(len(areas), bool)
+    paths = []
+    for _ in areas:
+        area = int(np.where(is_joined, NO_WAY_M, gaps_m).argmin())
+        start = launch_m if nearest[area] < 0 else regions[nearest[area]]
+        if gaps_m[area] or isinstance(start, Region):
+            paths.append(_crossing(start, regions[area], within))
+        is_joined[area] = True
+        left = np.flatnonzero(~is_joined)
+        from_here_m = shapely.distance(areas[area], np.array(areas)[left]).round(2)
+        is_nearer = from_here_m < gaps_m[left]
+        gaps_m[left[is_nearer]], nearest[left[is_nearer]] = from_here_m[is_nearer], area
+    return [shapely.LineString(path) for path in paths if path]
+
+
+def _hubs_m(places: Region, near_m: Floats, spacing_m: float) -> Floats:
+    """One of these places for each square of the spacing, which is widened if they are too many."""
+    near_m = near_m[places.holds(near_m)]
+    while True:
+        squares = near_m / spacing_m
+        order = np.argsort(lengths_m(squares % 1 - 0.5), kind="stable")
+        _, firsts = np.unique(
+            (np.floor(squares[order]) * (1, 2**30)).sum(axis=1), return_index=True
+        )
+        if len(firsts) <= _HUBS:
+            return near_m[order[firsts]]
+        spacing_m *= 1.1 * math.sqrt(len(firsts) / _HUBS)
+
+
+def _turns(ways: Region, hubs_m: Floats) -> Floats:
+    corners_m = ways.corners_m
+    reaches = [ways.reach((east_m, north_m)) for east_m, north_m in hubs_m.tolist()]
+    ways_m = np.array([reach.lengths_m for reach in reaches])
+    firsts = np.array([reach.first for reach in reaches])
+    turns = np.zeros((len(hubs_m), len(hubs_m), 3), np.float32)
+    turns[..., 2] = STRAIGHT
+    # Only half is taken, and mirrored, as two ways that tie would give ends that do not match.
+    is_hidden = np.tril(~ways.sees(hubs_m, hubs_m), -1)
+    for hub, reach in enumerate(reaches):
+        if not (len(reach.seen) and len(rows := np.flatnonzero(is_hidden[hub]))):
+            continue
+        totals_m = ways_m[rows[:, None], reach.seen] + lengths_m(
+            corners_m[reach.seen] - hubs_m[hub]
+        )
+        last = reach.seen[totals_m.argmin(axis=1)]
+        first_m = corners_m[firsts[rows, last]]
+        between_m = np.maximum(ways_m[rows, last] - lengths_m(first_m - hubs_m[rows]), 0)
+        is_way = between_m < NO_WAY_M / 2
+        turns[rows[is_way], hub] = np.column_stack([first_m, between_m])[is_way]
+        turns[hub, rows[is_way]] = np.column_stack([corners_m[last], between_m])[is_way]
+    return turns
+
+
+def detours_of(places: Region, ways: Region, launch_m: Place, bounds_m: Box) -> Detours:
+    """For stops that are in `places` and about within the bounds, and legs that are in `ways`."""
+    corners_m = np.vstack(places.rings_m)
+    least_m, most_m = np.reshape(bounds_m, (2, 2)).clip(
+        corners_m.min(axis=0), corners_m.max(axis=0)
+    )
+    sides_m = np.maximum(most_m - least_m, 1.0)
+    cell_m = max(math.sqrt(sides_m[0] * sides_m[1] / _CELLS), float(sides_m.max()) / _MOST_ALONG)
+    least_m, (columns, rows) = least_m - cell_m, (sides_m / cell_m).astype(int) + 3
+    centres = np.stack(np.meshgrid(np.arange(columns), np.arange(rows)), axis=-1) + 0.5
+    near_m, depths_m = places.nearest(least_m + cell_m * centres)
+    cells = np.zeros((rows, columns), np.int16)
+    cells[1:-1, 1:-1] = depths_m.reshape(rows, columns)[1:-1, 1:-1] > 0.71 * cell_m + 0.1
+    turns = NO_DETOURS.turns
+    if len(ways.corners_m):
+        hubs_m = np.vstack([launch_m, _hubs_m(places, near_m, 3 * cell_m)])
+        hubs = np.empty(len(near_m), np.int16)
+        fill_nearest_seen(hubs, ways.walls, near_m, hubs_m)
+        cells += 2 * hubs.reshape(rows, columns)
+        turns = _turns(ways, hubs_m)
+    grid = float(least_m[0]), float(least_m[1]), 1 / cell_m
+    return Detours(places.walls, cells, turns, grid, (float(launch_m[0]), float(launch_m[1])))

@@ -14,8 +14,8 @@ from numpy.typing import NDArray
 from ...arrays import Floats
 from ...fields.geometry.ground import Ground
 from ...fields.geometry.terrain import Terrain
+from .areas import lengths_m
 from .heights import ground_profile
-from .offsets import lengths_m
 
 _SAMPLES_PER_STEP = 4  # of the terrain's grid, along a route and along each way home
 _MOST_SAMPLES = 400  # along one leg, or one way home

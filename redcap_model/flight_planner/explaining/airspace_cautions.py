@@ -10,8 +10,8 @@ from numpy.typing import NDArray
 from ...fields.geometry.ground import Ground
 from ...results import Caution
 from ..airspace import Airspace
+from ..airspace.areas import STRAY_M, fenced_area, field_area, nearest_zone, zones_of
 from ..airspace.heights import terrain_errors_m
-from ..airspace.limits import STRAY_M, fenced_area, field_area, nearest_zone, zones_of
 from ..airspace.ways_home import ground_span_m, swept_triangles
 from ..flight_result import Sortie
 from ..request import FlightRequest

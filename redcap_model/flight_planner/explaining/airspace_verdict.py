@@ -15,8 +15,8 @@ from numpy.typing import NDArray
 from ...arrays import Floats
 from ...fields.geometry.ground import Ground
 from ...results import Check
+from ..airspace.areas import fenced_area, field_area, kept_m, nearest_zone, zones_of
 from ..airspace.heights import terrain_errors_m
-from ..airspace.limits import fenced_area, field_area, kept_m, nearest_zone, zones_of
 from ..airspace.ways_home import highest_level_return_m
 from ..flight_result import Sortie
 from ..request import FlightRequest

@@ -5,14 +5,14 @@ import math
 from ...inputs.flight_options import AUTO_MARGIN
 from ...inputs.scenario import is_given
 from ...results import Caution
-from ..finding.planner import Found
+from ..designs import FlightDesign
 from ..request import FlightRequest
 
 # Under the 7 dB by which the kindest measurements of low links were worse than the model.
 SAFE_MARGIN_DB = 6.0
 
 
-def _thin_margin(request: FlightRequest, found: Found) -> Caution | None:
+def _thin_margin(request: FlightRequest, found: FlightDesign) -> Caution | None:
     if (margin_db := found.task.radios.margin_db) >= SAFE_MARGIN_DB or found.limit:
         return None
     kept = f"only {margin_db:g} dB of" if margin_db else "no"
@@ -26,7 +26,7 @@ def _thin_margin(request: FlightRequest, found: Found) -> Caution | None:
     return Caution("thin_margin", text + more, {"margin": SAFE_MARGIN_DB})
 
 
-def wandering_m(request: FlightRequest, found: Found) -> float:
+def wandering_m(request: FlightRequest, found: FlightDesign) -> float:
     """How far a device can go while data is collected, or 0 if that is too little to matter.
 
     It matters once a device leaves its shadowing, and a good part of its stop's ground.
@@ -39,7 +39,7 @@ def wandering_m(request: FlightRequest, found: Found) -> float:
     return distance_m if distance_m > max(shadow_m, reach_m / 2) else 0.0
 
 
-def moving_devices(request: FlightRequest, found: Found) -> Caution | None:
+def moving_devices(request: FlightRequest, found: FlightDesign) -> Caution | None:
     """For devices that are known to move, and could slip between the stops."""
     do_move = request.ground.kind == "tracks" or is_given(request.scenario, "v")
     if not do_move or len(found.poses) == 1 or not (distance_m := wandering_m(request, found)):
@@ -52,6 +52,6 @@ def moving_devices(request: FlightRequest, found: Found) -> Caution | None:
     return Caution("moving_devices", text, {"stops": 1} if found.may_take_one_stop else {"v": 0})
 
 
-def radio_cautions(request: FlightRequest, found: Found) -> tuple[Caution, ...]:
+def radio_cautions(request: FlightRequest, found: FlightDesign) -> tuple[Caution, ...]:
     """The cautions on the margin and on moving devices that apply."""
     return tuple(filter(None, (_thin_margin(request, found), moving_devices(request, found))))

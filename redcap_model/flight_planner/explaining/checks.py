@@ -2,8 +2,8 @@
 
 from ...physics.standards import standard_check
 from ...results import Check
+from ..designs import FlightDesign
 from ..drone_limits import excesses
-from ..finding.planner import Found
 from ..request import FlightRequest
 
 
@@ -11,7 +11,7 @@ def _span(time_s: float) -> str:
     return f"{time_s:.0f} s" if time_s < 90 else f"{time_s / 60:,.0f} min"
 
 
-def _radio(found: Found, name: str, needed_db: float, verb: str) -> Check:
+def _radio(found: FlightDesign, name: str, needed_db: float, verb: str) -> Check:
     spare_db, margin_db = found.level_db - needed_db, found.task.radios.margin_db
     if found.short_db and spare_db < 0:
         text = f"Too few devices {verb}: the {name} is {max(-spare_db, 0.1):.1f} dB short"
@@ -23,7 +23,7 @@ def _radio(found: Found, name: str, needed_db: float, verb: str) -> Check:
     return Check(name, True, text)
 
 
-def _standard(request: FlightRequest, found: Found) -> Check:
+def _standard(request: FlightRequest, found: FlightDesign) -> Check:
     band, scenario = request.band, request.flown
     half_ghz, (low_ghz, high_ghz) = scenario.bandwidth_mhz / 2000, band.range_ghz
     if low_ghz <= round(scenario.carrier_ghz - half_ghz, 9) <= round(high_ghz - 2 * half_ghz, 9):
@@ -35,7 +35,7 @@ def _standard(request: FlightRequest, found: Found) -> Check:
     return Check("standard", False, text)
 
 
-def _past_one_battery(found: Found) -> str:
+def _past_one_battery(found: FlightDesign) -> str:
     drone, scheduler = found.task.drone, found.scheduler
     battery_s, trip_s = drone.budget_j / drone.hold_w, scheduler.trip_j / drone.hold_w
     usable = f"A battery lasts {_span(battery_s)} above its reserve"
@@ -53,7 +53,7 @@ def _past_one_battery(found: Found) -> str:
     return f"{usable}, and the data takes {_span(found.schedule.time_s)} to collect."
 
 
-def _battery(request: FlightRequest, found: Found) -> Check:
+def _battery(request: FlightRequest, found: FlightDesign) -> Check:
     drone, energies_j = found.task.drone, found.schedule.energies_j
     if too_much := excesses(request.options):
         return Check("battery", False, " ".join(each.text for each in too_much))
@@ -69,7 +69,7 @@ def _battery(request: FlightRequest, found: Found) -> Check:
     return Check("battery", found.limit != "battery", text)
 
 
-def flight_checks(request: FlightRequest, found: Found) -> tuple[Check, ...]:
+def flight_checks(request: FlightRequest, found: FlightDesign) -> tuple[Check, ...]:
     """Whether each part of the verdict holds, and why."""
     radios = found.task.radios
     return (

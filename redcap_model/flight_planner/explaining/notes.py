@@ -9,10 +9,10 @@ from ...inputs.flight_options import MAX_STOPS
 from ...inputs.scenario import INPUTS
 from ...radio.notes import ground_notes, notes_of, station_notes
 from ...results import Note
+from ..designs import FlightDesign
 from ..drone import FASTEST_MEASURED_M_S, LIFTLESS_W_PER_KG, stated_w_per_kg
 from ..drone_limits import excesses, known_drone
-from ..finding.drops import sizing_drops
-from ..finding.planner import Found
+from ..drops import sizing_drops
 from ..request import FlightRequest
 from .cautions import moving_devices, wandering_m
 
@@ -20,7 +20,7 @@ _LEAST_W_PER_KG = 40.0  # an assumption: under half of what any preset takes
 _SCATTERED_SHARE = 0.1  # of the circle round a field, which its parcels fill
 
 
-def _motion(request: FlightRequest, found: Found) -> str:
+def _motion(request: FlightRequest, found: FlightDesign) -> str:
     speed_m_s, distance_m = request.scenario.v, wandering_m(request, found)
     are_still = found.task.devices.are_fixed and speed_m_s == INPUTS["v"].default
     if are_still or not distance_m or moving_devices(request, found):
@@ -31,7 +31,7 @@ def _motion(request: FlightRequest, found: Found) -> str:
     )
 
 
-def _split(found: Found) -> str:
+def _split(found: FlightDesign) -> str:
     if len(found.schedule.stops) == len(found.poses):
         return ""
     places = "one place" if len(found.poses) == 1 else f"{len(found.poses)} places"
@@ -41,7 +41,7 @@ def _split(found: Found) -> str:
     )
 
 
-def _heights(request: FlightRequest, found: Found) -> str:
+def _heights(request: FlightRequest, found: FlightDesign) -> str:
     airspace, height_m = found.task.airspace, request.limits.height
     if request.ground.terrain is None:
         return ""
@@ -56,7 +56,7 @@ def _heights(request: FlightRequest, found: Found) -> str:
     )
 
 
-def _too_large(found: Found) -> str:
+def _too_large(found: FlightDesign) -> str:
     if not found.short_db or found.task.stops or len(found.poses) < MAX_STOPS:
         return ""
     return (
@@ -65,7 +65,7 @@ def _too_large(found: Found) -> str:
     )
 
 
-def _far_parcels(request: FlightRequest, found: Found) -> str:
+def _far_parcels(request: FlightRequest, found: FlightDesign) -> str:
     ground, parts = request.ground, shapely.get_parts(request.ground.boundary)
     is_costly = found.limit is not None or found.schedule.sortie_count > 1
     if len(parts) < 2 or not is_costly:
@@ -110,7 +110,7 @@ def _drone(request: FlightRequest) -> str:
     )
 
 
-def _few_drops(found: Found) -> str:
+def _few_drops(found: FlightDesign) -> str:
     if found.is_settled:
         return ""
     return (
@@ -119,7 +119,7 @@ def _few_drops(found: Found) -> str:
     )
 
 
-def flight_notes(request: FlightRequest, found: Found) -> tuple[Note, ...]:
+def flight_notes(request: FlightRequest, found: FlightDesign) -> tuple[Note, ...]:
     """The notes that apply to a flight."""
     scenario, task, most_antennas = request.flown, found.task, request.limits.max_antennas
     own = {

@@ -8,7 +8,7 @@ import numpy as np
 from ...radio.devices import points_of
 from ...radio.field_map import FieldMap, field_map
 from ...radio.relief import ReliefMap, Series, relief_map, series
-from ..finding.planner import Found
+from ..designs import FlightDesign
 from ..flight_result import Sortie
 from ..request import FlightRequest
 from .airspace_cautions import is_flat_assumed, is_over_unknown_ground
@@ -46,7 +46,7 @@ class HeightProfile:
         return self.is_flat_assumed or self.is_partly_unknown
 
 
-def flight_map(found: Found) -> FlightMap:
+def flight_map(found: FlightDesign) -> FlightMap:
     """The field, with the chance of being reached in each of its cells."""
     task = found.task
     # The mean chance of a miss at the level that the drops could just bear.
@@ -56,7 +56,7 @@ def flight_map(found: Found) -> FlightMap:
     return FlightMap(**vars(shown), relief=relief_map(task.propagation, found.poses))
 
 
-def height_profile(request: FlightRequest, found: Found, sortie: Sortie) -> HeightProfile:
+def height_profile(request: FlightRequest, found: FlightDesign, sortie: Sortie) -> HeightProfile:
     """The side view of one sortie."""
     airspace, launch_m = found.task.airspace, found.task.airspace.launch[2]
     points = [(each.east_m, each.north_m, each.altitude_m) for each in sortie.route]

@@ -13,8 +13,8 @@ from ...radio.places import printed_place
 from ...radio.station import eirp_dbm
 from ...results import Caution, Check
 from ..airspace import Point
+from ..designs import FlightDesign, Rival
 from ..drone import J_PER_WH
-from ..finding.planner import Found, Rival
 from ..flight_result import (
     Bill,
     Flight,
@@ -37,11 +37,11 @@ _SENSORS_LISTED = 10
 _BACKUP_DEVICES = 1.0
 
 
-def _altitude_m(found: Found, point: Point) -> float:
+def _altitude_m(found: FlightDesign, point: Point) -> float:
     return round(point[2] - found.task.airspace.launch[2], 2)
 
 
-def _stops(found: Found) -> tuple[Stop, ...]:
+def _stops(found: FlightDesign) -> tuple[Stop, ...]:
     schedule, ground = found.schedule, found.task.devices.ground
     visits = zip(
         schedule.stops, schedule.sorties, schedule.work_s, found.measurement.collected, strict=True
@@ -61,7 +61,7 @@ def _stops(found: Found) -> tuple[Stop, ...]:
     )
 
 
-def _sortie(found: Found, index: int) -> Sortie:
+def _sortie(found: FlightDesign, index: int) -> Sortie:
     schedule, scheduler = found.schedule, found.scheduler
     visits = np.flatnonzero(schedule.sorties == index).tolist()
     nodes = [(0, None), *((int(schedule.stops[v]) + 1, v + 1) for v in visits), (0, None)]
@@ -91,7 +91,7 @@ def _sortie(found: Found, index: int) -> Sortie:
     )
 
 
-def _bill(request: FlightRequest, found: Found) -> Bill:
+def _bill(request: FlightRequest, found: FlightDesign) -> Bill:
     """The gNB sweeps from take-off to landing."""
     scenario, options, hours = request.flown, request.options, found.schedule.time_s / 3600
     burst_uj = burst_energy_uj(scenario, math.prod(found.panel), len(found.beams), found.pt_dbm)
@@ -104,7 +104,7 @@ def _bill(request: FlightRequest, found: Found) -> Bill:
     )
 
 
-def _sensors_at_risk(found: Found) -> tuple[SensorAtRisk, ...]:
+def _sensors_at_risk(found: FlightDesign) -> tuple[SensorAtRisk, ...]:
     ground = found.task.devices.ground
     if not found.task.devices.are_fixed:
         return ()
@@ -119,7 +119,7 @@ def _sensors_at_risk(found: Found) -> tuple[SensorAtRisk, ...]:
     )
 
 
-def _other_stop_count(found: Found, other: Rival) -> StopCountCost:
+def _other_stop_count(found: FlightDesign, other: Rival) -> StopCountCost:
     why_not = ""
     if other.is_feasible and other.energy_j < found.schedule.energy_j:
         why_not = "The saving is too small to count, so the simpler flight is taken."
@@ -137,13 +137,13 @@ def _other_stop_count(found: Found, other: Rival) -> StopCountCost:
     )
 
 
-def _verdict(found: Found, checks: tuple[Check, ...], cautions: tuple[Caution, ...]) -> str:
+def _verdict(found: FlightDesign, checks: tuple[Check, ...], cautions: tuple[Caution, ...]) -> str:
     if found.limit or not found.is_settled or any(check.holds is False for check in checks):
         return "red"
     return "amber" if cautions else "green"
 
 
-def reported(request: FlightRequest, found: Found) -> Flight:
+def reported(request: FlightRequest, found: FlightDesign) -> Flight:
     """The flight as users get it, without remedies."""
     task, measurement, time_s = found.task, found.measurement, found.schedule.time_s
     along, across = found.panel

@@ -11,19 +11,21 @@ from ...radio.links import Links, links
 from ...radio.places import printed_place
 from ...radio.reach import miss_chances
 from ...radio.sites import device_spots_m
-from ..finding.gains import true_rows
-from ..finding.planner import Found
+from ..designs import FlightDesign
+from ..drops import true_rows
 from ..flight_result import WorstSpot
 from ..request import FlightRequest
 
 
-def missed_at(found: Found, spots_m: Floats, spare_db: float = 0.0) -> tuple[Floats, Floats]:
+def missed_at(found: FlightDesign, spots_m: Floats, spare_db: float = 0.0) -> tuple[Floats, Floats]:
     """The chances that no stop reaches each spot both ways, and that each stop alone does not."""
     stations = (true_rows(found.task, pose, found.antenna, spots_m) for pose in found.poses)
     return miss_chances(found.task.propagation.channel, stations, found.needed_db + spare_db)
 
 
-def _budget(request: FlightRequest, found: Found, link: Links, way: str) -> tuple[BudgetLine, ...]:
+def _budget(
+    request: FlightRequest, found: FlightDesign, link: Links, way: str
+) -> tuple[BudgetLine, ...]:
     scenario, options, task, lines = request.flown, request.filled, found.task, Budget()
     uplink = task.radios.uplink
     if way == "downlink":
@@ -44,7 +46,7 @@ def _budget(request: FlightRequest, found: Found, link: Links, way: str) -> tupl
     return tuple(dataclasses.replace(line, value=round(line.value, 6) + 0.0) for line in lines)
 
 
-def worst_spot(request: FlightRequest, found: Found) -> WorstSpot:
+def worst_spot(request: FlightRequest, found: FlightDesign) -> WorstSpot:
     """Of the places where a device can be, the one that is least likely to be reached."""
     spots_m = device_spots_m(request.ground)
     misses, alone = missed_at(found, spots_m)

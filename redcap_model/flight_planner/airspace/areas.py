@@ -1,9 +1,4 @@
-"""Growing and shrinking shapes by a distance, with the same corners on every machine.
-
-GEOS's buffers change with its version, so the corners are placed here, with sums, products and
-square roots alone. GEOS only takes hulls, unions and differences, which geometry defines, and
-`rings_of` takes its rounding and its order out of them.
-"""
+"""The areas that limit a flight: its field, zones and known ground. Errors name the zone."""
 
 import math
 from collections.abc import Iterable
@@ -14,12 +9,25 @@ from shapely.geometry.base import BaseGeometry
 
 from ...arrays import Floats
 from ...fields.geometry.frame import Area
+from ...fields.geometry.ground import Ground
+from ...fields.geometry.zones import Zone
+from ...inputs.spec import InputError
 
 Place = tuple[float, float]  # metres east and north of the field's centre
 
 _NOISE_M = 1e-6
 _WIDEST_TURN_COSINE = 0.69  # 46°: a corner of an offset lies at most 9% farther out than a side
 _TOLERANCES_M = (0.125, 0.25, 0.5, 1.0, 2.0, 4.0, 8.0)
+
+STRAY_M = 2.2  # the most by which PX4 and ArduCopter left their lines, in their simulators
+LEAST_BUFFER_M = 3.0  # so that a drone that strays stays out, and a mission's fence fits between
+
+_SPARE_M = 0.11  # beyond the buffer, for rounding
+_EDGE_ROOM_M, _LEAST_EDGE_ROOM_M = 2.5, 0.1  # inside a field or the known ground, for straying
+_AROUND_POSITIONS_M = 30.0
+_EDGE_CORNERS = 250  # an outline with more is simplified
+
+_NOTABLE_SHARE = 0.05  # of the field
 
 
 def lengths_m(moves_m: Floats) -> Floats:
@@ -204,3 +212,145 @@ def within_circle(centre_m: Place, radius_m: float) -> shapely.Polygon:
     """A polygon of 64 corners, which lie on the circle."""
     corners = _round_circle(0.99)
     return shapely.Polygon(centre_m + radius_m * corners / lengths_m(corners)[:, None])
+
+
+def kept_m(buffer_m: float) -> float:
+    """The distance that a route keeps from zones and fences."""
+    return max(buffer_m, LEAST_BUFFER_M)
+
+
+def zones_of(ground: Ground, kind: str) -> list[Zone]:
+    """Those that are of the kind "keep_out" or "fence"."""
+    return [zone for zone in ground.zones if zone.kind == kind]
+
+
+def fenced_area(ground: Ground) -> Area | None:
+    """The union of the fences, if there are any."""
+    fences = zones_of(ground, "fence")
+    return area_of(shapely.union_all([fence.shape for fence in fences])) if fences else None
+
+
+def nearest_zone(zones: Iterable[Zone], shape: BaseGeometry) -> Zone:
+    """The keep-out zone or the line of the fence that is nearest to the shape."""
+
+    def away_m(zone: Zone) -> float:
+        return round(shape.distance(zone.shape.boundary if zone.kind == "fence" else zone.shape), 2)
+
+    return min(zones, key=away_m)
+
+
+def field_area(ground: Ground) -> Area:
+    """All within the boundary's outer rings, or without a boundary, the positions' surroundings."""
+    if ground.boundary is None:
+        hull = shapely.MultiPoint(ground.positions_m).convex_hull
+        return grown([hull], _AROUND_POSITIONS_M, _EDGE_CORNERS)
+    rings = shapely.get_exterior_ring(shapely.get_parts(ground.boundary))
+    return area_of(shapely.union_all(shapely.polygons(rings)))
+
+
+def inside_area(ground: Ground, launch_m: Place) -> Area:
+    """Where `stay=inside` lets a route be. A part that is narrow keeps less room at its edge."""
+    if ground.boundary is None:
+        hull = shapely.MultiPoint(np.vstack([ground.positions_m, launch_m])).convex_hull
+        return grown([hull], _AROUND_POSITIONS_M, _EDGE_CORNERS)
+    field, insides = field_area(ground), []
+    all_corners = int(shapely.get_num_coordinates(field))
+    for part in polygons_of(field):
+        corners = 12 + _EDGE_CORNERS * int(shapely.get_num_coordinates(part)) // all_corners
+        inside = shrunk(part, _EDGE_ROOM_M, corners)
+        if len(polygons_of(inside)) != 1 or inside.area < part.area / 2:
+            inside = shrunk(part, _LEAST_EDGE_ROOM_M, 4 * corners)
+        insides += polygons_of(inside)
+    return shapely.MultiPolygon(insides)
+
+
+def known_area(ground: Ground) -> Area | None:
+    """Where the terrain's heights come from the elevation file. None for flat ground."""
+    if ground.terrain is None:
+        return None
+    grid = shapely.box(*np.add(ground.terrain.bounds_m, [0.05, 0.05, -0.05, -0.05]))
+    if ground.gaps is None:
+        return grid
+    return area_of(grid.difference(grown([ground.gaps], _EDGE_ROOM_M, _EDGE_CORNERS)))
+
+
+def permitted_area(ground: Ground, buffer_m: float, launch_m: Place) -> Area:
+    """Inside the fences and outside the keep-out zones, by the buffer. It may be empty."""
+    by_m, fenced = kept_m(buffer_m) + _SPARE_M, fenced_area(ground)
+    closed = grown([zone.shape for zone in zones_of(ground, "keep_out")], by_m)
+    if fenced is not None:
+        return area_of(shrunk(fenced, by_m).difference(closed))
+    grid = shapely.box(*ground.terrain.bounds_m) if ground.terrain else None
+    everything = [shapely.MultiPoint([launch_m, (0, 0)]), grid, closed]
+    bounds_m = shapely.total_bounds(everything) + (ground.radius_m + 100) * np.array([-1, -1, 1, 1])
+    return area_of(shapely.box(*bounds_m.round()).difference(closed))
+
+
+def or_lower_buffer(buffer_m: float) -> str:
+    """The end of a sentence of advice, unless the buffer is the least already."""
+    return ", or lower buffer." if buffer_m > LEAST_BUFFER_M else "."
+
+
+def _in_the_way(zone: Zone, buffer_m: float) -> str:
+    return f"{zone.label} is in the way, with its buffer of {kept_m(buffer_m):g} m"
+
+
+def _zone_between(ground: Ground, buffer_m: float, near: BaseGeometry, far: BaseGeometry) -> Zone:
+    """A fence runs along both areas anyway, so a keep-out zone that does so comes first."""
+
+    def apart_m(zone: Zone) -> float:
+        line = zone.shape.boundary if zone.kind == "fence" else zone.shape
+        extra_m = kept_m(buffer_m) * (zone.kind == "fence")
+        return round(line.distance(near) + line.distance(far) + extra_m, 2)
+
+    return min(ground.zones, key=apart_m)
+
+
+def no_room_error(ground: Ground, buffer_m: float) -> InputError:
+    """For zones that close the whole field. It names the one that closes the most."""
+    field, fenced, zones = field_area(ground), fenced_area(ground), zones_of(ground, "keep_out")
+    covered_m2 = [grown([zone.shape], kept_m(buffer_m)).intersection(field).area for zone in zones]
+    if fenced is not None and max(covered_m2, default=0) <= max(
+        field.difference(fenced).area, field.area / 10
+    ):
+        zone = nearest_zone(zones_of(ground, "fence"), field)
+    else:
+        zone = zones[int(np.argmax(covered_m2))]
+    return InputError(
+        f"There is no room to fly over the field: {_in_the_way(zone, buffer_m)}. "
+        f"Remove it{or_lower_buffer(buffer_m)}"
+    )
+
+
+def shut_in_error(
+    ground: Ground, buffer_m: float, near: BaseGeometry, far: BaseGeometry
+) -> InputError:
+    """For a launch in the `near` area, from which no way leads to the field in the `far` one."""
+    zone = _zone_between(ground, buffer_m, near, far)
+    return InputError(
+        f"No way leads from the launch to the field: {_in_the_way(zone, buffer_m)}. "
+        f"Move the launch or remove the zone{or_lower_buffer(buffer_m)}"
+    )
+
+
+def cut_off_text(ground: Ground, buffer_m: float, permitted: Area, reached: Area) -> str:
+    """Names the zone that keeps the drone from a notable part of the field, if one does."""
+    field = field_area(ground)
+    others = [part for part in polygons_of(permitted) if not part.intersects(reached)]
+    areas_m2 = [part.intersection(field).area for part in others]
+    if (share := sum(areas_m2) / field.area) < _NOTABLE_SHARE:
+        return ""
+    zone = _zone_between(ground, buffer_m, reached, others[int(np.argmax(areas_m2))])
+    return (
+        f"No way leads from the launch to {share:.0%} of the field, so no stop is there: "
+        f"{_in_the_way(zone, buffer_m)}. That part may need a flight from a launch of its own."
+    )
+
+
+def out_of_range_text(ground: Ground, max_range_m: float, reached: Area, in_range: Area) -> str:
+    """Says how much of the field `max_range` takes from the drone, if that is notable."""
+    field = field_area(ground)
+    lost_m2 = field.intersection(reached).area - field.intersection(in_range).area
+    if (share := lost_m2 / field.area) < _NOTABLE_SHARE:
+        return ""
+    return f"max_range={max_range_m:g} keeps the drone from {share:.0%} of the field."

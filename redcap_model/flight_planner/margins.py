@@ -5,14 +5,14 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from ...engine.execution import allow_cancel, open_ended_stage
-from ...inputs.flight_options import MOST_AUTO_MARGIN_DB
-from ...inputs.scenario import Scenario
-from ..task import FlightTask
+from ..engine.execution import allow_cancel, open_ended_stage
+from ..inputs.flight_options import MOST_AUTO_MARGIN_DB
+from ..inputs.scenario import Scenario
+from .designs import ROUGH_LOAD, FlightDesign, find, find_within
 from .drops import COMPARING, drops_for
 from .placements import StopOptimiser
-from .planner import ROUGH_LOAD, Found, find, find_within
 from .search import LENIENCE_DB, Search
+from .task import FlightTask
 from .trials import Trial
 
 _SURELY_SHORT_DB = 1.5  # of a quick trial: a full search would not make that up
@@ -45,12 +45,12 @@ def _sketch(trial: Trial) -> Sketch:
     return Sketch(trial.short_db, holds, len(loads), trial.energy_j, schedule.time_s, loads)
 
 
-def sketches(start: Found | Trial, margins_db: Sequence[float]) -> dict[float, Sketch]:
+def sketches(start: FlightDesign | Trial, margins_db: Sequence[float]) -> dict[float, Sketch]:
     """One for the start's own margin and for each other. Each follows from its neighbour's."""
     task = dataclasses.replace(start.task, is_lean=True)
     optimiser, drops = StopOptimiser(task), drops_for(task, COMPARING)
 
-    def followed(near: Found | Trial, margin_db: float, way: int) -> Trial:
+    def followed(near: FlightDesign | Trial, margin_db: float, way: int) -> Trial:
         allow_cancel()
         search = Search(optimiser.for_task(task.with_margin(margin_db)))
         search.drops, search.calibration = drops, near.calibration
@@ -75,34 +75,34 @@ def sketches(start: Found | Trial, margins_db: Sequence[float]) -> dict[float, S
 class MarginSearch:
     """A flight, with all that its search learnt of other margins."""
 
-    found: Found
-    searched: dict[float, Found] = dataclasses.field(default_factory=dict)
+    found: FlightDesign
+    searched: dict[float, FlightDesign] = dataclasses.field(default_factory=dict)
     sketches: dict[float, Sketch] = dataclasses.field(default_factory=dict)
     refused_db: float = math.inf  # the least margin that takes a further battery, or does not hold
 
 
-def _holds(found: Found | Trial, sorties: int) -> bool:
-    is_sound = isinstance(found, Found) and found.limit is None and not found.is_doubted
+def _holds(found: FlightDesign | Trial, sorties: int) -> bool:
+    is_sound = isinstance(found, FlightDesign) and found.limit is None and not found.is_doubted
     return is_sound and found.schedule.sortie_count <= sorties
 
 
 def with_most_margin(task: FlightTask, scenario: Scenario) -> MarginSearch:
     """The most whole dB that take no more batteries than none does, or none if that fails."""
-    searched: dict[float, Found] = {}
+    searched: dict[float, FlightDesign] = {}
     stages = iter(range(99))
 
-    def whole(margin_db: int) -> Found:
+    def whole(margin_db: int) -> FlightDesign:
         if margin_db not in searched:
             with open_ended_stage(next(stages)):
                 searched[margin_db] = find(task.with_margin(margin_db), scenario)
         return searched[margin_db]
 
-    def within(margin_db: int, sorties: int) -> Found | Trial:
+    def within(margin_db: int, sorties: int) -> FlightDesign | Trial:
         if margin_db in searched:
             return searched[margin_db]
         with open_ended_stage(next(stages)):
             found = find_within(task.with_margin(margin_db), scenario, sorties)
-        if isinstance(found, Found):
+        if isinstance(found, FlightDesign):
             searched[margin_db] = found
         return found
 

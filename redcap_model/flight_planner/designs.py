@@ -1,4 +1,4 @@
-"""The flight with the least energy that collects the data, step by step."""
+"""A flight's design: the search's best trial, finished on many drops and measured on fresh ones."""
 
 import dataclasses
 import math
@@ -10,42 +10,63 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...arrays import Floats
-from ...engine.execution import planned
-from ...engine.intervals import share_interval
-from ...engine.work_advice import Lighten, work_advice
-from ...inputs.flight_options import MAX_STOPS
-from ...inputs.plan_options import Beams
-from ...inputs.scenario import Scenario
-from ...kernels.panel_links import Antenna, antenna_of
-from ...radio.devices import Devices
-from ...radio.requirement import Service
-from ...radio.station import Panel, Pose, Station
-from ..task import FlightTask
+from ..arrays import Floats
+from ..engine.execution import planned
+from ..engine.intervals import share_interval
+from ..engine.work_advice import Lighten, work_advice
+from ..inputs.flight_options import MAX_STOPS
+from ..inputs.plan_options import Beams
+from ..inputs.scenario import INPUTS, Scenario
+from ..kernels.panel_links import BEAM, Antenna, antenna_of
+from ..radio.devices import Devices
+from ..radio.requirement import Service
+from ..radio.station import Panel, Pose, Station
 from .drops import (
     SETTLING_FAILURES,
     SIZING,
     WORK_PER_DRAW,
+    WORK_PER_LINK,
     Drops,
+    Measurement,
     comparing_drops,
     drops_for,
+    measured,
+    measuring_drops,
+    pool_for,
+    quick_gains,
+    quick_rows,
     sizing_drops,
+    true_gains,
 )
-from .finishing import finished, used_beams, with_least_power, with_shorter_holds
-from .holds import WORK_PER_LINK
-from .measuring import Measurement, measured, measuring_drops
 from .placements import Calibration, Placement, StopOptimiser
 from .search import (
     LARGE_BATTERIES,
     LARGE_STOPS,
     LENIENCE_DB,
+    TIE,
     WORK_PER_PLACED_STOP,
     Search,
     simplest,
     together,
 )
 from .sorties import Schedule, Scheduler
-from .trials import OUT_OF_REACH_DB, Trial
+from .task import FlightTask
+from .trials import (
+    OUT_OF_REACH_DB,
+    Collector,
+    Trial,
+    refined_on_drops,
+    resized,
+    shaped_work_s,
+    trial_of,
+)
+
+_POWER_STEP_DB = 0.1
+_WORTH_LOWERING_DB = 0.5  # longer holds are not spent on less
+_MORE_POWER_DB = (0, 0.5, 1.5, 4)
+_MOST_TRIES = 4
+_EXTRA_LEVEL_DB = 0.5
+_WORTH_SHORTENING = 0.15  # the holds' share of the flight's energy
 
 # The shares of some batteries past which a rough trial, or a search's first, will not come to fit.
 ROUGH_LOAD, _FIRST_LOAD = 1.04, 1.3
@@ -55,6 +76,89 @@ _NEAR_MISS_DB = 2.0
 _STOPS_PER_DB = 0.2  # the share of further stops that gains about a dB
 _DOUBTED = 1.15  # times the failures allowed: a flight surely measured at more is not trusted
 _PLACEMENTS, _ROUGH_FLIGHTS, _FINE_FLIGHTS = 45, 60, 16  # as many as a usual search makes
+
+
+def _true_gains(optimiser: StopOptimiser, drops: Drops, placement: Placement) -> Floats:
+    antenna = antenna_of(placement.panel, placement.printed_beams)
+    return true_gains(optimiser.task, optimiser.poses(placement), antenna, drops.pool.sites_m)
+
+
+def _sized(
+    optimiser: StopOptimiser, placement: Placement, collector: Collector, few: Drops
+) -> Trial:
+    """The holds are shaped on the `few` drops, so that the collector's decide one number alone."""
+    shape_s = None
+    if len(placement.stops) > 1 and not optimiser.task.is_lean:
+        shaping = Collector(
+            optimiser.task, few, quick_gains(optimiser, placement, few.pool.sites_m)
+        )
+        shape_s = shaped_work_s(optimiser, placement, shaping)
+    return trial_of(optimiser, placement, collector, shape_s)
+
+
+def finished(optimiser: StopOptimiser, rough: Trial, drops: Drops) -> Trial:
+    """The trial again, with true links and on many drops."""
+    gains, found = partial(_true_gains, optimiser, drops), []
+    if rough.schedule.sortie_count > 1:  # refining can spoil how the stops fitted their sorties
+        collector = Collector(optimiser.task, drops, gains(rough.placement))
+        same = resized(rough, collector)
+        found.append(same or _sized(optimiser, rough.placement, collector, rough.collector.drops))
+        if optimiser.task.is_lean and not collector.short_db:
+            return found[0]
+    tries = _MOST_TRIES if rough.short_db < 5 * LENIENCE_DB else 1
+    refined = refined_on_drops(optimiser, rough.placement, rough.calibration, drops, gains, tries)
+    found.append(_sized(optimiser, *refined, rough.collector.drops))
+    return min(found, key=lambda each: each.rank())
+
+
+def with_shorter_holds(optimiser: StopOptimiser, trial: Trial, few: Drops) -> Trial:
+    """The trial at a higher level, if that is cheaper: some drops may then fail for time."""
+    spare_db = trial.collector.level_db - optimiser.task.radios.needed_db()
+    holds_j = trial.tour.work_s.sum() * trial.schedule.hold_w
+    if not 0 <= spare_db < _EXTRA_LEVEL_DB or holds_j < _WORTH_SHORTENING * trial.energy_j:
+        return trial
+    drops, known = trial.collector.drops, trial.calibration
+    offset_db = round(known.offset_db - spare_db - _EXTRA_LEVEL_DB, 3)
+    placement = optimiser.refined(trial.placement, dataclasses.replace(known, offset_db=offset_db))
+    collector = Collector(optimiser.task, drops, _true_gains(optimiser, drops, placement))
+    return min(trial, _sized(optimiser, placement, collector, few), key=lambda each: each.rank())
+
+
+def with_least_power(trial: Trial, least_j: float) -> tuple[Schedule, float]:
+    """The schedule and its least power. Half of the tie with `least_j` may go into holds."""
+    schedule, collector, radios = trial.schedule, trial.collector, trial.collector.task.radios
+    if trial.short_db:
+        return schedule, radios.limit_dbm
+    lowest_dbm = max(radios.sensitivity_dbm - collector.level_db, INPUTS["pt_max"].accepted[0])
+    spare_s = max(least_j * (1 + TIE / 2) - trial.energy_j, 0.0) / schedule.hold_w
+    if lowest_dbm > radios.limit_dbm - _WORTH_LOWERING_DB:
+        spare_s = 0.0
+    work_s = schedule.work_s * (1 + spare_s / math.fsum(schedule.work_s))
+    most_s = trial.scheduler.most_work_s(schedule)
+    work_s = np.maximum(np.minimum(work_s, most_s), schedule.work_s)
+    work_s = np.ceil(np.round(work_s * 100, 6)) / 100
+    excess = partial(collector.excess, visits=schedule.stops, work_s=work_s)
+    above_db = collector.least(
+        lambda rows, above_db: excess(rows, pt_dbm=lowest_dbm + above_db),
+        first=_POWER_STEP_DB / 2,
+        most=radios.limit_dbm - lowest_dbm,
+        tolerance=_POWER_STEP_DB / 2,
+    )
+    least_dbm = radios.limit_dbm if above_db is None else lowest_dbm + above_db
+    least_dbm = math.ceil(round(least_dbm / _POWER_STEP_DB, 6)) * _POWER_STEP_DB
+    # More power can, rarely, collect less: a stop hears a slow device that a later one would serve.
+    powers_dbm = (round(least_dbm + more_db, 9) for more_db in _MORE_POWER_DB)
+    holding = (
+        p for p in powers_dbm if p < radios.limit_dbm and collector.holds(schedule.stops, work_s, p)
+    )
+    return dataclasses.replace(schedule, work_s=work_s), next(holding, radios.limit_dbm)
+
+
+def used_beams(optimiser: StopOptimiser, placement: Placement) -> Beams:
+    """The beams that some site takes. Any other would be sent in vain."""
+    sites_m, beams = pool_for(optimiser.task, SIZING).sites_m, placement.printed_beams
+    taken = [links[BEAM].astype(int) for links in quick_rows(optimiser, placement, sites_m)]
+    return tuple(beams[beam] for beam in np.flatnonzero(np.bincount(np.ravel(taken))))
 
 
 class Rival(NamedTuple):
@@ -68,7 +172,7 @@ class Rival(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Found:
+class FlightDesign:
     """A finished and measured flight, in the search's own values."""
 
     task: FlightTask
@@ -223,13 +327,13 @@ def _opened(task: FlightTask, scenario: Scenario) -> Iterator[Search]:
         yield search
 
 
-def find(task: FlightTask, scenario: Scenario) -> Found:
+def find(task: FlightTask, scenario: Scenario) -> FlightDesign:
     """The flight with the least energy, or the nearest miss."""
     with _opened(task, scenario) as search:
         return _found(search, search.best(), scenario.trials)
 
 
-def find_within(task: FlightTask, scenario: Scenario, sorties: int | None) -> Found | Trial:
+def find_within(task: FlightTask, scenario: Scenario, sorties: int | None) -> FlightDesign | Trial:
     """What `find` gives, or else the trial that showed that the flight will not do.
 
     That is so once it is clearly short on the radio, or clearly needs more than so many `sorties`.
@@ -266,7 +370,7 @@ def _advice(task: FlightTask, scenario: Scenario, stops: int) -> str:
     return work_advice(work_with, fewer if stops > 3 else "")
 
 
-def _found(search: Search, rough: Trial, trials: int) -> Found:
+def _found(search: Search, rough: Trial, trials: int) -> FlightDesign:
     """From the best panel, beams and stops on a few drops to a flight."""
     task, optimiser = search.task, search.optimiser
     # 1. On many fresh drops, bring its level to what is needed, and size its holds and sorties.
@@ -278,7 +382,7 @@ def _found(search: Search, rough: Trial, trials: int) -> Found:
     panel, poses = best.placement.panel, optimiser.poses(best.placement)
     beams = used_beams(optimiser, best.placement)
     antenna, drops = antenna_of(panel, beams), measuring_drops(task, trials)
-    return Found(
+    return FlightDesign(
         task=task,
         panel=panel,
         beams=beams,

@@ -7,19 +7,19 @@ from functools import cached_property
 
 import numpy as np
 
-from ...arrays import Floats
-from ...fields.geometry.covering import GOLDEN_RATIO
-from ...inputs.plan_options import Beams
-from ...kernels.panel_links import EAST, NODES_PER_OCTAVE, NORTH, Antenna, antenna_of
-from ...physics.shadowing import normal_cdf
-from ...radio.devices import Points, points_of
-from ...radio.kernel_inputs import propagation_table
-from ...radio.losses import height_grid
-from ...radio.sites import sites_at
-from ...radio.station import Panel, Pose
-from ..kernels.estimating import Goal, Problem
-from ..kernels.placing import improve_placement
-from ..kernels.stop_links import (
+from ..arrays import Floats
+from ..fields.geometry.covering import GOLDEN_RATIO
+from ..inputs.plan_options import Beams
+from ..kernels.panel_links import EAST, NODES_PER_OCTAVE, NORTH, Antenna, antenna_of
+from ..physics.shadowing import normal_cdf
+from ..radio.devices import Points, points_of
+from ..radio.kernel_inputs import propagation_table
+from ..radio.losses import height_grid
+from ..radio.sites import sites_at
+from ..radio.station import Panel, Pose
+from .kernels.estimating import Goal, Problem
+from .kernels.placing import improve_placement
+from .kernels.stop_links import (
     EAST_M,
     HEADING_TURNS,
     NORTH_M,
@@ -31,8 +31,8 @@ from ..kernels.stop_links import (
     Scene,
     fill_horizons,
 )
-from ..task import FlightTask
 from .sorties import cheapest_order, travel_of
+from .task import FlightTask
 
 _NODES_PER_DB = 1
 _SHORTFALLS_DB = np.arange(-64 * _NODES_PER_DB, 64 * _NODES_PER_DB + 1) / _NODES_PER_DB

@@ -1,1 +1,0 @@
-"""Finding the flight with the least energy that collects the data."""
