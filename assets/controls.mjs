@@ -134,7 +134,7 @@ export function start() {
     if (target.matches("input[id^=entry-][type=checkbox]")) state.edit({ [keyOf(target)]: String(target.checked) });
     if (target.matches("select[data-key]")) state.edit({ [target.dataset.key]: target.value });
     if (target.id === "select-drone" && target.value === "own") {
-      Object.assign(document.getElementById("drone-figures"), { open: true }).scrollIntoView({ block: "nearest" });
+      Object.assign(document.getElementById("fold-drone"), { open: true }).scrollIntoView({ block: "nearest" });
     }
     if (target.matches("select[data-presets]")) {
       state.edit(JSON.parse(target.selectedOptions[0].dataset.edits));

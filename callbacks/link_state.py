@@ -8,7 +8,6 @@ from contextlib import suppress
 import shapely
 
 from redcap_model import InputError
-from redcap_model.analysis.sweeps import FAMILY_VALUES
 from redcap_model.fields.codec.decoding import ground_of
 from redcap_model.fields.editing import parcels_of
 from redcap_model.fields.field import field_from_text
@@ -18,7 +17,7 @@ from redcap_model.inputs.flight_bands import DEFAULT_BAND, FLIGHT_BANDS
 from redcap_model.inputs.flight_options import CAUTIOUS, FLIGHT_OPTIONS
 from redcap_model.inputs.options import PLANNING_VIEWS
 from redcap_model.inputs.permalinks import ALL_OPTIONS, Permalink, edit_link
-from redcap_model.inputs.scenario import defaults_for, is_given
+from redcap_model.inputs.scenario import INPUTS, defaults_for, is_given
 from redcap_model.inputs.spec import format_value
 from redcap_model.output import wording
 from redcap_model.output.field_wording import field_sentences, field_warnings
@@ -149,7 +148,9 @@ def page_state(link: Permalink) -> Record:
     defaults |= {key: spec.default for key, spec in ALL_OPTIONS.items()}
     owners = {"family_values": options.family, "overlay_values": options.overlay}
     followed = _followed_defaults(link)
-    placeholders = {key: _list_text(of, FAMILY_VALUES.get(of, ())) for key, of in owners.items()}
+    placeholders = {
+        key: _list_text(of, INPUTS[of].curve_values) for key, of in owners.items() if of in INPUTS
+    }
     shown = {key: _list_text(of, getattr(options, key)) for key, of in owners.items()}
     shown["band"] = followed.pop("band")
     shown["stay"] = link.flight.stay or followed["stay"]
@@ -163,7 +164,7 @@ def page_state(link: Permalink) -> Record:
     return {
         "texts": link.texts(),
         "defaults": {key: format_value(value) for key, value in defaults.items()},
-        "placeholders": placeholders | followed | {"canopy_db_m": "auto"},
+        "placeholders": placeholders | followed,
         "shown": shown | ({"field": ""} if options.field and _centre(options.field) else {}),
         "idle": idle_inputs(link, options.view),
         "assumed": _assumed_keys(link),

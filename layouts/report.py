@@ -11,9 +11,9 @@ from plotly.offline import get_plotlyjs
 
 from redcap_model import __version__
 from redcap_model.fields.field import field_from_text
-from redcap_model.inputs.flight_options import SHARED_PLAN_KEYS
 from redcap_model.inputs.options import PLANNING_VIEWS
 from redcap_model.inputs.permalinks import Permalink
+from redcap_model.inputs.plan_options import LIMITS
 from redcap_model.inputs.scenario import Scenario, changed_inputs
 from redcap_model.output import wording
 from redcap_model.output.field_wording import field_sentences
@@ -110,7 +110,7 @@ def _flight_section(link: Permalink, findings_of: FindingsOf) -> Record:
     explained: ExplainedFlight = findings_of(flight.FLIGHT)
     found, settings = explained.flight, FLIGHT_FILES["oai"]
     refusal = settings.refusal(found)
-    shared = {key: getattr(link.plan, key) for key in SHARED_PLAN_KEYS}
+    shared = {key: getattr(link.plan, key) for key in LIMITS}
     return vars(found) | {
         "verdict": flight_verdict(found),
         "sentences": [*flight_sentences(found), margin_sentence(found)],

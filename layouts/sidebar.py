@@ -6,30 +6,12 @@ from dash import dcc, html
 from dash.development.base_component import Component
 
 from redcap_model.inputs.presets import PRESETS
-from redcap_model.inputs.scenario import INPUTS, SLIDER_KEYS
-from redcap_model.inputs.spec import Input
+from redcap_model.inputs.scenario import INPUTS
+from redcap_model.inputs.spec import Group, Input
 
 from . import widgets
 from .ids import slider_id
 from .widgets import attributes, control, edit_button, help_for
-
-# The folded inputs keep their declared order, and a group starts at each of these.
-_HEADINGS = {
-    "model": "Model",
-    "radius": "Field and radio",
-    "pa_efficiency": "Transmitter",
-    "trials": "Monte Carlo",
-}
-_IN_THE_VIEWS = "confidence"
-# For inputs whose declared help speaks of a URL's words, or uses terms that a newcomer lacks.
-_HELP = {
-    "tau": "The signal-to-noise ratio that a device needs to find the drone.",
-    "k": "They are placed at random in the field.",
-    "t_ss": "Time between bursts of SSBs, the signals by which devices find the drone.",
-    "model": "The paper draws a new channel for every N, and 3GPP one for each drop.",
-    "search": "How the number of antennas is chosen in each drop.",
-    "extra_loss": "Added to every radio path. We fitted 0.85 dB to match the paper's results.",
-}
 
 
 def _slider(spec: Input) -> Component:
@@ -42,20 +24,22 @@ def _slider(spec: Input) -> Component:
     )  # fmt: skip
     scale = {"low": low, "high": high, "step": step, "choices": spec.choices}
     marks = attributes(data_slider=spec.key, data_scale=json.dumps(scale))
-    return control(
-        spec.key, widgets.entry(spec), slider, help_for(spec, _HELP.get(spec.key, "")), **marks
-    )
+    return control(spec.key, widgets.entry(spec), slider, help_for(spec), **marks)
+
+
+def _members(group: Group) -> list[Input]:
+    return [spec for spec in INPUTS.values() if spec.group is group]
 
 
 def _folded_inputs() -> list[Component]:
-    groups: list[list[Component]] = []
-    for key, spec in INPUTS.items():
-        if key in _HEADINGS:
-            groups.append([html.H2(_HEADINGS[key])])
-        if key not in (*SLIDER_KEYS, _IN_THE_VIEWS):
-            help_text = help_for(spec, _HELP.get(key, ""))
-            groups[-1].append(control(key, widgets.entry_or_select(spec), help_text))
-    return [html.Div(group, className="group") for group in groups]
+    return [
+        html.Div(
+            [html.H2(group.value), *map(widgets.explained_control, _members(group))],
+            className="group",
+        )
+        for group in Group
+        if group not in (Group.SLIDERS, Group.RADIO)
+    ]
 
 
 def scenario_controls() -> Component:
@@ -69,7 +53,8 @@ def scenario_controls() -> Component:
         [
             html.Div([widgets.select("preset", "Preset", presets), reset], className="presets"),
             html.P(elsewhere, className="help", id="field-elsewhere", hidden=True),
-            *(_slider(INPUTS[key]) for key in SLIDER_KEYS),
+            *map(_slider, _members(Group.SLIDERS)),
+            *(widgets.explained_control(spec, is_brief=True) for spec in _members(Group.RADIO)),
             widgets.fold("More inputs", *_folded_inputs(), id="more-inputs"),
         ],
         id="scenario-controls",

@@ -111,25 +111,27 @@ def text_box(element_id: str, placeholder: str = "") -> Component:
     )
 
 
-def label_for(spec: Input, label: str = "") -> Component:
+def label_for(spec: Input) -> Component:
     symbol: list[Any] = (
         [" ", html.Span(rich(spec.symbol), className="symbol")] if spec.symbol else []
     )
     mark: list[Any] = [" ", assumed_mark()] if spec.is_assumed else []
     return html.Label(
-        [label or spec.label, *symbol, *mark], htmlFor=entry_id(spec.key), id=f"label-{spec.key}"
+        [spec.short_label or spec.label, *symbol, *mark],
+        htmlFor=entry_id(spec.key),
+        id=f"label-{spec.key}",
     )
 
 
-def entry(spec: Input, placeholder: str = "", label: str = "") -> Component:
+def entry(spec: Input, placeholder: str = "") -> Component:
     unit = "%" if wording.is_percentage(spec.key) else spec.unit
-    box = text_box(entry_id(spec.key), placeholder)
-    parts = [label_for(spec, label), box, html.Span(unit, className="unit")]
+    box = text_box(entry_id(spec.key), placeholder or spec.placeholder)
+    parts = [label_for(spec), box, html.Span(unit, className="unit")]
     return html.Div(parts, className="field wide" if spec.kind == "text" else "field")
 
 
-def help_for(spec: Input, text: str = "") -> Component:
-    return html.P(rich(text or spec.help), id=f"help-{spec.key}", className="help")
+def help_for(spec: Input) -> Component:
+    return html.P(rich(spec.hint or spec.help), id=f"help-{spec.key}", className="help")
 
 
 def control(key: str, *parts: Component, **more: Any) -> Component:
@@ -137,15 +139,21 @@ def control(key: str, *parts: Component, **more: Any) -> Component:
     return html.Div(parts, className="control", **attributes(data_control=key), **more)
 
 
-def entry_or_select(spec: Input, placeholder: str = "", label: str = "") -> Component:
+def entry_or_select(spec: Input) -> Component:
     """The input's label with a text box, a tick box or a list, as its kind needs."""
     if spec.kind == "switch":
         box = html.Span(**attributes(data_box=entry_id(spec.key), data_type="checkbox"))
-        return html.Div([label_for(spec, label), box], className="field switch")
+        return html.Div([label_for(spec), box], className="field switch")
     if spec.kind != "word":
-        return entry(spec, placeholder, label)
-    names = wording.CHOICE_NAMES.get(spec.key, {})
-    return select(spec.key, label or spec.label, {c: names.get(c, c) for c in spec.choices})
+        return entry(spec)
+    names = {choice: spec.choice_names.get(choice, choice) for choice in spec.choices}
+    return select(spec.key, spec.short_label or spec.label, names)
+
+
+def explained_control(spec: Input, *, is_brief: bool = False) -> Component:
+    """An input's control with its help, which `is_brief` makes a tooltip to save room."""
+    help_text = html.Div(help_for(spec), className="tip") if is_brief else help_for(spec)
+    return control(spec.key, entry_or_select(spec), help_text)
 
 
 def fold(title: str, *content: Component, **more: Any) -> Component:

@@ -57,10 +57,11 @@ def differences(base: Solution, other: Solution) -> dict[str, Difference]:
 
 
 def one_step_neighbours(scenario: Scenario) -> list[tuple[str, str, Scenario]]:
-    """(key, "down" or "up", scenario) for one step each way in each of the seven inputs."""
-    # A step in P_MD must let one more UE miss, or it would change nothing.
-    p_md_step = max(0.01, math.ceil(1000 / scenario.k) / 1000)
-    steps = {"pt_max": 1, "tau": 1, "k": max(1, round(scenario.k / 10)), "v": 1, "p_md": p_md_step}
+    """(key, "down" or "up", scenario) for one step each way in each input that has a slider."""
+    # A step is two of the slider's. One in P_MD must let one more UE miss, to change anything.
+    steps = {key: 2 * spec.slider[2] for key, spec in INPUTS.items() if spec.slider}
+    steps["p_md"] = max(steps["p_md"], math.ceil(1000 / scenario.k) / 1000)
+    steps["k"] = max(1, round(scenario.k / 10))
     neighbours = []
     for key in SLIDER_KEYS:
         spec, now = INPUTS[key], getattr(scenario, key)

@@ -1,6 +1,7 @@
 """Solutions along one input, or over a grid of several."""
 
 import itertools
+import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import TYPE_CHECKING, Any, SupportsFloat
 
@@ -8,7 +9,6 @@ from ..engine.solver import Solution, solution_row, solve_many
 from ..inputs.options import OPTIONS
 from ..inputs.permalinks import Permalink
 from ..inputs.scenario import INPUTS, Scenario, scenario_or_default
-from ..inputs.spec import InputError
 from ..results import Quantity
 
 if TYPE_CHECKING:
@@ -16,29 +16,20 @@ if TYPE_CHECKING:
 
 Grid = Mapping[str, Sequence[float]]
 
-FAMILY_VALUES: Grid = {
-    "pt_max": (14, 18, 22, 26, 30),
-    "tau": (-5, 0, 5, 10),
-    "k": (50, 100, 200, 500, 1000),
-    "v": (1, 5, 10),
-    "t_ss": (5, 20, 80, 160),
-    "n_ss": (8, 16, 32, 64),
-    "p_md": (0, 0.01, 0.05, 0.1),
-}
-
 
 def axis_values(scenario: Scenario, axis: str) -> tuple[float, ...]:
-    """The input's usual points and the scenario's own value."""
-    spec = INPUTS[axis]
-    if not spec.grid:
-        raise InputError(f"axis={axis} has no default points: give values.")
-    return tuple(sorted(spec.parse_list([*spec.grid, getattr(scenario, axis)])))
+    """The input's usual points and the scenario's own value, with the drone above the devices."""
+    low, high = {"h_gnb": (scenario.h_ue, math.inf), "h_ue": (0, scenario.h_gnb)}.get(
+        axis, (-math.inf, math.inf)
+    )
+    points = {*INPUTS[axis].points, getattr(scenario, axis)} - {None}
+    return tuple(sorted(point for point in points if low < point < high))
 
 
 def family_values(link: Permalink) -> tuple[float, ...]:
     if (key := link.options.family) == "none":
         return ()
-    return link.options.family_values or INPUTS[key].parse_list(FAMILY_VALUES[key])
+    return link.options.family_values or INPUTS[key].curve_values
 
 
 def grid_scenarios(scenario: Scenario, grid: Grid) -> Iterator[Scenario]:

@@ -6,13 +6,14 @@ import os
 from ..flight_planner.drone import drone_of
 from ..flight_planner.flight_result import Flight
 from ..flight_planner.flights import find_flight
-from ..flight_planner.request import flight_request, without_idle_inputs
+from ..flight_planner.request import flight_request
 from ..inputs.flight_options import FLIGHT_OPTIONS
 from ..inputs.flight_query import read_flight_link
 from ..inputs.options import Options
 from ..inputs.permalinks import Permalink
-from ..inputs.plan_options import PlanOptions
+from ..inputs.plan_options import Limits
 from ..inputs.query import split_query
+from ..inputs.scenario import as_read_by
 from ..inputs.spec import InputError, quote
 from .debrief_result import Debrief
 
@@ -22,13 +23,13 @@ File = str | os.PathLike[str] | bytes
 def _link_of(flight: Flight) -> Permalink:
     """A flight's options are filled in. Those that only repeat a default are taken out again."""
     link = Permalink(
-        without_idle_inputs(flight.scenario),
+        as_read_by("flight", flight.scenario),
         Options(view="flight", field=flight.field),
-        plan=PlanOptions(min_height=1, max_height=flight.max_height_m),
         ground=flight.ground_options,
         flight=flight.options,
     )
-    band = flight_request(link.scenario, flight.field, link.plan, link.ground, link.flight).band
+    limits = Limits(max_height=flight.max_height_m)
+    band = flight_request(link.scenario, flight.field, limits, link.ground, link.flight).band
     options = flight.options
     for key in (key for key, spec in FLIGHT_OPTIONS.items() if spec.default is None):
         fewer = dataclasses.replace(options, **{key: None})  # type: ignore[arg-type]
@@ -38,7 +39,7 @@ def _link_of(flight: Flight) -> Permalink:
         if key != "band" and fewer.filled(band) == flight.options and keeps_draw:
             options = fewer
     texts = dataclasses.replace(link, flight=options).query()
-    return read_flight_link([pair for pair in split_query(texts) if pair[0] != "min_height"])
+    return read_flight_link([*split_query(texts), ("max_height", repr(limits.max_height))])
 
 
 def debrief_link(

@@ -1,15 +1,17 @@
 """A flight, asked for from Python."""
 
 from ..fields.field import Field
-from ..inputs.flight_options import FLIGHT_OPTIONS, SHARED_PLAN_KEYS, FlightOptions
+from ..inputs.flight_options import FLIGHT_OPTIONS, FlightOptions
 from ..inputs.ground_options import GROUND_OPTIONS, GroundOptions
+from ..inputs.permalinks import FLIGHT_KEYS
+from ..inputs.plan_options import LIMITS, Limits
 from ..inputs.scenario import INPUTS, Scenario, scenario_or_default
 from ..inputs.spec import InputError, unknown_key_error
 from ..radio.places import field_argument_text
 from .flight_result import Flight
 from .flights import find_flight
 from .remedies import with_remedies
-from .request import FLIGHT_KEYS, flight_request, shared_limits
+from .request import flight_request
 
 Number = float | str | None
 Count = int | str | None
@@ -53,7 +55,7 @@ def flight(
     request = flight_request(
         scenario_or_default(scenario),
         field_argument_text(field),
-        shared_limits(**{key: given[key] for key in SHARED_PLAN_KEYS}),
+        Limits(**{key: given[key] for key in LIMITS}),
         GroundOptions(**{key: given[key] for key in GROUND_OPTIONS}),
         FlightOptions(**{key: given[key] for key in FLIGHT_OPTIONS}),
     )

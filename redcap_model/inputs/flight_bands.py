@@ -48,6 +48,10 @@ class FlightBand:
     cell: FrequencyRange
 
     @property
+    def title(self) -> str:
+        return f"{self.name}, {self.carrier_ghz:g} GHz"
+
+    @property
     def range_ghz(self) -> tuple[float, float]:
         low_mhz, high_mhz = NR_BANDS[self.name].range_mhz
         return low_mhz / 1000, high_mhz / 1000

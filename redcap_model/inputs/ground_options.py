@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from .spec import declarations, declare, parse_declared
+from .spec import Fold, declarations, declare, parse_declared
 
 # Trees are published at 1 to 6 dB/m, and crops not at all. These are for FR1 and FR2.
 ASSUMED_CANOPY_DB_M = (0.7, 2.0)
@@ -15,24 +15,25 @@ class GroundOptions:
     # fmt: off
     canopy: float = declare(
         0.0, "Canopy height", "The top of the crop or the trees, above the ground.",
-        unit="m", accepted=(0, 100))
+        unit="m", accepted=(0, 100), fold=Fold.CROP)
     canopy_db_m: float | None = declare(
         None, "Canopy loss", "For each metre of foliage. By default 0.7 in FR1 and 2 in FR2.",
-        unit="dB/m", accepted=(0, 50), is_assumed=True)
+        unit="dB/m", accepted=(0, 50), is_assumed=True, fold=Fold.CROP, placeholder="auto")
     rain: float = declare(
         0.0, "Rain", "The rain rate along every path. 25 mm/h is a downpour.",
-        unit="mm/h", accepted=(0, 250))
+        unit="mm/h", accepted=(0, 250), fold=Fold.CROP)
     sky: str = declare(
         "standard", "Sky",
         "standard: trees and buildings block some links. open: bare land, where none does.",
-        kind="word", choices=("standard", "open"))
+        kind="word", choices={"standard": "Trees, buildings", "open": "Open land"}, fold=Fold.CROP,
+        hint="Whether trees and buildings block the line of sight to some devices.")
     # fmt: on
 
     def __post_init__(self) -> None:
         parse_declared(self, GROUND_OPTIONS)
 
 
-GROUND_OPTIONS = declarations(GroundOptions)
+GROUND_OPTIONS = declarations(GroundOptions, read_by=("hover", "flight"))
 
 
 @dataclass(frozen=True)

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from .scenario import NUMERIC_KEYS, SLIDER_KEYS
-from .spec import declarations, declare
+from .spec import Fold, Reader, declarations, declare
 
 # Each view's key in a URL, and the name of its module in studies/ and in layouts/views/.
 VIEWS = {
@@ -17,7 +17,7 @@ VIEWS = {
     "paper": "paper",
     "deploy": "ideal_array",
 }
-PLANNING_VIEWS = ("flight", "plan")
+PLANNING_VIEWS: dict[str, Reader] = {"flight": "flight", "plan": "hover"}
 MAX_CURVES = 6
 
 Values = tuple[float, ...]
@@ -68,7 +68,9 @@ class Options:
         None, "Your power", "Of a design for Ideal array to check.",
         unit="dBm", accepted=(-100, 60))
     field: str = declare(
-        "", "Field", "A field's text, or a rectangle in metres such as 300x150.", kind="text")
+        "", "Field", "A field's text, or a rectangle in metres such as 300x150.", kind="text",
+        read_by=("hover", "flight"), fold=Fold.CROP, short_label="Rectangle", placeholder="300x150",
+        hint="In metres, in place of files.")
     measured: str = declare(
         "", "Measured",
         "The keys whose values were learnt from a flight log, such as hover_power,low_loss. "

@@ -20,7 +20,10 @@ from .spec import Input, InputError, format_value, quote, unknown_key_error
 SCENARIO_KEYS = ("preset", *INPUTS)
 # Every key of a link that is neither the scenario's nor a pin's.
 ALL_OPTIONS = OPTIONS | PLAN_OPTIONS | GROUND_OPTIONS | FLIGHT_OPTIONS
-PLANNING_KEYS = ("field", *PLAN_OPTIONS, *GROUND_OPTIONS, *FLIGHT_OPTIONS)
+# Those of them that only the planners read, and those that each planner reads.
+PLANNING_KEYS = tuple(key for key, spec in ALL_OPTIONS.items() if "solver" not in spec.read_by)
+HOVER_KEYS = tuple(key for key in PLANNING_KEYS if "hover" in ALL_OPTIONS[key].read_by)
+FLIGHT_KEYS = tuple(key for key in PLANNING_KEYS if "flight" in ALL_OPTIONS[key].read_by)
 LINK_KEYS = (
     *SCENARIO_KEYS,
     *ALL_OPTIONS,
@@ -149,12 +152,6 @@ class _Reader:
             owner = values.get(LIST_OWNERS.get(key, ""))
             parse = partial(_read_list, key, owner) if owner else spec.parse
             values[key] = self.take(key, parse, spec.default)
-        if not (axis := INPUTS[values["axis"]]).grid and not values["values"]:
-            error = InputError(
-                f"axis={axis.key} has no default points: add values=first:last:step."
-            )
-            self.refuse(error, "Using axis=pt_max instead.")
-            values["axis"] = "pt_max"
         if values["family"] == values["axis"]:
             error = InputError(f"family={values['family']} is also the axis: choose another input.")
             self.refuse(error, "Using family=none instead.")

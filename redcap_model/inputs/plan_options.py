@@ -5,7 +5,16 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
-from .spec import InputError, declarations, declare, format_value, parse_declared, quote, tidy_text
+from .spec import (
+    Fold,
+    InputError,
+    declarations,
+    declare,
+    format_value,
+    parse_declared,
+    quote,
+    tidy_text,
+)
 
 PANEL_SIDES = (1, 2, 4, 8, 16)
 MAX_BEAMS = 64
@@ -19,45 +28,60 @@ _PAIR = re.compile(f"{_COSINE}[, ]{_COSINE}", re.ASCII)
 
 
 @dataclass(frozen=True)
-class PlanOptions:
-    """Checked when made. Values may be numbers or typed text. None leaves a part to the planner."""
+class Limits:
+    """What both a hover and a flight may use. None leaves a part to the planner."""
 
     # fmt: off
     max_height: float = declare(
         120.0, "Highest hover", "Above the ground. 120 m is the usual legal ceiling.",
         unit="m", accepted=_HEIGHTS_M)
-    min_height: float = declare(
-        10.0, "Lowest hover", "The drone stays at least this high.",
-        unit="m", accepted=_HEIGHTS_M)
     max_antennas: int = declare(
-        64, "Most antennas", "The elements in the largest panel that is tried.",
-        kind="integer", accepted=(1, 256))
-    east: float | None = declare(
-        None, "Hover east", "Fixes the hover point, east of the field's centre.",
-        unit="m", accepted=_OFFSETS_M)
-    north: float | None = declare(
-        None, "Hover north", "Fixes the hover point, north of the field's centre.",
-        unit="m", accepted=_OFFSETS_M)
+        64, "Most antennas", "The largest panel that is tried has this many antennas.",
+        kind="integer", accepted=(1, 256), fold=Fold.CELL)
     height: float | None = declare(
         None, "Hover height", "Fixes the height above the ground.",
-        unit="m", accepted=_HEIGHTS_M)
+        unit="m", accepted=_HEIGHTS_M, fold=Fold.ROUTE, placeholder="auto")
+    along: int | None = declare(
+        None, "Elements along", "Fixes the panel's antennas along the drone's heading.",
+        kind="integer", choices=PANEL_SIDES, fold=Fold.PANEL, placeholder="auto")
+    across: int | None = declare(
+        None, "Elements across", "Fixes the panel's antennas across the drone's heading.",
+        kind="integer", choices=PANEL_SIDES, fold=Fold.PANEL, placeholder="auto")
+    # fmt: on
+
+    def __post_init__(self) -> None:
+        parse_declared(self, LIMITS)
+
+
+LIMITS = declarations(Limits, read_by=("hover", "flight"))
+
+
+@dataclass(frozen=True)
+class PlanOptions(Limits):
+    """All that a hover may use, checked when made. Values may be numbers or typed text."""
+
+    # fmt: off
+    min_height: float = declare(
+        10.0, "Lowest hover", "The drone stays at least this high.",
+        unit="m", accepted=_HEIGHTS_M, fold=Fold.ROUTE)
+    east: float | None = declare(
+        None, "Hover east", "Fixes the hover point, east of the field's centre.",
+        unit="m", accepted=_OFFSETS_M, fold=Fold.ROUTE, placeholder="auto")
+    north: float | None = declare(
+        None, "Hover north", "Fixes the hover point, north of the field's centre.",
+        unit="m", accepted=_OFFSETS_M, fold=Fold.ROUTE, placeholder="auto")
     heading: float | None = declare(
         None, "Heading", "Fixes where the panel's along axis points, clockwise from north.",
-        unit="°", accepted=(-360, 360))
-    along: int | None = declare(
-        None, "Elements along", "Fixes the panel's side along the heading.",
-        kind="integer", choices=PANEL_SIDES)
-    across: int | None = declare(
-        None, "Elements across", "Fixes the panel's side across the heading.",
-        kind="integer", choices=PANEL_SIDES)
+        unit="°", accepted=(-360, 360), fold=Fold.ROUTE, placeholder="auto")
     beam_count: int | None = declare(
         None, "Number of beams", "Fixes how many beams a burst holds.",
-        kind="integer", accepted=(1, MAX_BEAMS))
+        kind="integer", accepted=(1, MAX_BEAMS), fold=Fold.PANEL, placeholder="auto")
     beams: str | None = declare(
         None, "Your beams", "Fixes the beams, as direction cosines u,v;u,v (ahead, right).",
-        kind="text")
+        kind="text", fold=Fold.PANEL, placeholder="0.3,0;-0.3,0")
     pt: float | None = declare(
-        None, "Transmit power", "Fixes the power.", unit="dBm", accepted=(-100, 100))
+        None, "Transmit power", "Fixes the power. By default it is the least that holds.",
+        unit="dBm", accepted=(-100, 100), fold=Fold.PANEL, placeholder="auto")
     # fmt: on
 
     def __post_init__(self) -> None:
@@ -77,7 +101,7 @@ class PlanOptions:
             )
 
 
-PLAN_OPTIONS = declarations(PlanOptions)
+PLAN_OPTIONS = declarations(PlanOptions, read_by=("hover",)) | LIMITS
 FIXING_KEYS = tuple(key for key, spec in PLAN_OPTIONS.items() if spec.default is None)
 
 

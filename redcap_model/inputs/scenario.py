@@ -1,184 +1,217 @@
 """The scenario: every input of the model, declared once."""
 
+import inspect
 from collections.abc import Container
-from dataclasses import dataclass
-from types import EllipsisType
-from typing import Any, SupportsFloat
+from dataclasses import InitVar, dataclass
+from typing import TYPE_CHECKING, Any, Generic, SupportsFloat, TypeVar, dataclass_transform
 
 from .presets import PRESET, PRESETS
-from .spec import InputError, declarations, declare, format_value, quote, unknown_key_error
+from .spec import (
+    Fold,
+    Group,
+    Input,
+    InputError,
+    Reader,
+    declarations,
+    declare,
+    format_value,
+    quote,
+    unknown_key_error,
+)
 
 BURST_PERIODS_MS = (5, 10, 20, 40, 80, 160)
 BURST_SIZES = (8, 16, 32, 64)
 FITTED_LOSS_DB = 0.85
 PAPER_TRIALS = 100_000
 
-Number = SupportsFloat | str | EllipsisType
-Word = str | EllipsisType
+_Kept = TypeVar("_Kept")
 
-# Giving one of these its default says something: the loss stops following the model, the carrier
-# names a flight's band, and a flight is cautioned that its devices move.
-_TELLING_KEYS = ("extra_loss", "carrier_ghz", "v")
+if TYPE_CHECKING:
+
+    class _Number(Generic[_Kept]):
+        """Tells a type checker that an input is given as a number or text, and kept as a number."""
+
+        def __get__(self, scenario: object, owner: object = None) -> _Kept: ...
+        def __set__(self, scenario: object, given: SupportsFloat | str) -> None: ...
+
+    Real = _Number[float]
+    Whole = _Number[int]
+else:
+    Real, Whole = float, int
 
 
-@dataclass(frozen=True, init=False, repr=False)
+def _described(spec: Input) -> str:
+    unit = "as a fraction" if spec.kind == "fraction" else spec.unit
+    value = " or ".join(spec.choices) if spec.kind == "word" else format_value(spec.default)
+    return f"{spec.key}: {spec.label}, {value or 'none'} {unit}".rstrip() + f". {spec.help}"
+
+
+@dataclass_transform(kw_only_default=True, frozen_default=True)
+def _with_declared_keywords(owner: type[_Kept]) -> type[_Kept]:
+    """Make a frozen dataclass whose keywords, and their documentation, are its declarations."""
+
+    def read(self: "Scenario", *, preset: str | None = None, **named: object) -> None:
+        given = parse_inputs(named)
+        self._fill(defaults_for(preset, given.get("model")) | given, given)
+
+    made: Any = dataclass(frozen=True, init=False, repr=False)(owner)
+    specs = declarations(made).values()
+    itself, preset, _ = inspect.signature(read).parameters.values()
+    keywords = [
+        preset.replace(name=spec.key, default=spec.default, annotation=preset.empty)
+        for spec in specs
+    ]
+    made.__init__ = read
+    made.__init__.__signature__ = inspect.Signature([itself, preset, *keywords])
+    lines = (made.__doc__, "    Args:", *(f"        {_described(spec)}" for spec in specs))
+    made.__doc__ = "\n".join(lines)
+    return owner
+
+
+@_with_declared_keywords
 class Scenario:
     """One set of inputs, checked and immutable: `Scenario(pt_max=20, k=200)`.
 
     Values may be numbers or typed text ("20 dBm", "100 mW"). `preset` names a starting point that
     other keywords override. Defaults are the paper's (Tables I and II). docs/reference.md has the
     accepted ranges.
-
-    Args:
-        pt_max: Power limit, 18 dBm.
-        tau: SNR threshold, 7 dB.
-        k: Devices, 50 UEs.
-        v: Device speed, 1 m/s.
-        t_ss: Burst period, 20 ms.
-        n_ss: Burst size, 8 SSBs.
-        p_md: Misses allowed, 0 as a fraction.
-        model: Channel model, paper or 3gpp.
-        environment: Environment, rma or uma or umi.
-        search: Search, first or best.
-        confidence: Confidence, 0.95 as a fraction.
-        radius: Field radius, 100 m.
-        h_gnb: Drone height, 35 m.
-        h_ue: Device height, 1.5 m.
-        carrier_ghz: Carrier, 28 GHz. A flight takes its band's, unless it is given.
-        bandwidth_mhz: Bandwidth, 50 MHz.
-        numerology: Numerology, 4.
-        extra_loss: Extra loss, 0.85 dB. It is 0 under 3gpp, unless it is given.
-        noise_figure: Noise figure, 0 dB.
-        pa_efficiency: Amplifier efficiency, 0.27 as a fraction.
-        phase_shifter_mw: Phase shifter, 21.6 mW.
-        mixer_mw: Mixer, 0.3 mW.
-        filter_mw: Low-pass filter, 14 mW.
-        oscillator_mw: Local oscillator, 22.5 mW.
-        dac_bits: DAC resolution, 8 bits.
-        dac_rate_ghz: DAC sampling rate, 1 GHz.
-        trials: Drops, 2000 drops.
-        seed: Seed, 0.
-        epsilon: Feasibility limit, 0.0001 as a fraction.
     """
 
+    if TYPE_CHECKING:
+        preset: InitVar[str | None] = None
+
     # fmt: off
-    pt_max: float = declare(
+    pt_max: Real = declare(
         18.0, "Power limit", "The most that the drone may transmit.",
-        symbol="P_T", unit="dBm", accepted=(-10, 60), slider=(10, 40, 0.5),
-        grid=tuple(range(10, 41)))
-    tau: float = declare(
-        7.0, "SNR threshold", "The SNR that a device needs to detect an SSB.",
-        symbol="τ", unit="dB", accepted=(-20, 40), slider=(-5, 10, 0.5),
-        grid=tuple(range(-5, 11)))
-    k: int = declare(
-        50, "Devices", "They are spread at random over the field.",
-        symbol="K", unit="UEs", kind="integer", accepted=(1, 10_000), slider=(1, 1000, 1),
-        grid=(1, 10, 25, 50, 100, 200, 350, 500, 750, 1000))
-    v: float = declare(
+        symbol="P_T", unit="dBm", accepted=(-10, 60), group=Group.SLIDERS, slider=(10, 40, 0.5),
+        grid=tuple(range(10, 41)), curves=(14, 18, 22, 26, 30))
+    tau: Real = declare(
+        7.0, "SNR threshold", "The signal-to-noise ratio that a device needs to find the drone.",
+        symbol="τ", unit="dB", accepted=(-20, 40), group=Group.SLIDERS, slider=(-5, 10, 0.5),
+        grid=tuple(range(-5, 11)), curves=(-5, 0, 5, 10), fold=Fold.DEVICES)
+    k: Whole = declare(
+        50, "Devices", "They are placed at random in the field.",
+        symbol="K", unit="UEs", kind="integer", accepted=(1, 10_000), group=Group.SLIDERS,
+        slider=(1, 1000, 1), grid=(1, 10, 25, 50, 100, 200, 350, 500, 750, 1000),
+        curves=(50, 100, 200, 500, 1000))
+    # A flight is cautioned that its devices move only if their speed was given.
+    v: Real = declare(
         1.0, "Device speed", "How fast devices move across the beams.",
-        symbol="v", unit="m/s", accepted=(0, 100), slider=(0, 30, 0.5),
-        grid=(0, 1, 2, 3, 5, 7.5, 10, 15, 20, 25, 30))
-    t_ss: int = declare(
-        20, "Burst period", "Time from one burst of SSBs to the next.",
-        symbol="T_SS", unit="ms", kind="integer", choices=BURST_PERIODS_MS, grid=BURST_PERIODS_MS)
-    n_ss: int = declare(
+        symbol="v", unit="m/s", accepted=(0, 100), group=Group.SLIDERS, slider=(0, 30, 0.5),
+        grid=(0, 1, 2, 3, 5, 7.5, 10, 15, 20, 25, 30), curves=(1, 5, 10), fold=Fold.DEVICES,
+        is_telling=True)
+    t_ss: Whole = declare(
+        20, "Burst period",
+        "Time between bursts of SSBs, the signals by which devices find the drone.",
+        symbol="T_SS", unit="ms", kind="integer", choices=BURST_PERIODS_MS, group=Group.SLIDERS,
+        curves=(5, 20, 80, 160), fold=Fold.CELL)
+    n_ss: Whole = declare(
         8, "Burst size", "SSBs in a burst, one for each beam.",
-        symbol="N_SS", unit="SSBs", kind="integer", choices=BURST_SIZES, grid=BURST_SIZES)
-    p_md: float = declare(
+        symbol="N_SS", unit="SSBs", kind="integer", choices=BURST_SIZES, group=Group.SLIDERS,
+        read_by=("solver",), why_unread="a plan sends all its beams in one burst")
+    p_md: Real = declare(
         0.0, "Misses allowed", "Share of devices that may go undetected.",
-        symbol="P_MD", kind="fraction", accepted=(0, 0.5), slider=(0, 0.2, 0.005),
-        grid=(0, 0.01, 0.02, 0.03, 0.05, 0.075, 0.1, 0.15, 0.2))
+        symbol="P_MD", kind="fraction", accepted=(0, 0.5), group=Group.SLIDERS,
+        slider=(0, 0.2, 0.005), grid=(0, 0.01, 0.02, 0.03, 0.05, 0.075, 0.1, 0.15, 0.2),
+        curves=(0, 0.01, 0.05, 0.1))
 
     model: str = declare(
         "paper", "Channel model", "paper: a new channel for every N. 3gpp: one for each drop.",
-        kind="word", choices=("paper", "3gpp"))
+        hint="The paper draws a new channel for every N, and 3GPP one for each drop.",
+        kind="word", choices={"paper": "The paper's", "3gpp": "3GPP"}, group=Group.MODEL,
+        read_by=("solver",), why_unread="a plan always has the 3gpp channel")
     environment: str = declare(
         "rma", "Environment", "TR 38.901 rural macro, urban macro or urban micro.",
-        kind="word", choices=("rma", "uma", "umi"))
+        kind="word", choices={"rma": "Rural macro", "uma": "Urban macro", "umi": "Urban micro"},
+        group=Group.MODEL, fold=Fold.CROP)
     search: str = declare(
         "first", "Search", "first: stop at the first N that works. best: take the least energy.",
-        kind="word", choices=("first", "best"))
-    confidence: float = declare(
+        hint="How the number of antennas is chosen in each drop.",
+        kind="word", choices={"first": "First N that works", "best": "Least energy"},
+        group=Group.MODEL, read_by=("solver",), why_unread="a plan has a search of its own")
+    confidence: Real = declare(
         0.95, "Confidence", "Share of drops in which a fixed design must hold.",
-        kind="fraction", accepted=(0.01, 0.99999))
+        hint="The share of simulations in which enough devices must be served.",
+        kind="fraction", accepted=(0.01, 0.99999), grid=(0.5, 0.8, 0.9, 0.95, 0.99),
+        fold=Fold.DEVICES)
 
-    radius: float = declare(
+    radius: Real = declare(
         100.0, "Field radius", "The field is a disc under the drone.",
-        symbol="R", unit="m", accepted=(1, 10_000))
-    h_gnb: float = declare(
+        symbol="R", unit="m", accepted=(1, 10_000), group=Group.SITE, fold=Fold.CROP)
+    h_gnb: Real = declare(
         35.0, "Drone height", "Height of the gNB. It must be above the devices.",
-        symbol="h_gNB", unit="m", accepted=(1, 1000))
-    h_ue: float = declare(
+        symbol="h_gNB", unit="m", accepted=(1, 1000), group=Group.SITE,
+        grid=(10, 15, 20, 25, 30, 35, 40, 50, 60, 80, 100, 120, 150),
+        read_by=("solver",), why_unread="a plan chooses its own height")
+    h_ue: Real = declare(
         1.5, "Device height", "Height of each device's antenna.",
-        symbol="h_UE", unit="m", accepted=(0.1, 25))
-    carrier_ghz: float = declare(
+        symbol="h_UE", unit="m", accepted=(0.1, 25), grid=(1, 1.5, 2, 3, 5, 7.5, 10),
+        group=Group.SITE, fold=Fold.DEVICES)
+    carrier_ghz: Real = declare(
         28.0, "Carrier", "Centre frequency. A flight takes its band's, unless this is given.",
-        symbol="f_c", unit="GHz", accepted=(0.4, 100))
-    bandwidth_mhz: float = declare(
-        50.0, "Bandwidth", "Sets the noise power.", symbol="B", unit="MHz", accepted=(0.1, 2000))
-    numerology: int = declare(
+        symbol="f_c", unit="GHz", accepted=(0.4, 100), grid=(0.7, 2, 3.5, 4.7, 7, 26, 28, 39),
+        group=Group.SITE, fold=Fold.CELL, is_telling=True)
+    bandwidth_mhz: Real = declare(
+        50.0, "Bandwidth", "Sets the noise power.",
+        symbol="B", unit="MHz", accepted=(0.1, 2000), grid=(5, 10, 20, 50, 100, 200, 400),
+        group=Group.SITE, fold=Fold.CELL,
+        read_by=("solver", "hover"), why_unread="a flight's band sets it")
+    numerology: Whole = declare(
         4, "Numerology", "Subcarriers are 15·2ⁿ kHz apart.",
-        symbol="n", kind="integer", accepted=(0, 6))
-    extra_loss: float = declare(
+        symbol="n", kind="integer", accepted=(0, 6), grid=tuple(range(7)), group=Group.SITE,
+        fold=Fold.CELL, read_by=("solver", "hover"), why_unread="a flight's band sets it")
+    extra_loss: Real = declare(
         FITTED_LOSS_DB, "Extra loss",
         "Added to every radio link. The default of 0.85 dB is fitted to the paper's results, and "
         "its cause is unknown. With model=3gpp, a plan or a flight, the default is 0.",
-        unit="dB", accepted=(-30, 60))
-    noise_figure: float = declare(
+        hint="Added to every radio path. The paper's model has 0.85 dB, fitted to its results.",
+        unit="dB", accepted=(-30, 60), grid=(0, 1, 2, 3, 4, 6, 8, 10), group=Group.SITE,
+        fold=Fold.ALLOWANCES, is_telling=True)
+    noise_figure: Real = declare(
         0.0, "Noise figure", "Of the device's receiver. The paper has none.",
-        unit="dB", accepted=(0, 30))
+        unit="dB", accepted=(0, 30), grid=tuple(range(13)), group=Group.SITE, fold=Fold.DEVICES,
+        read_by=("solver", "hover"), why_unread="a flight has device_noise in its place")
 
-    pa_efficiency: float = declare(
+    pa_efficiency: Real = declare(
         0.27, "Amplifier efficiency", "The power amplifier's power-added efficiency.",
-        symbol="η", kind="fraction", accepted=(0.01, 1))
-    phase_shifter_mw: float = declare(
+        symbol="η", kind="fraction", accepted=(0.01, 1), grid=(0.05, 0.1, 0.2, 0.3, 0.4, 0.5, 0.6),
+        group=Group.TRANSMITTER, fold=Fold.CELL)
+    phase_shifter_mw: Real = declare(
         21.6, "Phase shifter", "One for each antenna.",
-        symbol="P_PS", unit="mW", accepted=(0, 10_000))
-    mixer_mw: float = declare(
-        0.3, "Mixer", "The RF chain has two.", symbol="P_M", unit="mW", accepted=(0, 10_000))
-    filter_mw: float = declare(
+        symbol="P_PS", unit="mW", accepted=(0, 10_000), group=Group.TRANSMITTER, fold=Fold.CELL)
+    mixer_mw: Real = declare(
+        0.3, "Mixer", "The RF chain has two.",
+        symbol="P_M", unit="mW", accepted=(0, 10_000), group=Group.TRANSMITTER, fold=Fold.CELL)
+    filter_mw: Real = declare(
         14.0, "Low-pass filter", "The RF chain has two.",
-        symbol="P_LPF", unit="mW", accepted=(0, 10_000))
-    oscillator_mw: float = declare(
+        symbol="P_LPF", unit="mW", accepted=(0, 10_000), group=Group.TRANSMITTER, fold=Fold.CELL)
+    oscillator_mw: Real = declare(
         22.5, "Local oscillator", "One for the whole array.",
-        symbol="P_LO", unit="mW", accepted=(0, 10_000))
-    dac_bits: int = declare(
+        symbol="P_LO", unit="mW", accepted=(0, 10_000), group=Group.TRANSMITTER, fold=Fold.CELL)
+    dac_bits: Whole = declare(
         8, "DAC resolution", "Of each of the two DACs.",
-        symbol="b_DAC", unit="bits", kind="integer", accepted=(1, 16))
-    dac_rate_ghz: float = declare(
+        symbol="b_DAC", unit="bits", kind="integer", accepted=(1, 16), grid=tuple(range(2, 13)),
+        group=Group.TRANSMITTER, fold=Fold.CELL)
+    dac_rate_ghz: Real = declare(
         1.0, "DAC sampling rate", "Of each of the two DACs.",
-        symbol="F_s", unit="GHz", accepted=(0.001, 100))
+        symbol="F_s", unit="GHz", accepted=(0.001, 100), group=Group.TRANSMITTER, fold=Fold.CELL)
 
-    trials: int = declare(
+    trials: Whole = declare(
         2000, "Drops", "Random placements of the devices. More drops give narrower intervals.",
-        symbol="N_MC", unit="drops", kind="integer", accepted=(1, 1_000_000))
-    seed: int = declare(
-        0, "Seed", "The same seed gives the same numbers.", kind="integer", accepted=(0, 2**32 - 1))
-    epsilon: float = declare(
+        symbol="N_MC", unit="drops", kind="integer", accepted=(1, 1_000_000),
+        group=Group.MONTE_CARLO, fold=Fold.DEVICES)
+    seed: Whole = declare(
+        0, "Seed", "The same seed gives the same numbers.",
+        kind="integer", accepted=(0, 2**32 - 1), grid=tuple(range(10)), group=Group.MONTE_CARLO,
+        fold=Fold.DEVICES)
+    epsilon: Real = declare(
         1e-4, "Feasibility limit", "Feasible while the chance that no N works is at most this.",
-        symbol="ε", kind="fraction", accepted=(1e-9, 0.5))
+        symbol="ε", kind="fraction", accepted=(1e-9, 0.5), grid=(1e-6, 1e-5, 1e-4, 1e-3, 0.01, 0.1),
+        group=Group.MONTE_CARLO, read_by=("solver",), why_unread="a plan holds at its confidence")
     # fmt: on
 
-    # Those of `_TELLING_KEYS` that were given as what they would have been anyway.
+    # The telling inputs that were given as what they would have been anyway.
     _given_as_default = frozenset[str]()
-
-    def __init__(
-        self, *, preset: str | None = None,
-        pt_max: Number = ..., tau: Number = ..., k: Number = ...,
-        v: Number = ..., t_ss: Number = ..., n_ss: Number = ...,
-        p_md: Number = ..., model: Word = ..., environment: Word = ...,
-        search: Word = ..., confidence: Number = ..., radius: Number = ...,
-        h_gnb: Number = ..., h_ue: Number = ..., carrier_ghz: Number = ...,
-        bandwidth_mhz: Number = ..., numerology: Number = ..., extra_loss: Number = ...,
-        noise_figure: Number = ..., pa_efficiency: Number = ..., phase_shifter_mw: Number = ...,
-        mixer_mw: Number = ..., filter_mw: Number = ..., oscillator_mw: Number = ...,
-        dac_bits: Number = ..., dac_rate_ghz: Number = ..., trials: Number = ...,
-        seed: Number = ..., epsilon: Number = ...,
-        **unknown: object,
-    ) -> None:  # fmt: skip
-        named = {key: value for key, value in locals().items() if key in INPUTS}
-        given = parse_inputs({k: value for k, value in named.items() if value is not ...} | unknown)
-        self._fill(defaults_for(preset, given.get("model")) | given, given)
 
     def _fill(self, values: dict[str, Any], given_keys: Container[str]) -> None:
         if values["h_gnb"] <= values["h_ue"]:
@@ -214,7 +247,8 @@ class Scenario:
 
 
 INPUTS = declarations(Scenario)
-SLIDER_KEYS = tuple(key for key, spec in INPUTS.items() if spec.grid)
+SLIDER_KEYS = tuple(key for key, spec in INPUTS.items() if spec.group is Group.SLIDERS)
+_TELLING_KEYS = tuple(key for key, spec in INPUTS.items() if spec.is_telling)
 NUMERIC_KEYS = tuple(key for key, spec in INPUTS.items() if spec.kind != "word")
 
 
@@ -230,9 +264,19 @@ def _default_loss_db(model: str) -> float:
 
 
 def is_given(scenario: Scenario, key: str) -> bool:
-    """Whether `extra_loss`, `carrier_ghz` or `v` was given, even as its default."""
+    """Whether a telling input was given, even as its default."""
     default = _default_loss_db(scenario.model) if key == "extra_loss" else INPUTS[key].default
     return key in scenario._given_as_default or bool(getattr(scenario, key) != default)
+
+
+def as_read_by(reader: Reader, scenario: Scenario) -> Scenario:
+    """The scenario with the defaults of all that a planner does not read, and the 3gpp channel.
+
+    Questions that differ only in such inputs are then equal, and share one cached answer.
+    """
+    values = scenario.to_dict()
+    idle = {key: spec.default for key, spec in INPUTS.items() if spec.why_idle(reader, values)}
+    return scenario.replace(**idle | {"model": "3gpp"})
 
 
 def scenario_or_default(given: Scenario | None) -> Scenario:

@@ -6,10 +6,11 @@ import math
 import numbers
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from datetime import timedelta
 from decimal import Decimal
+from enum import Enum
 from typing import Any, Literal
 
 import numpy as np
@@ -18,6 +19,11 @@ from .units import UNITS, Unit, split_unit
 
 MAX_LIST_LENGTH = 2000
 
+# What computes an answer: the paper's solver over its disc, or one of the two planners.
+Reader = Literal["solver", "hover", "flight"]
+READERS: dict[Reader, str] = {"solver": "Explore", "hover": "a hover", "flight": "a flight"}
+
+_MOST_KEYS_LISTED = 8
 _MINUS_SIGNS = str.maketrans(dict.fromkeys("\u2212\u2010\u2011\u2012\u2013\u2014", "-"))
 _NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)(e[+-]?\d{1,3})?", re.ASCII)
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([,. _'])\d{3}(\1\d{3})*", re.ASCII)
@@ -70,14 +76,45 @@ def _plain_form(given: Any) -> Any:
 
 def unknown_key_error(key: str, value: object, known: Iterable[str]) -> InputError:
     names = list(known)
-    nearest = difflib.get_close_matches(key[:60], names, n=1, cutoff=0.5)
-    hint = f"Did you mean {nearest[0]}?" if nearest else f"The keys are {', '.join(names)}."
+    if nearest := difflib.get_close_matches(key[:60], names, n=1, cutoff=0.5):
+        hint = f"Did you mean {nearest[0]}?"
+    elif len(names) <= _MOST_KEYS_LISTED:
+        hint = f"The keys are {', '.join(names)}."
+    else:
+        hint = f"The keys include {', '.join(names[:_MOST_KEYS_LISTED])}. The reference lists all."
     return InputError(f"{quote(key)}={quote(value)} is not a known input. {hint}")
 
 
-@dataclass(frozen=True, kw_only=True)
+class Group(Enum):
+    """The parts of Explore's sidebar, in order, with their headings."""
+
+    SLIDERS = ""
+    RADIO = "Radio"
+    MODEL = "Model"
+    SITE = "Field and cell"
+    TRANSMITTER = "Transmitter"
+    MONTE_CARLO = "Monte Carlo"
+
+
+class Fold(Enum):
+    """The folded parts of Plan's sidebar, in order: the step that holds each, and its title."""
+
+    CROP = "Field", "Crop, weather, size"
+    DEVICES = "Devices", "Their radios, confidence"
+    ALLOWANCES = "Radio", "Spare time, other losses"
+    CELL = "Radio", "Cell, transmitter"
+    PANEL = "Radio", "Choose the panel yourself"
+    DRONE = "Drone", "Battery, load, speed"
+    ROUTE = "Drone", "Where it flies"
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
 class Input:
-    """One input. Controls, flags, parsing, OpenAPI and the reference table derive from it."""
+    """One input. Its controls, flag, parsing, documentation and part in cache keys follow from it.
+
+    `help` is for the reference, the command and the API. The page shows it too, unless there is a
+    `hint`, which is for a help that speaks of a URL's words or uses terms that a newcomer lacks.
+    """
 
     key: str = ""
     label: str
@@ -89,9 +126,57 @@ class Input:
     accepted: tuple[float, float] = (-math.inf, math.inf)
     choices: tuple[Any, ...] = ()
     words: tuple[str, ...] = ()  # that a number may be replaced by
-    slider: tuple[float, float, float] | None = None  # low, high, step
-    grid: tuple[float, ...] = ()  # default points of a sweep along this input
     is_assumed: bool = False  # no source backs the default
+    is_telling: bool = False  # giving its default says something that leaving it out does not
+
+    slider: tuple[float, float, float] | None = None  # low, high, step
+    grid: tuple[float, ...] = ()  # see `points`
+    curves: tuple[float, ...] = ()  # see `curve_values`
+
+    read_by: tuple[Reader, ...] = tuple(READERS)
+    why_unread: str = ""  # by the others, if there is more to say than who reads it
+    only_with: tuple[str, str] | None = None  # it applies only while that input has that value
+
+    group: Group | None = None
+    fold: Fold | None = None
+    hint: str = ""
+    short_label: str = ""  # for a control whose place on the page says the rest
+    placeholder: str = ""  # what its empty box shows
+    choice_names: Mapping[str, str] = dataclasses.field(default_factory=dict)
+
+    @property
+    def points(self) -> tuple[Any, ...]:
+        """The default points of a sweep along this input."""
+        if self.grid or self.choices:
+            return self.parse_list(self.grid or self.choices)
+        if self.slider:
+            low, high, step = self.slider
+            near = step * np.round(np.linspace(low, high, 11) / step)
+        elif self.default:
+            near = self.default * np.array([0.25, 0.5, 0.75, 1, 1.5, 2, 3, 4])
+        else:
+            near = np.linspace(*self.accepted, 11)
+        near = np.clip(near, *self.accepted)
+        return self.parse_list(near.round(0 if self.kind == "integer" else 9))
+
+    @property
+    def curve_values(self) -> tuple[Any, ...]:
+        """The default values when a chart has one curve for each."""
+        return self.parse_list(self.curves or self.points[:: math.ceil(len(self.points) / 6)])
+
+    def why_idle(self, reader: Reader, values: Mapping[str, object]) -> str:
+        """Why the input plays no part in the reader's answer, or "" if it does.
+
+        `values` are the other inputs. One that is varied is left out, since it has no one value.
+        """
+        if reader not in self.read_by:
+            readers = " or ".join(READERS[each] for each in self.read_by)
+            return self.why_unread or f"only {readers} reads it"
+        if self.only_with:
+            key, needed = self.only_with
+            if values.get(key, needed) != needed:
+                return f"it applies only with {key}={needed}"
+        return ""
 
     @property
     def allowed(self) -> str:
@@ -114,6 +199,8 @@ class Input:
 
     def parse(self, given: object) -> Any:
         """Return the clean form of a number or of typed text, or raise `InputError`."""
+        if given is None and self.default is None:
+            return None
         if self.kind == "text":
             return str(given).strip()
         if self.kind == "switch":
@@ -242,15 +329,17 @@ class Input:
 
 
 def declare(default: Any, label: str, help: str, **details: Any) -> Any:
-    """A dataclass field that carries its `Input`."""
+    """Make a dataclass field that carries its `Input`. `choices` may map each to its name."""
+    if isinstance(names := details.get("choices"), Mapping):
+        details |= {"choices": tuple(names), "choice_names": names}
     declared = Input(default=default, label=label, help=help, **details)
     return dataclasses.field(default=default, metadata={"input": declared})
 
 
-def declarations(owner: type) -> dict[str, Input]:
-    """The inputs of a dataclass made with `declare`, by key."""
+def declarations(owner: type, **shared: Any) -> dict[str, Input]:
+    """The inputs of a dataclass made with `declare`, by key. Each gets the `shared` details."""
     return {
-        field.name: dataclasses.replace(field.metadata["input"], key=field.name)
+        field.name: dataclasses.replace(field.metadata["input"], key=field.name, **shared)
         for field in dataclasses.fields(owner)
     }
 

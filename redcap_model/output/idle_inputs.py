@@ -1,24 +1,11 @@
 """The inputs that play no part in an answer, so that every interface can say so."""
 
 from ..fields.codec.decoding import ground_of
-from ..flight_planner.request import FLIGHT_IDLE_INPUTS, FLIGHT_KEYS
-from ..inputs.flight_options import FLIGHT_OPTIONS
+from ..inputs.options import PLANNING_VIEWS
 from ..inputs.permalinks import Permalink
-from ..inputs.plan_options import PLAN_OPTIONS
 from ..inputs.scenario import INPUTS
-
-TRANSMITTER_KEYS = (
-    "pa_efficiency", "phase_shifter_mw", "mixer_mw", "filter_mw", "oscillator_mw", "dac_bits",
-    "dac_rate_ghz",
-)  # fmt: skip
-
-_IN_EVERY_PLAN = {
-    "n_ss": "a plan sends all its beams in one burst",
-    "h_gnb": "a plan chooses its own height",
-    "model": "a plan always has the 3gpp channel",
-    "search": "a plan has a search of its own",
-    "epsilon": "a plan holds at its confidence",
-}
+from ..inputs.spec import Group
+from .wording import DECLARED
 
 
 def _beside_the_field(link: Permalink) -> dict[str, str]:
@@ -29,23 +16,24 @@ def _beside_the_field(link: Permalink) -> dict[str, str]:
     return idle | ({"k": "the field holds its own devices"} if is_fixed else {})
 
 
-def idle_inputs(link: Permalink, view: str) -> dict[str, str]:
-    """For each key that a view or an operation does not read, the reason."""
-    if view == "plan":
-        of_flights = dict.fromkeys(FLIGHT_OPTIONS, "only a flight reads it")
-        return _IN_EVERY_PLAN | of_flights | _beside_the_field(link)
-    if view == "flight":
-        of_plans = {key: "only a plan reads it" for key in PLAN_OPTIONS if key not in FLIGHT_KEYS}
-        chosen = dict.fromkeys((*FLIGHT_IDLE_INPUTS, "model"), "a flight and its band set it")
-        return chosen | of_plans | _beside_the_field(link)
-    idle = {"field": "only a flight or a plan uses a field"}
-    if link.options.family == "none":
-        idle["family_values"] = "there is one curve"
+def _unseen(link: Permalink, view: str) -> dict[str, str]:
+    """Inputs that the solver reads, and whose effect a view does not show."""
+    idle = {"family_values": "there is one curve"} if link.options.family == "none" else {}
     if view == "beams":
         idle["epsilon"] = "this view gives no verdict"
         if link.scenario.search == "first":
-            idle |= dict.fromkeys(TRANSMITTER_KEYS, "this view shows no energy")
+            costs = (key for key, spec in INPUTS.items() if spec.group is Group.TRANSMITTER)
+            idle |= dict.fromkeys(costs, "this view shows no energy")
     if view == "paper":
         own = "the paper has its own inputs"
         idle |= {key: own for key in INPUTS if key not in ("seed", "trials")}
     return idle
+
+
+def idle_inputs(link: Permalink, view: str) -> dict[str, str]:
+    """For each key that a view or an operation does not read, the reason."""
+    reader, values = PLANNING_VIEWS.get(view, "solver"), link.scenario.to_dict()
+    if reader == "solver":
+        values.pop(link.options.axis)
+    idle = {key: why for key, spec in DECLARED.items() if (why := spec.why_idle(reader, values))}
+    return idle | (_unseen(link, view) if reader == "solver" else _beside_the_field(link))

@@ -9,13 +9,12 @@ from ..analysis.sweeps import Grid, axis_values, family_values, solve_grid
 from ..engine.solver import Solution, solution_row, solve
 from ..flight_planner.flights import Flying, find_flight
 from ..flight_planner.remedies import with_remedies
-from ..flight_planner.request import FLIGHT_KEYS, flight_request
+from ..flight_planner.request import flight_request
 from ..hover_planner.finding.planner import find_plan
 from ..hover_planner.plan_result import Plan, Planning
 from ..hover_planner.request import plan_request
-from ..inputs.ground_options import GROUND_OPTIONS
-from ..inputs.permalinks import Permalink
-from ..inputs.plan_options import PLAN_OPTIONS, beams_text
+from ..inputs.permalinks import FLIGHT_KEYS, HOVER_KEYS, Permalink
+from ..inputs.plan_options import beams_text
 from ..inputs.scenario import Scenario
 from ..inputs.spec import InputError, quote
 from ..results import Record, Result, plain
@@ -162,7 +161,7 @@ OPERATIONS = {
         "Where to hover over a field, and with which panel, beams and power.",
         lambda link: planning_for(link).plan,
         _plan_rows,
-        option_keys=("field", *PLAN_OPTIONS, *GROUND_OPTIONS),
+        option_keys=HOVER_KEYS,
         remedies=lambda link: list(map(remedy_label, hover_remedies(link, planning_for(link)))),
     ),
     "flight": Operation(

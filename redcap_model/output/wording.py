@@ -11,8 +11,7 @@ from ..engine.verdict import counts_failures
 from ..flight_planner.flight_result import Flight
 from ..hover_planner.plan_result import Plan
 from ..inputs.bands import bands_at
-from ..inputs.drones import DRONES
-from ..inputs.flight_bands import FLIGHT_BANDS, FlightBand
+from ..inputs.flight_bands import FlightBand
 from ..inputs.permalinks import ALL_OPTIONS
 from ..inputs.scenario import INPUTS, Scenario
 from ..inputs.spec import format_value
@@ -26,15 +25,6 @@ _LARGER_UNITS = {"µJ": ("mJ", "J", "kJ"), "mJ": ("J", "kJ"), "mW": ("W", "kW")}
 
 DECLARED = INPUTS | ALL_OPTIONS
 VERDICTS = {True: "Holds", False: "Does not hold", None: "No firm verdict"}
-CHOICE_NAMES = {
-    "model": {"paper": "The paper's", "3gpp": "3GPP"},
-    "environment": {"rma": "Rural macro", "uma": "Urban macro", "umi": "Urban micro"},
-    "search": {"first": "First N that works", "best": "Least energy"},
-    "sky": {"standard": "Trees, buildings", "open": "Open land"},
-    "stay": {"anywhere": "Anywhere", "inside": "Over the field"},
-    "band": {name: f"{name}, {band.carrier_ghz:g} GHz" for name, band in FLIGHT_BANDS.items()},
-    "drone": {name: drone.label for name, drone in DRONES.items()},
-}
 
 
 def with_unit(text: str, unit: str) -> str:
@@ -138,7 +128,7 @@ def input_value(key: str, value: object) -> str:
         return f"{value * 100:.6g}%"
     if (text := format_value(value)) in DECLARED[key].words:
         return text
-    return with_unit(CHOICE_NAMES.get(key, {}).get(text, text), shown_unit(key))
+    return with_unit(DECLARED[key].choice_names.get(text, text), shown_unit(key))
 
 
 def setting(key: str, value: object) -> str:

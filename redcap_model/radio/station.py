@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..fields.geometry.ground import Ground
-from ..inputs.plan_options import MAX_BEAMS, PANEL_SIDES, Beams, PlanOptions
+from ..inputs.plan_options import MAX_BEAMS, PANEL_SIDES, Beams, Limits
 from ..inputs.scenario import Scenario
 from ..physics import standards, timing
 from ..physics.planar_array import ELEMENT_PEAK_DBI
@@ -40,7 +40,7 @@ def eirp_dbm(pt_dbm: float, panel: Panel) -> float:
     return round(pt_dbm + ELEMENT_PEAK_DBI + to_db(math.prod(panel)), 2)
 
 
-def allowed_panels(options: PlanOptions) -> tuple[Panel, ...]:
+def allowed_panels(options: Limits) -> tuple[Panel, ...]:
     """A side that is fixed overrules `max_antennas`."""
     panels = [
         (along, across)

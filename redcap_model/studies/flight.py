@@ -18,8 +18,8 @@ from ..flight_planner.margin_effects import (
     worse_radios,
 )
 from ..flight_planner.remedies import flight_remedies, found_remedies
-from ..flight_planner.request import FLIGHT_KEYS, without_idle_inputs
-from ..inputs.permalinks import Permalink
+from ..inputs.permalinks import FLIGHT_KEYS, Permalink
+from ..inputs.scenario import as_read_by
 from ..output.operations import flying_for
 from ..radio.relief import PathProfile, path_profile
 
@@ -43,7 +43,7 @@ class MarginCharts:
 
 def flight_link(link: Permalink) -> Permalink:
     """Only what a flight reads, so that the sliders that play no part in it start no new search."""
-    scenario = without_idle_inputs(link.scenario)
+    scenario = as_read_by("flight", link.scenario)
     return dataclasses.replace(link.narrowed(*FLIGHT_KEYS), scenario=scenario)
 
 

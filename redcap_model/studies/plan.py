@@ -9,10 +9,10 @@ from ..hover_planner.explaining.coverage import Coverage, plan_coverage
 from ..hover_planner.explaining.shortfall import PlanRemedy
 from ..hover_planner.explaining.spot_budget import SpotBudget, worst_spot_budget
 from ..hover_planner.plan_result import Plan
-from ..inputs.permalinks import Permalink
-from ..inputs.scenario import Scenario
+from ..inputs.permalinks import HOVER_KEYS, Permalink
+from ..inputs.scenario import as_read_by
 from ..output.hover_remedies import hover_remedies
-from ..output.operations import OPERATIONS, planning_for
+from ..output.operations import planning_for
 from ..radio.relief import PathProfile, ReliefMap, path_profile, relief_map
 from ..results import Check
 
@@ -29,9 +29,8 @@ class ExplainedPlan:
 
 def plan_link(link: Permalink) -> Permalink:
     """Only what a plan reads, so that the sliders that play no part in it start no new search."""
-    idle = {key: getattr(Scenario, key) for key in ("n_ss", "h_gnb", "search", "epsilon")}
-    scenario = link.scenario.replace(model="3gpp", **idle)
-    return dataclasses.replace(link.narrowed(*OPERATIONS["plan"].option_keys), scenario=scenario)
+    scenario = as_read_by("hover", link.scenario)
+    return dataclasses.replace(link.narrowed(*HOVER_KEYS), scenario=scenario)
 
 
 def remedies_link(link: Permalink) -> Permalink:

@@ -14,11 +14,11 @@ from ..analysis.regions import (
     speed_period_bounds_m,
 )
 from ..analysis.remedies import top_speed_m_s
-from ..analysis.sweeps import FAMILY_VALUES, Grid, grid_scenarios
+from ..analysis.sweeps import Grid, grid_scenarios
 from ..engine.execution import planned
 from ..engine.solver import solving_work
 from ..inputs.permalinks import Permalink
-from ..inputs.scenario import BURST_SIZES
+from ..inputs.scenario import BURST_SIZES, INPUTS
 
 _PAPER_GUIDELINE_K = (200, 500)
 
@@ -59,7 +59,7 @@ def present_region(link: Permalink) -> PresentRegion:
 def overlaid_regions(link: Permalink) -> list[RegionEdge]:
     options, key = link.options, link.options.overlay
     members = list(
-        grid_scenarios(link.scenario, {key: options.overlay_values or FAMILY_VALUES[key]})
+        grid_scenarios(link.scenario, {key: options.overlay_values or INPUTS[key].curve_values})
     )
     rows = []
     with planned(sum(map(region_work, members))):
@@ -79,7 +79,7 @@ def guidelines(link: Permalink) -> list[Guideline]:
     scenario = link.scenario
     grid: Grid = {
         "k": sorted({scenario.k, *_PAPER_GUIDELINE_K}),
-        "p_md": sorted({scenario.p_md, *FAMILY_VALUES["p_md"]}),
+        "p_md": sorted({scenario.p_md, *INPUTS["p_md"].curve_values}),
     }
     members = list(grid_scenarios(scenario, grid))
     # The search usually ends within the first burst size.

@@ -10,8 +10,7 @@ from benchmarks.oracles.flight_replay import replay
 from benchmarks.oracles.plan_cases import random_sensors
 from redcap_model import InputError, Scenario, flight, path_loss_db
 from redcap_model.engine.execution import Supervisor, TooMuchWorkError, supervised
-from redcap_model.flight_planner.request import FLIGHT_KEYS
-from redcap_model.inputs.permalinks import edit_link, read_link
+from redcap_model.inputs.permalinks import FLIGHT_KEYS, edit_link, read_link
 from redcap_model.inputs.spec import format_value
 from redcap_model.output import flight_wording
 from redcap_model.output.operations import OPERATIONS, flying_for

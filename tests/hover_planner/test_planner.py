@@ -48,12 +48,8 @@ def note_codes(made):
 
 
 def test_the_keys_are_keywords_and_clash_with_no_other():
-    assert list(inspect.signature(plan).parameters) == [
-        "scenario",
-        "field",
-        *PLAN_OPTIONS,
-        *GROUND_OPTIONS,
-    ]
+    keywords = {"scenario", "field", *PLAN_OPTIONS, *GROUND_OPTIONS}
+    assert set(inspect.signature(plan).parameters) == keywords
     assert not PLAN_OPTIONS.keys() & (INPUTS.keys() | OPTIONS.keys())
 
 
