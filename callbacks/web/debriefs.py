@@ -24,8 +24,8 @@ from .limits import LONG_RUN_WORK, UPLOADS_PER_WORKER
 from .replies import json_reply, requested_pairs
 
 if TYPE_CHECKING:
-    from redcap_model.debriefing.logs.levels import Levels
-    from redcap_model.debriefing.logs.recording import Recording
+    from redcap_model.debriefing.levels import Levels
+    from redcap_model.debriefing.recording import Recording
 
 MAX_DEBRIEF_BYTES = MAX_LOG_BYTES + MAX_LEVELS_BYTES + 10_000  # with the parts' headers
 

@@ -5,6 +5,8 @@ from dataclasses import dataclass
 from ..engine.intervals import Interval
 from ..results import Note, Result
 
+Z90 = 1.6449  # a normal variable is within so many standard deviations in 90% of draws
+
 
 @dataclass(frozen=True, kw_only=True)
 class Phase:

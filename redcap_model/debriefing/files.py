@@ -14,12 +14,11 @@ from ..fields.bounds import MEGABYTE, Allowance, TooLargeError
 from ..fields.readers.archives import Archive, gunzip
 from ..fields.readers.tables.workbook import WORKBOOK_PART
 from ..inputs.spec import InputError, quote
+from .binary_logs import FLASH_MARKER, FMT_TYPE, ULOG_MAGIC, read_dataflash, read_ulog
+from .levels import Levels, read_table_levels
 from .limits import MAX_LEVELS_BYTES, MAX_LOG_BYTES, SPLIT_ADVICE
-from .logs import dataflash, ulog
-from .logs.levels import Levels, read_table_levels
-from .logs.recording import Recording
-from .logs.table_logs import Kind, read_table_log, table_kind
-from .logs.tables import ZIP_MAGIC, open_samples
+from .recording import Recording
+from .tables import ZIP_MAGIC, Kind, open_samples, read_table_log, table_kind
 
 CHUNK_BYTES = MEGABYTE // 4  # the first must hold a table's header and its first rows
 LOG_FORMATS = "PX4's .ulg, ArduPilot's .bin, Airdata's CSV or a plain CSV"
@@ -118,13 +117,13 @@ def _opened(source: Source, most_bytes: int, advice: str) -> tuple[bytes, Iterat
         name, content = members[0]
         rest = _even_chunks(file_source(content), most_bytes, advice)
         head = next(rest)
-    if not head.startswith(ulog.MAGIC):
+    if not head.startswith(ULOG_MAGIC):
         _refuse_other_format(name, head)
     return head, itertools.chain([head], rest)
 
 
 def _is_dataflash(head: bytes) -> bool:
-    return dataflash.MARKER + bytes([dataflash.FMT_TYPE]) in head[:4096]
+    return FLASH_MARKER + bytes([FMT_TYPE]) in head[:4096]
 
 
 def _is_binary(head: bytes) -> bool:
@@ -141,7 +140,7 @@ def file_kind(name: str, data: bytes) -> Kind | None:
     with suppress(InputError, csv.Error):
         for member, content in _members(name, data):
             head = content[:CHUNK_BYTES]
-            is_log = head.startswith((b"ULog", b"DJI_LOG", b"FMT, 128", dataflash.MARKER))
+            is_log = head.startswith((b"ULog", b"DJI_LOG", b"FMT, 128", FLASH_MARKER))
             if is_log or (_LOG_NAME.search(member) and b"\x00" in head):
                 return "log"
             with suppress(InputError, csv.Error):
@@ -170,10 +169,10 @@ def _refuse_other_format(name: str, head: bytes) -> None:
 
 def _recording(source: Source) -> Recording:
     head, chunks = _opened(source, MAX_LOG_BYTES, SPLIT_ADVICE)
-    if head.startswith(ulog.MAGIC):
-        return ulog.read_ulog(chunks)
+    if head.startswith(ULOG_MAGIC):
+        return read_ulog(chunks)
     if _is_dataflash(head):
-        return dataflash.read_dataflash(chunks)
+        return read_dataflash(chunks)
     if _is_binary(head):
         raise InputError(f"It is in no format that is read here. Give {LOG_FORMATS}.")
     return read_table_log(chunks)
@@ -186,7 +185,7 @@ def read_log(source: Source) -> Recording:
 
 def _levels(source: Source) -> Levels:
     head, chunks = _opened(source, MAX_LEVELS_BYTES, "Keep one level a second for each device.")
-    if head.startswith((ulog.MAGIC, dataflash.MARKER)):
+    if head.startswith((ULOG_MAGIC, FLASH_MARKER)):
         raise InputError("It is a flight log. Levels are a table, which goes beside the log.")
     return read_table_levels(chunks)
 

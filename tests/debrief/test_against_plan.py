@@ -104,5 +104,5 @@ def test_the_readers_load_only_when_they_are_used():
     code = "import sys, redcap_model.cli.main; print(*sys.modules)"
     loaded = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout
     assert "redcap_model.debriefing.asking" in loaded
-    assert "debriefing.logs" not in loaded
+    assert "debriefing.files" not in loaded
     assert "debriefing.channel_fit" not in loaded

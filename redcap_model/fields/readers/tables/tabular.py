@@ -1,6 +1,7 @@
-"""Positions or shapes from the rows of a table, be it a text file or a sheet."""
+"""Positions, shapes or an elevation grid from the rows of a text file or of a sheet."""
 
 import itertools
+import math
 import re
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
@@ -16,7 +17,6 @@ from ..decoding import Encoded
 from ..layer import Layer, NothingFoundError
 from ..motion import Motion
 from ..shapes.wkt import WKT_START, add_wkt, split_srid
-from .bare_xyz import read_bare_xyz
 from .column_names import (
     PLAIN_RANK,
     Axis,
@@ -39,6 +39,9 @@ from .coordinate_cells import (
 )
 from .delimited import HEAD_ROWS, Row, open_table
 
+_MOST_TITLE_ROWS = 5
+_FEWEST_ROWS = 9
+
 _ROUTE_COLUMN = re.compile("curvesize|gimbalmode", re.IGNORECASE)  # of a Litchi mission
 _MOST_NAMES = 20_000  # looked at while searching for the header
 _WHOLE = re.compile(r"[nsew]? ?[-−]?\d{1,3}([.,]0+)?[°º]? ?[nsew]?", re.IGNORECASE)
@@ -46,6 +49,34 @@ _UNDER_60 = re.compile(r"[0-5]?\d([.,]\d*)?\W{0,2}[nsew]?", re.IGNORECASE)
 _HEMISPHERES = {"e", "w", "east", "west"}, {"n", "s", "north", "south"}
 
 Point = tuple[float, float]
+
+
+def _numbers(cells: Sequence[str]) -> list[float]:
+    return [height(cell) for cell in cells if cell.strip()]
+
+
+def _is_xyz(head: Sequence[Row], is_named_so: bool) -> bool:
+    """Unless its name says so, it has just three numbers a row, and x or y mostly repeats."""
+    rows = [_numbers(row.cells) for row in head[_MOST_TITLE_ROWS:]]
+    if len(rows) < _FEWEST_ROWS or any(len(row) < 3 or math.isnan(sum(row[:2])) for row in rows):
+        return False
+    repeats = sum(a[0] == b[0] or a[1] == b[1] for a, b in itertools.pairwise(rows))
+    return is_named_so or (repeats > len(rows) / 2 and max(map(len, rows)) == 3)
+
+
+def _read_bare_xyz(name: str, text: Encoded, allowance: Allowance) -> list[Layer]:
+    """Read a survey's lines of x, y and z, which have no header. Any other text gives no layer."""
+    is_named_so = name.lower().endswith(".xyz")
+    table = open_table(text, lambda head: 2 * _is_xyz(head, is_named_so))
+    if not _is_xyz(table.head(), is_named_so):
+        return []
+    layer = Layer(name, "XYZ grid", "row", allowance)
+    for number, cells in table.rows():
+        x, y, z, *_ = *_numbers(cells), math.nan, math.nan, math.nan
+        if not math.isnan(x + y):
+            layer.add_point(number, x, y)
+            layer.heights.append(z)
+    return [layer]
 
 
 def _cell(cells: Sequence[str], at: int) -> str:
@@ -336,7 +367,7 @@ def read_delimited(name: str, text: Encoded, allowance: Allowance) -> list[Layer
     table = open_table(text, lambda head: _score(head, allowance))
     if not _score(head := table.head(), allowance):  # before a stray quote in prose is an error
         table.check_width()
-        if layers := read_bare_xyz(name, text, allowance):
+        if layers := _read_bare_xyz(name, text, allowance):
             return layers
         raise _no_header_error(head)
     layers = read_rows(name, "TSV" if table.separator == "\t" else "CSV", table.rows(), allowance)

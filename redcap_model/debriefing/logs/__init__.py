@@ -1,1 +1,0 @@
-"""Reading flight logs and measured levels, piece by piece, keeping only what a debrief uses."""
