@@ -1,7 +1,7 @@
 """A fixed design: an array and a power that serve a stated share of drops."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import AbstractContextManager
 from dataclasses import dataclass
 from typing import Any
@@ -10,7 +10,7 @@ import numpy as np
 
 from ..arrays import Floats
 from ..engine.execution import planned
-from ..engine.intervals import Z_ONE_SIDED_95, Interval, drops_wanted, share_interval
+from ..engine.intervals import Interval, drops_wanted, holding_drops, share_interval
 from ..engine.simulation import (
     antenna_counts,
     deciding_gains,
@@ -22,6 +22,7 @@ from ..engine.solver import Solution, solve
 from ..engine.work_advice import work_advice
 from ..inputs.scenario import INPUTS, Scenario, scenario_or_default
 from ..physics import channel, power, timing
+from ..physics.drop import allowed_misses
 from ..physics.standards import index_shortfall, standards_notes
 from ..results import Note, Result
 from .regions import burst_variants
@@ -94,22 +95,23 @@ def planned_design(scenario: Scenario) -> AbstractContextManager[None]:
     )
 
 
-def _holding_drops(share: float, drop_count: int) -> int:
-    """How many drops must hold before `share` is credible.
-
-    The cheapest of 63 candidates tends to be one that these drops happen to favour, so a candidate
-    must pass by a one-sided 95% margin of the sampling error.
-    """
-    margin = Z_ONE_SIDED_95 * math.sqrt(share * (1 - share) * drop_count)
-    return min(math.ceil(share * drop_count + margin), drop_count)
+def power_for_gain_dbm(scenario: Scenario, gains: Floats) -> Floats:
+    """The least power that these link gains need, rounded up so that the printed figure holds."""
+    gains_db = 10 * np.log10(np.maximum(gains.astype(float), 1e-38))
+    return np.asarray(np.ceil((channel.sensitivity_dbm(scenario) - gains_db) * 100) / 100)
 
 
 def powers_for_shares_dbm(scenario: Scenario, shares: Sequence[float]) -> Floats:
     """The least power that serves each share of drops (rows) with each N (columns)."""
-    rows = [-_holding_drops(share, scenario.trials) for share in shares]
-    gains = np.sort(deciding_gains(scenario), axis=0)[rows].astype(float)
-    exact_dbm = channel.sensitivity_dbm(scenario) - 10 * np.log10(np.maximum(gains, 1e-38))
-    return np.asarray(np.ceil(exact_dbm * 100) / 100)  # up, so the printed figure still holds
+    rows = [-holding_drops(share, scenario.trials) for share in shares]
+    return power_for_gain_dbm(scenario, np.sort(deciding_gains(scenario), axis=0)[rows])
+
+
+def fresh_need_dbm(scenario: Scenario, n_antennas: int, fresh: int = 1) -> float:
+    """The least power that reaches the confidence in one set of fresh drops."""
+    gains = np.sort(deciding_gains_at(scenario, n_antennas, fresh=fresh))
+    holding = holding_drops(scenario.confidence, scenario.trials)
+    return float(power_for_gain_dbm(scenario, gains[-holding]))
 
 
 def energies_uj(scenario: Scenario, powers_dbm: Floats) -> Floats:
@@ -118,19 +120,33 @@ def energies_uj(scenario: Scenario, powers_dbm: Floats) -> Floats:
     return power.sweep_energy_uj(scenario, sizes, 10 ** (powers_dbm / 10))
 
 
-def _drops_served(scenario: Scenario, n_antennas: int, pt_dbm: float, *, fresh: bool) -> int:
+def _drops_served(scenario: Scenario, n_antennas: int, pt_dbm: float, *, fresh: int) -> int:
     gains = deciding_gains_at(scenario, n_antennas, fresh=fresh)
     return int(np.count_nonzero(gains >= np.float32(channel.needed_gain(scenario, pt_dbm))))
 
 
 def measure_reliability(
-    scenario: Scenario, n_antennas: int, pt_dbm: float
+    scenario: Scenario, n_antennas: int, pt_dbm: float, fresh: int = 1
 ) -> tuple[float, Interval]:
     """The share of drops served, on drops that had no part in choosing the design."""
     if not timing.can_be_sent(scenario):
         return 0.0, (0.0, 0.0)
-    served = _drops_served(scenario, n_antennas, pt_dbm, fresh=True)
+    served = _drops_served(scenario, n_antennas, pt_dbm, fresh=fresh)
     return served / scenario.trials, share_interval(served, scenario.trials)
+
+
+def appraise_and_raise(scenario: Scenario, n_antennas: int, pt_dbm: float) -> Appraisal:
+    """The appraisal at this power, or at a higher one if fresh drops show that it does not hold.
+
+    They show it when their whole interval is under the confidence. They then choose the higher
+    power, so other drops must measure it.
+    """
+    fresh = 1
+    built = appraise(scenario, n_antennas, pt_dbm)
+    while built.reliability_ci95[1] < scenario.confidence:
+        pt_dbm, fresh = fresh_need_dbm(scenario, n_antennas, fresh), fresh + 1
+        built = appraise(scenario, n_antennas, pt_dbm, fresh)
+    return built
 
 
 def paper_design(solution: Solution) -> Appraisal | None:
@@ -146,38 +162,45 @@ def paper_reliability(solution: Solution) -> float | None:
 
 
 def _least_p_md(scenario: Scenario) -> float | None:
-    needed = _holding_drops(scenario.confidence, scenario.trials)
-    misses = int(np.partition(miss_counts(scenario), needed - 1, axis=0)[needed - 1].min())
-    # The shortest decimal that allows this many misses and no more.
-    rounded_up = (
-        math.ceil(misses / scenario.k * scale - 1e-9) / scale for scale in (100, 1e3, 1e4)
-    )
-    p_md = next(share for share in rounded_up if share * scenario.k < misses + 1 - 1e-6)
-    return p_md if p_md <= INPUTS["p_md"].accepted[1] else None
+    needed = holding_drops(scenario.confidence, scenario.trials)
+    fewest = np.partition(miss_counts(scenario), needed - 1, axis=0)[needed - 1]
+    n = antenna_counts(scenario)[fewest.argmin()]
+    for misses in range(max(int(fewest.min()), allowed_misses(scenario) + 1), scenario.k):
+        # The shortest decimal that allows this many misses and no more.
+        rounded_up = (
+            math.ceil(misses / scenario.k * scale - 1e-9) / scale for scale in (100, 1e3, 1e4)
+        )
+        p_md = next(share for share in rounded_up if share * scenario.k < misses + 1 - 1e-6)
+        if p_md > INPUTS["p_md"].accepted[1]:
+            break
+        _, (_, highest) = measure_reliability(scenario.replace(p_md=p_md), n, scenario.pt_max)
+        if highest >= scenario.confidence:
+            return p_md
+    return None
 
 
-def _cheapest_bursts(scenario: Scenario, n_antennas: int, pt_dbm: float) -> BurstChoice:
+def _cheapest_bursts(scenario: Scenario, built: Appraisal) -> BurstChoice:
+    n, pt_dbm = built.n, built.pt_dbm
     # No margin here: all settings share their drops, and the design already carries one.
     needed = scenario.confidence * scenario.trials
-    chosen = next(
-        variant
-        for variant in sorted(burst_variants(scenario), key=timing.ssb_overhead)
-        if timing.can_be_sent(variant)
-        if variant == scenario or _drops_served(variant, n_antennas, pt_dbm, fresh=False) >= needed
-    )
-    power_mw = power.mean_power_mw(chosen, n_antennas, power.from_db(pt_dbm))
-    reliability = measure_reliability(chosen, n_antennas, pt_dbm)[0]
-    return BurstChoice(chosen.n_ss, chosen.t_ss, power_mw, reliability)
+    for variant in sorted(burst_variants(scenario), key=timing.ssb_overhead):
+        if variant == scenario:
+            break
+        if timing.can_be_sent(variant) and _drops_served(variant, n, pt_dbm, fresh=0) >= needed:
+            there = appraise(variant, n, pt_dbm)
+            if there.reliability_ci95[1] >= scenario.confidence:
+                return BurstChoice(variant.n_ss, variant.t_ss, there.power_mw, there.reliability)
+    return BurstChoice(scenario.n_ss, scenario.t_ss, built.power_mw, built.reliability)
 
 
-def appraise(scenario: Scenario, n_antennas: int, pt_dbm: float) -> Appraisal:
+def appraise(scenario: Scenario, n_antennas: int, pt_dbm: float, fresh: int = 1) -> Appraisal:
     pt_mw = power.from_db(pt_dbm)
     return Appraisal(
         n_antennas,
         pt_dbm,
         float(power.sweep_energy_uj(scenario, n_antennas, pt_mw)),
         power.mean_power_mw(scenario, n_antennas, pt_mw),
-        *measure_reliability(scenario, n_antennas, pt_dbm),
+        *measure_reliability(scenario, n_antennas, pt_dbm, fresh),
     )
 
 
@@ -191,20 +214,31 @@ def design(scenario: Scenario | None = None) -> Design:
 
 def _search(scenario: Scenario, needed_dbm: Floats) -> dict[str, Any]:
     """The fields of `Design` that exist only if the burst can be sent."""
-    sizes, allowed = antenna_counts(scenario), needed_dbm <= scenario.pt_max
-    found: dict[str, Any] = {
-        "least_pt_max_dbm": float(needed_dbm.min()),
-        "least_pt_max_n": sizes[needed_dbm.argmin()],
-    }
+    sizes, needed_dbm = antenna_counts(scenario), needed_dbm.copy()
+    measured: dict[int, Appraisal] = {}
+
+    def least(costs: Callable[[], Floats]) -> Appraisal:
+        """Measuring an array may raise its power, and another may then cost less."""
+        while (column := int(costs().argmin())) not in measured:
+            measured[column] = appraise_and_raise(
+                scenario, sizes[column], needed_dbm[column].item()
+            )
+            needed_dbm[column] = measured[column].pt_dbm
+        return measured[column]
+
+    def energies_within_limit_uj() -> Floats:
+        return np.where(needed_dbm <= scenario.pt_max, energies_uj(scenario, needed_dbm), np.inf)
+
+    lowest = least(lambda: needed_dbm)
+    found: dict[str, Any] = {"least_pt_max_dbm": lowest.pt_dbm, "least_pt_max_n": lowest.n}
     if count := sum(not index_shortfall(scenario, n) for n in sizes):
-        found["least_pt_max_within_indexes_dbm"] = float(needed_dbm[:count].min())
-        found["least_pt_max_within_indexes_n"] = sizes[needed_dbm[:count].argmin()]
-    if not allowed.any():
+        within = least(lambda: needed_dbm[:count])
+        found["least_pt_max_within_indexes_dbm"] = within.pt_dbm
+        found["least_pt_max_within_indexes_n"] = within.n
+    if lowest.pt_dbm > scenario.pt_max:
         return found | {"least_p_md": _least_p_md(scenario)}
-    best = np.where(allowed, energies_uj(scenario, needed_dbm), np.inf).argmin()
-    built = appraise(scenario, sizes[best], float(needed_dbm[best]))
-    bursts = _cheapest_bursts(scenario, built.n, built.pt_dbm)
-    return found | vars(built) | {"lowest_power_ssb": bursts}
+    built = least(energies_within_limit_uj)
+    return found | vars(built) | {"lowest_power_ssb": _cheapest_bursts(scenario, built)}
 
 
 def choose_design(asked: Scenario, needed_dbm: Floats) -> Design:

@@ -49,3 +49,13 @@ def share_interval(hits: int, count: int) -> Interval:
     centre = (hits + Z_95**2 / 2) / (count + Z_95**2)
     margin = Z_95 * math.sqrt(hits * (count - hits) / count + Z_95**2 / 4) / (count + Z_95**2)
     return (centre - margin if hits else 0.0, centre + margin if hits < count else 1.0)
+
+
+def holding_drops(share: float, drop_count: int) -> int:
+    """How many drops must hold before `share` is credible.
+
+    The cheapest of many candidates tends to be one that these drops happen to favour, so a
+    candidate must pass by a one-sided 95% margin of the sampling error.
+    """
+    margin = Z_ONE_SIDED_95 * math.sqrt(share * (1 - share) * drop_count)
+    return min(math.ceil(share * drop_count + margin), drop_count)

@@ -20,6 +20,10 @@ _TABLE_NODES = 8192
 _LINKS_PER_CHUNK = 1_500_000  # a few ms: the delay of a cancel, and the grain of progress
 _FRESH_STREAM = 2**32  # above every seed
 
+# An array's elements, and how far in m a UE moves during its sweep. Burst settings reach the
+# simulation through that distance alone.
+Column = tuple[int, float]
+
 
 def antenna_counts(scenario: Scenario) -> range:
     return linear_array.antenna_counts(scenario.model)
@@ -64,36 +68,44 @@ def _mapped_zeros(rows: int, columns: int) -> Floats:
     return np.frombuffer(pages, np.float32).reshape(rows, columns)
 
 
+def column_of(scenario: Scenario, n_antennas: int) -> Column:
+    return n_antennas, timing.travel_m(scenario, n_antennas)
+
+
+def _every_column(scenario: Scenario) -> list[Column]:
+    return [column_of(scenario, n) for n in antenna_counts(scenario)]
+
+
 def _simulate(
     scenario: Scenario,
-    antennas: Sequence[int],
+    columns: Sequence[Column],
     rank: int,
     needed_gains: Iterable[float] = (),
     *,
-    fresh: bool = False,
+    fresh: int = 0,
     only_records: bool = False,
+    some_drops: range | None = None,
 ) -> Floats:
+    numbers = some_drops or range(scenario.trials)
     table, spreads = _propagation(channel.Site.of(scenario), scenario.radius, scenario.model)
-    sizes = np.array(antennas, np.float32)
-    travel = np.array(
-        [timing.travel_m(scenario, n) / scenario.radius for n in antennas], np.float32
-    )
+    sizes = np.array([n for n, _ in columns], np.float32)
+    travel = np.array([travel_m / scenario.radius for _, travel_m in columns], np.float32)
     needed = np.array(sorted(needed_gains), np.float32)
     seed = scenario.seed + fresh * _FRESH_STREAM
     is_standard = scenario.model == "3gpp"
-    out = _mapped_zeros(scenario.trials, len(antennas))
+    out = _mapped_zeros(len(numbers), len(columns))
 
     def fill(rows: slice) -> None:
         drops.simulate(
-            out[rows], rows.start, seed, scenario.k, is_standard, table, spreads, sizes, travel,
-            rank, needed, only_records,
+            out[rows], numbers[rows.start], seed, scenario.k, is_standard, table, spreads, sizes,
+            travel, rank, needed, only_records,
         )  # fmt: skip
 
-    chunk = max(1, _LINKS_PER_CHUNK // (max(scenario.k, 16) * (len(antennas) + 2)))
+    chunk = max(1, _LINKS_PER_CHUNK // (max(scenario.k, 16) * (len(columns) + 2)))
     if only_records:  # which is quicker, so large runs can do with fewer turns at the GIL
         chunk = min(max(chunk, scenario.trials // 32), 8 * chunk)
-    share = len(antennas) / len(antenna_counts(scenario))
-    run_in_chunks(fill, scenario.trials, chunk, simulation_work(scenario) * share)
+    share = len(columns) / len(antenna_counts(scenario)) * len(numbers) / scenario.trials
+    run_in_chunks(fill, len(numbers), chunk, simulation_work(scenario) * share)
     out.flags.writeable = False
     return out
 
@@ -102,7 +114,7 @@ def deciding_gains(scenario: Scenario) -> Floats:
     """The link gain of the weakest UE that must be served, for each drop and each N searched."""
     key = ("gains", simulation_key(scenario))
     if (gains := RECENT.get(key)) is None:
-        gains = _simulate(scenario, antenna_counts(scenario), allowed_misses(scenario))
+        gains = _simulate(scenario, _every_column(scenario), allowed_misses(scenario))
         RECENT.put(key, gains, gains.nbytes)
     return np.asarray(gains)
 
@@ -120,22 +132,40 @@ def record_gains(scenario: Scenario, needed_gains: Iterable[float] = ()) -> Floa
         if not covered or (needed and needed <= covered):
             return np.asarray(gains)
         needed = frozenset()
-    sizes, misses = antenna_counts(scenario), allowed_misses(scenario)
-    gains = _simulate(scenario, sizes, misses, needed, only_records=True)
+    columns, misses = _every_column(scenario), allowed_misses(scenario)
+    gains = _simulate(scenario, columns, misses, needed, only_records=True)
     RECENT.put(key, (needed, gains), gains.nbytes + 100 * len(needed))
     return gains
 
 
-def deciding_gains_at(scenario: Scenario, n_antennas: int, *, fresh: bool) -> Floats:
-    """One N's deciding gain in each drop. Fresh drops share nothing with those of any seed."""
-    key = ("column", simulation_key(scenario), n_antennas, fresh)
-    if (gains := RECENT.get(key)) is None:
-        gains = _simulate(scenario, [n_antennas], allowed_misses(scenario), fresh=fresh)[:, 0]
-        RECENT.put(key, gains, gains.nbytes)
-    return np.asarray(gains)
+def deciding_gains_in(scenario: Scenario, columns: Sequence[Column], some_drops: range) -> Floats:
+    """As `deciding_gains`, for some of its drops and any columns, which share those drops."""
+    return _simulate(scenario, columns, allowed_misses(scenario), some_drops=some_drops)
+
+
+def column_gains(scenario: Scenario, columns: Iterable[Column], fresh: int) -> dict[Column, Floats]:
+    """Each column's deciding gain in every drop.
+
+    With `fresh` = 0 these are the seed's own drops. Each higher number is a set of fresh drops,
+    which shares nothing with another set or with any seed.
+    """
+    key = ("column", simulation_key(scenario.replace(v=0)), fresh)
+    found = {column: RECENT.get((key, column)) for column in columns}
+    if missing := [column for column, gains in found.items() if gains is None]:
+        simulated = _simulate(scenario, missing, allowed_misses(scenario), fresh=fresh)
+        for column, gains in zip(missing, simulated.T, strict=True):
+            found[column] = gains.copy()
+            RECENT.put((key, column), found[column], gains.nbytes)
+    return found
+
+
+def deciding_gains_at(scenario: Scenario, n_antennas: int, *, fresh: int) -> Floats:
+    """`column_gains` of one N, at the scenario's own burst setting."""
+    column = column_of(scenario, n_antennas)
+    return column_gains(scenario, [column], fresh)[column]
 
 
 def miss_counts(scenario: Scenario) -> Floats:
     """How many UEs fall short of the threshold at P_T, for each drop and each N searched."""
     needed = channel.needed_gain(scenario)
-    return _simulate(scenario, antenna_counts(scenario), -1, [needed])
+    return _simulate(scenario, _every_column(scenario), -1, [needed])

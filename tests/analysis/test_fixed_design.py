@@ -4,6 +4,7 @@ import pytest
 
 from benchmarks.oracles import algorithm_1
 from redcap_model import Scenario, design, solve
+from redcap_model.analysis import fixed_design
 from redcap_model.analysis.fixed_design import appraise
 from redcap_model.analysis.link_budget import link_budget
 from tests.marks import slow
@@ -61,6 +62,32 @@ def test_the_least_p_md_is_the_least():
     p_md = design(scenario).least_p_md
     assert design(scenario.replace(p_md=p_md)).feasible
     assert not design(scenario.replace(p_md=(math.floor(p_md * 200) - 1) / 200)).feasible
+
+
+def test_a_design_that_fresh_drops_refute_is_not_offered():
+    """This seed's own drops favour N = 20 at 17.7 dBm, which then holds in 94.1 to 94.9%."""
+    scenario = Scenario(p_md=0.02)
+    assert appraise(scenario.replace(trials=10_000), 20, 17.7).reliability_ci95[1] < 0.95
+    found = design(scenario)
+    assert (found.least_pt_max_within_indexes_n, found.n) == (20, 21)
+    assert found.least_pt_max_within_indexes_dbm > scenario.pt_max
+    assert found.reliability_ci95[1] >= 0.95
+    bursts = found.lowest_power_ssb
+    cheaper = scenario.replace(n_ss=bursts.n_ss, t_ss=bursts.t_ss)
+    assert replayed(cheaper, found.n, found.pt_dbm) >= 0.95
+
+
+def test_a_cheaper_burst_setting_that_fresh_drops_refute_is_not_offered(monkeypatch):
+    """The drops that choose are made to pass every setting."""
+    served = fixed_design._drops_served
+    monkeypatch.setattr(
+        fixed_design,
+        "_drops_served",
+        lambda s, *design, fresh: served(s, *design, fresh=fresh) if fresh else s.trials,
+    )
+    bursts = design(Scenario(k=5, v=60, t_ss=5, pt_max=22)).lowest_power_ssb
+    assert bursts.t_ss < 160
+    assert bursts.reliability > 0.945
 
 
 def test_reliability_is_measured_on_other_drops():

@@ -12,6 +12,8 @@ from redcap_model.fields.field import field_from_local
 from redcap_model.hover_planner.explaining.checks import plan_checks
 from redcap_model.hover_planner.explaining.coverage import plan_coverage
 from redcap_model.hover_planner.explaining.shortfall import plan_remedies
+from redcap_model.hover_planner.finding.choosing import simulator
+from redcap_model.hover_planner.finding.search import printable_dbm
 from redcap_model.output import wording
 from redcap_model.output.plan_wording import plan_sentences
 from tests.hover_planner.plans import planning
@@ -44,6 +46,20 @@ def test_too_few_drops_give_no_firm_verdict(pt_max):
 def test_few_drops_still_settle_a_power_with_plenty_to_spare():
     made = plan(Scenario(k=1, confidence=0.9995, pt_max=60), pt=60, **ELEMENT)
     assert (made.enough_drops, made.feasible, made.verdict_settled) == (False, True, True)
+
+
+def test_a_power_that_fresh_drops_refute_is_raised():
+    """Seed 68 is the one in 400 whose own drops choose too low a power."""
+    scenario = Scenario(k=1, seed=68, pt_max=30)
+    fixed = ELEMENT | {"east": 0, "north": 0, "heading": 0}
+    found = planning(scenario, **fixed)
+    made, task = found.plan, found.task
+    first_dbm = printable_dbm(task.requirement.sensitivity_dbm - simulator(task)(made.station))
+    assert made.feasible
+    assert made.pt_dbm > first_dbm
+    assert made.reliability_ci95[1] >= 0.95
+    assert not plan(scenario, pt=first_dbm, **fixed).feasible
+    assert not plan(scenario.replace(pt_max=first_dbm), **fixed).feasible
 
 
 def test_a_design_on_too_few_drops_gives_no_firm_verdict(monkeypatch):

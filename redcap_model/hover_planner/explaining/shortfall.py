@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 from ...engine.execution import in_stages
@@ -13,7 +14,7 @@ from ...inputs.spec import InputError
 from ...physics.drop import misses_of
 from ...radio.requirement import MISS_SHARES, MOST_ADVISED_DBM
 from ..finding import measuring
-from ..finding.choosing import SEARCH_WORK, has_cheap_drops, least_power, simulator
+from ..finding.choosing import SEARCH_WORK, has_cheap_drops, least_power, measured, simulator
 from ..finding.fitting import fitter_for
 from ..finding.planner import find_plan
 from ..plan_result import Plan, Planning
@@ -105,6 +106,9 @@ def _checked(planning: Planning) -> list[Changes]:
                 continue
             simulations += 1
             needed_dbm = least_power(task, simulator(task)).needed_dbm
+            if needed_dbm <= task.requirement.limit_dbm:  # fresh drops may still raise it
+                drops = measuring.measuring_drops(request, task)
+                needed_dbm = measured(task, partial(least_power, task), drops)[0].needed_dbm
             if needed_dbm <= task.requirement.limit_dbm:
                 if "pt_max" in changes:
                     changes["pt_max"] = _power_limit_dbm(needed_dbm)

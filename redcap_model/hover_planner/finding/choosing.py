@@ -2,8 +2,10 @@
 
 import dataclasses
 import math
+from collections import Counter
 from collections.abc import Callable
 
+from ...engine.intervals import holding_drops, share_interval
 from ...inputs.plan_options import PlanOptions
 from ...inputs.scenario import INPUTS
 from ...radio.channel import Channel
@@ -76,6 +78,28 @@ def choose_with(task: Task, held_gain_db: HeldGain, offset_db: float, simulation
     offset_db = fitter_for(task.demand, task.freedom).scorer.score_db(least.station) - held_db
     cautious = Search(task, held_gain_db, offset_db, thorough=True).cheapest(1, _RETRY_MARGIN_DB)
     return min(least, cautious or least, key=lambda choice: choice.energy_uj(task))
+
+
+def measured(task: Task, choose: Callable[[HeldGain], Choice], drops: int) -> tuple[Choice, int]:
+    """A choice, and in how many of some fresh drops it holds.
+
+    If their whole interval is under the confidence, its need is raised to what they call for.
+    The choice is then made again, and measured on other drops.
+    """
+    simulate, confidence = simulator(task), task.demand.service.confidence
+    raised_db: dict[Station, float] = {}
+    attempts = Counter[Station]()
+    while True:
+        choice = choose(lambda each: raised_db[each] if each in raised_db else simulate(each))
+        station, sent_dbm = choice.station, choice.sent_dbm(task)
+        gains_db = measuring.deciding_gains_db(
+            task.demand, station, task.seed, drops, fresh=1 + attempts[station]
+        )
+        held = int((gains_db >= task.requirement.sensitivity_dbm - sent_dbm).sum())
+        if sent_dbm < choice.needed_dbm or share_interval(held, drops)[1] >= confidence:
+            return choice, held
+        raised_db[station] = float(gains_db[-holding_drops(confidence, drops)])
+        attempts[station] += 1
 
 
 def correlation_offset_db(task: Task) -> float:

@@ -39,6 +39,10 @@ def choosing_drops(demand: Demand) -> int:
     return min(max(usual, drops_wanted(demand.service.confidence)), MOST_CHOOSING_DROPS)
 
 
+def measuring_drops(request: PlanRequest, task: Task) -> int:
+    return max(request.scenario.trials, choosing_drops(task.demand))
+
+
 def has_enough_drops(demand: Demand) -> bool:
     return choosing_drops(demand) >= drops_wanted(demand.service.confidence)
 
@@ -104,20 +108,15 @@ def _simulate(demand: Demand, station: Station, seed: int, drops: int) -> Floats
 
 
 def deciding_gains_db(
-    demand: Demand, station: Station, seed: int, drops: int, *, fresh: bool = False
+    demand: Demand, station: Station, seed: int, drops: int, *, fresh: int = 0
 ) -> Floats:
     """Each drop's link gain of the weakest device that must be served, from the lowest up.
 
-    Fresh drops share nothing with those of any seed.
+    The sets of fresh drops count from 1. They share no drop with each other, or with any seed.
     """
     stream = seed + fresh * _FRESH_STREAM
     key = ("plan drops", demand, station, stream, drops)
     return remembered(key, lambda: _simulate(demand, station, stream, drops), 4 * drops + 8000)
-
-
-def fresh_drops_held(task: Task, station: Station, pt_dbm: float, drops: int) -> int:
-    gains_db = deciding_gains_db(task.demand, station, task.seed, drops, fresh=True)
-    return int(np.count_nonzero(gains_db >= task.requirement.sensitivity_dbm - pt_dbm))
 
 
 def held_gain_db(demand: Demand, station: Station, seed: int, drops: int) -> float:

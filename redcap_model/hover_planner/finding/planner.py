@@ -1,6 +1,7 @@
 """The plan: the hover point, panel, beams and power with the least energy that hold."""
 
 from collections.abc import Iterable, Sequence
+from functools import partial
 
 import numpy as np
 
@@ -28,18 +29,16 @@ Number = float | str
 def find_plan(request: PlanRequest) -> Planning:
     # 1. Turn what was asked into devices, a requirement, and what may be chosen.
     task = task_of(request)
-    measuring_drops = _measuring_drops(request, task)
+    measuring_drops = measuring.measuring_drops(request, task)
 
     def find() -> Plan:
         # 2. Scores take shadowing as independent. See on a few drops what its correlation costs.
         offset_db = choosing.correlation_offset_db(task)
         # 3. Search by score for the station with the least energy, and set its power on drops.
         simulations = choosing.most_simulations(task)
-        choice = choosing.choose_with(task, choosing.simulator(task), offset_db, simulations)
-        # 4. Measure it on drops that had no part in choosing it.
-        held = measuring.fresh_drops_held(
-            task, choice.station, choice.sent_dbm(task), measuring_drops
-        )
+        choose = partial(choosing.choose_with, task, offset_db=offset_db, simulations=simulations)
+        # 4. Measure it on drops that had no part in choosing it, and raise its power if it fails.
+        choice, held = choosing.measured(task, choose, measuring_drops)
         # 5. Report it.
         return _reported(request, task, choice, held, measuring_drops)
 
@@ -47,14 +46,10 @@ def find_plan(request: PlanRequest) -> Planning:
         return Planning(request, task, remembered(("plan", request), find, 20_000))
 
 
-def _measuring_drops(request: PlanRequest, task: Task) -> int:
-    return max(request.scenario.trials, measuring.choosing_drops(task.demand))
-
-
 def _work(request: PlanRequest, task: Task) -> float:
     """The most that a plan can take. Most take half."""
     drops = (choosing.most_simulations(task) + 2) * measuring.choosing_drops(task.demand)
-    drops += measuring.pilot_drops(task.demand) + _measuring_drops(request, task)
+    drops += measuring.pilot_drops(task.demand) + measuring.measuring_drops(request, task)
     return choosing.SEARCH_WORK + measuring.drop_work(task.demand, drops)
 
 
