@@ -1,6 +1,5 @@
 """The areas that limit a flight: its field, zones and known ground. Errors name the zone."""
 
-import math
 from collections.abc import Iterable
 
 import numpy as np
@@ -15,10 +14,6 @@ from ...inputs.spec import InputError
 
 Place = tuple[float, float]  # metres east and north of the field's centre
 
-_NOISE_M = 1e-6
-_WIDEST_TURN_COSINE = 0.69  # 46°: a corner of an offset lies at most 9% farther out than a side
-_TOLERANCES_M = (0.125, 0.25, 0.5, 1.0, 2.0, 4.0, 8.0)
-
 STRAY_M = 2.2  # the most by which PX4 and ArduCopter left their lines, in their simulators
 LEAST_BUFFER_M = 3.0  # so that a drone that strays stays out, and a mission's fence fits between
 
@@ -26,7 +21,8 @@ _SPARE_M = 0.11  # beyond the buffer, for rounding
 _EDGE_ROOM_M, _LEAST_EDGE_ROOM_M = 2.5, 0.1  # inside a field or the known ground, for straying
 _AROUND_POSITIONS_M = 30.0
 _EDGE_CORNERS = 250  # an outline with more is simplified
-
+_TOLERANCES_M = (0.125, 0.25, 0.5, 1.0, 2.0, 4.0, 8.0)  # of that, until few enough are left
+_NOISE_M = 1e-6
 _NOTABLE_SHARE = 0.05  # of the field
 
 
@@ -42,9 +38,8 @@ def cross(first: Floats, second: Floats) -> Floats:
 
 
 def polygons_of(shape: BaseGeometry) -> list[shapely.Polygon]:
-    """The parts that have an area, from west to east."""
-    parts = [part for part in shapely.get_parts(shapely.get_parts(shape)) if part.area > _NOISE_M]
-    return sorted(parts, key=lambda part: [round(side_m, 3) for side_m in part.bounds])
+    """Return the parts that have an area."""
+    return [part for part in shapely.get_parts(shapely.get_parts(shape)) if part.area > _NOISE_M]
 
 
 def area_of(shape: BaseGeometry) -> Area:
@@ -52,166 +47,60 @@ def area_of(shape: BaseGeometry) -> Area:
     return shapely.MultiPolygon(polygons_of(shape))
 
 
-def _before(ring_m: Floats) -> Floats:
-    return np.concatenate([ring_m[-1:], ring_m[:-1]])
-
-
 def following(ring_m: Floats) -> Floats:
-    """For each row of a ring, the next."""
-    return np.concatenate([ring_m[1:], ring_m[:1]])
-
-
-def _without_repeats(ring_m: Floats) -> Floats:
-    is_new = lengths_m(ring_m - _before(ring_m)) > _NOISE_M
-    return ring_m[is_new] if is_new.any() else ring_m[:1]
-
-
-def _tidied(ring: shapely.LinearRing) -> Floats:
-    ring_m = _without_repeats(shapely.get_coordinates(ring))
-    before_m = _before(ring_m)
-    chords_m = following(ring_m) - before_m
-    ring_m = ring_m[np.abs(cross(chords_m, ring_m - before_m)) > _NOISE_M * lengths_m(chords_m)]
-    ring_m = _without_repeats(ring_m.round(3) + 0.0)
-    start = np.lexsort(ring_m.T)[0] if len(ring_m) else 0
-    return np.concatenate([ring_m[start:], ring_m[:start]])
+    """Return the next row of a ring, for each of its rows."""
+    return np.roll(ring_m, -1, axis=0)
 
 
 def rings_of(area: BaseGeometry) -> list[Floats]:
-    """The corners of each ring, to a millimetre and in a fixed order, with the area on the left."""
-    rings = map(_tidied, shapely.get_rings(shapely.orient_polygons(shapely.get_parts(area))))
-    return sorted((ring for ring in rings if len(ring) > 2), key=lambda ring: ring[:2].tolist())
+    """Return the corners of each ring, to a millimetre and with the area on their left."""
+    parts = shapely.orient_polygons(shapely.get_parts(area.simplify(_NOISE_M)))
+    rings_m = (shapely.get_coordinates(ring).round(3) + 0.0 for ring in shapely.get_rings(parts))
+    distinct_m = (ring_m[1:][np.diff(ring_m, axis=0).any(axis=1)] for ring_m in rings_m)
+    return [ring_m for ring_m in distinct_m if len(ring_m) > 2]
 
 
-def _outlines(shape: BaseGeometry) -> list[Floats]:
-    """Rings. A line is one that runs there and back, and a point one with a single corner."""
-    outlines = []
-    for part in shapely.get_parts(shapely.get_parts(shape)):
-        rings = rings_of(part) if part.area else []
-        points_m = shapely.get_coordinates(part).round(3)
-        outlines += rings or [_without_repeats(np.vstack([points_m, points_m[-2:0:-1]]))]
-    return [outline for outline in outlines if len(outline)]
-
-
-def _importances_m(ring_m: Floats) -> Floats:
-    """The tolerance up to which Douglas and Peucker's method keeps each corner."""
-    path_m, importances_m = np.vstack([ring_m, ring_m[:1]]), np.zeros(len(ring_m))
-    importances_m[0], spans = math.inf, [(0, len(ring_m), math.inf)]
-    while spans:
-        first, last, most_m = spans.pop()
-        if last - first < 2:
-            continue
-        (run, rise), inner_m = (
-            path_m[last] - path_m[first],
-            path_m[first + 1 : last] - path_m[first],
-        )
-        shares = (inner_m[:, 0] * run + inner_m[:, 1] * rise) / (run * run + rise * rise or 1)
-        off_m = lengths_m(inner_m - shares.clip(0, 1)[:, None] * (run, rise))
-        if (most_m := min(most_m, off_m.max())) > _TOLERANCES_M[0]:
-            farthest = first + 1 + int(off_m.argmax())
-            importances_m[farthest] = most_m
-            spans += [(first, farthest, most_m), (farthest, last, most_m)]
-    return importances_m
-
-
-def _thinned(outlines: list[Floats], most_corners: int) -> list[tuple[Floats, float]]:
-    """Each outline with fewer corners if there are too many, and how far that has moved it."""
-    if sum(map(len, outlines)) <= most_corners:
-        return [(outline, 0.0) for outline in outlines]
-    importances_m = [_importances_m(outline) for outline in outlines]
-    every_m, most_corners = np.concatenate(importances_m), most_corners + 4 * len(outlines)
+def _simplified(parts: list[BaseGeometry], most_corners: int) -> list[tuple[BaseGeometry, float]]:
+    """Return each part, with fewer corners if there are too many, and how far that moved it."""
+    if shapely.get_num_coordinates(parts).sum() <= most_corners + len(parts):
+        return [(part, 0.0) for part in parts]
     for tolerance_m in _TOLERANCES_M:
-        if (every_m > tolerance_m).sum() <= most_corners:
+        simpler = shapely.simplify(parts, tolerance_m)
+        if shapely.get_num_coordinates(simpler).sum() <= most_corners + 5 * len(parts):
             break
-    return [
-        (
-            _without_repeats(outline[each_m > tolerance_m]),
-            tolerance_m * (each_m <= tolerance_m).any(),
-        )
-        for outline, each_m in zip(outlines, importances_m, strict=True)
-    ]
+    # Where GEOS also drops a ring's first corner, the ring can move by more than the tolerance.
+    moves_m = shapely.hausdorff_distance(parts, simpler)
+    return list(zip(simpler, np.maximum(moves_m, tolerance_m * (moves_m > 0)), strict=True))
 
 
-def _halfway(first: Place, last: Place) -> Place:
-    east, north = first[0] + last[0], first[1] + last[1]
-    size = math.sqrt(east * east + north * north)
-    return (east / size, north / size) if size > 1e-6 else (-first[1], first[0])
+def _buffered(shape: BaseGeometry, by_m: float) -> BaseGeometry:
+    """Return a buffer whose corners go round the outside of the true one's arcs.
 
-
-def _arc(first: Place, last: Place, widest_cosine: float = _WIDEST_TURN_COSINE) -> list[Place]:
-    """Corners that go round the outside of the unit circle, from one direction to another."""
-    cosine = first[0] * last[0] + first[1] * last[1]
-    if cosine >= widest_cosine:
-        return [((first[0] + last[0]) / (1 + cosine), (first[1] + last[1]) / (1 + cosine))]
-    middle = _halfway(first, last)
-    return _arc(first, middle, widest_cosine) + _arc(middle, last, widest_cosine)
-
-
-def _round_circle(widest_cosine: float) -> Floats:
-    half = np.array(_arc((1, 0), (-1, 0), widest_cosine))
-    return np.vstack([half, -half])
-
-
-def _band(ring_m: Floats, by_m: float) -> list[Floats]:
-    """Sets of points whose hulls together cover all that is within the distance of a ring."""
-    if len(ring_m) == 1:
-        return [ring_m + by_m * _round_circle(_WIDEST_TURN_COSINE)]
-    sides_m = following(ring_m) - ring_m
-    ahead = sides_m / lengths_m(sides_m)[:, None]
-    right, turns = ahead[:, ::-1] * (1, -1), cross(_before(ahead), ahead)
-    outward = np.where(turns < -1e-6, -1, 1)[:, None]
-    normals = zip((outward * _before(right)).tolist(), (outward * right).tolist(), strict=True)
-    caps = [at_m + by_m * np.array(_arc(*pair)) for at_m, pair in zip(ring_m, normals, strict=True)]
-    # Each piece reaches a little past its ends, so that neighbours overlap and leave no slit.
-    starts_m, ends_m, across_m = ring_m, following(ring_m), by_m * right
-    bodies_m = np.stack(
-        [
-            *(starts_m - across_m, starts_m + across_m, starts_m - by_m / 2 * ahead),
-            *(ends_m - across_m, ends_m + across_m, ends_m + by_m / 2 * ahead),
-        ],
-        axis=1,
-    )
-    return [np.vstack(each) for each in zip(bodies_m, caps, caps[1:] + caps[:1], strict=True)]
-
-
-def _hulls(point_sets: list[Floats]) -> list[BaseGeometry]:
-    numbers = np.repeat(np.arange(len(point_sets)), [len(each) for each in point_sets])
-    lines = shapely.linestrings(np.vstack(point_sets), indices=numbers)
-    return list(shapely.convex_hull(np.asarray(lines)))
-
-
-def _is_convex(ring_m: Floats) -> bool:
-    sides_m = following(ring_m) - ring_m
-    return bool((cross(_before(sides_m), sides_m) > 0).all())
+    A round buffer would cut inside them. Each mitred step halves every turn of more than 46°, so
+    two small steps leave no corner that juts out by more than 9% of the distance.
+    """
+    # The first step adds nothing where a line turns straight back, so the other two add up to 1.
+    with np.errstate(divide="ignore", invalid="ignore"):  # GEOS tries to meet parallel sides
+        for step_m in by_m * np.array([0.002, 0.02, 0.98]):
+            shape = shape.buffer(step_m, cap_style="square", join_style="mitre", mitre_limit=1.09)
+    return shape
 
 
 def grown(shapes: Iterable[BaseGeometry], by_m: float, most_corners: int = 800) -> Area:
-    """An area that holds all that is within the distance of any of the shapes, and little more.
+    """Return an area that holds all within the distance of any of the shapes, and little more.
 
     Shapes with more than `most_corners` together are simplified, and grown by that much more.
     """
     parts = [part for shape in shapes for part in shapely.get_parts(shape) if not part.is_empty]
-    outlines = [(part, outline) for part in parts for outline in _outlines(part)]
-    thinned = _thinned([outline for _, outline in outlines], most_corners)
-    point_sets = []
-    for (part, _), (ring_m, moved_m) in zip(outlines, thinned, strict=True):
-        band = _band(ring_m, by_m + moved_m)
-        is_solid = part.area > 0 and not shapely.get_num_interior_rings(part)
-        point_sets += [np.vstack(band)] if is_solid and _is_convex(ring_m) else band
-    hulls = _hulls(point_sets) if point_sets else []
-    return area_of(shapely.union_all([*hulls, *(part for part in parts if part.area)]))
+    simple = _simplified(parts, most_corners)
+    return area_of(shapely.union_all([_buffered(part, by_m + moved_m) for part, moved_m in simple]))
 
 
 def shrunk(area: BaseGeometry, by_m: float, most_corners: int = 800) -> Area:
-    """An area that lies at least the distance inside this one, and little more. It may be empty."""
-    thinned = _thinned(rings_of(area), most_corners)
-    point_sets = [each for ring_m, moved_m in thinned for each in _band(ring_m, by_m + moved_m)]
-    return area_of(area.difference(shapely.union_all(_hulls(point_sets))) if point_sets else area)
-
-
-def within_circle(centre_m: Place, radius_m: float) -> shapely.Polygon:
-    """A polygon of 64 corners, which lie on the circle."""
-    corners = _round_circle(0.99)
-    return shapely.Polygon(centre_m + radius_m * corners / lengths_m(corners)[:, None])
+    """Return an area that lies the distance inside this one, or little more. It may be empty."""
+    simple = _simplified(polygons_of(area), most_corners)
+    inner = [_buffered(part, -by_m - moved_m) for part, moved_m in simple]
+    return area_of(shapely.union_all(inner))
 
 
 def kept_m(buffer_m: float) -> float:

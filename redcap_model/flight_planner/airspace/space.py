@@ -41,7 +41,6 @@ from .areas import (
     polygons_of,
     shrunk,
     shut_in_error,
-    within_circle,
     zones_of,
 )
 from .heights import Point, ground_profile, height_limits, lifted
@@ -245,7 +244,7 @@ def _planned(ground: Ground, rules: Rules) -> GroundPlan:
     ways = _reachable(ground, rules.buffer_m, permitted, launch_m)
     said = [cut_off_text(ground, rules.buffer_m, permitted, ways)]
     if rules.max_range_m:
-        circle = within_circle(launch_m, max(rules.max_range_m - 0.05, 0.5))
+        circle = shapely.Point(launch_m).buffer(max(rules.max_range_m - 0.05, 0.5))
         reached, ways = ways, _part_at(area_of(ways.intersection(circle)), launch_m)
         said.append(out_of_range_text(ground, rules.max_range_m, reached, ways))
     places: Area = ways
