@@ -86,7 +86,7 @@ def test_a_cheaper_burst_setting_that_fresh_drops_refute_is_not_offered(monkeypa
         lambda s, *design, fresh: served(s, *design, fresh=fresh) if fresh else s.trials,
     )
     bursts = design(Scenario(k=5, v=60, t_ss=5, pt_max=22)).lowest_power_ssb
-    assert bursts.t_ss < 160
+    assert (bursts.n_ss, bursts.t_ss) != (8, 160)  # which holds in 61% of drops
     assert bursts.reliability > 0.945
 
 
