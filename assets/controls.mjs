@@ -81,8 +81,16 @@ function showWhatActs() {
     const learnt = counter.closest(".fold").querySelectorAll(".control:not([hidden]) .measured").length;
     counter.textContent = learnt ? ` · ${learnt} measured` : count ? ` · ${count} changed` : "";
   }
-  const elsewhere = document.getElementById("field-elsewhere");
-  if (elsewhere) elsewhere.hidden = !state.field();
+  for (const option of all("#select-axis option")) {
+    option.hidden = Boolean(state.whyIdle(option.value)) && !option.selected;
+  }
+}
+
+/** A preset names the scenario only until one of its inputs is changed. */
+function showPresetName() {
+  const select = document.getElementById("select-preset");
+  const isChanged = select?.dataset.inputs.split(" ").some(state.isChanged);
+  if (select) select.value = isChanged ? "changed" : state.value("preset");
 }
 
 export async function addPin() {
@@ -111,8 +119,9 @@ function showPins() {
 
 export function show(refused, slid) {
   all("input[id^=entry-]").forEach((entry) => showEntry(entry, refused));
+  showPresetName();
   if (slid) return; // a slider changes none of the rest
-  for (const select of all("select[data-key]")) select.value = state.shown(select.dataset.key);
+  for (const select of all("select[data-key]:not(#select-preset)")) select.value = state.shown(select.dataset.key);
   all("select[data-presets]").forEach(showPreset);
   showWhatActs();
   showPins();
@@ -123,7 +132,7 @@ function submit({ target }) {
   written.set(target, target.value);
   // Clearing a refused value takes it back, and leaves the value that is in force.
   if (target.ariaInvalid === "true" && !target.value.trim()) return void state.edit({});
-  const lacksSign = isPercentage(keyOf(target)) && /\d\s*$/.test(target.value);
+  const lacksSign = isPercentage(keyOf(target)) && target.value.trim() && !target.value.includes("%");
   state.edit({ [keyOf(target)]: target.value + (lacksSign ? "%" : "") });
 }
 

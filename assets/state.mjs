@@ -24,7 +24,8 @@ export const whyIdle = (key) => hints.idle[key];
 export const isAssumed = (key) => hints.assumed.includes(key); // with the present drone and caution
 export const field = () => hints.field;
 export const realRadio = () => hints.realRadio;
-export const bandChange = () => hints.bandChange;
+export const returnedRadio = () => hints.returnedRadio;
+export const sentences = () => hints.sentences ?? {};
 export const tiles = () => hints.tiles;
 export const isChanged = (key) => key in texts;
 export const isBeingEdited = () => waiting.length > 0;

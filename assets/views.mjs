@@ -6,28 +6,16 @@ import * as state from "./state.mjs";
 
 const FIRST_FLIGHT = { cautious: "true" };
 let hasSeenFlight = false;
-let lentRadio = {}; // what One hover was opened with, in place of the paper's cell and receiver
 
 export const isPlanning = () => document.body.classList.contains("planning");
-
-/** The paper's radio comes back on leaving One hover, unless the user has changed ours. */
-function returnedRadio() {
-  const lent = Object.entries(lentRadio);
-  const isUntouched = state.value("view") === "plan" && lent.every(([key, text]) => state.value(key) === text);
-  return isUntouched ? Object.fromEntries(lent.map(([key]) => [key, ""])) : {};
-}
 
 export function editsToOpen(view) {
   if (view === state.value("view")) return { view };
   if (view === "plan") return { view, ...state.realRadio() };
-  return { view, ...returnedRadio(), ...(view === "flight" && !hasSeenFlight && FIRST_FLIGHT) };
+  return { view, ...state.returnedRadio(), ...(view === "flight" && !hasSeenFlight && FIRST_FLIGHT) };
 }
 
-export function open(view) {
-  const edits = editsToOpen(view);
-  if (view === "plan" && view !== state.value("view")) lentRadio = state.realRadio();
-  return state.edit(edits);
-}
+export const open = (view) => state.edit(editsToOpen(view));
 
 function showAddress(anchor) {
   anchor.href = `?${state.query(editsToOpen(anchor.dataset.view))}`;
@@ -46,7 +34,7 @@ export function show() {
     // The tray of pins leads to the comparison.
     tab.hidden = within !== destination || (view === "compare" && tab !== current);
   }
-  if (element("band-change")) element("band-change").textContent = state.bandChange();
+  for (const [id, text] of Object.entries(state.sentences())) element(id)?.replaceChildren(text);
   if (document.body.dataset.openView === openView) return;
   Object.assign(document.body.dataset, { openView, destination });
   document.body.classList.toggle("planning", planning === "true");

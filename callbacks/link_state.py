@@ -2,7 +2,7 @@
 
 import dataclasses
 import math
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
 from contextlib import suppress
 
 import shapely
@@ -15,6 +15,7 @@ from redcap_model.fields.launch import given_launch_m
 from redcap_model.inputs.displacing import LAUNCH_OFFSET_KEYS
 from redcap_model.inputs.flight_bands import DEFAULT_BAND, FLIGHT_BANDS
 from redcap_model.inputs.flight_options import CAUTIOUS, FLIGHT_OPTIONS
+from redcap_model.inputs.ground_options import GROUND_OPTIONS
 from redcap_model.inputs.options import PLANNING_VIEWS
 from redcap_model.inputs.permalinks import ALL_OPTIONS, Permalink, edit_link
 from redcap_model.inputs.scenario import INPUTS, defaults_for, is_given
@@ -25,8 +26,8 @@ from redcap_model.output.idle_inputs import idle_inputs
 from redcap_model.radio.places import ground_for
 from redcap_model.results import Record, plain
 
+from . import openings
 from .field_edits import FIELD_EDITS
-from .openings import band_change, flight_band, real_radio
 from .web.tiles import tile_source
 
 _NEAR_LAUNCH_M = 1000  # beyond the field
@@ -75,10 +76,25 @@ def _launch_state(link: Permalink) -> Record:
     return {}
 
 
+def _radio_edits(link: Permalink, edits: dict[str, str]) -> dict[str, str]:
+    """The edits with what follows for the radio. `cell` is the choice in the Band control."""
+    if "lent" in edits:  # the page itself lends the radio, or takes it back
+        return edits
+    if "cell" in edits:
+        chosen = openings.cell_edits(edits.pop("cell"), link)
+        edits = edits | chosen
+    is_named = link.options.view != "flight" and openings.cell_name(link) == link.flight.band
+    if is_named and edits.keys() & {"carrier_ghz", "preset"}:
+        edits = {"band": ""} | edits  # it named the cell that is being left
+    if edits.keys() & {"preset", *openings.returned_radio(link)}:
+        edits = {"lent": ""} | edits  # a radio that the user has changed is their own
+    return edits
+
+
 def opened_link(link: Permalink, edits: dict[str, str]) -> Permalink:
     """The link after the user's edits. Those of `FIELD_EDITS` change its field."""
     link = _without_bad_field(link)
-    before = link.options.field
+    before, edits = link.options.field, _radio_edits(link, edits)
     for key, edit_field in FIELD_EDITS.items():
         if how := edits.pop(key, ""):
             edits["field"] = edit_field(before, how).field
@@ -124,7 +140,7 @@ def _followed_defaults(link: Permalink) -> dict[str, str]:
     """What the inputs of a flight are if they are left empty, as their boxes would show it."""
     band = FLIGHT_BANDS[link.flight.band] if link.flight.band else None
     with suppress(InputError):  # a carrier outside the band, which the flight itself reports
-        band = flight_band(link)[0]
+        band = openings.flight_band(link)[0]
     band = band or FLIGHT_BANDS[DEFAULT_BAND]
     filled = link.flight.filled(band)
     values, spare_percent = vars(filled) | {"band": band.name}, 100 * filled.number("spare_time")
@@ -140,6 +156,19 @@ def _assumed_keys(link: Permalink) -> list[str]:
     return [key for key in keys if getattr(link.flight, key) is None]
 
 
+def _unused_sentence(link: Permalink, idle: Container[str]) -> str:
+    """Names what the URL says of the radio or the ground, and the open view does not use."""
+    texts = link.texts()
+    if texts.get("band") == openings.cell_name(link):
+        del texts["band"]
+    names = [
+        "field" if key == "field" else f"{ALL_OPTIONS[key].label.lower()} ({shown})"
+        for key in ("band", "field", *GROUND_OPTIONS)
+        if key in texts and key in idle and (shown := wording.input_value(key, texts[key]))
+    ]
+    return f"This view does not use the URL's {' or '.join(names)}. " if names else ""
+
+
 def page_state(link: Permalink) -> Record:
     """All that assets/state.mjs keeps of a URL."""
     options, is_flight = link.options, link.options.view == "flight"
@@ -152,7 +181,8 @@ def page_state(link: Permalink) -> Record:
         key: _list_text(of, INPUTS[of].curve_values) for key, of in owners.items() if of in INPUTS
     }
     shown = {key: _list_text(of, getattr(options, key)) for key, of in owners.items()}
-    shown["band"] = followed.pop("band")
+    shown |= {"band": followed.pop("band"), "cell": openings.cell_name(link)}
+    idle = idle_inputs(link, options.view)
     shown["stay"] = link.flight.stay or followed["stay"]
     field = _field_state(options.field) | _launch_state(link) if options.field else None
     if field and not link.flight.launch:
@@ -166,12 +196,17 @@ def page_state(link: Permalink) -> Record:
         "defaults": {key: format_value(value) for key, value in defaults.items()},
         "placeholders": placeholders | followed,
         "shown": shown | ({"field": ""} if options.field and _centre(options.field) else {}),
-        "idle": idle_inputs(link, options.view),
+        "idle": idle,
         "assumed": _assumed_keys(link),
         "field": field,
         "pins": [{"key": p.key, "name": p.name, "isPlan": bool(p.options)} for p in link.pins],
-        "realRadio": real_radio(link),
-        "bandChange": band_change(link),
+        "realRadio": openings.real_radio(link),
+        "returnedRadio": openings.returned_radio(link),
+        "sentences": {  # by the id of the element that shows each
+            "band-change": openings.band_change(link),
+            "help-cell": openings.cell_sentence(link),
+            "unused-keys": _unused_sentence(link, idle),
+        },
         "tiles": plain(tile_source()),
         "problems": link.problems,
     }

@@ -5,10 +5,9 @@ from collections.abc import Sequence
 from dash import html
 from dash.development.base_component import Component
 
-from redcap_model.inputs.flight_bands import DEFAULT_BAND, FLIGHT_BANDS
+from redcap_model.inputs.flight_bands import DEFAULT_BAND
 from redcap_model.inputs.ground_options import CROPS, GROUND_OPTIONS
 from redcap_model.inputs.spec import Fold
-from redcap_model.output import wording
 from redcap_model.output.wording import DECLARED
 
 from . import widgets
@@ -48,25 +47,12 @@ def _crops() -> Component:
     return widgets.preset_select("crop", "Crop", crops, "Your own")
 
 
-def _hover_bands() -> Component:
-    """A hover reads its cell from the scenario, so a band's name sets those inputs."""
-    cells: dict[str, tuple[str, dict[str, object]]] = {}
-    for name, band in FLIGHT_BANDS.items():
-        cells[name] = (band.title, wording.cell_inputs(band) | {"band": name})
-    paper = dict.fromkeys(wording.cell_inputs(band))
-    presets = cells | {"paper": ("The paper's, 28 GHz", paper)}
-    select = widgets.preset_select("cell", "Band", presets, "Your own cell")
-    return html.Div(select, className="control in-hover")
-
-
 def _resets() -> list[Component]:
     """Each returns to how the page first opens its view."""
     cleared = {key: None for key in FRESH_START if key != "field"}
-    band = FLIGHT_BANDS[DEFAULT_BAND]
-    real = wording.cell_inputs(band) | {"band": band.name}
     starts: dict[str, dict[str, object]] = {
         "in-flight": {"cautious": True},
-        "in-hover": real | {"noise_figure": band.cell.radios.device_noise},
+        "in-hover": {"cell": DEFAULT_BAND},
     }
     return [
         widgets.edit_button("Reset all but the field", cleared | start, style=f"quiet {view}")
@@ -76,10 +62,11 @@ def _resets() -> list[Component]:
 
 def plan_steps() -> Component:
     """The sidebar of a flight and of a hover. Each hides the inputs that it does not read."""
+    hover_band = widgets.band_control("in-hover")  # a hover reads its cell from the scenario
     steps = [
         _step("Field", field_controls(widgets.explained_control(DECLARED["buffer"]))),
         _step("Devices", *_open("k", "payload", "p_md")),
-        _step("Radio", *_open("band"), _hover_bands(), *_open("pt_max", "margin")),
+        _step("Radio", *_open("band"), hover_band, *_open("pt_max", "margin")),
         _step(
             "Drone", *_open("drone", "launch", "max_height", "wind", "cautious"),
             last=[log_button()],

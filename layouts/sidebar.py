@@ -1,4 +1,4 @@
-"""The scenario's controls: presets, seven sliders, and the other inputs folded away."""
+"""The scenario's controls: presets, the sliders, the radio, and the other inputs folded away."""
 
 import json
 
@@ -42,19 +42,25 @@ def _folded_inputs() -> list[Component]:
     ]
 
 
-def scenario_controls() -> Component:
-    presets = {"": "Choose a preset"} | {name: preset.title for name, preset in PRESETS.items()}
+def _presets() -> Component:
+    names = {"": "Choose a preset"} | {name: preset.title for name, preset in PRESETS.items()}
+    names["changed"] = "Your own scenario"
+    keys = " ".join(key for key in INPUTS if key not in ("trials", "seed"))
+    presets = widgets.select("preset", "Preset", names, told=["", "changed"], inputs=keys)
     reset = edit_button("Reset", {"preset": None}, label="Reset all inputs to the paper's defaults")
-    elsewhere: list[str | Component] = [
-        "This view is of the paper's disc. ",
-        widgets.view_link("Your field is in Plan", "flight"),
-    ]
+    return html.Div([presets, reset], className="presets")
+
+
+def scenario_controls() -> Component:
+    """The sidebar of every view but a flight's and a hover's."""
+    unused = [html.Span(id="unused-keys"), widgets.view_link("Go to Plan", "flight")]
+    radio = [widgets.explained_control(spec, is_brief=True) for spec in _members(Group.RADIO)]
     return html.Div(
         [
-            html.Div([widgets.select("preset", "Preset", presets), reset], className="presets"),
-            html.P(elsewhere, className="help", id="field-elsewhere", hidden=True),
+            _presets(),
+            html.P(unused, className="help unused"),
             *map(_slider, _members(Group.SLIDERS)),
-            *(widgets.explained_control(spec, is_brief=True) for spec in _members(Group.RADIO)),
+            html.Div([widgets.band_control(), *radio], id="radio-inputs"),
             widgets.fold("More inputs", *_folded_inputs(), id="more-inputs"),
         ],
         id="scenario-controls",

@@ -4,12 +4,14 @@ Buttons and selects carry `data-` attributes, on which the scripts in assets/ ac
 """
 
 import json
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Container, Iterable, Mapping, Sequence
 from typing import Any
 
 from dash import html
 from dash.development.base_component import Component
 
+from redcap_model.inputs.flight_bands import PAPER_CELL
+from redcap_model.inputs.flight_options import FLIGHT_OPTIONS
 from redcap_model.inputs.scenario import INPUTS, PAPER_TRIALS, SLIDER_KEYS
 from redcap_model.inputs.spec import Input, format_value
 from redcap_model.output import wording
@@ -85,10 +87,23 @@ def page_link(text: Any, query: str) -> Component:
     return html.A(text, href=f"?{query}", **attributes(data_action="open"))
 
 
-def select(key: str, label: str, names: Mapping[str, str]) -> Component:
-    options = [html.Option(name, value=value) for value, name in names.items()]
-    control = html.Select(options, id=f"select-{key}", **attributes(data_key=key))
+def select(
+    key: str, label: Any, names: Mapping[str, str], *, told: Container[str] = (), **data: str
+) -> Component:
+    """A list that sets `key`. The values in `told` can be shown, and cannot be chosen."""
+    options = [
+        html.Option(name, value=value, disabled=value in told) for value, name in names.items()
+    ]
+    marks = attributes(data_key=key, **{f"data_{name}": text for name, text in data.items()})
+    control = html.Select(options, id=f"select-{key}", **marks)
     return html.Div([html.Label(label, htmlFor=f"select-{key}"), control], className="field")
+
+
+def band_control(style: str = "") -> Component:
+    """Sets the scenario's cell and receiver. callbacks/openings.py writes its help."""
+    names = {PAPER_CELL: "Paper's, 28 GHz", **FLIGHT_OPTIONS["band"].choice_names}
+    bands = select("cell", "Band", names | {"": "Your own cell"}, told=[""])
+    return html.Div([bands, html.P(id="help-cell", className="help")], className=f"control {style}")
 
 
 def preset_select(
@@ -144,9 +159,9 @@ def entry_or_select(spec: Input) -> Component:
     if spec.kind == "switch":
         box = html.Span(**attributes(data_box=entry_id(spec.key), data_type="checkbox"))
         return html.Div([label_for(spec), box], className="field switch")
-    if spec.kind != "word":
+    if not (spec.kind == "word" or spec.choice_names):
         return entry(spec)
-    names = {choice: spec.choice_names.get(choice, choice) for choice in spec.choices}
+    names = {str(choice): spec.choice_names.get(choice, choice) for choice in spec.choices}
     return select(spec.key, spec.short_label or spec.label, names)
 
 

@@ -6,9 +6,10 @@ from itertools import groupby
 from redcap_model import Scenario
 from redcap_model.analysis.regions import Cell, Feasibility, Setting
 from redcap_model.engine.verdict import estimate_method
-from redcap_model.inputs.options import Options
+from redcap_model.inputs.permalinks import Permalink
 from redcap_model.inputs.scenario import BURST_PERIODS_MS, BURST_SIZES
 from redcap_model.output import wording
+from redcap_model.physics.standards import cell_notes
 from redcap_model.physics.timing import burst_fits
 from redcap_model.studies.curves import BurstMap
 from redcap_model.studies.speed_limits import RegionEdge
@@ -16,6 +17,7 @@ from redcap_model.studies.speed_limits import RegionEdge
 from . import style
 from .style import Figure, Settings
 
+_DAGGER = "†"
 _PATTERNS = ("", "/", "", "\\", "", "-")  # so that neighbours differ in more than colour
 
 
@@ -24,11 +26,24 @@ def _brief_power(power_mw: float) -> str:
     return f"{power_mw / divisor:.3g} {unit}"
 
 
-def _cell_text(cell: Cell, region: BurstMap | Feasibility, numerology: int) -> str:
-    if not burst_fits(cell.n_ss, cell.t_ss, numerology):
+def burst_refusal(scenario: Scenario, n_ss: int) -> str:
+    """Why no real cell at the scenario's carrier can send this many SSBs in a burst, or ""."""
+    notes = {note.code: note.text for note in cell_notes(scenario, n_ss)}
+    return notes.get("ssb_indexes") or notes.get("half_frame", "")
+
+
+def size_label(scenario: Scenario, n_ss: int) -> str:
+    """A burst size, with a dagger if no real cell can send that many SSBs in one burst."""
+    return f"{n_ss}{_DAGGER * bool(burst_refusal(scenario, n_ss))}"
+
+
+def _cell_text(cell: Cell, region: BurstMap | Feasibility, at: Scenario) -> str:
+    if not burst_fits(cell.n_ss, cell.t_ss, at.numerology):
         return f"{wording.tick(False)}<br>too long"
     here = Setting(cell.n_ss, cell.t_ss)
     text = wording.tick(cell.feasible) + ("" if cell.verdict_settled else "?")
+    if cell.feasible and burst_refusal(at, cell.n_ss):
+        text += _DAGGER
     if here == region.recommended:
         text += " ★"
     if not isinstance(region, Feasibility):
@@ -54,19 +69,25 @@ def burst_map(region: BurstMap | Feasibility, at: Scenario) -> Figure:
     by_setting = {(cell.n_ss, cell.t_ss): cell for cell in region.cells}
     cells = [[by_setting[n_ss, t_ss] for n_ss in BURST_SIZES] for t_ss in BURST_PERIODS_MS]
     method = estimate_method(at)
+    refusals = {n_ss: burst_refusal(at, n_ss) for n_ss in BURST_SIZES}
 
     def details(cell: Cell) -> list[object]:
         chance = style.as_text(wording.chance(cell.p_infeasible, method))
         fits = burst_fits(cell.n_ss, cell.t_ss, at.numerology)
         reason = f"chance that no array works {chance}" if fits else "the burst outlasts its period"
+        reason += f"<br>{refusals[cell.n_ss]}" if refusals[cell.n_ss] else ""
         return [cell.n_ss, cell.t_ss, wording.verdict(cell), reason]
 
-    shades = [style.translucent(style.GREY, 0.12), style.translucent(style.BLUE, 0.3)]
+    def shade(cell: Cell) -> float:
+        return 0.5 if cell.feasible and refusals[cell.n_ss] else int(cell.feasible)
+
+    amber = style.translucent(style.AMBER, 0.3)
+    shades = [style.translucent(style.GREY, 0.12), amber, style.translucent(style.BLUE, 0.3)]
     traces = [
         {
             "type": "heatmap",
-            "z": [[int(cell.feasible) for cell in row] for row in cells],
-            "zmin": 0, "zmax": 1, "colorscale": [[0, shades[0]], [1, shades[1]]],
+            "z": [[shade(cell) for cell in row] for row in cells],
+            "zmin": 0, "zmax": 1, "colorscale": list(zip((0, 0.5, 1), shades, strict=True)),
             "showscale": False, "xgap": 3, "ygap": 3,
             "customdata": [[details(cell) for cell in row] for row in cells],
             "hovertemplate": "%{customdata[0]} SSBs every %{customdata[1]} ms<br>"
@@ -76,7 +97,7 @@ def burst_map(region: BurstMap | Feasibility, at: Scenario) -> Figure:
             "type": "scatter", "mode": "text", "hoverinfo": "skip", "showlegend": False,
             "x": [x for row in cells for x in range(len(row))],
             "y": [y for y, row in enumerate(cells) for _ in row],
-            "text": [_cell_text(cell, region, at.numerology) for row in cells for cell in row],
+            "text": [_cell_text(cell, region, at) for row in cells for cell in row],
             "textfont": {"size": 10 if isinstance(region, Feasibility) else 14},
         },
         _outline(at, "This scenario", style.PRESENT, 0.48, "solid"),
@@ -89,10 +110,13 @@ def burst_map(region: BurstMap | Feasibility, at: Scenario) -> Figure:
         and lowest != recommended
     ):
         traces.append(_outline(lowest, style.markup("◆ Lowest P_C"), style.PINK, 0.43, "dash"))
+    if any(refusals.values()):
+        name = f"{_DAGGER} No real cell can send it"
+        traces.append(style.points([None], [None], name, amber, "square", 12))
     return style.figure(
         traces,
         click_keys=["n_ss", "t_ss"],
-        xaxis=_cell_axis("n_ss", BURST_SIZES),
+        xaxis=_cell_axis("n_ss", BURST_SIZES) | _size_ticks(at),
         yaxis=_cell_axis("t_ss", BURST_PERIODS_MS),
         showlegend=True,
     )
@@ -103,6 +127,10 @@ def _cell_axis(key: str, choices: tuple[int, ...]) -> Settings:
         style.input_title(key), tickvals=list(range(len(choices))), ticktext=choices,
         range=[-0.52, len(choices) - 0.48], fixedrange=True, showgrid=False, showline=False,
     )  # fmt: skip
+
+
+def _size_ticks(scenario: Scenario) -> Settings:
+    return {"ticktext": [size_label(scenario, n_ss) for n_ss in BURST_SIZES]}
 
 
 def _members(rows: list[RegionEdge], key: str) -> list[tuple[str, list[RegionEdge]]]:
@@ -123,10 +151,10 @@ def _feasible_periods(row: RegionEdge) -> tuple[float, float]:
     return first - 0.4, last - first + 0.8
 
 
-def overlaid_regions(rows: list[RegionEdge], options: Options) -> Figure:
+def overlaid_regions(rows: list[RegionEdge], link: Permalink) -> Figure:
     """As bars side by side, since regions laid over each other would mix their colours."""
     traces = []
-    for index, (name, member) in enumerate(_members(rows, options.overlay)):
+    for index, (name, member) in enumerate(_members(rows, link.options.overlay)):
         starts, heights = zip(*map(_feasible_periods, member), strict=True)
         tops = [row.longest_t_ss for row in member]
         pattern = {"shape": _PATTERNS[index], "solidity": 0.75, "size": 6}
@@ -138,7 +166,7 @@ def overlaid_regions(rows: list[RegionEdge], options: Options) -> Figure:
         })  # fmt: skip
     return style.figure(
         traces,
-        xaxis=_cell_axis("n_ss", BURST_SIZES),
+        xaxis=_cell_axis("n_ss", BURST_SIZES) | _size_ticks(link.scenario),
         yaxis=_cell_axis("t_ss", BURST_PERIODS_MS) | {"showgrid": True},
         barmode="group",
         bargroupgap=0.12,
@@ -146,9 +174,9 @@ def overlaid_regions(rows: list[RegionEdge], options: Options) -> Figure:
     )
 
 
-def speed_period_bounds(rows: list[RegionEdge], options: Options) -> Figure:
+def speed_period_bounds(rows: list[RegionEdge], link: Permalink) -> Figure:
     """The limits on speed times burst period, for each burst size."""
-    members = _members(rows, options.overlay)
+    members = _members(rows, link.options.overlay)
     traces = []
     for index, (name, member) in enumerate(members):
         bounds_m = [row.max_v_t_ss_m or None for row in member]
@@ -162,7 +190,7 @@ def speed_period_bounds(rows: list[RegionEdge], options: Options) -> Figure:
     ))  # fmt: skip
     return style.figure(
         traces,
-        xaxis=style.input_axis("n_ss"),
+        xaxis=style.input_axis("n_ss") | _size_ticks(link.scenario),
         yaxis=style.log_axis("Largest v·T_SS (m)", traces),
         hovermode="x unified",
         showlegend=True,

@@ -3,9 +3,10 @@
 from collections.abc import Sequence
 from itertools import groupby
 
-from redcap_model import Solution
+from redcap_model import Scenario, Solution
 from redcap_model.analysis.sweeps import least_solution
 from redcap_model.inputs.options import Options
+from redcap_model.inputs.scenario import INPUTS
 from redcap_model.output import wording
 from redcap_model.results import ENERGY, MEAN_POWER, Quantity
 from redcap_model.studies.curves import Curve, CurveStudy
@@ -14,8 +15,14 @@ from . import style
 from .style import Figure, Settings, Trace
 
 
+def _place(scenario: Scenario, axis: str) -> float:
+    """Where a scenario lies on the axis. Words stand at 0, 1, 2 and so on."""
+    spec, value = INPUTS[axis], getattr(scenario, axis)
+    return spec.choices.index(value) if spec.kind == "word" else float(value)
+
+
 def _along(solutions: Sequence[Solution], axis: str) -> list[float]:
-    return [getattr(each.scenario, axis) for each in solutions]
+    return [_place(each.scenario, axis) for each in solutions]
 
 
 def _band(solutions: list[Solution], axis: str, quantity: Quantity, colour: str) -> Trace:
@@ -29,13 +36,20 @@ def _band(solutions: list[Solution], axis: str, quantity: Quantity, colour: str)
     )  # fmt: skip
 
 
+def _marker(colour: str, symbol: str) -> Settings:
+    return {"color": colour, "symbol": symbol, "size": 8}
+
+
 def curve_traces(
     solutions: list[Solution], axis: str, quantity: Quantity, name: str, colour: str, look: int = 0
 ) -> list[Trace]:
     """The 95% band, a dotted line through all points, and a full one through the feasible."""
     x, works = _along(solutions, axis), [each.feasible for each in solutions]
     hover = f"{style.quantity_hover(quantity, 'y')}%{{customdata[1]}}"
-    clicks = [[at, "" if ok else " (infeasible)"] for at, ok in zip(x, works, strict=True)]
+    clicks = [
+        [getattr(each.scenario, axis), "" if each.feasible else " (infeasible)"]
+        for each in solutions
+    ]
     everywhere = style.line(
         x, map(quantity.mean_in, solutions), name, colour,
         line={"color": colour, "width": 1, "dash": "dot"},
@@ -47,7 +61,11 @@ def curve_traces(
         hoverinfo="skip",
     )  # fmt: skip
     feasible["y"] = [y if ok else None for y, ok in zip(everywhere["y"], works, strict=True)]
-    traces = (_band(solutions, axis, quantity, colour), everywhere, feasible)
+    traces = [_band(solutions, axis, quantity, colour), everywhere, feasible]
+    if INPUTS[axis].kind == "word":  # nothing lies between two words
+        symbol = style.MARKERS[look]
+        everywhere |= {"mode": "markers", "marker": _marker(colour, f"{symbol}-open")}
+        traces = [everywhere, feasible | {"mode": "markers", "marker": _marker(colour, symbol)}]
     return [trace | {"legendgroup": f"{name}{look}{colour}"} for trace in traces]
 
 
@@ -56,7 +74,9 @@ def infeasible_shading(
 ) -> list[Settings]:
     """A stretch starts halfway between two points, or at the top speed if that is known."""
     values = _along(solutions, axis)
-    edges = [values[0], *style.cell_edges(axis, values)[1:-1], values[-1]]
+    edges = style.cell_edges(axis, values)
+    if INPUTS[axis].kind != "word":
+        edges = [values[0], *edges[1:-1], values[-1]]
     shapes: list[Settings] = []
     for feasible, run in groupby(range(len(values)), key=lambda index: solutions[index].feasible):
         if not feasible:
@@ -96,7 +116,7 @@ def _styled(curves: list[Curve], family: str) -> list[tuple[Curve, str, str, int
 
 
 def _own_point(curve: Curve, axis: str) -> Solution:
-    return curve.solutions[_along(curve.solutions, axis).index(getattr(curve.scenario, axis))]
+    return curve.solutions[_along(curve.solutions, axis).index(_place(curve.scenario, axis))]
 
 
 def result_curves(study: CurveStudy, quantity: Quantity, options: Options) -> Figure:
@@ -118,7 +138,8 @@ def result_curves(study: CurveStudy, quantity: Quantity, options: Options) -> Fi
         traces[-1]["showlegend"] = False
     if quantity in (ENERGY, MEAN_POWER):
         least = [best for c, *_ in styled if (best := least_solution(c.solutions, quantity))]
-        at = f" at {wording.input_value(axis, _along(least, axis)[0])}" if len(least) == 1 else ""
+        values = [wording.input_value(axis, getattr(each.scenario, axis)) for each in least]
+        at = f" at {values[0]}" if len(least) == 1 else ""
         colour = style.GREEN if len(styled) == 1 else style.GREY
         traces.append(marks(least, f"Least{at}", colour, "star-open", 13))
     here = _own_point(present, axis)
@@ -135,7 +156,7 @@ def result_curves(study: CurveStudy, quantity: Quantity, options: Options) -> Fi
         yaxis=style.log_axis(title, traces) if quantity is ENERGY else style.axis(title),
         shapes=[
             *infeasible_shading(present.solutions, axis, study.top_speed_m_s),
-            style.guide("x", getattr(present.scenario, axis)),
+            style.guide("x", _place(present.scenario, axis)),
         ],
         annotations=[style.message("No drop finds an array that works")] if is_empty else [],
         hovermode="x unified",

@@ -95,7 +95,7 @@ def power_against_height(options: Sequence[Alternative], pt_max: float) -> Figur
     name = style.markup("Limit P_T")
     limit = style.line(ends_m, [pt_max] * 2, name, style.AMBER, "dash", hoverinfo="skip")
     traces = [limit, *_by_height(options, [each.needed_dbm for each in options])]
-    return _height_figure(traces, style.axis("Power needed (dBm)"))
+    return _height_figure(traces, style.axis("Transmit power (dBm)"))
 
 
 def energy_against_height(options: Sequence[Alternative]) -> Figure:
@@ -108,10 +108,11 @@ def energy_against_height(options: Sequence[Alternative]) -> Figure:
 
 
 def panels_compared(options: Sequence[Alternative], pt_max: float) -> Figure:
-    """A bar of the power that the best hover with each panel needs."""
+    """A bar of the power that each panel's hover sends, and a mark at the least that holds."""
     if not options:
         return style.blank(_TOO_LARGE)
-    powers_dbm = [pt_max, *(each.needed_dbm for each in options)]
+    least_dbm = [each.least_dbm for each in options if each.least_dbm is not None]
+    powers_dbm = [pt_max, *least_dbm, *(each.needed_dbm for each in options)]
     floor_dbm, top_dbm = 5 * math.floor(min(powers_dbm) / 5 - 0.5), max(powers_dbm)
     kinds = (
         ("This plan", style.PRESENT, "", [o for o in options if o.is_plan]),
@@ -128,7 +129,7 @@ def panels_compared(options: Sequence[Alternative], pt_max: float) -> Figure:
             "type": "bar", "orientation": "h", "name": name,
             "y": [f"{each.along}×{each.across}" for each in chosen],
             "x": style.rounded(each.needed_dbm - floor_dbm for each in chosen), "base": floor_dbm,
-            "text": [f"{each.needed_dbm:.1f} dBm" for each in chosen],
+            "text": [f" {each.needed_dbm:.1f} dBm" for each in chosen],
             "hovertext": list(map(_summary, chosen)), "hoverinfo": "text",
             "customdata": [[each.along, each.across] for each in chosen],
             "textposition": "outside", "cliponaxis": False, "constraintext": "none",
@@ -137,15 +138,22 @@ def panels_compared(options: Sequence[Alternative], pt_max: float) -> Figure:
         }
         for name, colour, pattern, chosen in kinds
     ]  # fmt: skip
-    order = [f"{each.along}×{each.across}" for each in reversed(options)]
+    names = [f"{each.along}×{each.across}" for each in options]
+    traces.append({
+        "type": "scatter", "mode": "markers", "name": "Least that holds",
+        "x": style.rounded(least_dbm), "y": names,
+        "marker": {"color": style.AMBER, "symbol": "diamond", "size": 8, "line": {"width": 1}},
+        "customdata": [[each.along, each.across] for each in options],
+        "hovertemplate": "%{y} holds from %{x:.1f} dBm<extra></extra>",
+    })  # fmt: skip
     return style.figure(
         traces,
         click_keys=["along", "across"],
         xaxis=style.axis(
-            "Power needed (dBm)", range=[floor_dbm, top_dbm + 0.25 * (top_dbm - floor_dbm)]
+            "Transmit power (dBm)", range=[floor_dbm, top_dbm + 0.25 * (top_dbm - floor_dbm)]
         ),
         shapes=[style.guide("x", pt_max) | {"line": _LIMIT_LINE}],
-        yaxis=style.axis("Panel", categoryorder="array", categoryarray=order, showgrid=False),
+        yaxis=style.axis("Panel", categoryorder="array", categoryarray=names[::-1], showgrid=False),
         barmode="overlay",
         showlegend=True,
     )

@@ -131,11 +131,20 @@ def input_title(key: str, *, short: bool = False) -> str:
     return f"{name} ({unit})" if (unit := wording.shown_unit(key)) else name
 
 
+def _is_logarithmic(key: str) -> bool:
+    """Whether the input has fixed numbers to choose from, or spans many powers of ten."""
+    spec = INPUTS[key]
+    return spec.kind != "word" and bool(spec.choices or 0 < 1000 * spec.points[0] < spec.points[-1])
+
+
 def input_axis(key: str, *, short: bool = False) -> dict[str, Any]:
-    """An axis for an input, logarithmic if the input has fixed choices."""
+    """An axis for an input. One whose values are words has them at 0, 1, 2 and so on."""
     spec, title = INPUTS[key], input_title(key, short=short)
-    if spec.choices:
-        return axis(title, type="log", tickvals=list(spec.choices))
+    if spec.kind == "word":
+        names = [wording.input_value(key, choice) for choice in spec.choices]
+        return axis(title, tickvals=list(range(len(names))), ticktext=names, automargin=True)
+    if _is_logarithmic(key):
+        return axis(title, type="log", tickvals=list(spec.points), exponentformat="e")
     return axis(title, type="linear", tickformat="~%" if spec.kind == "fraction" else "")
 
 
@@ -169,12 +178,14 @@ def in_scale(chart: Figure, along: str, unit: str) -> Figure:
 def input_hover(key: str, variable: str) -> str:
     """Hover text that shows Plotly's `variable`, such as "x", as this input."""
     value = f"%{{{variable}{':~%' if wording.is_percentage(key) else ''}}}"
-    return f"{markup(INPUTS[key].symbol)} = {wording.with_unit(value, wording.shown_unit(key))}"
+    return (
+        f"{markup(wording.input_name(key))} = {wording.with_unit(value, wording.shown_unit(key))}"
+    )
 
 
 def cell_edges(key: str, values: Sequence[float]) -> list[float]:
     """Halfway between neighbours on the input's axis, and as far again past each end."""
-    if INPUTS[key].choices:
+    if _is_logarithmic(key):
         return [
             values[0] / 2**0.5,
             *((a * b) ** 0.5 for a, b in pairwise(values)),

@@ -9,6 +9,7 @@ from dash.development.base_component import Component
 from redcap_model.engine.solver import Solution, solution_row
 from redcap_model.inputs.options import OPTIONS
 from redcap_model.inputs.permalinks import Permalink
+from redcap_model.inputs.scenario import INPUTS
 from redcap_model.output import wording
 from redcap_model.results import ENERGY, MEAN_POWER, QUANTITIES, Quantity, Record, plain
 from redcap_model.studies import curves as studies
@@ -176,7 +177,8 @@ def _headline() -> Component:
 
 
 def axis_select() -> Component:
-    return widgets.select("axis", OPTIONS["axis"].label, SLIDER_NAMES)
+    names = {key: INPUTS[key].label for key in OPTIONS["axis"].choices}
+    return widgets.select("axis", OPTIONS["axis"].label, names)
 
 
 def _arrange() -> list[Component]:
@@ -188,7 +190,7 @@ def _arrange() -> list[Component]:
                 "family", OPTIONS["family"].label, {"none": "(one curve)"} | SLIDER_NAMES
             ),
             widgets.control("family_values", widgets.entry(OPTIONS["family_values"])),
-            html.Span("Click a point on a chart to set the slider to it.", className="caption"),
+            html.Span("Click a point on a chart to set the input to it.", className="caption"),
         ),
         html.Div([*CURVES.cards(), *MAP.cards()], className="grid five"),
         html.Div(id="best-power", className="card optional"),

@@ -202,7 +202,8 @@ PANELS = Section(
         Chart(
             "plan-panels",
             "Panels compared",
-            "The power that each panel needs, and the limit (dashed). Click to fix a panel.",
+            "A bar is the power of the panel's hover of least energy. With more beams the panel "
+            "holds at less power, down to its diamond. The limit is dashed. Click to fix a panel.",
             lambda link, found: plan_charts.panels_compared(found, link.scenario.pt_max),
             _alternative_rows,
             size="tall",

@@ -33,12 +33,14 @@ def _present_summary(link: Permalink, study: PresentRegion) -> Component:
         power_mw = powers_mw[setting.n_ss, setting.t_ss]
         cost = "" if power_mw is None else f", {wording.power(power_mw)}"
         use = widgets.edit_button("Use", vars(setting), label=f"Use: {title}")
+        if figures.burst_refusal(link.scenario, setting.n_ss):
+            cost += ", which no real cell can send"
         words = html.Span(rich(f"{title}: {wording.burst_setting(setting)}{cost}"))
         return html.P([words, use], className="toolbar")
 
     rows = [
         (
-            n_ss,
+            figures.size_label(link.scenario, n_ss),
             wording.speed_period_bound(bound_m, NO_LIMIT_M),
             _top_speed(study.top_speeds_m_s[n_ss], link.scenario.replace(n_ss=n_ss)),
         )
@@ -61,6 +63,9 @@ def _present_summary(link: Permalink, study: PresentRegion) -> Component:
         f"within 2%, at a period of {BOUND_PERIOD_MS} ms. The top speed is found to 0.5 m/s."
     )
     parts += [widgets.table("Bounds of this scenario", header, rows)]
+    refusals = (figures.burst_refusal(link.scenario, n_ss) for n_ss in BURST_SIZES)
+    if refusal := next(filter(None, refusals), ""):
+        parts.append(html.P(f"† No real cell can send a burst of this size. {refusal}"))
     return html.Div([*parts, html.P(rich(caption), className="caption")], className="stack")
 
 
@@ -85,16 +90,17 @@ def _bounds_table(link: Permalink, study: list[RegionEdge]) -> Component:
     rows.append(
         ["First-null bound", *("no limit" if m is None else f"{m:.3g} m" for m in analytical)]
     )
-    return widgets.table(
-        "Bounds on speed times period", [rich("Burst size N_SS"), *BURST_SIZES], rows
-    )
+    header = [rich("Burst size N_SS"), *(figures.size_label(link.scenario, n) for n in BURST_SIZES)]
+    return widgets.table("Bounds on speed times period", header, rows)
 
 
 def _guidelines_table(link: Permalink, study: list[Guideline]) -> Component:
     by_share: dict[float, list[str]] = {}
     for row in study:
         setting = row.recommended
-        text = f"{setting.n_ss}, {setting.t_ss} ms" if setting else "infeasible"
+        text = "infeasible"
+        if setting:
+            text = f"{figures.size_label(link.scenario, setting.n_ss)}, {setting.t_ss} ms"
         by_share.setdefault(row.p_md, []).append(text)
     counts = dict.fromkeys(f"K = {row.k}" for row in study)
     rows = [(wording.input_value("p_md", p_md), *texts) for p_md, texts in by_share.items()]
@@ -134,14 +140,14 @@ OVERLAY = Section(
             "regions",
             "Regions side by side",
             "Each bar spans the burst periods that work at this speed.",
-            lambda link, study: figures.overlaid_regions(study, link.options),
+            lambda link, study: figures.overlaid_regions(study, link),
             _edge_rows,
         ),
         Chart(
             "bounds",
             "Bounds on v·T_SS",
             "Device speed times burst period must stay under the line. We search up to 4.8 m.",
-            lambda link, study: figures.speed_period_bounds(study, link.options),
+            lambda link, study: figures.speed_period_bounds(study, link),
             _edge_rows,
         ),
     ),

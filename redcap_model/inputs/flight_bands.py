@@ -7,6 +7,7 @@ from .scenario import INPUTS, Scenario, is_given
 from .spec import InputError
 
 DEFAULT_BAND = "n78"
+PAPER_CELL = "paper"  # what the page offers beside the bands
 
 
 @dataclass(frozen=True)

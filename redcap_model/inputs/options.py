@@ -75,6 +75,10 @@ class Options:
         "", "Measured",
         "The keys whose values were learnt from a flight log, such as hover_power,low_loss. "
         "The page marks them.", kind="text")
+    lent: str = declare(
+        "", "Lent radio",
+        "The keys that the page set to give One hover a real radio. It takes them out again when "
+        "another view is opened, unless one was changed.", kind="text")
     theme: str = declare(
         "auto", "Theme", "By default it follows the system.",
         kind="word", choices=("auto", "light", "dark"))

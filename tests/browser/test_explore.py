@@ -73,6 +73,7 @@ def test_typing_keys_presets_and_reset(visit):
     app.page.click("#more-inputs summary")
     app.type("noise_figure", "3")
     assert app.query == {"preset": "livestock", "noise_figure": "3"}
+    assert app.text("#select-preset option:checked") == "Your own scenario"
     assert app.headline == headline_of(Scenario(**app.query))
     app.press("Reset all inputs")
     assert (app.query, app.headline) == ({}, headline_of(Scenario()))

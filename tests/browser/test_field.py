@@ -66,7 +66,7 @@ def test_what_was_read_is_shown_and_a_refusal_keeps_the_field(visit):
     assert app.query["field"] != before["field"]
     assert app.page.is_hidden("#ask-crs")
     app.press("Explore", role="link")
-    assert "Your field is in Plan" in app.text("#field-elsewhere")
+    assert "does not use the URL's field" in app.text("#unused-keys")
 
 
 @pytest.mark.slow

@@ -66,7 +66,9 @@ def test_the_page_opens_a_hover_with_a_real_radio_and_gives_the_papers_back(visi
     app = visit(urlencode(asked))
     app.press("One hover", role="link")
     real = {"carrier_ghz": "3.5", "numerology": "1", "bandwidth_mhz": "20", "noise_figure": "7"}
-    assert app.query == asked | real | {"view": "plan", "band": "n78"}
+    assert app.query == asked | real | {"view": "plan", "band": "n78", "lent": app.query["lent"]}
+    app.page.reload()
+    app.settle()
     assert (app.text(".top [aria-current]"), app.text(".badge")) == ("Method", "✓ Holds")
     app.press("Ideal array", role="link")
     assert app.query == asked

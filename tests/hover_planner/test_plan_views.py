@@ -1,5 +1,6 @@
 """What the page draws from a plan."""
 
+import dataclasses
 import math
 
 import msgspec
@@ -155,7 +156,7 @@ def test_the_budget_charges_for_a_blocked_line_of_sight():
 def test_comparisons_hold_the_plan_and_agree_with_plans_of_their_own(compare):
     found = planning(SMALL, PARCELS)
     rows, made = compare(found), found.plan
-    assert [row for row in rows if row.is_plan] == [
+    assert [dataclasses.replace(row, least_dbm=None) for row in rows if row.is_plan] == [
         Alternative(
             made.height_m, made.along, made.across, len(made.beams), made.pt_dbm, made.energy_uj,
             made.power_mw, feasible=True, is_plan=True,
@@ -168,6 +169,15 @@ def test_comparisons_hold_the_plan_and_agree_with_plans_of_their_own(compare):
         fixed = {"along": row.along, "across": row.across, "beam_count": row.beam_count}
         own = plan(SMALL, PARCELS, height=row.height_m, **fixed)
         assert row.needed_dbm == pytest.approx(own.needed_dbm, abs=0.5)
+
+
+def test_a_panel_holds_from_its_least_power_which_can_be_far_under_that_of_its_cheapest_hover():
+    near = Scenario(k=2, radius=30, pt_max=30)
+    row = plans_by_panel(planning(near, max_antennas=8))[-1]
+    assert row.least_dbm < row.needed_dbm - 3
+    limits = (near.replace(pt_max=row.least_dbm + by_db) for by_db in (-1, 1))
+    holds = [plan(each, along=row.along, across=row.across).feasible for each in limits]
+    assert holds == [False, True]
 
 
 def test_comparisons_look_past_the_part_that_is_fixed():

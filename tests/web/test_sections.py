@@ -15,7 +15,7 @@ from redcap_model import Scenario, solve
 from redcap_model.inputs.options import PLANNING_VIEWS
 from redcap_model.inputs.permalinks import read_link
 from redcap_model.inputs.presets import PRESETS
-from redcap_model.inputs.scenario import INPUTS, SLIDER_KEYS
+from redcap_model.inputs.scenario import INPUTS
 from tests.marks import slow
 
 # The Paper view reads no input but the seed and the drops. The browser tests cover it.
@@ -82,7 +82,7 @@ def test_every_preset_is_feasible(ask, preset):
     assert "✓ Feasible" in str(ask("curves", query=f"preset={preset}")[1]["verdict"])
 
 
-@pytest.mark.parametrize("axis", SLIDER_KEYS)
+@pytest.mark.parametrize("axis", ["pt_max", "k", "t_ss", "p_md", "h_gnb", "mixer_mw", "epsilon"])
 def test_a_chart_marks_the_present_scenario_on_any_axis(ask, axis):
     figure = ask("curves", query=f"axis={axis}&k=21&trials=100")[1]["chart-antennas"]["figure"]
     scenario, marker = Scenario(k=21, trials=100), figure["data"][-1]

@@ -13,7 +13,7 @@ from ...inputs.plan_options import PlanOptions
 from ...inputs.scenario import Scenario
 from ...radio.station import Panel, height_ladder
 from ..finding import measuring
-from ..finding.choosing import SEARCH_WORK, choose_with, simulator
+from ..finding.choosing import SEARCH_WORK, HeldGain, choose_with, least_power, simulator
 from ..finding.fitting import fitter_for
 from ..finding.search import Choice
 from ..plan_result import Plan, Planning
@@ -26,7 +26,7 @@ _SIMULATIONS = 2
 
 @dataclass(frozen=True)
 class Alternative:
-    """If it is not `feasible`, it is the one that needs the least power."""
+    """The hover of least energy within the limit. If none is `feasible`, that of least power."""
 
     height_m: float
     along: int
@@ -37,6 +37,7 @@ class Alternative:
     power_mw: float
     feasible: bool
     is_plan: bool
+    least_dbm: float | None = None  # at which its panel holds, with more beams if they help
 
 
 def _alternative(scenario: Scenario, task: Task, choice: Choice, is_plan: bool) -> Alternative:
@@ -48,16 +49,21 @@ def _alternative(scenario: Scenario, task: Task, choice: Choice, is_plan: bool) 
     )  # fmt: skip
 
 
-def _estimate(plan: Plan, task: Task) -> Alternative:
+def _held_db(plan: Plan, task: Task) -> float:
+    return task.requirement.sensitivity_dbm - plan.needed_dbm
+
+
+def _quick_simulator(plan: Plan, task: Task) -> HeldGain:
+    """It runs few drops, and takes out the error that they make for the plan's own station."""
     pilot = simulator(task, measuring.pilot_drops(task.demand))
-    held_db = task.requirement.sensitivity_dbm - plan.needed_dbm
-    sampling_error_db = (
-        pilot(plan.station) - held_db
-    )  # of these few drops, which every station meets
+    sampling_error_db = pilot(plan.station) - _held_db(plan, task)
+    return lambda station: pilot(station) - sampling_error_db
+
+
+def _estimate(plan: Plan, task: Task) -> Alternative:
+    held_db = _held_db(plan, task)
     offset_db = fitter_for(task.demand, task.freedom).scorer.score_db(plan.station) - held_db
-    choice = choose_with(
-        task, lambda station: pilot(station) - sampling_error_db, offset_db, _SIMULATIONS
-    )
+    choice = choose_with(task, _quick_simulator(plan, task), offset_db, _SIMULATIONS)
     is_within = choice.needed_dbm <= task.requirement.limit_dbm
     if is_within and (not plan.feasible or choice.energy_uj(task) < plan.energy_uj):
         # To be shown as better than the plan, it must pass the same drops.
@@ -69,21 +75,35 @@ def _task_with(planning: Planning, options: PlanOptions) -> Task:
     return task_of(dataclasses.replace(planning.request, options=options))
 
 
-def _compared(planning: Planning, tasks: list[Task]) -> list[Alternative]:
+def _with_least_power(found: Alternative, plan: Plan, task: Task) -> Alternative:
+    least_dbm = found.needed_dbm
+    if found.feasible:
+        least_dbm = min(least_dbm, least_power(task, _quick_simulator(plan, task)).needed_dbm)
+    return dataclasses.replace(found, least_dbm=least_dbm)
+
+
+def _compared(
+    planning: Planning, tasks: list[Task], own_panel: Task | None = None
+) -> list[Alternative]:
+    """The plan, and the best for each task. Given `own_panel`, each also has its `least_dbm`."""
     own, plan = planning.task, planning.plan
 
     def work(request: PlanRequest, task: Task) -> float:
-        drops = (_SIMULATIONS * len(tasks) + 5) * measuring.pilot_drops(task.demand)
+        drops = ((_SIMULATIONS + 1) * len(tasks) + 5) * measuring.pilot_drops(task.demand)
         return SEARCH_WORK * len(tasks) + measuring.drop_work(task.demand, drops)
 
     def estimate_all() -> list[Alternative]:
         itself = _alternative(
             plan.scenario, own, Choice(plan.station, plan.needed_dbm), is_plan=True
         )
-        return [itself, *(_estimate(plan, task) for task in tasks)]
+        found = [itself, *(_estimate(plan, task) for task in tasks)]
+        if own_panel is None:
+            return found
+        pairs = zip(found, [own_panel, *tasks], strict=True)
+        return [_with_least_power(each, plan, task) for each, task in pairs]
 
     with measuring.planned_on(planning.request, work):
-        return remembered(("plan alternatives", own, *tasks), estimate_all, 20_000)
+        return remembered(("plan alternatives", own, own_panel, *tasks), estimate_all, 20_000)
 
 
 def plans_by_height(planning: Planning) -> tuple[Alternative, ...]:
@@ -114,8 +134,11 @@ def plans_by_panel(planning: Planning) -> tuple[Alternative, ...]:
 
     own = ways(planning.plan.station.panel)
     others = sorted({ways(panel) for panel in free.hardware.panels} - {own})
-    choices = (dataclasses.replace(free.hardware, panels=panels) for panels in others)
-    found = _compared(planning, [dataclasses.replace(free, hardware=each) for each in choices])
+    own_panel, *tasks = (
+        dataclasses.replace(free, hardware=dataclasses.replace(free.hardware, panels=panels))
+        for panels in (own, *others)
+    )
+    found = _compared(planning, tasks, own_panel)
 
     def size(each: Alternative) -> tuple[int, int, int]:
         sides = (each.along, each.across)
