@@ -6,8 +6,15 @@ import signal
 import sys
 import traceback
 from types import FrameType
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from flask import Flask
+
+    from redcap_model.inputs.permalinks import Permalink
 
 _EXIT_INTERRUPTED = 130
+_LOCAL_PAGE = "http://127.0.0.1:8050/"  # where `serve` opens a report's URL
 # At Python's usual threshold, collections that find nothing take a sixth of the time to start.
 _ALLOCATIONS_PER_COLLECTION = 20_000
 # An exception in an import or in the compiler may be printed, swallowed or turned into another.
@@ -22,14 +29,45 @@ def _interrupt(number: int, frame: FrameType | None) -> None:
     raise KeyboardInterrupt
 
 
+# The dashboard's modules load only when they are needed, since Dash is slow to import. They are
+# top-level in a checkout, and inside redcap_dashboard once installed.
+def _report(link: "Permalink") -> str:
+    if TYPE_CHECKING or not __package__:
+        from layouts.report import report_html
+    else:
+        from .layouts.report import report_html
+    return report_html(link, _LOCAL_PAGE, lambda section: section.study(section.narrow(link)))
+
+
+def _load_server() -> "Flask":
+    if TYPE_CHECKING or not __package__:
+        from app import server
+    else:
+        from .app import server
+    return server
+
+
+def _serve(host: str, port: int, workers: int, prefix: str | None) -> None:
+    if TYPE_CHECKING or not __package__:
+        from callbacks.web.hosting.serving import serve
+    else:
+        from .callbacks.web.hosting.serving import serve
+    serve(_load_server, host, port, workers, prefix)
+
+
+def run(words: list[str] | None = None) -> int:
+    """Run a command and return its exit status, leaving the process's settings as they are."""
+    from redcap_model.cli import main as cli
+
+    return cli.main(words, cli.Dashboard(_report, _serve))
+
+
 def main(words: list[str] | None = None) -> int:
     gc.set_threshold(_ALLOCATIONS_PER_COLLECTION)
     if signal.getsignal(signal.SIGINT) is signal.default_int_handler:  # a background job ignores it
         signal.signal(signal.SIGINT, _interrupt)
     try:
-        from redcap_model.cli.main import main as run
-
-        return run(words, f"{__package__}." if __package__ else "")
+        return run(words)
     except KeyboardInterrupt:
         print("redcap-beam: interrupted.", file=sys.stderr)
         return _EXIT_INTERRUPTED

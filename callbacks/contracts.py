@@ -7,11 +7,9 @@ The two packages cannot import each other: they are top-level in a checkout, and
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any, Protocol
 
-from redcap_model import Solution
 from redcap_model.inputs.permalinks import Permalink
 from redcap_model.results import Record
-from redcap_model.studies.flight import ExplainedFlight
-from redcap_model.studies.plan import ExplainedPlan
+from redcap_model.summary import Summary
 
 
 class Chart(Protocol):
@@ -37,6 +35,8 @@ class Section(Protocol):
     @property
     def each_finding(self) -> Callable[[Permalink], Iterable[Any]] | None: ...
     @property
+    def summarize(self) -> Callable[[Permalink, Any], Summary] | None: ...
+    @property
     def outputs(self) -> list[tuple[str, str]]: ...
     def live_update(self, link: Permalink, findings: Any) -> Record: ...
     def draw(self, link: Permalink, findings: Any, theme: str, touch: bool) -> list[Any]: ...
@@ -48,11 +48,12 @@ class View(Protocol):
     def sections(self) -> Sequence[Section]: ...
     @property
     def sidebar(self) -> Callable[[], Any]: ...
+    @property
+    def previews_solution(self) -> bool: ...
     def skeleton(self, key: str) -> Any: ...
 
 
 Views = Mapping[str, View]
 Reproduce = Callable[[Permalink, str], tuple[list[str], list[str]]]
 WriteReport = Callable[[Permalink, str, Any], str]
-Answer = Solution | ExplainedPlan | ExplainedFlight
-FirstHtml = Callable[[Answer | None], tuple[str, str]]
+FirstHtml = Callable[[Summary | None], tuple[str, str]]

@@ -47,7 +47,7 @@ def wire(
     register_uploads(server, cache)
     register_debriefs(server, cache, draw_debrief)
     register_live_updates(server, views)
-    register_previews(server, cache, first_html)
+    register_previews(server, views, cache, first_html)
     register_downloads(server, views, write_report, cache, prefix)
     register_long_runs(server, views, cache)
     register_favicon(server, app.config.assets_folder)

@@ -16,7 +16,7 @@ from redcap_model.output.flight_files import (
 from redcap_model.output.formats.fences import missing_fence_warnings
 from redcap_model.output.wording import counted
 
-from . import plan_cards, widgets
+from . import answers, plan_cards, widgets
 
 
 def _item(flight: Flight, kind: str) -> Component:
@@ -58,7 +58,7 @@ def export_items(flight: Flight) -> list[Component]:
     return [
         html.H3(heading),
         *_items(flight, first),
-        *map(plan_cards.caution, warnings),
+        *map(answers.caution, warnings),
         plan_cards.report_item("Report and pilot's pages"),
         *([html.Details(folded, className="fold")] if others else []),
         html.H3("Maps and radio"),

@@ -9,7 +9,7 @@ from redcap_model.flight_planner.explaining.pictures import HeightProfile
 from redcap_model.flight_planner.flight_result import Flight, Sortie
 from redcap_model.output import wording
 from redcap_model.output.flight_files import FLIGHT_FILES, mission_kinds
-from redcap_model.output.flight_wording import watt_hours
+from redcap_model.output.flight_wording import place_text, watt_hours
 from redcap_model.output.formats.fences import may_return_straight
 from redcap_model.output.pilot_settings import AutopilotSettings, Setting, pilot_settings
 from redcap_model.radio.places import ground_for
@@ -17,14 +17,13 @@ from redcap_model.studies.flight import ExplainedFlight
 
 from .figures.flight_map import route_map
 from .figures.style import Figure, themed
-from .flight_tables import Table, place_text
 
 
 @dataclass(frozen=True)
 class SettingsTable:
     """Parameters to set. Versions of one autopilot share a table, with a column for each."""
 
-    rows: Table  # the first is the header, and the last column says why
+    rows: list[list[str]]  # the first is the header, and the last column says why
     remark: str
 
 

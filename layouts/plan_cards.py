@@ -1,76 +1,85 @@
 """What Flight and One hover share: the verdict, the Export menu and the map's tools."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
 from dash import html
 from dash.development.base_component import Component
 
+from redcap_model.fields.field import field_from_text
 from redcap_model.flight_planner.flight_result import Flight
+from redcap_model.hover_planner.plan_result import Plan
 from redcap_model.inputs.permalinks import Permalink
-from redcap_model.output import wording
-from redcap_model.output.flight_wording import flight_verdict
+from redcap_model.output.field_wording import field_sentences
 from redcap_model.radio.field_map import FieldMap
-from redcap_model.results import Check, Note, Record
+from redcap_model.results import Record
+from redcap_model.summary import Concern, Offer, Summary
 
-from . import widgets
+from . import answers, widgets
+from .field_step import elevation_offer
 from .figures.terrain import path_profile
 from .sections import Chart, Section
-from .widgets import button, edit_button, rich
+from .widgets import button, rich
 
 _GRAVE_NOTES = ("high_power", "far_parcels", "out_of_reach")  # these stand beside the verdict
+_GROUND_CAUTIONS = ("flat_ground", "unknown_ground")
+# How a slow section behaves, which is asked once the verdict is in.
+IN_TURN: dict[str, Any] = {
+    "follows_closely": False,
+    "shows_progress": True,
+    "waits_for_others": True,
+}
 
 
-def verdict_line(badge: Component, sentence: str, details: str) -> list[Component]:
-    """The verdict, the answer in one sentence, and its details in smaller type."""
-    return [
-        html.P([badge, html.Span(rich(sentence))], className="answer"),
-        html.P(rich(wording.in_labels(details)), className="details"),
-    ]
+def _offers(link: Permalink, offers: Sequence[Offer]) -> list[Component]:
+    lead = (
+        "Each of these changes was tried:" if offers else "No change that was tried makes it hold."
+    )
+    return [html.Span(lead), *answers.offer_buttons(offers)]
 
 
-def flight_look(flight: Flight) -> tuple[str, str]:
-    """The style of a flight's verdict, and its words after a mark that needs no colour."""
-    if flight.verdict == "amber":
-        return "amber", f"! {flight_verdict(flight)}"
-    holds = wording.holds_in_full(flight, flight.checks)
-    return widgets.LOOKS[holds], f"{wording.tick(holds)} {flight_verdict(flight)}"
+def remedies_section(view: str, study: Callable[[Permalink], Any], **more: Any) -> Section[Any]:
+    """Return the section that fills the offers of the view's `headline`."""
+    return Section(
+        f"{view}-remedies",
+        study,
+        texts={f"{view}-offers": _offers},
+        offers_remedies=True,
+        **IN_TURN,
+        **more,
+    )
 
 
-def flight_badge(flight: Flight) -> Component:
-    """Green, amber or red, or grey if the drops are too few to tell."""
-    look, words = flight_look(flight)
-    return html.Strong(words, className=f"badge {look}")
+def _concern(concern: Concern) -> Component:
+    """Getting the elevation comes before calling the ground flat."""
+    actions = [answers.offer_button(concern.offer)] if concern.offer else []
+    if concern.code not in _GROUND_CAUTIONS:
+        return answers.caution(concern.text, *actions)
+    get, caveat = elevation_offer("primary")
+    if concern.code == "unknown_ground":
+        caveat += " New elevation replaces what the field has."
+    return answers.caution(concern.text, get, *actions, small_print=caveat)
 
 
-def _check_title(check: Check) -> str:
-    return f"{wording.check_mark(check)} {wording.check_title(check)}"
+def _cautions(summary: Summary) -> list[Component]:
+    """The grave notes come first, since they often say why the verdict is red."""
+    actions = {"far_parcels": [button("Choose parcels", "show-parcels")]}
+    grave = (note for note in summary.notes if note.code in _GRAVE_NOTES)
+    boxes = [answers.caution(note.text, *actions.get(note.code, ())) for note in grave]
+    return [*boxes, *map(_concern, summary.concerns)]
 
 
-def check_row(checks: Iterable[Check]) -> list[Component]:
-    """One item for each check. The style sheet shows the reasons of those that fail."""
-    return [
-        html.Li(
-            [
-                html.Strong(_check_title(check)),
-                html.Span(rich(wording.in_labels(check.text))),
-            ],
-            className=f"is-{widgets.LOOKS[check.holds]}",
-        )
-        for check in checks
-    ]
-
-
-def offers(lead: str, remedies: Sequence[tuple[str, Mapping[str, object]]]) -> list[Component]:
-    """Each remedy is a label, and the keys that it sets. The first is the one advised."""
-    buttons = [
-        edit_button(rich(label), changes, style="" if index else "primary")
-        for index, (label, changes) in enumerate(remedies)
-    ]
-    return [
-        html.Span(lead if buttons else "No change that was tried makes it hold."),
-        *buttons,
-    ]
+def summary_parts(view: str) -> dict[str, Callable[[Summary], Any]]:
+    """Return what shows a summary in the view's headline, evidence and notes, by their ids."""
+    return {
+        f"{view}-answer": answers.opening,
+        f"{view}-checks": answers.checks,
+        f"{view}-cautions": _cautions,
+        f"{view}-evidence": answers.evidence,
+        f"{view}-notes": lambda summary: answers.note_items(
+            note for note in summary.notes if note.code not in _GRAVE_NOTES
+        ),
+    }
 
 
 def headline(view: str, remedies: Section[Any]) -> Component:
@@ -86,17 +95,6 @@ def headline(view: str, remedies: Section[Any]) -> Component:
         html.Div(id=f"{view}-cautions", className="cautions"),
     ]
     return html.Section(parts, className="card headline plan-verdict")
-
-
-def evidence(checks: Iterable[Check], sentences: Iterable[str]) -> list[Component]:
-    """What each check found, and then how often the answer held."""
-    found = (
-        html.P(
-            [html.Strong(_check_title(check)), " ", html.Span(rich(wording.in_labels(check.text)))]
-        )
-        for check in checks
-    )
-    return [*found, *(html.P(rich(wording.in_labels(text))) for text in sentences)]
 
 
 def evidence_card(view: str) -> Component:
@@ -126,28 +124,6 @@ def map_row(map_card: Component, *beside: Component) -> Component:
     return html.Div([map_card, html.Div(beside, className="beside-map")], className="grid map-row")
 
 
-def caution(text: str, *actions: Component, small_print: str = "") -> Component:
-    """An amber box of our own words, with the buttons that mend what they describe."""
-    parts = [
-        html.P(rich(wording.in_labels(text))),
-        *([html.Div(actions, className="actions")] if actions else []),
-        *([html.Small(small_print)] if small_print else []),
-    ]
-    return html.Div(parts, className="caution")
-
-
-def grave_notes(notes: Iterable[Note]) -> list[Component]:
-    """Those that stand beside the verdict, with any button that helps."""
-    actions = {"far_parcels": [button("Choose parcels", "show-parcels")]}
-    grave = (note for note in notes if note.code in _GRAVE_NOTES)
-    return [caution(note.text, *actions.get(note.code, ())) for note in grave]
-
-
-def other_notes(notes: Iterable[Note]) -> list[Component]:
-    """Those that `grave_notes` leaves, as a list."""
-    return widgets.standards_list(note for note in notes if note.code not in _GRAVE_NOTES)
-
-
 def file_item(title: str, about: str, path: str) -> Component:
     """`path` is the file's path under the API."""
     return button([title, html.Small(rich(about))], "export", style="item", path=path)
@@ -162,7 +138,7 @@ def report_item(title: str = "Report") -> Component:
 def refusals(reasons: Iterable[str | None]) -> list[Component]:
     """Why files are missing, each reason once."""
     texts = filter(None, dict.fromkeys(reasons))
-    return [html.P(rich(wording.in_labels(text)), className="refusal") for text in texts]
+    return [html.P(answers.sentence(text), className="refusal") for text in texts]
 
 
 def map_rows(coverage: FieldMap) -> list[Record]:
@@ -214,3 +190,30 @@ def map_tools(view: str, *tools: Component) -> Component:
         html.Div(background, id="tile-switch", hidden=True),
     ]
     return html.Div(parts, className="map-tools")
+
+
+def appendix(found: Flight | Plan, settings: Any, *placed: str) -> list[Component]:
+    """Return what a report adds: the field, the beams, and the text of the file `settings`."""
+    field = [f"The field is a disc with a radius of {found.scenario.radius:g} m."]
+    if found.field:
+        read = field_from_text(found.field)
+        privacy = ["This report and its URL reveal where the field is."] if read.centre else []
+        field = field_sentences(read) + privacy
+    about_beams = (
+        "Each beam sends one synchronisation signal block (SSB). Its two numbers are direction "
+        "cosines: ahead of the drone, and to its right."
+    )
+    beams = [
+        html.Div([html.Dt(f"SSB {index}"), html.Dd(f"{u}, {v}")])
+        for index, (u, v) in enumerate(found.beams)
+    ]
+    refusal = settings.refusal(found)
+    return [
+        html.H2("The field"),
+        *map(html.P, (" ".join(field), *placed)),
+        html.H2("Beams"),
+        html.P(about_beams, className="caption"),
+        html.Dl(beams),
+        html.H2("Settings for the base station (gNB)"),
+        html.P(answers.sentence(refusal)) if refusal else html.Pre(settings.write(found)),
+    ]

@@ -1,6 +1,6 @@
 """What a view is made of: sections, each filled by one study, and their charts."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Generic, TypeVar
 
@@ -8,7 +8,9 @@ from dash import dcc, html
 from dash.development.base_component import Component
 
 from redcap_model.inputs.permalinks import Permalink
+from redcap_model.inputs.scenario import Scenario
 from redcap_model.results import Record
+from redcap_model.summary import Summary
 
 from .figures.style import Figure, themed
 from .sidebar import scenario_controls
@@ -57,10 +59,12 @@ class Chart(Generic[Findings]):
         ]  # fmt: skip
         saving = menu("⋯", *downloads, label=f"Download {self.title}", style="quiet")
         graph = dcc.Graph(id=self.graph_id, figure=_BLANK, config=_GRAPH_CONFIG, responsive=True)
+        reading, click, advice = self.how_to_read.partition(" Click ")
+        caption = [html.Span(rich(reading)), html.Span(click + advice, className="on-screen")]
         return html.Section(
             [
                 card_header(self.title, saving),
-                html.P(rich(self.how_to_read), className="caption"),
+                html.P(caption, className="caption"),
                 html.Div(graph, className=f"plot {self.size}"),
                 *controls,
             ],
@@ -92,11 +96,18 @@ class Section(Generic[Findings]):
     each_finding: Callable[[Permalink], Iterable[Any]] | None = None
     # Given why the study was refused: what some outputs show instead, by their ids.
     when_refused: Callable[[Permalink, str], Mapping[str, Any]] | None = None
+    # An operation's summary of the findings, and how some outputs show it, by their ids.
+    summarize: Callable[[Permalink, Findings], Summary] | None = None
+    shows: Mapping[str, Callable[[Summary], Any]] = field(default_factory=dict)
+    offers_remedies: bool = False  # so the report asks for it only if the answer fails
+    # What only the report has: a template with its values before the view, and cards after it.
+    cover: Callable[[Findings], tuple[str, Record]] | None = None
+    appendix: Callable[[Findings], list[Component]] = lambda findings: []
 
     @property
     def outputs(self) -> list[tuple[str, str]]:
         figures = [(chart.graph_id, "figure") for chart in self.charts]
-        return [(text_id, "children") for text_id in self.texts] + figures
+        return [(text_id, "children") for text_id in (*self.texts, *self.shows)] + figures
 
     def cards(self) -> list[Component]:
         return [chart.card() for chart in self.charts]
@@ -109,15 +120,28 @@ class Section(Generic[Findings]):
         marks = attributes(data_working=working)
         return html.P(id=f"{self.name}-status", className="work-status", role="status", **marks)
 
+    def written(self, link: Permalink, findings: Findings) -> Record:
+        """Return what each output but the charts shows, by its id."""
+        texts = {text_id: write(link, findings) for text_id, write in self.texts.items()}
+        if self.summarize:
+            summary = self.summarize(link, findings)
+            texts |= {text_id: show(summary) for text_id, show in self.shows.items()}
+        return texts
+
+    def chart_data(self, link: Permalink) -> list["ChartData"]:
+        """Return the charts' tables, leaving out a chart that has the rows of an earlier one."""
+        names = {chart.rows: chart.name for chart in reversed(self.charts)}.values()
+        return [ChartData(c.name, self.narrow(link)) for c in self.charts if c.name in names]
+
     def live_update(self, link: Permalink, findings: Findings) -> Record:
         return {
-            "texts": {text_id: write(link, findings) for text_id, write in self.texts.items()},
+            "texts": self.written(link, findings),
             "figures": {chart.name: chart.draw(link, findings) for chart in self.charts},
         }
 
     def draw(self, link: Permalink, findings: Findings, theme: str, touch: bool) -> list[Any]:
         figures = [themed(chart.draw(link, findings), theme, touch=touch) for chart in self.charts]
-        return [write(link, findings) for write in self.texts.values()] + figures
+        return [*self.written(link, findings).values(), *figures]
 
     def draw_refusal(self, link: Permalink, reason: str, theme: str, touch: bool) -> Record:
         """The outputs that show a refusal, by their ids. Without any, a notice shows it."""
@@ -134,14 +158,36 @@ def loader(name: str, **data: str) -> Component:
 
 
 @dataclass(frozen=True)
+class Call:
+    """A call of an operation, which a view's code shows both in Python and as a command."""
+
+    operation: str
+    scenario: Scenario
+    options: Mapping[str, Any] = field(default_factory=dict)
+    over: Mapping[str, Sequence[Any]] = field(default_factory=dict)  # once for each combination
+    label: str = ""  # a user's text
+
+
+@dataclass(frozen=True)
+class ChartData:
+    """A view's code reads from the server the data of a chart that no operation gives."""
+
+    name: str
+    link: Permalink
+
+
+@dataclass(frozen=True)
 class View:
-    """One tab of the page."""
+    """One tab of the page. Its report is the view itself, printed without its controls."""
 
     title: str
     question: str
     sections: tuple[Section[Any], ...]
     arrange: Callable[[], list[Component]]
+    code: Callable[[Permalink], Sequence[Call | ChartData]]  # gives the numbers that it shows
     sidebar: Callable[[], Component | None] = scenario_controls
+    # A link's preview gives the first section's summary if that is stored. Failing that, this.
+    previews_solution: bool = False
 
     def skeleton(self, key: str) -> Component:
         """The view with empty charts, which its sections then fill."""

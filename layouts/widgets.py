@@ -15,8 +15,6 @@ from redcap_model.inputs.flight_options import FLIGHT_OPTIONS
 from redcap_model.inputs.scenario import INPUTS, PAPER_TRIALS, SLIDER_KEYS
 from redcap_model.inputs.spec import Input, format_value
 from redcap_model.output import wording
-from redcap_model.physics.budget_lines import BudgetLine
-from redcap_model.results import Note
 
 from .figures.style import SUBSCRIPT
 from .ids import entry_id
@@ -69,12 +67,6 @@ def _edits_text(edits: Mapping[str, object]) -> str:
 def edit_button(text: Any, edits: Mapping[str, object], **look: Any) -> Component:
     """Sets keys of the link. None returns a key to its default."""
     return button(text, "edit", edits=_edits_text(edits), **look)
-
-
-def change_button(change: Mapping[str, object], style: str = "") -> Component:
-    """Says and makes a change of inputs."""
-    settings = ", ".join(wording.setting(key, value) for key, value in change.items())
-    return edit_button(rich(f"Set {settings}"), change, style=style)
 
 
 def view_link(text: Any, view: str, **more: Any) -> Component:
@@ -226,19 +218,7 @@ def table(name: str, header: Sequence[Any], rows: Iterable[Sequence[Any]]) -> Co
     )  # fmt: skip
 
 
-def budget_table(title: str, lines: Iterable[BudgetLine]) -> Component:
-    rows = [
-        [html.Strong(text) if line.is_total else text for text in (line.label, wording.level(line))]
-        for line in lines
-    ]
-    return html.Div(table(title, (title, "Value"), rows), className="budget")
-
-
 def standards_card(content_id: str, title: str = "Standards notes") -> Component:
     """As tall as its notes, and hidden while there are none."""
     notes = html.Ul(id=content_id, className="notes")
     return html.Section([html.H2(title), notes], className="card standards")
-
-
-def standards_list(notes: Iterable[Note]) -> list[Component]:
-    return [html.Li(rich(wording.in_labels(note.text))) for note in notes]

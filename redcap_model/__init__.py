@@ -19,7 +19,7 @@ from .hover_planner.plan_result import Plan
 from .inputs.scenario import Scenario
 from .inputs.spec import InputError
 from .output.flight_files import export_flight
-from .output.operations import export_plan
+from .output.plan_files import export_plan
 from .physics.path_loss import path_loss_db
 from .version import __version__
 

@@ -3,8 +3,8 @@ import os
 import pytest
 from hypothesis import HealthCheck, settings
 
+import command
 from benchmarks.harness import loader_request
-from redcap_model.cli.main import main
 from redcap_model.engine.recent_results import RECENT
 
 # No test may reach the real elevation bucket. Those that fetch name a server of their own.
@@ -38,7 +38,7 @@ def run(capsys):
     """Runs `redcap-beam` in this process, and gives its status, output and errors."""
 
     def run_command(*words):
-        status = main([str(word) for word in words])
+        status = command.run([str(word) for word in words])
         return status, *capsys.readouterr()
 
     return run_command

@@ -1,12 +1,16 @@
 """Each chart's data as CSV, and the report."""
 
+from dataclasses import replace
+from typing import Any
+
 from flask import Flask, Response, abort
 
-from redcap_model.inputs.flight_query import read_flight_link
 from redcap_model.inputs.permalinks import Permalink
+from redcap_model.operations import OPERATIONS
 from redcap_model.output.tables import csv_text, tidy_rows
 
-from ..contracts import Views, WriteReport
+from ..contracts import Section, Views, WriteReport
+from .api import WITH_FILES
 from .cache import ResultCache
 from .clients import while_client_waits
 from .hosting.proxy import page_url
@@ -34,16 +38,19 @@ def register_downloads(
         return attachment(csv_text(tidy_rows(computed.scenario, rows)), name, computed, "csv")
 
     def report_of(link: Permalink) -> Response:
-        with while_client_waits():
-            text = write_report(
-                link, page_url(prefix), lambda section: cache.findings(section, link)
-            )
-        return attachment(text, "report", link, "html")
+        def findings_of(section: Section) -> Any:
+            with while_client_waits():  # each section has the whole limit, as on the page
+                return cache.findings(section, link)
+
+        return attachment(write_report(link, page_url(prefix), findings_of), "report", link, "html")
 
     @server.get("/report.html")
     def report() -> Response:
         return report_of(requested_link())
 
-    @server.get("/api/v1/flight/report")
-    def flight_report() -> Response:
-        return report_of(read_flight_link(requested_pairs()))
+    @server.get(f"/api/v1/{WITH_FILES}/report")
+    def operation_report(name: str) -> Response:
+        operation = OPERATIONS[name]
+        link = operation.read(requested_pairs())
+        view = operation.files.view if operation.files else link.options.view
+        return report_of(replace(link, options=replace(link.options, view=view)))

@@ -7,29 +7,20 @@ from typing import Any
 
 from redcap_model import (
     Debrief,
-    Design,
-    Feasibility,
     Field,
-    Flight,
-    Plan,
     Scenario,
     Solution,
     __version__,
 )
-from redcap_model.inputs.flight_query import SORTIE
 from redcap_model.inputs.options import OPTIONS
 from redcap_model.inputs.permalinks import ALL_OPTIONS
 from redcap_model.inputs.presets import PRESET
 from redcap_model.inputs.scenario import INPUTS, NUMERIC_KEYS
 from redcap_model.inputs.spec import Input
-from redcap_model.output.flight_files import FLIGHT_FILES, MISSION_WARNING
-from redcap_model.output.operations import OPERATIONS
-from redcap_model.output.plan_files import PLAN_FILES
+from redcap_model.operations import FLIGHT, OPERATIONS, Files, Sweep
 from redcap_model.results import Record
 
 from .uploads import UPLOAD_PARAMETERS
-
-VERDICT_HEADER, CAUTIONS_HEADER = "Flight-Verdict", "Flight-Cautions"
 
 _SCALARS = {bool: "boolean", int: "integer", float: "number", str: "string", type(None): "null"}
 _TEXT: Record = {"type": "string"}
@@ -64,6 +55,8 @@ def _schema(hint: Any) -> Record:
     origin, arguments = typing.get_origin(hint), typing.get_args(hint)
     if hint is Scenario:
         return {"$ref": "#/components/schemas/Scenario"}
+    if hint is Sweep:
+        return _sweep_schema()
     if dataclasses.is_dataclass(hint):
         return _object(_fields(hint))
     if origin in (types.UnionType, typing.Union):
@@ -76,21 +69,12 @@ def _schema(hint: Any) -> Record:
     return {"type": _SCALARS[hint]}
 
 
-def _reply_schemas() -> Record:
+def _sweep_schema() -> Record:
     row = _object(_fields(Solution), {key: _input_schema(INPUTS[key]) for key in NUMERIC_KEYS})
-    sweep = {
-        "scenario": _schema(Scenario),
-        "axis": _input_schema(OPTIONS["axis"]),
-        "rows": {"type": "array", "items": row},
-    }
-    return {
-        "solve": _schema(Solution),
-        "sweep": _object(sweep),
-        "feasibility": _schema(Feasibility),
-        "design": _schema(Design),
-        "plan": _schema(Plan),
-        "flight": _schema(Flight),
-    }
+    rows = {"type": "array", "items": row}
+    return _object(
+        {"scenario": _schema(Scenario), "axis": _input_schema(OPTIONS["axis"]), "rows": rows}
+    )
 
 
 def _parameter(spec: Input) -> Record:
@@ -125,23 +109,17 @@ def _described(name: str, summary: str, parameters: list[Record], schemas: Recor
     }
 
 
-def _export_operation(name: str, media_types: dict[str, str], *more: Input) -> Record:
-    """`media_types` has that of each kind of file."""
-    kinds = _TEXT | {"enum": list(media_types)}
+def _export_operation(name: str, keys: tuple[str, ...], files: Files[Any]) -> Record:
+    kinds = _TEXT | {"enum": [*files.kinds, "report"]}
     kind = {"name": "kind", "in": "path", "required": True, "schema": kinds}
-    parameters = [kind, *_parameters(*OPERATIONS[name].option_keys), *map(_parameter, more)]
-    schemas: Record = {media_type: {} for media_type in media_types.values()}
-    return _described(f"export_{name}", f"A {name} as a file to take away.", parameters, schemas)
-
-
-def _flight_export_operation() -> Record:
-    media_types = {kind: file.media_type for kind, file in FLIGHT_FILES.items()}
-    described = _export_operation("flight", media_types | {"report": "text/html"}, SORTIE)
+    parameters = [kind, *_parameters(*keys), *map(_parameter, files.inputs)]
+    schemas: Record = {file.media_type: {} for file in files.kinds.values()} | {"text/html": {}}
+    summary = f"The answer of {name} as a file to take away."
+    described = _described(f"export_{name}", summary, parameters, schemas)
     described["responses"]["200"]["headers"] = {
-        VERDICT_HEADER: {"description": "green, amber or red.", "schema": _TEXT},
-        CAUTIONS_HEADER: {"description": "The cautions' codes, if any.", "schema": _TEXT},
+        header: {"description": text, "schema": _TEXT} for header, text in files.headers.items()
     }
-    return described | {"description": MISSION_WARNING}
+    return described | ({"description": files.warning} if files.warning else {})
 
 
 def _with_upload(described: Record, **parts: Record) -> Record:
@@ -170,7 +148,7 @@ def _field_operation() -> Record:
 
 def _debrief_operation() -> Record:
     summary = "Set a flight's log against the plan in the query, and learn from it."
-    parameters = _parameters(*OPERATIONS["flight"].option_keys)
+    parameters = _parameters(*FLIGHT.keys)
     described = _described("debrief", summary, parameters, {"application/json": _schema(Debrief)})
     return _with_upload(described, log=_FILE, levels=_FILE)
 
@@ -178,13 +156,13 @@ def _debrief_operation() -> Record:
 def openapi_document(prefix: str) -> Record:
     """Every route of the API, for a server whose paths start with `prefix`."""
     paths = {}
-    for name, schema in _reply_schemas().items():
-        operation, schemas = OPERATIONS[name], {"application/json": schema, "text/csv": _TEXT}
-        parameters = _parameters(*operation.option_keys, "format")
-        paths[f"/api/v1/{name}"] = {"get": _described(name, operation.summary, parameters, schemas)}
-    plan_files = {kind: file.media_type for kind, file in PLAN_FILES.items()}
-    paths["/api/v1/plan/{kind}"] = {"get": _export_operation("plan", plan_files)}
-    paths["/api/v1/flight/{kind}"] = {"get": _flight_export_operation()}
+    for name, operation in OPERATIONS.items():
+        schemas = {"application/json": _schema(operation.result), "text/csv": _TEXT}
+        parameters = _parameters(*operation.keys, "format")
+        paths[f"/api/v1/{name}"] = {"get": _described(name, operation.purpose, parameters, schemas)}
+        if operation.files:
+            export = _export_operation(name, operation.keys, operation.files)
+            paths[f"/api/v1/{name}/{{kind}}"] = {"get": export}
     paths["/api/v1/field"] = {"post": _field_operation()}
     paths["/api/v1/debrief"] = {"post": _debrief_operation()}
     scenario = _object({key: _input_schema(spec) for key, spec in INPUTS.items()})

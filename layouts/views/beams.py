@@ -123,4 +123,6 @@ VIEW = View(
     "Why not always use more antennas, when their beams are stronger?",
     (DROP, OFFSETS),
     _arrange,
+    lambda link: [*DROP.chart_data(link), *OFFSETS.chart_data(link)],
+    previews_solution=True,
 )

@@ -16,13 +16,13 @@ from redcap_model.studies.curves import curves
 
 from .. import widgets
 from ..figures.tornado import tornado
-from ..sections import Chart, Section, View, reading
+from ..sections import Call, Chart, ChartData, Section, View, reading
 from ..widgets import rich
-from .curves import axis_select, curve_charts
-from .pinned_plans import PINNED_PLANS, pin_actions, pin_toolbar, pinned_plans_card
+from .curves import axis_select, curve_calls, curve_charts
+from .pinned_plans import PINNED_PLANS, pin_actions, pin_toolbar, pinned_plans_card, planning_calls
 
 
-def change_text(quantity: Quantity, compared: Compared) -> str:
+def _change_text(quantity: Quantity, compared: Compared) -> str:
     difference = compared.differences.get(quantity.key)
     if not difference or difference.change is None:
         return ""
@@ -33,7 +33,7 @@ def change_text(quantity: Quantity, compared: Compared) -> str:
     return f"{sign}{size}, {noise[difference.exceeds_noise]}"
 
 
-def differing_inputs(columns: list[Compared]) -> dict[str, list[str]]:
+def _differing_inputs(columns: list[Compared]) -> dict[str, list[str]]:
     """For each input that is not the same in all, its value in each."""
     values = {key: [getattr(each.solution.scenario, key) for each in columns] for key in INPUTS}
     return {
@@ -63,7 +63,7 @@ def _comparison(link: Permalink, columns: list[Compared]) -> Component:
         )
     lines: list[list[Any]] = [
         [rich(f"{INPUTS[key].label} {INPUTS[key].symbol}"), *texts]
-        for key, texts in differing_inputs(columns).items()
+        for key, texts in _differing_inputs(columns).items()
     ]
     lines.append([
         html.Strong("Verdict"),
@@ -73,7 +73,7 @@ def _comparison(link: Permalink, columns: list[Compared]) -> Component:
         cells = (
             [
                 wording.amount(q, q.mean_in(column.solution)),
-                html.Small(change_text(q, column)),
+                html.Small(_change_text(q, column)),
             ]
             for column in columns
         )
@@ -113,6 +113,11 @@ TORNADO = Section(
 )
 
 
+def _code(link: Permalink) -> list[Call | ChartData]:
+    plans = planning_calls(link) if link.planning_pins else []
+    return [*curve_calls(link, {}), *plans, *TORNADO.chart_data(link)]
+
+
 def _arrange() -> list[Component]:
     return [
         pinned_plans_card(),
@@ -134,4 +139,6 @@ VIEW = View(
     "Which of your options is better, and which input matters most?",
     (PINNED, OVERLAID, TORNADO, PINNED_PLANS),
     _arrange,
+    _code,
+    previews_solution=True,
 )

@@ -1,25 +1,29 @@
 """The main view: the verdict, four figures, four charts and the feasibility map."""
 
 import math
+from collections.abc import Mapping, Sequence
 from functools import partial
 
 from dash import html
 from dash.development.base_component import Component
 
+from redcap_model.analysis.sweeps import family_values
 from redcap_model.engine.solver import Solution, solution_row
 from redcap_model.inputs.options import OPTIONS
 from redcap_model.inputs.permalinks import Permalink
 from redcap_model.inputs.scenario import INPUTS
 from redcap_model.output import wording
+from redcap_model.output.solver_wording import HEADLINE_QUANTITIES, solution_summary
 from redcap_model.results import ENERGY, MEAN_POWER, QUANTITIES, Quantity, Record, plain
 from redcap_model.studies import curves as studies
 from redcap_model.studies.curves import BurstMap, CurveStudy
+from redcap_model.summary import Summary
 
-from .. import widgets
+from .. import answers, widgets
 from ..figures.burst_maps import burst_map
 from ..figures.curves import result_curves
 from ..figures.style import Figure
-from ..sections import Chart, Section, View, reading
+from ..sections import Call, Chart, Section, View, reading
 from ..widgets import SLIDER_NAMES, rich
 
 _HOW_TO_READ = {
@@ -27,10 +31,6 @@ _HOW_TO_READ = {
     "pt_opt_dbm": "The power that those antennas need.",
     "energy_uj": "A sweep sends one SSB in every beam.",
     "power_mw": "Less frequent bursts lower it.",
-}
-_CAUSES = {
-    "power": "Too little power: even devices at rest are missed.",
-    "mobility": "Devices outrun the beam: they leave it before a sweep ends.",
 }
 
 
@@ -56,17 +56,9 @@ def curve_charts(prefix: str = "") -> tuple[Chart[CurveStudy], ...]:
     )  # fmt: skip
 
 
-def _figure_part(quantity: Quantity, part: int, link: Permalink, study: CurveStudy) -> str:
-    return wording.scaled_figures(quantity, study.solution)[part]
-
-
-def _verdict(link: Permalink, study: CurveStudy) -> Component:
-    return widgets.badge(wording.verdict(study.solution), study.solution.feasible)
-
-
-def _evidence(link: Permalink, study: CurveStudy) -> str:
-    evidence = wording.verdict_evidence(study.solution)
-    return f"{_CAUSES[study.cause]} {evidence}" if study.cause in _CAUSES else evidence
+def _figure_part(key: str, part: str, summary: Summary) -> str:
+    text: str = getattr(summary.figures[key], part)
+    return text
 
 
 def _reliability(link: Permalink, study: CurveStudy) -> str:
@@ -99,28 +91,42 @@ def _best_power(link: Permalink, study: CurveStudy) -> Component | None:
 
 
 def _remedies(link: Permalink, study: BurstMap) -> list[Component]:
-    changes = enumerate(study.remedies)
-    return [widgets.change_button(change, "" if index else "primary") for index, change in changes]
+    return answers.offer_buttons(list(map(wording.change_offer, study.remedies)))
+
+
+def curve_calls(link: Permalink, family: Mapping[str, Sequence[float]]) -> list[Call]:
+    """Return the calls that give the present scenario's curve, the family's and each pin's."""
+    options = link.options
+    along = {"axis": options.axis} | ({"values": options.values} if options.values else {})
+    scenarios = [("", link.scenario), *((pin.name, pin.scenario) for pin in link.scenario_pins)]
+    calls = [Call("solve", scenario, label=name) for name, scenario in scenarios]
+    calls += [Call("sweep", scenario, along, label=name) for name, scenario in scenarios]
+    return calls + ([Call("sweep", link.scenario, along, family)] if family else [])
+
+
+def _code(link: Permalink) -> list[Call]:
+    family = {link.options.family: values} if (values := family_values(link)) else {}
+    return [*curve_calls(link, family), Call("feasibility", link.scenario)]
 
 
 CURVES = Section(
     "curves",
     studies.curves,
     curve_charts(),
-    {
-        **{
-            f"{name}-{q.key}": partial(_figure_part, q, part)
-            for part, name in enumerate(("value", "unit", "interval"))
-            for q in QUANTITIES
-        },
-        "verdict": _verdict,
-        "evidence": _evidence,
-        "paper-reliability": _reliability,
-        "best-power": _best_power,
-        "standards": lambda link, study: widgets.standards_list(study.solution.notes),
-    },
+    {"paper-reliability": _reliability, "best-power": _best_power},
     reading(*studies.CURVE_OPTIONS, pins=True),
     updates_live=True,
+    summarize=lambda link, study: solution_summary(study.solution, study.cause),
+    shows={
+        **{
+            f"{part}-{q.key}": partial(_figure_part, q.key, part)
+            for part in ("value", "unit", "interval")
+            for q in HEADLINE_QUANTITIES
+        },
+        "verdict": answers.badge,
+        "evidence": lambda summary: summary.headline,
+        "standards": lambda summary: answers.note_items(summary.notes),
+    },
 )
 MAP = Section(
     "map",
@@ -169,7 +175,10 @@ def _headline() -> Component:
     return html.Section(
         [
             html.Div(verdict, className="verdict"),
-            html.Div([_figure(quantity) for quantity in QUANTITIES], className="figures averages"),
+            html.Div(
+                [_figure(quantity) for quantity in HEADLINE_QUANTITIES],
+                className="figures averages",
+            ),
             html.Div(onward, className="onward"),
         ],
         className="card headline",
@@ -204,4 +213,6 @@ VIEW = View(
     "reach every device in a field?",
     (CURVES, MAP),
     _arrange,
+    _code,
+    previews_solution=True,
 )

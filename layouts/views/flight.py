@@ -1,38 +1,34 @@
 """A flight that collects a field's data: its verdict, route, bill and files."""
 
-from collections.abc import Callable, Sequence
-
 from dash import html
 from dash.development.base_component import Component
 
-from redcap_model.flight_planner.flight_result import Flight, Remedy
+from redcap_model import operations
 from redcap_model.inputs.permalinks import Permalink
 from redcap_model.output import wording
+from redcap_model.output.flight_files import FLIGHT_FILES, MISSION_WARNING
 from redcap_model.output.flight_wording import (
-    caution_label,
-    flight_opening,
-    flight_remedy_label,
-    flight_sentences,
-    margin_sentence,
+    flight_summary,
+    flight_verdict,
+    place_text,
     stop_count_sentence,
 )
-from redcap_model.results import Caution
+from redcap_model.results import Record
 from redcap_model.studies import flight as studies
 from redcap_model.studies.flight import ExplainedFlight
+from redcap_model.summary import Summary
 
-from .. import flight_charts, plan_cards, widgets
-from .. import flight_tables as tables
+from .. import answers, flight_charts, plan_cards, widgets
 from ..debrief_card import debrief_card
-from ..field_step import elevation_offer, field_invitation, field_warnings, zone_tools
+from ..field_step import field_invitation, field_warnings, zone_tools
 from ..flight_exports import export_items
+from ..pilot_pages import pilot_pages, reasons_not_to_fly, zone_key
 from ..plan_cards import filled_card
 from ..plan_steps import plan_steps
 from ..refused_flight import launch_reset, refused_flight
 from ..sections import Section, View
-from ..widgets import edit_button, rich
-from .pinned_plans import PINNED_PLANS, pin_toolbar, pinned_plans_card
-
-Text = Callable[[Permalink, ExplainedFlight], Component | None]
+from ..widgets import edit_button
+from .pinned_plans import PINNED_PLANS, pin_toolbar, pinned_plans_card, planning_calls
 
 LIMITS = (
     "The model knows of no obstacles but your zones, and of no gusts or radio interference. No "
@@ -40,41 +36,7 @@ LIMITS = (
     "“assumed”."
 )
 _FIXING_KEYS = ("stops", "height", "along", "across")
-_GROUND_CAUTIONS = ("flat_ground", "unknown_ground")
 _ANSWERED = "#flight-answer:not([data-stale]) > .answer"
-
-
-def _answer(link: Permalink, explained: ExplainedFlight) -> list[Component]:
-    flight = explained.flight
-    opening = wording.in_labels(flight_opening(flight))
-    _, *details, evidence = flight_sentences(flight)
-    # How often a flight held is folded away, unless that is why it is not green.
-    details.append(evidence if flight.verdict == "red" else margin_sentence(flight))
-    return plan_cards.verdict_line(plan_cards.flight_badge(flight), opening, " ".join(details))
-
-
-def _caution(caution: Caution) -> Component:
-    """With the buttons that mend it. Getting the elevation comes before calling the ground flat."""
-    actions = (
-        [edit_button(rich(caution_label(caution)), caution.changes)] if caution.changes else []
-    )
-    if caution.code not in _GROUND_CAUTIONS:
-        return plan_cards.caution(caution.text, *actions)
-    get, caveat = elevation_offer("primary")
-    if caution.code == "unknown_ground":
-        caveat += " New elevation replaces what the field has."
-    return plan_cards.caution(caution.text, get, *actions, small_print=caveat)
-
-
-def _cautions(link: Permalink, explained: ExplainedFlight) -> list[Component]:
-    """The notes come first, since they often say why a flight is red."""
-    flight = explained.flight
-    return [*plan_cards.grave_notes(flight.notes), *map(_caution, flight.cautions)]
-
-
-def _remedies(link: Permalink, remedies: Sequence[Remedy]) -> list[Component]:
-    labelled = [(flight_remedy_label(each), each.changes) for each in remedies]
-    return plan_cards.offers("Each of these changes was tried, and makes it hold:", labelled)
 
 
 def _map_tools(link: Permalink, explained: ExplainedFlight) -> list[Component]:
@@ -86,15 +48,7 @@ def _map_tools(link: Permalink, explained: ExplainedFlight) -> list[Component]:
     return tools + plan_cards.map_link(launch.lon, launch.lat)
 
 
-def _table(name: str, rows_of: Callable[[Flight], tables.Table]) -> Text:
-    def write(link: Permalink, explained: ExplainedFlight) -> Component | None:
-        header, *rows = rows_of(explained.flight)
-        return html.Div(widgets.table(name, header, rows), className="numbers") if rows else None
-
-    return write
-
-
-def _stops(link: Permalink, explained: ExplainedFlight) -> list[Component | None]:
+def _stops(link: Permalink, explained: ExplainedFlight) -> list[Component]:
     """With a word on any other number of stops that would take less energy."""
     flight = explained.flight
     passed_over = [
@@ -102,60 +56,57 @@ def _stops(link: Permalink, explained: ExplainedFlight) -> list[Component | None
         for other in flight.other_stop_counts
         if other.why_not
     ]
-    note = html.P(tables.stops_note(flight), className="caption")
-    return [note, _table("Stops", tables.stops)(link, explained), *passed_over]
+    return [*answers.table(flight_summary(flight).tables["stops"]), *passed_over]
 
 
-def _evidence(link: Permalink, explained: ExplainedFlight) -> list[Component]:
+def _budgets(summary: Summary) -> list[Component]:
+    *worst_spot, downlink = answers.table(summary.tables["downlink"])
+    both = [downlink, *answers.table(summary.tables["uplink"])]
+    return [*worst_spot, html.Div(both, className="grid budgets")]
+
+
+def _cover(explained: ExplainedFlight) -> tuple[str, Record]:
     flight = explained.flight
-    counts = [stop_count_sentence(flight, other) for other in flight.other_stop_counts]
-    return plan_cards.evidence(flight.checks, [flight_sentences(flight)[-1], " ".join(counts)])
+    values = {
+        "verdict": flight_verdict(flight).words,
+        "warning": MISSION_WARNING,
+        "reasons_not_to_fly": reasons_not_to_fly(flight),
+        "pilot_pages": pilot_pages(explained),
+        "zone_key": zone_key(flight),
+    }
+    return "report_pilot.html", {"flight": vars(flight) | values}
 
 
-def _budgets(link: Permalink, explained: ExplainedFlight) -> list[Component]:
-    spot = explained.flight.worst_spot
-    return [
-        html.P(tables.worst_spot_summary(explained.flight), className="lead"),
-        html.Div(
-            [
-                widgets.budget_table("Downlink", spot.downlink),
-                widgets.budget_table("Uplink", spot.uplink),
-            ],
-            className="grid budgets",
-        ),
-    ]
+def _appendix(explained: ExplainedFlight) -> list[Component]:
+    launch = f"The launch is at {place_text(explained.flight.launch, decimals=6)}."
+    return plan_cards.appendix(explained.flight, FLIGHT_FILES["oai"], launch, MISSION_WARNING)
 
 
 FLIGHT = Section(
     "flight",
-    studies.explained_flight,
+    operations.FLIGHT.study,
     (flight_charts.MAP, flight_charts.SIDE_VIEW, plan_cards.path_chart("flight-path")),
     {
-        "flight-answer": _answer,
-        "flight-checks": lambda link, explained: plan_cards.check_row(explained.flight.checks),
-        "flight-cautions": _cautions,
         "flight-files": lambda link, explained: export_items(explained.flight),
         "flight-map-tools": _map_tools,
-        "flight-bill": _table("The bill", tables.bill),
-        "flight-sorties": _table("Sorties", tables.sorties),
-        "flight-evidence": _evidence,
         "flight-stops": _stops,
-        "flight-risks": _table("Sensors most at risk", tables.sensors_at_risk),
-        "flight-budgets": _budgets,
-        "flight-notes": lambda link, explained: plan_cards.other_notes(explained.flight.notes),
     },
-    narrow=studies.flight_link,
+    operations.FLIGHT.narrow,
     shows_progress=True,
     when_refused=refused_flight,
+    summarize=operations.FLIGHT.summarize,
+    shows={
+        **plan_cards.summary_parts("flight"),
+        **{f"flight-{name}": answers.named_table(name) for name in ("bill", "sorties", "risks")},
+        "flight-budgets": _budgets,
+    },
+    cover=_cover,
+    appendix=_appendix,
 )
-REMEDIES = Section(
-    "flight-remedies",
-    studies.remedies,
-    texts={"flight-offers": _remedies},
+REMEDIES = plan_cards.remedies_section(
+    "flight",
+    studies.flight_offers,
     narrow=studies.flight_link,
-    follows_closely=False,
-    shows_progress=True,
-    waits_for_others=True,
     only_if=f"{_ANSWERED} .bad",
     each_finding=studies.each_remedy,
 )
@@ -164,10 +115,8 @@ MARGINS = Section(
     studies.margin_charts,
     (flight_charts.MARGIN_COST, flight_charts.WORSE_RADIO),
     narrow=studies.flight_link,
-    follows_closely=False,
-    shows_progress=True,
-    waits_for_others=True,
     only_if=f"{_ANSWERED} .badge",
+    **plan_cards.IN_TURN,
 )
 
 
@@ -201,5 +150,6 @@ VIEW = View(
     "Which flight collects the data of every device in your field, on the least energy?",
     (FLIGHT, REMEDIES, MARGINS, PINNED_PLANS),
     _arrange,
+    planning_calls,
     plan_steps,
 )

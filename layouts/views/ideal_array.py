@@ -8,32 +8,21 @@ from redcap_model.inputs.options import OPTIONS
 from redcap_model.inputs.permalinks import Permalink
 from redcap_model.inputs.scenario import INPUTS
 from redcap_model.output import wording
+from redcap_model.output.solver_wording import design_summary
 from redcap_model.physics.standards import burst_overrun, index_shortfall
 from redcap_model.results import Record, plain
 from redcap_model.studies import ideal_array as studies
 from redcap_model.studies.ideal_array import DesignStudy
 
-from .. import widgets
+from .. import answers, widgets
 from ..figures import design_charts as figures
-from ..sections import Chart, Section, View, reading
+from ..sections import Call, Chart, Section, View, reading
 from ..widgets import rich
 
 
 def _design(link: Permalink, study: DesignStudy) -> list[Component]:
-    design, paper = study.design, study.paper
-    answer, *details = wording.design_sentences(design)
-    holds = design.feasible if design.verdict_settled else None
-    badge = widgets.badge({True: "Design", False: "No design", None: "Unsure"}[holds], holds)
-    if paper:
-        details.append(
-            f"The paper's answer, N = {paper.n} at {paper.pt_dbm:.1f} dBm, "
-            f"holds in {wording.percent(paper.reliability, 0)} of drops."
-        )
-    return [
-        html.P([badge, html.Span(answer)], className="answer"),
-        html.Ul([html.Li(rich(sentence)) for sentence in details]),
-        widgets.toolbar(*map(widgets.change_button, study.offers)),
-    ]
+    offers = [answers.offer_button(wording.change_offer(change)) for change in study.offers]
+    return [*answers.opening(design_summary(study.design)), html.Div(offers, className="offers")]
 
 
 def _own_design(link: Permalink, study: DesignStudy) -> list[Component]:
@@ -47,8 +36,8 @@ def _own_design(link: Permalink, study: DesignStudy) -> list[Component]:
         f"of drops ({low} to {high}), for {wording.energy(own.energy_uj)} a sweep and "
         f"{wording.power(own.power_mw)}.{over} {index_shortfall(link.scenario, own.n)}"
     )
-    budget = widgets.budget_table("Link budget at the field's edge", study.checked.budget)
-    return [html.P(rich(summary), className="lead"), budget]
+    budget = wording.budget_table("Link budget at the field's edge", study.checked.budget)
+    return [html.P(rich(summary), className="lead"), *answers.table(budget)]
 
 
 def _front_rows(link: Permalink, study: DesignStudy) -> list[Record]:
@@ -98,9 +87,10 @@ DESIGN = Section(
     {
         "design-answer": _design,
         "own-design": _own_design,
-        "design-standards": lambda link, study: widgets.standards_list(study.design.notes),
+        "design-standards": lambda link, study: answers.note_items(study.design.notes),
     },
     reading("own_n", "own_pt"),
+    summarize=lambda link, study: design_summary(study.design),
 )
 SEARCH = Section(
     "search",
@@ -157,4 +147,9 @@ VIEW = View(
     "Which one array and power would hold in the paper's own model?",
     (DESIGN, SEARCH),
     _arrange,
+    lambda link: [
+        Call("design", link.scenario),
+        *DESIGN.chart_data(link),
+        *SEARCH.chart_data(link),
+    ],
 )

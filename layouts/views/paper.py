@@ -16,7 +16,7 @@ from redcap_model.validation.summary import SUMMARY_HEADER, summary_rows
 from .. import widgets
 from ..figures import style
 from ..figures.published import published_over_computed
-from ..sections import Chart, Section, View
+from ..sections import Call, Chart, ChartData, Section, View
 from ..widgets import rich
 
 PAPER_FIGURES = {
@@ -134,6 +134,11 @@ REGIONS = Section(
 )  # fmt: skip
 
 
+def _code(link: Permalink) -> list[Call | ChartData]:
+    checks = Call("validate", studies.paper_link(link).scenario)
+    return [checks, *CURVES.chart_data(link), *REGIONS.chart_data(link)]
+
+
 def _arrange() -> list[Component]:
     links = [html.Li(widgets.page_link(text, query)) for text, query in PAPER_FIGURES.items()]
     agreement = [html.Div(id=text_id) for section in VIEW.sections for text_id in section.texts]
@@ -174,5 +179,6 @@ VIEW: View = View(
     "How closely do our numbers match those that the paper published?",
     (CURVES, MINIMA, REGIONS),
     _arrange,
+    _code,
     sidebar=lambda: None,
 )

@@ -6,21 +6,23 @@ from typing import Any
 from dash import html
 from dash.development.base_component import Component
 
+from redcap_model import Flight
 from redcap_model.fields.field import Field, field_from_text
 from redcap_model.inputs.flight_options import CAUTIOUS
-from redcap_model.inputs.permalinks import PLANNING_KEYS, Permalink
+from redcap_model.inputs.permalinks import ALL_OPTIONS, PLANNING_KEYS, Permalink, pinned_link
 from redcap_model.inputs.pins import Pin
 from redcap_model.inputs.scenario import INPUTS
+from redcap_model.operations import OPERATIONS
 from redcap_model.output import wording
-from redcap_model.output.flight_wording import duration, watt_hours
+from redcap_model.output.flight_wording import duration, flight_verdict, watt_hours
 from redcap_model.output.idle_inputs import idle_inputs
+from redcap_model.output.plan_wording import hover_verdict
 from redcap_model.studies import pinned_plans as studies
 from redcap_model.studies.pinned_plans import Outcome
 
 from .. import widgets
 from ..field_step import FRESH_START
-from ..plan_cards import flight_look
-from ..sections import Section
+from ..sections import Call, Section
 from ..widgets import edit_button, rich
 
 _KINDS = {"flight": "Flight", "plan": "One hover"}
@@ -74,9 +76,10 @@ def _results(link: Permalink, outcome: Outcome) -> dict[str, str]:
     rows = {"Kind": _KINDS[link.options.view]}
     if not (found := flight or plan):
         return rows | {"Verdict": wording.in_labels(outcome.refusal)}
-    holds = wording.holds_in_full(found, outcome.checks)
-    verdict = f"{wording.tick(holds)} {wording.VERDICTS[holds]}"
-    verdict = flight_look(flight)[1] if flight else verdict
+    judged = (
+        flight_verdict(found) if isinstance(found, Flight) else hover_verdict(found, outcome.checks)
+    )
+    verdict = wording.marked(judged)
     failing = ", ".join(check.name for check in outcome.checks if check.holds is False)
     disc = f"Disc of radius {found.scenario.radius:g} m"
     rows |= {
@@ -102,7 +105,7 @@ def _results(link: Permalink, outcome: Outcome) -> dict[str, str]:
     return rows
 
 
-def comparison_rows(link: Permalink, outcomes: Sequence[Outcome]) -> list[list[str]]:
+def _comparison_rows(link: Permalink, outcomes: Sequence[Outcome]) -> list[list[str]]:
     """A header, the results, and then the inputs that differ among those that read them."""
     links = studies.compared_links(link)
     results = [_results(*pair) for pair in zip(links, outcomes, strict=True)]
@@ -121,7 +124,7 @@ def comparison_rows(link: Permalink, outcomes: Sequence[Outcome]) -> list[list[s
 def _comparison(link: Permalink, outcomes: list[Outcome]) -> Component | None:
     if not outcomes:
         return None
-    (_, *names), *rows = comparison_rows(link, outcomes)
+    (_, *names), *rows = _comparison_rows(link, outcomes)
     lines: list[list[Any]] = [[rich(name), *texts] for name, *texts in rows]
     lines.append(["Pin", "", *map(pin_actions, link.planning_pins)])
     return widgets.table("Pinned flights and plans", ["Compared", *names], lines)
@@ -136,6 +139,21 @@ PINNED_PLANS = Section(
     shows_progress=True,
     waits_for_others=True,
 )
+
+
+def _call(link: Permalink, label: str = "") -> Call:
+    """The operation is named as the view is."""
+    name = link.options.view
+    asked, idle = OPERATIONS[name].narrow(link), idle_inputs(link, name)
+    given = {k: v for k, v in asked.option_values().items() if v != ALL_OPTIONS[k].default}
+    options = {key: value for key, value in given.items() if key not in idle}
+    return Call(name, asked.scenario, options, label=label)
+
+
+def planning_calls(link: Permalink) -> list[Call]:
+    """Return the calls that give the present flight or hover, and each pinned one."""
+    pinned = [_call(pinned_link(pin), pin.name) for pin in link.planning_pins]
+    return [_call(studies.comparison_link(link) if pinned else link), *pinned]
 
 
 def pinned_plans_card(*controls: Component) -> Component:

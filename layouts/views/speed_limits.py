@@ -10,8 +10,8 @@ from redcap_model.analysis.regions import BOUND_PERIOD_MS, NO_LIMIT_M, Setting
 from redcap_model.inputs.options import OPTIONS
 from redcap_model.inputs.permalinks import Permalink
 from redcap_model.inputs.scenario import BURST_SIZES, INPUTS
+from redcap_model.operations import feasibility_rows
 from redcap_model.output import wording
-from redcap_model.output.operations import feasibility_rows
 from redcap_model.physics.timing import can_be_sent
 from redcap_model.results import Record
 from redcap_model.studies import speed_limits as studies
@@ -19,7 +19,7 @@ from redcap_model.studies.speed_limits import Guideline, PresentRegion, RegionEd
 
 from .. import widgets
 from ..figures import burst_maps as figures
-from ..sections import Chart, Section, View, reading
+from ..sections import Call, Chart, ChartData, Section, View, reading
 from ..widgets import rich
 
 
@@ -166,6 +166,12 @@ GUIDELINES = Section(
 )
 
 
+def _code(link: Permalink) -> list[Call | ChartData]:
+    present = Call("feasibility", link.scenario)
+    guidelines = Call("feasibility", link.scenario, over=studies.guideline_grid(link.scenario))
+    return [present, guidelines, *OVERLAY.chart_data(link)]
+
+
 def _arrange() -> list[Component]:
     overlaid = {key: widgets.SLIDER_NAMES[key] for key in OPTIONS["overlay"].choices}
     return [
@@ -206,4 +212,6 @@ VIEW = View(
     "How fast may devices move, and which burst setting keeps up with them at least cost?",
     (REGION, OVERLAY, GUIDELINES),
     _arrange,
+    _code,
+    previews_solution=True,
 )

@@ -5,6 +5,7 @@ from functools import partial
 from dash import html
 from dash.development.base_component import Component
 
+from redcap_model.analysis.sweeps import axis_values
 from redcap_model.engine.solver import Solution, solution_row
 from redcap_model.inputs.options import OPTIONS
 from redcap_model.inputs.permalinks import Permalink
@@ -15,7 +16,7 @@ from redcap_model.studies import two_inputs as studies
 from .. import widgets
 from ..figures.planes import result_plane
 from ..figures.style import Figure
-from ..sections import Chart, Section, View, reading
+from ..sections import Call, Chart, Section, View, reading
 
 _HOW_TO_READ = {
     "n_opt": "Darker cells need fewer antennas. Blank cells are infeasible.",
@@ -48,6 +49,11 @@ PLANE = Section(
 )  # fmt: skip
 
 
+def _code(link: Permalink) -> list[Call]:
+    x, y = link.options.x, link.options.y
+    return [Call("sweep", link.scenario, {"axis": x}, {y: axis_values(link.scenario, y)})]
+
+
 def _arrange() -> list[Component]:
     kinds = {"heatmap": "Heat maps", "surface": "3D surfaces"}
     return [
@@ -66,4 +72,6 @@ VIEW = View(
     "How do two inputs trade against each other, and where does the scenario stop working?",
     (PLANE,),
     _arrange,
+    _code,
+    previews_solution=True,
 )

@@ -14,15 +14,11 @@ from ..inputs.query import tidy_key
 from ..inputs.scenario import INPUTS
 from ..inputs.spec import InputError, format_value, quote, tidy_text, unknown_key_error
 from ..inputs.units import UNITS
-from ..output.flight_files import FLIGHT_FILES, MISSION_WARNING
-from ..output.operations import OPERATIONS
-from ..output.plan_files import PLAN_FILES
+from ..operations import FLIGHT, OPERATIONS
 from ..version import __version__
 
 DECLARED = {"preset": PRESET, **INPUTS, **ALL_OPTIONS, SORTIE.key: SORTIE}
 REPORT = "report"
-_EXPORTS = {"plan": (*PLAN_FILES, REPORT), "flight": (*FLIGHT_FILES, REPORT)}
-FLIGHT_COMMANDS = ("flight", "debrief")
 READING_KEYS = ("crs", "devices", "parcels", "elevation_unit", "elevation_layer")
 ADDING_KEYS = ("keep_out", "fetch_elevation")  # these also add to a field's text
 _BARE_FLAGS = ("json", "csv", "help", "version", "all", "fetch_elevation")
@@ -126,12 +122,13 @@ def build_parser() -> argparse.ArgumentParser:
     serve.add_argument("--prefix", help="path under which a proxy serves it, such as /beams/")
 
     for name, operation in OPERATIONS.items():
-        command = add_command(name, operation.summary)
-        _add_question(command, name, operation.option_keys)
-        _add_formats(command, _EXPORTS.get(name, ()))
-        if name == "flight":
-            command.add_argument("--sortie", action="append", metavar="N", help=SORTIE.help)
-            command.epilog = MISSION_WARNING
+        command = add_command(name, operation.purpose)
+        _add_question(command, name, operation.keys)
+        _add_formats(command, (*operation.files.kinds, REPORT) if operation.files else ())
+        if operation.files:
+            command.epilog = operation.files.warning
+            for spec in operation.files.inputs:
+                command.add_argument(flag(spec.key), action="append", metavar="N", help=spec.help)
         if name == "sweep":
             command.add_argument(
                 "--grid", action="append", default=[], metavar="KEY=VALUES",
@@ -156,7 +153,7 @@ def build_parser() -> argparse.ArgumentParser:
         "--levels", metavar="FILE", help="a table of the SS-RSRP that was measured"
     )
     debrief.add_argument("--json", action="store_true", help="print JSON")
-    _add_question(debrief, "flight", OPERATIONS["flight"].option_keys)
+    _add_question(debrief, "flight", FLIGHT.keys)
 
     field = add_command(
         "field", "Read a field's files, and give its text for URLs, plans and flights."

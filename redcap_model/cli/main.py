@@ -1,111 +1,161 @@
 """The entry point: run a command, and turn failures into messages and exit statuses."""
 
 import argparse
-import importlib
+import dataclasses
 import io
 import json
 import os
 import sys
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
+from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
-from ..flight_planner.remedies import found_remedies, with_remedies
-from ..inputs.permalinks import Permalink
+from ..debriefing.asking import debrief_link
+from ..inputs.permalinks import SCENARIO_KEYS, Permalink, read_pairs
 from ..inputs.spec import InputError
+from ..operations import FLIGHT, OPERATIONS, Files, Operation, run_sweep
 from ..output.campaign import run_campaign
-from ..output.operations import OPERATIONS, Operation, flying_for, run_sweep
+from ..output.debrief_wording import debrief_summary
+from ..output.field_wording import field_sentences
 from ..output.tables import csv_text, tidy_rows
-from ..results import Result
 from ..validation.checks import MIN_TRIALS, all_checks
-from .arguments import read_arguments
-from .debrief_command import run_debrief
-from .exporting import export
-from .field_flags import field_from, resolve_field
-from .flight_text import flight_text, remedy_line
-from .question import grid_from, link_from, output_form, sortie_from, unused_inputs
-from .terminal import answer_now, give_file, progress_bar, say, showing_progress
-from .text import describe, describe_checks
+from .arguments import REPORT, read_arguments
+from .question import (
+    field_from,
+    given_pairs,
+    grid_from,
+    output_form,
+    resolve_field,
+    sortie_from,
+    unused_inputs,
+)
+from .terminal import (
+    answer_now,
+    give_file,
+    progress_bar,
+    refuse_binary_on_a_terminal,
+    say,
+    showing_progress,
+)
+from .text import concern_text, describe_checks, offer_flags, summary_text
 
 EXIT_MISS, EXIT_BAD_INPUT, EXIT_INTERRUPTED = 1, 2, 130
 
 
+@dataclass(frozen=True)
+class Dashboard:
+    """The command needs these of the dashboard, which the model must not import."""
+
+    report: Callable[[Permalink], str]  # of the link's view
+    serve: Callable[[str, int, int, str | None], None]  # host, port, workers and prefix
+
+
 def _show_field(arguments: argparse.Namespace) -> int:
     field = field_from(arguments.files, arguments)
-    print(json.dumps(field.to_dict(), indent=2) if arguments.json else describe(field))
+    usage = "Its text, for --field or a URL's field=, which reveals where it is:"
+    text = "\n".join([*field_sentences(field), "", usage, field.field])
+    print(json.dumps(field.to_dict(), indent=2) if arguments.json else text)
     return 0
 
 
-def _print_remedies(remedies: Callable[[], Iterable[str]]) -> None:
-    with showing_progress():
-        for remedy in remedies():
-            answer_now(f"This would do: {remedy}.")
-
-
-def _print_flight(link: Permalink, form: str) -> None:
-    """JSON holds the remedies. Text gets each as it is found, since each takes a search."""
-    with showing_progress(is_flight=True):
-        flying = flying_for(link)
-        flight = with_remedies(flying) if form == "json" else flying.flight
+def _print_answer(operation: Operation[Any], link: Permalink, form: str) -> None:
+    """Text gets each remedy as it is found, since each takes a search."""
+    keys = (*SCENARIO_KEYS, *operation.keys)
     if form == "text":
-        answer_now(flight_text(flight))
-        _print_remedies(lambda: map(remedy_line, found_remedies(flying)))
-    else:
-        _print_data(OPERATIONS["flight"], link, flight, form)
-
-
-def _print_data(operation: Operation, link: Permalink, answer: Result, form: str) -> None:
+        with showing_progress(operation.compiles_slowly):
+            summary = operation.summarize(link, operation.study(operation.narrow(link)))
+        answer_now(summary_text(summary, keys))
+        with showing_progress():
+            for offer in operation.remedies(link):
+                answer_now(f"This would do: {offer.label} ({offer_flags(offer, keys)}).")
+        return
+    with showing_progress(operation.compiles_slowly):
+        answer = operation.answer(link)
     if form == "json":
-        print(json.dumps(answer.to_dict(), indent=2))
-    else:
-        give_file(operation.csv(link, answer.to_dict()))
+        print(json.dumps(answer, indent=2))
+    elif form == "csv":
+        give_file(operation.csv(link, answer))
+
+
+def _export(
+    arguments: argparse.Namespace, operation: Operation[Any], files: Files[Any], link: Permalink
+) -> None:
+    """Nothing is written unless the whole file could be made."""
+    kind, sortie = arguments.export, sortie_from(arguments)
+    extension = "html" if kind == REPORT else files.kinds[kind].extension
+    if not arguments.output:
+        refuse_binary_on_a_terminal(kind, extension)
+    with showing_progress(operation.compiles_slowly):
+        findings = operation.study(operation.narrow(link))
+        if kind == REPORT:
+            options = dataclasses.replace(link.options, view=files.view)
+            content = arguments.dashboard.report(dataclasses.replace(link, options=options))
+            warnings = files.report_warnings(findings)
+        else:
+            download = files.write(findings, kind, sortie)
+            content, warnings = download.content, download.warnings
+    keys, concerns = (*SCENARIO_KEYS, *operation.keys), operation.summarize(link, findings).concerns
+    with_flags = {concern.text: concern_text(concern, keys) for concern in concerns}
+    for warning in warnings:
+        say(with_flags.get(warning, warning))
+    give_file(content, extension, arguments.output)
 
 
 def _operate(arguments: argparse.Namespace) -> int:
-    if "field" in OPERATIONS[arguments.command].option_keys:
+    operation = OPERATIONS[arguments.command]
+    if "field" in operation.keys:
         resolve_field(arguments)
-    link, operation = link_from(arguments), OPERATIONS[arguments.command]
-    grid = grid_from(arguments, link) if arguments.command == "sweep" else None
-    for remark in unused_inputs(arguments, link, grid or {}):
+    link = operation.read(given_pairs(arguments))
+    for remark in unused_inputs(arguments, link, {}):
         say(remark)
-    if grid and arguments.scheduler and not arguments.output:
-        raise InputError("--scheduler runs a campaign, so it needs --output FILE.")
-    if grid and arguments.output:
-        if arguments.json:
-            raise InputError("--output writes CSV, so it cannot be used with --json.")
-        with progress_bar() as show:
-            kept, added = run_campaign(
-                link.scenario, grid, Path(arguments.output), show, arguments.scheduler
-            )
-        print(f"{arguments.output}: {added} rows added, {kept} kept from before.")
-        return 0
     if arguments.output and not arguments.export:
         raise InputError("--output names the file that --export gives, so it needs --export.")
-    sortie = sortie_from(arguments)
-    if arguments.export:
-        export(arguments, link, sortie)
-        return 0
-    form = output_form(arguments, link)
-    if arguments.command == "flight":
-        _print_flight(link, form)
-        return 0
-    with showing_progress():
-        answer = run_sweep(link, grid) if grid else operation.compute(link)
-    if form == "text":
-        answer_now(describe(answer))
-        _print_remedies(lambda: operation.remedies(link))
+    sortie_from(arguments)  # refuses one that would pick nothing
+    if operation.files and arguments.export:
+        _export(arguments, operation, operation.files, link)
     else:
-        _print_data(operation, link, answer, form)
+        _print_answer(operation, link, output_form(arguments, link))
+    return 0
+
+
+def _sweep(arguments: argparse.Namespace) -> int:
+    """Unlike the API's, this sweep takes a grid of several inputs, and can be a campaign."""
+    link = read_pairs(given_pairs(arguments))
+    grid = grid_from(arguments, link)
+    for remark in unused_inputs(arguments, link, grid):
+        say(remark)
+    if arguments.scheduler and not arguments.output:
+        raise InputError("--scheduler runs a campaign, so it needs --output FILE.")
+    if not arguments.output:
+        over_grid = dataclasses.replace(OPERATIONS["sweep"], study=lambda at: run_sweep(at, grid))
+        _print_answer(over_grid, link, output_form(arguments, link))
+        return 0
+    if arguments.json:
+        raise InputError("--output writes CSV, so it cannot be used with --json.")
+    with progress_bar() as show:
+        kept, added = run_campaign(
+            link.scenario, grid, Path(arguments.output), show, arguments.scheduler
+        )
+    print(f"{arguments.output}: {added} rows added, {kept} kept from before.")
     return 0
 
 
 def _debrief(arguments: argparse.Namespace) -> int:
     resolve_field(arguments)
-    return run_debrief(arguments, link_from(arguments))
+    link = FLIGHT.read(given_pairs(arguments))
+    with showing_progress(compiles_slowly=bool(link.options.field)):
+        debrief = debrief_link(arguments.log, arguments.levels, link)
+    text = summary_text(debrief_summary(debrief))
+    if debrief.learnt:
+        text += f'\n\nTo plan again with what was learnt:\nredcap-beam flight "{debrief.link}"'
+    print(json.dumps(debrief.to_dict(), indent=2) if arguments.json else text)
+    return 0
 
 
 def _validate(arguments: argparse.Namespace) -> int:
     arguments.trials = arguments.trials or [str(MIN_TRIALS)]
-    base = link_from(arguments).scenario
+    base = read_pairs(given_pairs(arguments)).scenario
     with showing_progress():
         checks = all_checks(base)
     agrees, rows = all(check.agrees for check in checks), [check.row() for check in checks]
@@ -119,23 +169,15 @@ def _validate(arguments: argparse.Namespace) -> int:
 
 
 def _serve(arguments: argparse.Namespace) -> int:
-    package = arguments.package
-    # By name and only here, so that the model never depends on Dash or Flask.
-    serving = importlib.import_module(f"{package}callbacks.web.hosting.serving")
-    serving.serve(
-        lambda: importlib.import_module(f"{package}app").server,
-        arguments.host, arguments.port, arguments.workers, arguments.prefix,
-    )  # fmt: skip
+    arguments.dashboard.serve(arguments.host, arguments.port, arguments.workers, arguments.prefix)
     return 0
 
 
-def main(words: list[str] | None = None, dashboard_package: str = "redcap_dashboard.") -> int:
-    """In a checkout the dashboard's modules are top-level, so their package is empty."""
+def main(words: list[str] | None, dashboard: Dashboard) -> int:
+    """Run the command in `words`, or else the process's own, and return its exit status."""
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="replace")  # some terminals cannot show τ or µ
-    arguments = argparse.Namespace(
-        command=None, output=None, export=None, package=dashboard_package
-    )
+    arguments = argparse.Namespace(command=None, output=None, export=None, dashboard=dashboard)
     try:
         read_arguments(sys.argv[1:] if words is None else words, arguments)
         commands = {
@@ -143,6 +185,7 @@ def main(words: list[str] | None = None, dashboard_package: str = "redcap_dashbo
             "validate": _validate,
             "field": _show_field,
             "debrief": _debrief,
+            "sweep": _sweep,
         }
         return commands.get(arguments.command, _operate)(arguments)
     except BrokenPipeError:  # a reader such as `head` has seen enough

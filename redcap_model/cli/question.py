@@ -1,21 +1,30 @@
-"""What a command was asked: its flags over a pasted URL, and what of them it cannot use."""
+"""What a command was asked: its flags over a pasted URL, its field, and what it cannot use."""
 
 import argparse
+import os
+from collections.abc import Sequence
+from typing import Any
 
 from ..analysis.sweeps import Grid
-from ..inputs.displacing import other_ways_to_launch
-from ..inputs.flight_query import read_flight_link, read_sortie
+from ..fields.codec.decoding import is_field_text
+from ..fields.field import Field
+from ..fields.readers.elevation.fetching import REVEALS_PLACE, elevation_source, fetch_elevation
+from ..fields.readers.reading import read_field
+from ..inputs.displacing import LAUNCH_OFFSET_KEYS, other_ways_to_launch
+from ..inputs.flight_options import FLIGHT_OPTIONS
+from ..inputs.flight_query import read_sortie
 from ..inputs.options import LIST_OWNERS, OPTIONS
-from ..inputs.permalinks import SCENARIO_KEYS, Permalink, read_pairs
+from ..inputs.permalinks import SCENARIO_KEYS, Permalink
 from ..inputs.query import Pairs, split_query, tidy_key
 from ..inputs.scenario import INPUTS, NUMERIC_KEYS
 from ..inputs.spec import InputError, format_value, quote, unknown_key_error
-from ..output.flight_files import FLIGHT_FILES
+from ..operations import OPERATIONS, sweep_grid
+from ..output.field_wording import field_sentences
 from ..output.idle_inputs import idle_inputs
-from ..output.operations import OPERATIONS, sweep_grid
-from .arguments import DECLARED, FLIGHT_COMMANDS
+from .arguments import ADDING_KEYS, DECLARED, READING_KEYS, REPORT, flag
+from .terminal import say
 
-_ALWAYS_USED = (*SCENARIO_KEYS, "format", "view", "theme", "measured", "sortie")
+_ALWAYS_USED = (*SCENARIO_KEYS, "format", "view", "theme", "measured", "lent", "sortie")
 
 
 def _pasted(arguments: argparse.Namespace) -> Pairs:
@@ -34,16 +43,10 @@ def given_pairs(arguments: argparse.Namespace) -> Pairs:
     return [pair for pair in pasted if pair[0] not in replaced] + flags
 
 
-def link_from(arguments: argparse.Namespace) -> Permalink:
-    """The whole question, checked."""
-    read = read_flight_link if arguments.command in FLIGHT_COMMANDS else read_pairs
-    return read(given_pairs(arguments))
-
-
 def sortie_from(arguments: argparse.Namespace) -> int | None:
     """The sortie whose file is asked for, if one is named."""
     sortie = read_sortie(given_pairs(arguments))
-    if sortie and arguments.export not in FLIGHT_FILES:
+    if sortie and arguments.export in (None, REPORT):
         raise InputError("--sortie picks one sortie's file, so it needs --export, as with px4.")
     return sortie
 
@@ -87,7 +90,54 @@ def unused_inputs(arguments: argparse.Namespace, link: Permalink, grid: Grid) ->
         for key, reason in idle_inputs(link, arguments.command).items()
         if key in given and key in INPUTS and (key, link.scenario.model) != ("model", "3gpp")
     ]
-    used = given.keys() & {*_ALWAYS_USED, *operation.option_keys}
+    used = given.keys() & {*_ALWAYS_USED, *operation.keys}
     if unused := [key for key in dict(_pasted(arguments)) if key not in used]:
         remarks.append(f"{arguments.command} does not use the URL's {', '.join(unused)}.")
     return remarks
+
+
+def _launch_keywords(arguments: argparse.Namespace) -> dict[str, Any]:
+    """The launch that the stored terrain must reach, from the flags or the pasted URL."""
+    given = dict(given_pairs(arguments))
+    offsets_m = [FLIGHT_OPTIONS[key].parse(given.get(key, 0)) for key in LAUNCH_OFFSET_KEYS]
+    has_offsets = given.keys() & LAUNCH_OFFSET_KEYS
+    return {
+        "launch": given.get("launch") or None,
+        "launch_m": tuple(offsets_m) if has_offsets else None,
+    }
+
+
+def field_from(given: Sequence[str], arguments: argparse.Namespace) -> Field:
+    """Files, or one text with any elevation files."""
+    is_text = len(given) == 1 and is_field_text(given[0]) and not os.path.exists(given[0])
+    if is_text and arguments.crs and not arguments.keep_out:
+        raise InputError("--crs is for files. A field's text holds its own place.")
+    launch = _launch_keywords(arguments)
+    reading = {key: getattr(arguments, key) for key in READING_KEYS}
+    field = read_field(*given, keep_out=arguments.keep_out, **reading, **launch)
+    if not arguments.fetch_elevation:
+        return field
+    if field.centre and elevation_source():
+        say(REVEALS_PLACE)
+    return fetch_elevation(field, **launch)
+
+
+def resolve_field(arguments: argparse.Namespace) -> None:
+    """Put the field's text in the place of its files, and say what was read.
+
+    Without `--field`, zones and fetched elevation are added to the pasted URL's field.
+    """
+    adding = [flag(key) for key in ADDING_KEYS if getattr(arguments, key)]
+    if adding and not arguments.field:
+        if not (pasted := dict(given_pairs(arguments)).get("field")):
+            raise InputError(f"{adding[0]} needs a field. Give --field, or a URL that holds one.")
+        if not is_field_text(pasted):  # a URL must never name a file to be read
+            raise InputError("The URL's field is not a field's text. Give files with --field.")
+        arguments.field = [pasted]
+    if arguments.field:
+        field = field_from(arguments.field, arguments)
+        arguments.field = [field.field]
+        for sentence in field_sentences(field) if field.sources else ():
+            say(sentence)
+    elif reading := [flag(key) for key in READING_KEYS if getattr(arguments, key)]:
+        raise InputError(f"{reading[0]} says how to read --field, which is missing.")

@@ -48,7 +48,7 @@ def progress_bar() -> Iterator[Callable[..., None]]:
 
 
 @contextmanager
-def showing_progress(is_flight: bool = False) -> Iterator[None]:
+def showing_progress(compiles_slowly: bool = False) -> Iterator[None]:
     """The model's work within it moves a progress bar. So does compiling a flight's kernels."""
     say_once = cache(say)
 
@@ -59,7 +59,7 @@ def showing_progress(is_flight: bool = False) -> Iterator[None]:
     with (
         progress_bar() as show,
         supervised(Supervisor(on_progress=show)),
-        compiling_on_two_cores(show_compiling) if is_flight else nullcontext(),
+        compiling_on_two_cores(show_compiling) if compiles_slowly else nullcontext(),
     ):
         yield
 

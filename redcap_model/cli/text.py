@@ -1,23 +1,20 @@
-"""Answers as readable text."""
+"""Summaries and tables as a terminal's text."""
 
-from collections.abc import Iterable, Sequence
-from functools import singledispatch
+import shlex
+from collections.abc import Collection, Iterable, Sequence
 
-from ..analysis.fixed_design import Design
-from ..analysis.regions import NO_LIMIT_M, Cell, Feasibility
-from ..engine.solver import Solution
-from ..fields.field import Field
-from ..hover_planner.plan_result import Plan
-from ..inputs.scenario import BURST_PERIODS_MS, BURST_SIZES
 from ..inputs.spec import format_value
 from ..output import wording
-from ..output.field_wording import field_sentences
-from ..output.operations import Sweep
-from ..output.plan_wording import plan_sentences
-from ..physics.timing import burst_fits, can_be_sent
-from ..results import QUANTITIES, Note, Result
+from ..summary import Concern, Offer, Summary, Table, Verdict
 from ..validation.checks import Check
 from ..validation.summary import QUANTITY_TITLES, SUMMARY_HEADER, summary_rows
+from .arguments import flag
+
+_SCREEN_LINES = 24
+_HOLDS = {True: "passed", False: "FAILED", None: "not judged"}
+_OTHER_GROUND = ["--fetch-elevation", "an elevation file in --field"]
+# These cautions are best mended in the field itself, which no key of a flight can do.
+_FIELD_MENDS = {"flat_ground": _OTHER_GROUND, "unknown_ground": _OTHER_GROUND}
 
 
 def table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
@@ -28,97 +25,58 @@ def table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
     return "\n".join("  ".join(map(str.ljust, line, widths)).rstrip() for line in lines)
 
 
-def _with_notes(text: str, notes: Iterable[Note]) -> str:
-    """A note that the text has already given is not repeated."""
-    return "\n".join([text, *(f"Note: {note.text}" for note in notes if note.text not in text)])
-
-
-@singledispatch
-def describe(answer: Result) -> str:
-    """Any answer but a flight, which `flight_text` has."""
-    raise TypeError(f"There are no words for {type(answer)}.")
-
-
-@describe.register
-def _solve(answer: Solution) -> str:
-    rows = [
-        (
-            q.label,
-            q.symbol,
-            wording.number(q, q.mean_in(answer)),
-            q.unit,
-            wording.interval(q, answer),
-        )
-        for q in QUANTITIES
+def offer_flags(offer: Offer, keys: Collection[str]) -> str:
+    """Return the flags that take up an offer, for a command that takes these `keys`."""
+    changes = dict(offer.changes)
+    command = changes.pop("view", None)  # such a view is named as its command is
+    changes = {key: value for key, value in changes.items() if command or key in keys}
+    given = [
+        flag(key) if value is True else f"{flag(key)} {shlex.quote(format_value(value))}"
+        for key, value in changes.items()
+        if value is not None
     ]
-    results = table(("Result", "Symbol", "Mean", "Unit", "95% interval"), rows)
-    verdict = f"{wording.verdict(answer)}. {wording.verdict_evidence(answer)}"
-    if share := wording.averaged_share(answer):
-        verdict += f" The means are over {share}."
-    return _with_notes(f"{results}\n\n{verdict}", answer.notes)
+    added = " ".join([f"redcap-beam {command}", *given] if command else given)
+    dropped = wording.listed(flag(key) for key, value in changes.items() if value is None)
+    return " and ".join(filter(None, (added, dropped and f"leave out {dropped}")))
 
 
-@describe.register
-def _sweep(answer: Sweep) -> str:
-    results = (wording.with_unit(q.symbol, q.unit) for q in QUANTITIES)
-    rows = [
-        (
-            *(format_value(getattr(each.scenario, key)) for key in answer.varied_keys),
-            *(wording.number(q, q.mean_in(each)) for q in QUANTITIES),
-            wording.chance(each.p_infeasible, each.p_infeasible_method),
-            wording.verdict(each)
-            + ("" if each.verdict_settled else " (unsettled)")
-            + ("" if can_be_sent(each.scenario) else " (the burst outlasts its period)"),
-        )
-        for each in answer.solutions
+def concern_text(concern: Concern, keys: Collection[str]) -> str:
+    """Return a caution, and the flags that mend it if any do."""
+    ways = [*_FIELD_MENDS.get(concern.code, ())]
+    ways += [offer_flags(concern.offer, keys)] if concern.offer else []
+    return f"Caution: {concern.text}" + (f"\n  To mend it: {', or '.join(ways)}" if ways else "")
+
+
+def _verdict_line(verdict: Verdict) -> str:
+    return f"Verdict: {'. '.join(filter(None, (verdict.colour, verdict.words)))}."
+
+
+def _table_text(shown: Table) -> str:
+    header, *rows = shown.rows
+    text = f"{table(header, rows)}\n{shown.note}".rstrip().replace("\u00a0", " ")
+    return text if rows else ""
+
+
+def summary_text(summary: Summary, keys: Collection[str] = ()) -> str:
+    """Return a whole summary, for a command that takes these `keys`."""
+    verdict = summary.verdict
+    opening = [verdict and _verdict_line(verdict), summary.headline, *summary.details]
+    figures = [("Result", "Symbol", "Mean", "Unit", "95% interval"), *summary.figures.values()]
+    checks = (f"{wording.check_title(c)} check {_HOLDS[c.holds]}. {c.text}" for c in summary.checks)
+    parts = [
+        "\n".join(filter(None, (*opening, *summary.evidence))),
+        _table_text(Table("Results", figures)),
+        "\n".join(checks),
+        *(concern_text(concern, keys) for concern in summary.concerns),
+        *map(_table_text, summary.tables.values()),
     ]
-    return table((*answer.varied_keys, *results, "p_infeasible", "Verdict"), rows)
-
-
-@describe.register
-def _feasibility(answer: Feasibility) -> str:
-    def mark(cell: Cell) -> str:
-        if not burst_fits(cell.n_ss, cell.t_ss, answer.scenario.numerology):
-            return "no!"
-        return ("yes" if cell.feasible else "no") + ("" if cell.verdict_settled else "?")
-
-    marks = {(cell.n_ss, cell.t_ss): mark(cell) for cell in answer.cells}
-    rows = [
-        (
-            str(n_ss),
-            *(marks[n_ss, t_ss] for t_ss in BURST_PERIODS_MS),
-            wording.speed_period_bound(answer.max_v_t_ss_m[n_ss], NO_LIMIT_M),
-        )
-        for n_ss in BURST_SIZES
-    ]
-    meanings = {"?": "the drops do not settle the verdict", "!": "the burst outlasts its period"}
-    lines = [
-        table(("N_SS", *(f"{t_ss} ms" for t_ss in BURST_PERIODS_MS), "Largest v·T_SS"), rows),
-        *(f"{sign} means that {text}." for sign, text in meanings.items() if sign in str(marks)),
-        "",
-        f"Recommended by the paper's rule: {wording.burst_setting(answer.recommended)}",
-        f"Lowest P_C: {wording.burst_setting(answer.lowest_power)}",
-    ]
-    return _with_notes("\n".join(lines), answer.notes)
-
-
-@describe.register
-def _design(answer: Design) -> str:
-    lines = wording.design_sentences(answer)
-    if (share := answer.paper_reliability) is not None:
-        lines.append(f"N* rounded up, at P_t*, holds in {wording.percent(share)} of drops.")
-    return _with_notes("\n".join(lines), answer.notes)
-
-
-@describe.register
-def _plan(answer: Plan) -> str:
-    return _with_notes("\n".join(plan_sentences(answer)), answer.notes)
-
-
-@describe.register
-def _field(answer: Field) -> str:
-    usage = "Its text, for --field or a URL's field=, which reveals where it is:"
-    return "\n".join([*field_sentences(answer), "", usage, answer.field])
+    said = "".join(parts)
+    parts.append("\n".join(f"Note: {n.text}" for n in summary.notes if n.text not in said))
+    text = "\n\n".join(filter(None, parts))
+    has_reasons = verdict and (summary.concerns or not verdict.holds)
+    if verdict and has_reasons and text.count("\n") > _SCREEN_LINES:  # which have left the screen
+        text += f"\n\n{_verdict_line(verdict)} The reasons are at the top."
+    return text
 
 
 def _point_row(check: Check) -> tuple[str, ...]:

@@ -3,6 +3,7 @@
 The first row of each table is its header.
 """
 
+from .. import summary
 from ..debriefing.debrief_result import Debrief, Estimate, LevelFit, Prediction
 from .wording import DECLARED, counted, percent
 
@@ -120,3 +121,19 @@ def fit_sentences(fit: LevelFit) -> list[str]:
     elif any(level.after_dbm is not None for level in fit.levels):
         sentences.append("The levels are too few to leave some out and test the fit on them.")
     return sentences
+
+
+def debrief_summary(debrief: Debrief) -> summary.Summary:
+    """Return all that is said of a debrief."""
+    tables = {
+        "In all": planned_against_flown(debrief),
+        "Stops": stop_times(debrief),
+        "What was learnt": learnt_values(debrief),
+    }
+    fit = fit_sentences(debrief.level_fit) if debrief.level_fit else []
+    return summary.Summary(
+        headline=f"{debrief_headline(debrief)}.",
+        evidence=[*learnt_sentences(debrief), *fit],
+        tables={title: summary.Table(title, rows) for title, rows in tables.items()},
+        notes=debrief.notes,
+    )

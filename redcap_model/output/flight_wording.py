@@ -1,12 +1,23 @@
-"""A flight in words, the same on the page, in the report and in a terminal."""
+"""A flight in words and tables: its summary, and the labels of its remedies."""
 
+import math
 from collections.abc import Mapping
 
-from ..flight_planner.flight_result import Flight, Remedy, StopCountCost
+from ..flight_planner.flight_result import Flight, Place, Remedy, StopCountCost
 from ..inputs.flight_options import AUTO_MARGIN
 from ..inputs.spec import format_value
-from ..results import Caution
-from .wording import DECLARED, VERDICTS, counted, input_value, listed, percent
+from ..summary import Concern, Offer, Summary, Table, Verdict
+from .wording import (
+    DECLARED,
+    VERDICTS,
+    budget_table,
+    counted,
+    degrees,
+    input_value,
+    listed,
+    offset,
+    percent,
+)
 
 _LIMITS = {
     "downlink": "the downlink",
@@ -14,6 +25,7 @@ _LIMITS = {
     "battery": "the battery",
     "sorties": "the number of sorties",
 }
+_NO_BREAK = "\u00a0"  # a narrow table wraps its cells, but must keep a number with its unit
 _AS_PUBLISHED = "take the drone as its data sheet gives it"
 _FROM_THE_FIELD = "launch from the field's centre"
 # What a change does: by its key and its value, by a key taken out, or by a key given any value.
@@ -99,14 +111,14 @@ def flight_headline(flight: Flight) -> str:
     return f"{stops}, {duration(flight.duration_s)}, {watt_hours(flight.energy_wh)}, {batteries}"
 
 
-def flight_verdict(flight: Flight) -> str:
-    """For example "Holds", "Holds, with 2 cautions" or "Does not hold"."""
+def flight_verdict(flight: Flight) -> Verdict:
+    """Return the verdict, whose words are such as "Holds, with 2 cautions"."""
+    holds = True if flight.verdict_settled else None
     if flight.limit or any(check.holds is False for check in flight.checks):
-        return VERDICTS[False]
-    if not flight.verdict_settled:
-        return VERDICTS[None]
-    count = len(flight.cautions)
-    return VERDICTS[True] + (f", with {counted(count, 'caution')}" if count else "")
+        holds = False
+    count = len(flight.cautions) if holds else 0
+    words = VERDICTS[holds] + (f", with {counted(count, 'caution')}" if count else "")
+    return Verdict(words, holds, flight.verdict)
 
 
 def margin_sentence(flight: Flight) -> str:
@@ -136,13 +148,6 @@ def flight_causes(flight: Flight) -> list[str]:
 def flight_opening(flight: Flight) -> str:
     """Return what follows the verdict: the cause of a red flight, or any other's headline."""
     return " ".join(flight_causes(flight)) or flight_headline(flight)
-
-
-def _answer(flight: Flight) -> list[str]:
-    if flight.verdict != "red":
-        return [f"{flight_headline(flight)}."]
-    lead = "The nearest miss is" if flight.limit else "As planned, it is"
-    return [flight_opening(flight), f"{lead} {flight_headline(flight)}."]
 
 
 def _build(flight: Flight) -> str:
@@ -177,11 +182,6 @@ def _evidence(flight: Flight) -> str:
     )
 
 
-def flight_sentences(flight: Flight) -> list[str]:
-    """Return the flight in sentences. The first is its opening, and the last its evidence."""
-    return [*_answer(flight), _build(flight), _evidence(flight)]
-
-
 def stop_count_sentence(flight: Flight, other: StopCountCost) -> str:
     """What one stop more or fewer would cost, and why it was not taken if it costs less."""
     change = f"With one stop {'fewer' if other.change < 0 else 'more'}"
@@ -194,18 +194,6 @@ def stop_count_sentence(flight: Flight, other: StopCountCost) -> str:
         f"{abs(more_wh) / flight.energy_wh:.1%} {'more' if more_wh >= 0 else 'less'}. "
         f"{other.why_not}"
     ).strip()
-
-
-def bill_rows(flight: Flight) -> list[tuple[str, str]]:
-    """Each line's label and energy."""
-    bill = flight.bill
-    return [
-        ("Flying", watt_hours(bill.flying_wh)),
-        ("Radio", watt_hours(bill.radio_wh)),
-        ("SSB sweep, within the radio's", watt_hours(bill.ssb_sweep_wh)),
-        ("From the drone's batteries", watt_hours(flight.energy_wh)),
-        ("Devices, from their own", watt_hours(bill.devices_wh)),
-    ]
 
 
 def _change(key: str, value: float | str | None) -> str:
@@ -234,6 +222,109 @@ def flight_remedy_label(remedy: Remedy) -> str:
     return _changes_label(remedy.changes)
 
 
-def caution_label(caution: Caution) -> str:
-    """What mends a caution, such as "Add margin". It is empty if no change of a key does."""
-    return _changes_label(caution.changes)
+def _unbroken(text: str) -> str:
+    return ", ".join(half.replace(" ", _NO_BREAK) for half in text.split(", "))
+
+
+def place_text(place: Place, decimals: int = 5) -> str:
+    """Return latitude and longitude, or metres from the centre of a field with no place."""
+    if place.lon is None or place.lat is None:
+        return _unbroken(offset(place.east_m, place.north_m))
+    return _unbroken(degrees(place.lon, place.lat, decimals))
+
+
+def _stops(flight: Flight) -> Table:
+    header = ["Stop", "Sortie", "Place", "Above ground", "Above launch", "Heading", "Hold"]
+    rows = [
+        [
+            str(number), str(stop.sortie), place_text(stop), f"{stop.height_m:.0f}{_NO_BREAK}m",
+            f"{stop.altitude_m:z.0f} m", f"{stop.heading_deg:.0f}°",
+            f"{stop.hold_s:,g}{_NO_BREAK}s", f"{stop.devices:,.1f}" + " backup" * stop.is_backup,
+        ]
+        for number, stop in enumerate(flight.stops, 1)
+    ]  # fmt: skip
+    note = (
+        "Heading is clockwise from true north. Hold is the time spent at the stop. Devices is how "
+        "many it collects, on average."
+    )
+    if any(stop.is_backup for stop in flight.stops):
+        note += (
+            " A backup stop collects less than one device on average. It is there for the unlucky "
+            "drops, which are the simulated flights in which the other stops miss a device."
+        )
+    launch = ["Launch", "", place_text(flight.launch), *[""] * 5]
+    minor = ["Above launch", *["Sortie"] * (len(flight.sorties) == 1)]
+    return Table("Stops", [[*header, "Devices"], launch, *rows], note, minor_columns=minor)
+
+
+def _sorties(flight: Flight) -> Table:
+    header = ["Sortie", "Stops", "In the air", "Distance", "Energy", "Battery used"]
+    rows = [
+        [
+            str(sortie.number), str(sum(stop.sortie == sortie.number for stop in flight.stops)),
+            duration(sortie.duration_s), f"{sortie.distance_m:,.0f} m",
+            f"{sortie.energy_wh:.1f} Wh", percent(sortie.battery_share, 0),
+            f"{math.ceil(sortie.return_altitude_m)}{_NO_BREAK}m",
+        ]
+        for sortie in flight.sorties
+    ]  # fmt: skip
+    rows.insert(0, [*header, "Return altitude above launch"])
+    return Table("Sorties", rows, minor_columns=("Distance", "Energy"))
+
+
+def _bill(flight: Flight) -> Table:
+    bill = flight.bill
+    energies_wh = {
+        "Flying": bill.flying_wh,
+        "Radio": bill.radio_wh,
+        "SSB sweep, within the radio's": bill.ssb_sweep_wh,
+        "From the drone's batteries": flight.energy_wh,
+        "Devices, from their own": bill.devices_wh,
+    }
+    rows = [(name, watt_hours(energy_wh)) for name, energy_wh in energies_wh.items()]
+    return Table("The bill", [("Spent on", "Energy"), *rows])
+
+
+def _tables(flight: Flight) -> dict[str, Table]:
+    spot = flight.worst_spot
+    worst_spot = (
+        f"The worst spot is {offset(spot.east_m, spot.north_m)} of the field's centre, "
+        f"{spot.distance_m:,.0f} m from stop {spot.stop}. For a device there, the chance of a line "
+        f"of sight is {percent(spot.los_chance, 0)}. The chance of being reached is "
+        f"{percent(spot.chance)}."
+    )
+    risks = [(place_text(at), percent(at.missed_share)) for at in flight.sensors_at_risk]
+    return {
+        "stops": _stops(flight),
+        "sorties": _sorties(flight),
+        "risks": Table("Sensors most at risk", [("Sensor", "Chance of a miss"), *risks]),
+        "bill": _bill(flight),
+        "downlink": budget_table("Downlink", spot.downlink, worst_spot),
+        "uplink": budget_table("Uplink", spot.uplink),
+    }
+
+
+def flight_summary(flight: Flight) -> Summary:
+    """Return all that is said of a flight, but for its remedies, which take further searches."""
+    details, evidence = [_build(flight), margin_sentence(flight)], [_evidence(flight)]
+    if flight.verdict == "red":  # its headline is the cause, and how often it held may be part
+        lead = "The nearest miss is" if flight.limit else "As planned, it is"
+        details, evidence = (
+            [f"{lead} {flight_headline(flight)}.", details[0], *evidence],
+            details[1:],
+        )
+    concerns = [
+        Concern(c.code, c.text, Offer(_changes_label(c.changes), c.changes) if c.changes else None)
+        for c in flight.cautions
+    ]
+    return Summary(
+        flight_verdict(flight),
+        flight_opening(flight),
+        details=details,
+        checks=flight.checks,
+        concerns=concerns,
+        evidence=[*evidence, *(stop_count_sentence(flight, c) for c in flight.other_stop_counts)],
+        tables=_tables(flight),
+        notes=flight.notes,
+        inputs=flight.scenario.to_dict() | vars(flight.options),
+    )

@@ -9,6 +9,7 @@ import numpy as np
 from ..fields.codec.decoding import ground_of
 from ..hover_planner.explaining.footprints import aims_of
 from ..hover_planner.plan_result import Plan
+from ..inputs.spec import InputError, quote
 from ..physics.planar_array import element_phases_deg
 from ..results import Record
 from .formats.gnb_settings import NOT_RUN, cell_of, gnb_refusal, oai_refusal, oai_text, rrc_text
@@ -80,3 +81,13 @@ PLAN_FILES = {
         lambda plan: oai_refusal(cell_of(plan))),
 }
 # fmt: on
+
+
+def export_plan(plan: Plan, kind: str) -> str:
+    """The text of a file: "geojson", "kml", "beams" (CSV), "rrc" or "oai" (OpenAirInterface).
+
+    Raises `InputError` for a map of a field that has no place, and for settings that NR forbids.
+    """
+    if kind not in PLAN_FILES:
+        raise InputError(f"kind={quote(kind)} is not allowed: use one of {', '.join(PLAN_FILES)}.")
+    return PLAN_FILES[kind].write(plan)

@@ -1,8 +1,17 @@
-"""A plan in words, the same on the page, in the report and in a terminal."""
+"""One hover in words: its summary, and the labels of its remedies."""
 
+from collections.abc import Iterator, Sequence
+
+from ..fields.codec.decoding import ground_of
 from ..hover_planner.explaining.shortfall import PlanRemedy
+from ..hover_planner.explaining.spot_budget import SpotBudget
 from ..hover_planner.plan_result import Plan
+from ..inputs.flight_bands import FLIGHT_BANDS, FR2_CELL, band_holding
+from ..inputs.permalinks import Permalink
 from ..inputs.spec import format_value
+from ..results import Check
+from ..summary import Concern, Offer, Summary, Verdict
+from . import wording
 from .wording import counted, energy, input_value, percent, power
 
 _FREED = {
@@ -30,8 +39,7 @@ def hover_place(plan: Plan) -> str:
     place = f"{' and '.join(offsets)} of the field's centre" if offsets else "the field's centre"
     if plan.lon is None or plan.lat is None:
         return f"a point {place}" if offsets else place
-    latitude = f"{abs(plan.lat):.5f}° {'NS'[plan.lat < 0]}"
-    return f"{latitude}, {abs(plan.lon):.5f}° {'EW'[plan.lon < 0]} ({place})"
+    return f"{wording.degrees(plan.lon, plan.lat)} ({place})"
 
 
 def _build(plan: Plan) -> str:
@@ -79,11 +87,9 @@ def _answer(plan: Plan) -> list[str]:
     return [f"Hover {_build(plan)}."] if plan.feasible else _shortfall(plan)
 
 
-def plan_sentences(plan: Plan) -> list[str]:
-    """The first is the answer. The plan's notes are not among them."""
-    sentences = _answer(plan)
+def _evidence(plan: Plan) -> list[str]:
     if plan.too_large:
-        return sentences
+        return []
     devices = counted(plan.devices, "device")
     if plan.misses_allowed:
         devices = f"all but {plan.misses_allowed:,} of {devices}"
@@ -91,7 +97,6 @@ def plan_sentences(plan: Plan) -> list[str]:
         devices = "the device" if plan.devices == 1 else f"all {devices}"
     low, high = map(percent, plan.reliability_ci95)
     return [
-        *sentences,
         f"{'It' if plan.feasible else f'At {plan.pt_dbm:.2f} dBm it'} served {devices} in "
         f"{percent(plan.reliability)} ({low} to {high}) of {plan.drops:,} drops that had no part "
         f"in choosing it; {input_value('confidence', plan.scenario.confidence)} was asked.",
@@ -100,13 +105,74 @@ def plan_sentences(plan: Plan) -> list[str]:
     ]
 
 
+def plan_sentences(plan: Plan) -> list[str]:
+    """Return the answer and then its evidence. The plan's notes are not among them."""
+    return [*_answer(plan), *_evidence(plan)]
+
+
+def hover_verdict(plan: Plan, checks: Sequence[Check]) -> Verdict:
+    """A hover holds only if every check that applies does."""
+    holds = plan.feasible if plan.verdict_settled else None
+    if any(check.holds is False for check in checks):
+        holds = False
+    return Verdict(wording.VERDICTS[holds], holds)
+
+
+def _concerns(plan: Plan, checks: Sequence[Check], chosen_band: str | None) -> Iterator[Concern]:
+    """Yield what the remedies for the downlink leave unmended, each with a way out."""
+    band, carrier_ghz = FLIGHT_BANDS.get(chosen_band or ""), plan.scenario.carrier_ghz
+    if not (band and band.holds(carrier_ghz)):
+        band = band_holding(carrier_ghz)
+    failing = {check.name for check in checks if check.holds is False}
+    if "uplink" in failing and plan.feasible:
+        name = band.name if band else None
+        fly = Offer("Plan a flight instead", {"view": "flight", "band": name, "cautious": True})
+        yield Concern("uplink", "Devices hear this hover, but cannot all answer.", fly)
+    if "standard" in failing:
+        real = band or FLIGHT_BANDS["n78"]
+        if plan.scenario.replace(**(cell := wording.cell_inputs(real))) != plan.scenario:
+            use = Offer(f"Use {real.name}'s cell", cell | {"band": real.name})
+            yield Concern("standard", "No real base station can send this cell.", use)
+    if plan.field and ground_of(plan.field).zones:
+        yield Concern("zones", "One hover ignores zones and fences. A flight obeys them.")
+    if not plan.scenario.noise_figure:
+        noise_db = (band.cell if band else FR2_CELL).radios.device_noise
+        yield Concern(
+            "noise",
+            f"The paper's receiver adds no noise. We assume {noise_db:g} dB of it for a real one.",
+            Offer("Use a real receiver", {"noise_figure": noise_db}),
+        )
+
+
+def hover_summary(
+    link: Permalink, plan: Plan, checks: Sequence[Check], budget: SpotBudget
+) -> Summary:
+    """Return all that is said of the hover that `link` asks for."""
+    (headline, *details), spot, band = _answer(plan), budget.spot, link.flight.band
+    brief = f"{plan.along}×{plan.across} panel at {plan.height_m:g} m and {plan.pt_dbm:.2f} dBm"
+    worst_spot = (
+        f"The worst spot is {wording.offset(spot.east_m, spot.north_m)} of the centre. "
+        f"A device there has line of sight in {percent(budget.los_chance, 0)} of drops, "
+        f"and is served in {percent(spot.chance)}."
+    )
+    return Summary(
+        hover_verdict(plan, checks),
+        headline,
+        "too large for one drone" if plan.too_large else brief,
+        details=[*details, f"Band {wording.band_name(plan.scenario.carrier_ghz, band)}."],
+        checks=checks,
+        concerns=list(_concerns(plan, checks, band)),
+        evidence=_evidence(plan),
+        tables={"budget": wording.budget_table("Link budget", budget.lines, worst_spot)},
+        notes=plan.notes,
+        inputs=plan.scenario.to_dict(),
+    )
+
+
 def remedy_label(remedy: PlanRemedy) -> str:
     """For example "Allow 5% misses" or "Free the height"."""
-    if remedy.label:
-        return remedy.label
     freed = dict.fromkeys(_FREED[key] for key, value in remedy.changes.items() if value is None)
-    *others, last = freed or [""]
-    parts = [f"free the {', '.join(others)}{' and ' if others else ''}{last}"] if freed else []
+    parts = [f"free the {wording.listed(freed)}"] if freed else []
     for key, value in remedy.changes.items():
         if isinstance(value, int | float):
             is_share = key in ("confidence", "p_md")

@@ -1,23 +1,23 @@
 """Numbers and verdicts in words, the same on the page, in the report and in a terminal."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
 
-from ..analysis.fixed_design import BurstChoice, Design
+from ..analysis.fixed_design import BurstChoice
 from ..analysis.regions import Cell, Setting
 from ..engine.intervals import share_interval
 from ..engine.solver import Solution
 from ..engine.verdict import counts_failures
-from ..flight_planner.flight_result import Flight
-from ..hover_planner.plan_result import Plan
 from ..inputs.bands import bands_at
 from ..inputs.flight_bands import FlightBand
 from ..inputs.permalinks import ALL_OPTIONS
 from ..inputs.scenario import INPUTS, Scenario
 from ..inputs.spec import format_value
 from ..physics.budget_lines import BudgetLine
-from ..physics.standards import burst_overrun, index_shortfall
+from ..physics.standards import burst_overrun
 from ..results import Check, Quantity
+from ..summary import Offer, Table, Verdict
 
 # Smaller chances rest on placements too rare to have been drawn.
 _SMALLEST_CHANCE_SHOWN = 1e-9
@@ -136,6 +136,11 @@ def setting(key: str, value: object) -> str:
     return f"{input_name(key)} = {input_value(key, value)}"
 
 
+def change_offer(change: Mapping[str, Any]) -> Offer:
+    """Return a change of inputs with its label, such as "Set P_T = 20 dBm"."""
+    return Offer(f"Set {', '.join(map(setting, change, change.values()))}", dict(change))
+
+
 def number(quantity: Quantity, value: float | None) -> str:
     return "none" if value is None else f"{value:.{quantity.decimals}f}"
 
@@ -164,8 +169,19 @@ def level(line: BudgetLine) -> str:
     return f"{line.value:+z.2f} {line.unit}".replace("-", "−")
 
 
+def budget_table(title: str, lines: Sequence[BudgetLine], note: str = "") -> Table:
+    """Return a link budget as a table."""
+    rows = [(title, "Value"), *((line.label, level(line)) for line in lines)]
+    return Table(title, rows, note, [row for row, line in enumerate(lines, 1) if line.is_total])
+
+
 def tick(is_good: bool | None) -> str:
     return {True: "✓", False: "✕", None: "?"}[is_good]
+
+
+def marked(verdict: Verdict) -> str:
+    """Return the verdict's words, after a mark that needs no colour."""
+    return f"{'!' if verdict.colour == 'amber' else tick(verdict.holds)} {verdict.words}"
 
 
 def check_title(check: Check) -> str:
@@ -177,14 +193,7 @@ def check_mark(check: Check) -> str:
     return "–" if check.holds is None else tick(check.holds)
 
 
-def holds_in_full(result: Flight | Plan, checks: Iterable[Check]) -> bool | None:
-    """Whether every check that applies holds. None if the drops are too few to tell."""
-    if any(check.holds is False for check in checks):
-        return False
-    return result.feasible if result.verdict_settled else None
-
-
-def cell_inputs(band: FlightBand) -> dict[str, object]:
+def cell_inputs(band: FlightBand) -> dict[str, Any]:
     """The scenario's inputs that give a hover this band's cell."""
     cell = band.cell
     return {
@@ -194,9 +203,7 @@ def cell_inputs(band: FlightBand) -> dict[str, object]:
     }
 
 
-def verdict(result: Solution | Cell | Plan) -> str:
-    if isinstance(result, Plan) and not result.verdict_settled:
-        return "No firm verdict"
+def verdict(result: Solution | Cell) -> str:
     return "Feasible" if result.feasible else "Infeasible"
 
 
@@ -247,54 +254,3 @@ def speed_period_bound(bound_m: float | None, no_limit_m: float) -> str:
     if bound_m is None:
         return "infeasible"
     return f"{bound_m:g} m or more" if bound_m >= no_limit_m else f"{bound_m:g} m"
-
-
-def _index_advice(design: Design, n_antennas: int) -> list[str]:
-    """Beside advice that a cell's SSB indexes cannot follow, the nearest that they can."""
-    if not (shortfall := index_shortfall(design.scenario, n_antennas)):
-        return []
-    if (least_dbm := design.least_pt_max_within_indexes_dbm) is None:
-        return [f"But {shortfall} No array of this model stays within them."]
-    return [
-        f"But {shortfall} The least P_T within them is {least_dbm:.2f} dBm, "
-        f"with N = {design.least_pt_max_within_indexes_n}."
-    ]
-
-
-def design_sentences(design: Design) -> list[str]:
-    scenario, bursts = design.scenario, design.lowest_power_ssb
-    confidence = input_value("confidence", scenario.confidence)
-    if design.least_pt_max_n is None:
-        return ["No design can use this burst.", burst_overrun(scenario, scenario.n_ss)]
-    if design.n and bursts and design.reliability_ci95 and design.reliability is not None:
-        low, high = map(percent, design.reliability_ci95)
-        sentences = [
-            f"Build N = {design.n} at {design.pt_dbm:.2f} dBm.",
-            *_index_advice(design, design.n),
-            f"It held in {percent(design.reliability)} ({low} to {high}) of {design.drops:,} "
-            f"new drops. The aim is {confidence}.",
-            f"It takes {energy(design.energy_uj or 0)} a sweep and {power(design.power_mw or 0)}.",
-            f"The lowest-power burst setting at which it still holds is {burst_setting(bursts)}: "
-            f"{power(bursts.power_mw)}, held in {percent(bursts.reliability)}.",
-        ]
-    else:
-        sentences = [
-            f"No fixed design within {scenario.pt_max:g} dBm holds in {confidence} of drops.",
-            f"The least P_T that would do is {design.least_pt_max_dbm:.2f} dBm, "
-            f"with N = {design.least_pt_max_n}.",
-            *_index_advice(design, design.least_pt_max_n),
-            "No accepted P_MD would do instead."
-            if design.least_p_md is None
-            else f"{setting('p_md', design.least_p_md)} would do instead.",
-        ]
-    if not design.verdict_settled:
-        doubt = (
-            f"No firm verdict: {design.drops:,} drops are too few for {confidence}, so what "
-            "follows is rough, and changes with the seed."
-        )
-        return [doubt, *sentences]
-    if not design.enough_drops:
-        sentences.append(
-            f"{design.drops:,} drops are too few for {confidence}, so take this as rough."
-        )
-    return sentences

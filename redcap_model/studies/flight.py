@@ -10,18 +10,21 @@ from ..flight_planner.explaining.pictures import (
     flight_map,
     height_profile,
 )
-from ..flight_planner.flight_result import Flight, Remedy
+from ..flight_planner.flight_result import Flight
+from ..flight_planner.flights import Flying, find_flight
 from ..flight_planner.margin_effects import MarginCost as MarginCost
 from ..flight_planner.margin_effects import WorseRadio as WorseRadio
 from ..flight_planner.margin_effects import (
     margin_costs,
     worse_radios,
 )
-from ..flight_planner.remedies import flight_remedies, found_remedies
+from ..flight_planner.remedies import found_remedies
+from ..flight_planner.request import flight_request
 from ..inputs.permalinks import FLIGHT_KEYS, Permalink
 from ..inputs.scenario import as_read_by
-from ..output.operations import flying_for
+from ..output.flight_wording import flight_remedy_label
 from ..radio.relief import PathProfile, path_profile
+from ..summary import Offer
 
 
 @dataclass(frozen=True)
@@ -47,6 +50,14 @@ def flight_link(link: Permalink) -> Permalink:
     return dataclasses.replace(link.narrowed(*FLIGHT_KEYS), scenario=scenario)
 
 
+def flying_for(link: Permalink) -> Flying:
+    """Return the URL's flight, with what it was made from and without remedies."""
+    field_text = link.options.field
+    return find_flight(
+        flight_request(link.scenario, field_text, link.plan, link.ground, link.flight)
+    )
+
+
 def explained_flight(link: Permalink) -> ExplainedFlight:
     flying = flying_for(link)
     flight, found, spot = flying.flight, flying.found, flying.flight.worst_spot
@@ -59,13 +70,15 @@ def explained_flight(link: Permalink) -> ExplainedFlight:
     )
 
 
-def remedies(link: Permalink) -> tuple[Remedy, ...]:
-    return flight_remedies(flying_for(link))
+def each_remedy(link: Permalink) -> Iterator[Offer]:
+    """Yield each change that makes the flight hold, as soon as it is found."""
+    for remedy in found_remedies(flying_for(link)):
+        yield Offer(flight_remedy_label(remedy), {**remedy.changes})
 
 
-def each_remedy(link: Permalink) -> Iterator[Remedy]:
-    """The same remedies, each as soon as it is found."""
-    return found_remedies(flying_for(link))
+def flight_offers(link: Permalink) -> tuple[Offer, ...]:
+    """Return all of `each_remedy`."""
+    return tuple(each_remedy(link))
 
 
 def margin_charts(link: Permalink) -> MarginCharts:

@@ -10,9 +10,8 @@ from ..hover_planner.plan_result import Plan
 from ..inputs.options import PLANNING_VIEWS
 from ..inputs.permalinks import PLANNING_KEYS, Permalink, pinned_link
 from ..inputs.spec import InputError
-from ..output.operations import flying_for
 from ..results import Check
-from .flight import flight_link
+from .flight import flight_link, flying_for
 from .plan import explained_plan, plan_link
 
 

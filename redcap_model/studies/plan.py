@@ -1,20 +1,33 @@
-"""A plan with its map and link budget, and what it is compared with."""
+"""A plan with its map and link budget, its remedies, and what it is compared with."""
 
 import dataclasses
 from dataclasses import dataclass
+from functools import partial
 
+from ..engine.execution import TooMuchWorkError, in_stages
+from ..flight_planner.flights import Flying
+from ..flight_planner.remedies import flight_remedies
 from ..hover_planner.explaining.alternatives import Alternative, plans_by_height, plans_by_panel
 from ..hover_planner.explaining.checks import plan_checks
 from ..hover_planner.explaining.coverage import Coverage, plan_coverage
-from ..hover_planner.explaining.shortfall import PlanRemedy
+from ..hover_planner.explaining.shortfall import Changes, plan_remedies
 from ..hover_planner.explaining.spot_budget import SpotBudget, worst_spot_budget
-from ..hover_planner.plan_result import Plan
-from ..inputs.permalinks import HOVER_KEYS, Permalink
-from ..inputs.scenario import as_read_by
-from ..output.hover_remedies import hover_remedies
-from ..output.operations import planning_for
+from ..hover_planner.finding.planner import find_plan
+from ..hover_planner.plan_result import Plan, Planning
+from ..hover_planner.request import plan_request
+from ..inputs.flight_bands import DEFAULT_BAND, FLIGHT_BANDS, band_holding
+from ..inputs.permalinks import HOVER_KEYS, Permalink, edit_link
+from ..inputs.scenario import as_read_by, is_given
+from ..inputs.spec import InputError, format_value
+from ..output.flight_wording import flight_headline, flight_remedy_label, flight_verdict
+from ..output.plan_wording import hover_summary, remedy_label
 from ..radio.relief import PathProfile, ReliefMap, path_profile, relief_map
 from ..results import Check
+from ..summary import Offer, Summary
+from .flight import flying_for
+
+_MOST_WORK = 1e9  # a flight that takes more is not worth the wait, unasked
+_WIDEST_M = 10_000  # a field's radius, past which no preset drone gets to its edge and back
 
 
 @dataclass(frozen=True)
@@ -38,6 +51,11 @@ def remedies_link(link: Permalink) -> Permalink:
     return dataclasses.replace(plan_link(link), flight=link.flight)
 
 
+def planning_for(link: Permalink) -> Planning:
+    """Return the URL's hover, with what it was made from."""
+    return find_plan(plan_request(link.scenario, link.options.field, link.plan, link.ground))
+
+
 def explained_plan(link: Permalink) -> ExplainedPlan:
     planning = planning_for(link)
     plan, propagation = planning.plan, planning.task.demand.propagation
@@ -48,8 +66,75 @@ def explained_plan(link: Permalink) -> ExplainedPlan:
     return ExplainedPlan(plan, coverage, budget, checks, relief, path)
 
 
-def remedies(link: Permalink) -> tuple[PlanRemedy, ...]:
-    return hover_remedies(link, planning_for(link))
+def explained_summary(link: Permalink, explained: ExplainedPlan) -> Summary:
+    """Return all that is said of the hover."""
+    return hover_summary(link, explained.plan, explained.checks, explained.budget)
+
+
+def _flown(link: Permalink, changes: Changes) -> Flying | None:
+    """The flight that the changed link opens, unless that is refused."""
+    edits = {key: None if value is None else format_value(value) for key, value in changes.items()}
+    try:
+        return in_stages([partial(flying_for, edit_link(link, edits))], _MOST_WORK)[0]
+    except TooMuchWorkError as error:
+        if error.work <= _MOST_WORK:  # the caller's own limit, which it may lift
+            raise
+    except InputError:
+        pass
+    return None
+
+
+def _in_each_band(link: Permalink) -> list[Changes]:
+    """The hover's own band, and then the one that reaches farthest."""
+    carrier_ghz, ways = link.scenario.carrier_ghz, list[Changes]()
+    if own := band_holding(carrier_ghz):
+        ways.append({"view": "flight", "band": own.name})
+    if own is None or own.cell is not FLIGHT_BANDS[DEFAULT_BAND].cell:
+        carrier: Changes = {"carrier_ghz": None} if is_given(link.scenario, "carrier_ghz") else {}
+        ways.append({"view": "flight", "band": DEFAULT_BAND} | carrier)
+    return ways
+
+
+def _offer(changes: Changes, flying: Flying, further: str = "") -> Offer:
+    flight = flying.flight
+    label = f"Plan a flight in band {flight.band}{further}: {flight_headline(flight)}"
+    return Offer(label, {**changes})
+
+
+def _flight_remedy(link: Permalink) -> Offer | None:
+    failed = []
+    for changes in _in_each_band(link):
+        if flying := _flown(link, changes):
+            if flight_verdict(flying.flight).holds:
+                return _offer(changes, flying)
+            failed.append((changes, flying))
+    for changes, flying in failed[-1:]:
+        for remedy in in_stages([partial(flight_remedies, flying)], _MOST_WORK)[0]:
+            mended = _flown(link, changes | remedy.changes)
+            if mended and flight_verdict(mended.flight).holds:
+                words = flight_remedy_label(remedy)
+                further = f", and {words[0].lower()}{words[1:]}"
+                return _offer(changes | remedy.changes, mended, further)
+    return None
+
+
+def hover_offers(link: Permalink) -> tuple[Offer, ...]:
+    """Return a flight that holds where the hover cannot, and then remedies that keep the hover."""
+    planning = planning_for(link)
+    plan = planning.plan
+
+    def flown() -> tuple[Offer, ...]:
+        return (offer,) if (offer := _flight_remedy(link)) else ()
+
+    def hovering() -> tuple[Offer, ...]:
+        return tuple(
+            Offer(remedy_label(each), {**each.changes}) for each in plan_remedies(planning)
+        )
+
+    if plan.feasible or not plan.verdict_settled or plan.radius_m > _WIDEST_M:
+        return hovering()
+    first, others = in_stages([flown, hovering])
+    return (*first, *others)
 
 
 def heights(link: Permalink) -> tuple[Alternative, ...]:

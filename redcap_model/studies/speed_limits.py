@@ -18,7 +18,7 @@ from ..analysis.sweeps import Grid, grid_scenarios
 from ..engine.execution import planned
 from ..engine.solver import solving_work
 from ..inputs.permalinks import Permalink
-from ..inputs.scenario import BURST_SIZES, INPUTS
+from ..inputs.scenario import BURST_SIZES, INPUTS, Scenario
 
 _PAPER_GUIDELINE_K = (200, 500)
 
@@ -75,13 +75,16 @@ def overlaid_regions(link: Permalink) -> list[RegionEdge]:
     return rows
 
 
-def guidelines(link: Permalink) -> list[Guideline]:
-    scenario = link.scenario
-    grid: Grid = {
+def guideline_grid(scenario: Scenario) -> Grid:
+    """Return the devices and the misses of the paper's guidelines, with the scenario's own."""
+    return {
         "k": sorted({scenario.k, *_PAPER_GUIDELINE_K}),
         "p_md": sorted({scenario.p_md, *INPUTS["p_md"].curve_values}),
     }
-    members = list(grid_scenarios(scenario, grid))
+
+
+def guidelines(link: Permalink) -> list[Guideline]:
+    members = list(grid_scenarios(link.scenario, guideline_grid(link.scenario)))
     # The search usually ends within the first burst size.
     with planned(sum(map(region_work, members)) / len(BURST_SIZES)):
         return [Guideline(each.k, each.p_md, recommended_setting(each)) for each in members]

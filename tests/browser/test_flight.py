@@ -56,7 +56,7 @@ def test_a_boundary_becomes_a_green_mission_in_five_clicks(visit, elevation, bro
     with browser.new_page(offline=True) as report:
         report.goto((tmp_path / name).as_uri())
         report.wait_for_selector(".chart .heatmaplayer image")
-        assert f"{watt_hours(ours.energy_wh)}, one battery" in report.inner_text("#flight")
+        assert f"{watt_hours(ours.energy_wh)}, one battery" in report.inner_text("#flight-answer")
 
     elevation.requests.clear()
     app.click_point("margin-cost", 7, 0.1)

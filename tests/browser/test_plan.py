@@ -40,7 +40,7 @@ def test_from_a_dropped_file_to_a_plan_and_its_files(visit, browser, tmp_path):
     with browser.new_page(offline=True) as report:
         report.goto((tmp_path / name).as_uri())
         report.wait_for_selector(".chart .heatmaplayer image")
-        assert f"at {ours.pt_dbm:.2f} dBm" in report.inner_text("#plan")
+        assert f"at {ours.pt_dbm:.2f} dBm" in report.inner_text("#plan-answer")
     app.page.eval_on_selector_all(".step .group .fold", "all => all.forEach(f => f.open = true)")
     assert_accessible(app)
 

@@ -7,7 +7,11 @@ import pytest
 
 from redcap_model import Scenario, solve
 
-COMMAND = [sys.executable, "-c", "import sys, redcap_model.cli.main as m; sys.exit(m.main())"]
+COMMAND = [
+    sys.executable,
+    "-c",
+    "import sys, redcap_dashboard.command as c; sys.exit(c.run())",
+]
 
 
 @pytest.mark.parametrize(
@@ -18,6 +22,7 @@ COMMAND = [sys.executable, "-c", "import sys, redcap_model.cli.main as m; sys.ex
         ("feasibility --k 200 --v 5", "Recommended by the paper's rule: 8 SSBs every 10 ms"),
         ("design --k 200 --p-md 5%", "Build N = 7"),
         ("design", "No fixed design within 18 dBm"),
+        ("solve --k 200 --p-md 1% --v 20", "This would do: Set v = 14.5 m/s (--v 14.5)."),
         ("solve --pt-max -10 --tau 40", "none"),
     ],
 )
@@ -46,7 +51,6 @@ def test_flags_override_a_pasted_link(run):
         ("solve --k", "expected one argument"),
         ("sweep --grid k=1,2.5", "k=2.5"),
         ("sweep --grid k=1 --grid k=2", "varied twice"),
-        ("sweep --axis radius", "values"),
         ("serve --port 70000", "port=70000"),
         ("sweep --scheduler tcp://127.0.0.1:8786", "needs --output"),
         ("plan --crs EPSG:3006", "--field"),

@@ -5,15 +5,16 @@ import shlex
 
 import pytest
 
+import command
 from redcap_model import read_field
-from redcap_model.cli import main as command
 from redcap_model.cli.arguments import build_parser, tidy_arguments
-from redcap_model.cli.question import link_from
+from redcap_model.cli.question import given_pairs
 from redcap_model.fields.codec.decoding import ground_of
 from redcap_model.fields.codec.heights import CREDIT
 from redcap_model.fields.readers.elevation.fetching import REVEALS_PLACE
 from redcap_model.flight_planner.flight_result import Remedy
 from redcap_model.inputs.permalinks import ALL_OPTIONS
+from redcap_model.operations import FLIGHT
 from redcap_model.output.flight_wording import flight_remedy_label
 from tests.elevation_server import elevation_server
 from tests.field_samples import BOUNDARY, GROUND_M, HEIGHTS
@@ -33,7 +34,8 @@ def _files(tmp_path, monkeypatch):
 
 
 def asked(line):
-    return link_from(build_parser().parse_args(tidy_arguments(["flight", *shlex.split(line)])))
+    arguments = build_parser().parse_args(tidy_arguments(["flight", *shlex.split(line)]))
+    return FLIGHT.read(given_pairs(arguments))
 
 
 def field_of(run, line):
@@ -123,9 +125,9 @@ def test_the_flags_beside_the_cautions_make_the_flight_green(run):
         "--stay inside and leave out --launch",
     ]
     assert all(
-        said in out for said in ("45.002500, 10.002000", "no margin", "Airspace check passed")
+        said in out for said in ("45.00250° N, 10.00200° E", "no margin", "Airspace check passed")
     )
-    assert all(said in out for said in ("Above ground", "Above launch", "30 m above the launch"))
+    assert all(said in out for said in ("Above ground", "Above launch", "Return altitude"))
     out = run(*words[:4], "--flat", "--margin", "auto", "--stay", "inside")[1]
     assert out.startswith("Verdict: green. Holds.\n")
     assert "10 dB worse" in out
@@ -149,8 +151,8 @@ def test_a_remedy_is_printed_before_the_next_is_sought(capsys, monkeypatch):
         )
         yield Remedy({"cruise": 18}, 2, 10)
 
-    monkeypatch.setattr(command, "found_remedies", found)
-    assert command.main(["flight", f"{QUICK}&drone=matrice600&cruise=45"]) == 0
+    monkeypatch.setattr("redcap_model.studies.flight.found_remedies", found)
+    assert command.run(["flight", f"{QUICK}&drone=matrice600&cruise=45"]) == 0
     assert capsys.readouterr().out == "This would do: Cruise at 18 m/s (--cruise 18).\n"
 
 

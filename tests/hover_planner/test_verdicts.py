@@ -16,6 +16,7 @@ from redcap_model.hover_planner.finding.choosing import simulator
 from redcap_model.hover_planner.finding.search import printable_dbm
 from redcap_model.output import wording
 from redcap_model.output.plan_wording import plan_sentences
+from redcap_model.output.solver_wording import design_summary
 from tests.hover_planner.plans import planning
 
 ELEMENT = {"height": 100, "along": 1, "across": 1, "beam_count": 1}
@@ -66,8 +67,8 @@ def test_a_design_on_too_few_drops_gives_no_firm_verdict(monkeypatch):
     monkeypatch.setattr(fixed_design, "MAX_EXTRA_DROPS", 10_000)  # which is quicker
     rough, firm = (design(Scenario(k=1, confidence=c, pt_max=-10)) for c in (0.99999, 0.95))
     assert (rough.verdict_settled, firm.verdict_settled) == (False, True)
-    assert wording.design_sentences(rough)[0].startswith("No firm verdict")
-    assert wording.design_sentences(firm)[0].startswith("No fixed design")
+    assert design_summary(rough).headline.startswith("No firm verdict")
+    assert design_summary(firm).headline.startswith("No fixed design")
 
 
 @pytest.mark.parametrize(

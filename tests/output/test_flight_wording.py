@@ -6,7 +6,8 @@ import re
 import pytest
 
 from layouts.views.flight import FLIGHT
-from redcap_model.cli.flight_text import flight_text
+from redcap_model.cli.text import summary_text
+from redcap_model.output.flight_wording import flight_summary
 from tests.browser.test_pilot_pages import found, link_of, written
 
 SMALL = "field=60x40&stops=1"
@@ -24,13 +25,16 @@ def test_a_red_verdict_gives_its_cause_before_the_flights_figures(query, cause):
     flight = found(query).flight
     assert flight.verdict == "red"
 
-    page = str(FLIGHT.texts["flight-answer"](link_of(query), found(query)))
-    report = written(query, flight).partition('<p id="flight">')[2]
-    for text in (flight_text(flight), page, report):
+    page = str(FLIGHT.written(link_of(query), found(query))["flight-answer"])
+    report = written(query, flight).partition('id="flight-answer"')[2]
+    for text in (summary_text(flight_summary(flight)), page, report):
         assert text.index(cause) < re.search(r"\d stops?, ", text).start()
         assert ("It collected" in text) == (flight.limit is None)
 
 
 def test_too_few_drops_are_a_cause_too():
     flight = dataclasses.replace(found(SMALL).flight, verdict="red", verdict_settled=False)
-    assert "drops do not settle a confidence of 95%" in flight_text(flight).splitlines()[1]
+    assert (
+        "drops do not settle a confidence of 95%"
+        in summary_text(flight_summary(flight)).splitlines()[1]
+    )

@@ -9,7 +9,6 @@ import plotly.graph_objects as go
 import pytest
 import shapely
 
-from layouts import flight_tables
 from layouts.figures import style
 from layouts.figures.curves import result_curves
 from layouts.figures.flight_heights import height_profile
@@ -19,6 +18,7 @@ from layouts.figures.plan_charts import plan_map
 from redcap_model.fields.field import field_from_local
 from redcap_model.flight_planner.flight_result import StopCountCost
 from redcap_model.inputs.permalinks import read_link
+from redcap_model.output.flight_wording import flight_summary
 from redcap_model.results import ENERGY
 from redcap_model.studies.curves import curves
 from redcap_model.studies.flight import MarginCharts, MarginCost, WorseRadio, explained_flight
@@ -210,15 +210,16 @@ def test_a_worse_radio_shows_the_data_and_the_margin():
 
 def test_the_stops_table_starts_at_the_launch_and_explains_a_backup_stop():
     flight = zoned().flight
-    header, launch, *_ = flight_tables.stops(flight)
+    header, launch, *_ = flight_summary(flight).tables["stops"].rows
     lon = CENTRE[0] + math.degrees(20 / (6_388_838 * math.cos(math.radians(CENTRE[1]))))
     assert " ".join(" ".join(launch).split()) == f"Launch 45.00000° N, {lon:.5f}° E"
     assert "Above ground" in header
     for is_backup in (False, True):
         stop = dataclasses.replace(flight.stops[0], devices=0.2, is_backup=is_backup)
         changed = dataclasses.replace(flight, stops=(stop,))
-        assert flight_tables.stops(changed)[-1][-1] == ("0.2 backup" if is_backup else "0.2")
-        assert ("unlucky drops" in flight_tables.stops_note(changed)) == is_backup
+        stops = flight_summary(changed).tables["stops"]
+        assert stops.rows[-1][-1] == ("0.2 backup" if is_backup else "0.2")
+        assert ("unlucky drops" in stops.note) == is_backup
 
 
 def test_the_map_says_so_if_its_colours_do_not_show_the_check_that_fails():
@@ -236,6 +237,7 @@ def test_other_numbers_of_stops_are_marked_if_estimated_and_say_why_they_lost():
     )  # fmt: skip
     fewer = dataclasses.replace(more, change=-1, stops=2, feasible=False)
     flight = dataclasses.replace(zoned().flight, other_stop_counts=(fewer, more))
-    _, first, _, last = flight_tables.stop_counts(flight)
-    assert first[:3] == ["One fewer", "–", "–"]
-    assert last == ["One more", "about 4 min", "about 50 Wh", "Too close."]
+    *_, first, last = flight_summary(flight).evidence
+    assert first == "With one stop fewer, no flight was found that holds."
+    assert last.startswith("With one stop more, it takes about 50 Wh and 4 min: ")
+    assert last.endswith("Too close.")

@@ -8,8 +8,8 @@ import zipfile
 
 import pytest
 
+from command import run as main
 from redcap_model import Scenario, export_flight, flight, read_field
-from redcap_model.cli.main import main
 from redcap_model.engine.recent_results import RECENT
 from redcap_model.output.flight_files import FLIGHT_FILES
 from tests.field_samples import BOUNDARY
@@ -84,7 +84,7 @@ def test_a_flights_files_share_one_search(client, ours):
 def test_the_text_gives_every_stop_and_sortie_and_both_budgets(run, ours):
     status, out, _ = run("flight", ASKED, "--field", ours.field)
     assert status == 0
-    assert all(f"{stop.lat:.6f}" in out and f"{stop.hold_s:g} s" in out for stop in ours.stops)
+    assert all(f"{stop.lat:.5f}° N" in out and f"{stop.hold_s:,g} s" in out for stop in ours.stops)
     assert all(f"{sortie.energy_wh:.1f} Wh" in out for sortie in ours.sorties)
     spot = ours.worst_spot
     assert all(line.label in out for line in (*spot.downlink, *spot.uplink))
@@ -98,7 +98,7 @@ def test_the_table_has_a_row_for_each_stop(run, ours):
 
 @pytest.mark.parametrize(("command", "words"), [("flight", "one battery"), ("plan", "Hover ")])
 def test_the_command_writes_the_report(capsys, command, words):
-    assert main([command, "k=2&pt_max=30&max_antennas=1", "--export", "report"], "") == 0
+    assert main([command, "k=2&pt_max=30&max_antennas=1", "--export", "report"]) == 0
     html = capsys.readouterr().out
     assert html.lower().startswith("<!doctype html")
     assert words in html

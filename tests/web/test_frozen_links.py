@@ -14,7 +14,7 @@ import redcap_model
 from redcap_model.engine.recent_results import RECENT
 from redcap_model.fields.field import field_from_text
 from redcap_model.inputs.permalinks import read_link
-from redcap_model.output.operations import OPERATIONS
+from redcap_model.operations import OPERATIONS
 
 FROZEN = json.loads((Path(__file__).parents[1] / "data/frozen_links.json").read_text())
 PLANS = json.loads((Path(__file__).parents[1] / "data/frozen_plan_links.json").read_text())

@@ -12,8 +12,7 @@ from redcap_model import InputError, Scenario, export_plan, plan, read_field
 from redcap_model.fields.examples import EXAMPLES
 from redcap_model.inputs.permalinks import edit_link, read_link
 from redcap_model.inputs.scenario import INPUTS
-from redcap_model.output.plan_wording import remedy_label
-from redcap_model.studies.plan import plan_link, remedies, remedies_link
+from redcap_model.studies.plan import hover_offers, plan_link, remedies_link
 from tests.field_samples import BOUNDARY, SENSORS
 from tests.marks import slow
 
@@ -56,7 +55,7 @@ def test_every_interface_plans_over_the_same_ground(client, run):
 def test_every_interface_says_when_the_verdict_is_not_firm(client, run, ask):
     asked = "k=1&confidence=0.99999&height=100&max_antennas=1&beam_count=1"
     assert client.get(f"/api/v1/plan?{asked}").json["verdict_settled"] is False
-    assert run("plan", asked)[1].startswith("No firm verdict")
+    assert run("plan", asked)[1].splitlines()[1].startswith("No firm verdict")
     assert "No firm verdict" in str(ask("plan", query=asked)[1])
 
 
@@ -137,14 +136,14 @@ def test_inputs_that_play_no_part_are_named(ask):
 )
 def test_the_first_remedy_is_a_flight_that_holds(client, query, changes):
     link = read_link(f"view=plan&k=5&along=1&across=1&payload=20000&{query}")
-    first, *others = remedies(remedies_link(link))
+    first, *others = hover_offers(remedies_link(link))
     assert first.changes == {"view": "flight"} | changes
     assert others
     assert not any("view" in other.changes for other in others)
     flown = client.get(f"/api/v1/flight?{edit_link(link, first.changes).query()}").json
     assert flown["feasible"]
-    assert remedy_label(first).startswith(f"Plan a flight in band {changes['band']}")
-    assert f"{flown['energy_wh']:.0f} Wh" in remedy_label(first)
+    assert first.label.startswith(f"Plan a flight in band {changes['band']}")
+    assert f"{flown['energy_wh']:.0f} Wh" in first.label
 
 
 def test_a_plan_that_takes_long_asks_to_show_its_progress(ask):

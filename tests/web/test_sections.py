@@ -5,13 +5,16 @@ import io
 import json
 import re
 import shlex
+from html import unescape
 
 import plotly.graph_objects as go
 import pytest
 
 from layouts.page import VIEWS
+from layouts.report import report_html
 from layouts.snippets import reproduce
 from redcap_model import Scenario, solve
+from redcap_model.engine.execution import TooMuchWorkError
 from redcap_model.inputs.options import PLANNING_VIEWS
 from redcap_model.inputs.permalinks import read_link
 from redcap_model.inputs.presets import PRESETS
@@ -153,16 +156,60 @@ def test_a_name_is_no_formula_in_a_spreadsheet(client):
     [
         "axis=v&values=1,2&family=tau&family_values=-5,0&pin1=k:2&pin1_name='%22%5C",
         "view=tradeoffs&x=n_ss",
-        "view=feasibility",
+        slow("view=feasibility"),
         "view=plan&model=3gpp&field=60x30&east=-5&along=2&across=1&beams=-0.1,0;0.1,0",
         "view=deploy&model=3gpp",
     ],
 )
-def test_the_shown_python_and_commands_run(run, capsys, query):
-    python, shell = reproduce(read_link(f"{query}&k=3&trials=50&tau=-2.5"), "")
+def test_the_shown_python_and_commands_run(client, run, capsys, monkeypatch, query):
+    link = read_link(f"{query}&k=3&trials=50&tau=-2.5")
+    python, shell = reproduce(link, "/")
+    monkeypatch.setattr("pandas.read_csv", lambda url: client.get(url).text.splitlines()[1])
     names = {}
     exec("\n".join(python), names)
-    assert names["scenario"] == read_link(f"{query}&k=3&trials=50&tau=-2.5").scenario
+    assert names["scenario"] == link.scenario
     assert capsys.readouterr().out
-    answers = [json.loads(run(*shlex.split(line)[1:], "--json")[1]) for line in shell]
+    commands = [shlex.split(line)[1:] for line in shell if not line.startswith("curl")]
+    answers = [json.loads(run(*words, "--json")[1]) for words in commands[:5]]
     assert answers[0]["scenario"] == names["scenario"].to_dict()
+
+
+def _words(html):
+    return " ".join(unescape(re.sub("<[^>]*>", "", html)).split())
+
+
+@pytest.mark.parametrize(
+    ("view", "shown", "code"),
+    [
+        ("explore", "Infeasible", "sweep(scenario, axis='pt_max')"),
+        ("tradeoffs", "Darker cells need fewer antennas", "scenario.replace(tau=tau)"),
+        ("feasibility", "The paper's pick: none is feasible", "regions.csv"),
+        ("compare", "Devices K 3 2", "tornado.csv"),
+        ("beams", "One drop from above", "drop.csv?pt_max=-10&tau=20&k=3&trials=50&drop=2"),
+        ("deploy", "No design", "design(scenario)"),
+        slow("paper", "All agree", "paper-offsets.csv"),
+    ],
+)
+def test_a_views_report_and_code_hold_what_it_shows(client, view, shown, code):
+    query = f"view={view}&k=3&pt_max=-10&tau=20&trials=50&overlay_values=2&drop=2&pin1=k:2"
+    report = client.get(f"/report.html?{query}").text.partition("<script>")[0]
+    charts = [chart for section in VIEWS[view].sections for chart in section.charts]
+    text = _words(report.replace("</t", " </t").partition("<main>")[2])
+    assert report.count("data-figure=") == len(charts)
+    assert all(part in text for part in (shown, *(each.title.replace("_", "") for each in charts)))
+    assert ("Infeasible" in text) == (view in ("explore", "compare"))
+    assert not re.search("Click |Download |<button|<select", report)
+    assert code in "".join(reproduce(read_link(query), "")[0])
+
+
+def test_a_report_names_a_part_that_is_too_much_work():
+    link = read_link("view=compare&k=2&trials=50")
+
+    def findings_of(section):
+        if section.name == "tornado":
+            raise TooMuchWorkError(2, 1, "")
+        return section.study(section.narrow(link))
+
+    report = report_html(link, "/", findings_of)
+    assert "too much work for one request: What matters most" in report
+    assert report.partition("<script>")[0].count("data-figure=") == 4

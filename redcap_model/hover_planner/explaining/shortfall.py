@@ -36,7 +36,6 @@ class PlanRemedy:
     """Keys of a link, and values with which the plan is feasible. None takes the key out."""
 
     changes: Changes
-    label: str = ""  # if the changes do not say enough, as when they lead to a flight
 
 
 def _power_limit_dbm(needed_dbm: float) -> float:

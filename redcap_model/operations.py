@@ -1,0 +1,264 @@
+"""Each operation, declared once for the command, the API and the page."""
+
+import math
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, Generic, Protocol, TypeVar
+
+from .analysis.fixed_design import Design, design
+from .analysis.regions import Feasibility, feasibility
+from .analysis.remedies import cause, remedies
+from .analysis.sweeps import Grid, axis_values, family_values, solve_grid
+from .engine.solver import Solution, solution_row, solve
+from .flight_planner.flight_result import Flight
+from .flight_planner.remedies import with_remedies
+from .hover_planner.plan_result import Plan
+from .inputs.flight_query import SORTIE, read_flight_link
+from .inputs.permalinks import FLIGHT_KEYS, HOVER_KEYS, Permalink, read_pairs
+from .inputs.plan_options import beams_text
+from .inputs.query import Pairs
+from .inputs.scenario import Scenario
+from .inputs.spec import Input
+from .output import solver_wording
+from .output.flight_files import FLIGHT_FILES, MISSION_WARNING
+from .output.flight_wording import flight_summary
+from .output.formats.notices import verdict_warnings
+from .output.plan_files import PLAN_FILES
+from .output.tables import csv_text, tidy_rows
+from .output.wording import change_offer
+from .results import Record, Result, plain
+from .studies import flight as flights
+from .studies import plan as hovers
+from .summary import Offer, Summary
+
+VERDICT_HEADER, CAUTIONS_HEADER = "Flight-Verdict", "Flight-Cautions"
+
+Findings = TypeVar("Findings")  # what a study returns
+
+
+@dataclass(frozen=True)
+class Sweep(Result):
+    """A solution at each point of a grid."""
+
+    scenario: Scenario
+    varied_keys: tuple[str, ...]
+    solutions: tuple[Solution, ...]
+
+    def to_dict(self) -> Record:
+        rows = [
+            solution_row(each, self.varied_keys)
+            | {"scenario": plain(each.scenario), "notes": plain(each.notes)}
+            for each in self.solutions
+        ]
+        return {"scenario": self.scenario.to_dict(), "axis": self.varied_keys[-1], "rows": rows}
+
+
+class FileKind(Protocol):
+    """A kind of file says how it is named and sent."""
+
+    @property
+    def extension(self) -> str: ...
+    @property
+    def media_type(self) -> str: ...
+
+
+@dataclass(frozen=True)
+class Download:
+    """A download is one file, with what whoever takes it must be told."""
+
+    content: str | bytes
+    name_suffix: str = ""
+    warnings: Sequence[str] = ()  # for a terminal, since a ground station shows none
+    headers: Mapping[str, str] = field(default_factory=dict)  # for HTTP
+
+
+@dataclass(frozen=True)
+class Files(Generic[Findings]):
+    """These files can be taken away from an operation, as can the report of its `view`."""
+
+    view: str
+    kinds: Mapping[str, FileKind]
+    write: Callable[[Findings, str, int | None], Download]  # given the kind and any sortie
+    inputs: tuple[Input, ...] = ()  # that pick a file, and are no part of the question
+    warning: str = ""  # in the command's and the API's help
+    headers: Mapping[str, str] = field(default_factory=dict)  # what each of a download's means
+    report_warnings: Callable[[Findings], Sequence[str]] = lambda findings: ()
+
+
+@dataclass(frozen=True)
+class Operation(Generic[Findings]):
+    """An operation is one command, the route of the same name, and what a view says of it."""
+
+    purpose: str
+    result: type[Result]  # whose fields are the keys of its JSON
+    study: Callable[[Permalink], Findings]  # the page's own, so that both share a cache entry
+    summarize: Callable[[Permalink, Findings], Summary]
+    rows: Callable[[Record], list[Record]] = lambda answer: [answer]  # of its CSV, from its JSON
+    keys: tuple[str, ...] = ()  # that it reads beside the scenario's
+    narrow: Callable[[Permalink], Permalink] = lambda link: link  # to what the study reads
+    find_result: Callable[[Permalink], Result] | None = None  # if the study gives more, or less
+    remedies: Callable[[Permalink], Iterable[Offer]] = lambda link: ()  # each was tried
+    files: Files[Findings] | None = None
+    read: Callable[[Pairs], Permalink] = read_pairs
+    compiles_slowly: bool = False  # so a terminal shows the progress of that too
+
+    def compute(self, link: Permalink) -> Any:
+        """Return the `result`, as the Python function of the same name does."""
+        return (self.find_result or self.study)(link)
+
+    def answer(self, link: Permalink) -> Record:
+        """Return the result as JSON."""
+        record: Record = self.compute(link).to_dict()
+        return record
+
+    def csv(self, link: Permalink, answer: Record) -> str:
+        """Return the JSON `answer` as a tidy table."""
+        return csv_text(tidy_rows(link.scenario, self.rows(answer)))
+
+
+def sweep_grid(link: Permalink) -> Grid:
+    """The values of the URL's family, if it has one, and of its axis."""
+    options = link.options
+    family = {} if options.family == "none" else {options.family: family_values(link)}
+    return family | {options.axis: options.values or axis_values(link.scenario, options.axis)}
+
+
+def run_sweep(link: Permalink, grid: Grid | None = None) -> Sweep:
+    """Over the grid, or else over the URL's own."""
+    grid = grid or sweep_grid(link)
+    return Sweep(link.scenario, tuple(grid), tuple(solve_grid(link.scenario, grid)))
+
+
+def feasibility_rows(answer: Record) -> list[Record]:
+    """One for each burst setting."""
+
+    def is_at(cell: Record, name: str) -> bool:
+        return bool(answer[name] == {"n_ss": cell["n_ss"], "t_ss": cell["t_ss"]})
+
+    return [
+        cell
+        | {"max_v_t_ss_m": answer["max_v_t_ss_m"][str(cell["n_ss"])]}
+        | {name: is_at(cell, name) for name in ("recommended", "lowest_power")}
+        for cell in answer["cells"]
+    ]
+
+
+def _design_rows(answer: Record) -> list[Record]:
+    no_bursts = dict.fromkeys(("n_ss", "t_ss", "power_mw", "reliability"))
+    return [answer | {"lowest_power_ssb": answer["lowest_power_ssb"] or no_bursts}]
+
+
+def _plan_rows(answer: Record) -> list[Record]:
+    beams = tuple(map(tuple, answer["beams"]))
+    return [answer | {"beams": beams_text(beams), "beam_count": len(beams)}]
+
+
+def _flight_rows(answer: Record) -> list[Record]:
+    """One for each stop, with what the whole flight shares."""
+    beams = tuple(map(tuple, answer["beams"]))
+    shared = {key: value for key, value in answer.items() if not isinstance(value, list)}
+    shared |= {key: answer[key] for key in ("reliability_ci95", "notes", "cautions")}
+    shared |= {"beams": beams_text(beams), "sorties": len(answer["sorties"])}
+    del shared["worst_spot"]
+    returns_m = {sortie["number"]: sortie["return_altitude_m"] for sortie in answer["sorties"]}
+    return [
+        shared
+        | {"stop": number}
+        | {f"stop_{key}": value for key, value in stop.items()}
+        | {"return_altitude_m": returns_m[stop["sortie"]]}
+        for number, stop in enumerate(answer["stops"], 1)
+    ]
+
+
+def _flight_download(explained: flights.ExplainedFlight, kind: str, sortie: int | None) -> Download:
+    flight, file = explained.flight, FLIGHT_FILES[kind]
+    content, warnings, number = file.write(flight, sortie), file.warnings(flight), sortie or 1
+    if file.is_per_sortie:
+        return_m = math.ceil(flight.sorties[number - 1].return_altitude_m)
+        warnings.append(
+            f"The return altitude is {return_m} m above the launch. "
+            "--export report lists the parameters to set before the flight."
+        )
+    headers: dict[str, str] = {VERDICT_HEADER: flight.verdict}
+    if flight.cautions:
+        headers[CAUTIONS_HEADER] = ", ".join(each.code for each in flight.cautions)
+    suffix = f"-sortie-{number}-of-{len(flight.sorties)}" if file.is_per_sortie or sortie else ""
+    return Download(content, suffix, warnings, headers)
+
+
+SOLVE = Operation[Solution](
+    "Antennas, power, energy and the verdict for one scenario.",
+    Solution,
+    lambda link: solve(link.scenario),
+    lambda link, solution: solver_wording.solution_summary(solution, cause(link.scenario)),
+    remedies=lambda link: map(change_offer, remedies(link.scenario)),
+)
+SWEEP = Operation[Sweep](
+    "Solutions at several values of an input.",
+    Sweep,
+    run_sweep,
+    lambda link, sweep: solver_wording.sweep_summary(sweep.varied_keys, sweep.solutions),
+    lambda answer: answer["rows"],
+    keys=("axis", "values", "family", "family_values"),
+)
+FEASIBILITY = Operation[Feasibility](
+    "The burst settings that work, and the bounds on v·T_SS.",
+    Feasibility,
+    lambda link: feasibility(link.scenario),
+    lambda link, found: solver_wording.feasibility_summary(found),
+    feasibility_rows,
+)
+DESIGN = Operation[Design](
+    "The cheapest fixed array and power that reach the given confidence.",
+    Design,
+    lambda link: design(link.scenario),
+    lambda link, found: solver_wording.design_summary(found),
+    _design_rows,
+)
+HOVER = Operation[hovers.ExplainedPlan](
+    "Where to hover over a field, and with which panel, beams and power.",
+    Plan,
+    hovers.explained_plan,
+    hovers.explained_summary,
+    _plan_rows,
+    keys=HOVER_KEYS,
+    narrow=hovers.plan_link,
+    find_result=lambda link: hovers.planning_for(link).plan,
+    remedies=lambda link: hovers.hover_offers(hovers.remedies_link(link)),
+    files=Files(
+        "plan", PLAN_FILES, lambda found, kind, _: Download(PLAN_FILES[kind].write(found.plan))
+    ),
+)
+FLIGHT = Operation[flights.ExplainedFlight](
+    "The stops, holds and sorties that collect a field's data with the least energy.",
+    Flight,
+    flights.explained_flight,
+    lambda link, explained: flight_summary(explained.flight),
+    _flight_rows,
+    keys=FLIGHT_KEYS,
+    narrow=flights.flight_link,
+    find_result=lambda link: with_remedies(flights.flying_for(link)),
+    remedies=flights.each_remedy,
+    files=Files(
+        "flight",
+        FLIGHT_FILES,
+        _flight_download,
+        inputs=(SORTIE,),
+        warning=MISSION_WARNING,
+        headers={
+            VERDICT_HEADER: "green, amber or red.",
+            CAUTIONS_HEADER: "The cautions' codes, if any.",
+        },
+        report_warnings=lambda explained: verdict_warnings(explained.flight),
+    ),
+    read=read_flight_link,
+    compiles_slowly=True,
+)
+OPERATIONS: dict[str, Operation[Any]] = {
+    "solve": SOLVE,
+    "sweep": SWEEP,
+    "feasibility": FEASIBILITY,
+    "design": DESIGN,
+    "plan": HOVER,
+    "flight": FLIGHT,
+}

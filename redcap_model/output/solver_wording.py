@@ -1,0 +1,151 @@
+"""The summaries of the paper's model: a solution, a sweep, the burst settings and a design."""
+
+from collections.abc import Sequence
+
+from ..analysis.fixed_design import Design
+from ..analysis.regions import NO_LIMIT_M, Cell, Feasibility
+from ..engine.solver import Solution
+from ..inputs.scenario import BURST_PERIODS_MS, BURST_SIZES
+from ..inputs.spec import format_value
+from ..physics.standards import burst_overrun, index_shortfall
+from ..physics.timing import burst_fits, can_be_sent
+from ..results import QUANTITIES
+from ..summary import Figure, Summary, Table, Verdict
+from . import wording
+from .wording import burst_setting, energy, input_value, percent, power, setting
+
+HEADLINE_QUANTITIES = QUANTITIES
+
+_CAUSES = {
+    "power": "Too little power: even devices at rest are missed.",
+    "mobility": "Devices outrun the beam: they leave it before a sweep ends.",
+}
+
+
+def solution_summary(solution: Solution, cause: str | None = None) -> Summary:
+    """Return the verdict and the headline figures. `cause` is why it is infeasible, if known."""
+    figures = {
+        q.key: Figure(q.label, q.symbol, *wording.scaled_figures(q, solution))
+        for q in HEADLINE_QUANTITIES
+    }
+    brief = ", ".join(
+        f"{each.value} {each.unit or each.label.lower()}" for each in figures.values()
+    )
+    share = wording.averaged_share(solution)
+    return Summary(
+        Verdict(wording.verdict(solution), solution.feasible),
+        f"{_CAUSES.get(cause or '', '')} {wording.verdict_evidence(solution)}".strip(),
+        brief if solution.drops_solved else "no drop found an array",
+        details=[f"The means are over {share}."] if share else [],
+        figures=figures,
+        notes=solution.notes,
+    )
+
+
+def sweep_summary(varied_keys: Sequence[str], solutions: Sequence[Solution]) -> Summary:
+    """Return a table with a row for each solution."""
+    results = (wording.with_unit(q.symbol, q.unit) for q in HEADLINE_QUANTITIES)
+    rows = [
+        (
+            *(format_value(getattr(each.scenario, key)) for key in varied_keys),
+            *(wording.number(q, q.mean_in(each)) for q in HEADLINE_QUANTITIES),
+            wording.chance(each.p_infeasible, each.p_infeasible_method),
+            wording.verdict(each)
+            + ("" if each.verdict_settled else " (unsettled)")
+            + ("" if can_be_sent(each.scenario) else " (the burst outlasts its period)"),
+        )
+        for each in solutions
+    ]
+    header = (*varied_keys, *results, "p_infeasible", "Verdict")
+    return Summary(tables={"sweep": Table("Sweep", [header, *rows])})
+
+
+def feasibility_summary(answer: Feasibility) -> Summary:
+    """Return the burst settings to choose, and a table of those that work."""
+
+    def mark(cell: Cell) -> str:
+        if not burst_fits(cell.n_ss, cell.t_ss, answer.scenario.numerology):
+            return "no!"
+        return ("yes" if cell.feasible else "no") + ("" if cell.verdict_settled else "?")
+
+    marks = {(cell.n_ss, cell.t_ss): mark(cell) for cell in answer.cells}
+    rows = [
+        (
+            str(n_ss),
+            *(marks[n_ss, t_ss] for t_ss in BURST_PERIODS_MS),
+            wording.speed_period_bound(answer.max_v_t_ss_m[n_ss], NO_LIMIT_M),
+        )
+        for n_ss in BURST_SIZES
+    ]
+    header = ("N_SS", *(f"{t_ss} ms" for t_ss in BURST_PERIODS_MS), "Largest v·T_SS")
+    meanings = {"?": "the drops do not settle the verdict", "!": "the burst outlasts its period"}
+    legend = (f"{sign} means that {text}." for sign, text in meanings.items() if sign in str(marks))
+    return Summary(
+        headline=f"Recommended by the paper's rule: {burst_setting(answer.recommended)}",
+        details=[f"Lowest P_C: {burst_setting(answer.lowest_power)}"],
+        tables={"cells": Table("Burst settings", [header, *rows], " ".join(legend))},
+        notes=answer.notes,
+    )
+
+
+def _index_advice(design: Design, n_antennas: int) -> list[str]:
+    """Beside advice that a cell's SSB indexes cannot follow, the nearest that they can."""
+    if not (shortfall := index_shortfall(design.scenario, n_antennas)):
+        return []
+    if (least_dbm := design.least_pt_max_within_indexes_dbm) is None:
+        return [f"But {shortfall} No array of this model stays within them."]
+    return [
+        f"But {shortfall} The least P_T within them is {least_dbm:.2f} dBm, "
+        f"with N = {design.least_pt_max_within_indexes_n}."
+    ]
+
+
+def design_sentences(design: Design) -> list[str]:
+    scenario, bursts = design.scenario, design.lowest_power_ssb
+    confidence = input_value("confidence", scenario.confidence)
+    if design.least_pt_max_n is None:
+        return ["No design can use this burst.", burst_overrun(scenario, scenario.n_ss)]
+    if design.n and bursts and design.reliability_ci95 and design.reliability is not None:
+        low, high = map(percent, design.reliability_ci95)
+        sentences = [
+            f"Build N = {design.n} at {design.pt_dbm:.2f} dBm.",
+            *_index_advice(design, design.n),
+            f"It held in {percent(design.reliability)} ({low} to {high}) of {design.drops:,} "
+            f"new drops. The aim is {confidence}.",
+            f"It takes {energy(design.energy_uj or 0)} a sweep and {power(design.power_mw or 0)}.",
+            f"The lowest-power burst setting at which it still holds is {burst_setting(bursts)}: "
+            f"{power(bursts.power_mw)}, held in {percent(bursts.reliability)}.",
+        ]
+    else:
+        sentences = [
+            f"No fixed design within {scenario.pt_max:g} dBm holds in {confidence} of drops.",
+            f"The least P_T that would do is {design.least_pt_max_dbm:.2f} dBm, "
+            f"with N = {design.least_pt_max_n}.",
+            *_index_advice(design, design.least_pt_max_n),
+            "No accepted P_MD would do instead."
+            if design.least_p_md is None
+            else f"{setting('p_md', design.least_p_md)} would do instead.",
+        ]
+    if not design.verdict_settled:
+        doubt = (
+            f"No firm verdict: {design.drops:,} drops are too few for {confidence}, so what "
+            "follows is rough, and changes with the seed."
+        )
+        return [doubt, *sentences]
+    if not design.enough_drops:
+        sentences.append(
+            f"{design.drops:,} drops are too few for {confidence}, so take this as rough."
+        )
+    return sentences
+
+
+def design_summary(design: Design) -> Summary:
+    """Return what to build, or what would allow a design."""
+    headline, *details = design_sentences(design)
+    if (share := design.paper_reliability) is not None:
+        details.append(
+            f"The paper's N*, rounded up, at its P_t* holds in {percent(share)} of drops."
+        )
+    holds = design.feasible if design.verdict_settled else None
+    words = {True: "Design found", False: "No design", None: "Unsure"}[holds]
+    return Summary(Verdict(words, holds), headline, details=details, notes=design.notes)
