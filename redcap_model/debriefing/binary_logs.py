@@ -12,8 +12,9 @@ import struct
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import partial
+from typing import Any
 
-from .recording import Recording, Series
+from .recording import Recording
 
 ULOG_MAGIC = b"ULog\x01\x12\x35"
 
@@ -34,7 +35,7 @@ _DEEPEST_NESTING = 8
 _ARMED = 2  # of vehicle_status.arming_state
 _FIX_3D = 3
 
-Values = dict[str, float]
+Values = dict[str, Any]  # numbers, but for the bytes of a parameter's name
 
 FLASH_MARKER = b"\xa3\x95"
 FMT_TYPE = 128
@@ -48,6 +49,8 @@ _TIME_LABELS = {"TimeUS": 1e-6, "T": 1e-3, "TimeMS": 1e-3}  # an old GPS's TimeM
 _EVENTS = {10: ("armed", 1), 11: ("armed", 0), 18: ("landed", 1), 28: ("landed", 0)}
 _GPS_ZERO_S = 315_964_800 - 18  # 6 January 1980, less the leap seconds up to 2017
 _WEEK_S = 604_800
+_MONITOR = re.compile(rb"BATT([2-9A-G]?)_MONITOR")  # after BATT9 come BATTA to BATTG
+_SUM_MONITOR = 10
 
 
 @dataclass(frozen=True)
@@ -96,7 +99,7 @@ class _Formats:
 
 class _UlogReader:
     def __init__(self) -> None:
-        self.recording, self.gps = Recording("ULog"), Series(3)
+        self.recording = Recording("ULog")
         self.formats, self.subscriptions = _Formats(), 0
         self.topics: dict[int, _Topic | None] = {}  # None for one that is skipped
         self.sizes: dict[int, int] = {}  # of each one's records, to tell data from damage
@@ -139,7 +142,7 @@ class _UlogReader:
             place = values["longitude_deg"], values["latitude_deg"], values["altitude_msl_m"]
         else:  # older logs have whole numbers
             place = values["lon"] / 1e7, values["lat"] / 1e7, values["alt"] / 1000
-        self.gps.add(time_s, *place)
+        self.recording.fixes.add(time_s, *place)
         if values.get("time_utc_usec"):
             self.recording.clock_offsets.add(time_s, values["time_utc_usec"] / 1e6 - time_s)
 
@@ -210,11 +213,9 @@ class _UlogReader:
 
 
 def read_ulog(chunks: Iterator[bytes]) -> Recording:
-    """The estimator's positions, or the GPS receiver's where the log has none."""
+    """Read PX4's log. The first chunk must hold its header."""
     reader, first = _UlogReader(), next(chunks)[_HEADER_BYTES:]
     reader.recording.read_records(itertools.chain([first], chunks), reader.read)
-    if not reader.recording.positions:
-        reader.recording.positions = reader.gps
     return reader.recording
 
 
@@ -238,7 +239,8 @@ def _instance(values: Values, default: int = 0) -> float:
 
 class _FlashReader:
     def __init__(self) -> None:
-        self.recording, self.gps = Recording("DataFlash"), Series(3)
+        self.recording = Recording("DataFlash")
+        self.sums: set[int] = set()  # the battery monitors that only add up others
         self.lengths = [0] * 256
         self.lengths[FMT_TYPE] = 3 + _FMT.size
         self.messages: dict[int, _Message] = {}
@@ -247,6 +249,7 @@ class _FlashReader:
             "POS": self._position, "GPS": self._fix, "ATT": self._attitude, "EV": self._event,
             "BAT": partial(self._battery, 0), "CURR": partial(self._battery, 0),
             "BAT2": partial(self._battery, 1), "CUR2": partial(self._battery, 1),
+            "PARM": self._parameter,
         }  # fmt: skip
 
     def _define(self, data: bytes, start: int) -> None:
@@ -262,7 +265,7 @@ class _FlashReader:
             # Old logs have whole hundredths of a volt and of an ampere.
             (label, index, 0.01 if label in ("Volt", "Curr") and letter in "hH" else scale)
             for index, (label, letter) in enumerate(zip(labels.split(","), letters, strict=False))
-            if letter not in "nNZa" and (scale := _SCALES.get(letter, 1))
+            if (letter not in "nNZa" or label == "Name") and (scale := _SCALES.get(letter, 1))
         )
         known = {label for label, _, _ in fields}
         time_label = next((label for label in _TIME_LABELS if label in known), None)
@@ -277,7 +280,7 @@ class _FlashReader:
             return
         # An old log's RelAlt is the autopilot's estimate, and steadier than the receiver's Alt.
         height_m = values.get("RelAlt", values.get("RAlt", values["Alt"]))
-        self.gps.add(self.time_s, values["Lng"], values["Lat"], height_m)
+        self.recording.fixes.add(self.time_s, values["Lng"], values["Lat"], height_m)
         week = values.get("GWk", values.get("Week"))
         of_week_ms = values.get("GMS", values.get("TimeMS"))
         if week and of_week_ms is not None:
@@ -290,6 +293,11 @@ class _FlashReader:
     def _battery(self, default: int, values: Values) -> None:
         if (battery := _instance(values, default)) in range(256):
             self.recording.add_power(int(battery), self.time_s, values["Volt"], values["Curr"])
+
+    def _parameter(self, values: Values) -> None:
+        is_sum = values["Value"] == _SUM_MONITOR and isinstance(values["Name"], bytes)
+        if is_sum and (monitor := _MONITOR.match(values["Name"])):
+            self.sums.add(int(monitor[1] or b"1", 17) - 1)
 
     def _event(self, values: Values) -> None:
         if values["Id"] in _EVENTS:
@@ -329,9 +337,11 @@ class _FlashReader:
 
 
 def read_dataflash(chunks: Iterator[bytes]) -> Recording:
-    """The estimator's positions, or the GPS receiver's where the log has none."""
+    """Read ArduPilot's log. A sum of batteries counts only if they have no records of their own."""
     reader = _FlashReader()
     reader.recording.read_records(chunks, reader.read)
-    if not reader.recording.positions:
-        reader.recording.positions = reader.gps
+    powers = reader.recording.powers
+    own = {at: rows for at, rows in powers.items() if at not in reader.sums}
+    if any(series.rows()[:, 1].any() for series in own.values()):
+        reader.recording.powers = own
     return reader.recording

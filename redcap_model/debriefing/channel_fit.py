@@ -22,6 +22,7 @@ from ..inputs.flight_options import FLIGHT_OPTIONS
 from ..inputs.scenario import INPUTS
 from ..physics.channel import ENVIRONMENTS
 from ..physics.shadowing import CORRELATION_M
+from ..results import Note
 from .debrief_result import Z90, Estimate, Level, LevelFit, Prediction
 from .levels import MeasuredLinks
 
@@ -36,6 +37,9 @@ LEAST_INDEPENDENT = 5.0  # levels, of which half must have been heard
 _TOLD_LOW_LOSS_DB = LOW_LOSS_PRIOR_DB / 2  # the levels must halve the prior's doubt
 _SAME_DEVICE_M = 3.0
 _FEW_DEVICES = 5
+# Both are assumptions. Ground doubles a field at most, which is 6 dB, and TR 38.901 has up to 8 dB
+# of shadowing outdoors.
+_MOST_GAIN_DB, _MOST_SHADOWING_DB = 12.0, 16.0
 _MOST_FOLDS = 8
 _ROWS_AT_ONCE = 250
 _NO_FLOOR_DBM = -500.0  # where every level was heard
@@ -317,12 +321,25 @@ def _why_untold(sample: Sample, device_count: int, request: FlightRequest) -> st
     return ""
 
 
+def _disbelief(fit: Fit) -> str:
+    """Say what a fit has that no channel has, or return "" if it can be believed."""
+    extra_db, low_db = fit.coefficients
+    gain_db, where = max((-extra_db, "overhead"), (-extra_db - low_db, "at the horizon"))
+    faults = {
+        f"a gain of {gain_db:.0f} dB {where}": gain_db > _MOST_GAIN_DB,
+        f"an extra loss of {extra_db:.0f} dB": extra_db > _SPECS["extra_loss"].accepted[1],
+        f"{fit.spread:.0f} dB of shadowing": fit.spread > _MOST_SHADOWING_DB,
+    }
+    return " and ".join(fault for fault, is_so in faults.items() if is_so)
+
+
 def learn_channel(
-    measured: MeasuredLinks, request: FlightRequest
+    measured: MeasuredLinks, request: FlightRequest, notes: list[Note]
 ) -> tuple[tuple[Estimate, ...], LevelFit]:
     """An estimate for each of CHANNEL_KEYS, and the levels against the channel.
 
-    What was not heard counts as weaker than the weakest level that was.
+    What was not heard counts as weaker than the weakest level that was. A fit that is beyond
+    belief is not learnt, and adds to `notes`.
     """
     rsrp_dbm, device_count = measured.rsrp_dbm, int(_devices(measured).max()) + 1
     heard = int(np.isfinite(rsrp_dbm).sum())
@@ -340,6 +357,13 @@ def learn_channel(
             free, planned_low_db = _free_fit(sample), request.options.low_loss
             fit = _fit_to_plan_with(sample, free, planned_low_db)
             estimates = _estimates(measured, free, fit, request)
+            if faults := _disbelief(fit):
+                estimates = untold_channel(request, "The fit is beyond belief.")
+                text = (
+                    f"The levels fit {faults}, which is beyond belief. Check that they are SS-RSRP "
+                    "of the drone's cell alone, and that the radio had the plan's panel and power."
+                )
+                notes.append(Note("implausible_fit", text))
             after_dbm = measured.open_dbm + fit.predicted(sample.regressors)[0]
             if foretold := _left_out_predictions(measured, sample, planned_low_db):
                 left_out, after = foretold[0], _prediction(rsrp_dbm, *foretold[1:], cut_dbm)

@@ -14,7 +14,16 @@ from ..flight_planner.flight_result import Flight, Sortie, Stop
 from ..inputs.flight_options import FLIGHT_OPTIONS, FlightOptions
 from ..results import Note
 from .debrief_result import Z90, Estimate
-from .tracks import LEAST_HOVER_S, STEP_S, Hover, Track, hovers_of, interpolated, working_span_s
+from .tracks import (
+    ALOFT_M,
+    LEAST_HOVER_S,
+    STEP_S,
+    Hover,
+    Track,
+    hovers_of,
+    interpolated,
+    working_span_s,
+)
 
 NEAR_STOP_M = 15.0  # a hover this near to a planned stop is that stop
 
@@ -24,7 +33,6 @@ _ROUTE_STEP_M = 2.0
 
 _LEAST_HOVERING_S = 15.0  # with less, the whole flight is used
 _LEAST_FLYING_S = 15.0
-_ALOFT_M = 3.0
 _BLOCK_S = 5.0  # the power in one block is taken as independent of that in the next
 # On 182 flights of a Matrice 100, one flight foretold other days to 10% at the 95th percentile.
 _BETWEEN_DAYS = 0.05
@@ -179,7 +187,7 @@ def _samples(flown: Flown) -> Floats:
     for hover in flown.hovers:
         is_held |= hover.holds(track.time_s)
     rows = np.column_stack([track.power_w, np.where(is_held, 1, shares), is_held])
-    return rows[np.abs(track.places_m[:, 2]) > _ALOFT_M]
+    return rows[np.abs(track.places_m[:, 2]) > ALOFT_M]
 
 
 def _doubt(power_w: float, estimate_w: float) -> str:

@@ -30,9 +30,10 @@ from .comparison import (
     without_plan,
 )
 from .debrief_result import Debrief, Estimate, FlownSortie, FlownStop, LevelFit, Phase
+from .files import naming
 from .levels import Levels, NoLevelsError, measured_links
 from .recording import Log, Recording, cleaned
-from .tracks import PHASES, Track, phase_times_s, tracks_of
+from .tracks import ALOFT_M, PHASES, Track, phase_times_s, tracks_of
 
 _LONG_GAP_S = 10.0
 
@@ -76,22 +77,29 @@ def off_plan(stops: Sequence[FlownStop], missed: Sequence[int], has_levels: bool
     return [Note("off_plan", text)]
 
 
-def log_remarks(flights: Sequence[Flown]) -> list[Note]:
+def log_remarks(log: Log, flights: Sequence[Flown]) -> list[Note]:
     """What the flights of a log lack, and that there are several."""
     tracks = [flown.track for flown in flights]
     unpowered = sum(track.power_w is None for track in tracks)
     gap_s = max(track.longest_gap_s for track in tracks)
+    drift_m = max(abs(track.drift_m) for track in tracks)
     remarks = {
         "several_flights": len(tracks) > 1
         and f"The log has {len(tracks)} flights. Their times and energies are added up.",
         "no_current": unpowered > 0
-        and "The log has no battery current"
+        and "The log does not give the battery's current and voltage"
         + f" for {unpowered} of its flights" * (unpowered < len(tracks))
         + ", so the energy is unknown.",
+        "several_batteries": len(log.powers) > 1
+        and f"The powers of {len(log.powers)} batteries are added up. Check that none is a copy.",
         "no_heading": any(track.heading_deg is None for track in tracks)
         and "The log has no heading. Levels count only at planned stops, with the planned heading.",
         "starts_aloft": any(track.starts_aloft for track in tracks)
-        and "The log starts in the air, so its times and energy lack the take-off.",
+        and "The log starts in the air, so its times and energy lack the take-off."
+        + " Its heights count from the lower of its two ends." * (not log.is_above_launch),
+        "drift": drift_m > ALOFT_M
+        and f"The drone landed where it took off, at a height that differs by {drift_m:.0f} m. "
+        "The log's heights may have drifted by as much.",
         "ends_aloft": any(track.ends_aloft for track in tracks)
         and "The log ends in the air, so its times and energy lack the rest of the flight.",
         "gap": gap_s > _LONG_GAP_S
@@ -234,15 +242,11 @@ def _channel(
     flight: Flight | None,
 ) -> tuple[tuple[Estimate, ...], LevelFit | None, list[Note]]:
     try:
-        if flight is None:
-            raise NoLevelsError(
-                "The levels need the plan that was flown, for its panel, beams and power."
-            )
         measured, notes = measured_links(levels, log, flights, request, flight)
     except NoLevelsError as error:
         estimates = untold_channel(request, "No level could be used.")
         return estimates, None, [*levels.notes, Note("levels_unused", str(error))]
-    estimates, fit = learn_channel(measured, request)
+    estimates, fit = learn_channel(measured, request, notes)
     if any(each.value is not None for each in estimates):
         notes.append(BETWEEN_FLIGHTS)
     return estimates, fit, [*levels.notes, *notes]
@@ -267,8 +271,9 @@ def debrief_of(
     plan_flight: Callable[[], Flight],
 ) -> Debrief:
     """`plan_flight` gives the link's flight, and is called only for a field on the Earth."""
-    log = cleaned(recording)
-    tracks = tracks_of(log)
+    with naming("The log", recording.name, recording.notes):
+        log = cleaned(recording)
+        tracks = tracks_of(log)
     request = flight_request(link.scenario, link.options.field, link.plan, link.ground, link.flight)
     flight, flights, notes = None, list[Flown](), [NO_PLAN]
     if request.ground.centre is not None:
@@ -280,9 +285,9 @@ def debrief_of(
         lon, lat = to_degrees(log.origin, *launch_m)
         flight, origin = None, (float(lon), float(lat))
         flights = [without_plan(_moved(t, *(t.places_m[:, :2] - launch_m).T)) for t in tracks]
-    notes += [*log.notes, *log_remarks(flights)]
+    notes += [*log.notes, *log_remarks(log, flights)]
     stops, missed = _flown_stops(flights, log, origin), _missed_stops(flights)
-    notes += off_plan(stops, missed, levels is not None)
+    notes += off_plan(stops, missed, bool(levels) and any(stop.planned_stop for stop in stops))
     power, power_notes = learn_hover_power(flights, link.flight, request.ground.centre is not None)
     estimates, level_fit, level_notes = (
         _channel(levels, log, flights, request, flight) if levels else ((), None, [])

@@ -4,16 +4,16 @@ import csv
 import itertools
 import os
 import re
-from collections.abc import Callable, Iterable, Iterator
-from contextlib import suppress
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass, replace
 from functools import partial
-from typing import TypeVar
 
 from ..fields.bounds import MEGABYTE, Allowance, TooLargeError
 from ..fields.readers.archives import Archive, gunzip
 from ..fields.readers.tables.workbook import WORKBOOK_PART
 from ..inputs.spec import InputError, quote
+from ..results import Note
 from .binary_logs import FLASH_MARKER, FMT_TYPE, ULOG_MAGIC, read_dataflash, read_ulog
 from .levels import Levels, read_table_levels
 from .limits import MAX_LEVELS_BYTES, MAX_LOG_BYTES, SPLIT_ADVICE
@@ -43,8 +43,7 @@ _OTHER_FILES = {
 }
 _LOG_NAME = re.compile(r"(?i)(\.(ulge?|bin|tlog|px4log)|flightrecord.*\.txt|FLY\d+\.DAT)$")
 _GZIP_MAGIC = b"\x1f\x8b"
-
-Read = TypeVar("Read")
+_CAUSES = {"cut_short", "damaged", "rows_left_out"}
 
 
 @dataclass(frozen=True)
@@ -122,10 +121,6 @@ def _opened(source: Source, most_bytes: int, advice: str) -> tuple[bytes, Iterat
     return head, itertools.chain([head], rest)
 
 
-def _is_dataflash(head: bytes) -> bool:
-    return FLASH_MARKER + bytes([FMT_TYPE]) in head[:4096]
-
-
 def _is_binary(head: bytes) -> bool:
     controls = re.findall(rb"[\x01-\x03\x0e-\x19]", head[:2000])
     return len(controls) > 50 and not head.startswith(ZIP_MAGIC)
@@ -150,13 +145,16 @@ def file_kind(name: str, data: bytes) -> Kind | None:
     return None
 
 
-def _read(what: str, name: str, read: Callable[[], Read]) -> Read:
-    """Names the file in any refusal."""
+@contextmanager
+def naming(what: str, name: str, notes: Sequence[Note] = ()) -> Iterator[None]:
+    """Name the file in any refusal, with those of its `notes` that say what is wrong with it."""
     try:
-        return read()
+        yield
     except (InputError, csv.Error) as error:
-        cause = str(error) if isinstance(error, InputError) else "It is not a table."
-        raise InputError(f"{what} {quote(name)}".strip() + f" cannot be read. {cause}") from None
+        causes = [note.text for note in notes if note.code in _CAUSES]
+        causes.append(str(error) if isinstance(error, InputError) else "It is not a table.")
+        refusal = f"{what} {quote(name)}".strip() + " cannot be read."
+        raise InputError(" ".join([refusal, *causes])) from None
 
 
 def _refuse_other_format(name: str, head: bytes) -> None:
@@ -167,29 +165,25 @@ def _refuse_other_format(name: str, head: bytes) -> None:
         raise InputError(f"It is {_DJI_RECORD}.")
 
 
-def _recording(source: Source) -> Recording:
-    head, chunks = _opened(source, MAX_LOG_BYTES, SPLIT_ADVICE)
-    if head.startswith(ULOG_MAGIC):
-        return read_ulog(chunks)
-    if _is_dataflash(head):
-        return read_dataflash(chunks)
-    if _is_binary(head):
-        raise InputError(f"It is in no format that is read here. Give {LOG_FORMATS}.")
-    return read_table_log(chunks)
-
-
 def read_log(source: Source) -> Recording:
-    """Takes time in proportion to the file, and memory only for the samples that are kept."""
-    return _read("The log", source.name, lambda: _recording(source))
-
-
-def _levels(source: Source) -> Levels:
-    head, chunks = _opened(source, MAX_LEVELS_BYTES, "Keep one level a second for each device.")
-    if head.startswith((ULOG_MAGIC, FLASH_MARKER)):
-        raise InputError("It is a flight log. Levels are a table, which goes beside the log.")
-    return read_table_levels(chunks)
+    """Read a log in time in proportion to its size, and with memory only for what is kept."""
+    with naming("The log", source.name):
+        head, chunks = _opened(source, MAX_LOG_BYTES, SPLIT_ADVICE)
+        if head.startswith(ULOG_MAGIC):
+            read = read_ulog
+        elif FLASH_MARKER + bytes([FMT_TYPE]) in head[:4096]:
+            read = read_dataflash
+        elif not _is_binary(head):
+            read = read_table_log
+        else:
+            raise InputError(f"It is in no format that is read here. Give {LOG_FORMATS}.")
+        return replace(read(chunks), name=source.name)
 
 
 def read_levels(source: Source) -> Levels:
-    """The rows of a CSV file or of a workbook's first sheet that has them."""
-    return _read("The levels file", source.name, lambda: _levels(source))
+    """Read the rows of a text file, or of a workbook's first sheet that has them."""
+    with naming("The levels file", source.name):
+        head, chunks = _opened(source, MAX_LEVELS_BYTES, "Keep one level a second for each device.")
+        if head.startswith((ULOG_MAGIC, FLASH_MARKER)):
+            raise InputError("It is a flight log. Levels are a table, which goes beside the log.")
+        return read_table_levels(chunks)

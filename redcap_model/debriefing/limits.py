@@ -3,8 +3,8 @@
 from ..fields.bounds import MEGABYTE
 
 MAX_LOG_BYTES = 500 * MEGABYTE
-MAX_LEVELS_BYTES = 20 * MEGABYTE  # also of a workbook, which cannot be read piece by piece
-MAX_SAMPLES = 500_000  # of one quantity, after thinning: 14 hours at ten a second
+MAX_LEVELS_BYTES = 20 * MEGABYTE  # also of a workbook or an archive, which are read whole
+MAX_SAMPLES = 500_000  # of one quantity. A log with more is thinned
 MAX_BATTERIES = 16
 MAX_DAMAGED_PLACES = 1_000_000
 MAX_FLOWN_HOURS = 24

@@ -3,54 +3,40 @@
 import io
 import itertools
 import math
-import statistics
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any, Literal
 
+from ..arrays import Floats
 from ..fields.bounds import Allowance
 from ..fields.readers.archives import Archive
 from ..fields.readers.decoding import Encoded, detect_encoding
 from ..fields.readers.tables.column_names import Columns, coordinate_columns
 from ..fields.readers.tables.coordinate_cells import CellError
 from ..fields.readers.tables.delimited import HEAD_ROWS, Row, Table, open_table
-from ..fields.readers.tables.tabular import point_reader, with_hemispheres
+from ..fields.readers.tables.tabular import cell_at, coordinate_choices, point_reader
 from ..fields.readers.tables.workbook import WORKBOOK_PART, sheets_of
 from ..inputs.spec import InputError, quote
 from ..results import Note
-from .columns import (
-    ABOVE_LAUNCH_RANK,
-    ANIMAL,
-    CURRENT,
-    DEVICE,
-    HEADING,
-    HEIGHT,
-    LEVEL,
-    POWER,
-    TIME,
-    VOLTAGE,
-    Clock,
-    Column,
-    Quantity,
-    clock_s,
-    number,
-    unit_of,
-)
-from .recording import Recording
+from . import columns as named
+from .columns import Clock, Column, Quantity, clock_s, lack_seconds, number, unit_of
+from .recording import Recording, Series, running_median
 
 ZIP_MAGIC = b"PK\x03\x04"
-
-_MOST_NAMES = 5000  # looked at while searching for the header
-
 LOG_COLUMNS = (
     "A log needs time_s, lat, lon and height_m, and may have heading_deg, voltage_v and current_a."
 )
 
-_LONGEST_STEP_S = 15  # between rows. A longer one is more likely in milliseconds
+_MOST_NAMES = 5000  # looked at while searching for the header
+_LONGEST_STEP_S = 15  # between a log's rows. A longer one is more likely in milliseconds
 _LONGEST_LEVEL_STEP_S = 120
+_MOST_ROWS_A_SECOND = 12  # of a log in mm:ss. With more, it is more likely in hh:mm
 _CLIMB_M = 20  # more than a receiver on the ground wanders
 _MOST_TELLING_ROWS = 5000
+_ON_GROUND_M = 0.5  # by a rangefinder
+_FLAGS = dict.fromkeys(("1", "true", "yes", "armed"), True)
+_FLAGS |= dict.fromkeys(("0", "false", "no", "disarmed"), False)
 
 Kind = Literal["log", "levels"]
 
@@ -91,13 +77,11 @@ def _header_index(head: Sequence[Row]) -> int | None:
         if sum(cell.lstrip(" +-−")[:1].isdigit() for cell in row.cells) * 2 > len(row.cells):
             if found is not None:
                 break
-        elif TIME.columns(row.cells) and _place_choices(row.cells):
+        elif named.TIME.columns(row.cells) and any(
+            each.kind != "shape" for each in coordinate_columns(row.cells)
+        ):
             found = index
     return found
-
-
-def _place_choices(header: Sequence[str]) -> list[Columns]:
-    return [each for each in coordinate_columns(header) if each.kind != "shape"]
 
 
 def _are_degrees(places: Sequence[tuple[float, float]]) -> bool:
@@ -121,10 +105,12 @@ class Samples:
         self._take_units()
         first_number = self.first_rows[0].number if self.first_rows else 0
         self.rows = itertools.dropwhile(lambda row: row.number < first_number, rows)
-        self._left_out, self._first_left_out = 0, 0
-        self.place, at = self._place_reader()
+        self.notes: list[Note] = []
+        self._left_out, self._first_left_out = 0, ""
+        self.place_columns = self._place_columns()
+        self.place = point_reader(self.place_columns)
         # Coordinates always have decimals, so they show which mark the table uses for them.
-        cells = [row.cells[at] for row in self.first_rows if at < len(row.cells)]
+        cells = [cell_at(row.cells, self.place_columns.axes[0].at[0]) for row in self.first_rows]
         has_commas = any("," in cell and "." not in cell for cell in cells)
         self.decimal_mark = "," if has_commas else "."
 
@@ -136,16 +122,16 @@ class Samples:
             self.header = [f"{title} {unit}".strip() for title, unit in pairs]
             self.first_rows = self.first_rows[1:]
 
-    def _place_reader(self) -> tuple[Callable[[Sequence[str]], tuple[float, float]], int]:
-        """What gives a row's longitude and latitude, and one of the columns that it reads."""
-        for named in _place_choices(self.header):
-            columns = with_hemispheres(named, self.header, self.first_rows)
+    def _place_columns(self) -> Columns:
+        for columns in coordinate_choices(self.header, self.first_rows):
+            if columns.kind == "shape":
+                continue
             read, places = point_reader(columns), []
             for row in self.first_rows:
                 with suppress(CellError):
                     places.append(read(row.cells))
             if columns.kind != "grid" or _are_degrees(places):
-                return read, columns.axes[0].at[0]
+                return columns
         raise InputError("It has no latitude and longitude in degrees. Add those columns.")
 
     def column(self, quantity: Quantity) -> Column | None:
@@ -163,7 +149,7 @@ class Samples:
     def first_cell(self, column: Column) -> str:
         """The first that holds a number or a time of day."""
         for row in self.first_rows:
-            cell = "".join(row.cells[column.at : column.at + 1])
+            cell = cell_at(row.cells, column.at)
             with suppress(ValueError):
                 if clock_s(cell) is not None or number(cell, self.decimal_mark) is not None:
                     return cell
@@ -176,29 +162,54 @@ class Samples:
         value = number(cells[column.at], self.decimal_mark)
         return None if value is None else value * (column.scale or 1)
 
+    def optional(self, cells: Sequence[str], column: Column | None) -> float | None:
+        """Return the `value`, or None for a cell that holds no number."""
+        try:
+            return self.value(cells, column)
+        except ValueError:
+            return None
+
     def clocks(self) -> list[Clock]:
-        """The columns of times that have any, the best first."""
-        clocks = []
-        for column in self.columns(TIME):
+        """Return the columns of times that have any, the best first."""
+        clocks, columns = [], self.columns(named.TIME)
+        for column in columns:
             with suppress(ValueError):
-                cell, is_workbook = self.first_cell(column), self.format == "XLSX"
-                clocks.append(Clock(column, cell, self.decimal_mark, is_workbook))
+                form = self.decimal_mark, self.format == "XLSX"
+                clocks.append(Clock(column, self.first_cell(column), self.first_rows, *form))
+        if not self.first_rows:
+            raise InputError("It has a header, and no rows under it.")
         if not clocks:
-            raise InputError("It has no rows with a time in seconds or a time of day.")
-        return clocks
+            first = quote(cell_at(self.first_rows[0].cells, columns[0].at)) if columns else ""
+            raise InputError(f"Its times, such as “{first}”, are not in seconds or times of day.")
+        return sorted(clocks, key=lambda clock: clock.doubt)
 
-    def leave_out(self, row: Row) -> None:
-        """Counts a row that could not be read."""
+    def leave_out(self, row: Row, lacked: str) -> None:
+        """Count a row whose time, place or other value, which `lacked` names, was not read."""
         self._left_out += 1
-        self._first_left_out = self._first_left_out or row.number
+        self._first_left_out = self._first_left_out or f"line {row.number:,}, for its {lacked}"
 
-    def notes(self, of: str) -> list[Note]:
-        """What was left out of the table, which `of` names."""
-        text = (
-            f"Rows of {of} that could not be read were left out: {self._left_out:,}, "
-            f"the first in line {self._first_left_out:,}."
-        )
-        return [Note("rows_left_out", text)] if self._left_out else []
+    def note_left_out(self, of: str) -> None:
+        """Add a note on any such rows of the table, which `of` names."""
+        if self._left_out:
+            text = f"Rows of {of} that could not be read were left out: {self._left_out:,}"
+            self.notes.append(
+                Note("rows_left_out", f"{text}, the first in {self._first_left_out}.")
+            )
+
+    def note_rivals(self, what: str, used: Sequence[Column], quantity: Quantity) -> list[Column]:
+        """Return the columns that name the quantity and are not used, and add a note on them."""
+        taken = {column.at for column in used}
+        if rivals := [each for each in quantity.columns(self.header) if each.at not in taken]:
+            text = f"The {what} was read from {titles(used)}, and not from {titles(rivals)}."
+            self.notes.append(
+                Note("other_columns", f"{text} If that is wrong, rename the columns.")
+            )
+        return rivals
+
+
+def titles(columns: Sequence[Column]) -> str:
+    """Return the titles of some columns for a message."""
+    return ", ".join(f"“{quote(column.title)}”" for column in columns[:6])
 
 
 def _no_header_error(head: Sequence[Row], needs: str) -> InputError:
@@ -228,16 +239,6 @@ def open_samples(chunks: Iterator[bytes], needs: str) -> Samples:
     return Samples("CSV", head, whole.rows())
 
 
-def _usual_step_s(clock: Clock, rows: Iterable[Row]) -> float:
-    """Return the median step between the different times of some rows, or 0 if they have one."""
-    times_s = set()
-    for row in rows:
-        with suppress(ValueError):
-            times_s.add(clock.read_s(row.cells))
-    steps_s = [later - sooner for sooner, later in itertools.pairwise(sorted(times_s))]
-    return statistics.median(steps_s or [0])
-
-
 def _climbs(samples: Samples, height: Column) -> bool:
     """Tell whether the rows rise from the first more steeply than a herd or a tractor can."""
     first = None
@@ -257,97 +258,137 @@ def table_kind(samples: Samples) -> Kind | None:
     A log is of one vehicle that flies. The rows of both are seconds apart, and not hours.
     """
     clock, rows = samples.clocks()[0], samples.first_rows
-    herd, devices = (quantity.columns(samples.header) for quantity in (ANIMAL, DEVICE))
-    if herd:
-        names = [row.cells[herd[0].at : herd[0].at + 1] for row in rows]
-        rows = [row for row, name in zip(rows, names, strict=True) if name == names[0]]
-    step_s = _usual_step_s(clock, rows)
-    level, height = samples.column(LEVEL), samples.column(HEIGHT)
-    has_battery = bool(samples.column(CURRENT) or samples.column(POWER))
-    if level and ("rsrp" in level.title.lower() or samples.first_cell(level).startswith("-")):
+    herd, devices = samples.columns(named.ANIMAL), samples.columns(named.DEVICE)
+    for animal in herd[:1]:
+        first = cell_at(rows[0].cells, animal.at)
+        rows = [row for row in rows if cell_at(row.cells, animal.at) == first]
+    step_s, height = clock.usual_step_s(rows), samples.column(named.HEIGHT)
+    has_battery = bool(samples.column(named.CURRENT) or samples.column(named.POWER))
+    level = samples.column(named.LEVEL)  # a bare "level" may be of water
+    has_level = samples.column(named.ANY_LEVEL) or (level and "-" in samples.first_cell(level))
+    if has_level and not (height and has_battery):  # a drone may log its own modem's level
         is_quick = step_s <= _LONGEST_LEVEL_STEP_S and (step_s > 0 or not herd)
-        if not (height and has_battery):  # a drone's log may have the level of its own modem
-            return "levels" if is_quick or not clock.is_of_day else None
-    are_several = any(len({str(r.cells[d.at : d.at + 1]) for r in rows}) > 1 for d in devices)
-    if herd or are_several or not height or (clock.is_of_day and step_s > _LONGEST_STEP_S):
+        return "levels" if is_quick or not clock.is_of_day else None
+    are_several = any(len({cell_at(row.cells, each.at) for row in rows}) > 1 for each in devices)
+    is_slow = clock.is_of_day and step_s > 60  # a log that lost its seconds is still a log
+    if herd or are_several or is_slow or not height:
         return None
-    flies = has_battery or height.rank == ABOVE_LAUNCH_RANK or _climbs(samples, height)
-    return "log" if step_s and flies else None
-
-
-def _check_unit(samples: Samples, clock: Clock) -> None:
-    """Refuse bare numbers that may be milliseconds or microseconds as well as seconds."""
-    step = 0 if clock.is_of_day or clock.column.scale else _usual_step_s(clock, samples.first_rows)
-    if step > _LONGEST_STEP_S:
-        raise InputError(
-            f"Its column “{quote(clock.column.title)}” rises by {step:,.0f} a row, and names no "
-            "unit. Rename it time_s, time_ms or time_us."
-        )
+    is_relative = height.rank == named.ABOVE_LAUNCH_RANK and 0 < step_s != 60
+    return "log" if (has_battery and step_s) or is_relative or _climbs(samples, height) else None
 
 
 def _batteries(samples: Samples) -> list[tuple[Column, Column]]:
-    """Each battery's voltage and current. Only titles that differ by a number are of several."""
-    volts, amps = samples.column(VOLTAGE), samples.column(CURRENT)
-    if not volts or not amps:
-        return []
+    """Return each battery's voltage and current. Titles that differ by a number are of several."""
 
-    def alike(first: Column, columns: list[Column]) -> list[Column]:
-        def stem(column: Column) -> str:
-            return "".join(filter(str.isalpha, column.title))
+    def alike(quantity: Quantity) -> list[Column]:
+        stems = {
+            each: "".join(filter(str.isalpha, each.title)) for each in samples.columns(quantity)
+        }
+        best = stems[first] if (first := samples.column(quantity)) else None
+        return list({each.title: each for each in stems if stems[each] == best}.values())
 
-        return list({each.title: each for each in columns if stem(each) == stem(first)}.values())
+    volts, amps = alike(named.VOLTAGE), alike(named.CURRENT)
+    if volts and amps:
+        samples.note_rivals("battery's current", amps, named.CURRENT)
+    elif amps and not samples.column(named.POWER):
+        text = f"The current in {titles(amps)} needs a voltage. Name that column voltage_v."
+        samples.notes.append(Note("no_voltage", text))
+    return list(zip(itertools.cycle(volts), amps))
 
-    every_volts = alike(volts, samples.columns(VOLTAGE))
-    every_amps = alike(amps, samples.columns(CURRENT))
-    return list(zip(itertools.cycle(every_volts), every_amps))
+
+def _add_battery(recording: Recording, battery: int, pair: Sequence[Column], rows: Floats) -> None:
+    """Add rows of a time, a voltage and a current. Without a unit, 1,000 or more is mV or mA."""
+    peaks = abs(running_median(rows[:, 1:])).max(axis=0)
+    for at, (column, peak, unit) in enumerate(zip(pair, peaks, ("mV", "mA"), strict=True), 1):
+        if column.scale is None and peak >= 1000:
+            rows[:, at] /= 1000
+            text = f"{titles([column])} reaches {peak:,.0f}, so it is read as {unit}."
+            recording.notes.append(Note("unit_assumed", text))
+    for row in rows:
+        recording.add_power(battery, *row.tolist())
+
+
+def _check_times(clock: Clock, times_s: Floats, row_count: int, notes: list[Note]) -> None:
+    """Refuse a log's times if they lack their seconds, and say so if they were read as mm:ss."""
+    its = f"times in {titles([clock.column])}"
+    is_pair = clock.is_minutes and not clock.is_of_day
+    is_crowded = row_count > _MOST_ROWS_A_SECOND * len(times_s) and times_s[0] >= 60
+    if (is_pair and is_crowded) or (clock.is_of_day and lack_seconds(times_s) and row_count > 2):
+        raise InputError(
+            f"Its {its} have hours and minutes, but no seconds. A spreadsheet may have dropped "
+            "them: give the file as it was exported."
+        )
+    if is_pair:
+        notes.append(Note("unit_assumed", f"The {its} are read as minutes and seconds."))
 
 
 def read_table_log(chunks: Iterator[bytes]) -> Recording:
-    """Of rows with the same time, the first is kept."""
+    """Read a log from a text file or a workbook. Of rows with the same time, the first is kept."""
     samples = open_samples(chunks, LOG_COLUMNS)
-    if not (height := samples.column(HEIGHT)):
-        looks = " It looks like the levels, which go beside a log." * bool(samples.column(LEVEL))
+    if not (height := samples.column(named.HEIGHT)):
+        looks = " It looks like the levels, which go beside a log."
+        looks *= bool(samples.column(named.LEVEL))
         raise InputError(f"It has no column of heights.{looks} {LOG_COLUMNS}")
     clocks = samples.clocks()
-    clock = min(clocks, key=lambda each: (each.column.rank, each.is_of_day))
+    clock = min(clocks, key=lambda each: (each.doubt, each.is_of_day))
     of_day = next((each for each in clocks if each.is_of_day), None)
-    _check_unit(samples, clock)
-    heading, batteries = samples.column(HEADING), _batteries(samples)
-    power = None if batteries else samples.column(POWER)
+    step = clock.usual_step_s(samples.first_rows)
+    if step > _LONGEST_STEP_S and not (clock.is_of_day or clock.is_minutes or clock.column.scale):
+        raise InputError(
+            f"Its column {titles([clock.column])} rises by {step:,.0f} a row, and names no unit. "
+            "Rename it time_s, time_ms or time_us."
+        )
+    heading, batteries = samples.column(named.HEADING), _batteries(samples)
+    power = None if batteries else samples.column(named.POWER)
     recording = Recording(
         "Airdata CSV" if "flycState" in map(str.strip, samples.header) else samples.format,
-        is_above_launch=height.rank == ABOVE_LAUNCH_RANK,
+        is_above_launch=height.rank == named.ABOVE_LAUNCH_RANK,
         has_own_clock=not clock.is_of_day,
+        notes=samples.notes,
     )
-
-    def optional(cells: Sequence[str], column: Column | None) -> float | None:
-        try:
-            return samples.value(cells, column)
-        except ValueError:
-            return None
+    readings = [Series(2) for _ in batteries]
+    states = (named.ARMED, "armed", 1), (named.LANDED, "landed", 1), (named.FLYING, "landed", 0)
+    flags = {name: (c.at, yes) for state, name, yes in states for c in samples.columns(state)[:1]}
 
     def add_others(time_s: float, cells: Sequence[str]) -> None:
-        if (heading_deg := optional(cells, heading)) is not None:
-            recording.headings.add(time_s, heading_deg)
-        for battery, pair in enumerate(batteries):
-            volts, amps = optional(cells, pair[0]), optional(cells, pair[1])
-            if volts is not None and amps is not None:
-                recording.add_power(battery, time_s, volts, amps)
-        if (power_w := optional(cells, power)) is not None:
+        recording.headings.add(time_s, samples.optional(cells, heading))
+        for series, pair in zip(readings, batteries, strict=True):
+            series.add(time_s, *(samples.optional(cells, column) for column in pair))
+        if (power_w := samples.optional(cells, power)) is not None:
             recording.add_power(0, time_s, 100, power_w / 100)
+        for name, (at, yes) in flags.items():
+            if (flag := _FLAGS.get(cell_at(cells, at).strip().lower())) is not None:
+                getattr(recording, name).add(time_s, flag == yes)
         if of_day:
             with suppress(ValueError):
                 offset_s = 0 if of_day is clock else of_day.read_s(cells) - time_s
                 recording.clock_offsets.add(time_s, offset_s)
 
+    last: Sequence[str] = ()
+    row_count = 0
     for row in samples.rows:
+        lacked = "time"
         try:
             if recording.positions.wants(time_s := clock.read_s(row.cells)):
                 add_others(time_s, row.cells)
+                lacked = "place"
+                place, lacked = samples.place(row.cells), "height"
                 if (height_m := samples.value(row.cells, height)) is None:
                     raise ValueError
-                recording.positions.add(time_s, *samples.place(row.cells), height_m)
+                recording.positions.add(time_s, *place, height_m)
+            last, row_count = row.cells, row_count + 1
         except ValueError:
-            samples.leave_out(row)
-    recording.notes += samples.notes("the log")
+            samples.leave_out(row, lacked)
+    samples.note_left_out("the log")
+    if recording.positions:
+        _check_times(clock, recording.positions.rows()[:, 0], row_count, recording.notes)
+    for battery, (pair, series) in enumerate(zip(batteries, readings, strict=True)):
+        if series:
+            _add_battery(recording, battery, pair, series.rows())
+    for name in flags:
+        if len(set(getattr(recording, name).rows()[:, 1])) < 2:  # as a column that is not filled in
+            setattr(recording, name, Series(1))
+    # A rangefinder gives 0 when out of range. DJI sets the height to 0 when the motors stop.
+    range_m = samples.optional(last, samples.column(named.RANGE)) or math.inf
+    recording.ends_landed = range_m < _ON_GROUND_M or samples.optional(last, height) == 0
     return recording

@@ -1,6 +1,8 @@
 """The flights in a log, each from the start of its motors to touchdown, and where they hover."""
 
+import math
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,11 +11,11 @@ from ..arrays import Floats
 from ..fields.bounds import TooLargeError
 from ..inputs.spec import InputError
 from .limits import MAX_FLIGHTS, MAX_FLOWN_HOURS, SPLIT_ADVICE
-from .recording import Log, running_median
+from .recording import Flags, Log, running_median, runs
 
 STEP_S = 0.2
 
-_ALOFT_M = 3.0  # a barometer drifts by less
+ALOFT_M = 3.0  # a barometer seldom drifts by more
 _NEAR_LAUNCH_M = 30.0
 _MOVING_M_S = 1.0
 _SINKING_M_S = 0.15
@@ -21,9 +23,10 @@ _LEAST_FLIGHT_S = 5.0
 _LEAST_REST_S = 3.0  # on the ground, between two flights
 _LONGEST_GAP_S = 3600.0  # between samples of one flight
 _SPOOLING_S = 10.0  # the most that counts of the time with motors running before take-off
-_IDLE_SHARE = 0.5  # of the power in flight
-
-Flags = NDArray[np.bool_]
+_IDLE_SHARE, _LIFTING_SHARE = 0.5, 0.8  # of the power in flight
+_OFF_GROUND_M = 0.7  # is in the air, if the motors say so too
+_HOP_M = 1.1  # in 3 s, which is more than drift or a height in whole metres gives
+_MOST_DRIFT_M = 15.0
 
 PHASES = ("take_off", "travel", "on_station", "landing")
 LEAST_HOVER_S = 5.0  # a shorter halt is a turn at a waypoint, unless a stop was planned there
@@ -47,6 +50,7 @@ class Track:
     starts_aloft: bool = False
     ends_aloft: bool = False
     longest_gap_s: float = 0.0  # between the log's samples
+    drift_m: float = 0.0  # the height at touchdown, if that is where it took off
 
     @property
     def duration_s(self) -> float:
@@ -70,12 +74,6 @@ class Track:
 def interpolated(at: Floats, known: Floats, rows: Floats) -> Floats:
     """`np.interp` for each column."""
     return np.column_stack([np.interp(at, known, column) for column in rows.T])
-
-
-def runs(flags: Flags) -> list[tuple[int, int]]:
-    """The first and the last index of each run of True."""
-    edges = np.flatnonzero(np.diff(flags, prepend=False, append=False))
-    return list(zip(edges[::2].tolist(), (edges[1::2] - 1).tolist(), strict=True))
 
 
 def _velocities_m_s(time_s: Floats, places_m: Floats, window_s: float) -> Floats:
@@ -110,19 +108,34 @@ def _heading_deg(log: Log, time_s: Floats) -> Floats | None:
     return np.asarray(np.interp(time_s, known_s, np.unwrap(headings_deg, period=360)) % 360)
 
 
-def _spans(log: Log, time_s: Floats, places_m: Floats) -> list[tuple[int, int, int]]:
-    """For each flight, the samples at which its motors start, it lifts off and it touches down."""
-    velocities_m_s = _velocities_m_s(time_s, places_m, 2.0)
-    is_moving = np.linalg.norm(velocities_m_s, axis=1) > _MOVING_M_S
-    is_away = np.linalg.norm(places_m[:, :2] - places_m[0, :2], axis=1) > _NEAR_LAUNCH_M
-    up_m = places_m[:, 2]
-    is_aloft = is_moving | (up_m > _ALOFT_M) | (is_away & (up_m < -_ALOFT_M))
+class _Motors(NamedTuple):
+    """What arming, the autopilot's landing detector and the power say at each time."""
+
+    is_running: Flags  # or nothing says otherwise
+    may_fly: Flags
+    is_lifting: Flags  # by the power, or else by the detector
+    is_known: bool  # by any of the three
+
+
+def _motors(log: Log, time_s: Floats, is_moving: Flags) -> _Motors:
     is_running = _state(log.armed, time_s, unknown=True)
+    may_fly = is_running & ~_state(log.landed, time_s, unknown=False)
+    is_lifting = may_fly & bool(len(log.landed))
     if (power_w := _power_w(log, time_s)) is not None and is_moving.any():
-        is_idle = running_median(power_w) < _IDLE_SHARE * np.median(power_w[is_moving])
-        is_aloft &= is_moving | ~is_idle
-        is_running &= ~is_idle | is_aloft | bool(len(log.armed))
-    is_aloft &= is_running & ~_state(log.landed, time_s, unknown=False)
+        shares = running_median(power_w) / max(float(np.median(power_w[is_moving])), 1)
+        is_busy = is_moving | (shares >= _IDLE_SHARE)
+        is_running &= is_busy | bool(len(log.armed))
+        is_lifting = may_fly & (shares >= _LIFTING_SHARE)
+        may_fly &= is_busy
+    is_known = bool(len(log.armed) or len(log.landed) or power_w is not None)
+    return _Motors(is_running, may_fly, is_lifting, is_known)
+
+
+def _spans(
+    time_s: Floats, places_m: Floats, is_aloft: Flags, motors: _Motors
+) -> list[tuple[int, int, int]]:
+    """Return, for each flight, the samples at which its motors start, it lifts off and it lands."""
+    up_m, is_running = places_m[:, 2], motors.is_running
     # The first and the last metres are flown slowly.
     climb_m_s = _velocities_m_s(time_s, places_m, 1.0)[:, 2]
     not_rising = np.flatnonzero(climb_m_s <= _SINKING_M_S)
@@ -133,47 +146,70 @@ def _spans(log: Log, time_s: Floats, places_m: Floats) -> list[tuple[int, int, i
         at = np.searchsorted(indexes, index)
         return int(indexes[at - 1]) if at else 0
 
+    def hovers_low(before: tuple[int, int, int], lifts: int, lands: int) -> bool:
+        """Tell whether a rest is a hover: it follows a small rise, or ends with a small descent."""
+        rest = slice(before[2], lifts + 1)
+        ways_m = up_m[before[1] : lifts], up_m[lands : before[2] : -1]  # each from its ground
+        held_m = np.median(up_m[rest])
+        is_hover = any(held_m - way[0] > _HOP_M and np.ptp(way) < ALOFT_M for way in ways_m)
+        return is_hover and bool(motors.may_fly[rest].all())
+
     spans: list[tuple[int, int, int]] = []
-    for first, last in runs(is_aloft):
+    for first, last in runs(is_aloft & motors.may_fly):
         lifts, after = last_before(not_rising, first), np.searchsorted(not_sinking, last)
         lands = int(not_sinking[after]) if after < len(not_sinking) else len(time_s) - 1
-        if spans and (lifts - spans[-1][2]) * STEP_S < _LEAST_REST_S:
+        if spans and (
+            (lifts - spans[-1][2]) * STEP_S < _LEAST_REST_S or hovers_low(spans[-1], lifts, lands)
+        ):
             spans[-1] = (*spans[-1][:2], lands)
             continue
         starts = lifts
-        if len(log.armed) or len(log.landed) or power_w is not None:
+        if motors.is_known:
             soonest = max(lifts - round(_SPOOLING_S / STEP_S), spans[-1][2] + 1 if spans else 0)
             starts = min(max(last_before(stopped, first), soonest), lifts)
         spans.append((starts, lifts, lands))
-    return [
-        (starts, lifts, lands)
-        for starts, lifts, lands in spans
-        if (lands - lifts) * STEP_S >= _LEAST_FLIGHT_S
-        and np.ptp(up_m[lifts : lands + 1]) + log.is_above_launch * abs(up_m[lifts]) > _ALOFT_M
-    ]
+    return spans
 
 
 def _tracks_of_piece(log: Log, rows: Floats) -> list[Track]:
     known_s = rows[:, 0]
     time_s = np.linspace(known_s[0], known_s[-1], round(np.ptp(known_s) / STEP_S) + 1)
     places_m = interpolated(time_s, known_s, rows[:, 1:])
+    up_m, velocities_m_s = places_m[:, 2], _velocities_m_s(time_s, places_m, 2.0)
+    is_moving = np.linalg.norm(velocities_m_s, axis=1) > _MOVING_M_S
+    motors = _motors(log, time_s, is_moving)
+    # Whether the log's first and last samples are surely in the air, whatever their heights.
+    is_under_way = np.hypot(*velocities_m_s[[0, -1], :2].T) > _MOVING_M_S
+    are_flown = motors.is_lifting[[0, -1]] & (is_under_way | bool(len(log.landed)))
     if not log.is_above_launch:
-        # A log that starts high above where it ends has started in the air.
-        first_m, last_m = places_m[[0, -1], 2]
-        places_m[:, 2] -= last_m if first_m > last_m + 5 * _ALOFT_M else first_m
+        # A log that starts in the air has only its landing to show where the ground is.
+        may_fly = motors.is_lifting[0] or is_moving[0]
+        least_drop_m = 0 if are_flown[0] else ALOFT_M if may_fly else _MOST_DRIFT_M
+        up_m -= up_m[-1] if up_m[0] - up_m[-1] > least_drop_m else up_m[0]
+    is_away = np.linalg.norm(places_m[:, :2] - places_m[0, :2], axis=1) > _NEAR_LAUNCH_M
+    is_high = up_m > np.where(motors.is_lifting, _OFF_GROUND_M, ALOFT_M)
+    is_aloft = is_moving | is_high | (is_away & (up_m < -ALOFT_M))
+    hops_m = 3 * abs(_velocities_m_s(time_s, places_m, 3.0)[:, 2])
+    if not is_aloft.all() and np.median(hops_m[~is_aloft]) < _HOP_M / 5:
+        is_aloft |= hops_m > _HOP_M  # a noisy height would hop by itself
     tracks = []
-    for starts, lifts, lands in _spans(log, time_s, places_m):
+    for starts, lifts, lands in _spans(time_s, places_m, is_aloft, motors):
         own_s, own_m = time_s[starts : lands + 1], places_m[starts : lands + 1].copy()
-        starts_aloft = starts == 0 and own_m[0, 2] > _ALOFT_M
-        own_m[:, 2] -= 0 if starts_aloft else places_m[lifts, 2]
-        is_away = np.linalg.norm(own_m[-1, :2] - own_m[0, :2]) > _NEAR_LAUNCH_M
-        is_off_ground = own_m[-1, 2] > _ALOFT_M or (is_away and own_m[-1, 2] < -_ALOFT_M)
+        starts_aloft = bool(starts == 0 and (is_high[0] or (are_flown[0] and lifts == 0)))
+        own_m[:, 2] -= 0 if starts_aloft else up_m[lifts]
+        rise_m = np.ptp(own_m[:, 2]) + starts_aloft * up_m[0]
+        if (lands - lifts) * STEP_S < _LEAST_FLIGHT_S or rise_m <= ALOFT_M:
+            continue
+        end_m, is_home = own_m[-1, 2], math.dist(own_m[-1, :2], own_m[0, :2]) <= _NEAR_LAUNCH_M
+        is_off_ground = end_m > ALOFT_M or (end_m < -ALOFT_M and not is_home) or are_flown[1]
+        has_landed = log.ends_landed and is_home and end_m < _MOST_DRIFT_M
+        ends_aloft = bool(lands == len(time_s) - 1 and is_off_ground and not has_landed)
         first, last = np.searchsorted(known_s, own_s[[0, -1]])
-        gap_s = np.diff(known_s[first : last + 1]).max(initial=0)
         tracks.append(
             Track(
-                own_s, own_m, _heading_deg(log, own_s), _power_w(log, own_s),
-                bool(starts_aloft), bool(lands == len(time_s) - 1 and is_off_ground), float(gap_s),
+                own_s, own_m, _heading_deg(log, own_s), _power_w(log, own_s), starts_aloft,
+                ends_aloft, float(np.diff(known_s[first : last + 1]).max(initial=0)),
+                float(end_m) if is_home and not ends_aloft else 0.0,
             )
         )  # fmt: skip
     return tracks
@@ -191,9 +227,7 @@ def tracks_of(log: Log) -> list[Track]:
     if len(tracks) > MAX_FLIGHTS:
         raise TooLargeError(MAX_FLIGHTS, "flights in the log", SPLIT_ADVICE)
     if not tracks:
-        raise InputError(
-            f"The log has no flight: the drone never rises {_ALOFT_M:g} m off the ground."
-        )
+        raise InputError(f"It has no flight: the drone never rises {ALOFT_M:g} m off the ground.")
     return tracks
 
 

@@ -159,6 +159,8 @@ def _clock(form, zone=UTC):
         (_clock("%H:%M:%S"), set()),
         (_clock("%Y-%m-%dT%H:%M:%S%z", timezone(timedelta(hours=2))), set()),
         (_clock("%I:%M:%S %p", timezone(timedelta(hours=-5))), {"time_zone"}),
+        (_clock("%Y.%m.%d_%H.%M.%S"), set()),
+        (lambda time_s: "{:02}:{:02}".format(*divmod(round(time_s), 60)), set()),
         (lambda time_s: round((START_UTC_S + time_s) * 1000), set()),
     ],
 )
@@ -188,3 +190,62 @@ def test_levels_read_from_a_workbook(flight, plan, flown, log):
     found = debrief(log, flight, levels=book)
     assert found.level_fit.unheard > 0
     assert found.learnt == debrief(log, flight, levels=levels_csv(rows)).learnt
+
+
+@pytest.fixture(scope="module")
+def rows(plan, flown):
+    """Return the lines of a table of levels."""
+    return levels_csv(levels(plan, flown, World(floor_dbm=-125), 20, 40)).decode().split()[1:]
+
+
+def _table(header, rows, *forms):
+    """Write each row in every form. {0} is its time and place, {1} its level, or else {2}."""
+    parts = (row.rpartition(",")[::2] for row in rows)
+    lines = (form.format(at, dbm, dbm or "-140") for at, dbm in parts for form in forms)
+    return "\n".join([f"time_s,lat,lon,{header}", *lines]).encode()
+
+
+@pytest.mark.parametrize(
+    ("header", "forms", "said"),
+    [
+        ("RSRP,NR RSRP", ["{0},-80,{1}"], "not from “RSRP”"),
+        ("Neighbour SS-RSRP,Serving RSRP", ["{0},-80,{1}"], "not from “Neighbour SS-RSRP”"),
+        ("ssRsrp,csiRsrp,isServing", ["{0},-80,,0", "{0},{1},,1"], "by “isServing”"),
+        ("rsrp,NetworkTech", ["{0},-80,4G", "{0},{1},5G"], "by “NetworkTech”"),
+        ("rsrp,pci", ["{0},{1},17", "{0},-1,17"], "placeholder, such as -1"),
+        ("rsrp,sinr", ["{0},,12", "{0},{1},"], "another event"),
+        ("rsrp", ["{0},{2}"], "such as -140 count as not heard"),
+    ],
+)
+def test_only_the_drones_cell_is_fitted(header, forms, said, flight, log, rows):
+    found = debrief(log, flight, levels=_table(header, rows, *forms))
+    assert found.level_fit == debrief(log, flight, levels=_table("rsrp", rows, "{0},{1}")).level_fit
+    assert said in " ".join(note.text for note in found.notes)
+
+
+def test_cells_that_cannot_be_told_apart_are_refused(flight, log, rows):
+    with pytest.raises(InputError, match="2 cells"):
+        debrief(log, flight, levels=_table("rsrp,pci", rows, "{0},{1},17", "{0},-80,301"))
+    with pytest.raises(InputError, match="“LTE RSRP” are not named as"):
+        debrief(log, flight, levels=_table("LTE RSRP", rows, "{0},{1}"))
+
+
+def test_doubtful_levels_are_warned_of(flight, plan, flown):
+    log = b"".join(ulog(flown.samples()))
+
+    def notes(world, clock):
+        table = levels_csv(levels(plan, flown, world, 20, 40), _clock(clock))
+        found = debrief(log, flight, levels=table.replace(b"time_s", b"time"))
+        return {note.code for note in found.notes} - {"levels_left_out", "between_flights"}, found
+
+    assert notes(World(floor_dbm=-125), "%H:%M:%S")[0] == set()
+    assert "no_seconds" in notes(World(), "%H:%M")[0]
+    codes, found = notes(World(low_loss=-50, floor_dbm=-160), "%H:%M:%S")
+    assert (codes, list(found.learnt)) == ({"all_heard", "implausible_fit"}, ["hover_power"])
+
+
+def test_a_log_that_matches_no_stop_teaches_no_channel(flight, plan, rows):
+    elsewhere = world.fly(plan, skipped=range(1, len(plan["stops"]) + 1))
+    found = debrief(elsewhere.csv(), flight, levels=_table("rsrp", rows, "{0},{1}"))
+    assert list(found.learnt) == ["hover_power"]
+    assert "none of this plan's stops" in found.notes[-1].text

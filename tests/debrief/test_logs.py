@@ -1,6 +1,8 @@
 """Each format of log, whole and untidy. The made-up world knows the true times and energies."""
 
+import gzip
 import io
+import struct
 import tracemalloc
 from functools import partial
 from pathlib import Path
@@ -14,8 +16,10 @@ from pyulog import ULog
 
 from benchmarks import log_writers as writers
 from redcap_model import InputError, debrief
-from redcap_model.debriefing.files import Source, read_log
+from redcap_model.debriefing import recording
+from redcap_model.debriefing.files import Source, file_kind, read_log
 from tests.debrief import world
+from tests.fields.samples import xlsx, zipped
 from tests.marks import slow
 
 WRITERS = {
@@ -76,10 +80,10 @@ def test_each_format_gives_the_flight(name):
     found = debrief(written(name))
     assert_is_the_hop(found)
     assert (found.format, codes(found)) == (name.partition(",")[0], set())
-    recording = read_log(Source("", [written(name)]))
-    assert recording.headings.rows()[-1, 1] % 360 == pytest.approx(250, abs=0.1)
+    read = read_log(Source("", [written(name)]))
+    assert read.headings.rows()[-1, 1] % 360 == pytest.approx(250, abs=0.1)
     if name != "CSV":
-        offset_s = np.median(recording.clock_offsets.rows()[:, 1])
+        offset_s = np.median(read.clock_offsets.rows()[:, 1])
         assert offset_s == pytest.approx(writers.START_UTC_S, abs=0.6)
 
 
@@ -98,6 +102,12 @@ def _columns(text, *kept):
     return b"\n".join(b",".join(line.split(b",")[at] for at in kept) for line in text.splitlines())
 
 
+def _retimed(clock, every=1):
+    pairs = list(zip(SAMPLES, ROWS.splitlines(), strict=True))[::every]
+    rows = (clock(round(s.time_s, 1)).encode() + row[row.index(b",") :] for s, row in pairs)
+    return b"\n".join([HEADER.replace(b"time_s", b"time"), *rows])
+
+
 HEADER, _, ROWS = written("CSV").partition(b"\n")
 TABBED = written("CSV").decode().replace(",", "\t")
 OTHER_NAMES = b"Time [s],Latitude,Longitude,Rel. altitude (m),Yaw,Battery voltage,Battery current\n"
@@ -113,6 +123,19 @@ AS_SAVED = {
     ).encode(),
     "newest first": b"\n".join([HEADER, *ROWS.splitlines()[::-1]]),
     "two batteries": b"".join(writers.plain_csv(s._replace(amps=s.amps / 2) for s in SAMPLES)),
+    "mm:ss.0, past the hour": _retimed(lambda s: f"{(s // 60 - 1) % 60:02.0f}:{s % 60:04.1f}"),
+    "serial dates": _retimed(lambda s: f"{46_188.25 + s / 86_400:.8f}"),
+    "dotted times": _retimed(lambda s: f"2026.06.09_13.{s // 60:02.0f}.{s % 60:04.1f}"),
+    "milliamperes with no unit": written("CSV", [s._replace(amps=s.amps * 1000) for s in SAMPLES])
+    .replace(b"voltage_v,current_a", b"RxBt(V),currentCurrent"),
+    "a battery that sums two": HEADER + b"1,current_a2,current_a3\n" + b"".join(
+        row + b",%.2f,%.2f\n" % (0.4 * s.amps, 0.6 * s.amps)
+        for row, s in zip(ROWS.splitlines(), SAMPLES, strict=True)
+    ),
+    "0 until the altitude is known": written(
+        "CSV", [s._replace(height_m=(s.height_m + 90) * (s.time_s > 5)) for s in SAMPLES]
+    ).replace(b"height_m", b"altitude"),
+    "gzip": gzip.compress(written("CSV")),
     "a negative discharge": written("CSV", [s._replace(amps=-s.amps) for s in SAMPLES]),
 }  # fmt: skip
 AS_SAVED["two batteries"] = _columns(AS_SAVED["two batteries"], *range(7), 6).replace(
@@ -123,6 +146,96 @@ AS_SAVED["two batteries"] = _columns(AS_SAVED["two batteries"], *range(7), 6).re
 @pytest.mark.parametrize("how", AS_SAVED)
 def test_tables_read_as_people_save_them(how):
     assert_is_the_hop(debrief(AS_SAVED[how]))
+    assert file_kind("a.csv", AS_SAVED[how]) == "log"
+
+
+def test_minutes_and_seconds_are_not_hours_and_minutes():
+    found = debrief(_retimed(lambda s: f"{s // 60:02.0f}:{s % 60:02.0f}", every=5))
+    assert_is_the_hop(found)
+    assert codes(found) == {"unit_assumed"}
+
+
+def test_a_monitor_that_sums_one_battery_is_not_added_to_it():
+    """The numbers alone would pass for two batteries, so only the parameter tells."""
+    log, marker = BINARY["DataFlash"], b"\xa3\x95"
+    twin = b"".join(
+        marker + struct.pack("<BQBff", 132, round(s.time_s * 1e6), 1, s.volts, s.amps)
+        for s in SAMPLES
+    )
+    both = debrief(log + twin)
+    assert both.energy_wh == pytest.approx(2 * FLOWN.energy_wh, rel=0.015)
+    assert "several_batteries" in codes(both)
+    layout = struct.pack("<BBB4s16s64s", 128, 9, 31, b"PARM", b"QNf", b"TimeUS,Name,Value")
+    parameter = struct.pack("<BQ16sf", 9, 0, b"BATT2_MONITOR", 10)
+    assert_is_the_hop(debrief(log + marker + layout + marker + parameter + twin))
+
+
+def _climbing(*knots, armed_s=(5, 1e9)):
+    """Return samples straight over the launch, through pairs of a time and a height."""
+    times_s, heights_m = zip(*knots, strict=True)
+    return [
+        writers.Sample(t, 42.6, -91.8, np.interp(t, times_s, heights_m), 0, 50, 20.0 * on, on)
+        for t in np.arange(times_s[0], times_s[-1], 0.2).tolist()
+        for on in [armed_s[0] <= t < armed_s[1]]
+    ]
+
+
+@pytest.mark.parametrize(
+    ("name", "has_current"), [("CSV", True), ("CSV", False), ("DataFlash", False)]
+)
+def test_hovers_near_the_ground_are_part_of_the_flight(name, has_current):
+    knots = (0, 0), (6, 0), (8, 1.5), (50, 1.5), (65, 40), (95, 40), (120, 2), (150, 2), (154, 0)
+    samples = _climbing(*knots, (170, 0), armed_s=(5, 155))
+    found = debrief(written(name, [s if has_current else s._replace(amps=-1) for s in samples]))
+    assert found.flown_s == pytest.approx(149, abs=2)
+    assert found.stops[0].altitude_m == pytest.approx(40, abs=0.2)
+
+
+def test_a_log_that_starts_aloft_takes_its_ground_from_the_landing():
+    found = debrief(written("ULog", _climbing((6, 9), (20, 40), (50, 40), (80, 0), (90, 0),
+                                              armed_s=(0, 81))))  # fmt: skip
+    assert (codes(found), found.stops[0].altitude_m) == ({"starts_aloft"}, 40)
+
+
+@pytest.mark.parametrize(("sonar_m", "code"), [(b"0.1", "drift"), (b"4.0", "ends_aloft")])
+def test_a_rangefinder_tells_a_drifted_landing_from_a_low_hover(sonar_m, code):
+    log = written("CSV", _climbing((0, 0), (6, 0), (20, 41), (50, 43), (80, 4), (81, 4)))
+    header, *rows = log.splitlines()
+    log = b"\n".join([header + b",sonar", *(row + b"," + sonar_m for row in rows)])
+    assert codes(debrief(log)) == {code}
+
+
+def test_a_long_log_is_thinned(monkeypatch):
+    monkeypatch.setattr(recording, "MAX_SAMPLES", len(SAMPLES) // 2)
+    assert len(read_log(Source("", [BINARY["ULog"]])).positions) <= len(SAMPLES) // 2
+    assert_is_the_hop(debrief(BINARY["ULog"]))
+
+
+def _timed(header, row, step_s):
+    times = (
+        f"2026-06-09 {s // 3600:02}:{s // 60 % 60:02}:{s % 60:02}"
+        for s in range(0, 9 * step_s, step_s)
+    )
+    return "\n".join([header, *(f"{t},{row.format(n)}" for n, t in enumerate(times))]).encode()
+
+
+KINDS = {
+    "short names": (b"t,lat,lon,rsrp\n1,42.6,-91.8,-90", "levels"),
+    "a workbook": (xlsx({"A": [["t", "lat", "lon", "rsrp"], [1, 42.6, -91.8, -90]]}), "levels"),
+    "a zipped log": (zipped({"logs/7.ulg": BINARY["ULog"]}), "log"),
+    "a log that climbs": (_timed("time,lat,lon,alt", "42.6,-91.8,3{}0", 4), "log"),
+    "a tractor": (_timed("time,lat,lon,alt,heading", "42.600{},-91.8,300,90", 1), None),
+    "a collar": (_timed("time,lat,lon,height,collar", "42.600{},-91.8,300,7", 1), None),
+    "collars with modems": (_timed("time,lat,lon,rsrp,cow", "42.600{},-91.8,-90,7", 900), None),
+    "sensors": (_timed("time,lat,lon,height,current,sensor", "42.60{0},-91.8,2,1,{0}", 1), None),
+    "water levels": (_timed("time,lat,lon,level", "42.600{},-91.8,1.5", 1), None),
+}  # fmt: skip
+
+
+@pytest.mark.parametrize("what", KINDS)
+def test_logs_and_levels_are_told_from_a_fields_files(what):
+    content, kind = KINDS[what]
+    assert file_kind("file", content) == kind
 
 
 def test_a_log_says_what_it_lacks():
@@ -130,6 +243,7 @@ def test_a_log_says_what_it_lacks():
     assert (found.energy_wh, found.learnt) == (None, {})
     assert codes(found) == {"no_current", "no_heading"}
     assert found.flown_s == pytest.approx(FLOWN.flown_s - world.SPOOLING_S, abs=2)
+    assert "no_voltage" in codes(debrief(written("CSV").replace(b"voltage_v", b"A1")))
     unknown = debrief(written("ULog", [sample._replace(amps=-1) for sample in SAMPLES]))
     assert (unknown.energy_wh, codes(unknown)) == (None, {"no_current"})
 
@@ -166,6 +280,12 @@ def test_an_implausible_power_is_not_learnt(share, drone):
         ("a.csv", b"time_s,lat,lon,rsrp\n1,42,-91,-90", "looks like the levels"),
         ("a.csv", b"a,b\n1,2", "needs time_s, lat, lon and height_m"),
         ("a.csv", b"", "is empty"),
+        ("a.ulg", BINARY["ULog"][:300], "cut short"),
+        ("a.bin", BINARY["DataFlash"][:500], "cut short"),
+        ("a.csv", b"time_s,lat,lon,alt\n1,42,-91,high\n2,42,-91,high", "line 2, for its height"),
+        ("a.csv", b"time_s,lat,lon,alt\n1,0,0,5\n2,0,0,6", "no satellite fix"),
+        ("a.csv", _retimed(lambda s: f"6/9/2026 11:{s // 60:02.0f}"), "no seconds"),
+        ("a.csv", _retimed(lambda s: f"11:{s // 60:02.0f}"), "no seconds"),
         ("a.csv", written("CSV", SAMPLES[:90]), "never rises"),
         ("a.csv", b"time,lat,lon,alt\n0,42,-91,5\n200,42,-91,6\n400,42,-91,7", "time_ms"),
     ],
@@ -173,7 +293,7 @@ def test_an_implausible_power_is_not_learnt(share, drone):
 )
 def test_refusals_say_what_to_do(name, content, advice, tmp_path):
     (path := tmp_path / name).write_bytes(content)
-    with pytest.raises(InputError, match=advice):
+    with pytest.raises(InputError, match=f"{name} cannot be read.*{advice}"):
         debrief(path)
 
 

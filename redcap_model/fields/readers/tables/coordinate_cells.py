@@ -5,7 +5,7 @@ import re
 import unicodedata
 from collections.abc import Sequence
 
-_BLANKS = {"", "na", "n/a", "#n/a", "nan", "null", "none", "-", "--", "?", "."}
+_BLANKS = {"", "na", "n/a", "#n/a", "nan", "null", "none", "-", "--", "?", ".", "-inf", "\\n"}
 _SIGNS = str.maketrans(dict.fromkeys("\u2212\u2010\u2011\u2012\u2013\u2014", "-") | {"º": "°"})
 _PART = r"(\d+(?:[.,]\d*)?)"
 # Any character past ASCII may be a degree sign that was saved in another code page.
@@ -27,7 +27,8 @@ class CellError(ValueError):
     """The message is a key of `layer.REASONS`."""
 
 
-def _tidy(cell: str) -> str:
+def tidy_cell(cell: str) -> str:
+    """Return a cell in lower case and with plain signs. A blank one raises `CellError`."""
     text = unicodedata.normalize("NFKC", cell.strip()[:100].translate(_SIGNS)).lower()
     text = "".join(c for c in text if unicodedata.category(c) != "Cf")
     text = text.removeprefix("=").lstrip("'\"").strip()  # how spreadsheets are told "this is text"
@@ -41,7 +42,7 @@ def joined(cells: Sequence[str]) -> str:
     if len(cells) == 1:
         return cells[0]
     given = cells[:-1] if "-" in cells[0] and "." in cells[0] and not cells[-1].strip() else cells
-    texts = [_tidy(cell) for cell in given]
+    texts = [tidy_cell(cell) for cell in given]
     if any(text.startswith("-") for text in texts[1:]):  # a formula gives every part the sign
         texts = [text.removeprefix("-") for text in texts]
         texts[0] = f"-{texts[0]}"
@@ -56,7 +57,7 @@ def joined(cells: Sequence[str]) -> str:
 
 def _runs_together(cell: str) -> bool:
     """Whether this is NMEA's dddmm.mmm, or dddmmss, which need a hemisphere's letter to show it."""
-    match = _ANGLE.fullmatch(_tidy(cell))
+    match = _ANGLE.fullmatch(tidy_cell(cell))
     if not match or match[4] or not (match[1] or match[6]):
         return False
     whole = re.split("[.,]", match[3])[0]
@@ -65,7 +66,7 @@ def _runs_together(cell: str) -> bool:
 
 def angle(cell: str, is_run_together: bool = False) -> tuple[float, str]:
     """Degrees, and the axis that a hemisphere's letter names: "lon", "lat" or ""."""
-    text = _tidy(cell)
+    text = tidy_cell(cell)
     if _DECIMAL.fullmatch(text):
         return float(text.replace(",", ".")), ""
     match = _ANGLE.fullmatch(text)
@@ -97,7 +98,9 @@ def angle_pair(lon_cell: str, lat_cell: str) -> tuple[float, float]:
 
 def grid_pair(x_cell: str, y_cell: str) -> tuple[float, float]:
     """Two numbers of one row. A mark that must group thousands in one does so in both."""
-    texts = [_tidy(cell).removesuffix("m").removesuffix("ft").strip() for cell in (x_cell, y_cell)]
+    texts = [
+        tidy_cell(cell).removesuffix("m").removesuffix("ft").strip() for cell in (x_cell, y_cell)
+    ]
     groupings = [_GROUPED.fullmatch(text) for text in texts]
     marks = {each[1] for each in groupings if each and not _DECIMAL.fullmatch(each[0])}
     for mark in marks:
@@ -121,7 +124,7 @@ def height(cell: str) -> float:
 
 def split_pair(cell: str) -> tuple[str, str]:
     """The halves of `52.1, 5.3` or of `52°06'N 5°18'E`, in the order written."""
-    text = _tidy(cell).strip("()[] ")
+    text = tidy_cell(cell).strip("()[] ")
     match = (
         _TWO_DECIMALS.fullmatch(text)
         or re.fullmatch(r"([+-]?\d+,\d+)[,;/]?[\s;/]+([+-]?\d+,\d+)", text)

@@ -79,7 +79,7 @@ def _read_bare_xyz(name: str, text: Encoded, allowance: Allowance) -> list[Layer
     return [layer]
 
 
-def _cell(cells: Sequence[str], at: int) -> str:
+def cell_at(cells: Sequence[str], at: int) -> str:
     return cells[at] if at < len(cells) else ""
 
 
@@ -87,7 +87,7 @@ def point_reader(columns: Columns) -> Callable[[Sequence[str]], Point]:
     """What gives a row's longitude and latitude, or its x and y. That raises `CellError`."""
     if len(columns.axes) == 1:
         order = -1 if columns.kind == "lat_lon" else 1
-        return lambda cells: angle_pair(*split_pair(_cell(cells, columns.axes[0].at[0]))[::order])
+        return lambda cells: angle_pair(*split_pair(cell_at(cells, columns.axes[0].at[0]))[::order])
     x_axis, y_axis = columns.axes
     x_at, y_at = x_axis.at[0], y_axis.at[0]
     is_plain = all(len(axis.at) == 1 and not axis.negated for axis in columns.axes)
@@ -100,7 +100,7 @@ def point_reader(columns: Columns) -> Callable[[Sequence[str]], Point]:
                     return x, y  # the quick way, for finite numbers
             except (ValueError, IndexError):
                 pass
-        texts = [joined([_cell(cells, at) for at in axis.at]) for axis in columns.axes]
+        texts = [joined([cell_at(cells, at) for at in axis.at]) for axis in columns.axes]
         try:
             x, y = (angle_pair if columns.kind == "degrees" else grid_pair)(*texts)
         except CellError:
@@ -112,7 +112,7 @@ def point_reader(columns: Columns) -> Callable[[Sequence[str]], Point]:
 
 def _has_data(columns: Columns, rows: Sequence[Row]) -> bool:
     if columns.kind == "shape":
-        cells = [_cell(row.cells, columns.axes[0].at[0]) for row in rows]
+        cells = [cell_at(row.cells, columns.axes[0].at[0]) for row in rows]
         return any(WKT_START.match(cell) or GEOSHAPE_START.match(cell) for cell in cells)
     read = point_reader(columns)
     for row in rows:
@@ -132,12 +132,12 @@ def _geoshape_columns(width: int, rows: Sequence[Row]) -> list[Columns]:
 
 def _hold(rows: Sequence[Row], at: int, pattern: re.Pattern[str]) -> bool:
     """Whether most rows have such a cell there. Some may be a second header, or a total."""
-    return 2 * sum(bool(pattern.fullmatch(_cell(row.cells, at).strip())) for row in rows) > len(
+    return 2 * sum(bool(pattern.fullmatch(cell_at(row.cells, at).strip())) for row in rows) > len(
         rows
     )
 
 
-def with_unnamed_parts(columns: Columns, header: Sequence[str], rows: Sequence[Row]) -> Columns:
+def _with_unnamed_parts(columns: Columns, header: Sequence[str], rows: Sequence[Row]) -> Columns:
     """Whole degrees with the minutes and seconds after them, whose columns have no usual names.
 
     They may be under one merged heading, have their units in a second row, or be numbered.
@@ -150,7 +150,7 @@ def with_unnamed_parts(columns: Columns, header: Sequence[str], rows: Sequence[R
         return columns
 
     def is_part(first: int, place: int) -> bool:
-        own, whole = (name_words(_cell(header, at))[:1] for at in (first + place, first))
+        own, whole = (name_words(cell_at(header, at))[:1] for at in (first + place, first))
         is_its = not own or (bool(whole) and own[0][:3] == whole[0][:3])
         return is_its and first + place not in firsts and _hold(rows, first + place, _UNDER_60)
 
@@ -161,12 +161,12 @@ def with_unnamed_parts(columns: Columns, header: Sequence[str], rows: Sequence[R
     return replace(columns, axes=tuple(axes))
 
 
-def with_hemispheres(columns: Columns, header: Sequence[str], rows: Sequence[Row]) -> Columns:
+def _with_hemispheres(columns: Columns, header: Sequence[str], rows: Sequence[Row]) -> Columns:
     """Each axis with the nearest column that holds only its own hemispheres."""
     if columns.kind != "degrees":
         return columns
     values = {
-        at: {_cell(row.cells, at).strip().lower() for row in rows[1:] or rows} - {""}
+        at: {cell_at(row.cells, at).strip().lower() for row in rows[1:] or rows} - {""}
         for at in hemisphere_columns(header, columns)
     }
     axes = []
@@ -178,22 +178,22 @@ def with_hemispheres(columns: Columns, header: Sequence[str], rows: Sequence[Row
     return replace(columns, axes=tuple(axes))
 
 
-def _coordinate_choices(header: Sequence[str], rows: Sequence[Row]) -> list[Columns]:
+def coordinate_choices(header: Sequence[str], rows: Sequence[Row]) -> list[Columns]:
     """Neither whole degrees nor their minutes are a position without the rest."""
     choices: list[Columns] = []
     parts: set[int] = set()
     for named in coordinate_columns(header):
         if named.axes[0].at[0] in parts:
             continue
-        columns = with_unnamed_parts(named, header, rows)
+        columns = _with_unnamed_parts(named, header, rows)
         if all(len(x.at) > 1 and _hold(rows, x.at[0], _WHOLE) for x in columns.axes):
             parts.update(at for axis in columns.axes for at in axis.at)
-        choices.append(with_hemispheres(columns, header, rows))
+        choices.append(_with_hemispheres(columns, header, rows))
     return choices
 
 
 def _places(columns: Columns, rows: Sequence[Row]) -> int:
-    return len({tuple(_cell(row.cells, axis.at[0]) for axis in columns.axes) for row in rows})
+    return len({tuple(cell_at(row.cells, axis.at[0]) for axis in columns.axes) for row in rows})
 
 
 def _best_choice(choices: Sequence[Columns], rows: Sequence[Row]) -> Columns | None:
@@ -217,7 +217,7 @@ def _find_header(head: Sequence[Row], allowance: Allowance) -> tuple[int, Column
             break
         below = head[index + 1 :]
         choices = _geoshape_columns(len(row.cells), below[:3])
-        choices += _coordinate_choices(row.cells, below)
+        choices += coordinate_choices(row.cells, below)
         allowance.spend(Limit.HEADER_CELLS, len(row.cells) + len(choices) * len(head) // 10)
         borne_out = _best_choice(choices, below)
         if borne_out and (not found or not found[2] or len(borne_out.axes) >= len(found[1].axes)):
@@ -233,7 +233,7 @@ def _score(head: Sequence[Row], allowance: Allowance) -> int:
         return int(bool(found))
     index, columns, _ = found
     # A shape's own commas may be all that a table of one column has.
-    cell = _cell(head[index + 1].cells, columns.axes[0].at[0])
+    cell = cell_at(head[index + 1].cells, columns.axes[0].at[0])
     return 1 + 2 * len(head[index].cells) + (cell.count("(") == cell.count(")"))
 
 
@@ -257,7 +257,7 @@ def read_rows(name: str, format: str, rows: Iterable[Row], allowance: Allowance)
     index, columns, _ = found
     header = head[index].cells
     used = tuple(
-        quote(title) for x in columns.axes for at in x.at if (title := _cell(header, at).strip())
+        quote(title) for x in columns.axes for at in x.at if (title := cell_at(header, at).strip())
     )
     crs_at, read = crs_column(header), point_reader(columns)
     taken = {at for axis in columns.axes for at in axis.at}  # "device_lat" names no device
@@ -273,13 +273,13 @@ def read_rows(name: str, format: str, rows: Iterable[Row], allowance: Allowance)
         return layers[crs]
 
     # A CRS is often filled in only once, or is part of a column's name.
-    stated = [_cell(row.cells, crs_at) for row in head[index + 1 :] if crs_at is not None]
+    stated = [cell_at(row.cells, crs_at) for row in head[index + 1 :] if crs_at is not None]
     stated += re.findall(r"epsg[ :_-]*\d+", " ".join(used), re.IGNORECASE)
     layer = layer_in(next((each.strip() for each in stated if each.strip()), ""))
     if columns.kind == "lat_lon":
         text = f"“{used[0]}” in {name} was read as latitude, then longitude."
         layer.notes.append(Note("latitude_first", text))
-    layer.notes += _rival_notes(name, header, head[index + 1 :], columns)
+    layer.notes += rival_notes(name, header, head[index + 1 :], columns)
     layer.is_route = any(_ROUTE_COLUMN.match(each.strip()) for each in header)
     attributes = Attributes(header)
     first_at = columns.axes[0].at[0]
@@ -287,7 +287,7 @@ def read_rows(name: str, format: str, rows: Iterable[Row], allowance: Allowance)
     for number, cells in itertools.chain(head[index + 1 :], rows):
         try:
             if columns.kind == "shape":
-                srid, shape = split_srid(_cell(cells, first_at))
+                srid, shape = split_srid(cell_at(cells, first_at))
                 if GEOSHAPE_START.match(shape):
                     _add_geoshape(layer, number, shape)
                     attributes.see(layer, number, cells)
@@ -303,14 +303,14 @@ def read_rows(name: str, format: str, rows: Iterable[Row], allowance: Allowance)
             if attributes.wants(number):  # a zone with no coordinates is worth a warning
                 attributes.see(layer, number, cells)
             continue
-        if crs := srid or (crs_at is not None and _cell(cells, crs_at).strip()):
+        if crs := srid or (crs_at is not None and cell_at(cells, crs_at).strip()):
             layer = layer_in(crs)
         if columns.kind == "shape":
             add_wkt(layer, number, shape)
         else:
             layer.add_point(number, *point)
             if height_at is not None:
-                layer.heights.append(height(_cell(cells, height_at)))
+                layer.heights.append(height(cell_at(cells, height_at)))
         if attributes.wants(number):
             attributes.see(layer, number, cells)
         if motion.wants_rows and layer.point_rows and layer.point_rows[-1] == number:
@@ -330,9 +330,8 @@ def _add_geoshape(layer: Layer, row: int, cell: str) -> None:
         layer.add_line(row, points)
 
 
-def _rival_notes(
-    name: str, header: Sequence[str], rows: Sequence[Row], used: Columns
-) -> list[Note]:
+def rival_notes(name: str, header: Sequence[str], rows: Sequence[Row], used: Columns) -> list[Note]:
+    """Name the latitudes and longitudes that a table has beside those that are used."""
     taken = {at for axis in used.axes for at in axis.at}
     others = [
         " and ".join(f"“{quote(header[axis.at[0]].strip())}”" for axis in each.axes)
