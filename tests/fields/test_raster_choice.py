@@ -163,3 +163,23 @@ def test_four_tiles_of_steep_hills_raise_no_alarm():
     )
     assert field.ground_m == pytest.approx(500 + 30 * np.sin(1), abs=0.3)
     assert (len(taken(field)), warnings_of(field), field.field[:2]) == (4, {}, "F2")
+
+
+@pytest.mark.parametrize(
+    ("name", "descriptions", "other"),
+    [
+        ("stack.tif", ("DEM", "Easting"), 490_000 + 9 * HEIGHTS),
+        ("stack.tif", ("", ""), 490_000 + 9 * HEIGHTS),
+        ("farm_dtm.tif", ("elevation", "quality"), 500 + np.sin(HEIGHTS)),
+    ],
+)
+def test_another_band_neither_spoils_nor_replaces_the_ground(name, descriptions, other):
+    field = named({name: geotiff([HEIGHTS, other], PLACE, bands={"descriptions": descriptions})})
+    assert_slope(field)
+    assert [source.taken for source in field.sources if source.layer] == [True, False]
+
+
+def test_a_fault_in_the_band_of_heights_is_not_covered_by_another():
+    stack = geotiff([HEIGHTS, 100 * HEIGHTS], PLACE, bands={"descriptions": ("quality", "DEM")})
+    with pytest.raises(InputError, match="elevation_unit=cm"):
+        named({"stack.tif": stack})

@@ -1,10 +1,15 @@
 """Zones and fences from files: none is lost in silence, or taken for the field or a sensor."""
 
+import json
+
+import numpy as np
 import pytest
 import shapely
 
 from redcap_model import InputError, read_field
 from redcap_model.fields.codec.decoding import ground_of
+from redcap_model.fields.editing import with_zones
+from redcap_model.fields.geometry.zones import Zone
 from redcap_model.fields.readers.elevation.fetching import fetch_elevation
 from redcap_model.fields.readers.zone_words import meaning_of
 from redcap_model.output.field_wording import field_sentences, field_warnings
@@ -164,6 +169,12 @@ def test_an_outline_that_is_named_a_geofence_is_a_fence_beside_a_boundary():
         ("Radius (ft)", "100", 30.48),
         ("buffer_m", "7,5", 7.5),
         ("radius", "0.125 km", 125),
+        ("safety radius", "80", 80),
+        ("Bufferzone", "150 m", 150),
+        ("BUFFER_DIST_FT", "100", 30.48),
+        ("Schutzradius", "40 meters", 40),
+        ("Rotor diameter", "90", 45),
+        ("radiusNM", "0.05", 92.6),
     ],
 )
 def test_a_radius_widens_a_point_or_a_line(column, cell, radius_m):
@@ -171,6 +182,84 @@ def test_a_radius_widens_a_point_or_a_line(column, cell, radius_m):
     field = read(FIELD_FILE, {"a.tsv": s.table(rows, "\t")})
     for zone, middle in zip(on_grid(field), z.SHAPES[1:], strict=True):
         assert radius_m * s.SCALE <= zone.exterior.distance(middle) < 1.2 * radius_m
+
+
+@pytest.mark.parametrize(
+    ("cells", "radius_m", "named"),
+    [
+        ({"radius": 100, "radius_unit": "ft"}, 30.48, ""),
+        ({"radius": 20, "buffer": 50}, 50, "radius"),
+        ({"radius": 30, "uom": "FT"}, 30, "uom"),
+        ({"clearance": 50}, 0, "clearance"),
+        ({"Schutzzone": "150 m"}, 0, "schutzzone"),
+        ({"description": "<b>Radius:</b> 150 m"}, 0, "description"),
+        ({"Bufferzone": "2 x 75"}, 0, "bufferzone"),
+        ({"height": "60 m", "district": 4, "buffer type": "grass", "accuracy_radius": 3}, 0, ""),
+    ],
+)
+def test_a_size_is_used_or_named_in_a_warning(cells, radius_m, named):
+    field = read(FIELD_FILE, {"a.json": s.geojson(point(0, 0, **cells))})
+    assert field.zones[0].area_ha == pytest.approx(np.pi * radius_m**2 / 1e4, rel=0.02)
+    assert [f"“{named}”" in each.text for each in field_warnings(field)] == [True] * bool(named)
+
+
+def test_the_buffer_of_an_area_is_named_in_a_warning():
+    field = read(FIELD_FILE, {"a.json": s.geojson(area(0, 0, 50, 50, buffer=30, width=50))})
+    assert ["“buffer”" in each.text for each in field_warnings(field)] == [True]
+
+
+HEIGHTS = {"upper": 120, "upperReference": "AGL", "lower": 0, "lowerReference": "AGL"}
+YARD = {"type": "Polygon", "coordinates": [z.YARD]}
+NAMES = [{"text": "Wasserwerk", "lang": "de-CH"}, {"text": "Water works", "lang": "en-GB"}]
+
+
+def ed318(kind):
+    circle = {"type": "Point", "coordinates": z.MAST[0], "extent": {"radius": 60.96}}
+    layers = [YARD | {"layer": HEIGHTS}, circle | {"layer": HEIGHTS}]
+    geometry = {"type": "GeometryCollection", "geometries": layers}
+    properties = {"identifier": "A1", "name": NAMES, "type": kind}
+    return s.geojson({"type": "Feature", "geometry": geometry, "properties": properties})
+
+
+def ed269(wrapper):
+    circle = {"type": "Circle", "center": z.MAST[0], "radius": 200}
+    volumes = [{"uomDimensions": "FT", "horizontalProjection": each} for each in (YARD, circle)]
+    zone = {"name": "Water works", "type": "COMMON", "restriction": "CONDITIONAL"}
+    return json.dumps({wrapper: [zone | {"geometry": volumes}]})
+
+
+@pytest.mark.parametrize(
+    "content",
+    [ed318("REQ_AUTHORIZATION"), ed318("NO_RESTRICTION"), ed269("features"), ed269("UASZoneList")],
+    ids=["318", "318-free", "269", "269-list"],
+)
+def test_an_authoritys_zones_keep_their_circles_and_names_and_are_never_the_field(content):
+    for field in (read(FIELD_FILE | {"fields.json": content}), read(FIELD_FILE, {"a": content})):
+        s.assert_paddock(field, 12)
+        yard, circle = on_grid(field)
+        assert yard.hausdorff_distance(z.SHAPES[0]) < 0.06
+        assert circle.exterior.distance(z.SHAPES[2]) == pytest.approx(60.96, abs=0.05)
+        assert {zone.name for zone in field.zones} == {"Water works"}
+        assert "zone_limits_unused" in {note.code for note in field.notes}
+    with pytest.raises(InputError, match="Only zones were found"):
+        read({"fields.json": content})
+
+
+def test_an_authoritys_zone_is_still_one_after_a_gis_has_converted_it():
+    table = s.table([("WKT", "restrictio"), (z.WKT[1], "REQ_AUTHORISATION")], "\t")
+    assert_zones(read(FIELD_FILE | {"a.tsv": table}), z.SHAPES[:1])
+
+
+@pytest.mark.parametrize("kind", ["keep_out", "fence"])
+def test_a_jagged_outline_is_stored_to_the_safe_side_and_closely(kind):
+    angles = np.linspace(0, 2 * np.pi, 2400, endpoint=False)
+    radii_m = np.resize([300, 330], (2400, 1))
+    jagged = shapely.Polygon(radii_m * np.column_stack([np.cos(angles), np.sin(angles)]))
+    text = with_zones(PLAIN, [Zone(kind, "", jagged)]).field
+    stored = shapely.union_all([zone.shape for zone in ground_of(text).zones])
+    assert stored.covers(jagged) if kind == "keep_out" else jagged.covers(stored)
+    radius_m = 330 if kind == "keep_out" else 300
+    assert stored.area == pytest.approx(np.pi * radius_m**2, rel=0.02)
 
 
 def test_a_radius_that_is_stored_as_a_number_is_never_in_doubt():
@@ -261,8 +350,21 @@ CORNERS = [(15 + n * 1e-8, 50.01 + n % 2 * 1e-6) for n in range(50_001)]
         (s.geojson(), "no GeoJSON features"),
         (z.plan(circles=[(False, s.CENTRE, -5)]), "circle of radius -5"),
         (z.fence_items([(False, z.YARD)]).rsplit("\n", 2)[0], "should have 4 corners"),
+        (ed318("PROHIBITED").replace("60.96", "0"), "circle of radius 0"),
+        ("* Notes\r\n" * 900 + "AC R\r\nAN Range\r\nDP 52:20:00 N 015:00:00 E\r\n", "OpenAir"),
     ],
-    ids=["number", "corners", "radius", "thousands", "place", "empty", "circle", "cut"],
+    ids=[
+        "number",
+        "corners",
+        "radius",
+        "thousands",
+        "place",
+        "empty",
+        "circle",
+        "cut",
+        "318",
+        "air",
+    ],
 )
 def test_a_bad_file_of_zones_is_refused_with_its_cause(content, cause):
     with pytest.raises(InputError, match=cause):

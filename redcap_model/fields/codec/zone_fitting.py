@@ -13,8 +13,8 @@ from shapely.geometry.base import BaseGeometry
 from ...arrays import Integers
 from ...inputs.spec import InputError
 from ..bounds import MAX_ZONE_CORNERS, MAX_ZONE_NAME_CHARS, MAX_ZONES
-from ..geometry.frame import LonLat
-from ..geometry.rounding import corner_count, rounded_area
+from ..geometry.frame import Area, LonLat
+from ..geometry.rounding import blunted, corner_count, rounded_area
 from ..geometry.zones import Zone
 from .packing import CAPACITY_BITS, size_bits
 from .zones import StoredZone, zone_lists
@@ -22,6 +22,7 @@ from .zones import StoredZone, zone_lists
 _ROOM_BITS = CAPACITY_BITS // 2
 _NAME_BYTES = 800  # of all the names together
 _STEPS_IN_TOLERANCE = 2
+_SPARE_CORNERS = 200  # an outline with many more than fit is not worth offsetting
 _STEPS_CM = sorted({round(2 * 1.25**rung) for rung in range(80)})
 _CORNER_CAPS = (MAX_ZONE_CORNERS, 400, 256, 128, 96, 64, 48, 32, 24, 16, 12, 10, 8, 6, 5, 4)
 
@@ -46,15 +47,18 @@ def _in_steps(shape_m: BaseGeometry, step_cm: int) -> BaseGeometry:
 
 def rounded_zone(zone: Zone) -> list[StoredZone]:
     """The zone to the centimetre. Rounding may part a fence at a narrow neck."""
-    shape = _in_steps(zone.shape, 1)
-    if isinstance(shape, shapely.Polygon):
-        parts = list(shapely.get_parts(rounded_area(shape, outward=zone.kind == "keep_out")))
+    outward = zone.kind == "keep_out"
+    plain_m = blunted(zone.shape, outward)
+    shape, is_changed = _in_steps(plain_m, 1), plain_m is not zone.shape and plain_m.area
+    moved_cm = _moved_cm(zone.shape, plain_m, outward) if is_changed else 0
+    if isinstance(shape, Area):
+        parts = list(shapely.get_parts(rounded_area(shape, outward))) if shape.area else []
     else:
         shape = shapely.transform(shape, np.rint)
         parts = [shapely.simplify(shape, 0) if shape.length else shape.centroid]
     if not parts:
         raise InputError(f"There is no room to fly inside {zone.label}. Check its coordinates.")
-    return [StoredZone(zone.kind, zone.name, part) for part in parts]
+    return [StoredZone(zone.kind, zone.name, part, 1, moved_cm) for part in parts]
 
 
 def _simplified(stored: StoredZone, most_corners: int) -> list[StoredZone]:
@@ -67,9 +71,14 @@ def _simplified(stored: StoredZone, most_corners: int) -> list[StoredZone]:
     def area(step_cm: int) -> BaseGeometry:
         return rounded_area(_in_steps(shape_m, step_cm), outward, _STEPS_IN_TOLERANCE)
 
+    def fits(step_cm: int) -> bool:
+        plain = shapely.simplify(shape_m, _STEPS_IN_TOLERANCE * step_cm / 100)
+        is_near = corner_count(plain) <= 2 * most_corners + _SPARE_CORNERS
+        return is_near and corner_count(area(step_cm)) <= most_corners
+
     # Past a quarter of its size, a shape is better served by the rectangle round it.
     steps_cm = [each for each in _STEPS_CM if each <= 100 * shape_m.envelope.length / 32]
-    rung = bisect_left(steps_cm, True, key=lambda each: corner_count(area(each)) <= most_corners)
+    rung = bisect_left(steps_cm, True, key=fits)
     choices = [(each, area(each)) for each in steps_cm[rung : rung + 1]]
     if outward:
         choices.append((1, rounded_area(_in_steps(shape_m.oriented_envelope, 1), outward)))
@@ -79,20 +88,22 @@ def _simplified(stored: StoredZone, most_corners: int) -> list[StoredZone]:
     if best.is_empty:
         return []
     best_m = replace(stored, in_steps=best, step_cm=step_cm).zone.shape
-    moved_cm = math.ceil(100 * _farthest_m(*((best_m, shape_m) if outward else (shape_m, best_m))))
+    moved_cm = _moved_cm(shape_m, best_m, outward)
     return [
         StoredZone(stored.kind, stored.name, part, step_cm, stored.tolerance_cm + moved_cm)
         for part in shapely.get_parts(best)
     ]
 
 
-def _farthest_m(outer: BaseGeometry, inner: BaseGeometry) -> float:
-    """How far the outer shape's outline lies from the inner shape, at most."""
-    outline = shapely.segmentize(outer.boundary, outer.length / 200)
-    corners = shapely.get_coordinates(outline)
-    return float(
-        shapely.distance(shapely.points(corners[:: len(corners) // 1000 + 1]), inner).max()
-    )
+def _moved_cm(before_m: BaseGeometry, after_m: BaseGeometry, outward: bool) -> int:
+    return math.ceil(100 * farthest_m(*((after_m, before_m) if outward else (before_m, after_m))))
+
+
+def farthest_m(outer: BaseGeometry, inner: BaseGeometry) -> float:
+    """Return how far the outer shape's outline lies from the inner shape, at most."""
+    corners = shapely.get_coordinates(shapely.segmentize(outer, max(outer.length / 200, 0.01)))
+    probes = shapely.points(corners[:: len(corners) // 1000 + 1])
+    return float(shapely.distance(probes, inner).max())
 
 
 def check_zone_count(count: int) -> None:

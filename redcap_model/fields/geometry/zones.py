@@ -1,6 +1,7 @@
 """Keep-out zones and fences: where a drone may not fly, and where it must stay."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Literal
 
@@ -9,6 +10,8 @@ import shapely
 from shapely.geometry.base import BaseGeometry
 
 from ...arrays import Floats
+from ...inputs.spec import InputError
+from ..bounds import MAX_RADIUS_M
 from .frame import LonLat, points_to_degrees, points_to_local
 
 ZoneKind = Literal["keep_out", "fence"]
@@ -56,3 +59,14 @@ def circle_corners(kind: ZoneKind, radius_m: float) -> Floats:
     reach_m = radius_m if kind == "fence" else radius_m / math.cos(math.pi / count)
     angles = np.arange(count) * 2 * np.pi / count
     return np.column_stack([reach_m * np.cos(angles), reach_m * np.sin(angles)])
+
+
+def circle_in_degrees(kind: ZoneKind, lon_lat: Sequence[float], radius_m: float) -> Floats:
+    """Return the `circle_corners` about a place, as longitudes and latitudes."""
+    lon, lat, *_ = *lon_lat, math.nan, math.nan
+    if not (0 < radius_m <= MAX_RADIUS_M and abs(lon) <= 360 and abs(lat) <= 90):
+        raise InputError(
+            f"It has a circle of radius {radius_m:g} m at {lat:g}, {lon:g}, "
+            "which cannot be right. Check the file."
+        )
+    return points_to_degrees((lon, lat), circle_corners(kind, radius_m))

@@ -1,12 +1,11 @@
 """What a row's other columns say of it: its name, its role, its validity, and if it is a zone."""
 
-import math
 import re
 from collections.abc import Sequence
 
-from ...inputs.spec import quote
+from ...inputs.spec import InputError, quote
 from ...results import Note
-from ..bounds import MAX_LISTED_PARCELS
+from ..bounds import MAX_LISTED_PARCELS, MAX_READ_ZONES, Limit
 from .layer import Layer
 from .tables.column_names import name_words
 from .zone_words import Mark, mark_of, meaning_of, plain_words
@@ -19,23 +18,42 @@ _PLAN_ROLES = {"hover", "footprint", "stop", "route", "launch"}
 _NAMES = (
     re.compile(r"(field|parcel|paddock|plot|block|schlag)? ?(name|nom|nombre|nome|naam|namn)"),
     re.compile(r"field|parcel|paddock|plot|block|schlag|label|title|bezeichnung"),
-    re.compile(r"(field|parcel|paddock|plot|block|schlag) ?(id|no|nr|number)|id"),
+    re.compile(r"(field|parcel|paddock|plot|block|schlag) ?(id|no|nr|number)|id|identifier"),
 )
 _VALID = re.compile(r"(is |gps |fix |position |location )?valid( fix)?")
 _CLASS = re.compile(
     r"((zone|feature|area|object|fence|geofence|obstacle|land) ?)?"
     r"(type|typ|tipo|kind|class|category|role|use|purpose)"
-    r"|zone|layer|folder|restriction|status|label|title|art|kategorie|(zone|obstacle) name"
+    r"|zone|layer|folder|restriction?|status|label|title|art|kategorie|(zone|obstacle) name"
 )
 _REMARK = re.compile(r"desc(r|riptio|ription)?|comments?|cmt|notes?|remarks?")
-_RADIUS = re.compile(r"(?:radius|buffer)(?: in)? ?(m|metres|meters|ft|feet|km|nm)?")
+_PLAIN_RADIUS = re.compile(r"(radius|buffer)( in)? ?(m|metres|meters|ft|feet|km|nm)?")
+_NOT_ACROSS = (  # a height, or how well a place is known, is no size of a zone
+    r"(?!.*(accura|error|uncert|height|hohe|elev|upper|lower|ceil|floor|\b(alt|top|agl|a?msl)))"
+)
+_RADIUS = re.compile(
+    rf"{_NOT_ACROSS}.*(radius|buffer|puffer|umkreis|diamet|durchmesser"
+    r"|\b(radie|rayon|raggio|raio|straal)\b|(safety|keep ?out|exclusion) ?dist)"
+)
+_SIZE = re.compile(
+    rf"{_RADIUS.pattern}|{_NOT_ACROSS}.*(size|width|dist(?!r)|clearance|set ?back|stand ?off"
+    r"|margin|extent|abstand|\b(r|rad|radio|range|units?|uom)\b)"
+)
 # A value that starts so makes a zone, whatever its column is called.
 _PLAIN_ZONE = re.compile(
     r"\s*(no[-_ ]?fly|nfz|keep[-_ ]?out|exclusion[-_ ]zone|obstacles?$|flugverbot)", re.IGNORECASE
 )
 _ADVICE = re.compile(r"(avoid|restricted|hazards?|prohibited|forbidden|excluded?) ", re.IGNORECASE)
-_SIZE = re.compile(r"(\d{1,7}(?:\.\d*|,\d{1,2})?)(m|ft|km|nm)?", re.ASCII)
-_METRES_IN = {"ft": 0.3048, "feet": 0.3048, "km": 1000, "nm": 1852}
+_METRES_IN = {
+    "m|met(er|re)s?": 1, "ft|f(oo|ee)t": 0.3048, "km|kilomet(er|re)s?": 1000,
+    "nmi?|nautical ?miles?": 1852, "mi|miles?": 1609.344, "yds?|yards?": 0.9144, "cm": 0.01,
+}  # fmt: skip
+_UNIT = "|".join(_METRES_IN)
+_LENGTH = re.compile(rf"(\d{{1,7}}(?:\.\d*|,\d{{1,2}})?)({_UNIT})?", re.ASCII | re.IGNORECASE)
+_SIZE_CELL = re.compile(rf"\d[\d.,]* ?({_UNIT})$|.{{0,200}}radius\D{{0,20}}\d", re.IGNORECASE)
+_TELLING = re.compile(f"{_PLAIN_ZONE.pattern}|{_SIZE_CELL.pattern}", re.IGNORECASE)
+# The kinds of zone in EUROCAE's standards ED-269 and ED-318, which a GIS keeps when it converts.
+_RESTRICTION = re.compile(r"PROHIBITED|REQ_AUTHORI[SZ]ATION|CONDITIONAL|NO_RESTRICTION|USPACE")
 # OpenStreetMap's tags for what stands in a drone's way.
 _TAGS = {
     "power": {"line", "minor_line", "tower", "pole"},
@@ -73,7 +91,8 @@ def _attribute_mark(key: str, value: str) -> Mark | None:
             return Mark(meaning, why)
     if word == "fence" and key in ("role", "kind", "zone", "zone type"):
         return Mark("fence", why)
-    is_class = _CLASS.fullmatch(key)
+    if (is_class := _CLASS.fullmatch(key)) and _RESTRICTION.fullmatch(value):
+        return Mark("keep_out", why)
     if not (is_class or _REMARK.fullmatch(key) or _PLAIN_ZONE.match(value)):
         return None
     if (mark := mark_of(value, whose)) is None or is_class:
@@ -84,30 +103,61 @@ def _attribute_mark(key: str, value: str) -> Mark | None:
     return mark if is_plain else mark._replace(meaning="mention")
 
 
-def tells_of_zones(key: str) -> bool:
-    """Whether `see_attribute` has a use for the attribute of this name, given in `plain_words`."""
-    is_known = any(pattern.fullmatch(key) for pattern in (_CLASS, _REMARK, _RADIUS))
-    return is_known or key in _TAGS or meaning_of(key) in ("keep_out", "fence")
-
-
-def _radius_m(value: str, column_unit: str) -> float:
-    """NaN if it is no number, or if a mark in it may be for thousands, as in "1.250"."""
-    if not (size := _SIZE.fullmatch("".join(value.lower().split()))):
-        return math.nan
-    unit_m = _METRES_IN.get(size[2] or column_unit, 1)
-    if unit_m <= 1 and re.fullmatch(r"[1-9]\.\d{3}", size[1]):
-        return math.nan
-    return float(size[1].replace(",", ".")) * unit_m
+def _tells_of_zones(key: str) -> bool:
+    is_known = _CLASS.fullmatch(key) or _REMARK.fullmatch(key) or _SIZE.match(key) or key in _TAGS
+    return bool(is_known) or meaning_of(key) in ("keep_out", "fence")
 
 
 def see_attribute(layer: Layer, row: int, key: str, value: str) -> None:
     """Note what one attribute says of zones. `key` is in `plain_words`."""
     if not value:
         return
-    if not (radius := _RADIUS.fullmatch(key)):
-        layer.mark(row, _attribute_mark(key, value))
-    else:
-        layer.radii_m[row] = _radius_m(value, radius[1])
+    layer.mark(row, _attribute_mark(key, value))
+    may_be_size = row <= MAX_READ_ZONES and (
+        _SIZE.match(key) or (_SIZE_CELL.match(value) and re.match(_NOT_ACROSS, key))
+    )
+    if may_be_size or _RADIUS.match(key):
+        layer.allowance.spend(Limit.RECORDS)
+        layer.sizes[row] = (*layer.sizes.get(row, ())[:_MOST_KEYS], (key, value))
+
+
+def _unit_m(words: str) -> float:
+    """Return the metres in the unit that these words name, or 0 if they name none."""
+    own = re.sub("radius|buffer", " ", words.lower())
+    return next((m for unit, m in _METRES_IN.items() if re.search(rf"\b({unit})\b", own)), 0)
+
+
+def has_radii(layer: Layer) -> bool:
+    """Say whether a column gives the radii of circles."""
+    return any(_RADIUS.match(key) for cells in layer.sizes.values() for key, _ in cells)
+
+
+def radius_of(layer: Layer, row: int, is_area: bool) -> tuple[float, list[str]]:
+    """Return a zone's radius in metres, or 0, and the columns with a size that was not used.
+
+    Of several radii the largest counts. An area has its own size, so none counts for it.
+    """
+    cells = dict(layer.sizes.get(row, ()))
+    sizes = [key for key, value in cells.items() if re.search("[1-9]", value)]
+    if is_area:
+        return 0, list(filter(_RADIUS.match, sizes))
+    units_m = {key: _unit_m(value) for key, value in cells.items() if key not in sizes}
+    stated_m = max((m for key, m in units_m.items() if _RADIUS.match(key)), default=0)
+    radii_m = {}
+    for key in filter(_RADIUS.match, cells):
+        size = _LENGTH.fullmatch("".join(cells[key].split()))
+        unit_m = _unit_m((size and size[2]) or key) or stated_m or 1
+        if size and (unit_m > 1 or not re.fullmatch(r"[1-9]\.\d{3}", size[1])):
+            share = 0.5 if re.search("diamet|durchmesser", key) else 1
+            radii_m[key] = float(size[1].replace(",", ".")) * unit_m * share
+        elif _PLAIN_RADIUS.fullmatch(key):
+            raise InputError(
+                f"Its {layer.unit} {row} is a zone whose radius is not a plain number. "
+                "Write it as 12.5 or 1250, with no mark for thousands."
+            )
+    if (radius_m := max(radii_m.values(), default=0)) and not stated_m:
+        sizes += [key for key, m in units_m.items() if m not in (0, 1)]  # it may be the heights'
+    return radius_m, [key for key in sizes if radii_m.get(key) != radius_m]
 
 
 class Attributes:
@@ -126,9 +176,9 @@ class Attributes:
         del self._bad[6:]
         self.judges_rows = bool(self._bad) or self._role_at is not None
         self._keys = [plain_words(name) for name in header[:_MOST_KEYS]]
-        self._zone_at = [at for at, key in enumerate(self._keys) if tells_of_zones(key)][:12]
+        self._zone_at = [at for at, key in enumerate(self._keys) if _tells_of_zones(key)][:30]
         # However far down a list of obstacles a circle is, it must not shrink to its centre.
-        self.judges_rows |= any(_RADIUS.fullmatch(self._keys[at]) for at in self._zone_at)
+        self.judges_rows |= any(map(_RADIUS.match, self._keys))
         self._has_shapes = False
 
     def wants(self, row: int) -> bool:
@@ -143,10 +193,10 @@ class Attributes:
         telling = self._zone_at
         if not is_point or row <= LABELLED_POINTS:
             texts = enumerate(cells[: len(self._keys)])
-            telling = telling + [at for at, x in texts if type(x) is str and _PLAIN_ZONE.match(x)]
+            telling = telling + [at for at, x in texts if type(x) is str and _TELLING.match(x)]
         for at in telling:
             value = _text(cells, at)
-            if _RADIUS.fullmatch(self._keys[at]) and value and isinstance(cells[at], float):
+            if value and isinstance(cells[at], float) and _RADIUS.match(self._keys[at]):
                 value = f"{cells[at]:f}"  # a stored number has no mark for thousands
             see_attribute(layer, row, self._keys[at], value)
         if row in layer.marks and (name := _text(cells, self._name_at)):

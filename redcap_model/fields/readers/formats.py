@@ -19,6 +19,7 @@ from .other_formats import (
     refuse_by_members,
     refuse_by_name,
     refuse_by_text,
+    refuse_openair,
 )
 from .shapes.geojson import JSON_START, read_geojson
 from .shapes.geopackage import SQLITE_MAGIC, read_geopackage
@@ -106,6 +107,7 @@ def _text_reader(name: str, head: str) -> TextReader:
         return reader
     if re.match("<[?!]|<html", head) or len(_CONTROLS.findall(head, 0, 1000)) > 10:
         raise NothingFoundError(f"It is none of {FORMATS}.")
+    refuse_openair(head)
     return read_delimited
 
 

@@ -96,7 +96,8 @@ class Layer:
     outliers: set[int] = field(default_factory=set)
     hidden: set[int] = field(default_factory=set)  # switched off in Google Earth
     marks: dict[int, Mark] = field(default_factory=dict)  # of the rows that may be zones
-    radii_m: dict[int, float] = field(default_factory=dict)  # of points that stand for circles
+    # Each row's cells that look like a zone's size, with their columns.
+    sizes: dict[int, tuple[tuple[str, str], ...]] = field(default_factory=dict)
     titles: list[str] = field(default_factory=list)  # of what holds all its rows, innermost first
     archive: str = ""  # the name of the archive that it came in alone
     states_zones: bool = False  # its format says which shapes are zones, so names do not count

@@ -68,6 +68,8 @@ _BY_MEMBER = {
 _BY_NAME = {
     r"\.(bil|flt|adf|dem|sdat|rst)$": f"a raster in a format that is not read. {_AS_HEIGHTS}",
 }
+# An airspace's class, and later a corner or a centre. Pages of comments may come before them.
+_OPENAIR = re.compile(r"(?<![^\r\n])AC[ \t]+\w(?s:.){0,2000}?[\r\n](DP[ \t]*|V[ \t]+X ?= ?)\d")
 
 
 class OtherFormatError(NothingFoundError):
@@ -85,6 +87,14 @@ def _refuse(patterns: dict[str, str], texts: Sequence[str]) -> None:
     for pattern, what in patterns.items():
         if any(re.search(pattern, text) for text in texts):
             raise OtherFormatError(what)
+
+
+def refuse_openair(head: str) -> None:
+    if _OPENAIR.search(head):
+        raise OtherFormatError(
+            "an OpenAir file of airspaces. Give the zones as ED-318 or ED-269, which aviation "
+            "authorities publish, or convert them to GeoJSON or KML"
+        )
 
 
 def refuse_by_text(head: str) -> None:

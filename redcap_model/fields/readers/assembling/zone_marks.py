@@ -11,6 +11,7 @@ from shapely.geometry.base import BaseGeometry
 
 from ....arrays import Floats
 from ....results import Note
+from ..attributes import has_radii
 from ..layer import Layer
 from ..zone_words import Mark, is_plainly_field, mark_of, meaning_of
 
@@ -153,7 +154,7 @@ def _closed_runs(points: Floats) -> list[range]:
 def join_corners(layers: Sequence[Layer], keep_out: Sequence[Layer]) -> None:
     """Where a table lists a zone's corners and ends on the first, make them one polygon."""
     for layer in (*layers, *keep_out):
-        if not layer.columns or layer.radii_m or not 3 <= len(layer.point_rows) <= _MOST_CORNERS:
+        if not layer.columns or not 3 <= len(layer.point_rows) <= _MOST_CORNERS or has_radii(layer):
             continue
         title = _title_mark(layer)
         is_given = any(layer is each for each in keep_out)

@@ -1,6 +1,6 @@
 """From the shapes that are marked as zones to the zones in a field's text."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -19,8 +19,10 @@ from ...geometry.ground import Ground
 from ...geometry.zones import Zone, ZoneKind, circle_corners, moved_shape
 from ...relief import outline_of
 from ...zoning import add_zones, check_placed, copy_zones
+from ..attributes import radius_of
 from ..layer import Layer, naming
 from ..reference_systems import Placement
+from ..zone_words import Mark
 from .outlines import check_crossings, is_ring
 from .screening import are_impossible
 from .sorting import converted
@@ -41,16 +43,27 @@ class Sketch:
 
     layer: Layer
     row: int
-    kind: ZoneKind
-    why: str
+    mark: Mark
     paths: list[Floats]
     is_area: bool
-    is_by_name: bool = False
-    is_in_degrees: bool = False  # in its file, where its edges are then straight in degrees
+    radius_m: float  # of a point's circle or a line's strip, or 0
+    is_in_degrees: bool  # in its file, where its edges are then straight in degrees
+
+    @property
+    def kind(self) -> ZoneKind:
+        return "fence" if self.mark.meaning == "fence" else "keep_out"
+
+    @property
+    def why(self) -> str:
+        return self.mark.why
+
+    @property
+    def is_by_name(self) -> bool:
+        return self.mark.is_name
 
     def zone(self, paths_m: Sequence[Floats]) -> Zone:
         """The zone, from the same paths in metres."""
-        (outer, *holes), radius_m = paths_m, self.layer.radii_m.get(self.row)
+        (outer, *holes), radius_m = paths_m, self.radius_m
         shape: BaseGeometry
         if self.is_area:
             shape = shapely.Polygon(outer, holes)
@@ -58,7 +71,13 @@ class Sketch:
             shape = shapely.LineString(outer)
             if radius_m:
                 reach_m = radius_m / np.cos(np.pi / (2 * _STRIP_SEGMENTS) * 0.75)
-                shape = shape.buffer(reach_m, quad_segs=_STRIP_SEGMENTS)
+                # In pieces, as the offsets of all of a jagged line's edges would cross one another.
+                pieces = [
+                    shapely.LineString(outer[at : at + 17]) for at in range(0, len(outer) - 1, 16)
+                ]
+                shape = shapely.union_all(
+                    shapely.buffer(pieces, reach_m, quad_segs=_STRIP_SEGMENTS)
+                )
         elif radius_m:
             shape = shapely.Polygon(outer[0] + circle_corners(self.kind, radius_m))
         else:
@@ -107,7 +126,8 @@ def sketches_of(marked: Marked, placement: Placement | None) -> list[Sketch]:
     shapes.sort(key=lambda shape: shape[0])
     paths = [path for _, own, _ in shapes for path in own]
     in_degrees = iter(converted(placement.to_degrees, paths) if placement else ())
-    sketches, open_fences = [], []
+    sketches = []
+    flaws: dict[str, list[int]] = defaultdict(list)  # the rows that each is found in
     # Our own exports give only the corners of edges that are straight on the ground.
     is_angular = placement is not None and placement.crs.is_geographic and not layer.roles
     for row, own, is_area in shapes:
@@ -116,25 +136,19 @@ def sketches_of(marked: Marked, placement: Placement | None) -> list[Sketch]:
             raise InputError(f"Its {layer.unit} {row} is a zone, but is no place on Earth.")
         is_closed = len(placed[0]) > 3 and (placed[0][0] == placed[0][-1]).all()
         is_area = is_area or bool(is_closed) or is_ring(placed[0])
-        if not is_area and np.isnan(layer.radii_m.get(row, 0)):
-            raise InputError(
-                f"Its {layer.unit} {row} is a zone whose radius is not a plain number. "
-                "Write it as 12.5 or 1250, with no mark for thousands."
-            )
-        kind: ZoneKind = "fence" if marks[row].meaning == "fence" else "keep_out"
-        if kind == "fence" and not (is_area or (len(placed[0]) == 1 and row in layer.radii_m)):
-            open_fences.append(row)
+        radius_m, unused = radius_of(layer, row, is_area)
+        for key in unused:
+            flaws[f"“{key}” looks like a zone's size, but was not used as its radius"].append(row)
+        sketch = Sketch(layer, row, marks[row], placed, is_area, radius_m, is_angular)
+        if sketch.kind == "fence" and not (is_area or (len(placed[0]) == 1 and radius_m)):
+            flaws["a fence encloses no area, so it does not hold the drone"].append(row)
         else:
-            why, is_by_name = marks[row].why, marks[row].is_name
-            sketches.append(Sketch(layer, row, kind, why, placed, is_area, is_by_name, is_angular))
+            sketches.append(sketch)
     unread = set(marks) - {row for row, *_ in shapes}
     if marks.keys() >= layer.rows:  # all its other rows are zones
         unread.update(row for left in layer.left_out if left.code in _UNREAD for row in left.rows)
-    if unread:
-        layer.notes.append(_unread_note(layer, sorted(unread), "a zone has no shape to read"))
-    if open_fences:
-        what = "a fence encloses no area, so it does not hold the drone"
-        layer.notes.append(_unread_note(layer, open_fences, what))
+    flaws["a zone has no shape to read"] = sorted(unread)
+    layer.notes += [_unread_note(layer, rows, what) for what, rows in flaws.items() if rows][:9]
     return sketches
 
 
@@ -183,7 +197,7 @@ def _taken_notes(sketches: Sequence[Sketch]) -> list[Note]:
         rows: dict[tuple[str, str], dict[int, None]] = {}
         for sketch in sketches:
             if sketch.layer is layer:
-                rows.setdefault((sketch.kind, sketch.why), {})[sketch.row] = None
+                rows.setdefault((sketch.kind, sketch.mark.why), {})[sketch.row] = None
         for (kind, why), own in list(rows.items())[:_MOST_NAMED]:
             noun = "a fence to stay inside" if kind == "fence" else "a keep-out zone"
             which = f"{layer.unit} {next(iter(own))}"

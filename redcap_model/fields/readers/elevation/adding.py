@@ -140,17 +140,29 @@ def _launch_notes(ground: Ground, launch_m: Place | None, is_spanned: bool) -> l
 
 
 def _read_windows(
-    candidates: Sequence[Candidate], box_m: Box, fallbacks: Fallbacks, allowance: Allowance
+    candidates: Sequence[Candidate],
+    box_m: Box,
+    fallbacks: Fallbacks,
+    allowance: Allowance,
+    is_chosen: bool,
 ) -> list[Candidate]:
-    """Those that have a window now. Others lay only in a margin that is not read."""
+    """Return those that could be read. One may be refused if a likelier one holds heights."""
+
+    def rank(candidate: Candidate) -> tuple[Content, int]:
+        return candidate.naming.content, candidate.placed.raster.band
+
     misses = []
-    for each in candidates:
+    for each in sorted(candidates, key=rank):
         try:
-            with naming(each.placed.raster.file.name):
+            with naming(each.name):
                 each.window = read_window(each.placed, window_box(box_m), fallbacks, allowance)
-        except MissesFieldError as error:
+        except MissesFieldError as error:  # it lay only in a margin that is not read
             each.why = "It lies beside the field."
             misses.append(error)
+        except InputError as error:
+            if is_chosen or not any(x.window and rank(x) < rank(each) for x in candidates):
+                raise
+            each.why = str(error).removeprefix(f"{each.name}: ")
     if len(misses) == len(candidates):
         raise misses[0]
     return [each for each in candidates if each.window]
@@ -188,7 +200,7 @@ def add_terrain(
             return TerrainReading(text, notes=tuple(notes))
         wanted = picked(candidates, layer) if layer else worth_reading(candidates)
         boxes_m, near_m = _affordable_boxes(wanted, ground, near_m)
-        read = _read_windows(wanted, boxes_m[0], fallbacks, allowance)
+        read = _read_windows(wanted, boxes_m[0], fallbacks, allowance, bool(layer))
     try:
         taken, remarks = choose(read, boxes_m[0], outline_of(ground), is_chosen=bool(layer))
     except DoubtfulRasterError as error:

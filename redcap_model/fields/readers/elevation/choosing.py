@@ -52,6 +52,8 @@ class Candidate:
         self.naming = naming_of(
             raster.description, raster.unit, raster.file.name, raster.file.folder
         )
+        if raster.is_extra and self.naming.content != Content.OTHER:
+            self.naming = Naming(Content.OTHER, "something other than heights")
 
     @property
     def name(self) -> str:

@@ -76,8 +76,11 @@ def _tile_name(file: RasterFile) -> str:
 class Raster:
     """One band of a file, with its place and unit as far as the file states them."""
 
-    def __init__(self, file: RasterFile, dataset: Any, band: int, stated: Auxiliary) -> None:
+    def __init__(
+        self, file: RasterFile, dataset: Any, band: int, stated: Auxiliary, is_extra: bool
+    ) -> None:
         self.file, self._dataset, self.band = file, dataset, band
+        self.is_extra = is_extra  # another band is named for heights, and this one is not
         self.rows, self.columns, self.bands = dataset.height, dataset.width, dataset.count
         self.to_grid = self._placing(stated.transform)
         own_wkt = dataset.crs.to_wkt(version="WKT2_2019") if dataset.crs else ""
@@ -152,7 +155,10 @@ def _bands(file: RasterFile, dataset: Any) -> list[Raster]:
             "Give an elevation model (a DEM, DTM or DSM)."
         )
     plain = [at for at, colour in enumerate(colours[:_MOST_BANDS]) if colour != "alpha" or not at]
-    return [Raster(file, dataset, band, stated) for band in sorted({*named, *plain})]
+    return [
+        Raster(file, dataset, band, stated, is_extra=bool(named) and band not in named)
+        for band in sorted({*named, *plain})
+    ]
 
 
 @contextmanager

@@ -1,5 +1,8 @@
 """GeoJSON, also as a sequence of features and with the `crs` member of its 2008 edition.
 
+Aviation authorities publish drone zones in two standards of EUROCAE, which are read here too.
+ED-318 is GeoJSON with circles and heights added. ED-269 gives each zone a list of volumes.
+
 Only the members that are used are built, so properties and foreign members cost no memory.
 """
 
@@ -10,11 +13,14 @@ from typing import Any
 import msgspec
 
 from ....inputs.spec import InputError, quote
+from ....results import Note
 from ...bounds import MAX_ITEM_CHARS, MAX_NESTING, MAX_POSITIONS, Allowance, Limit, TooLargeError
-from ..attributes import LABELLED_POINTS, Attributes
+from ...geometry.zones import circle_in_degrees
+from ..attributes import LABELLED_POINTS, Attributes, label_row
 from ..decoding import CODE_PAGES, Encoded
 from ..layer import Layer, NothingFoundError
 from ..motion import Motion
+from ..zone_words import Mark
 
 _ABSENT = msgspec.Raw(b"null")
 _MOST_PROPERTY_BYTES, _MOST_KEYS = 100_000, 100
@@ -33,11 +39,24 @@ class _Object(msgspec.Struct, gc=False):
     type: str | None = None
     features: "list[_Object] | None" = None
     geometries: "list[_Object] | None" = None
-    geometry: "_Object | None" = None
+    geometry: "_Object | list[_Volume] | None" = None
     coordinates: msgspec.Raw = _ABSENT
     properties: msgspec.Raw = _ABSENT
     crs: _Crs | str | None = None
-    name: msgspec.Raw = _ABSENT  # of a collection, as GDAL writes it
+    name: msgspec.Raw = _ABSENT  # of a collection, as GDAL writes it, or of an ED-269 zone
+    zones: "list[_Object] | None" = msgspec.field(default=None, name="UASZoneList")  # of ED-269
+    layer: msgspec.Raw = _ABSENT  # the heights of an ED-318 shape
+    extent: msgspec.Raw = _ABSENT  # makes a circle of an ED-318 point
+
+
+class _Outline(_Object):
+    center: list[float] = []
+    radius: float = 0.0
+
+
+class _Volume(msgspec.Struct, rename="camel"):
+    horizontal_projection: _Outline
+    uom_dimensions: str = "M"  # of its heights, and of a circle's radius
 
 
 _Position = list[float | None]
@@ -52,8 +71,8 @@ _KINDS: dict[str, tuple[str, msgspec.json.Decoder[Any]]] = {
         "MultiPolygon": list[list[list[_Position]]],
     }.items()
 }
-_DOCUMENT: msgspec.json.Decoder[Any] = msgspec.json.Decoder(_Object | list[_Object])
-_SEQUENCE = msgspec.json.Decoder(_Object)
+_DOCUMENT: msgspec.json.Decoder[Any] = msgspec.json.Decoder(_Object | list[_Object], strict=False)
+_SEQUENCE = msgspec.json.Decoder(_Object, strict=False)
 _PREAMBLE = r"(?:[\x1e\s]++|(?://|```)[^\r\n]*+)*+"  # comments, or the fence of a chat's code block
 JSON_START = re.compile(_PREAMBLE + r"(\{|\[\s*[{\[\]])")
 _LAST_COMMA = re.compile(rb",(?=\s*+[\]}])")
@@ -89,6 +108,14 @@ def _crs_name(crs: _Crs | str) -> str:
     return named.name or (f"EPSG:{named.code}" if named.code else "a CRS without a name")
 
 
+def _plain_name(name: object) -> object:
+    """ED-318 lists a name in several languages. The English one is taken, or else the first."""
+    if not (isinstance(name, list) and all(isinstance(each, dict) for each in name)):
+        return name
+    english = [each for each in name if str(each.get("lang")).lower().startswith("en")]
+    return next((each["text"] for each in english + name if each.get("text")), "")
+
+
 class _Walk:
     def __init__(self, name: str, allowance: Allowance) -> None:
         self.name, self.allowance = name, allowance
@@ -110,15 +137,25 @@ class _Walk:
             raise TooLargeError(MAX_NESTING, "levels of nesting")
         crs = _crs_name(item.crs) if item.crs else crs
         kind = (item.type or "").strip().lower()
-        self.row += item.features is None and not in_feature
-        if parts := item.features or item.geometries:
+        features = item.zones if item.features is None else item.features
+        self.row += features is None and not in_feature
+        if b"Reference" in bytes(item.layer):
+            self.mark_zone(self.layer(crs), "ED-318")
+        if parts := features or item.geometries:
             for part in parts:
-                self.visit(part, crs, depth + 1, in_feature=item.features is None)
-        elif item.geometry:
+                self.visit(part, crs, depth + 1, in_feature=features is None)
+        elif isinstance(item.geometry, list) and (item.geometry or kind != "feature"):
+            self.add_volumes(item.geometry, item.name, crs, depth)
+        elif isinstance(item.geometry, _Object):
             self.visit(item.geometry, crs, depth + 1, in_feature=True)
             if layer := self.layers.get(crs):
                 is_point = (item.geometry.type or "").lower() == "point"
                 self.see_properties(layer, item.properties, is_point)
+        elif kind == "point" and b'"radius"' in bytes(item.extent):
+            centre = msgspec.json.decode(item.coordinates, type=list[float], strict=False)
+            radius_m = msgspec.json.decode(item.extent, type=_Outline, strict=False).radius
+            self.layer(crs).add_polygon(self.row, [circle_in_degrees("keep_out", centre, radius_m)])
+            self.mark_zone(self.layer(crs), "ED-318")
         elif kind in _KINDS:
             if len(item.coordinates) > MAX_ITEM_CHARS:
                 raise TooLargeError(MAX_ITEM_CHARS, "characters in one shape")
@@ -129,17 +166,40 @@ class _Walk:
         elif kind == "feature":
             self.layer(crs).leave_out("blank", [self.row])
             self.see_properties(self.layer(crs), item.properties, is_point=False)
-        elif in_feature and kind:
+        elif in_feature:
             self.layer(crs).leave_out("unreadable", [self.row])
+
+    def add_volumes(self, volumes: list[_Volume], name: msgspec.Raw, crs: str, depth: int) -> None:
+        layer = self.layer(crs)
+        self.mark_zone(layer, "ED-269")
+        label_row(layer, self.row, str(_plain_name(msgspec.json.decode(name)) or "")[:200])
+        for volume in volumes:
+            if not (outline := volume.horizontal_projection).center:
+                self.visit(outline, crs, depth + 1, in_feature=True)
+                continue
+            radius_m = outline.radius * (0.3048 if volume.uom_dimensions.upper() == "FT" else 1)
+            layer.add_polygon(self.row, [circle_in_degrees("keep_out", outline.center, radius_m)])
+
+    def mark_zone(self, layer: Layer, standard: str) -> None:
+        layer.marks[self.row] = Mark("keep_out", f"it is a drone zone in the standard {standard}")
+        if layer.format != standard:
+            layer.format = standard
+            text = (
+                f"The heights, times and kinds of restriction in {self.name} were not used: the "
+                "drone always keeps out of every zone. Remove a zone that does not apply to you."
+            )
+            layer.notes.append(Note("zone_limits_unused", text))
 
     def see_properties(self, layer: Layer, raw: msgspec.Raw, is_point: bool) -> None:
         tells_motion = is_point and (self.keys is None or self.motion.wants_rows)
         is_wanted = not is_point or tells_motion or self.attributes.judges_rows
-        is_wanted = is_wanted or self.row <= LABELLED_POINTS
+        is_wanted = is_wanted or self.row <= LABELLED_POINTS or self.row in layer.marks
         if not is_wanted or len(raw) > _MOST_PROPERTY_BYTES:
             return
         if not isinstance(properties := msgspec.json.decode(raw), dict):
             return
+        if "name" in properties:
+            properties["name"] = _plain_name(properties["name"])
         if (keys := tuple(properties)) != self.last_keys:
             self.last_keys, self.attributes = keys, self.attributes_of(keys[:_MOST_KEYS])
         self.attributes.see(layer, self.row, list(properties.values()))
@@ -166,7 +226,7 @@ def read_geojson(name: str, text: Encoded, allowance: Allowance) -> list[Layer]:
     except RecursionError:
         raise TooLargeError(MAX_NESTING, "levels of nesting") from None
     except (msgspec.DecodeError, UnicodeDecodeError) as error:
-        is_geojson = b'"coordinates"' in data
+        is_geojson = b'"coordinates"' in data or b'"horizontalProjection"' in data
         where = f" in feature {walk.row}" if walk.row else ""
         raise (InputError if is_geojson else NothingFoundError)(
             f"It is not sound GeoJSON{where}: {quote(error)}. Export it again."

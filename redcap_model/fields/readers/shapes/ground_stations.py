@@ -16,9 +16,9 @@ import shapely
 from ....arrays import Floats
 from ....inputs.spec import InputError, quote
 from ....results import Note
-from ...bounds import MAX_ITEM_CHARS, MAX_RADIUS_M, Allowance, Limit, TooLargeError
+from ...bounds import MAX_ITEM_CHARS, Allowance, Limit, TooLargeError
 from ...geometry.frame import mended, points_to_degrees, points_to_local
-from ...geometry.zones import circle_corners
+from ...geometry.zones import ZoneKind, circle_in_degrees
 from ..assembling.outlines import check_crossings
 from ..assembling.screening import are_impossible
 from ..decoding import Encoded
@@ -88,14 +88,8 @@ def _corners(lat_lon: Sequence[Sequence[float]]) -> Floats:
 
 
 def _circle(is_inclusion: bool, lat_lon: Sequence[float], radius_m: float) -> _Limit:
-    centre = _corners([lat_lon])
-    if not 0 < radius_m <= MAX_RADIUS_M or are_impossible(centre).any():
-        raise InputError(
-            f"It has a circle of radius {radius_m:g} m at {lat_lon[0]:g}, {lat_lon[1]:g}, "
-            "which cannot be right. Draw it again."
-        )
-    corners_m = circle_corners("fence" if is_inclusion else "keep_out", radius_m)
-    return _Limit(is_inclusion, points_to_degrees((centre[0, 0], centre[0, 1]), corners_m))
+    kind: ZoneKind = "fence" if is_inclusion else "keep_out"
+    return _Limit(is_inclusion, circle_in_degrees(kind, _corners([lat_lon])[0].tolist(), radius_m))
 
 
 def _shared_part(outlines: Sequence[Floats]) -> list[list[Floats]]:
