@@ -1,19 +1,11 @@
-// A flight's log and its levels: telling them from a field's files, and keeping their card.
+// A flight's log and its levels: sending them to the server, and keeping their card.
 // The files stay in this tab, and are sent again for each comparison.
 
 import { button, element, made } from "./elements.mjs";
+import { offerUndo } from "./notices.mjs";
 import { theme } from "./sections.mjs";
 import * as state from "./state.mjs";
 import * as views from "./views.mjs";
-
-const HEAD_BYTES = 8192;
-const BINARY_LOG = /^(ULog|\xa3\x95)/;
-const LOG_NAME = /\.(ulg|ulge|bin|tlog|px4log)$|^DJI.*FlightRecord|^FLY\d+\.DAT$/i;
-// A herd's collars also record times, places and heights, so only what a drone adds counts.
-const LOG_COLUMN = /flycstate|above.?take.?off|current|(^|[^a-z])(yaw|amps|height_m|time_s)([^a-z]|$)/i;
-const HEIGHT_COLUMN = /alt|height|position_z/i;
-const HERD_COLUMN = /animal|collar|individual|cow|tag.?(id|local)/i;
-const TIME_COLUMN = /time|zeit|heure|hora|utc|date/i;
 
 const picker = made("input", { type: "file", hidden: true, id: "debrief-picker" });
 let files = {}; // `log` and `levels`
@@ -22,19 +14,12 @@ let problem = "";
 let sending = null;
 let drawn = {};
 
-async function kindOf(file) {
-  const bytes = await file.slice(0, HEAD_BYTES).arrayBuffer().catch(() => new ArrayBuffer(0));
-  const head = String.fromCharCode(...new Uint8Array(bytes));
-  if (BINARY_LOG.test(head) || LOG_NAME.test(file.name)) return "log";
-  if (!/\.(csv|tsv|txt)$/i.test(file.name)) return null;
-  const lines = head.replaceAll("\0", "").split(/[\r\n]+/, 12);
-  const headers = lines.filter((line) => TIME_COLUMN.test(line));
-  if (headers.some((line) => /rsrp/i.test(line))) return "levels";
-  const isLog = (line) => LOG_COLUMN.test(line) && HEIGHT_COLUMN.test(line) && !HERD_COLUMN.test(line);
-  return headers.some(isLog) ? "log" : null;
-}
-
-const planQuery = () => state.query({ theme: "" });
+const ASIDE = /^(theme|pin\d(_name)?)$/; // keys that play no part in the plan
+const keysOf = (query) => Object.fromEntries(new URLSearchParams(query));
+const blank = (keys) => Object.fromEntries(keys.map((key) => [key, ""]));
+const presentKeys = () => Object.keys(keysOf(state.query()));
+const planQuery = () => state.query(blank(presentKeys().filter((key) => ASIDE.test(key))));
+const openFlownPlan = () => state.edit({ ...blank(Object.keys(keysOf(planQuery()))), ...keysOf(answer.query) });
 
 function usesLearnt() {
   const learnt = Object.entries(answer?.reply.learnt ?? {});
@@ -42,12 +27,16 @@ function usesLearnt() {
 }
 
 function status() {
-  if (sending) return [`Reading ${files.log.name}…`];
+  if (sending) return [`Reading ${sending.given.log.name}…`];
+  if (!files.log) return [problem || "The levels need their flight's log.", button("Choose the log…", () => choose("log"))];
   if (problem) return [problem];
-  if (!files.log) return ["The levels need their flight's log.", button("Choose the log…", () => choose("log"))];
   if (!answer || answer.query === planQuery()) return [];
   if (usesLearnt()) return ["The plan above uses what was learnt. This card shows the plan that was flown."];
-  return ["The plan has changed since this comparison.", button("Compare again", () => send(files, planQuery()))];
+  // A fit against any other plan would blame the radio for that plan's beams and power.
+  if (answer.reply.is_of_plan) {
+    return ["The plan above has changed. This card shows the plan that was flown.", button("Open that plan", openFlownPlan)];
+  }
+  return ["The log did not match the plan that was open.", button("Compare again", () => send(files, planQuery()))];
 }
 
 export function show() {
@@ -82,19 +71,29 @@ async function upload(given, query, signal) {
   }
 }
 
+/** Every change of the files comes through here, so that none of them goes without a word. */
+function keep(newFiles, newAnswer) {
+  const before = [files, answer];
+  const lost = Object.entries(files).filter(([kind, file]) => file !== newFiles[kind]);
+  const become = (kept) => {
+    sending?.abort();
+    [files, answer, problem, sending] = [...kept, "", null];
+    show();
+  };
+  become([newFiles, newAnswer]);
+  offerUndo("debrief", lost.map(([kind, file]) => `the ${kind} “${file.name}”`), () => become(before));
+}
+
 /** A refusal keeps the files and the comparison from before it. */
 async function send(given, query) {
   sending?.abort();
-  const { signal } = (sending = new AbortController());
-  const before = answer?.files ?? {};
-  [files, problem] = [given, ""];
+  const { signal } = (sending = Object.assign(new AbortController(), { given }));
   show();
   const text = await upload(given, query, signal);
   if (signal.aborted) return;
   const reply = JSON.parse(text);
-  if (reply.error) [problem, files] = [reply.error, before];
-  else answer = { text, reply, query, files: given };
-  sending = null;
+  if (!reply.error) return keep(given, { text, reply, query });
+  [problem, sending] = [reply.error, null];
   show();
 }
 
@@ -104,30 +103,23 @@ async function openCard() {
   while (isComing()) await new Promise((resume) => setTimeout(resume, 20));
 }
 
-async function take(given, refusal = "") {
+/** Takes the logs and the tables of levels that the user has given. */
+export async function takeFiles(logs, tables) {
+  if (!logs.length && !tables.length) return;
   await openCard();
   // Levels belong to one flight, and to the plan that it flew.
-  const all = given.log && files.log ? given : { ...files, ...given };
-  if (all.log && !refusal) send(all, !given.log && answer ? answer.query : planQuery());
-  else [files, problem] = [all, refusal];
+  const held = logs.length && files.log ? {} : (sending?.given ?? files);
+  const given = { ...held, ...(logs[0] && { log: logs[0] }), ...(tables[0] && { levels: tables[0] }) };
+  if (logs.length > 1 || tables.length > 1) problem = "Give one log at a time, with one file of levels.";
+  else if (given.log) send(given, given.log === files.log ? answer.query : planQuery());
+  else keep(given, null);
   show();
   element("card-debrief")?.scrollIntoView({ block: "start" });
 }
 
-/** Takes the log and the levels among some files, once `readField` has finished with any others. */
-export async function claim(offered, readField) {
-  const kinds = await Promise.all(offered.map(kindOf));
-  const rest = offered.filter((_, at) => !kinds[at]);
-  if (rest.length) await readField(rest);
-  const claimed = offered.map((file, at) => [kinds[at], file]).filter(([kind]) => kind);
-  const given = Object.fromEntries(claimed);
-  if (claimed.length > Object.keys(given).length) take({}, "Give one log at a time, with one file of levels.");
-  else if (claimed.length) take(given);
-}
-
 function choose(kind) {
   picker.onchange = () => {
-    if (picker.files.length) take({ [kind]: picker.files[0] });
+    takeFiles(kind === "log" ? [...picker.files] : [], kind === "levels" ? [...picker.files] : []);
     picker.value = "";
   };
   picker.click();
@@ -136,15 +128,11 @@ function choose(kind) {
 const ACTIONS = {
   "choose-log": () => choose("log"),
   "choose-levels": () => choose("levels"),
-  close() {
-    sending?.abort();
-    [files, answer, problem, sending] = [{}, null, "", null];
-    show();
-  },
+  close: () => keep({}, null),
   async "plan-again"() {
     const { learnt } = answer.reply;
     const measured = new Set([...state.value("measured").split(","), ...Object.keys(learnt)].filter(Boolean));
-    const refusal = await state.edit({ ...learnt, measured: [...measured].join(",") });
+    const refusal = await state.edit({ ...learnt, measured: [...measured].join(","), flown: answer.query });
     if (!refusal) scrollTo(0, 0);
   },
 };

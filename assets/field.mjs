@@ -51,7 +51,7 @@ export function show() {
   element("ask-crs").hidden = typeof problem?.crs !== "string";
   showWarnings(told?.warnings ?? []);
   elevation.show();
-  parcels.show((told?.has_shapes ? told : field)?.parcels ?? []);
+  parcels.show((told?.parcels.length ? told : field)?.parcels ?? []);
   zones.show(field?.zones ?? [], (number) => files.editText({ remove_zone: number }));
 }
 
@@ -66,8 +66,13 @@ async function showOutcome(isNew) {
   else if (isNew && reply?.parcels.length) element("parcels").open = true;
 }
 
-function readNew(given) {
-  debrief.claim(given, files.readFiles);
+/** The field comes first, since a log is set against the plan over it. */
+async function readNew(given) {
+  const kinds = await files.kindsOf(given);
+  const ofKind = (kind) => given.filter((_, at) => (kinds[at] ?? "field") === kind);
+  if (ofKind("field").length) await files.readFiles(ofKind("field"));
+  show();
+  debrief.takeFiles(ofKind("log"), ofKind("levels"));
 }
 
 function pick(read) {

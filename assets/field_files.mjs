@@ -3,10 +3,13 @@
 import * as state from "./state.mjs";
 import * as views from "./views.mjs";
 
+const HEAD_BYTES = 250_000; // of a file, which tell its kind
+const ARCHIVE_BYTES = 20e6; // a workbook or a zip of levels or of a log has at most these
 let source = null; // the files that gave a field: `{ offer, reply, text }`. A fetch has no offer.
 let lastOffer = null; // the last files given, with how they were to be read
 let problem = null;
 let reading = null;
+let sorting = 0; // how many sets of files are waiting to be told apart
 let onChange;
 
 const isAtHand = () => source?.text === state.value("field");
@@ -15,7 +18,7 @@ const isAtHand = () => source?.text === state.value("field");
 export const reply = () => (isAtHand() ? source.reply : null);
 export const offer = () => (isAtHand() ? source.offer : null);
 export const currentProblem = () => problem;
-export const activity = () => reading?.label;
+export const activity = () => reading?.label ?? (sorting ? "Reading…" : null);
 
 export function refuse(error) {
   problem = { error };
@@ -40,6 +43,20 @@ async function upload({ files = [], keepOut = [], ...how }, signal) {
   }
 }
 
+/** The server's word on each file: "log", "levels", or nothing for a field's. A log may be too large to send twice. */
+export async function kindsOf(files) {
+  async function head(file) {
+    const start = await file.slice(0, 2).text().catch(() => "");
+    const isArchive = /^(PK|\x1f)/.test(start) && file.size <= ARCHIVE_BYTES;
+    return isArchive ? file : new File([file.slice(0, HEAD_BYTES)], file.name);
+  }
+  sorting += 1;
+  onChange();
+  const { kinds = [] } = await upload({ files: await Promise.all(files.map(head)), kinds: "true" });
+  sorting -= 1;
+  return kinds;
+}
+
 /** Files of zones alone add to the field, whose own files are still the ones to read again. */
 function sourceAfter(given, answer, before) {
   const text = state.value("field");
@@ -48,7 +65,7 @@ function sourceAfter(given, answer, before) {
   return { ...before, reply: { ...before.reply, sentences: answer.sentences, warnings: answer.warnings }, text };
 }
 
-/** The present field goes along, for files that only add elevation or zones to it. */
+/** The present field goes along, since the files add to it. */
 async function read(given, { isAgain, isFollowUp } = {}) {
   reading?.abort();
   const own = (reading = new AbortController());
@@ -89,7 +106,10 @@ export async function editText(edits, options) {
 }
 
 /** From the files if they are at hand, since a field's text keeps less than they do. */
-export const change = (how) => (offer() && reply().has_shapes ? readAgain(how) : editText(how));
+export function change(how) {
+  const isInFiles = offer() && (how.parcels ? reply().parcels.length : reply().has_positions);
+  return isInFiles ? readAgain(how) : editText(how);
+}
 
 /**
  * The text keeps only the terrain near the field and its launch, and the files may hold more.

@@ -1,7 +1,7 @@
 // The page's whole state is its URL query. The server parses it; this keeps it and its history.
 
 import { Loader } from "./loaders.mjs";
-import { notify } from "./notices.mjs";
+import { notify, offerUndo } from "./notices.mjs";
 
 // Browsers throttle pages that rewrite their address much more often.
 const ADDRESS_INTERVAL_MS = 110;
@@ -13,6 +13,7 @@ let linkLoader;
 let addressTimer = null;
 let addressIsBehind = false;
 const waiting = []; // addresses and edits that the server has yet to read, in order
+let beforeAction = ""; // the query from before the user's last action
 let slidMeanwhile = {};
 const listeners = [];
 
@@ -71,6 +72,7 @@ export function set(values, { isNewEntry = true, slid } = {}) {
   assign(values);
   if (waiting.length) Object.assign(slidMeanwhile, values);
   notify("edit");
+  offerUndo("undo");
   listeners.forEach((listener) => listener({ slid }));
   writeAddress(isNewEntry);
 }
@@ -96,11 +98,13 @@ function receive(reply) {
   const step = waiting.shift();
   notify("edit", reply.error && !step.isQuiet ? [`${reply.error} Nothing was changed.`] : []);
   if (!reply.error) {
+    const previous = query();
     if (addressIsBehind && !step.isInAddressBar) history.replaceState(null, "", link());
     ({ texts, defaults, ...hints } = reply);
     assign(slidMeanwhile);
     if (step.address !== undefined) notify("link", reply.problems);
     if (!step.isInAddressBar) writeAddress(!step.isFollowUp);
+    if (query() !== previous) offerUndo("undo", reply.lost, () => enqueue({ address: step.before, isUndo: true }));
   }
   slidMeanwhile = {};
   listeners.forEach((listener) => listener({ refused: reply.error && step.edits }));
@@ -109,11 +113,13 @@ function receive(reply) {
 }
 
 export function start() {
-  const compose = () => ({
-    query: waiting[0].address ?? query(),
-    edits: waiting[0].edits ?? {},
-    view: value("view"),
-  });
+  // The server compares the work before and after each action, whatever that was, and names what went.
+  function compose() {
+    const step = waiting[0];
+    if (!step.isFollowUp) beforeAction = query();
+    step.before = step.isInAddressBar || step.isUndo ? "" : beforeAction;
+    return { query: step.address ?? query(), edits: step.edits ?? {}, view: value("view"), before: step.before };
+  }
   linkLoader = new Loader("link", { compose, receive });
   const readAddress = () => {
     addressIsBehind = false;

@@ -1,7 +1,5 @@
 """What the page's scripts are told of a link: its clean keys, and what its controls show."""
 
-import dataclasses
-import math
 from collections.abc import Container, Sequence
 from contextlib import suppress
 
@@ -12,12 +10,11 @@ from redcap_model.fields.codec.decoding import ground_of
 from redcap_model.fields.editing import parcels_of
 from redcap_model.fields.field import field_from_text
 from redcap_model.fields.launch import given_launch_m
-from redcap_model.inputs.displacing import LAUNCH_OFFSET_KEYS
 from redcap_model.inputs.flight_bands import DEFAULT_BAND, FLIGHT_BANDS
 from redcap_model.inputs.flight_options import CAUTIOUS, FLIGHT_OPTIONS
 from redcap_model.inputs.ground_options import GROUND_OPTIONS
 from redcap_model.inputs.options import PLANNING_VIEWS
-from redcap_model.inputs.permalinks import ALL_OPTIONS, Permalink, edit_link
+from redcap_model.inputs.permalinks import ALL_OPTIONS, Permalink
 from redcap_model.inputs.scenario import INPUTS, defaults_for, is_given
 from redcap_model.inputs.spec import format_value
 from redcap_model.output import wording
@@ -27,39 +24,11 @@ from redcap_model.radio.places import ground_for
 from redcap_model.results import Record, plain
 
 from . import openings
-from .field_edits import FIELD_EDITS
 from .web.tiles import tile_source
 
-_NEAR_LAUNCH_M = 1000  # beyond the field
 
-
-def _without_bad_field(link: Permalink) -> Permalink:
-    try:
-        if link.options.field:
-            field_from_text(link.options.field)
-    except InputError as error:
-        options = dataclasses.replace(link.options, field="")
-        problems = (*link.problems, f"{error} It was left out.")
-        return dataclasses.replace(link, options=options, problems=problems)
-    return link
-
-
-def _centre(text: str) -> object:
-    return field_from_text(text).centre if text else None
-
-
-def _is_near(launch: str | None, text: str) -> bool:
-    """Whether a launch that was typed for one field can serve this one."""
-    if not (launch and text):
-        return False
-    with suppress(InputError):
-        ground = ground_of(text)
-        place_m = given_launch_m(ground, launch, None, None) or ()
-        return math.hypot(*place_m) < ground.radius_m + _NEAR_LAUNCH_M
-    return False
-
-
-def _launch_m(link: Permalink) -> tuple[float, float] | None:
+def launch_m(link: Permalink) -> tuple[float, float] | None:
+    """Return the given launch in metres east and north of the centre, or None if there is none."""
     ground, given = ground_for(link.options.field, link.scenario.radius), link.flight
     return given_launch_m(ground, given.launch, given.launch_east, given.launch_north)
 
@@ -68,50 +37,12 @@ def _launch_state(link: Permalink) -> Record:
     """The given launch as "latitude, longitude", and whether the stored terrain stops short."""
     ground = ground_of(link.options.field)
     with suppress(InputError):  # which the flight reports
-        if ground.centre and (place_m := _launch_m(link)):
+        if ground.centre and (place_m := launch_m(link)):
             lon, lat = ground.to_lon_lat(*place_m)
             kept = shapely.box(*ground.terrain.bounds_m) if ground.terrain else None
             is_past = kept is not None and not kept.covers(shapely.Point(place_m))
             return {"launch": f"{lat:.6f}, {lon:.6f}", "launchIsPastTerrain": is_past}
     return {}
-
-
-def _radio_edits(link: Permalink, edits: dict[str, str]) -> dict[str, str]:
-    """The edits with what follows for the radio. `cell` is the choice in the Band control."""
-    if "lent" in edits:  # the page itself lends the radio, or takes it back
-        return edits
-    if "cell" in edits:
-        chosen = openings.cell_edits(edits.pop("cell"), link)
-        edits = edits | chosen
-    is_named = link.options.view != "flight" and openings.cell_name(link) == link.flight.band
-    if is_named and edits.keys() & {"carrier_ghz", "preset"}:
-        edits = {"band": ""} | edits  # it named the cell that is being left
-    if edits.keys() & {"preset", *openings.returned_radio(link)}:
-        edits = {"lent": ""} | edits  # a radio that the user has changed is their own
-    return edits
-
-
-def opened_link(link: Permalink, edits: dict[str, str]) -> Permalink:
-    """The link after the user's edits. Those of `FIELD_EDITS` change its field."""
-    link = _without_bad_field(link)
-    before, edits = link.options.field, _radio_edits(link, edits)
-    for key, edit_field in FIELD_EDITS.items():
-        if how := edits.pop(key, ""):
-            edits["field"] = edit_field(before, how).field
-    if "field" in edits:
-        text = edits["field"].strip()
-        edits["field"] = text and field_from_text(text).field
-        # These are measured from the centre of the field that they were chosen over.
-        if _centre(text) is None or _centre(text) != _centre(before):
-            edits = dict.fromkeys(("east", "north", *LAUNCH_OFFSET_KEYS), "") | edits
-            if not _is_near(link.flight.launch, text):
-                edits = {"launch": ""} | edits
-    if edits == {"launch": ""}:  # its box also shows a launch that was given in metres
-        edits |= dict.fromkeys(LAUNCH_OFFSET_KEYS, "")
-    edited = edit_link(link, edits) if edits else link
-    if edits.get("launch"):
-        _launch_m(edited)  # refuses what is no place near the field
-    return edited
 
 
 def _list_text(key: str, values: Sequence[float]) -> str:
@@ -195,7 +126,7 @@ def page_state(link: Permalink) -> Record:
         "texts": link.texts(),
         "defaults": {key: format_value(value) for key, value in defaults.items()},
         "placeholders": placeholders | followed,
-        "shown": shown | ({"field": ""} if options.field and _centre(options.field) else {}),
+        "shown": shown | ({"field": ""} if field and field["centre"] else {}),
         "idle": idle,
         "assumed": _assumed_keys(link),
         "field": field,

@@ -17,7 +17,8 @@ from redcap_model.results import Record
 
 from .changes import changed_figure, changed_text
 from .contracts import Reproduce, Section, Views
-from .link_state import opened_link, page_state
+from .edits import lost_work, opened_link
+from .link_state import page_state
 from .web.cache import ResultCache
 from .web.clients import while_client_waits
 from .web.limits import LIVE_WORK, LONG_RUN_WORK, QUICK_WORK
@@ -113,7 +114,8 @@ def register_link(app: Dash, views: Views, frame_ids: tuple[str, str]) -> None:
         view, before = views[key], views.get(_part(request, "view", ""))
         skeleton = no_update if view is before else view.skeleton(key)
         sidebar = no_update if before and before.sidebar is view.sidebar else view.sidebar()
-        return [skeleton, sidebar], page_state(link)
+        lost = lost_work(read_link(_part(request, "before", ""), lenient=True), link)
+        return [skeleton, sidebar], page_state(link) | {"lost": lost}
 
     _register(app, "link", [(element, "children") for element in frame_ids], respond)
 

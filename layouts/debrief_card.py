@@ -122,5 +122,6 @@ def debrief_reply(debrief: Debrief, explained: ExplainedFlight | None) -> Record
     return {
         "content": _content(debrief, explained),
         "learnt": {key: format_value(value) for key, value in debrief.learnt.items()},
+        "is_of_plan": any(stop.planned_stop for stop in debrief.stops),
         "templates": {theme: style.template(theme) for theme in ("light", "dark")},
     }

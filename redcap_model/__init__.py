@@ -9,9 +9,9 @@ from .analysis.sweeps import sweep
 from .debriefing.asking import debrief
 from .debriefing.debrief_result import Debrief
 from .engine.solver import Solution, solve
+from .field_files import read_field
 from .fields.field import Field
 from .fields.readers.elevation.fetching import fetch_elevation
-from .fields.readers.reading import read_field
 from .flight_planner.asking import flight
 from .flight_planner.flight_result import Flight
 from .hover_planner.finding.planner import plan

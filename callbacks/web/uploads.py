@@ -10,6 +10,7 @@ from werkzeug.exceptions import TooManyRequests
 from werkzeug.formparser import FormDataParser
 
 from redcap_model import Field, InputError
+from redcap_model.field_files import refuse_flight_files
 from redcap_model.fields.bounds import MAX_FILES, MAX_UPLOAD_BYTES
 from redcap_model.fields.readers.elevation.choosing import DoubtfulRasterError
 from redcap_model.fields.readers.elevation.fetching import (
@@ -39,7 +40,7 @@ UPLOAD_PARAMETERS = {
     + REVEALS_PLACE,
     "launch": "A latitude and longitude that the stored terrain must reach.",
     "parcels": "Keeps only these of the answer's parcels, such as 1,3-5.",
-    "field": "A field's text, used if the body is empty or holds only elevation or zones.",
+    "field": "A field's text, to which the files add. A note names any part that they replace.",
     "name": "What to call the file in the answer.",
 }
 MAX_BODY_BYTES = MAX_UPLOAD_BYTES + 1000 * MAX_FILES  # with each part's headers
@@ -97,11 +98,19 @@ class _FieldReader:
             files, keep_out = _files(given.get("name", ""))
             if text and files == [("", b"")]:
                 files = []
+            refuse_flight_files([*files, *keep_out], devices)
             field = read_field_bytes(
                 files, crs, devices, unit, parcels, text,
                 elevation_layer=layer, launch=launch, keep_out=keep_out,
             )  # fmt: skip
         return self._fetched(field, launch) if wants_fetch else field
+
+    def kinds(self) -> list[str | None]:
+        """Tell each file as a "log", as "levels" or as neither, from the start of it."""
+        from redcap_model.debriefing.files import file_kind
+
+        with self._readers:
+            return [file_kind(*file) for file in _files("")[0]]
 
     def _fetched(self, field: Field, launch: str | None) -> Field:
         if not self._fetchers.acquire(timeout=_WAIT_FOR_FETCH_S):
@@ -153,6 +162,7 @@ def _page_reply(field: Field) -> Record:
         "warnings": plain(field_warnings(field)),
         "parcels": plain(field.parcels),
         "has_shapes": any(source.shapes or source.positions for source in field.sources),
+        "has_positions": any(source.positions for source in field.sources),
         "animals": field.animals and min(field.animals, int(INPUTS["k"].accepted[1])),
         "elevation": _elevation_choices(field),
     }
@@ -171,6 +181,8 @@ def register_uploads(server: Flask, cache: ResultCache) -> None:
     def read_upload_for_page() -> Response:
         """A refusal is an answer here, which the page shows and the console need not."""
         try:
+            if "kinds" in request.args:
+                return json_reply({"kinds": reader.kinds()})
             return json_reply(_page_reply(reader.read()))
         except TooManyRequests as error:
             return json_reply({"error": error.description})

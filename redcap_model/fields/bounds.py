@@ -6,7 +6,9 @@ from ..inputs.spec import InputError
 
 MEGABYTE = 1_000_000
 
-MAX_TEXT_CHARS = 6000
+FITTED_TEXT_CHARS = 6000  # a field and its terrain are made coarser until they fit in this
+MAX_TEXT_CHARS = 6600  # the rest lets zones and devices be added with no change to the terrain
+MAX_FILE_GAP_M = 500_000  # between the files of one field
 MAX_RADIUS_M = 5_000_000
 MAX_RECTANGLE_SIDE_M = 100_000
 MAX_TERRAIN_RADIUS_M = 50_000

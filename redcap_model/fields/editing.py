@@ -1,4 +1,4 @@
-"""Edits of a field, made from its text. Each keeps its zones and the terrain under it."""
+"""Edits of a field's text, which keep its zones and its terrain, and what a change has lost."""
 
 import re
 from collections.abc import Iterable
@@ -9,19 +9,23 @@ from numpy.typing import NDArray
 
 from ..arrays import Floats
 from ..inputs.spec import InputError, quote
-from .codec.decoding import ground_of, header_of
+from .bounds import MAX_TERRAIN_RADIUS_M, MAX_TEXT_CHARS
+from .codec.decoding import ground_of, header_of, stored_zones
 from .codec.encoding import text_of_places
+from .codec.heights import terrain_header
+from .codec.packing import pack, unpack
 from .field import Field, Parcel, field_from_text
-from .geometry.frame import Area, LonLat, mended, points_to_degrees
+from .geometry.frame import Area, LonLat, mended, points_to_degrees, points_to_local
 from .geometry.ground import Ground
 from .geometry.strays import stray_flags
-from .geometry.zones import Zone
-from .relief import with_terrain_of
+from .geometry.zones import Zone, moved_shape
+from .relief import outline_of, with_terrain_of
 from .zoning import add_zones, copy_zones, remove_zone
 
 Picks = str | int | Iterable[int]
 
 _SPAN = re.compile(r"(\d{1,9})(?:[-–](\d{1,9}))?", re.ASCII)
+_ROUNDING_M = 0.2  # more than writing a text again moves a place or a height
 
 
 def picked_parcels(picks: Picks, count: int) -> NDArray[np.bool_]:
@@ -72,6 +76,25 @@ def _parts(ground: Ground) -> NDArray[np.object_]:
     return parts[np.argsort(-shapely.area(parts), kind="stable")]
 
 
+def with_ground_of(text: str, earlier: Ground) -> str:
+    """Return the text with the earlier field's terrain, if that covers its field."""
+    ground, terrain = ground_of(text), earlier.terrain
+    if terrain is None or ground.radius_m > MAX_TERRAIN_RADIUS_M:
+        return text
+    outline = moved_shape(outline_of(ground), ground.place, earlier.place)
+    if not shapely.box(*terrain.bounds_m).covers(outline):
+        return text
+    if (
+        ground.centre == earlier.centre
+        and outline.hausdorff_distance(outline_of(earlier)) < terrain.step_m
+    ):
+        own = unpack(text)
+        exact = pack(unpack(earlier.text)._replace(field=own.field, zones=own.zones))
+        if len(exact) <= MAX_TEXT_CHARS:
+            return exact
+    return with_terrain_of(text, earlier)
+
+
 def _part_of(ground: Ground, boundary: Area | None, kept: NDArray[np.bool_]) -> Field:
     if ground.centre is None or (boundary is ground.boundary and kept.all()):
         return field_from_text(ground.text)
@@ -83,7 +106,7 @@ def _part_of(ground: Ground, boundary: Area | None, kept: NDArray[np.bool_]) -> 
         ground.weights[kept],
         whole=header_of(ground.text),
     )
-    return field_from_text(with_terrain_of(copy_zones(text, ground.text), ground))
+    return field_from_text(with_ground_of(copy_zones(text, ground.text), ground))
 
 
 def parcels_of(text: str) -> tuple[Parcel, ...]:
@@ -128,3 +151,67 @@ def with_zones_of(text: str, other: str) -> Field:
 def without_zone(text: str, number: int) -> Field:
     """The field without one of its `zones`, whose numbers start at 1."""
     return field_from_text(remove_zone(ground_of(text).text, number))
+
+
+def are_unmatched(points_m: Floats, others_m: Floats, step_m: float) -> NDArray[np.bool_]:
+    """Flag the points that have none of the others within a step of a text's lattice."""
+    tree = shapely.STRtree(np.asarray(shapely.points(others_m)))
+    matched = tree.query(shapely.points(points_m), "dwithin", step_m + _ROUNDING_M)[0]
+    return ~np.isin(np.arange(len(points_m)), matched)
+
+
+def _heights_m(ground: Ground, lon: Floats, lat: Floats) -> tuple[Floats, float]:
+    """Return the heights above sea level, and how far they may be from their source's."""
+    header = terrain_header(unpack(ground.text).terrain[0])
+    heights_m = header.ground_m + ground.elevation_m(*ground.from_lon_lat(lon, lat))
+    return heights_m, (header.above_cm + header.below_cm) / 100
+
+
+def _has_same_heights(before: Ground, after: Ground) -> bool:
+    if before.terrain is None or after.terrain is None:
+        return False
+    west, south, east, north = outline_of(after).bounds
+    places = after.to_lon_lat(*np.mgrid[west:east:15j, south:north:15j].reshape(2, -1))
+    (old_m, old_error_m), (new_m, new_error_m) = (_heights_m(x, *places) for x in (before, after))
+    return bool(np.abs(new_m - old_m).max() <= old_error_m + new_error_m + _ROUNDING_M)
+
+
+def lost_parts(text: str, new_text: str) -> list[str]:
+    """Name what a field holds and the new one does not. An empty text stands for no field."""
+    if text in ("", new_text):
+        return []
+    before = ground_of(text)
+    if before.centre is None:
+        return [f"the rectangle {before.text}"]
+    has_boundary, has_heights = False, False
+    are_gone, zones = np.ones(len(before.weights), bool), before.zones
+    if new_text and (after := ground_of(new_text)).centre:
+        header, has_heights = header_of(new_text), _has_same_heights(before, after)
+        if before.boundary and after.boundary:
+            boundary = mended(moved_shape(before.boundary, before.centre, after.centre))
+            slack_m2 = boundary.length * (header.tolerance_cm / 100 + _ROUNDING_M / 2)
+            has_boundary = boundary.symmetric_difference(after.boundary).area <= slack_m2
+        places_m = points_to_local(
+            after.centre, points_to_degrees(before.centre, before.positions_m)
+        )
+        are_gone = are_unmatched(places_m, after.positions_m, header.position_step_cm / 100)
+        slack_m = max((2 * x.tolerance_cm / 100 for x in stored_zones(new_text)[1]), default=0)
+        kept = [zone.moved(after.centre, before.centre) for zone in after.zones]
+        zones = tuple(
+            zone
+            for zone in zones
+            if not any(
+                zone.kind == other.kind
+                and zone.shape.hausdorff_distance(other.shape) <= slack_m + _ROUNDING_M
+                for other in kept
+            )
+        )
+    lost = [zone.label for zone in zones] if len(zones) < 4 else [f"{len(zones)} zones and fences"]
+    if count := before.weights[are_gone].sum():
+        one, many = ("fix", "fixes") if before.kind == "tracks" else ("device", "devices")
+        lost.insert(0, f"{count:,} {one if count == 1 else many}")
+    if before.terrain and not has_heights:
+        lost.insert(0, "the ground's elevation")
+    if before.boundary and not has_boundary:
+        lost.insert(0, f"the boundary of {before.boundary.area / 1e4:,.2f} ha")
+    return lost

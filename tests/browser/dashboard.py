@@ -13,7 +13,9 @@ _ALL_DRAWN = """() => document.body.dataset.activity === 'idle' &&
     box.querySelector('.js-plotly-plot')?.data?.length)"""
 _DROP = """(files) => {
   const dataTransfer = new DataTransfer();
-  for (const [name, text] of Object.entries(files)) dataTransfer.items.add(new File([text], name));
+  for (const [name, bytes] of Object.entries(files)) {
+    dataTransfer.items.add(new File([Uint8Array.from(bytes, (c) => c.charCodeAt())], name));
+  }
   const drop = new DragEvent('drop', { dataTransfer, bubbles: true, cancelable: true });
   document.body.dispatchEvent(drop);
 }"""
@@ -111,7 +113,7 @@ class Dashboard:
         return self.page.locator(f"#slider-{key} [role=slider]")
 
     def drop(self, files):
-        self.page.evaluate(_DROP, {name: data.decode() for name, data in files.items()})
+        self.page.evaluate(_DROP, {name: data.decode("latin-1") for name, data in files.items()})
         self.settle()
 
     def choose_files(self, button, files):

@@ -57,6 +57,22 @@ def test_a_dropped_log_and_levels_lead_to_a_plan_that_holds(visit, server):
     again = flying_for(read_link(f"{page.url}&margin=3")).flight
     assert worse.reliability(plan) < again.scenario.confidence <= worse.reliability(again.to_dict())
 
+    # Neither another band nor a second comparison may pass for what was flown.
+    learnt = dashboard.query
+    dashboard.choose("band", "n257")
+    page.wait_for_selector("#notices >> text=“measured” mark")
+    assert (is_marked("extra_loss"), "measured" in dashboard.query) == (False, False)
+    dashboard.press("Undo")
+    page.wait_for_selector("#label-extra_loss .measured", state="attached")
+    assert dashboard.query == learnt
+    page.evaluate("document.querySelector('#entry-extra_loss').closest('details').open = true")
+    dashboard.type("extra_loss", "1")
+    page.wait_for_selector("#debrief-status >> text=Open that plan")
+    assert "Compare again" not in dashboard.text("#debrief-status")
+    dashboard.press("Open that plan")
+    page.wait_for_selector("#debrief-status:empty", state="attached")
+    assert read_link(page.url) == read_link(world.query())
+
     dashboard.press("Close")
     assert page.is_hidden("#card-debrief")
     dashboard.drop({"herd.csv": _COLLARS})  # which is a field, for all its times and heights

@@ -98,10 +98,11 @@ def test_zones_are_drawn_read_listed_and_removed(visit, placed):
 
     app.click_point("flight-map", 0, 0)
     assert f"The launch is in the keep-out zone “{NAME}”" in app.text("#flight-answer")
-    assert (app.page.is_hidden("#export"), app.text("#notices")) == (True, "")
+    assert app.page.is_hidden("#export")
     assert not app.trace("flight-map", "Route")
     assert app.trace("flight-map", "Launch")["x"] == [pytest.approx(0, abs=2)]
-    app.click_point("flight-map", -140, -90)
+    assert "replaced the launch" in app.text("#notices")
+    app.press("Undo")
     assert "Holds" in app.text("#flight-answer")
 
     app.choose_files("Choose a file of keep-out zones", {"mast.json": MAST})
@@ -109,5 +110,3 @@ def test_zones_are_drawn_read_listed_and_removed(visit, placed):
     app.press("Remove zone Z1")
     (mast,) = field_from_text(app.query["field"]).zones
     assert mast.centre == pytest.approx((10.003, 45.0015), abs=1e-5)
-    app.press("Remove zone Z1")
-    assert app.query["field"] == placed

@@ -7,7 +7,7 @@ from redcap_model.fields.field import field_from_local
 from tests.browser.test_field import parcels
 from tests.zoned_field import BOUNDARY, CENTRE, POND_NAME
 
-PLAIN = f"view=flight&k=3&max_antennas=1&field={field_from_local(CENTRE, BOUNDARY).field}"
+PLAIN = f"view=flight&k=3&max_antennas=1&stops=1&field={field_from_local(CENTRE, BOUNDARY).field}"
 PHONE = {"width": 390, "height": 844, "has_touch": True, "is_mobile": True}
 
 
@@ -30,10 +30,9 @@ def zones(app):
     return ground_of(app.query["field"]).zones
 
 
-@pytest.mark.slow
-def test_a_mouse_draws_a_zone_moves_the_launch_and_sets_the_margin(visit):
+def test_a_mouse_and_the_keys_draw_zones(visit):
     app = visit(f"{PLAIN}&launch=45.0005,10.001")
-    app.press("Draw a keep-out zone")
+    app.page.get_by_role("button", name="Draw a keep-out zone").click()
     for corner in ((-200, 40), (-100, 40), (0, 0)):
         app.page.mouse.click(*app.position("flight-map", *corner))
     app.page.get_by_role("button", name="Undo").click()
@@ -46,19 +45,20 @@ def test_a_mouse_draws_a_zone_moves_the_launch_and_sets_the_margin(visit):
     assert zone.shape.bounds == pytest.approx((-200, 40, -100, 120), abs=4)
     assert "Z1 <b>Pond</b> %{x" in app.plot("flight-map", "plot.textContent")
 
+    for last_key, count in (("Escape", 1), ("Enter", 2)):  # Escape keeps nothing
+        app.page.get_by_role("button", name="Draw a keep-out zone").click()
+        for key in ("Shift+ArrowRight", "Shift+ArrowRight", "Space", last_key):
+            app.page.keyboard.press(key)
+        app.page.wait_for_selector("#sketch-bar", state="detached")
+        assert len(zones(app)) == count
+    assert zones(app.settle())[1].shape.geom_type == "Point"
+
     app.page.hover("#chart-flight-map")
     (toolbar,) = boxes(app, "#chart-flight-map .modebar")
     assert not overlap(toolbar, *boxes(app, "#chart-flight-map .nsewdrag"))
-    app.click_point("flight-map", 230, 140)
-    assert (launch_m(app), "launch" in app.query) == (pytest.approx([230, 140], abs=3), False)
-
-    top = app.plot("margin-cost", "plot.layout.yaxis.range[1]")
-    app.click_point("margin-cost", 6.4, 0.95 * top)  # above and beside the bar
-    assert app.query["margin"] == "6"
-    assert app.trace("margin-cost", "This flight")["x"] == [6]
 
 
-def test_a_finger_must_confirm_a_launch_and_the_tables_fit_a_phone(visit):
+def test_a_finger_confirms_a_launch_and_draws_a_fence(visit):
     app = visit(PLAIN, **PHONE)
     app.page.touchscreen.tap(*app.position("flight-map", 100, -50))
     offer = app.page.get_by_role("button", name="Launch here")
@@ -71,10 +71,6 @@ def test_a_finger_must_confirm_a_launch_and_the_tables_fit_a_phone(visit):
         table = app.page.locator(f"#flight-{name} .scroller")
         assert table.evaluate("box => box.clientWidth > 300 && box.scrollWidth <= box.clientWidth")
 
-
-@pytest.mark.slow
-def test_a_finger_draws_a_fence(visit):
-    app = visit(PLAIN, **PHONE)
     app.page.get_by_role("button", name="Draw a fence").tap()
     finish = app.page.get_by_role("button", name="Finish")
     for count, corner in enumerate(((-200, -130), (220, -130), (220, 130), (-200, 130))):
@@ -86,18 +82,6 @@ def test_a_finger_draws_a_fence(visit):
     (fence,) = zones(app.settle())
     assert fence.kind == "fence"
     assert fence.shape.bounds == pytest.approx((-200, -130, 220, 130), abs=5)
-
-
-@pytest.mark.slow
-def test_keys_draw_a_mast_and_escape_keeps_nothing(visit):
-    app = visit(PLAIN)
-    for last_key, count in (("Escape", 0), ("Enter", 1)):
-        app.press("Draw a keep-out zone")
-        for key in ("Shift+ArrowRight", "Shift+ArrowRight", "Space", last_key):
-            app.page.keyboard.press(key)
-        app.page.wait_for_selector("#sketch-bar", state="detached")
-        assert len(zones(app.settle())) == count
-    assert zones(app)[0].shape.geom_type == "Point"
 
 
 @pytest.mark.slow

@@ -4,7 +4,8 @@ import json
 import resource
 import sys
 
-from redcap_model.fields.readers.reading import read_field, read_field_bytes
+from redcap_model import read_field
+from redcap_model.fields.readers.reading import read_field_bytes
 from redcap_model.inputs.spec import InputError
 
 

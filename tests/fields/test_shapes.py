@@ -7,8 +7,9 @@ import struct
 import pytest
 from pyproj import Geod
 
+from redcap_model import read_field
 from redcap_model.fields.codec.decoding import ground_of
-from redcap_model.fields.readers.reading import read_field, read_field_bytes
+from redcap_model.fields.readers.reading import read_field_bytes
 from redcap_model.inputs.spec import InputError
 from redcap_model.output.field_wording import field_sentences
 from tests.fields.samples import (

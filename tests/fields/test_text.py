@@ -65,7 +65,7 @@ def test_a_rectangle_is_in_metres(text):
         (__file__, "is not a field"),
         (WITH_HOLE[:-1], "cut short"),
         ("F5" + WITH_HOLE[2:], "later version"),
-        ("F1" + "A" * 6000, "6,000 characters"),
+        ("F1" + "A" * 6600, "6,600 characters"),
     ],
     ids=["flat", "empty", "path", "cut", "later", "long"],
 )

@@ -385,7 +385,10 @@ def test_reading_the_same_zones_again_adds_none():
 def test_a_new_file_of_the_same_place_keeps_the_zones():
     zoned = read({"a.geojson": z.ZONED["names.geojson"]}).field
     field = read({"sensors.csv": s.DEVICES["sensors.csv"]}, text=zoned)
-    s.assert_sensors(field)
+    assert (field.kind, field.area_ha) == (
+        "fixed",
+        pytest.approx(read({}, text=zoned).area_ha, rel=1e-3),
+    )
     assert_zones(field)
     elsewhere = read({"a.wkt": shapely.box(3, 45, 3.01, 45.01).wkt}, text=zoned)
     assert (elsewhere.field[:2], warned(elsewhere)) == ("F1", {"zones_left"})

@@ -27,6 +27,7 @@ _SMALL_RADIUS_M = 30  # below this, decimetres would show in the area
 _CROWD_BINS, _CROWD_SHARE = 9, 0.6  # a crowd: so few bins hold that share of the weight
 _BUSY_SHARE = 0.003
 _HALVINGS = 6
+_SAME_CENTRE_M = 0.2  # as far as rounding its corners moves a field's centre
 
 
 def _finest(base_cm: int, fits: Callable[[int], bool]) -> int:
@@ -167,6 +168,11 @@ def text_of_places(
     """`whole` is the header of the text that these are a part of, whose losses they share."""
     outline = points_to_degrees(origin, shapely.get_coordinates(boundary_m))
     lon, lat = (round(each, 7) for each in enclosing_centre(np.vstack([outline, places])))
+    if (
+        whole
+        and np.hypot(*points_to_local(whole.centre, np.array([[lon, lat]]))[0]) < _SAME_CENTRE_M
+    ):
+        lon, lat = whole.centre  # so that the corners and the terrain need no rounding again
     positions_m, outline_m = (points_to_local((lon, lat), each) for each in (places, outline))
     radius_m = np.hypot(*np.vstack([positions_m, outline_m]).T).max()
     if not radius_m <= MAX_RADIUS_M:

@@ -10,7 +10,7 @@ import numpy as np
 
 from ...arrays import Integers
 from ...inputs.spec import InputError, quote
-from ..bounds import MAX_TEXT_CHARS
+from ..bounds import FITTED_TEXT_CHARS
 
 NO_VALUES: Integers = np.zeros(0, dtype=np.int64)
 
@@ -27,7 +27,7 @@ _ALPHABET = string.ascii_uppercase + string.ascii_lowercase + string.digits + "-
 _BITS_OF = {char: f"{index:06b}" for index, char in enumerate(_ALPHABET)}
 _WIDEST_BITS = 62
 
-CAPACITY_BITS = 6 * (MAX_TEXT_CHARS - _MARK_CHARS - _CHECK_CHARS)
+CAPACITY_BITS = 6 * (FITTED_TEXT_CHARS - _MARK_CHARS - _CHECK_CHARS)
 PACKED_TEXT = re.compile(r"F(\d{1,2}?)[\w-]{12,}", re.ASCII)
 
 

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
@@ -12,17 +13,20 @@ from ....arrays import Floats
 from ....inputs.scenario import INPUTS
 from ....inputs.spec import InputError
 from ....results import Note
-from ...codec.decoding import ground_of
-from ...codec.encoding import distinct_places, text_of
-from ...editing import Picks, with_parcels, without_positions
+from ...bounds import MAX_FILE_GAP_M
+from ...codec.decoding import ground_of, header_of
+from ...codec.encoding import distinct_places, text_of, text_of_places
+from ...editing import Picks, are_unmatched, with_parcels, without_positions
 from ...field import Parcel, Source, field_from_text, with_devices
 from ...geometry.frame import Area, LonLat, points_to_local
+from ...geometry.ground import Ground
+from ...relief import outline_of
 from ..attributes import drop_hidden, drop_marked_rows
 from ..layer import Layer, naming
 from ..reference_systems import Choice, Placement, SwappedError, place
 from .outlines import is_ring
 from .parcels import boundary_of, draw, parcel_notes, pick
-from .screening import are_impossible, find_strays
+from .screening import Flags, are_impossible, find_strays
 from .sorting import Sorted, sort_layers
 from .zone_marks import join_corners, mark_zones
 from .zone_shapes import (
@@ -39,6 +43,7 @@ if TYPE_CHECKING:
 
 _MOST_DEVICES = int(INPUTS["k"].accepted[1])
 _APART_M = 50_000
+_BESIDE_M = 50  # a position this near to a field is one of its own
 
 
 @dataclass(frozen=True)
@@ -98,6 +103,62 @@ def _agreement(boundary: Area, origin: LonLat, lon_lat: Floats, choice: Choice) 
     outside = int((~shapely.intersects_xy(boundary, *points_to_local(origin, lon_lat).T)).sum())
     text = f"{outside:,} of {len(lon_lat):,} positions lie outside the boundary, and were kept."
     return [Note("outside", text)] if outside else []
+
+
+def _refuse_other_sites(parts: Sequence[Sorted]) -> None:
+    """Refuse a file that lies far beyond all the others, as seen from the first."""
+    places = [np.vstack([x.positions, *(rings[0] for _, rings in x.polygons)]) for x in parts]
+    named = [(each, part.layer.name) for each, part in zip(places, parts, strict=True) if len(each)]
+    spans = []
+    for each, name in named if len(named) > 1 else ():
+        out_m = np.hypot(*points_to_local(tuple(named[0][0][0]), each).T)
+        spans.append((out_m.min(), out_m.max(), name))
+    reached_m = 0
+    for nearest_m, farthest_m, name in sorted(spans):
+        if nearest_m - reached_m > MAX_FILE_GAP_M:
+            raise InputError(
+                f"{name} lies {nearest_m / 1000:,.0f} km from {named[0][1]}, so they are not of "
+                "one field. Give one site's files, or check their coordinates."
+            )
+        reached_m = max(reached_m, farthest_m)
+
+
+def _are_beside(area: shapely.Geometry, origin: LonLat, lon_lat: Floats) -> Flags:
+    return np.array(
+        shapely.intersects_xy(area.buffer(_BESIDE_M), *points_to_local(origin, lon_lat).T)
+    )
+
+
+def _joined(
+    earlier: Ground, kind: str, origin: LonLat, boundary: Area | None, lon_lat: Floats
+) -> str:
+    """Return the text of a boundary or of positions, with what it leaves of the earlier field.
+
+    A boundary keeps the positions in it. Positions keep the boundary that they are in, and fixed
+    devices also keep the others. The text is empty if nothing is kept.
+    """
+    header, own = (
+        header_of(earlier.text),
+        np.column_stack(earlier.to_lon_lat(*earlier.positions_m.T)),
+    )
+    if boundary is not None:
+        if len(lon_lat) or not (stay := _are_beside(boundary, origin, own)).any():
+            return ""
+        header = header._replace(tolerance_cm=0)
+        return text_of_places(
+            earlier.kind, origin, boundary, own[stay], earlier.weights[stay], header
+        )
+    if not _are_beside(outline_of(earlier), earlier.place, lon_lat).any():
+        return ""
+    places, counts = distinct_places(lon_lat)
+    weights = counts if kind == "tracks" else np.ones_like(counts)
+    has_room = not header.binned and earlier.weights.sum() + len(places) <= _MOST_DEVICES
+    if kind == earlier.kind == "fixed" and has_room:
+        places_m = points_to_local(earlier.place, places)
+        stay = are_unmatched(earlier.positions_m, places_m, header.position_step_cm / 100)
+        places, weights = np.vstack([own[stay], places]), np.append(earlier.weights[stay], weights)
+    header = header._replace(binned=0)
+    return text_of_places(kind, earlier.place, earlier.boundary, places, weights, header)
 
 
 def _kind(parts: Sequence[Sorted], lon_lat: Floats, devices: str) -> tuple[str, list[Note]]:
@@ -200,6 +261,7 @@ def _drawn(
     choice: Choice,
     devices: str,
     picks: Picks | None,
+    earlier: Ground | None,
 ) -> Assembly:
     drawing, parcels = pick(parts, draw(parts), picks)
     _drop_strays(parts)
@@ -207,11 +269,21 @@ def _drawn(
     boundary, notes = boundary_of(drawing)
     if boundary is None and not len(lon_lat):
         raise _nothing_left_error(layers)
+    if devices == "auto" and (routes := [x for x in parts if x.layer.is_route and len(x.rows)]):
+        raise InputError(
+            f"{routes[0].layer.name} is a drone's mission, with waypoints and no field. Give the "
+            "field's boundary or its devices. If the waypoints are devices, choose devices=fixed."
+        )
     if boundary is not None and len(lon_lat):
         notes += _agreement(boundary, drawing.origin, lon_lat, choice)
+    _refuse_other_sites(parts)
     kind, kind_notes = _kind(parts, lon_lat, devices)
     notes = [*kind_notes, *parcel_notes(parcels), *notes]
-    return Assembly(text_of(kind, drawing.origin, boundary, lon_lat), tuple(notes), parcels=parcels)
+    shapes = kind, drawing.origin, boundary, lon_lat
+    text = _joined(earlier, *shapes) if earlier and devices != "boundary" else ""
+    if text and earlier and earlier.boundary and boundary is None:
+        notes += _agreement(earlier.boundary, earlier.place, lon_lat, choice)
+    return Assembly(text or text_of(*shapes), tuple(notes), parcels=parcels)
 
 
 def _edited(text: str, devices: str, parcels: Picks | None) -> Assembly:
@@ -230,6 +302,14 @@ def _only_zones_error(zone: Sketch) -> InputError:
     )
 
 
+def placed_ground(text: str | None) -> Ground | None:
+    """Return the field of a text, if it has a place on Earth."""
+    with suppress(InputError):  # the files are the way to mend a damaged text
+        if text and (ground := ground_of(text)).centre:
+            return ground
+    return None
+
+
 def assemble(
     layers: Sequence[Layer],
     choice: Choice,
@@ -241,7 +321,7 @@ def assemble(
     """The field of the layers or, if they hold only zones or nothing, the field of `text`.
 
     It gets the zones that the layers mark, and every shape of the `keep_out` layers. A field
-    that replaces that of `text` keeps those of its zones that are near.
+    that comes after that of `text` is joined with it, and keeps those of its zones that are near.
     """
     drop_marked_rows(layers)
     drop_marked_rows(keep_out)
@@ -258,9 +338,9 @@ def assemble(
             raise _nothing_left_error(own)
     zones = _remove_zones(layers, placements, zones, text or "")
     placed = [(layer, placement) for layer, placement in placed if not layer.is_empty]
-    parts = sort_layers(placed, devices)
+    parts, earlier = sort_layers(placed, devices), placed_ground(text)
     if parts:
-        field = _drawn(layers, parts, choice, devices, picks)
+        field = _drawn(layers, parts, choice, devices, picks, earlier)
     elif text:
         field = _edited(text, devices, picks)
     else:
