@@ -1,15 +1,24 @@
-"""The scenario's controls: presets, the sliders, the radio, and the other inputs folded away."""
+"""The two sidebars: Explore's sliders and radio, and Plan's four steps.
+
+The declaration of each input says in which group or fold its control stands.
+"""
 
 import json
+from collections.abc import Sequence
 
 from dash import dcc, html
 from dash.development.base_component import Component
 
+from redcap_model.inputs.flight_bands import DEFAULT_BAND
+from redcap_model.inputs.ground_options import CROPS, GROUND_OPTIONS
 from redcap_model.inputs.presets import PRESETS
 from redcap_model.inputs.scenario import INPUTS
-from redcap_model.inputs.spec import Group, Input
+from redcap_model.inputs.spec import Fold, Group, Input
+from redcap_model.output.wording import DECLARED
 
 from . import widgets
+from .debrief_card import log_button
+from .field_step import FRESH_START, field_controls
 from .ids import slider_id
 from .widgets import attributes, control, edit_button, help_for
 
@@ -65,3 +74,63 @@ def scenario_controls() -> Component:
         ],
         id="scenario-controls",
     )
+
+
+def _open(*keys: str) -> list[Component]:
+    """In the open, help would push the later steps out of sight, so there it is a tooltip."""
+    return [widgets.explained_control(DECLARED[key], is_brief=True) for key in keys]
+
+
+def _fold(fold: Fold) -> Component:
+    # The canopy's inputs lead, so that they follow the list of crops that sets them.
+    specs = [spec for spec in (GROUND_OPTIONS | DECLARED).values() if spec.fold is fold]
+    controls: list[Component] = (
+        [html.Div(_crops(), className="control")] if fold is Fold.CROP else []
+    )
+    controls += map(widgets.explained_control, specs)
+    folded = widgets.fold(fold.value[1], *controls, id=f"fold-{fold.name.lower()}")
+    return html.Div(folded, className="group")
+
+
+def _step(title: str, *parts: Component, last: Sequence[Component] = ()) -> Component:
+    folds = [_fold(fold) for fold in Fold if fold.value[0] == title]
+    return html.Section([html.H2(title), *parts, *folds, *last], className="step")
+
+
+def _crops() -> Component:
+    crops = {
+        name: (
+            f"{crop.label}, assumed {crop.canopy:g} m" if crop.canopy else crop.label,
+            {"canopy": crop.canopy},
+        )
+        for name, crop in CROPS.items()
+    }
+    return widgets.preset_select("crop", "Crop", crops, "Your own")
+
+
+def _resets() -> list[Component]:
+    """Each returns to how the page first opens its view."""
+    cleared = {key: None for key in FRESH_START if key != "field"}
+    starts: dict[str, dict[str, object]] = {
+        "in-flight": {"cautious": True},
+        "in-hover": {"cell": DEFAULT_BAND},
+    }
+    return [
+        widgets.edit_button("Reset all but the field", cleared | start, style=f"quiet {view}")
+        for view, start in starts.items()
+    ]
+
+
+def plan_steps() -> Component:
+    """The sidebar of a flight and of a hover. Each hides the inputs that it does not read."""
+    hover_band = widgets.band_control("in-hover")  # a hover reads its cell from the scenario
+    steps = [
+        _step("Field", field_controls(widgets.explained_control(DECLARED["buffer"]))),
+        _step("Devices", *_open("k", "payload", "p_md")),
+        _step("Radio", *_open("band"), hover_band, *_open("pt_max", "margin")),
+        _step(
+            "Drone", *_open("drone", "launch", "max_height", "wind", "cautious"),
+            last=[log_button()],
+        ),
+    ]  # fmt: skip
+    return html.Div([*steps, *_resets()], id="plan-steps")

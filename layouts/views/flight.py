@@ -24,9 +24,9 @@ from ..field_step import field_invitation, field_warnings, zone_tools
 from ..flight_exports import export_items
 from ..pilot_pages import pilot_pages, reasons_not_to_fly, zone_key
 from ..plan_cards import filled_card
-from ..plan_steps import plan_steps
 from ..refused_flight import launch_reset, refused_flight
 from ..sections import Section, View
+from ..sidebar import plan_steps
 from ..widgets import edit_button
 from .pinned_plans import PINNED_PLANS, pin_toolbar, pinned_plans_card, planning_calls
 

@@ -17,8 +17,8 @@ from redcap_model.studies.plan import ExplainedPlan
 from .. import answers, plan_cards, widgets
 from ..field_step import field_invitation, field_warnings
 from ..figures import plan_charts
-from ..plan_steps import plan_steps
 from ..sections import Chart, Section, View
+from ..sidebar import plan_steps
 from ..widgets import edit_button
 from .pinned_plans import PINNED_PLANS, pin_toolbar, pinned_plans_card, planning_calls
 
