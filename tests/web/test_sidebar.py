@@ -2,7 +2,8 @@
 
 import pytest
 
-from callbacks.link_state import opened_link, page_state
+from callbacks.edits import opened_link
+from callbacks.link_state import page_state
 from layouts.figures.burst_maps import size_label
 from redcap_model import InputError, Scenario
 from redcap_model.inputs.permalinks import read_link
