@@ -13,7 +13,6 @@ from redcap_model.output.flight_files import (
     RADIO_KINDS,
     mission_kinds,
 )
-from redcap_model.output.formats.fences import missing_fence_warnings
 from redcap_model.output.wording import counted
 
 from . import answers, plan_cards, widgets
@@ -50,7 +49,7 @@ def export_items(flight: Flight) -> list[Component]:
     heading, first, others = "For the autopilot", missions, list[str]()
     if drone.mission_kind in available:
         heading, first, others = f"For the {drone.label}", missions[:1], missions[1:]
-    warnings = [*missing_fence_warnings(flight), MISSION_WARNING] if available else []
+    warnings = [MISSION_WARNING] if available else []
     if available and flight.cautions:
         cautions = counted(len(flight.cautions), "caution")
         warnings.insert(0, f"This flight has {cautions}. Read the verdict before you fly.")

@@ -5,12 +5,13 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import groupby
 
+from redcap_model.flight_planner.drone import drone_of
+from redcap_model.flight_planner.explaining.fences import enforced_area, may_return_straight
 from redcap_model.flight_planner.explaining.pictures import HeightProfile
 from redcap_model.flight_planner.flight_result import Flight, Sortie
 from redcap_model.output import wording
 from redcap_model.output.flight_files import FLIGHT_FILES, mission_kinds
 from redcap_model.output.flight_wording import place_text, watt_hours
-from redcap_model.output.formats.fences import may_return_straight
 from redcap_model.output.pilot_settings import AutopilotSettings, Setting, pilot_settings
 from redcap_model.radio.places import ground_for
 from redcap_model.studies.flight import ExplainedFlight
@@ -18,10 +19,12 @@ from redcap_model.studies.flight import ExplainedFlight
 from .figures.flight_map import route_map
 from .figures.style import Figure, themed
 
+_BRAKING_M, _BRAKING_FROM_M_S = 21.0, 10.0  # ArduCopter's, past a fence that it has breached
+
 
 @dataclass(frozen=True)
 class SettingsTable:
-    """Parameters to set. Versions of one autopilot share a table, with a column for each."""
+    """Parameters to set. Versions of one autopilot share a table, and any row that is the same."""
 
     rows: list[list[str]]  # the first is the header, and the last column says why
     remark: str
@@ -83,9 +86,36 @@ def _highest(sortie: Sortie, profile: HeightProfile) -> str:
 
 def _way_home(flight: Flight, sortie: Sortie) -> str:
     altitude = f"{math.ceil(sortie.return_altitude_m)} m above the launch"
-    if flight.launch.lon is None or may_return_straight(flight, sortie):  # no place, no zones
+    if may_return_straight(flight.cautions):
         return f"Straight, at least {altitude}"
-    return f"Along the route. A straight way may be unsafe, and would need {altitude}"
+    return "Along the route. A straight way is not safe, so do not command a return"
+
+
+def _fence(flight: Flight, sortie: Sortie) -> str:
+    if not (area_m2 := enforced_area(flight, sortie).area):
+        return "None. Nothing halts a drone that strays"
+    return (
+        f"{area_m2 / 1e4:,.1f} ha, in green on the map. PX4 and ArduCopter enforce it. DJI does not"
+    )
+
+
+def _braking(flight: Flight) -> str:
+    """Scale the one known distance by the speed, or by its square if that gives more."""
+    ratio = flight.options.cruise / _BRAKING_FROM_M_S
+    braking_m = math.ceil(_BRAKING_M * max(ratio, ratio**2))
+    return (
+        f"About {braking_m} m from {flight.options.cruise:g} m/s. "
+        "A drone can go that far past a fence, or into a zone"
+    )
+
+
+def _airspeed(flight: Flight) -> str:
+    drone = drone_of(flight.options)
+    wind = f"into a wind of {drone.wind_m_s:g} m/s" if drone.wind_m_s else "in still air"
+    return (
+        f"It must reach {drone.ground_speed_m_s + drone.wind_m_s:g} m/s, to make "
+        f"{drone.ground_speed_m_s:g} m/s {wind}"
+    )
 
 
 def _battery(flight: Flight, sortie: Sortie) -> str:
@@ -99,19 +129,19 @@ def _battery(flight: Flight, sortie: Sortie) -> str:
 
 def _facts(flight: Flight, sortie: Sortie, profile: HeightProfile) -> dict[str, str]:
     options = flight.options
-    wind = f"wind up to {options.wind:g} m/s" if options.wind else "no wind"
+    drone = wording.input_value("drone", options.drone)
     return {
         "Launch": place_text(flight.launch, decimals=6),
         "Route": _stops(sortie),
         "Farthest": _farthest(flight, sortie),
         "Highest": _highest(sortie, profile),
         "Way home": _way_home(flight, sortie),
+        "Fence": _fence(flight, sortie),
+        "Braking": _braking(flight),
+        "Airspeed": _airspeed(flight),
         "In the air": _minutes_and_seconds(sortie.duration_s),
         "Battery": _battery(flight, sortie),
-        "Drone": (
-            f"{wording.input_value('drone', options.drone)} with a {options.radio_mass:g} kg "
-            f"radio, planned for {wind}"
-        ),
+        "Drone": f"{drone} with a {options.radio_mass:g} kg radio",
     }
 
 
@@ -121,10 +151,13 @@ def _assignment(setting: Setting) -> str:
 
 
 def _settings_table(versions: Sequence[AutopilotSettings]) -> SettingsTable:
-    rows = [
-        [*map(_assignment, same), same[0].why]
-        for same in zip(*(version.settings for version in versions), strict=True)
-    ]
+    rows = []
+    for why in dict.fromkeys(setting.why for setting in versions[0].settings):
+        cells = (
+            ", ".join(_assignment(each) for each in version.settings if each.why == why)
+            for version in versions
+        )
+        rows.append([*dict.fromkeys(cells), why])
     header = [*(version.autopilot for version in versions), ""]
     return SettingsTable([header, *rows], versions[0].remark)
 

@@ -70,6 +70,11 @@ def range_limit(launch: Point, range_m: float | None) -> Trace:
     return outlines(circle, "Range limit", style.GREEN, 2, "longdash")
 
 
+def enforced_fence(areas: Iterable[BaseGeometry], name: str) -> Trace:
+    """Draw the edges of the areas in which the missions' own fences hold the drone."""
+    return outlines([line for area in areas for line in _lines(area)], name, style.GREEN, 2.5)
+
+
 def _keep_out(shapes: Sequence[BaseGeometry]) -> list[Trace]:
     areas = shapely.union_all([shape for shape in shapes if shape.area])
     wires = [line for shape in shapes if not shape.area for line in _lines(shape)]
@@ -139,7 +144,7 @@ def zone_traces(
     buffer_lines = [line for area in buffered for line in _lines(area)] if buffer_m else []
     return [
         *_keep_out(keep_out),
-        outlines(_lines(fenced), "Fence", _RED, 2.5, "dash"),
+        outlines(_lines(fenced), "Your fence", _RED, 2.5, "dash"),
         outlines(buffer_lines, f"{buffer_m:g} m buffer", _RED, 1.2, "dot"),
         _labels(zones, view_m, with_names),
     ]

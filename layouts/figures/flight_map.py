@@ -6,13 +6,15 @@ from dataclasses import replace
 
 import numpy as np
 
+from redcap_model.flight_planner.explaining.fences import enforced_area
 from redcap_model.flight_planner.flight_result import Flight, Place, Sortie
+from redcap_model.inputs.drones import DRONES
 from redcap_model.radio.places import ground_for
 from redcap_model.radio.relief import ReliefMap, series
 from redcap_model.studies.flight import ExplainedFlight
 
 from . import style, terrain
-from .airspace_layers import range_limit, unknown_ground, view_of, zone_traces
+from .airspace_layers import enforced_fence, range_limit, unknown_ground, view_of, zone_traces
 from .field_map import (
     INK,
     PAPER,
@@ -108,18 +110,26 @@ def _routes(sorties: Sequence[Sortie]) -> list[Trace]:
 
 
 def _airspace(
-    flight: Flight, further: Sequence[Trace] = (), *, with_names: bool = True
+    flight: Flight,
+    sorties: Sequence[Sortie],
+    further: Sequence[Trace] = (),
+    *,
+    with_names: bool = True,
 ) -> tuple[list[Trace], Bounds]:
     """What limits the flight, and the view that holds the field, the route and `further`."""
     ground = ground_for(flight.field, flight.scenario.radius)
     places = [_point(point) for sortie in flight.sorties for point in sortie.route]
-    for trace in further:
+    is_dji = DRONES[flight.options.drone].mission_kind == "dji"
+    name = "Fence, not on DJI" if is_dji else "Enforced fence"
+    fence = enforced_fence((enforced_area(flight, sortie) for sortie in sorties), name)
+    for trace in (fence, *further):
         places += [(x, y) for x, y in zip(trace["x"], trace["y"], strict=True) if y is not None]
     view_m = view_of(ground, places)
     traces = [
         unknown_ground(ground, view_m),
         range_limit(_point(flight.launch), flight.options.max_range),
         *zone_traces(ground.zones, flight.options.buffer, view_m, with_names=with_names),
+        fence,
     ]
     return traces, view_m
 
@@ -136,7 +146,7 @@ def _relief(explained: ExplainedFlight) -> ReliefMap | None:
 def flight_map(explained: ExplainedFlight) -> Figure:
     """The whole flight."""
     flight = explained.flight
-    airspace, view_m = _airspace(flight)
+    airspace, view_m = _airspace(flight, flight.sorties)
     over = [
         *_routes(flight.sorties),
         marks(map(_point, flight.sensors_at_risk), "At risk", style.PINK, "diamond", 10),
@@ -165,7 +175,7 @@ def route_map(
     `further` traces, in the field's metres, go over the route.
     """
     flight, relief = explained.flight, _relief(explained)
-    airspace, view_m = _airspace(flight, further, with_names=False)
+    airspace, view_m = _airspace(flight, sorties, further, with_names=False)
     traces = [
         *([terrain.contours(relief, flight.field)] if relief else []),
         field_outline(explained.map),

@@ -5,6 +5,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
 
+from ..flight_planner.explaining.fences import fence_refusal
 from ..flight_planner.flight_result import Flight, Sortie
 from ..inputs.drones import DRONES
 from ..inputs.flight_query import SORTIE
@@ -14,9 +15,14 @@ from ..physics.standards import standard_refusal
 from .flight_wording import flight_headline
 from .formats.archives import zip_of
 from .formats.dji_missions import dji_kmz, dji_refusal
-from .formats.fences import fence_refusal, missing_fence_warnings
 from .formats.flight_maps import flight_features
-from .formats.gnb_settings import cell_oai_text, cell_rrc_text, oai_refusal
+from .formats.gnb_settings import (
+    cell_oai_text,
+    cell_rrc_text,
+    oai_refusal,
+    uplink_lines,
+    uplink_remarks,
+)
 from .formats.maps import Feature, geojson_of, kml_of, placeless
 from .formats.missions import ARDUCOPTER, PX4, fence_text, plan_refusal, plan_text, waypoints_text
 from .formats.notices import DJI_WARNING, MISSION_WARNING, verdict_warnings
@@ -40,7 +46,10 @@ _MISSION_MEDIA_TYPES = {
     "waypoints": "text/plain",
     "kmz": "application/vnd.google-earth.kmz",
 }
-_ADVICE = Advice(more_power="Raise tau until the flight sends {} dBm or more.")
+_ADVICE = Advice(
+    fewer_ssbs="Set max_beams to {} or fewer.",
+    more_power="Raise tau until the flight sends {} dBm or more.",
+)
 
 
 @dataclass(frozen=True)
@@ -109,7 +118,7 @@ def _mission(
     content: Callable[[Flight, Sortie], str | bytes],
     about: str,
     own_refusal: Callable[[Flight], str | None] = lambda flight: None,
-    own_warnings: Callable[[Flight], list[str]] = missing_fence_warnings,
+    *own_warnings: str,
 ) -> FlightFile:
     return FlightFile(
         title,
@@ -119,7 +128,7 @@ def _mission(
         about,
         lambda flight: _mission_refusal(flight) or own_refusal(flight),
         is_per_sortie=True,
-        warnings=lambda flight: [*verdict_warnings(flight), *own_warnings(flight), MISSION_WARNING],
+        warnings=lambda flight: [*verdict_warnings(flight), *own_warnings, MISSION_WARNING],
     )
 
 
@@ -147,8 +156,7 @@ def _cell_remarks(flight: Flight) -> list[str]:
     remarks = [
         f"They serve every stop of a flight whose panel is {flight.along}×{flight.across}, with "
         f"{counted(len(flight.beams), 'beam')} at {flight.pt_dbm:.2f} dBm.",
-        f"The flight counts on a TDD pattern that gives the uplink "
-        f"{flight.options.uplink_share:.1%} of the time.",
+        *uplink_remarks(flight),
     ]
     if not flight.feasible:
         remarks.append("That flight is not feasible.")
@@ -199,7 +207,7 @@ FLIGHT_FILES = {
         fence_refusal),
     "dji": _mission(
         "DJI mission", "kmz", dji_kmz, f"For DJI Pilot 2. {DJI_WARNING}", dji_refusal,
-        lambda flight: [DJI_WARNING]),
+        DJI_WARNING),
     "geojson": _like_a_plans(
         "geojson", lambda flight, sorties: geojson_of(_features(flight, sorties)),
         _map_refusal, "The launch, the stops, the routes and the field, for QGIS."),
@@ -214,7 +222,8 @@ FLIGHT_FILES = {
         "rrc", lambda flight, _: cell_rrc_text(_cell(flight), _cell_remarks(flight)),
         lambda flight: standard_refusal(_cell(flight))),
     "oai": _like_a_plans(
-        "oai", lambda flight, _: cell_oai_text(_cell(flight), _cell_remarks(flight)),
+        "oai", lambda flight, _: cell_oai_text(
+            _cell(flight), _cell_remarks(flight), uplink_lines(flight)),
         lambda flight: oai_refusal(_cell(flight))),
 }
 # fmt: on

@@ -43,7 +43,7 @@ def assert_comes_home(world, route_m, return_altitude_m):
     assert above_m.min() >= options["clearance"] + options["canopy"] - walking.ROUNDING_M
     assert above_m.max() <= options["max_height"] + walking.ROUNDING_M
     level_m = walking.heights_m(world.ground_m, launch_m, walking.ways_home_m(route_m))
-    assert level_m.max() <= 1.25 * options["max_height"] + walking.ROUNDING_M
+    assert level_m.max() <= options["max_height"] + 3 + walking.ROUNDING_M
     ways = shapely.linestrings(climbed_m[[0, -1], :, :2].swapaxes(0, 1))
     assert not shapely.intersects(ways, world.shapes("keep_out")).any()
     if fenced := world.shapes("fence"):

@@ -113,13 +113,13 @@ def test_the_return_altitude_over_flat_ground_is_the_clearance():
 def test_a_way_home_over_the_ceiling_is_a_caution(hilly):
     assert "return_path" not in cautions_of(request_of(hilly), *ROUND_THE_MIDDLE)
     low = cautions_of(request_of(hilly, max_height=45), *ROUND_THE_MIDDLE)["return_path"]
-    assert "past the ceiling of 45 m" in low.text
+    assert "over the ceiling of 45 m" in low.text
 
 
-def test_a_level_return_from_high_ground_is_told_and_past_a_quarter_is_a_caution(hilly):
+def test_a_level_return_from_high_ground_is_told_and_past_3_m_is_a_caution(hilly):
     request = request_of(hilly)
     check = airspace_check(request, [sortie_through(request, (100, 0), altitude_m=110)])
-    assert "comes home level" not in check.text
+    assert "way home" not in check.text
 
     def climbing_to(altitude_m):
         sortie = sortie_through(request, (100, 0), altitude_m=100)
@@ -129,12 +129,32 @@ def test_a_level_return_from_high_ground_is_told_and_past_a_quarter_is_a_caution
         cautions = airspace_cautions(request, airspace_of(request), sorties)
         return airspace_check(request, sorties).text, cautions
 
-    text, cautions = climbing_to(135)
-    assert "comes home level" in text
+    text, cautions = climbing_to(121)  # the ground at the launch is the lowest on the way
+    assert "A straight way home can be 122 m above the ground" in text
     assert not cautions
-    (caution,) = climbing_to(160)[1]
+    (caution,) = climbing_to(124)[1]
     assert caution.code == "return_path"
-    assert caution.changes["height"] == pytest.approx(150 - 60, abs=3)
+    assert caution.changes["height"] == pytest.approx(120 - 60, abs=3)
+
+
+def test_djis_least_return_altitude_of_20_m_can_break_a_low_ceiling():
+    low = {"flat": True, "clearance": 10, "max_height": 15}
+    assert not cautions_of(request_of(FLAT, drone="if1200a", **low), (50, 0), altitude_m=12)
+    caution = cautions_of(request_of(FLAT, **low), (50, 0), altitude_m=12)["return_path"]
+    assert "20 m above the ground" in caution.text
+
+
+@pytest.mark.parametrize(
+    ("wind_m_s", "gap_m", "is_thin"), [(0, 3, False), (8, 3.2, True), (5, 3, True), (12, 10, False)]
+)
+def test_a_buffer_that_the_wind_can_use_up_is_a_caution(wind_m_s, gap_m, is_thin):
+    """In the gusts of a wind of 8 m/s, ArduCopter's simulated drone strayed by 3.2 m."""
+    request = request_of(ZONED, flat=True, wind=wind_m_s, buffer=3)
+    assert not cautions_of(request, (-200, 0))
+    cautions = cautions_of(request, (79.9 - gap_m, 0))
+    assert ("thin_buffer" in cautions) == is_thin
+    if is_thin:
+        assert not cautions_of(request, (79.9 - cautions["thin_buffer"].changes["buffer"], 0))
 
 
 def test_a_way_home_across_a_zone_or_out_of_a_fence_is_a_caution():

@@ -17,11 +17,12 @@ from redcap_model.fields.geometry.zones import Zone
 from redcap_model.inputs.permalinks import read_link
 from redcap_model.results import Caution
 from redcap_model.studies.flight import explained_flight
+from tests.output.mission_readers import plan_fence
 from tests.web.test_figures import margins
 from tests.zoned_field import BOUNDARY, CENTRE, POND_NAME
 
 LEVEL = f"field={field_from_local(CENTRE, BOUNDARY).field}&flat=true&margin=6"
-TWO_SORTIES = f"{LEVEL}&launch=44.999,9.998&stops=4&endurance=7&payload=20000&p_md=0.25"
+TWO_SORTIES = f"{LEVEL}&launch=44.999,9.998&stops=4&endurance=7&payload=20000&p_md=0.25&wind=5"
 
 
 def link_of(query):
@@ -91,7 +92,13 @@ def test_each_sortie_has_one_sheet_that_agrees_with_its_mission(report):
 
         # The ground is flat, so a straight way home needs the clearance and no more.
         assert all(part in text for part in ("RTL_RETURN_ALT = 30 m", "RTL_ALT = 3000 cm"))
-        assert text.index("DJI Pilot 2") < text.index("PX4")  # the default drone is a DJI
+        fence = plan_fence(export_flight(flight, "px4", sortie.number))
+        area_m2 = abs(Geod(ellps="WGS84").geometry_area_perimeter(*fence.inclusions)[0])
+        assert f"Fence {area_m2 / 1e4:.1f} ha" in text
+        assert "Fence, not on DJI" in page.locator(f"{sheet} .legendtext").all_text_contents()
+        assert "Braking About 21 m from 10 m/s" in text
+        assert "must reach 15 m/s, to make 10 m/s into a wind of 5 m/s" in text
+        assert text.index("DJI Pilot 2") < text.index("PX4 MPC")  # the default drone is a DJI
         labels = page.locator(f"{sheet} .trace:last-child .textpoint").all_text_contents()
         own = [number for number, at in enumerate(flight.stops, 1) if at.sortie == sortie.number]
         assert int(re.match(r"\d+", labels[0])[0]) == own[0]
@@ -116,7 +123,7 @@ def test_six_long_cautions_and_twenty_named_zones_fit_one_sheet(report, stops, w
     assert page.locator(".cautions li").all_inner_texts() == [text] * 6
     sheet = text_of(page, ".sheet")
     assert all(name in sheet for name in names)
-    assert all(part in sheet for part in ("may be unsafe", "RTL_TYPE", "MPC_XY_VEL_MAX"))
+    assert all(part in sheet for part in ("is not safe", "RTL_TYPE", "MPC_XY_VEL_MAX"))
     whole = text_of(page, "main").partition("The whole flight")[2]
     assert all(part in whole for part in ("Airspace", f"Cautions {text}", "The launch is at 45.0"))
     assert page.locator(".sheet .chart").bounding_box()["height"] >= 230

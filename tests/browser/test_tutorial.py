@@ -69,6 +69,8 @@ def test_the_tutorial_leads_from_the_sliders_to_a_green_mission(visit, browser, 
     picture(app.page, "field")
 
     add(app, "elevation.tif")
+    assert "over the ceiling of 120 m" in app.text("#flight-cautions")
+    app.press(named("Set the hover height to 94 m"))
     assert app.text(".badge") == "✓ Holds"
 
     add(app, "farmyard.kml")

@@ -140,8 +140,10 @@ def fence_of_items(items):
 
 
 def wpl_fence(path):
-    """A file of kind `fence`, as pymavlink reads it."""
-    return fence_of_items(pymavlink_items(path))
+    """A file of kind `fence`, by Mission Planner's rule: row 0 is home, and is dropped."""
+    home, *items = pymavlink_items(path)
+    assert home.command == mavlink.MAV_CMD_NAV_WAYPOINT
+    return fence_of_items(items)
 
 
 def plan_fence(text):

@@ -126,6 +126,15 @@ def test_steep_legs_climb_and_sink_at_the_planned_speeds():
     assert speeds[:4] == [3, 12, 2.5, 12]  # the third leg is 50 m long, and sinks 40 m
 
 
+def test_a_vertical_leg_keeps_its_heading_and_no_speed_is_outside_1_to_15():
+    made = routed((0, 0, 30, 0), (0, 0, 90, 1), (400, 0, 80, 0), (0, 0, 60, 0), (0, 0, 30, 0))
+    marks = placemarks(with_options(made, climb=20, descent=0.5))
+    modes = [mark["wpml:waypointHeadingParam"]["wpml:waypointHeadingMode"] for mark in marks]
+    assert modes == ["fixed", "followWayline", "followWayline", "fixed", "fixed"]
+    speeds = [float(mark["wpml:waypointSpeed"]) for mark in marks]
+    assert (min(speeds), max(speeds)) == (1, 15)
+
+
 @pytest.mark.parametrize("stop_m", [30, 30.3, 45])
 def test_a_stop_over_the_launch_has_two_waypoints_or_more_and_none_twice(stop_m):
     made = routed((0, 0, 30, 0), (0, 0, stop_m, 1), (0, 0, 30, 0))
@@ -143,6 +152,7 @@ def test_a_stop_over_the_launch_has_two_waypoints_or_more_and_none_twice(stop_m)
         ({"drone": "astro_max"}, "Choose drone=matrice350 or drone=matrice300"),
         ({"drone": "own"}, "no DJI mission"),
         ({"cruise": 16}, "Lower cruise to 15"),
+        ({"cruise": 0.5}, "Raise cruise to 1"),
     ],
 )
 def test_a_drone_or_a_speed_that_the_format_lacks(options, words):

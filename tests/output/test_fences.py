@@ -15,9 +15,12 @@ from redcap_model import InputError, export_flight
 from redcap_model.fields.codec.decoding import ground_of
 from redcap_model.fields.field import field_from_local
 from redcap_model.fields.geometry.zones import Zone
+from redcap_model.flight_planner.airspace import airspace_of
+from redcap_model.flight_planner.explaining.airspace_cautions import airspace_cautions, no_fence
+from redcap_model.flight_planner.explaining.fences import enforced_area, may_return_straight
 from redcap_model.flight_planner.flight_result import Waypoint
 from redcap_model.output.flight_files import FLIGHT_FILES
-from redcap_model.output.formats.fences import may_return_straight
+from tests.airspace.worlds import request_of
 from tests.flight_planner.flown import flown
 from tests.output.mission_readers import fence_of_items, mavsdk_reader, plan_fence, wpl_fence
 
@@ -28,17 +31,28 @@ STRAY_M = 2.2
 SLOW = pytest.mark.slow
 
 
-def flight_along(places_m, zones=(), centre=CENTRE, boundary=SQUARE):
-    """A planned flight, with its route and its field replaced by these."""
+def flight_through(field, points_m, airspace):
+    """A planned flight, with its field and its route (east, north and altitude) replaced."""
     made = flown(case(field_from_local(CENTRE, SQUARE).field, **FR1, k=1, along=1, across=1))
-    text = field_from_local(centre, boundary, zones=zones).field
-    lons, lats = ground_of(text).to_lon_lat(*np.transpose(places_m))
+    request, points_m = request_of(field), np.array(points_m, float)
+    lons, lats = request.ground.to_lon_lat(*points_m.T[:2])
     route = tuple(
-        Waypoint(lon=lon, lat=lat, east_m=east_m, north_m=north_m, altitude_m=40, stop=None)
-        for lon, lat, (east_m, north_m) in zip(lons, lats, places_m, strict=True)
+        Waypoint(lon=lon, lat=lat, east_m=east_m, north_m=north_m, altitude_m=up_m, stop=None)
+        for lon, lat, (east_m, north_m, up_m) in zip(lons, lats, points_m.tolist(), strict=True)
     )
-    sorties = (dataclasses.replace(made.sorties[0], route=route),)
-    return dataclasses.replace(made, field=text, sorties=sorties, cautions=(), verdict="green")
+    return_m = airspace.return_altitude_m(points_m)
+    sorties = (dataclasses.replace(made.sorties[0], route=route, return_altitude_m=return_m),)
+    cautions = [c for c in airspace_cautions(request, airspace, sorties) if c.code == "return_path"]
+    cautions += no_fence(request, sorties, cautions)
+    changes = {"cautions": tuple(cautions), "verdict": "amber" if cautions else "green"}
+    return dataclasses.replace(made, field=field.field, sorties=sorties, **changes)
+
+
+def flight_along(places_m, zones=(), centre=CENTRE, boundary=SQUARE):
+    """The same, 40 m over flat ground."""
+    field = field_from_local(centre, boundary, zones=zones)
+    open_air = airspace_of(request_of(field_from_local(CENTRE, SQUARE)))
+    return flight_through(field, [(*place_m, 40) for place_m in places_m], open_air)
 
 
 def allows(made, fence, shape):
@@ -61,7 +75,7 @@ def faithful_fence(made):
             assert not allows(made, fence, zone.shape.representative_point()).any()
     if own := [zone.shape for zone in zones if zone.kind == "fence"]:
         assert not allows(made, fence, shapely.union_all(own)).any()
-    if may_return_straight(made, made.sorties[0]):
+    if may_return_straight(made.cautions):
         launch, *others = route.coords
         swept = [shapely.MultiPoint([launch, *leg]).convex_hull for leg in pairwise(others)]
         assert allows(made, fence, shapely.GeometryCollection(swept).buffer(STRAY_M)).all()
@@ -115,7 +129,7 @@ def check_scattered_zones(seed, count, ways_are_clear):
     made = flight_along(TOUR, scattered_zones(rng, count, avoided))
     fence = faithful_fence(made)
     if ways_are_clear:
-        assert may_return_straight(made, made.sorties[0])
+        assert may_return_straight(made.cautions)
         assert allows(made, fence, shapely.MultiLineString(ways)).all()
 
 
@@ -156,7 +170,7 @@ def test_a_straight_return_needs_room_to_stray(gap_m, is_clear):
     places_m = [(0, 0), (0, 200), (200, 200), (200, 100), (200, 200), (0, 200), (0, 0)]
     mast = np.array([100, 50]) + gap_m * np.array([1, -2]) / np.sqrt(5)
     made = flight_along(places_m, [Zone("keep_out", "Mast", shapely.Point(mast))])
-    assert may_return_straight(made, made.sorties[0]) == is_clear
+    assert may_return_straight(made.cautions) == is_clear
     faithful_fence(made)
 
 
@@ -190,13 +204,18 @@ def test_a_long_route_keeps_its_room_where_straight_lines_bend():
     faithful_fence(flight_along(places_m, [line], boundary=shapely.box(-8000, -50, 8000, 50)))
 
 
-def test_every_file_has_the_same_fence(tmp_path):
+def test_every_file_and_the_map_have_the_same_fence(tmp_path):
     zones = scattered_zones(np.random.default_rng(3), 20, shapely.LineString(TOUR))
     made = flight_along(TOUR, zones)
     (path := tmp_path / "fence.waypoints").write_text(export_flight(made, "fence"))
     with mavsdk_reader(mavlink.MAV_AUTOPILOT_PX4) as read:
         by_mavsdk = fence_of_items(read(export_flight(made, "px4"), "geofence_items"))
     ours = plan_fence(export_flight(made, "ardupilot"))
+    shown = enforced_area(made, made.sorties[0])
+    spots_m = np.random.default_rng(0).uniform(-700, 700, (2, 20_000))
+    is_off_edge = ~shapely.dwithin(shown.boundary, shapely.points(*spots_m), 0.5)
+    is_allowed = ours.allows(*ground_of(made.field).to_lon_lat(*spots_m))
+    assert (shapely.contains_xy(shown, *spots_m) == is_allowed)[is_off_edge].all()
     assert ours.circles
     assert ours.exclusions
     for theirs in (by_mavsdk, wpl_fence(path)):
@@ -217,14 +236,6 @@ def zigzag():
     [
         (zigzag, "stores 64 corners"),
         (
-            lambda: flight_along(TOUR, [Zone("keep_out", "Mast", shapely.Point(502, -100))]),
-            "within 2.0 m of the keep-out zone “Mast”.*Raise buffer",
-        ),
-        (
-            lambda: flight_along(TOUR, [Zone("keep_out", "", shapely.Point(0, 2))]),
-            "The launch is within 2.0 m of a keep-out zone.*Move the launch",
-        ),
-        (
             lambda: flight_along(TOUR, [Zone("keep_out", "", shapely.Point(0, 99))], DATE_LINE),
             "180th meridian",
         ),
@@ -237,12 +248,15 @@ def test_no_fence_is_exported_rather_than_a_wrong_one(make, words):
             export_flight(made, kind)
         assert FLIGHT_FILES[kind].refusal(made) == str(why.value)
     assert export_flight(made, "waypoints").startswith("QGC WPL 110")
-    assert re.search(f"has NO FENCE.*{words}", FLIGHT_FILES["waypoints"].warnings(made)[0])
+    assert re.search(f"have none.*{words}", " ".join(FLIGHT_FILES["waypoints"].warnings(made)))
 
 
-def test_a_field_without_zones_has_a_mission_even_where_no_fence_can_be_read():
-    made = flight_along(TOUR, centre=DATE_LINE)
+def test_a_mission_with_no_fence_is_amber_and_says_so():
+    made = flown(
+        case(field_from_local(DATE_LINE, SQUARE).field, **FR1, k=1, stops=2, flat=True, margin=6)
+    )
+    assert (made.verdict, [caution.code for caution in made.cautions]) == ("amber", ["no_fence"])
     plan = json.loads(export_flight(made, "px4"))
     assert plan["geoFence"]["polygons"] == []
-    for said in (plan["notice"], FLIGHT_FILES["px4"].warnings(made)[0]):
-        assert re.search("has NO FENCE.*180th meridian", said)
+    assert re.search("No fence can be made.*180th meridian", plan["notice"])
+    assert enforced_area(made, made.sorties[0]).is_empty

@@ -170,6 +170,27 @@ def test_a_route_is_cut_at_the_180th_meridian():
     assert EARTH.geometry_length(route) == pytest.approx(made.sorties[0].distance_m, abs=0.2)
 
 
+def test_the_gnbs_files_state_what_the_flight_relies_on():
+    """OpenAirInterface's samples have 106 blocks, a pMax of 20 or format A2, which will not do."""
+    made = flown(case("300x150", **FR1, k=5, along=4, across=2))
+    lines = export_flight(made, "oai").splitlines()
+    expected = {
+        "dl_frequencyBand": 78, "dl_carrierBandwidth": 51, "ul_carrierBandwidth": 51, "pMax": 23,
+        "initialULBWPlocationAndBandwidth": 13_750, "prach_ConfigurationIndex": 159,
+    }  # fmt: skip
+    assert {f"{key} = {value};" for key, value in expected.items()} <= set(lines)
+    for kind, mark in ("rrc", "--"), ("oai", "#"):
+        text = export_flight(made, kind).replace(f"\n{mark} ", " ")
+        assert all(w in text for w in ("3500 MHz", "51 resource blocks", "23 dBm", "format B4"))
+
+
+@pytest.mark.parametrize(("count", "advice"), [(8, "Set max_beams to 4"), (4, "Bitmap = 85.")])
+def test_a_radio_with_one_beam_at_a_time_is_never_told_to_drop_a_beam(count, advice):
+    made = flown(case("300x150", **FR1, k=5, along=4, across=2))
+    made = dataclasses.replace(made, beams=((0.0, 0.0),) * count)
+    assert advice in export_flight(made, "oai").replace("\n# ", " ")
+
+
 @pytest.mark.parametrize(("keys", "bitmap", "khz"), [(FR1, "medium", 30), (FR2, "long", 120)])
 def test_the_gnb_is_set_up_for_the_band_and_the_beams(keys, bitmap, khz):
     made = flown(case("300x150", **keys, k=5, along=4, across=2))

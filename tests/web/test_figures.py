@@ -126,7 +126,7 @@ def test_the_map_shows_zones_their_buffer_the_range_and_unknown_ground():
         assert not is_filled(area, 0, 0)
         assert lines(wire)[0] == pytest.approx(np.array([[-200, -90], [-60, -60]]), abs=1)
         assert [*mast["x"], *mast["y"]] == pytest.approx([-120, 90], abs=1)
-        (fence,) = lines(*named(figure, "Fence"))
+        (fence,) = lines(*named(figure, "Your fence"))
         assert np.abs(fence).max(axis=0) == pytest.approx([290, 200], abs=1.5)
         buffer = shapely.MultiLineString(lines(*named(figure, "15 m buffer")))
         assert buffer.distance(POND) == pytest.approx(15, abs=1.5)

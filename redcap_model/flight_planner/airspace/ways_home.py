@@ -1,4 +1,4 @@
-"""The straight ways home that an autopilot flies from a route, when it loses its control link.
+"""The straight ways home that an autopilot flies from a route, when it returns to the launch.
 
 It climbs to the return altitude if it is lower, and then flies level to the launch. Routes here
 start and end over the launch, and their heights count from the ground at the field's centre.
@@ -16,6 +16,8 @@ from ...fields.geometry.ground import Ground
 from ...fields.geometry.terrain import Terrain
 from .areas import lengths_m
 from .heights import ground_profile
+
+DJI_LOWEST_RETURN_M = 20.0  # the least return altitude that a Matrice can be set to
 
 _SAMPLES_PER_STEP = 4  # of the terrain's grid, along a route and along each way home
 _MOST_SAMPLES = 400  # along one leg, or one way home

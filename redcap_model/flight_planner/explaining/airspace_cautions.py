@@ -8,11 +8,13 @@ import shapely
 from numpy.typing import NDArray
 
 from ...fields.geometry.ground import Ground
+from ...inputs.drones import DRONES
+from ...inputs.spec import InputError
 from ...results import Caution
 from ..airspace import Airspace
 from ..airspace.areas import STRAY_M, fenced_area, field_area, nearest_zone, zones_of
 from ..airspace.heights import terrain_errors_m
-from ..airspace.ways_home import ground_span_m, swept_triangles
+from ..airspace.ways_home import DJI_LOWEST_RETURN_M, ground_span_m, swept_triangles
 from ..flight_result import Sortie
 from ..request import FlightRequest
 from .airspace_verdict import (
@@ -23,17 +25,16 @@ from .airspace_verdict import (
     level_return_m,
     outside_m,
     route_m,
+    zone_gaps_m,
 )
+from .fences import LEAST_GAP_M, may_return_straight, sortie_fence
 
 Changes = dict[str, bool | float | str | None]
 
-# A level return from a stop at the ceiling is over it wherever the ground dips. The check says so,
-# and it is a caution past this share of the ceiling: an assumption, which makes 150 m of 120.
-LEVEL_RETURN_SHARE = 0.25
-
+_BORNE_EXCESS_M = 3.0  # assumed: a level way home may pass the ceiling by this much
+# ArduCopter's simulated drone strayed by so much in the gusts of a wind of so many m/s.
+_GUST_STRAY_M, _GUSTY_WIND_M_S = 3.2, 8.0
 _LAUNCH_KEYS = ("launch", "launch_east", "launch_north")
-_IF_THE_LINK_IS_LOST = "If the control link is lost, the drone flies straight home."
-_INSTEAD = "Set the autopilot to follow the mission instead, or move the launch."
 
 
 def _default_launch(request: FlightRequest) -> Changes:
@@ -122,22 +123,38 @@ def _leaves_field(request: FlightRequest, sorties: Sequence[Sortie]) -> Caution 
     return Caution("leaves_field", " ".join(said), changes)
 
 
-def _crossed(ground: Ground, sorties: Sequence[Sortie]) -> Iterator[str]:
-    """What some way home passes over, and should not."""
+def _stray_m(request: FlightRequest) -> float:
+    """Return how far the drone may leave its line, if gusts grow with the wind and add to that."""
+    return round(STRAY_M + _GUST_STRAY_M * request.filled.number("wind") / _GUSTY_WIND_M_S, 1)
+
+
+def _thin_buffer(request: FlightRequest, sorties: Sequence[Sortie]) -> Caution | None:
+    ground, stray_m = request.ground, _stray_m(request)
+    gaps_m = zone_gaps_m(ground, legs_of(ground, sorties))
+    if not gaps_m or gaps_m[0][0] >= stray_m - ROUNDING_M:
+        return None
+    gap_m, label = gaps_m[0]
+    text = (
+        f"The route passes {gap_m:.1f} m from {label}. In a wind of {request.filled.wind:g} m/s, "
+        f"gusts can take the drone {stray_m:g} m off its route, which uses up that distance."
+    )
+    return Caution("thin_buffer", text, {"buffer": math.ceil(stray_m)})
+
+
+def _crossed(request: FlightRequest, sorties: Sequence[Sortie]) -> Iterator[str]:
+    """Say what some way home passes over, and should not."""
+    ground, room_m = request.ground, max(_stray_m(request) - ROUNDING_M, LEAST_GAP_M)
     swept = np.concatenate([swept_triangles(route_m(ground, sortie)) for sortie in sorties])
     keep_outs = zones_of(ground, "keep_out")
-    if near := [zone for zone in keep_outs if shapely.dwithin(swept, zone.shape, STRAY_M).any()]:
+    if near := [zone for zone in keep_outs if shapely.dwithin(swept, zone.shape, room_m).any()]:
         others = f" and {len(near) - 1} more" if len(near) > 1 else ""
-        yield f"That way can cross {near[0].label}{others}."
+        yield f"It can cross {near[0].label}{others}."
     fenced = fenced_area(ground)
-    if fenced is not None and (is_out := shapely.dwithin(swept, fenced.boundary, STRAY_M)).any():
+    if fenced is not None and (is_out := shapely.dwithin(swept, fenced.boundary, room_m)).any():
         fence = nearest_zone(zones_of(ground, "fence"), swept[is_out][0])
-        yield f"That way can leave {fence.label}."
+        yield f"It can leave {fence.label}."
     if len(_unknown_parts(ground, swept)):
-        yield (
-            "That way can cross ground that the elevation file lacks, where the return altitude "
-            "is a guess."
-        )
+        yield "It can cross ground that the elevation file lacks, whose height is a guess."
 
 
 def _too_high(
@@ -145,37 +162,62 @@ def _too_high(
 ) -> tuple[str, Changes] | None:
     """How a way home breaks the ceiling, and a height for the stops with which none would."""
     ground, ceiling_m = request.ground, request.limits.max_height
-    if ground.terrain is None:
-        return None
     spans_m = np.array([ground_span_m(ground, route_m(ground, sortie)) for sortie in sorties])
-    returns_m = airspace.launch[2] + np.array([sortie.return_altitude_m for sortie in sorties])
+    returns_m = np.array([sortie.return_altitude_m for sortie in sorties])
+    if DRONES[request.options.drone].mission_kind == "dji":
+        returns_m = returns_m.clip(DJI_LOWEST_RETURN_M)
     error_m = terrain_errors_m(ground, airspace.launch[:2])[1]
-    past = f"m above lower ground, past the ceiling of {ceiling_m:g} m."
-    if (climbed_m := (returns_m - spans_m[:, 0]).max() + error_m) > ceiling_m + ROUNDING_M:
-        return f"To clear the highest ground, it is up to {math.ceil(climbed_m)} {past}", {}
-    borne_m = LEVEL_RETURN_SHARE * ceiling_m
-    if (level_m := level_return_m(ground, sorties)) <= ceiling_m + borne_m:
+    climbed_m = (airspace.launch[2] + returns_m - spans_m[:, 0]).max() + error_m
+    level_m = level_return_m(ground, sorties)
+    text = (
+        f"On it the drone can be {math.ceil(max(climbed_m, level_m))} m above the ground, which is "
+        f"over the ceiling of {ceiling_m:g} m."
+    )
+    if climbed_m > ceiling_m + ROUNDING_M:  # the return altitude does it, so lower stops would too
+        return text, {}
+    if level_m <= ceiling_m + _BORNE_EXCESS_M:
         return None
     # Stops at another height move, so the relief of the whole field is allowed for.
     hull = shapely.GeometryCollection([field_area(ground), *legs_of(ground, sorties)]).convex_hull
     round_m = np.vstack([airspace.launch[:2], shapely.get_coordinates(hull), airspace.launch[:2]])
-    height_m = math.floor(airspace.ceiling_m + borne_m - np.ptp(ground_span_m(ground, round_m)))
+    height_m = math.floor(airspace.ceiling_m - np.ptp(ground_span_m(ground, round_m)))
     height_m = max(height_m, math.ceil(airspace.floor_m))
-    changes: Changes = {"height": height_m} if height_m != request.limits.height else {}
-    return f"It keeps its altitude, and so is up to {math.ceil(level_m)} {past}", changes
+    return text, {"height": height_m} if height_m != request.limits.height else {}
 
 
 def _return_path(
     request: FlightRequest, airspace: Airspace, sorties: Sequence[Sortie]
 ) -> Caution | None:
-    said = list(_crossed(request.ground, sorties))
+    said = list(_crossed(request, sorties))
     changes: Changes = {}
     if too_high := _too_high(request, airspace, sorties):
         changes = {} if said else too_high[1]
         said.append(too_high[0])
     if not said:
         return None
-    return Caution("return_path", " ".join([_IF_THE_LINK_IS_LOST, *said, _INSTEAD]), changes)
+    text = (
+        f"A straight way home is not safe. {' '.join(said)} Set the autopilot as the pilot's page "
+        "says, so that a lost link or a low battery keeps the drone on its route."
+    )
+    return Caution("return_path", text, changes)
+
+
+def no_fence(
+    request: FlightRequest, sorties: Sequence[Sortie], cautions: Sequence[Caution]
+) -> tuple[Caution, ...]:
+    """Return the caution that the missions have no fence, if it applies. It rests on the others."""
+    for sortie in sorties if request.ground.centre else ():
+        try:
+            sortie_fence(
+                request.ground, sortie, request.options.buffer, may_return_straight(cautions)
+            )
+        except InputError as why:
+            text = (
+                f"No fence can be made for sortie {sortie.number}, so the missions have none, and "
+                f"nothing halts a drone that strays. {why}"
+            )
+            return (Caution("no_fence", text, {}),)
+    return ()
 
 
 def airspace_cautions(
@@ -186,6 +228,7 @@ def airspace_cautions(
         _flat_ground(request),
         _unknown_ground(request, sorties),
         _leaves_field(request, sorties),
+        _thin_buffer(request, sorties),
         _return_path(request, airspace, sorties),
     )
     return tuple(filter(None, found))

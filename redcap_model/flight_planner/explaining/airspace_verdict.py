@@ -105,7 +105,7 @@ def _height_faults(request: FlightRequest, lowest_m: float, highest_m: float) ->
         )
 
 
-def _zone_gaps_m(ground: Ground, legs: NDArray[np.object_]) -> list[tuple[float, str]]:
+def zone_gaps_m(ground: Ground, legs: NDArray[np.object_]) -> list[tuple[float, str]]:
     """How near the route comes to each keep-out zone and to the fences' edge, with their names."""
     route = shapely.GeometryCollection(list(legs))
     gaps_m = [(route.distance(zone.shape), zone.label) for zone in zones_of(ground, "keep_out")]
@@ -141,7 +141,7 @@ def airspace_check(request: FlightRequest, sorties: Sequence[Sortie]) -> Check:
     ground = request.ground
     lows_m, highs_m = zip(*(_heights_m(ground, sortie) for sortie in sorties), strict=True)
     lowest_m, highest_m = min(lows_m), max(highs_m)
-    gaps_m = _zone_gaps_m(ground, legs_of(ground, sorties))
+    gaps_m = zone_gaps_m(ground, legs_of(ground, sorties))
     faults = [
         *_height_faults(request, lowest_m, highest_m),
         *_place_faults(request, sorties, gaps_m),
@@ -154,8 +154,5 @@ def airspace_check(request: FlightRequest, sorties: Sequence[Sortie]) -> Check:
     text = f"The route is {span} m above {under}, and goes {reach_m:,.0f} m from the launch."
     more = [f"It keeps {gap_m:,.0f} m from {label}." for gap_m, label in gaps_m[:1]]
     if (level_m := level_return_m(ground, sorties)) > request.limits.max_height + ROUNDING_M:
-        more.append(
-            "If the control link is lost, the drone comes home level, and can then be "
-            f"{math.ceil(level_m)} m above lower ground, which is over the ceiling."
-        )
+        more.append(f"A straight way home can be {math.ceil(level_m)} m above the ground.")
     return Check("airspace", True, " ".join([text, *more]))

@@ -26,7 +26,7 @@ from ..flight_result import (
     Waypoint,
 )
 from ..request import FlightRequest
-from .airspace_cautions import airspace_cautions
+from .airspace_cautions import airspace_cautions, no_fence
 from .airspace_verdict import airspace_check, farthest_m, outside_m
 from .cautions import radio_cautions
 from .checks import flight_checks
@@ -149,8 +149,11 @@ def reported(request: FlightRequest, found: FlightDesign) -> Flight:
     along, across = found.panel
     east_m, north_m, _ = task.airspace.launch
     sorties = tuple(_sortie(found, index) for index in range(found.schedule.sortie_count))
-    checks = (*flight_checks(request, found), airspace_check(request, sorties))
+    airspace = airspace_check(request, sorties)
+    checks = (*flight_checks(request, found), airspace)
     cautions = airspace_cautions(request, task.airspace, sorties) + radio_cautions(request, found)
+    if airspace.holds and not found.limit:  # or else there is no mission to fence
+        cautions += no_fence(request, sorties, cautions)
     return Flight(
         scenario=request.flown,
         field=request.ground.text,

@@ -10,20 +10,20 @@ from dataclasses import dataclass, replace
 from itertools import pairwise
 from xml.etree.ElementTree import Comment, Element, SubElement
 
+from ...flight_planner.airspace.ways_home import DJI_LOWEST_RETURN_M
+from ...flight_planner.explaining.fences import may_return_straight
 from ...flight_planner.flight_result import Flight, Sortie, Stop, Waypoint
 from ...inputs.drones import DRONES
 from ...inputs.flight_options import FlightOptions
 from .archives import zip_of
-from .fences import may_return_straight
 from .maps import KML_NAMESPACE, xml_text
 from .notices import DJI_WARNING, sortie_notice
 
 _WPML_NAMESPACE = "http://www.dji.com/wpmz/1.0.2"
 _DRONE_ENUM_VALUES = {"matrice350": 89, "matrice300": 60}
 _THIRD_PARTY_PAYLOAD = 65534
-_FASTEST_M_S = 15.0
+_SLOWEST_M_S, _FASTEST_M_S = 1.0, 15.0
 _TAKE_OFF_HEIGHTS_M = (1.2, 1500.0)
-_LOWEST_RETURN_M = 20.0  # that a Matrice can be set to
 # DJI's older mission interface has these two limits. WPML states neither, so both are kept.
 _LONGEST_HOVER_S = 25
 _SHORTEST_LEG_M = 0.5
@@ -33,6 +33,8 @@ _FOLLOW_THE_ROUTE = {
     "waypointHeadingMode": "followWayline",
     "waypointHeadingPathMode": "followBadArc",  # the shorter way round
 }
+_KEEP_THE_HEADING = _FOLLOW_THE_ROUTE | {"waypointHeadingMode": "fixed"}
+_VERTICAL_LEG_M = 1.0  # a leg that moves less over the ground has no course to follow
 
 
 @dataclass(frozen=True)
@@ -56,17 +58,17 @@ def dji_refusal(flight: Flight) -> str | None:
             f"There is no DJI mission for the drone “{DRONES[flight.options.drone].label}”. The "
             f"file must name its drone, and DJI's format does not know this one. Choose {known}."
         )
+    speeds = f"A DJI mission flies at {_SLOWEST_M_S:g} to {_FASTEST_M_S:g} m/s."
     if flight.options.cruise > _FASTEST_M_S:
-        return (
-            f"A DJI mission flies at {_FASTEST_M_S:g} m/s at most, so it would take longer than "
-            f"planned. Lower cruise to {_FASTEST_M_S:g}."
-        )
+        return f"{speeds} Lower cruise to {_FASTEST_M_S:g}."
+    if flight.options.cruise < _SLOWEST_M_S:
+        return f"{speeds} Raise cruise to {_SLOWEST_M_S:g}."
     return None
 
 
 def dji_return_altitude_m(sortie: Sortie) -> float:
     """The sortie's return altitude, or the least that DJI allows."""
-    return max(sortie.return_altitude_m, _LOWEST_RETURN_M)
+    return max(sortie.return_altitude_m, DJI_LOWEST_RETURN_M)
 
 
 def _visits(flight: Flight, sortie: Sortie) -> list[_Visit]:
@@ -84,15 +86,19 @@ def _visits(flight: Flight, sortie: Sortie) -> list[_Visit]:
     return visits
 
 
+def _level_m(first: Waypoint, last: Waypoint) -> float:
+    return math.hypot(last.east_m - first.east_m, last.north_m - first.north_m)
+
+
 def _leg_speed_m_s(first: Waypoint, last: Waypoint, options: FlightOptions) -> float:
     """WPML has no vertical speeds, so a steep leg is slowed until it climbs or sinks as planned."""
-    level_m = math.hypot(last.east_m - first.east_m, last.north_m - first.north_m)
-    rise_m = last.altitude_m - first.altitude_m
+    level_m, rise_m = _level_m(first, last), last.altitude_m - first.altitude_m
     vertical_m_s = options.number("climb" if rise_m > 0 else "descent")
     if abs(rise_m) / vertical_m_s <= level_m / options.cruise:
         return options.cruise
     along_m_s = vertical_m_s * math.hypot(level_m, rise_m) / abs(rise_m)
-    return round(min(along_m_s, max(options.cruise, vertical_m_s), _FASTEST_M_S), 2)
+    speed_m_s = min(along_m_s, max(options.cruise, vertical_m_s), _FASTEST_M_S)
+    return round(max(speed_m_s, _SLOWEST_M_S), 2)
 
 
 def _add(parent: Element, **values: object) -> None:
@@ -153,10 +159,10 @@ def _add_actions(placemark: Element, visits: Sequence[_Visit], index: int) -> No
 def _add_waypoints(
     folder: Element, visits: Sequence[_Visit], options: FlightOptions, is_template: bool
 ) -> None:
-    legs = pairwise(visit.point for visit in visits)
-    leaving_m_s = [*(_leg_speed_m_s(*leg, options) for leg in legs), options.cruise]
-    for index, (visit, speed_m_s) in enumerate(zip(visits, leaving_m_s, strict=True)):
+    """Give each waypoint the speed and heading of the leg that leaves it. The last one lands."""
+    for index, (visit, following) in enumerate(pairwise([*visits, visits[-1]])):
         placemark, point = SubElement(folder, "Placemark"), visit.point
+        is_vertical = _level_m(point, following.point) < _VERTICAL_LEG_M
         coordinates = SubElement(SubElement(placemark, "Point"), "coordinates")
         coordinates.text = f"{point.lon:.8f},{point.lat:.8f}"
         _add(placemark, index=index)
@@ -169,8 +175,8 @@ def _add_waypoints(
             _add(placemark, executeHeight=height_m)
         _add(
             placemark,
-            waypointSpeed=speed_m_s,
-            waypointHeadingParam=_FOLLOW_THE_ROUTE,
+            waypointSpeed=_leg_speed_m_s(point, following.point, options),
+            waypointHeadingParam=_KEEP_THE_HEADING if is_vertical else _FOLLOW_THE_ROUTE,
             waypointTurnParam=_turn(visits, index),
             useStraightLine=1,
         )
@@ -180,12 +186,12 @@ def _add_waypoints(
 
 def _mission_config(flight: Flight, sortie: Sortie, first: Waypoint) -> dict[str, object]:
     lowest_m, highest_m = _TAKE_OFF_HEIGHTS_M
-    if_lost = "executeLostAction" if may_return_straight(flight, sortie) else "goContinue"
+    is_straight = may_return_straight(flight.cautions)
     return {
         "flyToWaylineMode": "safely",
         "finishAction": "autoLand",  # the last waypoint is over the launch
-        "exitOnRCLost": if_lost,
-        "executeRCLostAction": "goBack",
+        "exitOnRCLost": "executeLostAction" if is_straight else "goContinue",
+        "executeRCLostAction": "goBack" if is_straight else "hover",
         "takeOffSecurityHeight": round(min(max(first.altitude_m, lowest_m), highest_m), 2),
         "globalTransitionalSpeed": flight.options.cruise,
         "globalRTHHeight": dji_return_altitude_m(sortie),

@@ -1,10 +1,13 @@
 """A cell's SSB and RedCap settings, in the ASN.1 of TS 38.331 and for OpenAirInterface."""
 
+import math
 import textwrap
 from collections.abc import Sequence
 from dataclasses import replace
 
+from ...flight_planner.flight_result import Flight
 from ...hover_planner.plan_result import Plan
+from ...inputs.flight_bands import FLIGHT_BANDS, FR1_CELL
 from ...inputs.scenario import BURST_PERIODS_MS
 from ...inputs.spec import InputError
 from ...physics.cell import Advice, Cell
@@ -15,6 +18,8 @@ from ..plan_wording import plan_sentences
 NOT_RUN = "None of these settings has been run on a gNB."
 
 _BITMAPS = {4: "shortBitmap", 8: "mediumBitmap", 64: "longBitmap"}
+_P_MAX_DBM = (-30, 33)  # the range of P-Max, TS 38.331
+_PRACH_B4_INDEX = 159  # one of format B4 for TDD in FR1, TS 38.211 Table 6.3.3.2-3
 _ADMITS_REDCAP = (
     "A RedCap device treats a cell without intraFreqReselectionRedCap as barred (TS 38.331 "
     "§5.2.2.4.2, TS 38.304). These values admit devices with one receive antenna, and with two."
@@ -42,6 +47,8 @@ def _allowed_pattern(cell: Cell, refusal: str | None) -> SsbPattern:
 def _burst_remarks(cell: Cell, pattern: SsbPattern) -> list[str]:
     return [
         f"The cell is in band {pattern.band.name} ({'TDD' if pattern.band.is_tdd else 'FDD'}). "
+        f"Its carrier is centred on {cell.scenario.carrier_ghz * 1000:g} MHz, and is "
+        f"{cell.scenario.bandwidth_mhz:g} MHz wide. "
         f"Its SSBs follow case {pattern.case} of TS 38.213, and the last ends "
         f"{pattern.span_ms(cell.ssb_count):.2f} ms into the half frame.",
         "SSB index i is sent in beam i of the beams table.",
@@ -80,7 +87,13 @@ def cell_rrc_text(cell: Cell, remarks: Sequence[str] = ()) -> str:
     return "\n".join(lines) + "\n"
 
 
-def _oai_remarks(cell: Cell) -> list[str]:
+def _bitmap(ssb_indexes: range) -> str:
+    """Write SSB 0 as the lowest bit. libconfig's plain integers are signed and have 32 bits."""
+    bits = sum(1 << index for index in ssb_indexes)
+    return str(bits) if bits < 2**31 else f"0x{bits:X}L"
+
+
+def _oai_remarks(cell: Cell, pattern: SsbPattern) -> list[str]:
     """From OpenAirInterface's gnb_config.c, gNB_scheduler_bch.c and phy_procedures_nr_gNB.c.
 
     The keys of the sweep stay comments, as each version aborts on or ignores the other's.
@@ -96,10 +109,18 @@ def _oai_remarks(cell: Cell) -> list[str]:
         beams,
     ]
     if cell.ssb_count > 1:
+        slots = pattern.indexes // 2
+        instead = (
+            "send the same beams on the even SSB indexes, with ssb_PositionsInBurst_Bitmap = "
+            f"{_bitmap(range(0, 2 * cell.ssb_count, 2))}."
+            if cell.ssb_count <= slots
+            else "leave out no beam, as the verdict counts on all. Plan again with fewer, which "
+            f"each get a slot. {cell.advice.fewer_ssbs.format(slots)}"
+        )
         remarks.append(
             "Two of these SSBs share a slot, but the scheduler holds a beam for whole slots. It "
             "aborts unless beams_per_period = 2 and beam_duration = 1. That needs a radio that "
-            "forms two beams at once. If yours cannot, send only every other SSB index."
+            f"forms two beams at once. If yours cannot, {instead}"
         )
     return remarks
 
@@ -127,23 +148,52 @@ def _oai_redcap_section(cell: Cell, pattern: SsbPattern) -> list[str]:
     ]
 
 
-def cell_oai_text(cell: Cell, remarks: Sequence[str] = ()) -> str:
-    """The cell's lines for OpenAirInterface, in libconfig's syntax. SSB 0 is the lowest bit."""
+def cell_oai_text(cell: Cell, remarks: Sequence[str] = (), more_lines: Sequence[str] = ()) -> str:
+    """Return the cell's lines for OpenAirInterface, in libconfig's syntax."""
     pattern = _allowed_pattern(cell, oai_refusal(cell))
     title = "Lines for servingCellConfigCommon in an OpenAirInterface gNB's configuration."
-    bitmap = 2**cell.ssb_count - 1
     lines = [
         *_comments("#", [title, NOT_RUN, *remarks, *_burst_remarks(cell, pattern)]),
-        # libconfig's plain integers are signed and have 32 bits.
-        f"ssb_PositionsInBurst_Bitmap = {bitmap if bitmap < 2**31 else f'0x{bitmap:X}L'};",
+        *more_lines,
+        f"ssb_PositionsInBurst_Bitmap = {_bitmap(range(cell.ssb_count))};",
         f"ssb_periodicityServingCell = {BURST_PERIODS_MS.index(cell.scenario.t_ss)};",
         f"subcarrierSpacing = {pattern.numerology};",
         f"ssPBCH_BlockPower = {cell.block_power_dbm};",
-        *_comments("#", _oai_remarks(cell)),
+        *_comments("#", _oai_remarks(cell, pattern)),
         "",
         *_oai_redcap_section(cell, pattern),
     ]
     return "\n".join(lines) + "\n"
+
+
+def uplink_remarks(flight: Flight) -> list[str]:
+    """Return what a flight counts on in the cell, beside its SSBs."""
+    options, cell = flight.options, FLIGHT_BANDS[flight.band].cell
+    return [
+        f"The flight counts on {cell.resource_blocks} resource blocks, and on a TDD pattern that "
+        f"gives the uplink {options.uplink_share:.1%} of the time.",
+        f"Its devices send {options.device_power:g} dBm, so the cell's limit on their power "
+        "(p-Max, or pMax) must be no lower.",
+        f"They must attach at an SNR of {options.attach_snr:g} dB, with a PRACH of 139 subcarriers "
+        f"at {cell.spacing_hz / 1000:g} kHz. The default, {cell.radios.attach_snr:g} dB, is for "
+        "PRACH format B4. A shorter format, such as A2, needs more.",
+    ]
+
+
+def uplink_lines(flight: Flight) -> list[str]:
+    """Return OpenAirInterface's lines for those of the `uplink_remarks` that one key settles."""
+    cell, band = FLIGHT_BANDS[flight.band].cell, flight.band.removeprefix("n")
+    values: dict[str, object] = {}
+    for way in ("dl", "ul"):
+        values |= {f"{way}_frequencyBand": band, f"{way}_carrierBandwidth": cell.resource_blocks}
+        # The whole carrier, from its first block, as TS 38.214 §5.1.2.2.2 numbers such a span.
+        values[f"initial{way.upper()}BWPlocationAndBandwidth"] = 275 * (cell.resource_blocks - 1)
+    if cell is FR1_CELL:  # FR2 has another table of PRACH indexes, and its devices ignore p-Max
+        power_dbm = math.ceil(flight.options.number("device_power"))
+        values["pMax"] = min(max(power_dbm, _P_MAX_DBM[0]), _P_MAX_DBM[1])
+        values["prach_ConfigurationIndex"] = _PRACH_B4_INDEX
+    remark = "Set absoluteFrequencySSB and dl_absoluteFrequencyPointA for the carrier above."
+    return [*_comments("#", [remark]), *(f"{key} = {value};" for key, value in values.items())]
 
 
 def cell_of(plan: Plan) -> Cell:

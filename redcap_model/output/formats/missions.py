@@ -5,16 +5,16 @@ The behaviour named here is that of PX4's navigator and of ArduCopter's mode_aut
 
 import json
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from enum import IntEnum
 
 from ...fields.codec.decoding import ground_of
 from ...fields.field import field_from_text
+from ...flight_planner.explaining.fence_fitting import Fence
+from ...flight_planner.explaining.fences import fence_refusal, mission_fence
 from ...flight_planner.flight_result import Flight, Place, Sortie, Stop, Waypoint
 from ...results import Record
-from .fence_fitting import Fence
-from .fences import fence_refusal, missing_fence_warnings, sortie_fence
 from .notices import sortie_notice
 
 _QUADROTOR = 2  # MAV_TYPE
@@ -140,9 +140,8 @@ def plan_refusal(flight: Flight) -> str | None:
 
 def _geo_fence(flight: Flight, sortie: Sortie) -> Record:
     """Latitudes come first."""
-    if fence_refusal(flight):
+    if (fence := mission_fence(flight, sortie)) is None:
         return {"version": 2, "circles": [], "polygons": []}
-    fence = sortie_fence(flight, sortie)
     polygons = [
         {"version": 1, "inclusion": index == 0, "polygon": corners[:, ::-1].tolist()}
         for index, corners in enumerate((fence.inclusion, *fence.exclusions))
@@ -161,7 +160,7 @@ def plan_text(autopilot: Autopilot, flight: Flight, sortie: Sortie) -> str:
         "fileType": "Plan",
         "version": 1,
         "groundStation": "RedCap Beam Explorer",
-        "notice": sortie_notice(flight, sortie, *missing_fence_warnings(flight)),
+        "notice": sortie_notice(flight, sortie),
         "mission": {
             "version": 2,
             "firmwareType": autopilot.firmware_type,
@@ -178,10 +177,11 @@ def plan_text(autopilot: Autopilot, flight: Flight, sortie: Sortie) -> str:
     return json.dumps(plan, indent=2) + "\n"
 
 
-def _wpl_text(items: Sequence[_Item]) -> str:
-    """The format has no comments, so it carries no warning."""
+def _wpl_text(flight: Flight, items: Iterable[_Item]) -> str:
+    """Write home as row 0, which Mission Planner drops even from a fence. It holds no warning."""
     lines = ["QGC WPL 110"]
-    for row, item in enumerate(items):
+    home = _Item(_Command.NAV_WAYPOINT, _Frame.ABOVE_SEA, (0, 0, 0, 0, *_home(flight)))
+    for row, item in enumerate([home, *items]):
         params = (f"{param:.8f}" for param in item.params)
         cells = (row, int(row == 0), item.frame.value, item.command.value, *params, 1)
         lines.append("\t".join(map(str, cells)))
@@ -189,9 +189,8 @@ def _wpl_text(items: Sequence[_Item]) -> str:
 
 
 def waypoints_text(flight: Flight, sortie: Sortie) -> str:
-    """The sortie for ArduCopter and Mission Planner, without its fence. Row 0 is home."""
-    home = _Item(_Command.NAV_WAYPOINT, _Frame.ABOVE_SEA, (0, 0, 0, 0, *_home(flight)))
-    return _wpl_text([home, *_items(flight, sortie, ARDUCOPTER)])
+    """The sortie for ArduCopter and Mission Planner, without its fence."""
+    return _wpl_text(flight, _items(flight, sortie, ARDUCOPTER))
 
 
 def _fence_items(fence: Fence) -> Iterator[_Item]:
@@ -208,5 +207,7 @@ def _fence_items(fence: Fence) -> Iterator[_Item]:
 
 
 def fence_text(flight: Flight, sortie: Sortie) -> str:
-    """The sortie's fence for Mission Planner, whose list of fence items has no row for home."""
-    return _wpl_text(list(_fence_items(sortie_fence(flight, sortie))))
+    """The sortie's fence for Mission Planner. The flight must have no `fence_refusal`."""
+    fence = mission_fence(flight, sortie)
+    assert fence is not None
+    return _wpl_text(flight, _fence_items(fence))

@@ -6,7 +6,7 @@ from ...flight_planner.flight_result import Flight, Sortie
 from ..wording import counted
 
 MISSION_WARNING = (
-    "No real drone has flown a mission from this tool. Missions of version 1.2.0 were flown in "
+    "No real drone has flown a mission from this tool. Earlier versions' missions were flown in "
     "the simulators of PX4 and ArduCopter. Before you fly, check obstacles, airspace and your "
     "licence to transmit. Set the autopilot's parameters as the pilot's page lists them. Take off "
     "at the launch, as every height counts from there."
