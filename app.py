@@ -17,16 +17,16 @@ from redcap_model.hover_planner.finding.planner import compile_plan_kernels
 
 if TYPE_CHECKING or not __package__:  # a checkout
     from callbacks import wiring
-    from callbacks.web.hosting import malloc_arenas, proxy
+    from callbacks.web import hosting
     from layouts import debrief_card, first_answer, ids, page, report, snippets
 else:  # installed as redcap_dashboard
     from .callbacks import wiring
-    from .callbacks.web.hosting import malloc_arenas, proxy
+    from .callbacks.web import hosting
     from .layouts import debrief_card, first_answer, ids, page, report, snippets
 
 
 def create_app() -> Dash:
-    malloc_arenas.share_one_heap()
+    hosting.share_one_heap()
     dashboard = Dash(
         __name__,
         title=first_answer.TITLE,
@@ -35,7 +35,7 @@ def create_app() -> Dash:
         assets_folder=str(Path(__file__).resolve().with_name("assets")),
         assets_ignore=r"^(?!main\.).*\.mjs$",  # main.mjs imports the other modules
         routes_pathname_prefix="/",
-        requests_pathname_prefix=proxy.path_prefix(),
+        requests_pathname_prefix=hosting.path_prefix(),
         hooks=wiring.RENDERER_HOOKS,
         suppress_callback_exceptions=True,  # only the open view is in the page
     )

@@ -49,9 +49,9 @@ def _load_server() -> "Flask":
 
 def _serve(host: str, port: int, workers: int, prefix: str | None) -> None:
     if TYPE_CHECKING or not __package__:
-        from callbacks.web.hosting.serving import serve
+        from callbacks.web.serving import serve
     else:
-        from .callbacks.web.hosting.serving import serve
+        from .callbacks.web.serving import serve
     serve(_load_server, host, port, workers, prefix)
 
 

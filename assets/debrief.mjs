@@ -93,6 +93,8 @@ async function send(given, query) {
   if (signal.aborted) return;
   const reply = JSON.parse(text);
   if (!reply.error) return keep(given, { text, reply, query });
+  // Levels that came with a refused first log wait for the next one.
+  if (!files.log && given.levels && !reply.error.includes(given.levels.name)) keep({ levels: given.levels }, null);
   [problem, sending] = [reply.error, null];
   show();
 }

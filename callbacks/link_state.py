@@ -24,7 +24,7 @@ from redcap_model.radio.places import ground_for
 from redcap_model.results import Record, plain
 
 from . import openings
-from .web.tiles import tile_source
+from .web.hosting import tile_source
 
 
 def launch_m(link: Permalink) -> tuple[float, float] | None:

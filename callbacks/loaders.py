@@ -1,12 +1,15 @@
 """The callbacks. Each answers one loader: a request store in, outputs and a reply store out.
 
 assets/loaders.mjs keeps one request in flight in each loader, and then sends only the newest.
+A request holds the digests of what the browser shows, so a reply sends only what has changed and
+the server remembers nothing between requests.
 """
 
+import hashlib
 from collections.abc import Callable, Sequence
 from typing import Any, TypeVar
 
-from dash import Dash, Input, Output, no_update
+from dash import Dash, Input, Output, Patch, no_update
 
 from redcap_model import InputError
 from redcap_model.engine.execution import TooMuchWorkError
@@ -15,16 +18,44 @@ from redcap_model.inputs.spec import format_value
 from redcap_model.output.wording import in_labels
 from redcap_model.results import Record
 
-from .changes import changed_figure, changed_text
 from .contracts import Reproduce, Section, Views
 from .edits import lost_work, opened_link
 from .link_state import page_state
 from .web.cache import ResultCache
-from .web.clients import while_client_waits
-from .web.limits import LIVE_WORK, LONG_RUN_WORK, QUICK_WORK
+from .web.limits import LIVE_WORK, LONG_RUN_WORK, QUICK_WORK, while_client_waits
+from .web.replies import json_bytes
 
 Kind = TypeVar("Kind")
 Respond = Callable[[Record], tuple[Sequence[Any], Record]]
+
+
+def _digest(value: Any) -> str:
+    return hashlib.blake2b(json_bytes(value), digest_size=6).hexdigest()
+
+
+def _changed_text(children: Any, shown: Any) -> tuple[Any, Any]:
+    """The update for an element's children, and their new digest."""
+    digest = _digest(children)
+    return (no_update if digest == shown else children), digest
+
+
+def _changed_figure(figure: dict[str, Any], shown: Any) -> tuple[Any, Any]:
+    """A patch of the traces and layout entries that differ, and the figure's new digests."""
+    if "frames" in figure:  # playing alters the browser's copy, so it cannot be patched
+        return _changed_text(figure, shown)
+    parts = {("data", index): trace for index, trace in enumerate(figure["data"])}
+    parts |= {("layout", key): value for key, value in figure["layout"].items()}
+    shape, digests = _digest(list(parts)), [_digest(part) for part in parts.values()]
+    current = [shape, *digests]
+    if current == shown:
+        return no_update, current
+    if not isinstance(shown, list) or len(shown) != len(current) or shown[0] != shape:
+        return figure, current
+    patch = Patch()
+    for ((section, key), part), new, old in zip(parts.items(), digests, shown[1:], strict=True):
+        if new != old:
+            patch[section][key] = part
+    return patch, current
 
 
 def _part(request: Record, name: str, default: Kind) -> Kind:
@@ -93,7 +124,7 @@ def register_section(app: Dash, section: Section, cache: ResultCache) -> None:
                 if prop == "figure":
                     value["layout"]["meta"]["ticket"] = str(request.get("ticket"))[:20]
         updates = {
-            element: (changed_figure if prop == "figure" else changed_text)(
+            element: (_changed_figure if prop == "figure" else _changed_text)(
                 value, shown.get(element)
             )
             for (element, prop), value in zip(section.outputs, drawn, strict=True)

@@ -7,19 +7,12 @@ from flask import Flask
 
 from . import loaders
 from .contracts import FirstHtml, Reproduce, Views, WriteReport
-from .web.api import register_api
+from .web.api import register_api, register_downloads
 from .web.cache import ResultCache
-from .web.debriefs import DrawDebrief, register_debriefs
-from .web.downloads import register_downloads
 from .web.guards import register_guards, route_methods
-from .web.hosting.compression import register_compression
-from .web.hosting.favicon import register_favicon
-from .web.hosting.file_types import register_file_types
-from .web.hosting.proxy import behind_proxy
-from .web.live_updates import register_live_updates
-from .web.long_runs import register_long_runs
-from .web.previews import register_previews
-from .web.uploads import register_uploads
+from .web.hosting import behind_proxy, register_static_files
+from .web.sections import register_live_updates, register_long_runs, register_previews
+from .web.uploads import DrawDebrief, register_debriefs, register_uploads
 
 # Tells assets/loaders.mjs how each callback ended, failures included.
 RENDERER_HOOKS: Any = {
@@ -50,8 +43,6 @@ def wire(
     register_previews(server, views, cache, first_html)
     register_downloads(server, views, write_report, cache, prefix)
     register_long_runs(server, views, cache)
-    register_favicon(server, app.config.assets_folder)
-    register_compression(server)
-    register_file_types(server)
+    register_static_files(server, app.config.assets_folder)
     register_guards(app, server)
     server.wsgi_app = behind_proxy(server.wsgi_app, prefix, route_methods(server))  # type: ignore[assignment,method-assign]

@@ -15,9 +15,9 @@ from redcap_model import InputError
 from redcap_model.fields.bounds import MAX_FILES, MAX_UPLOAD_BYTES
 from redcap_model.inputs.spec import quote
 
+from .hosting import tile_source
 from .limits import BODY_BYTES
 from .replies import json_reply
-from .tiles import tile_origin
 
 _HEADERS = {
     "X-Content-Type-Options": "nosniff",
@@ -42,7 +42,8 @@ def _frame_ancestors() -> list[str]:
 
 
 def _content_policy(app: Dash, ancestors: list[str]) -> str:
-    images = f"'self' data: blob: {tile_origin() or ''}"  # PNG export draws through an image
+    tiles = tile_source()
+    images = f"'self' data: blob: {tiles.origin if tiles else ''}"  # blob: is for PNG export
     rules = (
         "default-src 'self'",
         f"script-src 'self' {' '.join(app.csp_hashes())}",

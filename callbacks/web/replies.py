@@ -20,8 +20,13 @@ def requested_link() -> Permalink:
     return read_pairs(requested_pairs())
 
 
+def json_bytes(content: object) -> bytes:
+    """Return the JSON of plain values, arrays and Dash's components."""
+    return orjson.dumps(content, lambda each: each.to_plotly_json(), orjson.OPT_SERIALIZE_NUMPY)
+
+
 def json_reply(content: object, status: int = 200) -> Response:
-    return Response(orjson.dumps(content), status, mimetype="application/json")
+    return Response(json_bytes(content), status, mimetype="application/json")
 
 
 def attachment(

@@ -1,15 +1,23 @@
-"""Reading a field from uploaded files. They stay in memory, and only for the request."""
+"""The routes that take files: a field's, and a flight's log with its levels.
+
+No upload is stored, not even in a temporary file. A log is read as it arrives.
+"""
 
 import io
+import itertools
 import re
 import threading
-from typing import IO, Any
+from collections.abc import Callable, Iterator
+from functools import partial
+from typing import IO, TYPE_CHECKING, Any
 
 from flask import Flask, Response, request
 from werkzeug.exceptions import TooManyRequests
 from werkzeug.formparser import FormDataParser
+from werkzeug.sansio import multipart
 
-from redcap_model import Field, InputError
+from redcap_model import Debrief, Field, InputError
+from redcap_model.debriefing.limits import MAX_LEVELS_BYTES, MAX_LOG_BYTES, SPLIT_ADVICE
 from redcap_model.field_files import refuse_flight_files
 from redcap_model.fields.bounds import MAX_FILES, MAX_UPLOAD_BYTES
 from redcap_model.fields.readers.elevation.choosing import DoubtfulRasterError
@@ -21,15 +29,28 @@ from redcap_model.fields.readers.elevation.fetching import (
 from redcap_model.fields.readers.elevation.units import METRES_IN
 from redcap_model.fields.readers.reading import read_field_bytes
 from redcap_model.fields.readers.reference_systems import CrsNeededError
+from redcap_model.inputs.flight_query import read_flight_link
+from redcap_model.inputs.permalinks import Permalink
 from redcap_model.inputs.scenario import INPUTS
-from redcap_model.inputs.spec import Input, unknown_key_error
+from redcap_model.inputs.spec import Input, quote, unknown_key_error
 from redcap_model.output.field_wording import field_sentences, field_warnings
 from redcap_model.results import Record, plain
+from redcap_model.studies.flight import ExplainedFlight, explained_flight, flight_link
 
 from .cache import ResultCache
-from .limits import FETCHES_PER_MINUTE, FETCHES_PER_WORKER, UPLOADS_PER_WORKER
-from .rate_limit import RateLimit
+from .limits import (
+    FETCHES_PER_MINUTE,
+    FETCHES_PER_WORKER,
+    LONG_RUN_WORK,
+    UPLOADS_PER_WORKER,
+    RateLimit,
+    while_client_waits,
+)
 from .replies import json_reply, requested_pairs
+
+if TYPE_CHECKING:
+    from redcap_model.debriefing.levels import Levels
+    from redcap_model.debriefing.recording import Recording
 
 UPLOAD_PARAMETERS = {
     "crs": 'For files that state none, such as EPSG:3006. "swapped" reads latitude first.',
@@ -51,6 +72,17 @@ _WAIT_FOR_FETCH_S = 5
 _ASSUMED_UNITS = {"metres_assumed": "m", "feet_assumed": "ft"}  # by the code of their note
 
 Files = list[tuple[str, bytes]]
+
+MAX_DEBRIEF_BYTES = MAX_LOG_BYTES + MAX_LEVELS_BYTES + 10_000  # with the parts' headers
+
+DrawDebrief = Callable[[Debrief, ExplainedFlight | None], Record]
+
+_CHUNK_BYTES = 65_536
+_PARTS = "Send the log as the body, or a form with the files log and, if you have them, levels."
+_TOO_LARGE = (
+    f"A log may have {MAX_LOG_BYTES // 10**6} MB, and its levels {MAX_LEVELS_BYTES // 10**6} MB. "
+    + SPLIT_ADVICE
+)
 
 
 def _in_memory(*arguments: Any, **keywords: Any) -> IO[bytes]:
@@ -189,3 +221,91 @@ def register_uploads(server: Flask, cache: ResultCache) -> None:
         except InputError as error:
             crs = error.suggestion if isinstance(error, CrsNeededError) else None
             return json_reply({"error": str(error), "crs": crs, "retries": _retries(error)})
+
+
+def _body() -> Iterator[bytes]:
+    return iter(partial(request.stream.read, _CHUNK_BYTES), b"")
+
+
+def _form_events() -> Iterator[multipart.Event]:
+    boundary = request.mimetype_params.get("boundary", "").encode()
+    decoder = multipart.MultipartDecoder(boundary, max_form_memory_size=4 * _CHUNK_BYTES)
+    try:
+        for chunk in itertools.chain(_body(), [None]):
+            decoder.receive_data(chunk)
+            while not isinstance(event := decoder.next_event(), multipart.NeedData):
+                if isinstance(event, multipart.Epilogue):
+                    return
+                yield event
+    except ValueError:
+        raise InputError(f"The form is malformed or cut short. {_PARTS}") from None
+
+
+def _part_chunks(events: Iterator[multipart.Event]) -> Iterator[bytes]:
+    for event in events:
+        if isinstance(event, multipart.Data):
+            yield event.data
+            if not event.more_data:
+                return
+
+
+def _uploaded() -> tuple["Recording", "Levels | None"]:
+    # Only here, so that the readers add nothing to the server's start.
+    from redcap_model.debriefing.files import Source, read_levels, read_log
+
+    if request.mimetype != "multipart/form-data":
+        return read_log(Source("", _body(), request.content_length or 0)), None
+    recording = levels = None
+    for event in (events := _form_events()):
+        if not isinstance(event, multipart.File | multipart.Field):
+            continue
+        source = Source(getattr(event, "filename", ""), _part_chunks(events))
+        if event.name == "log" and recording is None:
+            recording = read_log(source)
+        elif event.name == "levels" and levels is None:
+            levels = read_levels(source)
+        else:
+            raise InputError(f"The form's part “{quote(event.name)}” is one too many. {_PARTS}")
+    if recording is None:
+        raise InputError(f"The form has no log. {_PARTS}")
+    return recording, levels
+
+
+def register_debriefs(server: Flask, cache: ResultCache, draw: DrawDebrief) -> None:
+    """The API's route, and the page's, whose answer `draw` makes."""
+    places = threading.BoundedSemaphore(UPLOADS_PER_WORKER)
+
+    def explained(link: Permalink) -> ExplainedFlight:
+        """The page's own study, so that a flight that is on show is not planned again."""
+        return cache.study(flight_link(link), explained_flight)
+
+    def debriefed(link: Permalink) -> Debrief:
+        from redcap_model.debriefing.debriefs import debrief_of
+
+        with places:
+            recording, levels = _uploaded()
+        with while_client_waits(LONG_RUN_WORK):
+            return debrief_of(recording, levels, link, lambda: explained(link).flight)
+
+    def is_too_large() -> bool:
+        request.max_content_length = MAX_DEBRIEF_BYTES
+        return (request.content_length or 0) > MAX_DEBRIEF_BYTES
+
+    @server.post("/api/v1/debrief")
+    def debrief_upload() -> Response:
+        if is_too_large():
+            return json_reply({"error": _TOO_LARGE}, 413)
+        return json_reply(debriefed(read_flight_link(requested_pairs())).to_dict())
+
+    @server.post("/_debrief")
+    def debrief_upload_for_page() -> Response:
+        """A refusal is an answer here, which the page shows and the console need not."""
+        if is_too_large():
+            return json_reply({"error": _TOO_LARGE})
+        try:
+            debrief = debriefed(link := read_flight_link(requested_pairs()))
+        except InputError as error:
+            for _ in _body():  # a browser shows no reply until it has sent the whole body
+                pass
+            return json_reply({"error": str(error)})
+        return json_reply(draw(debrief, None if debrief.planned_s is None else explained(link)))

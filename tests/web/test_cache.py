@@ -8,8 +8,7 @@ import pytest
 from flask import Flask
 
 from callbacks.web import cache as cache_module
-from callbacks.web.cache import ResultCache
-from callbacks.web.stores import FolderStore
+from callbacks.web.cache import FolderStore, ResultCache
 from redcap_model.inputs.permalinks import read_link
 
 LINK = read_link("k=7")

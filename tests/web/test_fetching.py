@@ -3,9 +3,9 @@
 import pytest
 from flask import Flask
 
-from callbacks.web import rate_limit, uploads
+from callbacks.web import limits, uploads
 from callbacks.web.cache import ResultCache
-from callbacks.web.rate_limit import RateLimit
+from callbacks.web.limits import RateLimit
 from redcap_model.fields.field import field_from_text
 from redcap_model.fields.readers.reading import read_field_bytes
 from tests.elevation_server import elevation_server, hills
@@ -78,7 +78,7 @@ def test_workers_count_turns_together_and_old_turns_lapse(new_cache, monkeypatch
 
     def turn(limit, at_s):
         with monkeypatch.context() as patch:
-            patch.setattr(rate_limit.time, "time", lambda: 1e9 + at_s)
+            patch.setattr(limits.time, "time", lambda: 1e9 + at_s)
             return limit.take_turn()
 
     assert [turn(one, 0), turn(other, 10), turn(one, 20), turn(other, 61)] == [0, 0, 40, 0]

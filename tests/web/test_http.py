@@ -16,7 +16,7 @@ from redcap_model import InputError
 from tests.web.departures import SLOW, assert_work_stops_with_its_client
 
 WAITRESS = """import sys, app
-from callbacks.web.hosting.serving import run_waitress
+from callbacks.web.serving import run_waitress
 run_waitress(app.server, "127.0.0.1:" + sys.argv[1], 4)"""
 
 

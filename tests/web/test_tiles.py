@@ -2,7 +2,7 @@
 
 import pytest
 
-from callbacks.web.tiles import tile_origin
+from callbacks.web.hosting import tile_source
 from redcap_model import InputError
 
 
@@ -14,7 +14,7 @@ def test_the_page_is_told_of_the_operators_tiles_or_of_none(ask, monkeypatch):
         "Map from 127.0.0.1:8080",
     )
     monkeypatch.setenv("REDCAP_TILE_URL", "off")
-    assert (ask("link", query="view=flight")[0]["tiles"], tile_origin()) == (None, None)
+    assert (ask("link", query="view=flight")[0]["tiles"], tile_source()) == (None, None)
 
 
 @pytest.mark.parametrize(
@@ -30,4 +30,4 @@ def test_the_page_is_told_of_the_operators_tiles_or_of_none(ask, monkeypatch):
 def test_a_url_that_the_policy_cannot_name_is_refused(monkeypatch, url):
     monkeypatch.setenv("REDCAP_TILE_URL", url)
     with pytest.raises(InputError, match="REDCAP_TILE_URL must be off, or of the form"):
-        tile_origin()
+        tile_source()

@@ -9,7 +9,7 @@ from benchmarks.harness import ROOT
 
 COUNT_HEAPS = """
 import ctypes, threading
-from callbacks.web.hosting.malloc_arenas import share_one_heap
+from callbacks.web.hosting import share_one_heap
 
 share_one_heap()
 together = threading.Barrier(4)

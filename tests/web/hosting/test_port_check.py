@@ -5,7 +5,7 @@ import socket
 import pytest
 
 from benchmarks.harness import free_port
-from callbacks.web.hosting.serving import serve
+from callbacks.web.serving import serve
 from redcap_model import InputError
 
 

@@ -1,7 +1,13 @@
-"""A whole view computed in the background of one streaming request.
+"""The three ways to compute a view's sections outside of their callbacks.
 
-The stream carries the progress and closing it cancels, so no worker or replica has to know of
-another's jobs. The results land in the shared cache, where the page's callbacks find them.
+A preview is the answer in a link's first HTML, at a cost that a crawler may cause freely.
+
+A live update gives a section's texts and bare figures for one step of a drag. Few steps are asked
+for twice, so they stay out of the shared cache.
+
+A long run computes in the background of one streaming request. The stream carries the progress and
+closing it cancels, so no worker or replica has to know of another's jobs. The results land in the
+shared cache, where the page's callbacks find them.
 """
 
 import logging
@@ -10,26 +16,77 @@ import sys
 import threading
 import uuid
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from functools import partial
 from typing import Any
 
-import orjson
-from flask import Flask, Response, abort
+from flask import Flask, Response, abort, request
 
-from redcap_model import InputError
+from redcap_model import InputError, solve
 from redcap_model.engine.execution import Supervisor, in_stages, supervised
 from redcap_model.inputs.permalinks import Permalink
+from redcap_model.output.solver_wording import solution_summary
 from redcap_model.output.wording import in_labels
 from redcap_model.results import Record
+from redcap_model.summary import Summary
 
-from ..contracts import Section, Views
+from ..contracts import FirstHtml, Section, View, Views
 from .cache import ResultCache
-from .limits import LONG_RUN_WORK, LONG_RUNS_PER_WORKER, MOST_LONG_RUNS_IN_WORKER
-from .replies import requested_link
+from .limits import (
+    LONG_RUN_WORK,
+    LONG_RUNS_PER_WORKER,
+    MOST_LONG_RUNS_IN_WORKER,
+    PREVIEW_WORK,
+    while_client_waits,
+)
+from .replies import json_bytes, json_reply, requested_link
 
 _REPORT_EVERY_S = 0.1
 _NICENESS = 10
 _BUSY = "The server is busy with other long runs. Try again soon, or use the command line."
+
+
+def _summary(view: View, link: Permalink, cache: ResultCache) -> Summary | None:
+    """What is heavy is shown only if it is stored, as it is for a link that was just copied."""
+    first = view.sections[0]
+    if first.summarize and (findings := cache.stored(first.narrow(link), first.study)):
+        return first.summarize(link, findings)
+    if not view.previews_solution:
+        return None
+    with supervised(Supervisor(PREVIEW_WORK)):
+        return solution_summary(solve(link.scenario))
+
+
+def register_previews(
+    server: Flask, views: Views, cache: ResultCache, first_html: FirstHtml
+) -> None:
+    @server.after_request
+    def fill_in(reply: Response) -> Response:
+        if request.path == "/" and reply.status_code == 200:
+            summary = None
+            with suppress(InputError):  # a bad link or too much work: the page will say which
+                link = requested_link()
+                summary = _summary(views[link.options.view], link, cache)
+            head, card = first_html(summary)
+            page = reply.get_data(as_text=True).replace("<!--head of the answer-->", head)
+            reply.set_data(page.replace("<!--card of the answer-->", card))
+        return reply
+
+
+def register_live_updates(server: Flask, views: Views) -> None:
+    sections = {p.name: p for view in views.values() for p in view.sections if p.updates_live}
+
+    @server.get("/_live/<name>")
+    def live_update(name: str) -> Response:
+        if name not in sections:
+            abort(404, "There is no such section.")
+        section = sections[name]
+        try:
+            link = requested_link()
+            with while_client_waits():
+                return json_reply(section.live_update(link, section.study(section.narrow(link))))
+        except InputError:  # which the callback will explain
+            return json_reply(None)
 
 
 class _CancelledError(Exception):
@@ -56,7 +113,7 @@ class _Run(threading.Thread):
         self._status = self._status | {"texts": section.live_update(link, found)["texts"]}
 
     def _line(self) -> bytes:
-        return orjson.dumps(self._status, lambda component: component.to_plotly_json()) + b"\n"
+        return json_bytes(self._status) + b"\n"
 
     def run(self) -> None:
         try:

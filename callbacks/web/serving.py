@@ -13,8 +13,8 @@ from flask import Flask
 from redcap_model import InputError
 from redcap_model.flight_planner.compiling import compile_in_background
 
-from ..debriefs import MAX_DEBRIEF_BYTES
-from .proxy import path_prefix
+from .hosting import path_prefix
+from .uploads import MAX_DEBRIEF_BYTES
 
 THREADS_PER_WORKER = 8
 
