@@ -26,8 +26,9 @@ def look(verdict: Verdict) -> str:
 
 def badge(summary: Summary) -> Component | None:
     """Show the verdict."""
-    verdict = summary.verdict
-    return verdict and html.Strong(wording.marked(verdict), className=f"badge {look(verdict)}")
+    if not (verdict := summary.verdict):
+        return None
+    return html.Strong(wording.marked(verdict), className=f"badge {look(verdict)}")
 
 
 def opening(summary: Summary) -> list[Component]:

@@ -4,10 +4,10 @@ from redcap_model.inputs.permalinks import Permalink
 from redcap_model.results import Record, plain
 from redcap_model.studies.flight import ExplainedFlight, MarginCharts
 
+from .figures.field_map import map_rows
 from .figures.flight_heights import height_profile
 from .figures.flight_map import flight_map
 from .figures.margin_charts import margin_costs, worse_radio
-from .plan_cards import map_rows
 from .sections import Chart
 
 

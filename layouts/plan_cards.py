@@ -11,7 +11,6 @@ from redcap_model.flight_planner.flight_result import Flight
 from redcap_model.hover_planner.plan_result import Plan
 from redcap_model.inputs.permalinks import Permalink
 from redcap_model.output.field_wording import field_sentences
-from redcap_model.radio.field_map import FieldMap
 from redcap_model.results import Record
 from redcap_model.summary import Concern, Offer, Summary
 
@@ -141,16 +140,6 @@ def refusals(reasons: Iterable[str | None]) -> list[Component]:
     return [html.P(answers.sentence(text), className="refusal") for text in texts]
 
 
-def map_rows(coverage: FieldMap) -> list[Record]:
-    """A map's data, with one row for each cell of the field."""
-    return [
-        {"east_m": east_m, "north_m": north_m, "chance_served": chance}
-        for north_m, row in zip(coverage.norths_m, coverage.chances, strict=True)
-        for east_m, chance in zip(coverage.easts_m, row, strict=True)
-        if chance is not None
-    ]
-
-
 def path_chart(name: str) -> Chart[Any]:
     """Of findings that have a `worst_path`."""
 
@@ -192,7 +181,7 @@ def map_tools(view: str, *tools: Component) -> Component:
     return html.Div(parts, className="map-tools")
 
 
-def appendix(found: Flight | Plan, settings: Any, *placed: str) -> list[Component]:
+def appendix(found: Flight | Plan, settings: Any, *stressed: str) -> list[Component]:
     """Return what a report adds: the field, the beams, and the text of the file `settings`."""
     field = [f"The field is a disc with a radius of {found.scenario.radius:g} m."]
     if found.field:
@@ -210,7 +199,8 @@ def appendix(found: Flight | Plan, settings: Any, *placed: str) -> list[Componen
     refusal = settings.refusal(found)
     return [
         html.H2("The field"),
-        *map(html.P, (" ".join(field), *placed)),
+        html.P(" ".join(field)),
+        *(html.P(html.Strong(text)) for text in stressed),
         html.H2("Beams"),
         html.P(about_beams, className="caption"),
         html.Dl(beams),

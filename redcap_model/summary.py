@@ -69,5 +69,6 @@ class Summary:
     concerns: Sequence[Concern] = ()
     evidence: Sequence[str] = ()  # for the verdict, which the page folds away
     tables: Mapping[str, Table] = field(default_factory=dict)  # by a name that the page places
+    facts: Mapping[str, str] = field(default_factory=dict)  # by which answers are compared
     notes: Sequence[Note] = ()
     inputs: Mapping[str, object] = field(default_factory=dict)  # as the answer used them

@@ -9,7 +9,7 @@ from redcap_model.engine.verdict import estimate_method
 from redcap_model.inputs.permalinks import Permalink
 from redcap_model.inputs.scenario import BURST_PERIODS_MS, BURST_SIZES
 from redcap_model.output import wording
-from redcap_model.physics.standards import cell_notes
+from redcap_model.output.solver_wording import DAGGER, burst_refusal, size_label
 from redcap_model.physics.timing import burst_fits
 from redcap_model.studies.curves import BurstMap
 from redcap_model.studies.speed_limits import RegionEdge
@@ -17,24 +17,7 @@ from redcap_model.studies.speed_limits import RegionEdge
 from . import style
 from .style import Figure, Settings
 
-_DAGGER = "†"
 _PATTERNS = ("", "/", "", "\\", "", "-")  # so that neighbours differ in more than colour
-
-
-def _brief_power(power_mw: float) -> str:
-    divisor, unit = wording.scale_of(power_mw, "mW")
-    return f"{power_mw / divisor:.3g} {unit}"
-
-
-def burst_refusal(scenario: Scenario, n_ss: int) -> str:
-    """Why no real cell at the scenario's carrier can send this many SSBs in a burst, or ""."""
-    notes = {note.code: note.text for note in cell_notes(scenario, n_ss)}
-    return notes.get("ssb_indexes") or notes.get("half_frame", "")
-
-
-def size_label(scenario: Scenario, n_ss: int) -> str:
-    """A burst size, with a dagger if no real cell can send that many SSBs in one burst."""
-    return f"{n_ss}{_DAGGER * bool(burst_refusal(scenario, n_ss))}"
 
 
 def _cell_text(cell: Cell, region: BurstMap | Feasibility, at: Scenario) -> str:
@@ -43,14 +26,14 @@ def _cell_text(cell: Cell, region: BurstMap | Feasibility, at: Scenario) -> str:
     here = Setting(cell.n_ss, cell.t_ss)
     text = wording.tick(cell.feasible) + ("" if cell.verdict_settled else "?")
     if cell.feasible and burst_refusal(at, cell.n_ss):
-        text += _DAGGER
+        text += DAGGER
     if here == region.recommended:
         text += " ★"
     if not isinstance(region, Feasibility):
         return text
     if here == region.lowest_power != region.recommended:
         text += " ◆"
-    power = "" if cell.power_mw is None else f"<br>{_brief_power(cell.power_mw)}"
+    power = "" if cell.power_mw is None else f"<br>{wording.brief_power(cell.power_mw)}"
     return f"{text} {cell.ssb_overhead * 100:.2g}%{power}"
 
 
@@ -111,7 +94,7 @@ def burst_map(region: BurstMap | Feasibility, at: Scenario) -> Figure:
     ):
         traces.append(_outline(lowest, style.markup("◆ Lowest P_C"), style.PINK, 0.43, "dash"))
     if any(refusals.values()):
-        name = f"{_DAGGER} No real cell can send it"
+        name = f"{DAGGER} No real cell can send it"
         traces.append(style.points([None], [None], name, amber, "square", 12))
     return style.figure(
         traces,

@@ -7,7 +7,7 @@ from redcap_model.fields.field import field_from_text
 from redcap_model.output.wording import check_title
 from redcap_model.radio.field_map import FieldMap
 from redcap_model.radio.relief import ReliefMap
-from redcap_model.results import Check
+from redcap_model.results import Check, Record
 
 from . import style, terrain
 from .style import Figure, Settings, Trace
@@ -164,3 +164,13 @@ def field_map(
         margin={"b": 72},
         **map_layout(view_m),
     )
+
+
+def map_rows(coverage: FieldMap) -> list[Record]:
+    """A map's data, with one row for each cell of the field."""
+    return [
+        {"east_m": east_m, "north_m": north_m, "chance_served": chance}
+        for north_m, row in zip(coverage.norths_m, coverage.chances, strict=True)
+        for east_m, chance in zip(coverage.easts_m, row, strict=True)
+        if chance is not None
+    ]

@@ -7,8 +7,9 @@ from functools import partial
 from dash import html
 from dash.development.base_component import Component
 
+from redcap_model import Solution
 from redcap_model.analysis.sweeps import family_values
-from redcap_model.engine.solver import Solution, solution_row
+from redcap_model.engine.solver import solution_row
 from redcap_model.inputs.options import OPTIONS
 from redcap_model.inputs.permalinks import Permalink
 from redcap_model.inputs.scenario import INPUTS

@@ -1,27 +1,28 @@
 """The card that compares pinned flights and plans, and the controls of any pin."""
 
+import dataclasses
 from collections.abc import Sequence
+from functools import partial
 from typing import Any
 
 from dash import html
 from dash.development.base_component import Component
 
-from redcap_model import Flight
-from redcap_model.fields.field import Field, field_from_text
+from redcap_model import InputError
+from redcap_model.engine.execution import TooMuchWorkError, in_stages
+from redcap_model.fields.field import field_from_text
 from redcap_model.inputs.flight_options import CAUTIOUS
+from redcap_model.inputs.options import PLANNING_VIEWS
 from redcap_model.inputs.permalinks import ALL_OPTIONS, PLANNING_KEYS, Permalink, pinned_link
 from redcap_model.inputs.pins import Pin
 from redcap_model.inputs.scenario import INPUTS
 from redcap_model.operations import OPERATIONS
 from redcap_model.output import wording
-from redcap_model.output.flight_wording import duration, flight_verdict, watt_hours
 from redcap_model.output.idle_inputs import idle_inputs
-from redcap_model.output.plan_wording import hover_verdict
-from redcap_model.studies import pinned_plans as studies
-from redcap_model.studies.pinned_plans import Outcome
 
 from .. import widgets
 from ..field_step import FRESH_START
+from ..plan_cards import IN_TURN
 from ..sections import Call, Section
 from ..widgets import edit_button, rich
 
@@ -46,7 +47,10 @@ def pin_actions(pin: Pin) -> Component:
     )
 
 
-def _field_name(field: Field) -> str:
+def _field_name(link: Permalink) -> str:
+    if not link.options.field:
+        return f"Disc of radius {link.scenario.radius:g} m"
+    field = field_from_text(link.options.field)
     parts = [
         field.area_ha is not None and f"{field.area_ha:,.1f} ha",
         field.devices is not None and wording.counted(field.devices, "sensor"),
@@ -71,48 +75,48 @@ def _inputs(link: Permalink) -> dict[str, str]:
     }
 
 
-def _results(link: Permalink, outcome: Outcome) -> dict[str, str]:
-    flight, plan = outcome.flight, outcome.plan
-    rows = {"Kind": _KINDS[link.options.view]}
-    if not (found := flight or plan):
-        return rows | {"Verdict": wording.in_labels(outcome.refusal)}
-    judged = (
-        flight_verdict(found) if isinstance(found, Flight) else hover_verdict(found, outcome.checks)
-    )
-    verdict = wording.marked(judged)
-    failing = ", ".join(check.name for check in outcome.checks if check.holds is False)
-    disc = f"Disc of radius {found.scenario.radius:g} m"
-    rows |= {
-        "Field": _field_name(field_from_text(found.field)) if found.field else disc,
-        "Band": wording.band_name(found.scenario.carrier_ghz, link.flight.band),
-        "Verdict": f"{verdict}: {failing}" if failing else verdict,
-        "Panel": f"{found.along}×{found.across}, {wording.counted(len(found.beams), 'beam')}",
-        "Power": f"{found.pt_dbm:.1f} dBm",
-        "Held in": f"{wording.percent(found.reliability)} of drops",
-    }
-    if found.scenario.extra_loss:
-        rows["Extra loss"] = wording.input_value("extra_loss", found.scenario.extra_loss)
-    if flight:
-        rows |= {
-            "Margin kept": f"{flight.margin_db:g} dB",
-            "Stops": str(len(flight.stops)),
-            "Batteries": str(len(flight.sorties)),
-            "Time in the air": duration(flight.duration_s),
-            "Energy": watt_hours(flight.energy_wh),
-        }
-    if plan:
-        rows |= {"Height": f"{plan.height_m:g} m", "SSB burst": wording.energy(plan.energy_uj)}
-    return rows
+def _comparison_link(link: Permalink) -> Permalink:
+    """Outside Plan, the present inputs are worked out in the same way as the last pin's."""
+    if not link.planning_pins:
+        return Permalink()
+    view = link.options.view
+    if view not in PLANNING_VIEWS:
+        view = link.planning_pins[-1].texts()["view"]
+    kept = link.narrowed(*PLANNING_KEYS)
+    options = dataclasses.replace(kept.options, view=view)
+    return dataclasses.replace(kept, options=options, pins=link.planning_pins)
 
 
-def _comparison_rows(link: Permalink, outcomes: Sequence[Outcome]) -> list[list[str]]:
+def _compared_links(link: Permalink) -> list[Permalink]:
+    """The present one, and then each pin's."""
+    link = _comparison_link(link)
+    return [link, *map(pinned_link, link.pins)] if link.pins else []
+
+
+def _column(link: Permalink) -> dict[str, str]:
+    """Return one flight's or hover's facts. A refused one has only its kind and the reason."""
+    operation, rows = OPERATIONS[link.options.view], {"Kind": _KINDS[link.options.view]}
+    try:
+        summary = operation.summarize(link, operation.study(operation.narrow(link)))
+    except TooMuchWorkError:
+        raise
+    except InputError as error:
+        return rows | {"Verdict": wording.in_labels(str(error))}
+    failing = ", ".join(check.name for check in summary.checks if check.holds is False)
+    verdict = wording.marked(summary.verdict) if summary.verdict else ""
+    rows |= {"Field": _field_name(link), "Verdict": f"{verdict}: {failing}" if failing else verdict}
+    return rows | dict(summary.facts)
+
+
+def pinned_columns(link: Permalink) -> list[dict[str, str]]:
+    """Work out the present flight or hover and each pinned one, each over its own field."""
+    return in_stages([partial(_column, each) for each in _compared_links(link)])
+
+
+def _comparison_rows(link: Permalink, results: Sequence[dict[str, str]]) -> list[list[str]]:
     """A header, the results, and then the inputs that differ among those that read them."""
-    links = studies.compared_links(link)
-    results = [_results(*pair) for pair in zip(links, outcomes, strict=True)]
-    inputs = [
-        {} if outcome.refusal else _inputs(each)
-        for each, outcome in zip(links, outcomes, strict=True)
-    ]
+    pairs = zip(_compared_links(link), results, strict=True)
+    inputs = [_inputs(each) if "Field" in column else {} for each, column in pairs]
     rows = [["", "Present", *(pin.name for pin in link.planning_pins)]]
     for columns in (results, inputs):
         for name in dict.fromkeys(name for column in columns for name in column):
@@ -121,10 +125,10 @@ def _comparison_rows(link: Permalink, outcomes: Sequence[Outcome]) -> list[list[
     return rows
 
 
-def _comparison(link: Permalink, outcomes: list[Outcome]) -> Component | None:
-    if not outcomes:
+def _comparison(link: Permalink, results: list[dict[str, str]]) -> Component | None:
+    if not results:
         return None
-    (_, *names), *rows = _comparison_rows(link, outcomes)
+    (_, *names), *rows = _comparison_rows(link, results)
     lines: list[list[Any]] = [[rich(name), *texts] for name, *texts in rows]
     lines.append(["Pin", "", *map(pin_actions, link.planning_pins)])
     return widgets.table("Pinned flights and plans", ["Compared", *names], lines)
@@ -132,12 +136,10 @@ def _comparison(link: Permalink, outcomes: list[Outcome]) -> Component | None:
 
 PINNED_PLANS = Section(
     "pinned-plans",
-    studies.outcomes,
+    pinned_columns,
     texts={"plan-comparison": _comparison},
-    narrow=studies.comparison_link,
-    follows_closely=False,
-    shows_progress=True,
-    waits_for_others=True,
+    narrow=_comparison_link,
+    **IN_TURN,
 )
 
 
@@ -153,7 +155,7 @@ def _call(link: Permalink, label: str = "") -> Call:
 def planning_calls(link: Permalink) -> list[Call]:
     """Return the calls that give the present flight or hover, and each pinned one."""
     pinned = [_call(pinned_link(pin), pin.name) for pin in link.planning_pins]
-    return [_call(studies.comparison_link(link) if pinned else link), *pinned]
+    return [_call(_comparison_link(link) if pinned else link), *pinned]
 
 
 def pinned_plans_card(*controls: Component) -> Component:

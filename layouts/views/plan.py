@@ -1,6 +1,7 @@
 """One hover over a real field: where, and with which panel, beams and power."""
 
 from collections.abc import Sequence
+from typing import Any
 
 from dash import html
 from dash.development.base_component import Component
@@ -17,6 +18,7 @@ from redcap_model.studies.plan import ExplainedPlan
 from .. import answers, plan_cards, widgets
 from ..field_step import field_invitation, field_warnings
 from ..figures import plan_charts
+from ..figures.field_map import map_rows
 from ..sections import Chart, Section, View
 from ..sidebar import plan_steps
 from ..widgets import edit_button
@@ -57,7 +59,7 @@ def _alternative_rows(link: Permalink, options: Sequence[Alternative]) -> list[R
     return list(map(plain, options))
 
 
-_AFTER_THE_PLAN = plan_cards.IN_TURN | {"narrow": studies.plan_link}
+_AFTER_THE_PLAN: dict[str, Any] = plan_cards.IN_TURN | {"narrow": studies.plan_link}
 
 PLAN = Section(
     "plan",
@@ -69,7 +71,7 @@ PLAN = Section(
             "Colour is the chance that a device hears the drone. Orange ground falls short "
             "of what the field needs on average. Click to move the drone.",
             lambda link, explained: plan_charts.plan_map(explained),
-            lambda link, explained: plan_cards.map_rows(explained.coverage),
+            lambda link, explained: map_rows(explained.coverage),
             size="map",
         ),
         plan_cards.path_chart("plan-path"),

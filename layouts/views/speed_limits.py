@@ -6,16 +6,18 @@ from dash import html
 from dash.development.base_component import Component
 
 from redcap_model import Scenario
-from redcap_model.analysis.regions import BOUND_PERIOD_MS, NO_LIMIT_M, Setting
+from redcap_model.analysis.regions import BOUND_PERIOD_MS, NO_LIMIT_M
 from redcap_model.inputs.options import OPTIONS
 from redcap_model.inputs.permalinks import Permalink
 from redcap_model.inputs.scenario import BURST_SIZES, INPUTS
 from redcap_model.operations import feasibility_rows
 from redcap_model.output import wording
+from redcap_model.output.solver_wording import burst_choices, burst_refusal, size_label
 from redcap_model.physics.timing import can_be_sent
 from redcap_model.results import Record
 from redcap_model.studies import speed_limits as studies
 from redcap_model.studies.speed_limits import Guideline, PresentRegion, RegionEdge
+from redcap_model.summary import Offer
 
 from .. import widgets
 from ..figures import burst_maps as figures
@@ -23,24 +25,16 @@ from ..sections import Call, Chart, ChartData, Section, View, reading
 from ..widgets import rich
 
 
+def _choice(offer: Offer) -> Component:
+    use = widgets.edit_button("Use", offer.changes, label=f"Use: {offer.label.partition(':')[0]}")
+    return html.P([html.Span(rich(offer.label)), use if offer.changes else ""], className="toolbar")
+
+
 def _present_summary(link: Permalink, study: PresentRegion) -> Component:
     region = study.region
-    powers_mw = {(cell.n_ss, cell.t_ss): cell.power_mw for cell in region.cells}
-
-    def choice(title: str, setting: Setting | None) -> Component:
-        if setting is None:
-            return html.P(rich(f"{title}: none is feasible."))
-        power_mw = powers_mw[setting.n_ss, setting.t_ss]
-        cost = "" if power_mw is None else f", {wording.power(power_mw)}"
-        use = widgets.edit_button("Use", vars(setting), label=f"Use: {title}")
-        if figures.burst_refusal(link.scenario, setting.n_ss):
-            cost += ", which no real cell can send"
-        words = html.Span(rich(f"{title}: {wording.burst_setting(setting)}{cost}"))
-        return html.P([words, use], className="toolbar")
-
     rows = [
         (
-            figures.size_label(link.scenario, n_ss),
+            size_label(link.scenario, n_ss),
             wording.speed_period_bound(bound_m, NO_LIMIT_M),
             _top_speed(study.top_speeds_m_s[n_ss], link.scenario.replace(n_ss=n_ss)),
         )
@@ -51,9 +45,7 @@ def _present_summary(link: Permalink, study: PresentRegion) -> Component:
         rich("Largest v·T_SS"),
         f"Top speed at {link.scenario.t_ss} ms",
     )
-    parts = [choice("The paper's pick", region.recommended)]
-    if region.lowest_power != region.recommended:
-        parts.append(choice("Lowest P_C", region.lowest_power))
+    parts = list(map(_choice, burst_choices(region)))
     if unsettled := sum(not cell.verdict_settled for cell in region.cells):
         parts.append(
             html.P(f"The drops do not settle the verdict in {unsettled} of 24 cells, marked ?.")
@@ -63,7 +55,7 @@ def _present_summary(link: Permalink, study: PresentRegion) -> Component:
         f"within 2%, at a period of {BOUND_PERIOD_MS} ms. The top speed is found to 0.5 m/s."
     )
     parts += [widgets.table("Bounds of this scenario", header, rows)]
-    refusals = (figures.burst_refusal(link.scenario, n_ss) for n_ss in BURST_SIZES)
+    refusals = (burst_refusal(link.scenario, n_ss) for n_ss in BURST_SIZES)
     if refusal := next(filter(None, refusals), ""):
         parts.append(html.P(f"† No real cell can send a burst of this size. {refusal}"))
     return html.Div([*parts, html.P(rich(caption), className="caption")], className="stack")
@@ -90,7 +82,7 @@ def _bounds_table(link: Permalink, study: list[RegionEdge]) -> Component:
     rows.append(
         ["First-null bound", *("no limit" if m is None else f"{m:.3g} m" for m in analytical)]
     )
-    header = [rich("Burst size N_SS"), *(figures.size_label(link.scenario, n) for n in BURST_SIZES)]
+    header = [rich("Burst size N_SS"), *(size_label(link.scenario, n) for n in BURST_SIZES)]
     return widgets.table("Bounds on speed times period", header, rows)
 
 
@@ -100,7 +92,7 @@ def _guidelines_table(link: Permalink, study: list[Guideline]) -> Component:
         setting = row.recommended
         text = "infeasible"
         if setting:
-            text = f"{figures.size_label(link.scenario, setting.n_ss)}, {setting.t_ss} ms"
+            text = f"{size_label(link.scenario, setting.n_ss)}, {setting.t_ss} ms"
         by_share.setdefault(row.p_md, []).append(text)
     counts = dict.fromkeys(f"K = {row.k}" for row in study)
     rows = [(wording.input_value("p_md", p_md), *texts) for p_md, texts in by_share.items()]

@@ -60,7 +60,7 @@ def _table_text(shown: Table) -> str:
 def summary_text(summary: Summary, keys: Collection[str] = ()) -> str:
     """Return a whole summary, for a command that takes these `keys`."""
     verdict = summary.verdict
-    opening = [verdict and _verdict_line(verdict), summary.headline, *summary.details]
+    opening = [_verdict_line(verdict) if verdict else "", summary.headline, *summary.details]
     figures = [("Result", "Symbol", "Mean", "Unit", "95% interval"), *summary.figures.values()]
     checks = (f"{wording.check_title(c)} check {_HOLDS[c.holds]}. {c.text}" for c in summary.checks)
     parts = [

@@ -8,7 +8,7 @@ from functools import lru_cache
 from ..fields.editing import without_positions, without_strays
 from ..fields.field import Field, LeftOut, Source, ZoneSummary, field_from_text
 from ..results import Note
-from .wording import counted
+from .wording import counted, degrees
 
 _MOST_RANGES = _MOST_ZONES = 12
 _WARNINGS = {
@@ -47,10 +47,7 @@ def _summary(field: Field) -> str:
     radius = (
         f"{field.radius_m:,.0f} m" if field.radius_m < 1e4 else f"{field.radius_m / 1e3:,.1f} km"
     )
-    centre = "its centre"
-    if field.centre:
-        lon, lat = field.centre
-        centre = f"{abs(lat):.5f}° {'NS'[lat < 0]}, {abs(lon):.5f}° {'EW'[lon < 0]}"
+    centre = degrees(*field.centre) if field.centre else "its centre"
     text = f"{' and '.join(held)}, within {radius} of {centre}."
     return text[0].upper() + text[1:]
 

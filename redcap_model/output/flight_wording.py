@@ -17,6 +17,7 @@ from .wording import (
     listed,
     offset,
     percent,
+    radio_facts,
 )
 
 _LIMITS = {
@@ -239,7 +240,7 @@ def _stops(flight: Flight) -> Table:
         [
             str(number), str(stop.sortie), place_text(stop), f"{stop.height_m:.0f}{_NO_BREAK}m",
             f"{stop.altitude_m:z.0f} m", f"{stop.heading_deg:.0f}°",
-            f"{stop.hold_s:,g}{_NO_BREAK}s", f"{stop.devices:,.1f}" + " backup" * stop.is_backup,
+            f"{stop.hold_s:,.1f}{_NO_BREAK}s", f"{stop.devices:,.1f}" + " backup" * stop.is_backup,
         ]
         for number, stop in enumerate(flight.stops, 1)
     ]  # fmt: skip
@@ -325,6 +326,14 @@ def flight_summary(flight: Flight) -> Summary:
         concerns=concerns,
         evidence=[*evidence, *(stop_count_sentence(flight, c) for c in flight.other_stop_counts)],
         tables=_tables(flight),
+        facts={
+            **radio_facts(flight, flight.band),
+            "Margin kept": f"{flight.margin_db:g} dB",
+            "Stops": str(len(flight.stops)),
+            "Batteries": str(len(flight.sorties)),
+            "Time in the air": duration(flight.duration_s),
+            "Energy": watt_hours(flight.energy_wh),
+        },
         notes=flight.notes,
         inputs=flight.scenario.to_dict() | vars(flight.options),
     )

@@ -110,14 +110,6 @@ def plan_sentences(plan: Plan) -> list[str]:
     return [*_answer(plan), *_evidence(plan)]
 
 
-def hover_verdict(plan: Plan, checks: Sequence[Check]) -> Verdict:
-    """A hover holds only if every check that applies does."""
-    holds = plan.feasible if plan.verdict_settled else None
-    if any(check.holds is False for check in checks):
-        holds = False
-    return Verdict(wording.VERDICTS[holds], holds)
-
-
 def _concerns(plan: Plan, checks: Sequence[Check], chosen_band: str | None) -> Iterator[Concern]:
     """Yield what the remedies for the downlink leave unmended, each with a way out."""
     band, carrier_ghz = FLIGHT_BANDS.get(chosen_band or ""), plan.scenario.carrier_ghz
@@ -149,21 +141,26 @@ def hover_summary(
 ) -> Summary:
     """Return all that is said of the hover that `link` asks for."""
     (headline, *details), spot, band = _answer(plan), budget.spot, link.flight.band
+    holds = plan.feasible if plan.verdict_settled else None
+    if any(check.holds is False for check in checks):
+        holds = False
     brief = f"{plan.along}×{plan.across} panel at {plan.height_m:g} m and {plan.pt_dbm:.2f} dBm"
+    facts = wording.radio_facts(plan, band)
     worst_spot = (
         f"The worst spot is {wording.offset(spot.east_m, spot.north_m)} of the centre. "
         f"A device there has line of sight in {percent(budget.los_chance, 0)} of drops, "
         f"and is served in {percent(spot.chance)}."
     )
     return Summary(
-        hover_verdict(plan, checks),
+        Verdict(wording.VERDICTS[holds], holds),
         headline,
         "too large for one drone" if plan.too_large else brief,
-        details=[*details, f"Band {wording.band_name(plan.scenario.carrier_ghz, band)}."],
+        details=[*details, f"Band {facts['Band']}."],
         checks=checks,
         concerns=list(_concerns(plan, checks, band)),
         evidence=_evidence(plan),
         tables={"budget": wording.budget_table("Link budget", budget.lines, worst_spot)},
+        facts=facts | {"Height": f"{plan.height_m:g} m", "SSB burst": energy(plan.energy_uj)},
         notes=plan.notes,
         inputs=plan.scenario.to_dict(),
     )

@@ -5,16 +5,17 @@ from collections.abc import Sequence
 from ..analysis.fixed_design import Design
 from ..analysis.regions import NO_LIMIT_M, Cell, Feasibility
 from ..engine.solver import Solution
-from ..inputs.scenario import BURST_PERIODS_MS, BURST_SIZES
+from ..inputs.scenario import BURST_PERIODS_MS, BURST_SIZES, Scenario
 from ..inputs.spec import format_value
-from ..physics.standards import burst_overrun, index_shortfall
+from ..physics.standards import burst_overrun, cell_notes, index_shortfall
 from ..physics.timing import burst_fits, can_be_sent
 from ..results import QUANTITIES
-from ..summary import Figure, Summary, Table, Verdict
+from ..summary import Figure, Offer, Summary, Table, Verdict
 from . import wording
 from .wording import burst_setting, energy, input_value, percent, power, setting
 
 HEADLINE_QUANTITIES = QUANTITIES
+DAGGER = "†"  # marks a burst that no real cell can send
 
 _CAUSES = {
     "power": "Too little power: even devices at rest are missed.",
@@ -60,6 +61,34 @@ def sweep_summary(varied_keys: Sequence[str], solutions: Sequence[Solution]) -> 
     return Summary(tables={"sweep": Table("Sweep", [header, *rows])})
 
 
+def burst_refusal(scenario: Scenario, n_ss: int) -> str:
+    """Why no real cell at the scenario's carrier can send this many SSBs in a burst, or ""."""
+    notes = {note.code: note.text for note in cell_notes(scenario, n_ss)}
+    return notes.get("ssb_indexes") or notes.get("half_frame", "")
+
+
+def size_label(scenario: Scenario, n_ss: int) -> str:
+    """A burst size, with a dagger if no real cell can send that many SSBs in one burst."""
+    return f"{n_ss}{DAGGER * bool(burst_refusal(scenario, n_ss))}"
+
+
+def burst_choices(region: Feasibility) -> list[Offer]:
+    """Return the paper's pick, and any setting of lower power. One that is none changes nothing."""
+    powers_mw = {(cell.n_ss, cell.t_ss): cell.power_mw for cell in region.cells}
+    choices = {"The paper's pick": region.recommended}
+    if region.lowest_power != region.recommended:
+        choices["Lowest P_C"] = region.lowest_power
+    offers = []
+    for title, chosen in choices.items():
+        text = burst_setting(chosen) if chosen else "none is feasible"
+        if chosen and (power_mw := powers_mw[chosen.n_ss, chosen.t_ss]) is not None:
+            text += f", {power(power_mw)}"
+        if chosen and burst_refusal(region.scenario, chosen.n_ss):
+            text += ", which no real cell can send"
+        offers.append(Offer(f"{title}: {text}", vars(chosen) if chosen else {}))
+    return offers
+
+
 def feasibility_summary(answer: Feasibility) -> Summary:
     """Return the burst settings to choose, and a table of those that work."""
 
@@ -71,18 +100,21 @@ def feasibility_summary(answer: Feasibility) -> Summary:
     marks = {(cell.n_ss, cell.t_ss): mark(cell) for cell in answer.cells}
     rows = [
         (
-            str(n_ss),
+            size_label(answer.scenario, n_ss),
             *(marks[n_ss, t_ss] for t_ss in BURST_PERIODS_MS),
             wording.speed_period_bound(answer.max_v_t_ss_m[n_ss], NO_LIMIT_M),
         )
         for n_ss in BURST_SIZES
     ]
     header = ("N_SS", *(f"{t_ss} ms" for t_ss in BURST_PERIODS_MS), "Largest v·T_SS")
-    meanings = {"?": "the drops do not settle the verdict", "!": "the burst outlasts its period"}
-    legend = (f"{sign} means that {text}." for sign, text in meanings.items() if sign in str(marks))
+    meanings = {
+        "?": "the drops do not settle the verdict",
+        "!": "the burst outlasts its period",
+        DAGGER: "no real cell can send that many SSBs in a burst",
+    }
+    legend = (f"{sign} means that {text}." for sign, text in meanings.items() if sign in str(rows))
     return Summary(
-        headline=f"Recommended by the paper's rule: {burst_setting(answer.recommended)}",
-        details=[f"Lowest P_C: {burst_setting(answer.lowest_power)}"],
+        details=[f"{choice.label}." for choice in burst_choices(answer)],
         tables={"cells": Table("Burst settings", [header, *rows], " ".join(legend))},
         notes=answer.notes,
     )
@@ -100,7 +132,7 @@ def _index_advice(design: Design, n_antennas: int) -> list[str]:
     ]
 
 
-def design_sentences(design: Design) -> list[str]:
+def _design_sentences(design: Design) -> list[str]:
     scenario, bursts = design.scenario, design.lowest_power_ssb
     confidence = input_value("confidence", scenario.confidence)
     if design.least_pt_max_n is None:
@@ -141,7 +173,7 @@ def design_sentences(design: Design) -> list[str]:
 
 def design_summary(design: Design) -> Summary:
     """Return what to build, or what would allow a design."""
-    headline, *details = design_sentences(design)
+    headline, *details = _design_sentences(design)
     if (share := design.paper_reliability) is not None:
         details.append(
             f"The paper's N*, rounded up, at its P_t* holds in {percent(share)} of drops."

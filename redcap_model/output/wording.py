@@ -9,6 +9,8 @@ from ..analysis.regions import Cell, Setting
 from ..engine.intervals import share_interval
 from ..engine.solver import Solution
 from ..engine.verdict import counts_failures
+from ..flight_planner.flight_result import Flight
+from ..hover_planner.plan_result import Plan
 from ..inputs.bands import bands_at
 from ..inputs.flight_bands import FlightBand
 from ..inputs.permalinks import ALL_OPTIONS
@@ -62,6 +64,12 @@ def energy(energy_uj: float) -> str:
 
 def power(power_mw: float) -> str:
     return scaled(power_mw, "mW", 2)
+
+
+def brief_power(power_mw: float) -> str:
+    """Return a power in three digits, for a chart's cell or bar."""
+    divisor, unit = scale_of(power_mw, "mW")
+    return f"{power_mw / divisor:.3g} {unit}"
 
 
 def degrees(lon: float, lat: float, decimals: int = 5) -> str:
@@ -193,6 +201,17 @@ def check_mark(check: Check) -> str:
     return "–" if check.holds is None else tick(check.holds)
 
 
+def radio_facts(found: Flight | Plan, band: str | None) -> dict[str, str]:
+    """Return the facts by which both hovers and flights are compared."""
+    loss_db = found.scenario.extra_loss
+    return {
+        "Band": band_name(found.scenario.carrier_ghz, band),
+        "Panel": f"{found.along}×{found.across}, {counted(len(found.beams), 'beam')}",
+        "Power": f"{found.pt_dbm:.1f} dBm",
+        "Held in": f"{percent(found.reliability)} of drops",
+    } | ({"Extra loss": input_value("extra_loss", loss_db)} if loss_db else {})
+
+
 def cell_inputs(band: FlightBand) -> dict[str, Any]:
     """The scenario's inputs that give a hover this band's cell."""
     cell = band.cell
@@ -246,8 +265,8 @@ def counting_caveat(scenario: Scenario) -> str:
     )
 
 
-def burst_setting(cell: Setting | BurstChoice | None) -> str:
-    return f"{cell.n_ss} SSBs every {cell.t_ss} ms" if cell else "none"
+def burst_setting(cell: Setting | BurstChoice) -> str:
+    return f"{cell.n_ss} SSBs every {cell.t_ss} ms"
 
 
 def speed_period_bound(bound_m: float | None, no_limit_m: float) -> str:

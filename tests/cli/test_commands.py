@@ -19,7 +19,7 @@ COMMAND = [
     [
         ("solve --k 20", f"{solve(Scenario(k=20)).n_opt:.2f}"),
         ("sweep --k 200 --values 10,20", "Infeasible"),
-        ("feasibility --k 200 --v 5", "Recommended by the paper's rule: 8 SSBs every 10 ms"),
+        ("feasibility --k 200 --v 5", "The paper's pick: 8 SSBs every 10 ms"),
         ("design --k 200 --p-md 5%", "Build N = 7"),
         ("design", "No fixed design within 18 dBm"),
         ("solve --k 200 --p-md 1% --v 20", "This would do: Set v = 14.5 m/s (--v 14.5)."),

@@ -84,7 +84,9 @@ def test_a_flights_files_share_one_search(client, ours):
 def test_the_text_gives_every_stop_and_sortie_and_both_budgets(run, ours):
     status, out, _ = run("flight", ASKED, "--field", ours.field)
     assert status == 0
-    assert all(f"{stop.lat:.5f}° N" in out and f"{stop.hold_s:,g} s" in out for stop in ours.stops)
+    assert all(
+        f"{stop.lat:.5f}° N" in out and f"{stop.hold_s:,.1f} s" in out for stop in ours.stops
+    )
     assert all(f"{sortie.energy_wh:.1f} Wh" in out for sortie in ours.sorties)
     spot = ours.worst_spot
     assert all(line.label in out for line in (*spot.downlink, *spot.uplink))

@@ -4,9 +4,9 @@ import pytest
 
 from callbacks.edits import opened_link
 from callbacks.link_state import page_state
-from layouts.figures.burst_maps import size_label
 from redcap_model import InputError, Scenario
 from redcap_model.inputs.permalinks import read_link
+from redcap_model.output.solver_wording import size_label
 
 
 def edited(query, **edits):
