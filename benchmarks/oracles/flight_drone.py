@@ -12,7 +12,8 @@ from typing import Any, NamedTuple
 from redcap_model.inputs.drones import DRONES
 
 _ARMING_S = 11.0
-_PASSING_S = 1.7  # lost at a waypoint that is flown through
+_SMOOTHING_S = 0.3  # of each change of speed. The jerk is 1 m/s³, so it does not show below
+_WAYPOINT_RADIUS_M = 2.0
 _SLOW_LANDING_M, _SLOW_LANDING_M_S = 10.0, 0.5
 _MEASURED_UP_TO_M_S = 15.0
 _HOVER_S_PER_METRE_CLIMBED = 0.06
@@ -45,6 +46,24 @@ def power_over_hover(airspeed_m_s: float) -> float:
     return 1 - (1 - induced) / 3 + 0.09 * (airspeed_m_s / 10) ** 3
 
 
+def _speeding_up_s(speed: float, most_acceleration: float) -> float:
+    if speed < most_acceleration**2:
+        return 2 * math.sqrt(speed) + _SMOOTHING_S
+    return speed / most_acceleration + most_acceleration + _SMOOTHING_S
+
+
+def _cornering_s(before: Waypoint, corner: Waypoint, after: Waypoint) -> float:
+    """The longest overlap of two legs that still passes within the waypoint's radius."""
+    a, b, c = (
+        math.hypot(abs(p.at - q.at), p.altitude_m - q.altitude_m)
+        for p, q in ((before, corner), (corner, after), (before, after))
+    )
+    turn = math.acos(min(max((c * c - a * a - b * b) / (2 * a * b), -1), 1)) if a * b else 0
+    if turn == 0:
+        return math.inf
+    return 2 * (3 * _WAYPOINT_RADIUS_M / math.sin(turn / 2)) ** (1 / 3) + _SMOOTHING_S
+
+
 @dataclass(frozen=True)
 class PlainDrone:
     """Speeds are in m/s. `hover_w` is for the rotors alone, with the radio aboard."""
@@ -64,19 +83,27 @@ class PlainDrone:
     def _climbing(self, rise_m: float) -> Spent:
         return Spent(0, self.hover_w * _HOVER_S_PER_METRE_CLIMBED * max(rise_m, 0) / 3600)
 
-    def leg(self, start: Waypoint, end: Waypoint, halts: bool) -> Spent:
-        """A straight leg into the wind, without the hold at its end."""
-        length_m, rise_m = abs(end.at - start.at), end.altitude_m - start.altitude_m
+    def leg(self, start: Waypoint, end: Waypoint) -> tuple[Spent, float]:
+        """A straight leg into the wind from rest to rest, and the seconds of its speeding up."""
+        ground_m, rise_m = abs(end.at - start.at), end.altitude_m - start.altitude_m
+        if (length_m := math.hypot(ground_m, rise_m)) == 0:
+            return self.unhurried(2 * _SMOOTHING_S), _SMOOTHING_S
         airspeed = min(self.cruise + self.wind, max(self.cruise, _MEASURED_UP_TO_M_S))
-        steady_s = max(
-            length_m / (airspeed - self.wind), rise_m / self.climb, -rise_m / self.descent
+        least_s = max(
+            ground_m / (airspeed - self.wind), rise_m / self.climb, -rise_m / self.descent
         )
-        level, vertical = (each / steady_s if steady_s else 0 for each in (length_m, abs(rise_m)))
-        halting_s = max(level / 2.5 + (2.5 if length_m >= 1 else 0), vertical + 1)
+        acceleration = length_m / max(ground_m / 2.5, abs(rise_m))
+        slow, speed = 0.0, length_m / least_s
+        if speed * _speeding_up_s(speed, acceleration) > length_m:
+            for _ in range(30):
+                middle = (slow + speed) / 2
+                fits = middle * _speeding_up_s(middle, acceleration) <= length_m
+                slow, speed = (middle, speed) if fits else (slow, middle)
+        steady_s, ramp_s = length_m / speed, _speeding_up_s(speed, acceleration)
+        level = ground_m / steady_s
         factor = max(power_over_hover(level), power_over_hover(level + self.wind))
         steady = Spent(steady_s, (self.hover_w * factor + self.radio_w) * steady_s / 3600)
-        lost = self.unhurried(halting_s if halts else _PASSING_S)
-        return in_all([steady, lost, self._climbing(rise_m)])
+        return in_all([steady, self.unhurried(ramp_s), self._climbing(rise_m)]), ramp_s
 
     def sortie(self, route: Sequence[Waypoint]) -> Spent:
         """From arming to touchdown. The route starts and ends in the air over the launch."""
@@ -84,10 +111,11 @@ class PlainDrone:
         slow_m = min(last_m, _SLOW_LANDING_M)
         other_s = _ARMING_S + first_m / self.climb + sum(each.hold_s or 0 for each in route)
         other_s += (last_m - slow_m) / self.descent + slow_m / _SLOW_LANDING_M_S
-        legs = [
-            self.leg(start, end, halts=end.hold_s is not None or number == len(route) - 1)
-            for number, (start, end) in enumerate(itertools.pairwise(route), 1)
-        ]
+        legs, ramps_s = zip(*itertools.starmap(self.leg, itertools.pairwise(route)), strict=True)
+        for number, point in enumerate(route[1:-1]):
+            if point.hold_s is None:
+                cornering_s = _cornering_s(*route[number : number + 3])
+                other_s -= min(ramps_s[number], ramps_s[number + 1], cornering_s)
         return in_all([self.unhurried(other_s), self._climbing(first_m), *legs])
 
 

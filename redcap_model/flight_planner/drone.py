@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ..arrays import Floats
 from ..inputs.drones import DRONES
 from ..inputs.flight_options import FlightOptions
 from ..inputs.spec import InputError
@@ -23,9 +24,9 @@ CLIMB_S_PER_M = 0.06  # of hovering, which each metre climbed costs beyond its t
 
 _LIFT_EXPONENT = 1.5  # momentum theory: the power to hover grows as the mass to this
 _INDUCED_M_S = 6.4  # the speed of the air through the rotors in a hover
-_LEVEL_M_S2, _LEVEL_JERK_S = 2.5, 2.5  # the acceleration, and that over the jerk
-_VERTICAL_M_S2, _VERTICAL_JERK_S = 1.0, 1.0
-_CORNER_S = 1.7  # lost at a waypoint that is flown through
+# ArduCopter's WPNAV_ACCEL, WPNAV_ACCEL_Z, WPNAV_JERK and WPNAV_RADIUS.
+_LEVEL_M_S2, _VERTICAL_M_S2, _JERK_M_S3, _WAYPOINT_RADIUS_M = 2.5, 1.0, 1.0, 2.0
+_JERK_RISE_S = 0.3  # the jerk itself takes twice ATC_INPUT_TC to build up
 _ON_THE_GROUND_S = 11.0  # from arming to lift-off, and to notice the touchdown
 _LANDING_M, _LANDING_M_S = 10.0, 0.5
 _LEAST_HEADWAY_M_S = 0.5  # keeps the time finite in a wind that the drone cannot beat
@@ -55,28 +56,55 @@ def power_ratio(airspeed_m_s: Any) -> Any:
 
 
 @portable_formula
-def leg_cost(drone: Drone, ground_m: Any, rise_m: Any, halts: Any) -> tuple[Any, Any]:
-    """The seconds and joules of a straight leg into the wind, or of arrays of legs.
+def _ramp_s(speed_m_s: float, acceleration_m_s2: float) -> float:
+    """Return the time that an S-curve takes from rest to a speed, or back."""
+    acceleration_m_s2 = min(acceleration_m_s2, math.sqrt(speed_m_s * _JERK_M_S3))
+    return speed_m_s / acceleration_m_s2 + acceleration_m_s2 / _JERK_M_S3 + _JERK_RISE_S
 
-    `halts` is 1 for a leg that ends at rest, and 0 for one whose end is flown through.
+
+@portable_formula
+def leg_cost(drone: Drone, ground_m: float, rise_m: float) -> tuple[float, float, float]:
+    """Return the seconds and joules of a straight leg into the wind, from rest to rest.
+
+    The third value is its ramp: the seconds that it takes to speed up, and again to slow down.
     """
-    vertical_s = np.maximum(rise_m / drone.climb_m_s, -rise_m / drone.descent_m_s)
-    steady_s = np.maximum(np.maximum(ground_m / drone.ground_speed_m_s, vertical_s), 1e-12)
+    ground_m = max(ground_m, 1e-9)
+    length_m = math.sqrt(ground_m * ground_m + rise_m * rise_m)
+    vertical_s = max(rise_m / drone.climb_m_s, -rise_m / drone.descent_m_s)
+    steady_s = max(ground_m / drone.ground_speed_m_s, vertical_s)
+    acceleration_m_s2 = length_m / max(ground_m / _LEVEL_M_S2, abs(rise_m) / _VERTICAL_M_S2)
+    ramp_s = _ramp_s(length_m / steady_s, acceleration_m_s2)
+    # On a short leg the two ramps meet before the full speed. The speed falls until they just fit.
+    while ramp_s > steady_s + 1e-4:
+        steady_s = math.sqrt(steady_s * ramp_s)
+        ramp_s = _ramp_s(length_m / steady_s, acceleration_m_s2)
     speed_m_s = ground_m / steady_s
-    level_lost_s = speed_m_s / _LEVEL_M_S2 + _LEVEL_JERK_S * (ground_m >= 1)
-    vertical_lost_s = np.abs(rise_m) / steady_s / _VERTICAL_M_S2 + _VERTICAL_JERK_S
-    lost_s = halts * np.maximum(level_lost_s, vertical_lost_s) + (1 - halts) * _CORNER_S
-    ratio = np.maximum(power_ratio(speed_m_s), power_ratio(speed_m_s + drone.wind_m_s))
-    lift_j = drone.hover_w * (steady_s * ratio + CLIMB_S_PER_M * np.maximum(rise_m, 0.0))
-    return steady_s + lost_s, lift_j + drone.radio_w * steady_s + drone.hold_w * lost_s
+    ratio = max(power_ratio(speed_m_s), power_ratio(speed_m_s + drone.wind_m_s))
+    lift_j = drone.hover_w * (steady_s * ratio + CLIMB_S_PER_M * max(rise_m, 0.0))
+    return steady_s + ramp_s, lift_j + drone.radio_w * steady_s + drone.hold_w * ramp_s, ramp_s
+
+
+def _longest_blend_s(coming_m: Floats, going_m: Floats) -> float:
+    """Return how long two legs may overlap before the drone would miss their waypoint."""
+    first, second = (leg_m / (math.hypot(*leg_m) or 1) for leg_m in (coming_m, going_m))
+    # Halfway through an overlap, the drone is J·t³/6 from the waypoint along either leg.
+    along_m = _WAYPOINT_RADIUS_M / max(math.dist(first, second), 1e-9)
+    # Rounded, since processors differ in the last digit of a root.
+    return round(2 * math.cbrt(6 * along_m / _JERK_M_S3) + _JERK_RISE_S, 6)
 
 
 def way_cost(drone: Drone, points_m: Sequence[Sequence[float]]) -> tuple[float, float]:
-    """The seconds and joules to fly through points (east, north and up) and halt at the last."""
-    east_m, north_m, up_m = np.diff(points_m, axis=0).T
-    halts = (np.arange(len(up_m)) == len(up_m) - 1).astype(float)
-    legs_s, legs_j = leg_cost(drone, np.sqrt(east_m * east_m + north_m * north_m), up_m, halts)
-    return math.fsum(legs_s), math.fsum(legs_j)
+    """Return the seconds and joules to fly through points (east, north and up), from rest to rest.
+
+    The autopilot plans every leg from rest to rest, and starts the next while this one slows down.
+    The overlap is at most the shorter of the two ramps, so a short leg also slows its neighbours.
+    """
+    legs_m = np.diff(points_m, axis=0)
+    costs = (leg_cost(drone, math.hypot(east, north), up) for east, north, up in legs_m.tolist())
+    legs_s, legs_j, ramps_s = zip(*costs, strict=True)
+    blends_s = map(_longest_blend_s, legs_m, legs_m[1:])
+    saved_s = math.fsum(map(min, ramps_s, ramps_s[1:], blends_s))
+    return math.fsum(legs_s) - saved_s, math.fsum(legs_j) - drone.hold_w * saved_s
 
 
 def take_off_cost(drone: Drone, height_m: float) -> tuple[float, float]:

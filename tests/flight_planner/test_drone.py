@@ -3,7 +3,7 @@
 import pytest
 
 from redcap_model import InputError, Scenario, flight
-from redcap_model.flight_planner.drone import drone_of, leg_cost, power_ratio
+from redcap_model.flight_planner.drone import drone_of, leg_cost, power_ratio, way_cost
 from redcap_model.flight_planner.drone_limits import excesses
 from redcap_model.inputs.flight_options import FlightOptions
 
@@ -24,20 +24,38 @@ def test_the_power_curve():
 @pytest.mark.parametrize(
     ("keys", "leg", "seconds", "hover_seconds"),
     [
-        ({}, (300, 0, 1), 30 + 6.5, 30 * 0.9559 + 6.5),
-        ({}, (300, 0, 0), 30 + 1.7, 30 * 0.9559 + 1.7),
-        ({}, (0.5, 0, 1), 0.05 + 4, 0.05 * 0.9559 + 4),
-        ({}, (0, 50, 1), 20 + 3.5, 20 + 3.5 + 0.06 * 50),
-        ({}, (160, -60, 1), 40 + 4.1, 40 * 0.9749 + 4.1),
-        ({"wind": 5}, (300, 0, 1), 30 + 6.5, 30 * 1.1104 + 6.5),
-        ({"wind": 7}, (320, 0, 1), 40 + 5.7, 40 * 1.1104 + 5.7),
-        ({"climb": 4}, (0, -60, 1), 15 + 5, 15 + 5),
-        ({"climb": 4, "descent": 2}, (0, -60, 1), 30 + 3, 30 + 3),
+        ({}, (300, 0), 30 + 6.8, 30 * 0.9559 + 6.8),
+        ({}, (0, 50), 20 + 3.8, 20 + 3.8 + 0.06 * 50),
+        ({}, (160, -60), 40 + 4.4338, 40 * 0.9749 + 4.4338),  # 2·√4.272 m/s + 0.3
+        ({}, (17.2, 0), 2 * 4.3, 4.3 * 0.9749 + 4.3),  # its ramps meet at 4 m/s
+        ({"wind": 5}, (300, 0), 30 + 6.8, 30 * 1.1104 + 6.8),
+        ({"wind": 7}, (320, 0), 40 + 6, 40 * 1.1104 + 6),
+        ({"climb": 4}, (0, -60), 15 + 5.3, 15 + 5.3),
+        ({"climb": 4, "descent": 2}, (0, -60), 30 + 3.3, 30 + 3.3),
     ],
 )
 def test_a_leg(keys, leg, seconds, hover_seconds):
-    cost = leg_cost(drone(hover_power=1030, **keys), *leg)
+    cost = leg_cost(drone(hover_power=1030, **keys), *leg)[:2]
     assert cost == pytest.approx((seconds, 1000 * hover_seconds + 30 * seconds), rel=1e-4)
+
+
+def level_s(*places_m):
+    return way_cost(drone(), [(*place_m, 30) for place_m in places_m])[0]
+
+
+def test_a_leg_of_7_m_takes_what_arducopters_simulator_took():
+    before, after = (level_s(*((7 * n, 0) for n in range(count))) for count in (5, 6))
+    assert after - before == pytest.approx(3.2, abs=0.05)
+
+
+def test_a_waypoint_costs_by_its_turn_and_by_the_shorter_of_its_legs():
+    straight_s = level_s((0, 0), (400, 0))
+    assert level_s((0, 0), (200, 0), (400, 0)) == pytest.approx(straight_s)
+    # Passing a right angle at 2 m, the drone is √2 m along each leg: 2.04 s at a jerk of 1 m/s³.
+    lost_s = 6.8 - (2 * 2.04 + 0.3)
+    assert level_s((0, 0), (200, 0), (200, 200)) == pytest.approx(straight_s + lost_s, abs=0.01)
+    # Two whole ramps overlap with a short leg, which leaves it no time of its own.
+    assert level_s((0, 0), (200, 0), (207, 0), (407, 0)) == pytest.approx(2 * (20 + 6.8), abs=1e-3)
 
 
 @pytest.mark.parametrize(

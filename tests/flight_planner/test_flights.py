@@ -34,7 +34,7 @@ def test_the_bill_of_one_stop_over_the_launch():
     made = flight_of("k=5&radius=20&height=50&stops=1")
     (stop,), (sortie,) = made.stops, made.sorties
     assert math.hypot(stop.east_m, stop.north_m) < 1  # too little to take time
-    seconds = 11 + 50 / 2.5 + 3.5 + stop.hold_s + 2.5 + 40 / 1.5 + 10 / 0.5
+    seconds = 11 + 50 / 2.5 + 3.8 + stop.hold_s + 2.8 + 40 / 1.5 + 10 / 0.5
     assert made.hover_w == pytest.approx(939, abs=0.05)
     assert made.energy_wh == pytest.approx((939 * seconds + 909 * 0.06 * 50) / 3600, rel=1e-4)
     assert (made.duration_s, sortie.climb_m) == pytest.approx((seconds, 100), abs=1e-3)

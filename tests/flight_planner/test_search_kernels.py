@@ -107,7 +107,7 @@ def test_the_searchs_legs_are_directed():
     low, high = (stop_row(optimiser, 0, 0, rung, 0)[0] for rung in (0, -1))
     legs_j = np.empty((2, 2))
     estimating.fill_legs_j(legs_j, optimiser.travel, np.vstack([low, high]))
-    up_j, down_j = 939 * (90 / 2.5 + 3.5) + 909 * 0.06 * 90, 939 * (90 / 1.5 + 2.5)
+    up_j, down_j = 939 * (90 / 2.5 + 3.8) + 909 * 0.06 * 90, 939 * (90 / 1.5 + 2.8)
     assert legs_j == pytest.approx(np.array([[0, up_j], [down_j, 0]]), rel=1e-4)
 
 

@@ -31,7 +31,7 @@ LEAST_DEPTH_M = 0.02  # a place this far inside a wall is still inside once it i
 
 _CORNER_GAP_M = 0.05  # between a wall and a way that turns round it
 _GRAZING_M = 0.15
-_CORNER_WORTH_M = 5.0  # a way may be this much longer for a waypoint less, which takes 1.7 s
+_CORNER_WORTH_M = 10.0  # a way may be this much longer for a short leg less, which takes seconds
 _LATTICE = np.array([(east, north) for east in range(-5, 6) for north in range(-5, 6)], float)
 
 _POINTS_ROUND = 100  # tried along an area's edge, besides its corners

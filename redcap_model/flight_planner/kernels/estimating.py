@@ -27,6 +27,7 @@ from .stop_links import EAST_M, NORTH_M, UP_M, Scene
 # A miss costs this much more for each dB that it is short, so that hopeless sites still pull.
 _DEEPER_PER_DB = 0.004
 _OVERRUN_WEIGHT = 10.0  # of each joule by which a stop is out of one battery's reach
+_USUAL_CORNER_S = 2.0  # lost at a corner of a detour, whose angle is not known here
 
 
 class Goal(NamedTuple):
@@ -107,10 +108,8 @@ def leg_j(travel: Travel, first: Floats, second: Floats) -> float:
     ground_m, corners = way_length_m(
         travel.detours, first[EAST_M], first[NORTH_M], second[EAST_M], second[NORTH_M]
     )
-    _, energy_j = leg_cost(travel.drone, ground_m, np.float64(second[UP_M] - first[UP_M]), 1.0)
-    return float(
-        energy_j + corners * leg_cost(travel.drone, 0.0, 0.0, 0.0)[1] if corners else energy_j
-    )
+    energy_j = leg_cost(travel.drone, ground_m, np.float64(second[UP_M] - first[UP_M]))[1]
+    return energy_j + corners * _USUAL_CORNER_S * travel.drone.hold_w
 
 
 @portable_kernel
