@@ -20,8 +20,15 @@ from ..kernels.panel_links import ARRAY_DB, LOS_CHANCE, LOS_DB, LOS_SHADOWING_DB
 from ..radio.devices import points_of
 from ..radio.kernel_inputs import path_rows
 from ..radio.station import Pose
-from .kernels.collecting import MOST_STEPS, STEPS_PER_DB, Visits, collect
-from .kernels.drawing import LOTS, STEPS_PER_SIGMA, draw_drops
+from .kernels.drops import (
+    LOTS,
+    MOST_STEPS,
+    STEPS_PER_DB,
+    STEPS_PER_SIGMA,
+    Visits,
+    collect,
+    draw_drops,
+)
 from .kernels.stop_links import look, take_strongest_beams
 from .placements import Placement, StopOptimiser
 from .sorties import Schedule
@@ -55,7 +62,7 @@ class Drops:
     """A set of drops, and how many of them may fail."""
 
     pool: Pool
-    draws: Integers  # see kernels/drawing.py
+    draws: Integers  # see flight_planner/kernels/drops.py
     failures_allowed: int
 
 

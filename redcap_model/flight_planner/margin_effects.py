@@ -19,7 +19,7 @@ from .drops import (
     step_seconds,
     true_gains,
 )
-from .kernels.collecting import STEPS_PER_DB, Visits, collect
+from .kernels.drops import STEPS_PER_DB, Visits, collect
 from .margins import MarginSearch, Sketch, sketches
 from .request import FlightRequest
 

@@ -17,8 +17,8 @@ from ..radio.kernel_inputs import propagation_table
 from ..radio.losses import height_grid
 from ..radio.sites import sites_at
 from ..radio.station import Panel, Pose
-from .kernels.estimating import Goal, Problem
-from .kernels.placing import improve_placement
+from .kernels.estimates import Goal, Problem
+from .kernels.moves import improve_placement
 from .kernels.stop_links import (
     EAST_M,
     HEADING_TURNS,
@@ -39,7 +39,7 @@ _SHORTFALLS_DB = np.arange(-64 * _NODES_PER_DB, 64 * _NODES_PER_DB + 1) / _NODES
 _BEAMS_PER_ELEMENT = 1.5  # along each side: more would add under 1 dB between beams
 _THINNING = np.float32(0.25)
 _FIRST_PRICE = 0.05
-# The rounds of kernels/placing.py, whose steps shrink from each to the next.
+# The rounds of flight_planner/kernels/moves.py, whose steps shrink from each to the next.
 _ROUGH_ROUNDS, _FINE_ROUNDS = (0, 7), (4, 11)
 _NEARLY_DB = 0.3
 _CLUSTER_ROUNDS = 8

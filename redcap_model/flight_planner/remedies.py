@@ -12,7 +12,7 @@ from ..inputs.scenario import is_given
 from ..inputs.spec import InputError
 from ..physics.drop import misses_of
 from ..radio.requirement import MISS_SHARES, MOST_ADVISED_DBM
-from .drone_limits import excesses
+from .drone import excesses
 from .flight_result import Flight, Remedy
 from .flights import Flying, find_flight_in_reach
 from .request import FlightRequest

@@ -12,8 +12,7 @@ from ..engine.execution import allow_cancel, run_in_chunks
 from ..inputs.flight_options import MAX_STOPS
 from ..radio.station import Panel
 from .drops import COMPARING, Drops, drops_for, made_lean, quick_gains
-from .kernels.collecting import LOS_LOTS, LOS_MEAN, NLOS_MEAN
-from .kernels.drawing import LOTS
+from .kernels.drops import LOS_LOTS, LOS_MEAN, LOTS, NLOS_MEAN
 from .kernels.stop_links import EAST_M, NORTH_M
 from .placements import Calibration, Placement, StopOptimiser
 from .trials import OUT_OF_REACH_DB, Trial, refined_on_drops, trial_of

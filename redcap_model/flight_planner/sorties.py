@@ -10,9 +10,9 @@ import numpy as np
 from ..arrays import Floats, Integers
 from .airspace import Point
 from .drone import landing_cost, take_off_cost, way_cost
-from .kernels.estimating import Travel, fill_legs_j
+from .kernels.estimates import Travel, fill_legs_j
 from .kernels.stop_links import EAST_M, NORTH_M, STOP_COLUMNS, UP_M
-from .kernels.touring import shortest_tour
+from .kernels.ways import shortest_tour
 from .task import FlightTask
 
 MOST_VISITS = 256

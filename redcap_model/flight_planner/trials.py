@@ -14,7 +14,7 @@ import numpy as np
 from ..arrays import Floats, Integers
 from ..engine.execution import over_drops
 from .drops import WORK_PER_LINK, Drops, gain_db, step_seconds
-from .kernels.collecting import STEPS_PER_DB, Visits, collect, fill_best_gains
+from .kernels.drops import STEPS_PER_DB, Visits, collect, fill_best_gains
 from .placements import Calibration, Placement, StopOptimiser
 from .sorties import Schedule, Scheduler
 from .task import FlightTask

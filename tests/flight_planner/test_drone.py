@@ -3,8 +3,7 @@
 import pytest
 
 from redcap_model import InputError, Scenario, flight
-from redcap_model.flight_planner.drone import drone_of, leg_cost, power_ratio, way_cost
-from redcap_model.flight_planner.drone_limits import excesses
+from redcap_model.flight_planner.drone import drone_of, excesses, leg_cost, power_ratio, way_cost
 from redcap_model.inputs.flight_options import FlightOptions
 
 

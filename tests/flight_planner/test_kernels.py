@@ -5,8 +5,13 @@ import itertools
 import numpy as np
 import pytest
 
-from redcap_model.flight_planner.kernels.collecting import Visits, collect
-from redcap_model.flight_planner.kernels.drawing import LOTS, STEPS_PER_SIGMA, draw_drops
+from redcap_model.flight_planner.kernels.drops import (
+    LOTS,
+    STEPS_PER_SIGMA,
+    Visits,
+    collect,
+    draw_drops,
+)
 from redcap_model.flight_planner.sorties import tours
 
 

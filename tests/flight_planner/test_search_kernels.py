@@ -9,7 +9,7 @@ import pytest
 from benchmarks.oracles.flight_cases import hilly_field
 from benchmarks.oracles.plan_cases import random_sensors
 from redcap_model.flight_planner.drone import landing_cost, take_off_cost, way_cost
-from redcap_model.flight_planner.kernels import estimating, stop_links
+from redcap_model.flight_planner.kernels import estimates, stop_links
 from redcap_model.flight_planner.kernels.stop_links import EAST_M, HEADING_TURNS, NORTH_M, RUNG
 from redcap_model.flight_planner.placements import Calibration, StopOptimiser
 from redcap_model.flight_planner.request import flight_request
@@ -106,7 +106,7 @@ def test_the_searchs_legs_are_directed():
     optimiser = optimiser_for("field=900x600")
     low, high = (stop_row(optimiser, 0, 0, rung, 0)[0] for rung in (0, -1))
     legs_j = np.empty((2, 2))
-    estimating.fill_legs_j(legs_j, optimiser.travel, np.vstack([low, high]))
+    estimates.fill_legs_j(legs_j, optimiser.travel, np.vstack([low, high]))
     up_j, down_j = 939 * (90 / 2.5 + 3.8) + 909 * 0.06 * 90, 939 * (90 / 1.5 + 2.8)
     assert legs_j == pytest.approx(np.array([[0, up_j], [down_j, 0]]), rel=1e-4)
 

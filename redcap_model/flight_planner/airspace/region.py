@@ -15,9 +15,11 @@ from numpy.typing import ArrayLike, NDArray
 from ...arrays import Floats, Integers
 from ...fields.geometry.frame import Area
 from ...fields.geometry.surface import Box
-from ..kernels.detours import NO_DETOURS, STRAIGHT, Detours
-from ..kernels.sight_lines import (
+from ..kernels.ways import (
+    NO_DETOURS,
+    STRAIGHT,
     WALLS_PER_BOX,
+    Detours,
     Walls,
     fill_clear,
     fill_nearest,

@@ -20,7 +20,7 @@ from ...fields.geometry.surface import Box
 from ...fields.launch import given_launch_m
 from ...inputs.spec import InputError
 from ...radio.station import Pose
-from ..kernels.detours import NO_DETOURS, Detours
+from ..kernels.ways import NO_DETOURS, Detours
 from ..request import FlightRequest
 from .areas import (
     STRAY_M,

@@ -3,7 +3,7 @@
 from ...physics.standards import standard_check
 from ...results import Check
 from ..designs import FlightDesign
-from ..drone_limits import excesses
+from ..drone import excesses
 from ..request import FlightRequest
 
 

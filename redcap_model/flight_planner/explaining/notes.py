@@ -10,8 +10,7 @@ from ...inputs.scenario import INPUTS
 from ...radio.notes import ground_notes, notes_of, station_notes
 from ...results import Note
 from ..designs import FlightDesign
-from ..drone import FASTEST_MEASURED_M_S, LIFTLESS_W_PER_KG, stated_w_per_kg
-from ..drone_limits import excesses, known_drone
+from ..drone import FASTEST_MEASURED_M_S, LIFTLESS_W_PER_KG, excesses, known_drone, stated_w_per_kg
 from ..drops import sizing_drops
 from ..request import FlightRequest
 from .cautions import moving_devices, wandering_m

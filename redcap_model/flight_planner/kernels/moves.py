@@ -19,9 +19,7 @@ from ...kernels.beam_fitting import (
 from ...kernels.jit import portable_kernel, portable_part, portable_step
 from ...kernels.panel_links import BEAM, EAST, NORTH, VECTOR_WIDTH, Antenna
 from ...kernels.vector_math import exp2, f32, u32
-from .beam_maps import beam_map, keep_beams, take_mapped_beams
-from .detours import nearest_allowed
-from .estimating import (
+from .estimates import (
     Problem,
     estimate,
     fill_costs,
@@ -38,9 +36,13 @@ from .stop_links import (
     RUNG,
     SITE_ROWS,
     SITE_UP,
+    beam_map,
+    keep_beams,
     look,
     settle_pose,
+    take_mapped_beams,
 )
+from .ways import nearest_allowed
 
 _SHRINKING = 0.78  # of every step, from one round to the next
 _FIRST_SHIFT = 0.3  # of a stop's reach

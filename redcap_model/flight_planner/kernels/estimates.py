@@ -21,8 +21,8 @@ from ...kernels.jit import portable_kernel, portable_part, portable_step
 from ...kernels.panel_links import ARRAY_DB, LOS_CHANCE, LOS_DB, LOS_SHADOWING_DB, NLOS_DB
 from ...kernels.vector_math import f32, u32
 from ..drone import Drone, leg_cost
-from .detours import Detours, way_length_m
 from .stop_links import EAST_M, NORTH_M, UP_M, Scene
+from .ways import Detours, way_length_m
 
 # A miss costs this much more for each dB that it is short, so that hopeless sites still pull.
 _DEEPER_PER_DB = 0.004
