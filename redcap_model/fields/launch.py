@@ -88,6 +88,12 @@ def given_launch_m(
     """Metres east and north of the centre that a flight's launch keys give, or None without any."""
     offsets_m = launch_east or 0.0, launch_north or 0.0
     has_offsets = launch_east is not None or launch_north is not None
+    if (beyond_m := math.hypot(*offsets_m) - ground.radius_m) > FARTHEST_LAUNCH_M:
+        raise InputError(
+            f"launch_east={offsets_m[0]:.0f} with launch_north={offsets_m[1]:.0f} is "
+            f"{beyond_m / 1000:,.1f} km from the field, and a launch must be within "
+            f"{FARTHEST_LAUNCH_M / 1000:g} km. Give both in metres from the field's centre."
+        )
     if not launch:
         return offsets_m if has_offsets else None
     typed_m = _typed_place_m(ground, launch)

@@ -23,7 +23,7 @@ def flight(
     band: str | None = None, payload: Number = None, device_power: Number = None,
     device_gain: Number = None, device_noise: Number = None, device_draw: Number = None,
     gnb_noise: Number = None, attach_snr: Number = None, uplink_share: Number = None,
-    low_loss: Number = None, shadowing: Number = None,
+    max_beams: Count = None, low_loss: Number = None, shadowing: Number = None,
     cautious: Switch = None, margin: Number = None, spare_time: Number = None,
     drone: str | None = None, drone_mass: Number = None, battery: Number = None,
     endurance: Number = None, hover_power: Number = None,

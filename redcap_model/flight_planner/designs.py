@@ -74,7 +74,7 @@ ROUGH_LOAD, _FIRST_LOAD = 1.04, 1.3
 _MOST_STEPS_ASIDE = 2
 _NEAR_MISS_DB = 2.0
 _STOPS_PER_DB = 0.2  # the share of further stops that gains about a dB
-_DOUBTED = 1.15  # times the failures allowed: a flight surely measured at more is not trusted
+_DOUBTED = 1.15  # a flight is not trusted if its failures or successes are surely this far off
 _PLACEMENTS, _ROUGH_FLIGHTS, _FINE_FLIGHTS = 45, 60, 16  # as many as a usual search makes
 
 
@@ -219,7 +219,9 @@ class FlightDesign:
     def is_doubted(self) -> bool:
         """Whether it held on the drops that sized it, and yet surely failed too often after."""
         _, high = share_interval(self.measurement.held, self.measurement.drops)
-        return self.limit is None and 1 - high > _DOUBTED * (1 - self.task.service.confidence)
+        confidence = self.task.service.confidence
+        is_off = 1 - high > _DOUBTED * (1 - confidence) or _DOUBTED * high < confidence
+        return self.limit is None and is_off
 
     @property
     def is_settled(self) -> bool:

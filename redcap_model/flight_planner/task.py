@@ -3,6 +3,7 @@
 from dataclasses import dataclass, replace
 
 from ..arrays import Floats
+from ..inputs.plan_options import MAX_BEAMS
 from ..inputs.scenario import INPUTS
 from ..physics.channel import sensitivity_dbm
 from ..physics.drop import misses_of
@@ -108,7 +109,7 @@ def task_of(request: FlightRequest) -> FlightTask:
         max_sorties=request.options.max_sorties,
         airspace=airspace_of(request),
         panels=allowed_panels(request.limits),
-        most_beams=most_beams(scenario, ground),
+        most_beams=min(most_beams(scenario, ground), request.options.max_beams or MAX_BEAMS),
         stops=request.options.stops,
         seed=scenario.seed,
     )

@@ -86,7 +86,8 @@ class Collector:
         steps = math.floor(np.partition(deciding, allowed)[allowed])
         self.level_db = gain_db(self.task.radios, steps)
         self.short_db = max(1 - steps, 0) / STEPS_PER_DB
-        is_far_off = failing > 2 * allowed + 2
+        # It is far off if twice as many drops fail as may, or half as many hold as must.
+        is_far_off = failing > min(2 * allowed + 2, (allowed + len(draws)) / 2)
         self._misses_allowed: Integers = np.maximum(unreached * is_far_off, misses)
         self._failures_allowed = allowed if is_far_off else max(allowed, failing)
         self.rows = np.arange(len(draws))
@@ -126,9 +127,9 @@ class Collector:
         expected = spare * len(pilot) / len(rows)
         failing = min(round(expected + 5 * math.sqrt(expected)), len(pilot) - 1)
         lenient = _bisected(excess_at, pilot, failing, (first, 0.2), most, 2 * tolerance)
-        if lenient is None:
-            return None
-        return _bisected(excess_at, rows, spare, (lenient, 0.03), most, tolerance)
+        # At a low confidence, the pilot may by chance have none of the few drops that hold.
+        start = (most, 0.5) if lenient is None else (lenient, 0.03)
+        return _bisected(excess_at, rows, spare, start, most, tolerance)
 
     def sized(
         self, visits: Integers, shape_s: Floats, tolerance_s: float, most_s: Floats | None = None

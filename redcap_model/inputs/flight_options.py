@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from .drones import DRONES
 from .flight_bands import FLIGHT_BANDS, FlightBand
+from .plan_options import MAX_BEAMS
 from .spec import Fold, declarations, declare, parse_declared
 
 MAX_STOPS = 64
@@ -56,6 +57,10 @@ class FlightOptions:
     uplink_share: float = declare(
         0.229, "Uplink share", "The share of time that the TDD pattern gives the uplink.",
         kind="fraction", accepted=(0.01, 1), fold=Fold.CELL)
+    max_beams: int | None = declare(
+        None, "Most beams",
+        "For a gNB that cannot send every SSB. By default the cell's 8 in FR1 and 64 in FR2.",
+        kind="integer", accepted=(1, MAX_BEAMS), fold=Fold.CELL, placeholder="auto")
     low_loss: float = declare(
         0.0, "Loss at low angles",
         "Added at the horizon. It falls to a third for each 15° of elevation. A debrief learns it.",

@@ -66,6 +66,13 @@ def test_fixed_parts_are_kept():
     assert [(each.change, each.stops) for each in made.other_stop_counts] == [(-1, 2), (1, 4)]
 
 
+def test_max_beams_limits_the_beams_that_the_flight_relies_on():
+    query = "field=300x200&k=10&band=n257&pt_max=24&tau=0&along=4&across=4"
+    made = flight_of(f"{query}&max_beams=3")
+    assert len(made.beams) <= 3 < len(flight_of(query).beams)
+    assert replay(made.to_dict(), 2000).reliability >= 0.95 - 0.015
+
+
 def test_a_tie_goes_to_the_smaller_panel_and_then_less_power():
     made = flight_of("k=2&radius=10&payload=0.01&pt_max=30")
     assert (len(made.stops), made.along, made.across, made.stops[0].height_m) == (1, 1, 1, 30)
@@ -184,9 +191,12 @@ def test_what_holds_by_the_model_and_still_needs_a_word(query, code, failed):
     assert [check.name for check in made.checks if not check.holds] == failed
 
 
-@pytest.mark.parametrize("confidence", [0.01, 0.999])
-def test_the_ends_of_confidence(confidence):
-    made = flight_of(f"k=1&stops=1&confidence={confidence}")
+@pytest.mark.parametrize(
+    ("query", "confidence"),
+    [("k=1&stops=1", 0.01), ("field=600x400", 0.01), ("k=1&stops=1", 0.999)],
+)
+def test_the_ends_of_confidence(query, confidence):
+    made = flight_of(f"{query}&confidence={confidence}")
     assert made.feasible
     assert made.reliability_ci95[1] >= confidence
 
@@ -197,6 +207,9 @@ def test_the_ends_of_confidence(confidence):
         ({"clearance": 130}, "no room to fly between clearance=130 and max_height=120"),
         ({"canopy": 95}, "clearance=30 over canopy=95"),
         ({"height": 20}, "a stop must be from 30 m"),
+        ({"launch_east": 60_000}, "59.9 km from the field, and a launch must be within 50 km"),
+        ({"launch_east": -40_000, "launch_north": 40_000}, "within 50 km"),
+        ({"max_beams": 0}, "max_beams"),
         ({"band": "n1"}, "band must be one of n78"),
         ({"payload": "3 kg"}, "has a unit of mass, not of data"),
         ({"k": 5}, r"Write flight\(Scenario\(k="),

@@ -22,7 +22,7 @@ KEYS = {
     "cautious": True, "margin": 3.5, "spare_time": 0.25, "low_loss": 2, "shadowing": 5,
     "drone": "astro_max", "hover_power": 800, "descent": 2, "wind": 4, "stay": "inside",
     "launch": "-45.0021, -10.002", "buffer": 15, "max_range": 400, "flat": True,
-    "max_antennas": 1, "stops": 1,
+    "max_antennas": 1, "max_beams": 3, "stops": 1,
 }  # fmt: skip
 QUERY = urlencode({"k": 2, "pt_max": 30, "field": FIELD} | KEYS)
 
