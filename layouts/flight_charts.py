@@ -5,8 +5,7 @@ from redcap_model.results import Record, plain
 from redcap_model.studies.flight import ExplainedFlight, MarginCharts
 
 from .figures.field_map import map_rows
-from .figures.flight_heights import height_profile
-from .figures.flight_map import flight_map
+from .figures.flight_map import flight_map, height_profile
 from .figures.margin_charts import margin_costs, worse_radio
 from .sections import Chart
 

@@ -8,8 +8,7 @@ from redcap_model.studies.flight import ExplainedFlight
 
 from . import style
 from .field_map import PAPER, map_layout, marks, outlines
-from .flight_heights import height_profile, sortie_starts_m
-from .flight_map import route_map
+from .flight_map import height_profile, route_map, sortie_starts_m
 from .style import Figure, Trace
 
 _FLOWN = style.SERIES[6]

@@ -1,6 +1,5 @@
 """The files that can be taken away from a flight."""
 
-import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
@@ -10,24 +9,22 @@ from ..flight_planner.flight_result import Flight, Sortie
 from ..inputs.drones import DRONES
 from ..inputs.flight_query import SORTIE
 from ..inputs.spec import InputError, quote
-from ..physics.cell import Advice, Cell
-from ..physics.standards import standard_refusal
 from .flight_wording import flight_headline
-from .formats.archives import zip_of
-from .formats.dji_missions import dji_kmz, dji_refusal
-from .formats.flight_maps import flight_features
-from .formats.gnb_settings import (
-    cell_oai_text,
-    cell_rrc_text,
-    oai_refusal,
-    uplink_lines,
-    uplink_remarks,
+from .formats.dji_missions import dji_kmz, dji_refusal, zip_of
+from .formats.gnb_settings import gnb_refusal, oai_refusal, oai_text, rrc_text
+from .formats.maps import Feature, flight_features, geojson_of, kml_of, placeless
+from .formats.missions import (
+    ARDUCOPTER,
+    DJI_WARNING,
+    MISSION_WARNING,
+    PX4,
+    fence_text,
+    plan_refusal,
+    plan_text,
+    verdict_warnings,
+    waypoints_text,
 )
-from .formats.maps import Feature, geojson_of, kml_of, placeless
-from .formats.missions import ARDUCOPTER, PX4, fence_text, plan_refusal, plan_text, waypoints_text
-from .formats.notices import DJI_WARNING, MISSION_WARNING, verdict_warnings
-from .plan_files import PLAN_FILES, phase_columns
-from .tables import csv_text
+from .plan_files import PLAN_FILES, beams_csv
 from .wording import counted
 
 __all__ = [
@@ -46,10 +43,6 @@ _MISSION_MEDIA_TYPES = {
     "waypoints": "text/plain",
     "kmz": "application/vnd.google-earth.kmz",
 }
-_ADVICE = Advice(
-    fewer_ssbs="Set max_beams to {} or fewer.",
-    more_power="Raise tau until the flight sends {} dBm or more.",
-)
 
 
 @dataclass(frozen=True)
@@ -132,38 +125,6 @@ def _mission(
     )
 
 
-def _beams_csv(flight: Flight, _: Sequence[Sortie]) -> str:
-    """The beams turn with the drone, so their directions are from its heading."""
-    rows = []
-    for index, (u, v) in enumerate(flight.beams):
-        sine = math.hypot(u, v)
-        row = {
-            "ssb_index": index,
-            "u": u,
-            "v": v,
-            "from_heading_deg": round(math.degrees(math.atan2(v, u)) % 360, 2) % 360,
-            "off_nadir_deg": round(math.degrees(math.asin(sine)), 2) if sine <= 1 else None,
-        }
-        rows.append(row | phase_columns(flight.along, flight.across, u, v))
-    return csv_text(rows)
-
-
-def _cell(flight: Flight) -> Cell:
-    return Cell(flight.scenario, len(flight.beams), flight.pt_dbm, flight.band, _ADVICE)
-
-
-def _cell_remarks(flight: Flight) -> list[str]:
-    remarks = [
-        f"They serve every stop of a flight whose panel is {flight.along}×{flight.across}, with "
-        f"{counted(len(flight.beams), 'beam')} at {flight.pt_dbm:.2f} dBm.",
-        *uplink_remarks(flight),
-    ]
-    if not flight.feasible:
-        remarks.append("That flight is not feasible.")
-    # Without the reasons, as a zone's name could end a comment of ASN.1.
-    return [*remarks, *verdict_warnings(flight)[:1]]
-
-
 def _radio_zip(flight: Flight, sorties: Sequence[Sortie]) -> bytes:
     """The radio's files, and a note that says what each is or why it is missing."""
     texts, notes = {}, verdict_warnings(flight)
@@ -217,14 +178,10 @@ FLIGHT_FILES = {
     "radio": FlightFile(
         "Radio files", "zip", "application/zip", _radio_zip,
         "The beams, and the cell's settings in ASN.1 and for OpenAirInterface."),
-    "beams": _like_a_plans("beams", _beams_csv),
-    "rrc": _like_a_plans(
-        "rrc", lambda flight, _: cell_rrc_text(_cell(flight), _cell_remarks(flight)),
-        lambda flight: standard_refusal(_cell(flight))),
-    "oai": _like_a_plans(
-        "oai", lambda flight, _: cell_oai_text(
-            _cell(flight), _cell_remarks(flight), uplink_lines(flight)),
-        lambda flight: oai_refusal(_cell(flight))),
+    "beams": _like_a_plans(  # they turn with the drone, so their directions are from its heading
+        "beams", lambda made, _: beams_csv(made, "from_heading_deg", 0, [{}] * len(made.beams))),
+    "rrc": _like_a_plans("rrc", lambda flight, _: rrc_text(flight), gnb_refusal),
+    "oai": _like_a_plans("oai", lambda flight, _: oai_text(flight), oai_refusal),
 }
 # fmt: on
 

@@ -7,10 +7,11 @@ parameter keeps its value from the last flight, so every sortie lists every fail
 import math
 from dataclasses import dataclass
 
+from ..flight_planner.explaining.airspace_verdict import farthest_m
 from ..flight_planner.explaining.fences import fence_refusal, may_return_straight
 from ..flight_planner.flight_result import Flight, Sortie
 from .formats.dji_missions import dji_return_altitude_m
-from .formats.notices import DJI_WARNING
+from .formats.missions import DJI_WARNING
 
 # By the flight's keys: the speed that PX4 clips each to, and that limit's default in m/s.
 _PX4_TOP_SPEEDS = {
@@ -153,11 +154,8 @@ def _arducopter(flight: Flight, sortie: Sortie) -> tuple[AutopilotSettings, Auto
 
 
 def _dji(flight: Flight, sortie: Sortie) -> AutopilotSettings:
-    launch, return_m = flight.launch, dji_return_altitude_m(sortie)
+    return_m = dji_return_altitude_m(sortie)
     highest_m = max(return_m, *(at.altitude_m for at in sortie.route))
-    farthest_m = max(
-        math.hypot(at.east_m - launch.east_m, at.north_m - launch.north_m) for at in sortie.route
-    )
     is_straight = may_return_straight(flight.cautions)
     on_link = ("Return to home", _LINK_RETURNS) if is_straight else ("Hover", _LINK_HOVERS)
     on_battery = ("On", _BATTERY_RETURNS) if is_straight else ("Off", _BATTERY_LANDS)
@@ -165,7 +163,7 @@ def _dji(flight: Flight, sortie: Sortie) -> AutopilotSettings:
     limits = "Or more. Both count from the launch."
     settings = (
         Setting("Max altitude", math.ceil(highest_m), "m", limits),
-        Setting("Max distance", math.ceil(farthest_m) + _DJI_ROOM_M, "m", limits),
+        Setting("Max distance", math.ceil(farthest_m([sortie])) + _DJI_ROOM_M, "m", limits),
         Setting("Return-to-home altitude", math.ceil(return_m), "m", on_return),
         Setting("Signal lost action", on_link[0], "", on_link[1]),
         Setting("Smart return on low battery", on_battery[0], "", on_battery[1]),

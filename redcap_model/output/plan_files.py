@@ -7,13 +7,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..fields.codec.decoding import ground_of
+from ..flight_planner.flight_result import Flight
 from ..hover_planner.explaining.footprints import aims_of
 from ..hover_planner.plan_result import Plan
 from ..inputs.spec import InputError, quote
 from ..physics.planar_array import element_phases_deg
 from ..results import Record
-from .formats.gnb_settings import NOT_RUN, cell_of, gnb_refusal, oai_refusal, oai_text, rrc_text
-from .formats.plan_maps import geojson_text, kml_text, map_refusal
+from .formats.gnb_settings import NOT_RUN, gnb_refusal, oai_refusal, oai_text, rrc_text
+from .formats.maps import geojson_of, hover_features, kml_of, map_refusal
 from .tables import csv_text
 
 
@@ -29,47 +30,41 @@ class PlanFile:
     refusal: Callable[[Plan], str | None] = lambda plan: None
 
 
-def phase_columns(along: int, across: int, u: float, v: float) -> Record:
-    """Each element's phase in degrees for the beam (u, v), by the name of its column."""
-    phases_deg = element_phases_deg(along, across, u, v).round(3) % 360
-    return {f"phase_{i}_{j}_deg": float(each) for (i, j), each in np.ndenumerate(phases_deg)}
+def beams_csv(found: Plan | Flight, turn_key: str, heading_deg: float, aims: list[Record]) -> str:
+    """Return a row for each beam: its direction, the columns of its aim, and its phases.
+
+    The column `turn_key` has its angle from the drone's heading, plus `heading_deg`. A beam that
+    points past the horizon has no nadir angle.
+    """
+    rows = []
+    for index, ((u, v), aim) in enumerate(zip(found.beams, aims, strict=True)):
+        sine, turn_deg = math.hypot(u, v), heading_deg + math.degrees(math.atan2(v, u))
+        phases_deg = element_phases_deg(found.along, found.across, u, v).round(3) % 360
+        row: Record = {"ssb_index": index, "u": u, "v": v, turn_key: round(turn_deg % 360, 2) % 360}
+        row["off_nadir_deg"] = round(math.degrees(math.asin(sine)), 2) if sine <= 1 else None
+        phases = {f"phase_{i}_{j}_deg": float(each) for (i, j), each in np.ndenumerate(phases_deg)}
+        rows.append(row | aim | phases)
+    return csv_text(rows)
 
 
-def beam_rows(plan: Plan) -> list[Record]:
-    """A row for each beam. One that points past the horizon has no nadir angle and no aim."""
+def _hover_beams_csv(plan: Plan) -> str:
     terrain = ground_of(plan.field).terrain if plan.field else None
-    rows, aims = [], aims_of(plan.station, plan.scenario.h_ue, terrain)
-    for index, ((u, v), aim) in enumerate(zip(plan.beams, aims, strict=True)):
-        sine = math.hypot(u, v)
-        row = {
-            "ssb_index": index,
-            "u": u,
-            "v": v,
-            "bearing_deg": round((plan.heading_deg + math.degrees(math.atan2(v, u))) % 360, 2)
-            % 360,
-            "off_nadir_deg": round(math.degrees(math.asin(sine)), 2) if sine <= 1 else None,
-            "aim_east_m": aim and aim[0],
-            "aim_north_m": aim and aim[1],
-        }
-        rows.append(row | phase_columns(plan.along, plan.across, u, v))
-    return rows
-
-
-def beams_csv(plan: Plan) -> str:
-    """The table of a plan's beams."""
-    return csv_text(beam_rows(plan))
+    places_m = aims_of(plan.station, plan.scenario.h_ue, terrain)
+    aims = [{"aim_east_m": at and at[0], "aim_north_m": at and at[1]} for at in places_m]
+    return beams_csv(plan, "bearing_deg", plan.heading_deg, aims)
 
 
 # fmt: off
 PLAN_FILES = {
     "geojson": PlanFile(
-        "GeoJSON", "geojson", "application/geo+json", geojson_text,
+        "GeoJSON", "geojson", "application/geo+json", lambda plan: geojson_of(hover_features(plan)),
         "The hover point, the field and each beam's footprint, for QGIS.", map_refusal),
     "kml": PlanFile(
-        "KML", "kml", "application/vnd.google-earth.kml+xml", kml_text,
+        "KML", "kml", "application/vnd.google-earth.kml+xml",
+        lambda plan: kml_of("RedCap plan", list(hover_features(plan))),
         "The hover point, the field and each beam's footprint, for Google Earth.", map_refusal),
     "beams": PlanFile(
-        "Beams", "csv", "text/csv", beams_csv,
+        "Beams", "csv", "text/csv", _hover_beams_csv,
         "Each beam's direction, and the phase that steers each antenna element. Element i_j is i "
         "steps ahead and j to the right. Its weight is exp(jφ), with φ = −180°·(i·u + j·v)."),
     "rrc": PlanFile(
@@ -78,7 +73,7 @@ PLAN_FILES = {
     "oai": PlanFile(
         "OpenAirInterface settings", "conf", "text/plain", oai_text,
         f"The lines of a gNB's configuration that set the SSBs and admit RedCap. {NOT_RUN}",
-        lambda plan: oai_refusal(cell_of(plan))),
+        oai_refusal),
 }
 # fmt: on
 

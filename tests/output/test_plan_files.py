@@ -1,4 +1,5 @@
 import csv
+import dataclasses
 import io
 import json
 import math
@@ -17,9 +18,9 @@ from redcap_model.fields.field import field_from_local, field_from_text
 from redcap_model.hover_planner.finding.planner import plan
 from redcap_model.inputs.scenario import Scenario
 from redcap_model.inputs.spec import InputError
-from redcap_model.output.formats.gnb_settings import cell_rrc_text, gnb_refusal
+from redcap_model.output.formats.gnb_settings import gnb_refusal
 from redcap_model.output.plan_files import PLAN_FILES
-from redcap_model.physics.cell import Cell
+from redcap_model.results import Note
 
 SMALL = Scenario(**FR2, k=5, p_md=0.2, pt_max=30)
 PARCELS = random_parcels(2, 250)
@@ -233,11 +234,10 @@ def test_a_wide_carrier_says_what_redcap_needs(width_mhz, is_too_wide):
         assert ("bandwidth parts" in re.sub(r"\n\S+", "", written(key, made))) == is_too_wide
 
 
-def test_a_cell_needs_no_plan():
-    cell = Cell(Scenario(**FR1), 2, 20, band="n77")
-    text = cell_rrc_text(cell, ["Over the\norchard."])
-    assert "-- Over the orchard.\n-- The cell is in band n77 (TDD)." in text
-    assert through_asn1(text)["ssb-PositionsInBurst"] == ("mediumBitmap", (0b11000000, 8))
+def test_a_note_of_several_lines_stays_a_comment():
+    made = plan(Scenario(**FR1, k=1), along=1, across=1)
+    text = written("rrc", dataclasses.replace(made, notes=(Note("", "Over the\norchard."),)))
+    assert "-- Over the orchard.\n-- The cell is in band" in text
 
 
 @pytest.mark.parametrize(

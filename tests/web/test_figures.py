@@ -11,8 +11,13 @@ import shapely
 
 from layouts.figures import style
 from layouts.figures.curves import result_curves
-from layouts.figures.flight_heights import height_profile
-from layouts.figures.flight_map import flight_map, numbered_stops, numbers_by_place, route_map
+from layouts.figures.flight_map import (
+    flight_map,
+    height_profile,
+    numbered_stops,
+    numbers_by_place,
+    route_map,
+)
 from layouts.figures.margin_charts import margin_costs, worse_radio
 from layouts.figures.plan_charts import plan_map
 from redcap_model.fields.field import field_from_local

@@ -3,9 +3,11 @@
 DJI Pilot 2 edits `template.kml`, and the drone flies `waylines.wpml`. Both hold the whole route.
 """
 
+import io
 import math
 import re
-from collections.abc import Iterator, Sequence
+import zipfile
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
 from xml.etree.ElementTree import Comment, Element, SubElement
@@ -15,10 +17,10 @@ from ...flight_planner.explaining.fences import may_return_straight
 from ...flight_planner.flight_result import Flight, Sortie, Stop, Waypoint
 from ...inputs.drones import DRONES
 from ...inputs.flight_options import FlightOptions
-from .archives import zip_of
 from .maps import KML_NAMESPACE, xml_text
-from .notices import DJI_WARNING, sortie_notice
+from .missions import DJI_WARNING, sortie_notice
 
+_UNIX = 3  # as the system that made a member. The default is the one that runs this
 _WPML_NAMESPACE = "http://www.dji.com/wpmz/1.0.2"
 _DRONE_ENUM_VALUES = {"matrice350": 89, "matrice300": 60}
 _THIRD_PARTY_PAYLOAD = 65534
@@ -35,6 +37,17 @@ _FOLLOW_THE_ROUTE = {
 }
 _KEEP_THE_HEADING = _FOLLOW_THE_ROUTE | {"waypointHeadingMode": "fixed"}
 _VERTICAL_LEG_M = 1.0  # a leg that moves less over the ground has no course to follow
+
+
+def zip_of(contents: Mapping[str, str | bytes]) -> bytes:
+    """Zip files by their paths, uncompressed, so that no version of zlib changes the bytes."""
+    buffer = io.BytesIO()
+    with zipfile.ZipFile(buffer, "w") as archive:
+        for path, content in contents.items():
+            member = zipfile.ZipInfo(path)  # dated 1980
+            member.create_system, member.external_attr = _UNIX, 0o100644 << 16
+            archive.writestr(member, content)
+    return buffer.getvalue()
 
 
 @dataclass(frozen=True)

@@ -14,6 +14,8 @@ from ...physics.cell import Advice, Cell
 from ...physics.ssb_patterns import SsbPattern
 from ...physics.standards import bandwidth_part_need, standard_refusal
 from ..plan_wording import plan_sentences
+from ..wording import counted
+from .missions import verdict_warnings
 
 NOT_RUN = "None of these settings has been run on a gNB."
 
@@ -26,9 +28,27 @@ _ADMITS_REDCAP = (
 )
 
 
-def oai_refusal(cell: Cell) -> str | None:
-    """The standard's refusal, or else why OpenAirInterface cannot run the cell."""
-    if (refusal := standard_refusal(cell)) or cell.scenario.numerology != 4:
+def _cell(found: Plan | Flight) -> Cell:
+    """Return the cell of a hover or a flight, with advice in the inputs that it has."""
+    if isinstance(found, Flight):
+        more_power = "Raise tau until the flight sends {} dBm or more."
+        advice = Advice(fewer_ssbs="Set max_beams to {} or fewer.", more_power=more_power)
+        return Cell(found.scenario, len(found.beams), found.pt_dbm, found.band, advice)
+    less_power = "Raise p_md or max_height, or plan a smaller field."
+    advice = Advice(less_power=less_power if found.options.pt is None else "Lower pt.")
+    if found.options.beams:
+        advice = replace(advice, fewer_ssbs="List at most {} beams.")
+    return Cell(found.scenario, len(found.beams), found.pt_dbm, advice=advice)
+
+
+def gnb_refusal(found: Plan | Flight) -> str | None:
+    """Return why the standard allows no such cell, if it does not."""
+    return standard_refusal(_cell(found))
+
+
+def oai_refusal(found: Plan | Flight) -> str | None:
+    """Return the standard's refusal, or else why OpenAirInterface cannot run the cell."""
+    if (refusal := gnb_refusal(found)) or found.scenario.numerology != 4:
         return refusal
     # An assertion in fill_ssb_vrb_map, of gNB_scheduler_bch.c.
     return (
@@ -42,6 +62,26 @@ def _allowed_pattern(cell: Cell, refusal: str | None) -> SsbPattern:
         raise InputError(refusal)
     assert cell.pattern is not None
     return cell.pattern
+
+
+def _remarks(found: Plan | Flight) -> list[str]:
+    """Return what the settings are for. A flight's also say what it counts on beside its SSBs."""
+    if isinstance(found, Plan):
+        sentences = plan_sentences(found)[: 1 if found.feasible and found.verdict_settled else 2]
+        return [*sentences, *(note.text for note in found.notes)]
+    options, cell = found.options, FLIGHT_BANDS[found.band].cell
+    return [
+        f"They serve every stop of a flight whose panel is {found.along}×{found.across}, with "
+        f"{counted(len(found.beams), 'beam')} at {found.pt_dbm:.2f} dBm.",
+        f"The flight counts on {cell.resource_blocks} resource blocks, and on a TDD pattern that "
+        f"gives the uplink {options.uplink_share:.1%} of the time.",
+        f"Its devices send {options.device_power:g} dBm, so the cell's limit on their power "
+        "(p-Max, or pMax) must be no lower.",
+        f"They must attach at an SNR of {options.attach_snr:g} dB, with a PRACH of 139 subcarriers "
+        f"at {cell.spacing_hz / 1000:g} kHz. The default, {cell.radios.attach_snr:g} dB, is for "
+        "PRACH format B4. A shorter format, such as A2, needs more.",
+        *verdict_warnings(found)[:1],  # without the reasons, as a zone's name could end a comment
+    ]
 
 
 def _burst_remarks(cell: Cell, pattern: SsbPattern) -> list[str]:
@@ -60,13 +100,14 @@ def _comments(mark: str, remarks: Sequence[str]) -> list[str]:
     return [f"{mark} {line}" for lines in wrapped for line in lines]
 
 
-def cell_rrc_text(cell: Cell, remarks: Sequence[str] = ()) -> str:
-    """The cell's fields of two messages, in ASN.1 value notation. SSB 0 is the leftmost bit."""
-    pattern = _allowed_pattern(cell, standard_refusal(cell))
+def rrc_text(found: Plan | Flight) -> str:
+    """Return the cell's fields of two messages, in ASN.1. SSB 0 is the leftmost bit."""
+    cell = _cell(found)
+    pattern = _allowed_pattern(cell, gnb_refusal(found))
     title = "Fields of ServingCellConfigCommon, TS 38.331."
     bits = ("1" * cell.ssb_count).ljust(pattern.indexes, "0")
     lines = [
-        *_comments("--", [title, NOT_RUN, *remarks, *_burst_remarks(cell, pattern)]),
+        *_comments("--", [title, NOT_RUN, *_remarks(found), *_burst_remarks(cell, pattern)]),
         f"ssb-PositionsInBurst {_BITMAPS[pattern.indexes]} : '{bits}'B,",
         f"ssb-periodicityServingCell ms{cell.scenario.t_ss},",
         f"ssbSubcarrierSpacing kHz{15 * 2**pattern.numerology},",
@@ -148,40 +189,8 @@ def _oai_redcap_section(cell: Cell, pattern: SsbPattern) -> list[str]:
     ]
 
 
-def cell_oai_text(cell: Cell, remarks: Sequence[str] = (), more_lines: Sequence[str] = ()) -> str:
-    """Return the cell's lines for OpenAirInterface, in libconfig's syntax."""
-    pattern = _allowed_pattern(cell, oai_refusal(cell))
-    title = "Lines for servingCellConfigCommon in an OpenAirInterface gNB's configuration."
-    lines = [
-        *_comments("#", [title, NOT_RUN, *remarks, *_burst_remarks(cell, pattern)]),
-        *more_lines,
-        f"ssb_PositionsInBurst_Bitmap = {_bitmap(range(cell.ssb_count))};",
-        f"ssb_periodicityServingCell = {BURST_PERIODS_MS.index(cell.scenario.t_ss)};",
-        f"subcarrierSpacing = {pattern.numerology};",
-        f"ssPBCH_BlockPower = {cell.block_power_dbm};",
-        *_comments("#", _oai_remarks(cell, pattern)),
-        "",
-        *_oai_redcap_section(cell, pattern),
-    ]
-    return "\n".join(lines) + "\n"
-
-
-def uplink_remarks(flight: Flight) -> list[str]:
-    """Return what a flight counts on in the cell, beside its SSBs."""
-    options, cell = flight.options, FLIGHT_BANDS[flight.band].cell
-    return [
-        f"The flight counts on {cell.resource_blocks} resource blocks, and on a TDD pattern that "
-        f"gives the uplink {options.uplink_share:.1%} of the time.",
-        f"Its devices send {options.device_power:g} dBm, so the cell's limit on their power "
-        "(p-Max, or pMax) must be no lower.",
-        f"They must attach at an SNR of {options.attach_snr:g} dB, with a PRACH of 139 subcarriers "
-        f"at {cell.spacing_hz / 1000:g} kHz. The default, {cell.radios.attach_snr:g} dB, is for "
-        "PRACH format B4. A shorter format, such as A2, needs more.",
-    ]
-
-
-def uplink_lines(flight: Flight) -> list[str]:
-    """Return OpenAirInterface's lines for those of the `uplink_remarks` that one key settles."""
+def _flight_lines(flight: Flight) -> list[str]:
+    """Return OpenAirInterface's lines for the carrier and the uplink that a flight counts on."""
     cell, band = FLIGHT_BANDS[flight.band].cell, flight.band.removeprefix("n")
     values: dict[str, object] = {}
     for way in ("dl", "ul"):
@@ -196,32 +205,20 @@ def uplink_lines(flight: Flight) -> list[str]:
     return [*_comments("#", [remark]), *(f"{key} = {value};" for key, value in values.items())]
 
 
-def cell_of(plan: Plan) -> Cell:
-    """A hover plan's cell."""
-    less_power = "Raise p_md or max_height, or plan a smaller field."
-    advice = Advice(less_power=less_power if plan.options.pt is None else "Lower pt.")
-    if plan.options.beams:
-        advice = replace(advice, fewer_ssbs="List at most {} beams.")
-    return Cell(plan.scenario, len(plan.beams), plan.pt_dbm, advice=advice)
-
-
-def _plan_remarks(plan: Plan) -> list[str]:
-    return [
-        *plan_sentences(plan)[: 1 if plan.feasible and plan.verdict_settled else 2],
-        *(n.text for n in plan.notes),
+def oai_text(found: Plan | Flight) -> str:
+    """Return the cell's lines for OpenAirInterface, in libconfig's syntax."""
+    cell = _cell(found)
+    pattern = _allowed_pattern(cell, oai_refusal(found))
+    title = "Lines for servingCellConfigCommon in an OpenAirInterface gNB's configuration."
+    lines = [
+        *_comments("#", [title, NOT_RUN, *_remarks(found), *_burst_remarks(cell, pattern)]),
+        *(_flight_lines(found) if isinstance(found, Flight) else ()),
+        f"ssb_PositionsInBurst_Bitmap = {_bitmap(range(cell.ssb_count))};",
+        f"ssb_periodicityServingCell = {BURST_PERIODS_MS.index(cell.scenario.t_ss)};",
+        f"subcarrierSpacing = {pattern.numerology};",
+        f"ssPBCH_BlockPower = {cell.block_power_dbm};",
+        *_comments("#", _oai_remarks(cell, pattern)),
+        "",
+        *_oai_redcap_section(cell, pattern),
     ]
-
-
-def gnb_refusal(plan: Plan) -> str | None:
-    """Why the standard allows no cell like this plan's."""
-    return standard_refusal(cell_of(plan))
-
-
-def rrc_text(plan: Plan) -> str:
-    """A hover plan's settings in ASN.1."""
-    return cell_rrc_text(cell_of(plan), _plan_remarks(plan))
-
-
-def oai_text(plan: Plan) -> str:
-    """A hover plan's settings for OpenAirInterface."""
-    return cell_oai_text(cell_of(plan), _plan_remarks(plan))
+    return "\n".join(lines) + "\n"

@@ -1,4 +1,4 @@
-"""Features on Earth: GeoJSON (RFC 7946) for QGIS, and KML 2.2 for Google Earth."""
+"""A hover or a flight on Earth: GeoJSON (RFC 7946) for QGIS, and KML 2.2 for Google Earth."""
 
 import html
 import json
@@ -9,13 +9,19 @@ from xml.etree.ElementTree import Element, SubElement
 
 import numpy as np
 import shapely
-from numpy.typing import NDArray
 from shapely import affinity
 from shapely.geometry import mapping
 from shapely.geometry.base import BaseGeometry
 
+from ...arrays import Floats
+from ...fields.codec.decoding import ground_of
 from ...fields.geometry.ground import Ground
+from ...flight_planner.flight_result import Flight, Place, Sortie
+from ...hover_planner.explaining.footprints import footprints_of
+from ...hover_planner.plan_result import Plan
+from ...inputs.spec import InputError
 from ...results import Record
+from ..plan_wording import plan_sentences
 from ..tables import cell_text
 
 KML_NAMESPACE = "http://www.opengis.net/kml/2.2"
@@ -29,6 +35,20 @@ _COLOURS = {
     "keep_out": ("ff0000ff", "500000ff"),
     "fence": ("ffffa000", "00ffa000"),
 }
+
+_FLIGHT_KEYS = (
+    "feasible", "verdict_settled", "limit", "band", "along", "across", "pt_dbm", "energy_wh",
+    "duration_s", "reliability", "verdict", "margin_db",
+)  # fmt: skip
+_STOP_KEYS = ("sortie", "height_m", "altitude_m", "heading_deg", "hold_s", "devices")
+_SORTIE_KEYS = (
+    "duration_s", "energy_wh", "battery_share", "distance_m", "climb_m", "return_altitude_m",
+)  # fmt: skip
+
+_HOVER_KEYS = (
+    "height_m", "heading_deg", "along", "across", "pt_dbm", "eirp_dbm", "energy_uj", "power_mw",
+    "feasible", "verdict_settled", "reliability",
+)  # fmt: skip
 
 
 @dataclass(frozen=True)
@@ -53,12 +73,12 @@ def placeless(field: str, consequence: str) -> str:
     )
 
 
-def in_degrees(ground: Ground, shape: BaseGeometry) -> BaseGeometry:
+def _in_degrees(ground: Ground, shape: BaseGeometry) -> BaseGeometry:
     """A shape in the field's metres, in degrees. It is cut at ±180°, as RFC 7946 §3.1.9 asks."""
     assert ground.centre is not None
     centre_lon, is_joined = ground.centre[0], shape.length > 0
 
-    def convert(points_m: NDArray[np.float64]) -> NDArray[np.float64]:
+    def convert(points_m: Floats) -> Floats:
         lon, lat = ground.to_lon_lat(points_m[:, 0], points_m[:, 1])
         unbroken = lon - 360 * is_joined * np.rint((lon - centre_lon) / 360)
         return np.stack([unbroken, lat], axis=1)
@@ -78,13 +98,13 @@ def field_features(ground: Ground) -> Iterator[Feature]:
     """Yield the boundary and the devices, with the terrain's credit, and the unbuffered zones."""
     credit: Record = {"description": ground.credit} if ground.credit else {}
     if ground.boundary is not None:
-        yield Feature("Field", "field", in_degrees(ground, ground.boundary), credit)
+        yield Feature("Field", "field", _in_degrees(ground, ground.boundary), credit)
     if len(ground.positions_m):
         name = "Devices" if ground.kind == "fixed" else "Fixes"
-        positions = in_degrees(ground, shapely.MultiPoint(ground.positions_m))
+        positions = _in_degrees(ground, shapely.MultiPoint(ground.positions_m))
         yield Feature(name, "devices", positions, credit)
     for zone in ground.zones:
-        yield Feature(zone.name, zone.kind, in_degrees(ground, zone.shape), {})
+        yield Feature(zone.name, zone.kind, _in_degrees(ground, zone.shape), {})
 
 
 def geojson_of(features: Iterable[Feature]) -> str:
@@ -167,3 +187,66 @@ def xml_text(root: Element) -> str:
     """An indented XML document."""
     ElementTree.indent(root)
     return f'<?xml version="1.0" encoding="UTF-8"?>\n{ElementTree.tostring(root, "unicode")}\n'
+
+
+def _lon_lat(place: Place) -> tuple[float, float]:
+    assert place.lon is not None
+    assert place.lat is not None
+    return place.lon, place.lat
+
+
+def _route(flight: Flight, sortie: Sortie, ground: Ground) -> Feature:
+    """From the ground to the ground."""
+    launch = flight.launch
+    launch_m = float(ground.elevation_m(launch.east_m, launch.north_m))
+    aloft = []
+    for point in sortie.route:
+        below_m = float(ground.elevation_m(point.east_m, point.north_m))
+        aloft.append((*_lon_lat(point), round(launch_m + point.altitude_m - below_m, 2)))
+    track = shapely.LineString([(at.east_m, at.north_m) for at in (launch, *sortie.route, launch)])
+    details = {"sortie": sortie.number} | {key: getattr(sortie, key) for key in _SORTIE_KEYS}
+    landed = (*_lon_lat(launch), 0.0)
+    name, line = f"Sortie {sortie.number}", _in_degrees(ground, track)
+    return Feature(name, "route", line, details, (landed, *aloft, landed))
+
+
+def flight_features(flight: Flight, sorties: Sequence[Sortie], summary: str) -> Iterator[Feature]:
+    """The launch, which has the summary, these sorties' stops and routes, and the field."""
+    ground, numbers = ground_of(flight.field), {sortie.number for sortie in sorties}
+    details = {key: getattr(flight, key) for key in _FLIGHT_KEYS}
+    details["description"] = summary
+    yield Feature("Launch", "launch", shapely.Point(_lon_lat(flight.launch)), details)
+    for number, stop in enumerate(flight.stops, 1):
+        if stop.sortie in numbers:
+            details = {"stop": number} | {key: getattr(stop, key) for key in _STOP_KEYS}
+            details["description"] = (
+                f"{stop.height_m:.0f} m above the ground, and {stop.altitude_m:.0f} m above the "
+                "launch."
+            )
+            aloft = ((*_lon_lat(stop), stop.height_m),)
+            yield Feature(f"Stop {number}", "stop", shapely.Point(_lon_lat(stop)), details, aloft)
+    yield from (_route(flight, sortie, ground) for sortie in sorties)
+    yield from field_features(ground)
+
+
+def map_refusal(plan: Plan) -> str | None:
+    """Why this plan cannot be put on a map."""
+    return placeless(plan.field, "this plan cannot be put on a map") if plan.lon is None else None
+
+
+def hover_features(plan: Plan) -> Iterator[Feature]:
+    """Give the hover point, the field and the beams' footprints."""
+    if plan.lon is None or plan.lat is None:
+        raise InputError(map_refusal(plan))
+    ground = ground_of(plan.field)
+    details = {key: getattr(plan, key) for key in _HOVER_KEYS} | {"beam_count": len(plan.beams)}
+    details["description"] = " ".join(plan_sentences(plan))
+    aloft = ((plan.lon, plan.lat, plan.height_m),)
+    yield Feature("Hover point", "hover", shapely.Point(plan.lon, plan.lat), details, aloft)
+    yield from field_features(ground)
+    footprints = footprints_of(plan.station, plan.scenario.h_ue, ground)
+    for footprint, (u, v) in zip(footprints, plan.beams, strict=True):
+        if footprint.outline:
+            outline = _in_degrees(ground, shapely.Polygon(footprint.outline))
+            details = {"ssb_index": footprint.beam, "u": u, "v": v}
+            yield Feature(f"Beam {footprint.beam}", "footprint", outline, details)

@@ -1,4 +1,4 @@
-"""A sortie as MAVLink mission items, in QGroundControl's .plan and in WPL 110.
+"""A sortie as a MAVLink mission, in QGroundControl's .plan and in WPL 110, and its warnings.
 
 The behaviour named here is that of PX4's navigator and of ArduCopter's mode_auto.cpp.
 """
@@ -11,15 +11,50 @@ from enum import IntEnum
 
 from ...fields.codec.decoding import ground_of
 from ...fields.field import field_from_text
-from ...flight_planner.explaining.fence_fitting import Fence
-from ...flight_planner.explaining.fences import fence_refusal, mission_fence
+from ...flight_planner.explaining.fences import Fence, fence_refusal, mission_fence
 from ...flight_planner.flight_result import Flight, Place, Sortie, Stop, Waypoint
 from ...results import Record
-from .notices import sortie_notice
+from ..flight_wording import flight_causes
+from ..wording import counted
+
+MISSION_WARNING = (
+    "No real drone has flown a mission from this tool. Earlier versions' missions were flown in "
+    "the simulators of PX4 and ArduCopter. Before you fly, check obstacles, airspace and your "
+    "licence to transmit. Set the autopilot's parameters as the pilot's page lists them. Take off "
+    "at the launch, as every height counts from there."
+)
+DJI_WARNING = (
+    "No DJI app has loaded this file. It cannot carry a fence or keep-out zones, so only its "
+    "route keeps the drone out of them."
+)
 
 _QUADROTOR = 2  # MAV_TYPE
 _SPEED_TYPES = {"cruise": 1, "climb": 2, "descent": 3}  # by the flight's keys
 _LEAST_ALTITUDE_M = 0.02  # ArduCopter counts centimetres, and takes 0 for "stay at this height"
+
+
+def verdict_warnings(flight: Flight) -> list[str]:
+    """The verdict of a red or amber flight, and then each of its reasons. None for a green one."""
+    cautions = [caution.text for caution in flight.cautions]
+    if flight.verdict == "red":
+        opening = "This flight's verdict is red. Do not fly it as it is."
+        return [opening, *flight_causes(flight), *cautions]
+    if flight.verdict == "amber":
+        count = counted(len(cautions), "caution")
+        return [f"This flight's verdict is amber: it has {count}.", *cautions]
+    return []
+
+
+def sortie_notice(flight: Flight, sortie: Sortie, *warnings: str) -> str:
+    """The text in a mission's file, with any warnings that are that file's own."""
+    return " ".join(
+        [
+            f"Sortie {sortie.number} of {len(flight.sorties)}. {MISSION_WARNING}",
+            *warnings,
+            *verdict_warnings(flight),
+            f"The return altitude is {math.ceil(sortie.return_altitude_m)} m above the launch.",
+        ]
+    )
 
 
 class _Command(IntEnum):
