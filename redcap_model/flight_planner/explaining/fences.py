@@ -14,6 +14,7 @@ from typing import NamedTuple
 
 import numpy as np
 import shapely
+from numpy.typing import NDArray
 from shapely.geometry.base import BaseGeometry
 
 from ...arrays import Floats
@@ -191,7 +192,7 @@ class _Chart:
     def drawn(self, shape: BaseGeometry) -> BaseGeometry:
         """A shape in the field's metres, on this chart."""
 
-        def convert(points_m: Floats) -> Floats:
+        def convert(points_m: NDArray[np.float64]) -> NDArray[np.float64]:
             offsets_deg = points_to_degrees(self._centre, points_m) - self._launch
             return np.asarray(((offsets_deg + 180) % 360 - 180) * self._m_per_deg)
 

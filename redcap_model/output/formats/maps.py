@@ -9,11 +9,11 @@ from xml.etree.ElementTree import Element, SubElement
 
 import numpy as np
 import shapely
+from numpy.typing import NDArray
 from shapely import affinity
 from shapely.geometry import mapping
 from shapely.geometry.base import BaseGeometry
 
-from ...arrays import Floats
 from ...fields.codec.decoding import ground_of
 from ...fields.geometry.ground import Ground
 from ...flight_planner.flight_result import Flight, Place, Sortie
@@ -78,7 +78,7 @@ def _in_degrees(ground: Ground, shape: BaseGeometry) -> BaseGeometry:
     assert ground.centre is not None
     centre_lon, is_joined = ground.centre[0], shape.length > 0
 
-    def convert(points_m: Floats) -> Floats:
+    def convert(points_m: NDArray[np.float64]) -> NDArray[np.float64]:
         lon, lat = ground.to_lon_lat(points_m[:, 0], points_m[:, 1])
         unbroken = lon - 360 * is_joined * np.rint((lon - centre_lon) / 360)
         return np.stack([unbroken, lat], axis=1)
