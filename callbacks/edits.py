@@ -12,7 +12,7 @@ from shapely.geometry.base import BaseGeometry
 
 from redcap_model import Field, InputError
 from redcap_model.fields.codec.decoding import ground_of
-from redcap_model.fields.editing import (
+from redcap_model.fields.edits import (
     lost_parts,
     with_parcels,
     with_zones,

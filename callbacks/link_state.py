@@ -7,7 +7,7 @@ import shapely
 
 from redcap_model import InputError
 from redcap_model.fields.codec.decoding import ground_of
-from redcap_model.fields.editing import parcels_of
+from redcap_model.fields.edits import parcels_of
 from redcap_model.fields.field import field_from_text
 from redcap_model.fields.launch import given_launch_m
 from redcap_model.inputs.flight_bands import DEFAULT_BAND, FLIGHT_BANDS

@@ -11,7 +11,7 @@ from .debriefing.debrief_result import Debrief
 from .engine.solver import Solution, solve
 from .field_files import read_field
 from .fields.field import Field
-from .fields.readers.elevation.fetching import fetch_elevation
+from .fields.readers.elevation.copernicus import fetch_elevation
 from .flight_planner.asking import flight
 from .flight_planner.flight_result import Flight
 from .hover_planner.finding.planner import plan

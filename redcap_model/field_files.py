@@ -11,10 +11,10 @@ import shapely
 
 from .fields.bounds import MAX_FILE_GAP_M, MAX_UPLOAD_BYTES
 from .fields.codec.decoding import is_field_text
-from .fields.editing import Picks
+from .fields.edits import Picks
 from .fields.field import Field
-from .fields.readers.assembling.assembly import placed_ground
-from .fields.readers.elevation.launch_reach import Launch
+from .fields.launch import Launch
+from .fields.readers.assembly import placed_ground
 from .fields.readers.formats import File, shown_name
 from .fields.readers.reading import read_field_bytes, size_error
 from .inputs.spec import InputError, tidy_text

@@ -20,13 +20,13 @@ from redcap_model import Debrief, Field, InputError
 from redcap_model.debriefing.limits import MAX_LEVELS_BYTES, MAX_LOG_BYTES, SPLIT_ADVICE
 from redcap_model.field_files import refuse_flight_files
 from redcap_model.fields.bounds import MAX_FILES, MAX_UPLOAD_BYTES
-from redcap_model.fields.readers.elevation.choosing import DoubtfulRasterError
-from redcap_model.fields.readers.elevation.fetching import (
+from redcap_model.fields.readers.elevation.choice import DoubtfulRasterError
+from redcap_model.fields.readers.elevation.copernicus import (
     REVEALS_PLACE,
     elevation_source,
     fetch_elevation,
 )
-from redcap_model.fields.readers.elevation.units import METRES_IN
+from redcap_model.fields.readers.elevation.values import METRES_IN
 from redcap_model.fields.readers.reading import read_field_bytes
 from redcap_model.fields.readers.reference_systems import CrsNeededError
 from redcap_model.inputs.flight_query import read_flight_link

@@ -5,8 +5,8 @@ import os
 import re
 from typing import Any, NoReturn
 
-from ..fields.readers.elevation.fetching import REVEALS_PLACE
-from ..fields.readers.elevation.units import METRES_IN
+from ..fields.readers.elevation.copernicus import REVEALS_PLACE
+from ..fields.readers.elevation.values import METRES_IN
 from ..inputs.flight_query import SORTIE
 from ..inputs.permalinks import ALL_OPTIONS, SCENARIO_KEYS
 from ..inputs.presets import PRESET

@@ -9,7 +9,7 @@ from ..analysis.sweeps import Grid
 from ..field_files import read_field
 from ..fields.codec.decoding import is_field_text
 from ..fields.field import Field
-from ..fields.readers.elevation.fetching import REVEALS_PLACE, elevation_source, fetch_elevation
+from ..fields.readers.elevation.copernicus import REVEALS_PLACE, elevation_source, fetch_elevation
 from ..inputs.displacing import LAUNCH_OFFSET_KEYS, other_ways_to_launch
 from ..inputs.flight_options import FLIGHT_OPTIONS
 from ..inputs.flight_query import read_sortie

@@ -10,7 +10,7 @@ from dataclasses import dataclass, replace
 from functools import partial
 
 from ..fields.bounds import MEGABYTE, Allowance, TooLargeError
-from ..fields.readers.archives import Archive, gunzip
+from ..fields.readers.containers import Archive, gunzip
 from ..fields.readers.tables.workbook import WORKBOOK_PART
 from ..inputs.spec import InputError, quote
 from ..results import Note

@@ -10,8 +10,7 @@ from typing import Any, Literal
 
 from ..arrays import Floats
 from ..fields.bounds import Allowance
-from ..fields.readers.archives import Archive
-from ..fields.readers.decoding import Encoded, detect_encoding
+from ..fields.readers.containers import Archive, Encoded, detect_encoding
 from ..fields.readers.tables.column_names import Columns, coordinate_columns
 from ..fields.readers.tables.coordinate_cells import CellError
 from ..fields.readers.tables.delimited import HEAD_ROWS, Row, Table, open_table

@@ -1,12 +1,13 @@
-"""A field as users see it: its text, and a summary of what was read."""
+"""A field as users see it: its text, a summary of what was read, and notes on what is odd."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 import shapely
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
+from ..arrays import Floats, Integers
 from ..inputs.spec import InputError, quote
 from ..results import Note, Result
 from .codec.decoding import KINDS, Header, canonical_text, ground_of, header_of, stored_zones
@@ -15,14 +16,44 @@ from .codec.heights import WHOLE_SHARE, TerrainHeader, terrain_header
 from .codec.packing import NO_VALUES, pack, unpack
 from .geometry.frame import LonLat, mended, points_to_degrees
 from .geometry.ground import Ground
-from .geometry.rounding import corner_count
-from .geometry.strays import distances_m, stray_flags
-from .geometry.zones import Zone, moved_shape
+from .geometry.zones import Zone, corner_count, moved_shape
 from .relief import COARSE_CM, Elevation, with_drawn_terrain
 from .zoning import add_zones, with_gaps
 
+_USUAL_SHARE = 0.95
+_LEAST_KEPT_SHARE = 0.75
+_REACHES, _LEAST_M = 3, 100
+
 _FEW_PLACES, _SMALL_SHARE = 5, 0.1  # of positions beside a boundary, and of its area
 _CLOSED_SHARE = 0.5  # of a field that is closed to the drone, which is worth a warning
+
+
+def _quantile(values: Floats, weights: Integers, share: float) -> float:
+    """The lower one, so that it is not the last of a few."""
+    order = np.argsort(values)
+    rank = int(share * (weights.sum() - 1))
+    return float(values[order[np.searchsorted(np.cumsum(weights[order]), rank, side="right")]])
+
+
+def distances_m(ground: Ground) -> Floats:
+    """Of each position from the middle of them all."""
+    middle_m = [_quantile(each, ground.weights, 0.5) for each in ground.positions_m.T]
+    return np.asarray(np.hypot(*(ground.positions_m - middle_m).T))
+
+
+def stray_flags(ground: Ground) -> NDArray[np.bool_]:
+    """Flag positions outside any boundary that lie three times as far out as 95% of the rest."""
+    weights, strays = ground.weights, np.zeros(len(ground.weights), bool)
+    if len(weights) < 4:
+        return strays
+    out_m = distances_m(ground)
+    may_stray = ~shapely.intersects_xy(ground.boundary or shapely.Polygon(), *ground.positions_m.T)
+    while True:  # the farthest hide the next
+        usual_m = _quantile(out_m[~strays], weights[~strays], _USUAL_SHARE)
+        far = may_stray & (out_m > max(_REACHES * usual_m, _LEAST_M))
+        if far.sum() <= strays.sum() or weights[~far].sum() < _LEAST_KEPT_SHARE * weights.sum():
+            return strays
+        strays = far
 
 
 @dataclass(frozen=True)

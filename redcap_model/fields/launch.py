@@ -4,7 +4,7 @@ import math
 import re
 
 from ..inputs.spec import InputError, quote
-from .geometry.frame import LonLat
+from .geometry.frame import LonLat, Place
 from .geometry.ground import Ground
 from .readers.tables.coordinate_cells import CellError, angle_pair, split_pair
 
@@ -15,6 +15,8 @@ _LABEL = re.compile(r"\b(lat|lon|lng)[a-z]*\b\.?\s*[:=]?", re.IGNORECASE)
 _EXAMPLES = (
     "Write the latitude and then the longitude, as in 48.25, 11.43 or 48°15'00\"N 11°25'48\"E."
 )
+
+Launch = str | tuple[float, float]  # the latitude first, as people write it
 
 
 def _halves(text: str) -> tuple[str, str]:
@@ -117,3 +119,23 @@ def launch_lon_lat(
         return None
     lon, lat = ground.to_lon_lat(*place_m)
     return round(float(lon), 7), round(float(lat), 7)
+
+
+def launch_place_m(ground: Ground, launch: Launch | None, launch_m: Place | None) -> Place | None:
+    """From a latitude and longitude, or else from metres east and north of the centre."""
+    if isinstance(launch, tuple | list):
+        if len(launch) != 2:
+            raise InputError(f"launch={quote(launch)} is not a latitude and a longitude.")
+        launch = ", ".join(f"{x:.8f}" if isinstance(x, float) else str(x) for x in launch)
+    if ground.centre is not None and (text := str(launch or "").strip()):
+        east_m, north_m = ground.from_lon_lat(*typed_lon_lat(text))
+        return float(east_m), float(north_m)
+    if launch_m is None:
+        return None
+    try:
+        x, y = map(float, launch_m)
+    except (TypeError, ValueError):
+        x = y = math.nan
+    if not math.isfinite(x + y):
+        raise InputError(f"launch_m={quote(launch_m)} is not two numbers: metres east and north.")
+    return x, y

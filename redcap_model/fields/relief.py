@@ -1,4 +1,4 @@
-"""Giving a field its terrain."""
+"""The terrain in a field's text: how far its grid reaches, and how an edit keeps it."""
 
 import math
 from collections.abc import Callable, Sequence
@@ -11,20 +11,26 @@ from shapely.geometry.base import BaseGeometry
 
 from ..arrays import Floats
 from ..inputs.spec import InputError
-from .bounds import HEIGHT_RANGE_M, MAX_TERRAIN_RADIUS_M
+from .bounds import HEIGHT_RANGE_M, MAX_LAUNCH_REACH_M, MAX_TERRAIN_RADIUS_M
 from .codec.decoding import ground_of
 from .codec.encoding import ROOM_BITS, field_lists_within
-from .codec.gaps import gap_lists
-from .codec.height_fitting import FEWEST_STEPS, GridExtent, fit_terrain
-from .codec.heights import GROUND_OFFSET_CM, WHOLE_SHARE, terrain_from, terrain_header
+from .codec.heights import (
+    FEWEST_STEPS,
+    GROUND_OFFSET_CM,
+    WHOLE_SHARE,
+    GridExtent,
+    fit_terrain,
+    terrain_from,
+    terrain_header,
+)
 from .codec.packing import Lists, pack, size_bits, unpack
-from .geometry.frame import Area, LonLat, mended, points_to_degrees, points_to_local
+from .codec.zones import gap_lists
+from .geometry.frame import Area, LonLat, Place, mended, points_to_degrees, points_to_local
 from .geometry.ground import Ground
 from .geometry.surface import Box, Surface, samples_over
 from .geometry.zones import moved_shape
 
 Elevation = Callable[[Floats, Floats], ArrayLike]
-Place = tuple[float, float]  # east and north of the centre
 
 COARSE_CM = 200  # an error in the kept terrain that is worth a warning
 BRIDGED_M = 15  # a narrower gap counts as known ground. Fetched heights are twice as far apart
@@ -58,6 +64,14 @@ def outline_of(ground: Ground) -> BaseGeometry:
     if shapely.intersects_xy(ground.boundary, *ground.positions_m.T).all():
         return ground.boundary
     return ground.boundary.union(hull.buffer(0.01))
+
+
+def within_reach(ground: Ground, launch_m: Place | None) -> Place | None:
+    """The launch, unless it is too far from the field for one grid to hold both."""
+    is_near = (
+        launch_m and outline_of(ground).distance(shapely.Point(launch_m)) <= MAX_LAUNCH_REACH_M
+    )
+    return launch_m if is_near else None
 
 
 def _grown(box_m: Box, by_m: float) -> Box:

@@ -1,4 +1,4 @@
-"""Giving a field its zones and fences."""
+"""Changes to the zones, fences and gaps in a field's text."""
 
 import dataclasses
 import itertools
@@ -12,10 +12,16 @@ from ..inputs.spec import InputError, quote
 from .bounds import MAX_RADIUS_M, MAX_TEXT_CHARS
 from .codec.decoding import ground_of, stored_zones
 from .codec.encoding import ROOM_BITS, field_lists_within
-from .codec.gaps import gap_lists
 from .codec.packing import Lists, pack, unpack
-from .codec.zone_fitting import check_zone_count, fitted_zone_lists, rounded_zone
-from .codec.zones import StoredZone, zone_lists
+from .codec.zones import (
+    StoredZone,
+    check_zone_count,
+    farthest_m,
+    fitted_zone_lists,
+    gap_lists,
+    rounded_zone,
+    zone_lists,
+)
 from .geometry.frame import Area, LonLat, mended
 from .geometry.zones import ZONE_KINDS, Zone
 from .relief import with_terrain_of
@@ -88,7 +94,7 @@ def _is_held(zone: Zone, held: StoredZone) -> bool:
         return False
     outer, inner = (held.zone.shape, zone.shape)[:: 1 if zone.kind == "keep_out" else -1]
     slack_m = 2 * held.tolerance_cm / 100 + _ROUNDING_M
-    return bool(outer.buffer(_EXPORT_ERROR_M).covers(inner) and inner.buffer(slack_m).covers(outer))
+    return outer.buffer(_EXPORT_ERROR_M).covers(inner) and farthest_m(outer, inner) <= slack_m
 
 
 def check_placed(text: str) -> None:

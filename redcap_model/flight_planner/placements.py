@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from ..arrays import Floats
-from ..fields.geometry.covering import GOLDEN_RATIO
+from ..fields.geometry.ground import GOLDEN_RATIO
 from ..inputs.plan_options import Beams
 from ..kernels.panel_links import EAST, NODES_PER_OCTAVE, NORTH, Antenna, antenna_of
 from ..physics.shadowing import normal_cdf

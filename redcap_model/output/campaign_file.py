@@ -13,7 +13,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from ..fields.readers.decoding import detect_encoding
+from ..fields.readers.containers import detect_encoding
 from ..fields.readers.tables.column_names import name_words
 from ..fields.readers.tables.delimited import OpenQuoteError, Row, Table, open_table
 from ..inputs.scenario import INPUTS, NUMERIC_KEYS, Scenario

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 
-from ..fields.editing import without_positions, without_strays
+from ..fields.edits import without_positions, without_strays
 from ..fields.field import Field, LeftOut, Source, ZoneSummary, field_from_text
 from ..results import Note
 from .wording import counted, degrees

@@ -7,8 +7,7 @@ import numpy as np
 import shapely
 
 from ..arrays import Floats
-from ..fields.geometry.covering import GOLDEN_RATIO, lattice_in, triangles_of
-from ..fields.geometry.ground import Ground
+from ..fields.geometry.ground import GOLDEN_RATIO, Ground, lattice_in, triangles_of
 from ..inputs.spec import InputError
 from ..kernels.field_drops import ALIAS, KEEP_CHANCE
 

@@ -7,8 +7,7 @@ from functools import lru_cache
 import numpy as np
 
 from ..arrays import Floats
-from ..fields.geometry.ground import Ground
-from ..fields.geometry.terrain import Terrain
+from ..fields.geometry.ground import Ground, Terrain
 from ..kernels.diffraction import HeightGrid, fill_losses_db
 from ..physics.attenuation import foliage_loss_db, rain_db_km
 from .propagation import Propagation, Rays

@@ -6,8 +6,7 @@ from typing import Any, Self, TypedDict
 
 from ..fields.codec.decoding import canonical_text, ground_of
 from ..fields.field import Field
-from ..fields.geometry.covering import disc_ground
-from ..fields.geometry.ground import Ground
+from ..fields.geometry.ground import Ground, disc_ground
 from ..inputs.ground_options import GroundOptions
 from ..inputs.scenario import Scenario
 from ..inputs.spec import InputError, quote

@@ -11,8 +11,7 @@ import numpy as np
 import shapely
 
 from ..arrays import Floats
-from ..fields.geometry.covering import GOLDEN_RATIO
-from ..fields.geometry.ground import Ground
+from ..fields.geometry.ground import GOLDEN_RATIO, Ground
 from ..kernels.panel_links import VECTOR_WIDTH
 from .devices import Devices, patch_table, points_of
 

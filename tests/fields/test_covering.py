@@ -7,7 +7,7 @@ from shapely import affinity
 
 from redcap_model.fields.codec.decoding import ground_of
 from redcap_model.fields.field import field_from_local
-from redcap_model.fields.geometry.covering import disc_ground, lattice_in, triangles_of
+from redcap_model.fields.geometry.ground import disc_ground, lattice_in, triangles_of
 
 
 def awkward_polygons():

@@ -7,12 +7,12 @@ import pytest
 import shapely
 
 from redcap_model import InputError, fetch_elevation, read_field
-from redcap_model.fields import editing
+from redcap_model.fields import edits
 from redcap_model.fields.codec.decoding import ground_of
 from redcap_model.fields.field import field_from_local, field_from_text, with_devices
 from redcap_model.fields.geometry.zones import Zone
-from redcap_model.fields.readers.elevation import fetching, tile_store
-from redcap_model.fields.readers.elevation.tile_store import FetchError, elevation_source
+from redcap_model.fields.readers.elevation import copernicus
+from redcap_model.fields.readers.elevation.copernicus import FetchError, elevation_source
 from redcap_model.fields.readers.reading import read_field_bytes
 from redcap_model.fields.relief import with_drawn_terrain
 from redcap_model.output.field_wording import field_sentences
@@ -98,10 +98,10 @@ def test_the_credit_outlasts_edits_and_goes_with_the_terrain(server):
     parcels = shapely.box(-400, -100, -100, 100) | shapely.box(100, -100, 300, 100)
     herd_m = np.random.default_rng(0).normal(0, 90, (5000, 2))  # it fills the text
     text = fetch_elevation(field_from_local((11.1, 48.1), parcels, herd_m, True)).field
-    zoned = editing.with_zones(text, [Zone("keep_out", "", shapely.Point(0, 0).buffer(30, 99))])
+    zoned = edits.with_zones(text, [Zone("keep_out", "", shapely.Point(0, 0).buffer(30, 99))])
     assert is_credited(zoned.field)
-    assert is_credited(editing.without_zone(zoned.field, 1).field)
-    assert is_credited(editing.with_parcels(text, 1).field)
+    assert is_credited(edits.without_zone(zoned.field, 1).field)
+    assert is_credited(edits.with_parcels(text, 1).field)
     assert is_credited(with_devices(fetch_elevation(PROBE).field, "tracks").field)
     assert not is_credited(with_drawn_terrain(text, (11.1, 48.1), lambda east, north: 400))
 
@@ -145,7 +145,7 @@ def test_a_bad_server_gets_a_clear_message(server, monkeypatch, fault, cause, so
     server.tiles[11, 48] = ROUGH
     server.fault, server.sound_replies = fault, sound_replies
     if cause == "too slow":
-        monkeypatch.setattr(tile_store, "MAX_FETCH_S", 0.3)
+        monkeypatch.setattr(copernicus, "MAX_FETCH_S", 0.3)
     with pytest.raises(FetchError, match=f"the field is unchanged.*({cause})"):
         fetch_elevation(FIELD)
     assert all("Copernicus" in path for path, _ in server.requests)
@@ -158,9 +158,9 @@ ROUGH = tile(11, 48, lambda lon, lat: np.random.default_rng(0).random((300, 300)
 @pytest.mark.parametrize(
     ("module", "limit", "value", "cause"),
     [
-        (tile_store, "MAX_FETCH_BYTES", 100_000, "more than the limit"),
-        (tile_store, "MAX_FETCH_REQUESTS", 1, "more than the limit"),
-        (fetching, "MAX_FETCH_TILES", 0, "spans 1 tiles"),
+        (copernicus, "MAX_FETCH_BYTES", 100_000, "more than the limit"),
+        (copernicus, "MAX_FETCH_REQUESTS", 1, "more than the limit"),
+        (copernicus, "MAX_FETCH_TILES", 0, "spans 1 tiles"),
     ],
 )
 def test_a_fetch_is_bounded(server, monkeypatch, module, limit, value, cause):

@@ -7,7 +7,7 @@ import shapely
 
 from redcap_model import InputError, read_field
 from redcap_model.fields.codec.decoding import ground_of
-from redcap_model.fields.editing import lost_parts, with_parcels, with_zones, without_zone
+from redcap_model.fields.edits import lost_parts, with_parcels, with_zones, without_zone
 from redcap_model.fields.geometry.zones import Zone
 from redcap_model.fields.readers.reading import read_field_bytes
 from tests.field_samples import (

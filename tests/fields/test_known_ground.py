@@ -6,7 +6,7 @@ import shapely
 
 from redcap_model import InputError
 from redcap_model.fields.codec.decoding import ground_of
-from redcap_model.fields.editing import with_parcels
+from redcap_model.fields.edits import with_parcels
 from redcap_model.fields.field import field_from_local
 from tests.fields.rasters import (
     HEIGHTS,

@@ -8,7 +8,7 @@ import shapely
 
 from redcap_model import InputError
 from redcap_model.fields.codec.decoding import ground_of
-from redcap_model.fields.editing import parcels_of, with_parcels, without_strays
+from redcap_model.fields.edits import parcels_of, with_parcels, without_strays
 from redcap_model.fields.field import field_from_local, field_from_text
 from redcap_model.output.field_wording import field_sentences, field_warnings
 from redcap_model.output.formats.maps import Feature, field_features, geojson_of, kml_of

@@ -5,8 +5,8 @@ import pytest
 from rasterio.transform import Affine
 
 from redcap_model import InputError
-from redcap_model.fields.readers.elevation.choosing import DoubtfulRasterError
-from redcap_model.fields.readers.elevation.layer_names import Content, naming_of
+from redcap_model.fields.readers.elevation.choice import DoubtfulRasterError
+from redcap_model.fields.readers.elevation.values import Content, naming_of
 from redcap_model.output.field_wording import field_sentences
 from tests.fields.rasters import (
     FOOT_M,

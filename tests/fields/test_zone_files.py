@@ -8,10 +8,10 @@ import shapely
 
 from redcap_model import InputError, read_field
 from redcap_model.fields.codec.decoding import ground_of
-from redcap_model.fields.editing import with_zones
+from redcap_model.fields.edits import with_zones
 from redcap_model.fields.geometry.zones import Zone
-from redcap_model.fields.readers.elevation.fetching import fetch_elevation
-from redcap_model.fields.readers.zone_words import meaning_of
+from redcap_model.fields.readers.attributes import meaning_of
+from redcap_model.fields.readers.elevation.copernicus import fetch_elevation
 from redcap_model.output.field_wording import field_sentences, field_warnings
 from tests.elevation_server import elevation_server
 from tests.fields import rasters
@@ -201,6 +201,20 @@ def test_a_size_is_used_or_named_in_a_warning(cells, radius_m, named):
     field = read(FIELD_FILE, {"a.json": s.geojson(point(0, 0, **cells))})
     assert field.zones[0].area_ha == pytest.approx(np.pi * radius_m**2 / 1e4, rel=0.02)
     assert [f"“{named}”" in each.text for each in field_warnings(field)] == [True] * bool(named)
+
+
+def test_a_tables_units_totals_and_code_fence_are_no_zones():
+    lon, lat = z.MAST[0]
+    rows = [("name", "lat", "lon", "radius"), ("", "deg", "deg", "(ft)")]
+    rows += [
+        ("E\u0301olienne", lat, lon, 100),
+        ("B", lat, lon, 50),
+        ("Total", 2 * lat, 2 * lon, 150),
+    ]
+    field = read(FIELD_FILE, {"a.csv": f"```csv\n{s.table(rows)}\n```"})
+    assert [zone.name for zone in field.zones] == ["Éolienne", "B"]
+    assert field.zones[0].area_ha == pytest.approx(np.pi * 30.48**2 / 1e4, rel=0.02)
+    assert not warned(field)
 
 
 def test_the_buffer_of_an_area_is_named_in_a_warning():

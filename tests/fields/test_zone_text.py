@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 from pyproj import Transformer
 
 from redcap_model import InputError
-from redcap_model.fields import editing
+from redcap_model.fields import edits
 from redcap_model.fields.codec.decoding import ground_of
 from redcap_model.fields.codec.packing import Lists, pack, unpack
 from redcap_model.fields.field import field_from_local, field_from_text, with_devices
@@ -95,13 +95,13 @@ def test_the_most_zones_fit_beside_a_herd_and_terrain_with_their_names_cut():
     herd_m = random.normal(0, 90, (20_000, 2))
     full = field_from_local(CENTRE, PARCELS, herd_m, True, lambda x, y: 400 + 9 * np.sin(x / 40))
     moved = [zone.moved(CENTRE, full.centre) for zone in zones]
-    field = editing.with_zones(full.field, moved)
+    field = edits.with_zones(full.field, moved)
     assert len(field.field) <= 6000
     assert (field.fixes, field.relief_m) == (20_000, pytest.approx(18, abs=1))
     assert shapely.covers(drawn_zones(field.field), ponds).all()
     assert field.zones[63].name == "63 池池…"
     with pytest.raises(InputError, match="65 zones and fences, and a field may have 64"):
-        editing.with_zones(field.field, [ZONES[2]])
+        edits.with_zones(field.field, [ZONES[2]])
 
 
 def test_fences_that_share_an_edge_have_no_slit_between_them():
@@ -122,7 +122,7 @@ def test_fences_that_share_an_edge_have_no_slit_between_them():
 )
 def test_a_bad_zone_names_its_cause(zone, cause):
     with pytest.raises(InputError, match=cause):
-        editing.with_zones(WITH_HOLE, [zone])
+        edits.with_zones(WITH_HOLE, [zone])
 
 
 @pytest.fixture(scope="module")
@@ -134,13 +134,13 @@ def zoned():
 @pytest.mark.parametrize(
     "edit",
     [
-        lambda text: editing.with_parcels(text, 1).field,
-        lambda text: editing.without_strays(text).field,
-        lambda text: editing.without_positions(text).field,
+        lambda text: edits.with_parcels(text, 1).field,
+        lambda text: edits.without_strays(text).field,
+        lambda text: edits.without_positions(text).field,
         lambda text: with_devices(text, "fixed").field,
         lambda text: with_drawn_terrain(text, CENTRE, lambda x, y: 90 + y / 9),
         lambda text: (
-            editing.with_zones_of(field_from_local((11.51, 48.25), PARCELS).field, text).field
+            edits.with_zones_of(field_from_local((11.51, 48.25), PARCELS).field, text).field
         ),
     ],
     ids=["parcels", "strays", "boundary", "fixed", "terrain", "recentred"],
@@ -153,11 +153,11 @@ def test_an_edit_leaves_every_zone_where_it_was(zoned, edit):
 
 
 def test_removing_the_last_zone_gives_the_old_text_back():
-    text = editing.with_zones(WITH_HOLE, ZONES[:2]).field
-    assert [zone.name for zone in editing.without_zone(text, 1).zones] == ["Wire"]
-    assert editing.without_zone(editing.without_zone(text, 2).field, 1).field == WITH_HOLE
+    text = edits.with_zones(WITH_HOLE, ZONES[:2]).field
+    assert [zone.name for zone in edits.without_zone(text, 1).zones] == ["Wire"]
+    assert edits.without_zone(edits.without_zone(text, 2).field, 1).field == WITH_HOLE
     with pytest.raises(InputError, match="from 1 to 2"):
-        editing.without_zone(text, 3)
+        edits.without_zone(text, 3)
 
 
 @pytest.mark.parametrize("count", [1, 200])
@@ -165,8 +165,8 @@ def test_gaps_only_grow_and_outlast_edits(count):
     middles_m = np.random.default_rng(1).uniform([100, -100], [300, 100], (count, 2))
     gaps = shapely.union_all(shapely.buffer(shapely.points(middles_m), 4))
     text = field_from_local(CENTRE, PARCELS, elevation=lambda x, y: x / 50, gaps=gaps).field
-    zoned = editing.with_zones(text, ZONES).field
-    for each in (text, zoned, editing.with_parcels(zoned, 2).field):
+    zoned = edits.with_zones(text, ZONES).field
+    for each in (text, zoned, edits.with_parcels(zoned, 2).field):
         assert as_drawn(each, CENTRE, ground_of(each).gaps).covers(gaps)
     assert not unpack(text).has("zones")
 

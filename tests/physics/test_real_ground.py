@@ -5,8 +5,7 @@ import dataclasses
 import numpy as np
 import pytest
 
-from redcap_model.fields.geometry.covering import disc_ground
-from redcap_model.fields.geometry.terrain import Terrain
+from redcap_model.fields.geometry.ground import Terrain, disc_ground
 from redcap_model.inputs.ground_options import GroundOptions
 from redcap_model.inputs.scenario import Scenario
 from redcap_model.physics.attenuation import rain_coefficients

@@ -11,11 +11,17 @@ from ...inputs.spec import InputError, format_value, quote, tidy_text
 from ..bounds import MAX_RADIUS_M, MAX_RECTANGLE_SIDE_M, MAX_TEXT_CHARS
 from ..geometry.frame import LonLat
 from ..geometry.ground import Ground
-from .gaps import gaps_from
 from .heights import credit_from, terrain_from
-from .lattice import boundary_from, place_from, positions_from
-from .packing import NO_VALUES, PACKED_TEXT, damaged_error, unpack
-from .zones import StoredZone, zones_from
+from .packing import (
+    NO_VALUES,
+    PACKED_TEXT,
+    boundary_from,
+    damaged_error,
+    place_from,
+    positions_from,
+    unpack,
+)
+from .zones import StoredZone, gaps_from, zones_from
 
 KINDS = ("boundary", "fixed", "tracks")
 

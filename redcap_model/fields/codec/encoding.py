@@ -19,8 +19,17 @@ from ..geometry.frame import (
     points_to_local,
 )
 from .decoding import KINDS, Header, ground_of, header_of
-from .lattice import boundary_lists, place_units, position_lists
-from .packing import CAPACITY_BITS, NO_VALUES, Lists, pack, size_bits, unpack
+from .packing import (
+    CAPACITY_BITS,
+    NO_VALUES,
+    Lists,
+    boundary_lists,
+    pack,
+    place_units,
+    position_lists,
+    size_bits,
+    unpack,
+)
 
 ROOM_BITS = CAPACITY_BITS - 800  # the header takes less than that
 _SMALL_RADIUS_M = 30  # below this, decimetres would show in the area

@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from pyproj import Geod
 
 LonLat = tuple[float, float]
+Place = tuple[float, float]  # metres east and north of the centre
 Area = shapely.Polygon | shapely.MultiPolygon
 
 

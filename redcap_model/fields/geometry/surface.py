@@ -9,7 +9,7 @@ from numpy.polynomial import polynomial
 from shapely.geometry.base import BaseGeometry
 
 from ...arrays import Floats
-from .terrain import Terrain
+from .ground import Terrain
 
 Box = tuple[float, float, float, float]  # west, south, east and north
 
@@ -42,12 +42,16 @@ class Warp:
         return np.asarray((self._powers(x, 0) @ self._weights * self._powers(y, 1)).sum(axis=2))
 
 
+def points_over(box_m: Box) -> Floats:
+    """Return nine by nine points that span the box."""
+    return np.stack(np.meshgrid(*np.linspace(box_m[:2], box_m[2:], 9).T), axis=-1).reshape(-1, 2)
+
+
 def samples_over(box_m: Box) -> Floats:
     """Points to fit a `Warp` through. They fill a square, which suits a turned grid too."""
     west, south, east, north = box_m
-    offsets_m = np.linspace(-0.5, 0.5, 9) * max(east - west, north - south)
-    east_m, north_m = np.meshgrid((west + east) / 2 + offsets_m, (south + north) / 2 + offsets_m)
-    return np.column_stack([east_m.ravel(), north_m.ravel()])
+    half_m = max(east - west, north - south) / 2
+    return points_over((-half_m, -half_m, half_m, half_m)) + np.add(box_m[:2], box_m[2:]) / 2
 
 
 @dataclass(frozen=True, eq=False)

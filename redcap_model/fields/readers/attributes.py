@@ -1,14 +1,54 @@
-"""What a row's other columns say of it: its name, its role, its validity, and if it is a zone."""
+"""What a row's words say of it: its name, its role, its validity, and which zone it may be."""
 
 import re
+import unicodedata
 from collections.abc import Sequence
+from functools import lru_cache
+
+import numpy as np
 
 from ...inputs.spec import InputError, quote
 from ...results import Note
 from ..bounds import MAX_LISTED_PARCELS, MAX_READ_ZONES, Limit
-from .layer import Layer
+from .layer import Layer, Mark, Meaning
 from .tables.column_names import name_words
-from .zone_words import Mark, mark_of, meaning_of, plain_words
+
+_NO_FLY = (
+    r"non? ?(fly|flying|flight|drone|uav|uas|go)(zone|area)?s?|nfzs?|(do not|don t) fly"
+    r"|(flight|drone) (ban|restriction)s?"
+    r"|keep ?(out|off|away)(zone)?s?"
+    r"|flugverbot\w*|sperr(zone|gebiet|flache)\w*|flygforbud\w*|vliegverbod\w*"
+    r"|zones? interdites?|interdiction de (sur)?vol|zonas? (prohibida|proibida)s?"
+)
+_KEEP_OUT = (
+    r"exclusions?(zone)?s?|excluded?|obstacles?|obstructions?|avoid|prohibited|forbidden|restricted"
+    r"|hazards?|danger (area|zone)s?|hindernis\w*|(flyg)?hinder|obstakels?|obstaculos?"
+    r"|ostacol[oi]|exclusao|esclusione"
+)
+_FENCE = r"geo ?fenc(es?|ing)|geo ?cage|geozaun|inclusion|keep ?in|fl(y|ight) (zone|fence)"
+_STRUCTURE = (
+    r"(power|overhead|electric|electricity|transmission|voltage|hv|k ?v) ?(line|cable|wire)s?"
+    r"|(power|utility|electricity|telegraph) poles?|masts?|towers?|pylon(e|s|es)?|turbines?"
+    r"|chimneys?|windmills?|cranes?|(strom|frei|hochspannungs)leitung\w*|(strom|funk|sende)mast\w*|windrad"
+    r"|kraftledning\w*|vindkraftverk|lignes? (electrique|haute tension)s?|eoliennes?"
+    r"|lineas? electricas?|hoogspanning\w*"
+)
+_FIELD = (
+    r"fields?|paddocks?|pastures?|meadows?|parcels?|plots?|blocks?|farm|orchard|vineyard|acres?"
+    r"|boundary|boundaries|feld|acker|schlag|weide|wiese|champ|parcelles?|campo|parcelas?|perceel"
+    r"|sensors?|devices?|probes?|nodes?|loggers?|collars?|stations?"
+)
+_TERMS = re.compile(
+    rf"\b(?:(?P<no_fly>{_NO_FLY})|(?P<keep_out>{_KEEP_OUT})|(?P<fence>{_FENCE})"
+    rf"|(?P<structure>{_STRUCTURE})|(?P<field>{_FIELD}))\b"
+)
+_ONLY_FIELD = re.compile(rf"(?:(?:{_FIELD}|\d+|the|my|main|outline) ?)+")
+# What follows these says where a shape is, or what it lacks, and not what it is.
+_ASIDE = re.compile(r"\b(in|at|by|near|beside|next|under|over|behind|of|on|to|with|without|no)\b")
+_BOTH = re.compile(r"\b(and|und|et|och|incl|including|plus)\b")
+_DENIED = re.compile(r"\b(not|non|no|without|excl|minus) (an? )?$")
+_INSTRUMENT = re.compile(r"\b(weather|met|flux|eddy|sensors?|probes?|loggers?|soil)\b")
+_OUTLINE = re.compile(r"boundar")
 
 LABELLED_POINTS = 20_000  # rows whose names are looked at, where they may be a herd's fixes
 _MOST_KEYS = 100  # columns that are looked at for zones
@@ -52,6 +92,8 @@ _UNIT = "|".join(_METRES_IN)
 _LENGTH = re.compile(rf"(\d{{1,7}}(?:\.\d*|,\d{{1,2}})?)({_UNIT})?", re.ASCII | re.IGNORECASE)
 _SIZE_CELL = re.compile(rf"\d[\d.,]* ?({_UNIT})$|.{{0,200}}radius\D{{0,20}}\d", re.IGNORECASE)
 _TELLING = re.compile(f"{_PLAIN_ZONE.pattern}|{_SIZE_CELL.pattern}", re.IGNORECASE)
+_FILLER = re.compile(rf"[\s(\[]*(-?|```\w*|°|deg(rees)?|{_UNIT})[\s)\]]*", re.IGNORECASE)
+_TOTAL = re.compile(r"(grand )?(totals?|sum|summe|gesamt|totale|totaal|summa):?", re.IGNORECASE)
 # The kinds of zone in EUROCAE's standards ED-269 and ED-318, which a GIS keeps when it converts.
 _RESTRICTION = re.compile(r"PROHIBITED|REQ_AUTHORI[SZ]ATION|CONDITIONAL|NO_RESTRICTION|USPACE")
 # OpenStreetMap's tags for what stands in a drone's way.
@@ -61,6 +103,58 @@ _TAGS = {
     "generator source": {"wind"},
 }
 _YES, _NO = {"true", "t", "yes", "y", "1", "1.0"}, {"false", "f", "no", "n", "0", "0.0", "no fix"}
+
+
+def plain_words(text: str) -> str:
+    """In lower case, without accents or punctuation, and with `NoFlyZone` taken apart."""
+    return " ".join(name_words(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text[:80])))
+
+
+def is_plainly_field(name: str) -> bool:
+    """Whether a name says no more than "Field 3", "Boundary" or "Sensor 12"."""
+    words = plain_words(name)
+    return bool(_ONLY_FIELD.fullmatch(words) and _TERMS.search(words))
+
+
+@lru_cache(maxsize=1024)
+def meaning_of(text: str) -> Meaning | None:
+    """In English the last noun says what a thing is: "Tower field", but "Field obstacles"."""
+    words = plain_words(text)
+    terms = [
+        term
+        for term in _TERMS.finditer(words)
+        if not _DENIED.search(words[: term.start()]) and not words.startswith(" free", term.end())
+    ]
+    if all(term.lastgroup == "field" for term in terms):
+        return "field" if terms else None
+    blanked = _TERMS.sub(lambda term: "_" * len(term[0]), words)
+    aside = _ASIDE.search(blanked, 1)
+    own = [term for term in terms if not aside or term.start() < aside.start()]
+    kinds = [term.lastgroup for term in own]
+    has_heading = bool(re.search(r":| [-–] |\(", text))  # "No-fly: farm and garden"
+    if "field" in kinds and _BOTH.search(words) and not (has_heading and kinds[0] != "field"):
+        return "mention"
+    if "no_fly" in kinds:
+        return "keep_out"
+    # "Obstacle boundary" is an obstacle's, and "Geofence: north field" is a fence.
+    nouns = [term.lastgroup for term in own if not _OUTLINE.match(term[0])]
+    if "fence" in kinds and "keep_out" not in kinds:
+        return "fence"
+    is_named_after = nouns[-1:] == ["field"] and not has_heading
+    if "keep_out" in kinds:
+        return "mention" if is_named_after else "keep_out"
+    if "structure" in kinds and not is_named_after and not _INSTRUMENT.search(words):
+        return "structure"
+    is_about_zones = any(term.lastgroup not in ("field", "structure") for term in terms)
+    return "mention" if is_about_zones else "field" if "field" in kinds else None
+
+
+def mark_of(text: str, whose: str = "its name") -> Mark | None:
+    """The mark that a name or a value gives its shape, if it speaks of zones."""
+    meaning = meaning_of(text) if text else None
+    if meaning is None or meaning == "field":
+        return None
+    return Mark(meaning, f"{whose} is “{quote(text)}”", is_name=True)
 
 
 def _text(cells: Sequence[object], at: int | None) -> str:
@@ -74,7 +168,7 @@ def label_row(layer: Layer, row: int, name: str, role: str = "") -> None:
     if role in _FIELD_ROLES:
         layer.mark(row, Mark("field", f"its role is “{role}”"))
     if name and (len(layer.names) < 2 * MAX_LISTED_PARCELS or row in layer.marks):
-        layer.names[row] = quote(name)
+        layer.names[row] = quote(unicodedata.normalize("NFC", name))
     if role in _FIELD_ROLES or role in _PLAN_ROLES or role == "fence":
         layer.roles[row] = role
 
@@ -189,7 +283,11 @@ class Attributes:
         """Note what the cells say of a row whose shape was just added."""
         is_point = row in layer.point_rows[-1:]
         self._has_shapes = bool(layer.polygons or layer.lines)
-        label_row(layer, row, _text(cells, self._name_at), _text(cells, self._role_at))
+        if layer.columns and not is_point and all(_FILLER.fullmatch(str(x)) for x in cells):
+            layer.fillers.add(row)
+            for at in self._zone_at:  # a row of units completes the header
+                self._keys[at] += f" {plain_words(_text(cells, at))}".rstrip()
+            return
         telling = self._zone_at
         if not is_point or row <= LABELLED_POINTS:
             texts = enumerate(cells[: len(self._keys)])
@@ -199,8 +297,7 @@ class Attributes:
             if value and isinstance(cells[at], float) and _RADIUS.match(self._keys[at]):
                 value = f"{cells[at]:f}"  # a stored number has no mark for thousands
             see_attribute(layer, row, self._keys[at], value)
-        if row in layer.marks and (name := _text(cells, self._name_at)):
-            layer.names[row] = quote(name)
+        label_row(layer, row, _text(cells, self._name_at), _text(cells, self._role_at))
         if is_point and any(_text(cells, at).lower() in bad for at, bad in self._bad):
             layer.outliers.add(row)
 
@@ -211,6 +308,11 @@ def drop_marked_rows(layers: Sequence[Layer]) -> None:
     is_export = bool(roles & _FIELD_ROLES and roles & _PLAN_ROLES)
     for layer in layers:
         layer.drop("outlier", layer.outliers)
+        if len(last := layer.point_rows[1:][-1:]) and _TOTAL.fullmatch(
+            layer.names.get(last[0], "")
+        ):
+            is_sum = np.allclose(layer.points[:-1].sum(axis=0), layer.points[-1], 1e-4)
+            layer.drop("total", last if is_sum else ())
         fences = [row for row, role in layer.roles.items() if role == "fence"]
         layer.marks |= dict.fromkeys(fences, Mark("fence", "its role is “fence”"))  # by any name
         if not is_export:

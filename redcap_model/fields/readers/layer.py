@@ -1,10 +1,11 @@
 """What a reader finds in one file or sheet, still in the file's own coordinates."""
 
+import re
 from array import array
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, Literal, NamedTuple, get_args
 
 import numpy as np
 
@@ -20,8 +21,25 @@ from ..bounds import (
     TooLargeError,
 )
 from ..field import LeftOut
-from .motion import Motion
-from .zone_words import Mark, stronger
+from .tables.column_names import name_words
+
+_SAMPLE_ROWS = 20_000
+_TIME = re.compile(
+    r"time(?!zone| zone)|date|\b(ts|utc|gmt|epoch|when|fecha|hora|datum|zeit|uhrzeit|heure|tijd)\b"
+    r"|zeitstempel|horodatage|\b(recorded|received) ?at\b"
+)
+# The first that matches names the device. A bare "id" often just counts the rows.
+_IDENTITIES = (
+    re.compile(r"collar|\btag|tracker|deveui|imei|device|\bdev ?id|vehicle|robot"),
+    re.compile(r"animal|individual ?(local|id|name|$)|\b(cow|sheep|goat)"),
+    re.compile(r"(sensor|node|station|probe|logger|serial)(?! ?type)"),
+    re.compile(r"name|label|sample|point|site|plot|tree"),
+    re.compile(r"\bid\b"),
+)
+_NOT_A_NAME = re.compile(
+    r"\b(type|model|status|state|batt\w*|volt\w*|temp\w*|firmware|version|taxon|species|breed"
+    r"|sex|age|weight|mass|speed|activity|count)\b"
+)
 
 NO_NAME = "the file"
 REASONS = {
@@ -42,6 +60,7 @@ REASONS = {
     "route": "a waypoint of a drone's route",
     "hidden": "hidden, as its visibility is switched off",
     "outlier": "marked in the file as an outlier or as not valid",
+    "total": "the sum of the rows above it",
     "planned": "a part of an exported plan or flight, not of its field",
     "not_boundary": "a guidance line, a flag or an area that is not the boundary",
     "not_zone": "the field itself, in a file that was given for its zones",
@@ -50,8 +69,89 @@ REASONS = {
 }
 
 
+class Motion:
+    """Tells fixed devices from tracks, by the times and the names in a file's first rows."""
+
+    def __init__(self, header: Sequence[str] = ()) -> None:
+        names = [" ".join(name_words(name)) for name in header]
+        self._time_at = [at for at, name in enumerate(names) if _TIME.search(name)][:3]
+        ranked = [
+            (rank, at)
+            for rank, pattern in enumerate(_IDENTITIES)
+            for at, name in enumerate(names)
+            if pattern.search(name) and at not in self._time_at
+        ]
+        self._ranked = ranked[:6]
+        self._header = list(header)
+        self._places: set[tuple[float, float]] = set()
+        self._times: set[int] = set()
+        self._names: dict[int, set[int]] = {at: set() for _, at in self._ranked}
+        self._rows = 0
+        self._collars: dict[int, set[str]] = {at: set() for rank, at in self._ranked if rank < 2}
+        self.wants_rows = bool(self._time_at or self._ranked)
+
+    def see(self, x: float, y: float, cells: Sequence[object]) -> None:
+        """Take a row as evidence. Past the first rows, only a herd's collars are counted."""
+        for at, collars in self._collars.items():
+            if at < len(cells) and cells[at] is not None:
+                collars.add(str(cells[at]))
+        if self._rows >= _SAMPLE_ROWS:
+            return
+
+        def cell(at: int) -> str:
+            return str(cells[at]).strip() if at < len(cells) else ""
+
+        self._places.add((x, y))
+        self._times.add(hash(tuple(map(cell, self._time_at))))
+        for at, seen in self._names.items():
+            seen.add(hash(cell(at)))
+        self._rows += 1
+        if self._rows == _SAMPLE_ROWS:
+            self._collars = {at: self._collars[at] for at in self._collar_column()}
+            self.wants_rows = bool(self._collars)
+
+    def _collar_column(self) -> list[int]:
+        """The column that names each collar or animal, in a list that is empty if none does."""
+        named = sorted(
+            (rank, len(self._names[at]), at)
+            for rank, at in self._ranked
+            if at in self._collars
+            and not _NOT_A_NAME.search(" ".join(name_words(self._header[at])))
+            and 2 * len(self._names[at]) <= self._rows
+        )
+        return [at for *_, at in named[:1]]
+
+    @property
+    def identities(self) -> set[str]:
+        """The names of the collars or animals in all the rows, if a column gives them."""
+        return {name.strip() for at in self._collar_column() for name in self._collars[at]} - {""}
+
+    def verdict(self) -> tuple[str, str]:
+        """Either "fixed" or "tracks", and why."""
+        places, times = len(self._places), len(self._times)
+        # A device's number may rank above its battery level: of equals, take the fewest values.
+        named = sorted((rank, len(self._names[at]), at) for rank, at in self._ranked)
+        if named and self._rows:
+            rank, names, at = named[0]
+            column = f"“{self._header[at].strip()[:60]}”"
+            if names * 2 <= self._rows and places <= names:
+                return "fixed", f"each {column} stays in one place"
+            if rank < 2 and names * 2 <= places and (times > 1 or (rank == 0 and names > 1)):
+                return "tracks", f"the same {column} is seen in many places"
+            if names == self._rows and rank < len(_IDENTITIES) - 1:
+                return "fixed", f"each has its own {column}"
+        if times >= max(3, min(places / 2, 20)) and places * 20 > self._rows:
+            return "tracks", "the positions change with time"
+        return "fixed", "nothing shows that they move"
+
+
 class NothingFoundError(InputError):
     """The file is of no known format, or holds no coordinates. An archive may hold such files."""
+
+
+class OtherFormatError(NothingFoundError):
+    def __init__(self, what: str) -> None:
+        super().__init__(f"It is {what}.")
 
 
 @contextmanager
@@ -62,6 +162,21 @@ def naming(name: str) -> Iterator[None]:
     except InputError as error:
         error.args = (str(error) if name == NO_NAME else f"{name}: {error}",)
         raise
+
+
+# The earlier of two meanings counts.
+# "structure" is a mast, a power line or the like, after which a field may be named too.
+# "mention" speaks of a zone but names something else, such as "Obstacle field".
+Meaning = Literal["keep_out", "fence", "field", "structure", "mention"]
+_MEANINGS = get_args(Meaning)
+
+
+class Mark(NamedTuple):
+    """What a file says that a shape is, and the words for how it says so."""
+
+    meaning: Meaning
+    why: str
+    is_name: bool = False  # and not a type, which is more deliberate
 
 
 @dataclass
@@ -94,6 +209,7 @@ class Layer:
     names: dict[int, str] = field(default_factory=dict)  # of the first rows
     roles: dict[int, str] = field(default_factory=dict)  # as our own exports give them
     outliers: set[int] = field(default_factory=set)
+    fillers: set[int] = field(default_factory=set)  # a table's row of units, or a code fence
     hidden: set[int] = field(default_factory=set)  # switched off in Google Earth
     marks: dict[int, Mark] = field(default_factory=dict)  # of the rows that may be zones
     # Each row's cells that look like a zone's size, with their columns.
@@ -143,8 +259,9 @@ class Layer:
 
     def mark(self, row: int, mark: Mark | None) -> None:
         """Note what the file says that a row is, unless it has said something that counts more."""
-        if mark and (counted := stronger(self.marks.get(row), mark)):
-            self.marks[row] = counted
+        if mark:
+            marks = self.marks.get(row, mark), mark
+            self.marks[row] = min(marks, key=lambda x: (_MEANINGS.index(x.meaning), x.is_name))
 
     def remove(self, rows: Collection[int]) -> None:
         """Take rows out, with no report of it."""
@@ -159,6 +276,11 @@ class Layer:
         self.allowance.spend(Limit.POSITIONS)
         self.point_values.extend((x, y))
         self.point_rows.append(row)
+
+    def see_motion(self, row: int, cells: Sequence[object]) -> None:
+        """Take a row as evidence of whether devices move, if it has just added a point."""
+        if self.motion.wants_rows and row in self.point_rows[-1:]:
+            self.motion.see(self.point_values[-2], self.point_values[-1], cells)
 
     def add_line(self, row: int, points: Any, timed: bool = False) -> None:
         self.allowance.spend(Limit.RINGS)

@@ -9,14 +9,14 @@ from ...inputs.spec import InputError, quote, tidy_text
 from ...results import Note
 from ..bounds import MAX_UPLOAD_BYTES, MEGABYTE, Limit
 from ..codec.decoding import ground_of
-from ..editing import Picks, lost_parts, with_ground_of
+from ..edits import Picks, lost_parts, with_ground_of
 from ..field import Field, field_from_text, positions_served
-from .assembling.assembly import assemble, placed_ground
-from .elevation.adding import TerrainReading, add_terrain
-from .elevation.launch_reach import Launch, launch_place_m
-from .elevation.rasters import open_bands
-from .elevation.units import parse_unit
-from .elevation.windows import Fallbacks
+from ..launch import Launch, launch_place_m
+from .assembly import assemble, placed_ground
+from .elevation.mosaic import Fallbacks
+from .elevation.rasters import XYZ_GRID, open_bands
+from .elevation.terrain import TerrainReading, add_terrain
+from .elevation.values import parse_unit
 from .formats import File, Reading
 from .layer import naming
 from .reference_systems import parse_choice
@@ -39,7 +39,7 @@ def _no_field_error(reading: Reading) -> InputError:
         return InputError(
             f"Only heights were found, in {file.name}. "
             "Give it with a file of the field's boundary or its devices' positions."
-            + (" If its rows are devices, choose devices=fixed." if file.grid else "")
+            + (" If its rows are devices, choose devices=fixed." if file.format == XYZ_GRID else "")
         )
 
 

@@ -12,8 +12,7 @@ import shapely
 from numpy.typing import NDArray
 
 from ...arrays import Floats
-from ...fields.geometry.ground import Ground
-from ...fields.geometry.terrain import Terrain
+from ...fields.geometry.ground import Ground, Terrain
 from .areas import lengths_m
 from .heights import ground_profile
 

@@ -6,8 +6,7 @@ import numpy as np
 import shapely
 
 from ...arrays import Floats
-from ...fields.geometry.ground import Ground
-from ...fields.geometry.terrain import Terrain
+from ...fields.geometry.ground import Ground, Terrain
 from ...physics import planar_array
 from ...radio.field_map import Ring, extent_of, ring_of
 from ...radio.station import Pose, Station

@@ -13,7 +13,7 @@ import numpy as np
 from ...arrays import Floats
 from ...engine.execution import allow_cancel
 from ...engine.recent_results import remembered
-from ...fields.geometry.terrain import Terrain
+from ...fields.geometry.ground import Terrain
 from ...kernels.beam_fitting import carry_beams
 from ...radio.station import Panel, Pose, Station, height_ladder
 from ..task import Demand, Freedom

@@ -11,7 +11,7 @@ import numpy as np
 
 from ...arrays import Floats
 from ...engine.recent_results import RecentResults
-from ...fields.geometry.covering import GOLDEN_RATIO
+from ...fields.geometry.ground import GOLDEN_RATIO
 from ...kernels import beam_fitting, panel_links
 from ...kernels.panel_links import MOVED_V, ROWS, Antenna, antenna_of
 from ...physics.shadowing import FADE_LEVELS_DB, fade_cdfs

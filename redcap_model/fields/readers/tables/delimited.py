@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from ....inputs.spec import InputError
 from ...bounds import MAX_COLUMNS, MAX_ITEM_CHARS, MEGABYTE, TooLargeError, TooWideError
-from ..decoding import CODE_PAGES, Encoded
+from ..containers import CODE_PAGES, Encoded
 
 HEAD_ROWS = 100  # the header must be among the first that are not empty
 

@@ -13,10 +13,9 @@ from ....inputs.spec import quote
 from ....results import Note
 from ...bounds import MAX_VERTICES, Allowance, Limit, TooLargeError
 from ..attributes import Attributes
-from ..decoding import Encoded
-from ..layer import Layer, NothingFoundError
-from ..motion import Motion
-from ..shapes.wkt import WKT_START, add_wkt, split_srid
+from ..containers import Encoded
+from ..gis_formats import WKT_START, add_wkt, split_srid
+from ..layer import Layer, Motion, NothingFoundError
 from .column_names import (
     PLAIN_RANK,
     Axis,

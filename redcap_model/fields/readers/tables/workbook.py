@@ -8,10 +8,8 @@ from functools import lru_cache
 from ....inputs.spec import InputError, quote
 from ....results import Note
 from ...bounds import MAX_COLUMNS, Allowance, Limit, TooWideError
-from ..archives import Archive
-from ..decoding import detect_encoding
+from ..containers import Archive, Handler, detect_encoding, parse_pieces, parse_xml
 from ..layer import Layer, NothingFoundError
-from ..markup import Handler, parse_pieces, parse_xml
 from .delimited import Row
 from .tabular import read_rows
 

@@ -1,9 +1,13 @@
-"""Which of a field's rasters hold its ground, and why. Names count first, and then values."""
+"""Which of a field's rasters hold its ground, and why. Names count first, and then values.
+
+To compare rasters, each is sampled at the same places, the probes, whatever its own grid.
+"""
 
 import math
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 import shapely
@@ -13,10 +17,11 @@ from ....arrays import Floats
 from ....inputs.spec import InputError, quote
 from ....results import Note
 from ...geometry.surface import Box
-from .comparing import Difference, difference, probe_places_m, probed, roughness
-from .gaps import Mask, wide_parts
-from .layer_names import Content, Naming, naming_of
-from .windows import PlacedRaster, Window
+from .mosaic import PlacedRaster, Window, wide_parts
+from .values import Content, Mask, Naming, naming_of
+
+_PROBES = 150  # along each side
+_FEWEST = 8  # probes in common, to judge by
 
 _NEAR_ZERO_M = 30  # canopy heights, slopes and indices all start lower than this
 _MOST_DEGREES = 360  # nor do they, an aspect or a hillshade go higher than this
@@ -25,6 +30,63 @@ _MOST_DATUM_M = 120  # the geoid lies up to 106 m from the ellipsoid
 _LEAST_SHIFT_M, _WARNED_SHIFT_M = 0.5, 2.0
 _NOISE_PER_CELL = 0.15  # two models of one ground may differ by this share of the larger cell
 _MOST_LISTED = 12
+
+
+class Difference(NamedTuple):
+    """How far one raster lies above another as a rule, and how much that varies."""
+
+    offset_m: float
+    spread_m: float
+    most_m: float
+    relief_m: float  # the spread of the other's own heights there. 0 if they only meet
+
+
+def probe_places_m(box_m: Box) -> tuple[Floats, Floats]:
+    """The easts and the norths of the probes' grid."""
+    west, south, east, north = box_m
+    return np.linspace(west, east, _PROBES), np.linspace(south, north, _PROBES)
+
+
+def _spread_m(values_m: Floats) -> float:
+    """Half of the range that holds the middle 80% of the values."""
+    low_m, high_m = np.percentile(values_m, [10, 90])
+    return float(high_m - low_m) / 2
+
+
+def _steps_m(before_m: Floats, after_m: Floats, widest: int) -> Floats:
+    """Along rows, from where one raster ends to where the next begins, less the slope there."""
+    before_m, after_m = (
+        np.pad(each, ((0, 0), (1, widest + 2)), constant_values=np.nan)
+        for each in (before_m, after_m)
+    )
+    row, end = np.nonzero(np.isfinite(before_m[:, :-1]) & np.isnan(before_m[:, 1:]))
+    ahead = np.isfinite(after_m[row[:, None], end[:, None] + 1 + np.arange(widest)])
+    start = end + 1 + ahead.argmax(axis=1)
+    slopes_m = before_m[row, end] - before_m[row, end - 1]
+    slopes_m += after_m[row, start + 1] - after_m[row, start]
+    return np.asarray(after_m[row, start] - before_m[row, end] - slopes_m / 2 * (start - end))
+
+
+def difference(probes_m: Floats, other_m: Floats, seam_probes: int) -> Difference | None:
+    """On their overlap, or else across a seam of up to so many probes. None if they are apart."""
+    relief_m = 0.0
+    if (common := np.isfinite(probes_m + other_m)).sum() >= _FEWEST:
+        steps_m, relief_m = (probes_m - other_m)[common], _spread_m(other_m[common])
+    else:
+        ways = [(other_m, probes_m), (other_m.T, probes_m.T)]
+        ways += [(before[:, ::-1], after[:, ::-1]) for before, after in ways]
+        steps_m = np.concatenate([_steps_m(*way, seam_probes) for way in ways])
+        if len(steps_m := steps_m[np.isfinite(steps_m)]) < _FEWEST:
+            return None
+    return Difference(float(np.median(steps_m)), _spread_m(steps_m), float(steps_m.max()), relief_m)
+
+
+def roughness(probes_m: Floats) -> float:
+    """How sharply the values bend, against their spread. Bare ground bends least."""
+    bends_m = np.abs(np.diff(probes_m, 2, axis=0)[:, 1:-1] + np.diff(probes_m, 2, axis=1)[1:-1])
+    if not len(bends_m := bends_m[np.isfinite(bends_m)]):
+        return np.inf
+    return float(bends_m.mean()) / max(_spread_m(probes_m[np.isfinite(probes_m)]), 0.01)
 
 
 class DoubtfulRasterError(InputError):
@@ -48,10 +110,8 @@ class Candidate:
     shift_m: float = 0.0  # added to its heights, to meet the others
 
     def __post_init__(self) -> None:
-        raster = self.placed.raster
-        self.naming = naming_of(
-            raster.description, raster.unit, raster.file.name, raster.file.folder
-        )
+        raster, file = self.placed.raster, self.placed.raster.file
+        self.naming = naming_of(raster.description, raster.unit, file.name, file.folder)
         if raster.is_extra and self.naming.content != Content.OTHER:
             self.naming = Naming(Content.OTHER, "something other than heights")
 
@@ -154,7 +214,8 @@ def _sample(candidate: Candidate, box_m: Box) -> _Sample:
     surface = candidate.window.surface
     low_m, high_m = (float(each.reduce(surface.heights_m, None)) for each in (np.fmin, np.fmax))
     doubt = _doubt(surface.heights_m, low_m, high_m, surface.cell_m, candidate.naming.content)
-    return _Sample(candidate, probed(surface, box_m), surface.cell_m, low_m, high_m, doubt)
+    probes_m = surface.on_grid(*probe_places_m(box_m))  # NaN beside a cell without a height
+    return _Sample(candidate, probes_m, surface.cell_m, low_m, high_m, doubt)
 
 
 class _Joining:

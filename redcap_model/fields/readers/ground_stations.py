@@ -13,19 +13,16 @@ import msgspec
 import numpy as np
 import shapely
 
-from ....arrays import Floats
-from ....inputs.spec import InputError, quote
-from ....results import Note
-from ...bounds import MAX_ITEM_CHARS, Allowance, Limit, TooLargeError
-from ...geometry.frame import mended, points_to_degrees, points_to_local
-from ...geometry.zones import ZoneKind, circle_in_degrees
-from ..assembling.outlines import check_crossings
-from ..assembling.screening import are_impossible
-from ..decoding import Encoded
-from ..layer import Layer
-from ..other_formats import OtherFormatError
-from ..zone_words import Mark
+from ...arrays import Floats
+from ...inputs.spec import InputError, quote
+from ...results import Note
+from ..bounds import MAX_ITEM_CHARS, Allowance, Limit, TooLargeError
+from ..geometry.frame import mended, points_to_degrees, points_to_local
+from ..geometry.zones import ZoneKind, circle_in_degrees
+from .containers import Encoded
 from .geojson import tidy_json
+from .layer import Layer, Mark, OtherFormatError
+from .outlines import are_impossible, check_crossings
 
 PLAN_MARK = re.compile(rb'"fileType"\s*:\s*"(Plan|GeoFence)"')
 

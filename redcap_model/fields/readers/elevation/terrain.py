@@ -1,4 +1,4 @@
-"""A field's terrain from its rasters: opening, choosing and joining them, and saying how."""
+"""A field's terrain from its rasters, with notes on how they were chosen and joined."""
 
 import itertools
 from collections.abc import Iterator, Sequence
@@ -12,17 +12,25 @@ from ....results import Note
 from ...bounds import MAX_LAUNCH_REACH_M, MAX_WINDOW_CELLS, Allowance
 from ...codec.decoding import ground_of
 from ...field import Source
+from ...geometry.frame import Place
 from ...geometry.ground import Ground
 from ...geometry.surface import Box
-from ...relief import Place, grid_boxes, outline_of, window_box, with_surface
+from ...relief import grid_boxes, outline_of, window_box, with_surface, within_reach
 from ..layer import naming
 from ..reference_systems import crs_label
-from .choosing import Candidate, DoubtfulRasterError, choose, picked, worth_reading
-from .launch_reach import within_reach
-from .layer_names import Content, naming_of
-from .mosaic import Mosaic, UncoveredError, join_windows
+from .choice import Candidate, DoubtfulRasterError, choose, picked, worth_reading
+from .mosaic import (
+    Fallbacks,
+    MissesFieldError,
+    Mosaic,
+    PlacedRaster,
+    UncoveredError,
+    join_windows,
+    place_raster,
+    read_window,
+)
 from .rasters import PictureError, RasterFile, open_bands
-from .windows import Fallbacks, MissesFieldError, PlacedRaster, place_raster, read_window
+from .values import Content, naming_of
 
 _MOST_WIDE_CELLS = 8_000_000  # in all. Past that, the wide margin is not worth its time
 _MOST_NOTES = 9
@@ -100,12 +108,9 @@ def _affordable_boxes(
 def _source(candidate: Candidate, cells: int, has_choice: bool) -> Source:
     file, crs = candidate.placed.raster.file, crs_label(candidate.placed.crs)
     why = candidate.why if has_choice else ""
-    return Source(
-        *(candidate.name, file.format, crs, (), 0, 0, (), cells),
-        layer=candidate.layer,
-        taken=candidate.taken,
-        why=why if candidate.taken else f"{why} {candidate.offer}".strip(),
-    )
+    why = why if candidate.taken else f"{why} {candidate.offer}".strip()
+    verdict = candidate.layer, candidate.taken, why
+    return Source(candidate.name, file.format, crs, (), 0, 0, (), cells, *verdict)
 
 
 def _gap_notes(text: str, mosaic: Mosaic) -> list[Note]:

@@ -14,10 +14,9 @@ from .codec.decoding import ground_of, header_of, stored_zones
 from .codec.encoding import text_of_places
 from .codec.heights import terrain_header
 from .codec.packing import pack, unpack
-from .field import Field, Parcel, field_from_text
+from .field import Field, Parcel, field_from_text, stray_flags
 from .geometry.frame import Area, LonLat, mended, points_to_degrees, points_to_local
 from .geometry.ground import Ground
-from .geometry.strays import stray_flags
 from .geometry.zones import Zone, moved_shape
 from .relief import outline_of, with_terrain_of
 from .zoning import add_zones, copy_zones, remove_zone

@@ -1,4 +1,4 @@
-"""Sorting the layers' shapes into a boundary and positions, in longitude and latitude."""
+"""Each layer's part of the field, in degrees: its positions, and its parcels of the boundary."""
 
 import re
 from collections.abc import Callable, Sequence
@@ -6,16 +6,26 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 import shapely
+from numpy.typing import NDArray
 
-from ....arrays import Floats, Integers
-from ....results import Note
-from ...bounds import Limit
-from ...geometry.frame import median_place, points_to_degrees, points_to_local
-from ..layer import Layer, Line, naming
-from ..reference_systems import Placement
-from .fences import enclosed
-from .outlines import is_ring
-from .screening import Flags, are_impossible, are_zero
+from ...arrays import Floats, Integers
+from ...results import Note
+from ..bounds import MAX_LISTED_PARCELS, Limit
+from ..edits import Picks, list_parcels, nearest_is_picked, picked_parcels
+from ..field import Parcel
+from ..geometry.frame import Area, LonLat, median_place, mended, points_to_degrees, points_to_local
+from .layer import Layer, Line, naming
+from .outlines import (
+    Flags,
+    are_impossible,
+    are_zero,
+    check_crossings,
+    enclosed,
+    is_ring,
+    polygons_of,
+    union_of,
+)
+from .reference_systems import Placement
 
 Polygons = list[tuple[int, list[Floats]]]
 
@@ -24,13 +34,14 @@ _CORNER_M = 2
 _SHORTEST_RECORDING = 20  # points; a GPX track with fewer may be a guidance line
 _DEVICE = re.compile(r"sensor|device|probe|node|station|logger|collar|sonde|capteur", re.IGNORECASE)
 
+_MOST_NAMED = 12
+
 
 @dataclass
-class Sorted:
-    """`lines` are those that are yet to be sorted."""
+class Part:
+    """One layer's share of the field. `lines` are those that are yet to be sorted."""
 
     layer: Layer
-    placement: Placement
     polygons: Polygons
     lines: list[Line]
     positions: Floats
@@ -73,7 +84,7 @@ def converted_polygons(convert: Callable[[Floats], Floats], polygons: Polygons) 
     return [(row, [next(moved) for _ in rings]) for row, rings in polygons]
 
 
-def _placed(layer: Layer, placement: Placement) -> Sorted:
+def _placed(layer: Layer, placement: Placement) -> Part:
     def to_degrees(points: Floats) -> Floats:
         """With no fix at exactly (0, 0), whatever the grid."""
         return np.where(points.any(axis=1, keepdims=True), placement.to_degrees(points), 0)
@@ -90,10 +101,10 @@ def _placed(layer: Layer, placement: Placement) -> Sorted:
     if layer.device_kind:
         kind, why = layer.device_kind, "the exported file says so"
     rows = np.array(layer.point_rows, dtype=np.int64)
-    return Sorted(layer, placement, polygons, lines, to_degrees(layer.points), rows, kind, why)
+    return Part(layer, polygons, lines, to_degrees(layer.points), rows, kind, why)
 
 
-def _join_fences(parts: Sequence[Sorted], is_asked: bool) -> None:
+def _join_fences(parts: Sequence[Part], is_asked: bool) -> None:
     loose = [
         (part, line)
         for part in parts
@@ -120,7 +131,7 @@ def _join_fences(parts: Sequence[Sorted], is_asked: bool) -> None:
         part.lines = [line for line in part.lines if id(line) not in taken]
 
 
-def _find_boundaries(parts: Sequence[Sorted], devices: str) -> None:
+def _find_boundaries(parts: Sequence[Part], devices: str) -> None:
     is_asked = devices == "boundary"
     # A closed path is a boundary, unless it is all that a file has and the user asks for devices.
     drawn = [
@@ -152,7 +163,7 @@ def _rows_of(line: Line, layer: Layer) -> Integers:
     return line.row + (np.arange(count) if layer.unit == "point" else np.zeros(count, int))
 
 
-def _take_tracks(part: Sorted, devices: str, has_boundary: bool, has_points: bool) -> None:
+def _take_tracks(part: Part, devices: str, has_boundary: bool, has_points: bool) -> None:
     """An open path with no times is a track only if there is nothing else, or the user says so."""
     layer, is_asked = part.layer, devices in ("fixed", "tracks") and not has_points
 
@@ -183,7 +194,7 @@ def _take_tracks(part: Sorted, devices: str, has_boundary: bool, has_points: boo
             part.tracks = {layer.names.get(x.row) or f"{layer.name} {x.row}" for x in tracks}
 
 
-def _are_markers(part: Sorted, corners: Floats, shapes: int) -> bool:
+def _are_markers(part: Part, corners: Floats, shapes: int) -> bool:
     """Whether a layer's points only mark a boundary's corners, its parcels, or a gate or two."""
     layer = part.layer
     names = [layer.name, *(layer.names.get(row, "") for row in part.rows[:50].tolist())]
@@ -203,7 +214,7 @@ def _are_markers(part: Sorted, corners: Floats, shapes: int) -> bool:
     return len(tree.query_nearest(pins, _CORNER_M, all_matches=False)[0]) == len(part.rows)
 
 
-def _drop_markers(parts: Sequence[Sorted]) -> None:
+def _drop_markers(parts: Sequence[Part]) -> None:
     outlines = [rings[0] for part in parts for _, rings in part.polygons]
     has_more = bool(outlines) or any(len(p.rows) and not p.layer.is_route for p in parts)
     for part in parts:
@@ -223,7 +234,7 @@ def _drop_markers(parts: Sequence[Sorted]) -> None:
             part.notes.append(Note("points_passed_over", text))
 
 
-def sort_layers(placed: Sequence[tuple[Layer, Placement]], devices: str) -> list[Sorted]:
+def sort_layers(placed: Sequence[tuple[Layer, Placement]], devices: str) -> list[Part]:
     parts = [_placed(*each) for each in placed]
     _find_boundaries(parts, devices)
     has_boundary = any(part.polygons for part in parts)
@@ -236,3 +247,84 @@ def sort_layers(placed: Sequence[tuple[Layer, Placement]], devices: str) -> list
     if devices == "auto":
         _drop_markers(parts)
     return parts
+
+
+@dataclass(frozen=True)
+class Drawing:
+    """Each polygon that encloses an area, in metres about `origin`."""
+
+    origin: LonLat
+    areas: NDArray[np.object_]
+    names: list[str]
+    mends: int
+
+
+def draw(parts: Sequence[Part]) -> Drawing:
+    """The parts lose their polygons that enclose nothing."""
+    shaped = [part for part in parts if part.polygons]
+    if not shaped:
+        return Drawing((0.0, 0.0), np.zeros(0, object), [], 0)
+    drawn = [each for part in shaped for each in part.polygons]
+    origin = median_place(np.vstack([rings[0] for _, rings in drawn]))
+    drawn = converted_polygons(lambda each: points_to_local(origin, each), drawn)
+    with naming(shaped[0].layer.name):
+        check_crossings([ring for _, rings in drawn for ring in rings])
+    areas, were_mended = polygons_of([rings for _, rings in drawn])
+    has_area = shapely.area(areas) >= 1e-4
+    _keep(shaped, has_area, "no_area")
+    names = [part.layer.names.get(row, "") for part in shaped for row, _ in part.polygons]
+    return Drawing(origin, areas[has_area], names, int(were_mended[has_area].sum()))
+
+
+def _keep(parts: Sequence[Part], flags: NDArray[np.bool_], code: str) -> None:
+    stays = iter(flags.tolist())
+    for part in parts:
+        marked = [(each, next(stays)) for each in part.polygons]
+        part.layer.leave_out(code, [row for (row, _), is_kept in marked if not is_kept])
+        part.polygons = [each for each, is_kept in marked if is_kept]
+
+
+def pick(
+    parts: Sequence[Part], drawing: Drawing, picks: Picks | None
+) -> tuple[Drawing, tuple[Parcel, ...]]:
+    """What is left of the drawing, and all its parcels. The parts lose what is not picked."""
+    count = len(drawing.areas)
+    picked = np.ones(count, bool) if picks is None else picked_parcels(picks, count)
+    listed: tuple[Parcel, ...] = ()
+    if 2 <= count <= MAX_LISTED_PARCELS:
+        listed = list_parcels(drawing.origin, drawing.areas, drawing.names, picked)
+    if picked.all():
+        return drawing, listed
+    _keep(parts, picked, "other_parcel")
+    for part in parts:
+        points_m = points_to_local(drawing.origin, part.positions)
+        part.leave_out("other_parcel", ~nearest_is_picked(drawing.areas, picked, points_m))
+    return draw(parts), listed
+
+
+def parcel_notes(parcels: Sequence[Parcel]) -> list[Note]:
+    if not parcels or not all(parcel.kept for parcel in parcels):
+        return []
+    named = [
+        f"{each.number} ({f'“{each.name}”, ' if each.name else ''}{each.area_ha:,.2f} ha)"
+        for each in parcels[:_MOST_NAMED]
+    ]
+    more = " and more" if len(parcels) > _MOST_NAMED else ""
+    text = (
+        f"All {len(parcels):,} shapes were taken as the field: {', '.join(named)}{more}. "
+        "To keep only some, choose their numbers, such as parcels=1,2."
+    )
+    return [Note("parcels", text)]
+
+
+def boundary_of(drawing: Drawing) -> tuple[Area | None, list[Note]]:
+    if not len(drawing.areas):
+        return None, []
+    boundary, notes = mended(union_of(drawing.areas)), []
+    if drawing.mends:
+        text = f"Outlines that cross themselves were mended: {drawing.mends:,}."
+        notes.append(Note("mended", text))
+    if (overlap_m2 := shapely.area(drawing.areas).sum() - boundary.area) > 0.001 * boundary.area:
+        text = f"The shapes overlap by {overlap_m2 / 1e4:,.2f} ha, which is counted once."
+        notes.append(Note("overlap", text))
+    return boundary, notes

@@ -9,30 +9,29 @@ from typing import TYPE_CHECKING
 import numpy as np
 import shapely
 
-from ....arrays import Floats
-from ....inputs.scenario import INPUTS
-from ....inputs.spec import InputError
-from ....results import Note
-from ...bounds import MAX_FILE_GAP_M
-from ...codec.decoding import ground_of, header_of
-from ...codec.encoding import distinct_places, text_of, text_of_places
-from ...editing import Picks, are_unmatched, with_parcels, without_positions
-from ...field import Parcel, Source, field_from_text, with_devices
-from ...geometry.frame import Area, LonLat, points_to_local
-from ...geometry.ground import Ground
-from ...relief import outline_of
-from ..attributes import drop_hidden, drop_marked_rows
-from ..layer import Layer, naming
-from ..reference_systems import Choice, Placement, SwappedError, place
-from .outlines import is_ring
-from .parcels import boundary_of, draw, parcel_notes, pick
-from .screening import Flags, are_impossible, find_strays
-from .sorting import Sorted, sort_layers
-from .zone_marks import join_corners, mark_zones
-from .zone_shapes import (
+from ...arrays import Floats
+from ...inputs.scenario import INPUTS
+from ...inputs.spec import InputError
+from ...results import Note
+from ..bounds import MAX_FILE_GAP_M
+from ..codec.decoding import ground_of, header_of
+from ..codec.encoding import distinct_places, text_of, text_of_places
+from ..edits import Picks, are_unmatched, with_parcels, without_positions
+from ..field import Parcel, Source, field_from_text, with_devices
+from ..geometry.frame import Area, LonLat, points_to_local
+from ..geometry.ground import Ground
+from ..relief import outline_of
+from .attributes import drop_hidden, drop_marked_rows
+from .layer import Layer, naming
+from .outlines import Flags, are_impossible, find_strays, is_ring
+from .parts import Part, boundary_of, draw, parcel_notes, pick, sort_layers
+from .reference_systems import Choice, Placement, SwappedError, place
+from .zones import (
     Sketch,
     are_areas_elsewhere,
     fences_touch,
+    join_corners,
+    mark_zones,
     sketches_of,
     with_earlier_zones,
     with_sketches,
@@ -79,7 +78,7 @@ def _layers_to_swap(layers: Sequence[Layer], choice: Choice) -> list[Layer]:
     )
 
 
-def _drop_strays(parts: Sequence[Sorted]) -> None:
+def _drop_strays(parts: Sequence[Part]) -> None:
     strays = find_strays(np.vstack([part.positions for part in parts]))
     ends = np.cumsum([len(part.positions) for part in parts])
     for part, flags in zip(parts, np.split(strays, ends[:-1]), strict=True):
@@ -105,7 +104,7 @@ def _agreement(boundary: Area, origin: LonLat, lon_lat: Floats, choice: Choice) 
     return [Note("outside", text)] if outside else []
 
 
-def _refuse_other_sites(parts: Sequence[Sorted]) -> None:
+def _refuse_other_sites(parts: Sequence[Part]) -> None:
     """Refuse a file that lies far beyond all the others, as seen from the first."""
     places = [np.vstack([x.positions, *(rings[0] for _, rings in x.polygons)]) for x in parts]
     named = [(each, part.layer.name) for each, part in zip(places, parts, strict=True) if len(each)]
@@ -124,9 +123,8 @@ def _refuse_other_sites(parts: Sequence[Sorted]) -> None:
 
 
 def _are_beside(area: shapely.Geometry, origin: LonLat, lon_lat: Floats) -> Flags:
-    return np.array(
-        shapely.intersects_xy(area.buffer(_BESIDE_M), *points_to_local(origin, lon_lat).T)
-    )
+    near = shapely.buffer(area, _BESIDE_M, quad_segs=16)
+    return np.array(shapely.intersects_xy(near, *points_to_local(origin, lon_lat).T))
 
 
 def _joined(
@@ -161,7 +159,7 @@ def _joined(
     return text_of_places(kind, earlier.place, earlier.boundary, places, weights, header)
 
 
-def _kind(parts: Sequence[Sorted], lon_lat: Floats, devices: str) -> tuple[str, list[Note]]:
+def _kind(parts: Sequence[Part], lon_lat: Floats, devices: str) -> tuple[str, list[Note]]:
     if not len(lon_lat):
         return "boundary", []
     deciding = max((part for part in parts if len(part.positions)), key=lambda p: p.kind)
@@ -175,7 +173,7 @@ def _kind(parts: Sequence[Sorted], lon_lat: Floats, devices: str) -> tuple[str, 
     return kind, [Note(f"taken_as_{kind}", text)] if why else []
 
 
-def _animals(parts: Sequence[Sorted]) -> int | None:
+def _animals(parts: Sequence[Part]) -> int | None:
     """How many collars or named tracks there are, if every file of positions says so."""
     herds = [part.tracks or part.layer.motion.identities for part in parts if len(part.positions)]
     return len(set().union(*herds)) if herds and all(herds) else None
@@ -191,7 +189,7 @@ def _nothing_left_error(layers: Sequence[Layer]) -> InputError:
     return InputError(f"There is no boundary and no position in {layers[0].name}.{why}")
 
 
-def _source(layer: Layer, placement: Placement | None, part: Sorted | None, zones: int) -> Source:
+def _source(layer: Layer, placement: Placement | None, part: Part | None, zones: int) -> Source:
     return Source(
         name=layer.name,
         format=layer.format,
@@ -240,12 +238,12 @@ def _remove_zones(
         if not has_boundary and (has_more or not text or not fences_touch(fences, ground_of(text))):
             for fence in fences:
                 rows.get(id(fence.layer), set()).discard(fence.row)
-            if len(fences) == len(zones) and all(fence.is_by_name for fence in fences):
+            if len(fences) == len(zones) and all(fence.mark.is_name for fence in fences):
                 zones = []
                 note = (
                     f"In {fences[0].layer.name}, {fences[0].layer.unit} {fences[0].row} was taken "
-                    f"as the field's boundary, although {fences[0].why}. To keep the drone inside "
-                    "it, choose stay=inside."
+                    f"as the field's boundary, although {fences[0].mark.why}. To keep the drone "
+                    "inside it, choose stay=inside."
                 )
                 fences[0].layer.notes.append(Note("fence_as_boundary", note))
     for layer in layers:
@@ -257,7 +255,7 @@ def _remove_zones(
 
 def _drawn(
     layers: Sequence[Layer],
-    parts: Sequence[Sorted],
+    parts: Sequence[Part],
     choice: Choice,
     devices: str,
     picks: Picks | None,
@@ -298,7 +296,7 @@ def _edited(text: str, devices: str, parcels: Picks | None) -> Assembly:
 def _only_zones_error(zone: Sketch) -> InputError:
     return InputError(
         f"Only zones were found, and no field. In {zone.layer.name}, {zone.layer.unit} {zone.row} "
-        f"is a zone because {zone.why}. Give a file of the field's boundary or its devices too."
+        f"is a zone because {zone.mark.why}. Give a file of the field's boundary or devices too."
     )
 
 

@@ -12,15 +12,13 @@ from typing import Any
 
 import msgspec
 
-from ....inputs.spec import InputError, quote
-from ....results import Note
-from ...bounds import MAX_ITEM_CHARS, MAX_NESTING, MAX_POSITIONS, Allowance, Limit, TooLargeError
-from ...geometry.zones import circle_in_degrees
-from ..attributes import LABELLED_POINTS, Attributes, label_row
-from ..decoding import CODE_PAGES, Encoded
-from ..layer import Layer, NothingFoundError
-from ..motion import Motion
-from ..zone_words import Mark
+from ...inputs.spec import InputError, quote
+from ...results import Note
+from ..bounds import MAX_ITEM_CHARS, MAX_NESTING, MAX_POSITIONS, Allowance, Limit, TooLargeError
+from ..geometry.zones import circle_in_degrees
+from .attributes import LABELLED_POINTS, Attributes, label_row
+from .containers import CODE_PAGES, Encoded
+from .layer import Layer, Mark, Motion, NothingFoundError
 
 _ABSENT = msgspec.Raw(b"null")
 _MOST_PROPERTY_BYTES, _MOST_KEYS = 100_000, 100
@@ -207,9 +205,8 @@ class _Walk:
             if self.keys is None:
                 self.keys = list(properties)
                 self.motion = Motion(self.keys)
-            x, y = layer.point_values[-2:]
-            self.motion.see(x, y, [properties.get(key) for key in self.keys])
             layer.motion = self.motion
+            layer.see_motion(self.row, [properties.get(key) for key in self.keys])
 
 
 def read_geojson(name: str, text: Encoded, allowance: Allowance) -> list[Layer]:

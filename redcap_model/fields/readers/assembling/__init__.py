@@ -1,1 +1,0 @@
-"""From the layers of several files to one boundary and one set of positions."""
