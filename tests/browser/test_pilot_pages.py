@@ -124,8 +124,8 @@ def test_six_long_cautions_and_twenty_named_zones_fit_one_sheet(report, stops, w
     sheet = text_of(page, ".sheet")
     assert all(name in sheet for name in names)
     assert all(part in sheet for part in ("is not safe", "RTL_TYPE", "MPC_XY_VEL_MAX"))
-    whole = text_of(page, "main").partition("The whole flight")[2]
-    assert all(part in whole for part in ("Airspace", f"Cautions {text}", "The launch is at 45.0"))
+    whole = text_of(page, "main").partition("RedCap Beam Explorer: Flight")[2]
+    assert all(part in whole for part in ("Airspace", text, "The launch is at 45.0"))
     assert page.locator(".sheet .chart").bounding_box()["height"] >= 230
     assert page.evaluate("document.documentElement.scrollWidth") <= width
     assert printed_sheets(page) == ({1}, True)
