@@ -103,8 +103,8 @@ def _unused_sentence(link: Permalink, idle: Container[str]) -> str:
 def page_state(link: Permalink) -> Record:
     """All that assets/state.mjs keeps of a URL."""
     options, is_flight = link.options, link.options.view == "flight"
-    model = "3gpp" if options.view in PLANNING_VIEWS else link.scenario.model
-    defaults = defaults_for(link.preset, model)
+    given = {"model": "3gpp"} if options.view in PLANNING_VIEWS else vars(link.scenario)
+    defaults = defaults_for(link.preset, given)
     defaults |= {key: spec.default for key, spec in ALL_OPTIONS.items()}
     owners = {"family_values": options.family, "overlay_values": options.overlay}
     followed = _followed_defaults(link)

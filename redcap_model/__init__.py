@@ -5,7 +5,7 @@ The names below are the public interface. Submodules are internal and may change
 
 from .analysis.fixed_design import Design, design
 from .analysis.regions import Feasibility, feasibility
-from .analysis.sweeps import sweep
+from .analysis.sweeps import drops, sweep
 from .debriefing.asking import debrief
 from .debriefing.debrief_result import Debrief
 from .engine.solver import Solution, solve
@@ -16,16 +16,18 @@ from .flight_planner.asking import flight
 from .flight_planner.flight_result import Flight
 from .hover_planner.finding.planner import plan
 from .hover_planner.plan_result import Plan
+from .inputs.environments import Environment
 from .inputs.scenario import Scenario
 from .inputs.spec import InputError
 from .output.flight_files import export_flight
 from .output.plan_files import export_plan
-from .physics.path_loss import path_loss_db
+from .physics.channel import path_loss_db
 from .version import __version__
 
 __all__ = [
     "Debrief",
     "Design",
+    "Environment",
     "Feasibility",
     "Field",
     "Flight",
@@ -36,6 +38,7 @@ __all__ = [
     "__version__",
     "debrief",
     "design",
+    "drops",
     "export_flight",
     "export_plan",
     "feasibility",

@@ -41,7 +41,7 @@ class Quantity:
 
     @property
     def title(self) -> str:
-        return f"{self.label} {self.symbol}"
+        return f"{self.label} {self.symbol}".strip()
 
     def mean_in(self, solution: object) -> float | None:
         mean: float | None = getattr(solution, self.key)
@@ -59,6 +59,7 @@ QUANTITIES = (
     Quantity("power_mw", "average-power", "Average power", "P_C", "mW", 2),
 )
 ANTENNAS, TRANSMIT_POWER, ENERGY, MEAN_POWER = QUANTITIES
+ACCESS_DELAY = Quantity("delay_ms", "access-delay", "Access delay", "", "ms", 1)
 
 
 def plain(value: Any) -> Any:
@@ -67,6 +68,8 @@ def plain(value: Any) -> Any:
         return value
     if isinstance(value, list | tuple):
         return [plain(each) for each in value]
+    if name := getattr(value, "plain_name", None):
+        return name
     if is_dataclass(value):
         return {key: plain(each) for key, each in vars(value).items() if not key.startswith("_")}
     return {str(key): plain(each) for key, each in value.items()}

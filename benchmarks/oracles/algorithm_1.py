@@ -7,19 +7,31 @@ random numbers nor their arithmetic.
 import numpy as np
 
 from redcap_model.arrays import Floats
-from redcap_model.inputs.scenario import Scenario
-from redcap_model.physics import channel, linear_array, power, timing
+from redcap_model.inputs.scenario import Scenario, conventions_of
+from redcap_model.physics import channel, linear_array, power
+from redcap_model.physics.antennas import Antenna, array_of
 from redcap_model.physics.drop import Drops, allowed_misses, channel_gain, place_ues
 
 _UES_PER_BATCH = 500_000
 
 
+def _sizes(scenario: Scenario) -> list[int]:
+    return [array.n for array in Antenna.of(scenario).arrays]
+
+
+def sweep_energy_uj(scenario: Scenario, n: Floats, pt_mw: Floats) -> Floats:
+    """E_C of Eq. (4), with the S_D of Eq. (5)."""
+    return power.Transmitter.of(scenario).sweep_energy_uj(n, np.ceil(np.pi * n), pt_mw)
+
+
 def snr_per_mw(scenario: Scenario, drops: Drops, n: int, rng: np.random.Generator) -> Floats:
     """γ_k of every UE with N antennas."""
-    theta_i = linear_array.initial_offset_rad(drops.azimuth_rad, n, scenario.model)  # Eq. (10)
-    theta_v = timing.travel_m(scenario, n) / drops.distance_2d  # Eq. (11)
+    theta_i = linear_array.initial_offset_rad(
+        drops.azimuth_rad, n, conventions_of(scenario)
+    )  # Eq. (10)
+    theta_v = array_of(scenario, n).travel_m(scenario) / drops.distance_2d  # Eq. (11)
     theta = theta_i + theta_v  # Eq. (13); the gain is even, so the sign may stay
-    gain = linear_array.array_gain(theta, n, scenario.model)  # Eq. (3)
+    gain = linear_array.array_gain(theta, n, conventions_of(scenario))  # Eq. (3)
     noise_mw = power.from_db(channel.sensitivity_dbm(scenario) - scenario.tau)
     return channel_gain(scenario, drops, rng) * gain / noise_mw  # Eq. (1)
 
@@ -36,7 +48,7 @@ def _first_that_works(scenario: Scenario, count: int, rng: np.random.Generator) 
     # For each iteration j and each UE k, draw φ_k and d_k.
     j, drops = np.arange(count), place_ues(scenario, count, rng)
     # For N up to 64:
-    for n in linear_array.antenna_counts(scenario.model):
+    for n in _sizes(scenario):
         # Compute γ_k from θ_i,k, θ_v,k and θ_k.
         gamma = snr_per_mw(scenario, drops, n, rng)
         # If P_T·γ_k ≥ τ for all UEs, or for enough of them by Eq. (19),
@@ -54,10 +66,10 @@ def _first_that_works(scenario: Scenario, count: int, rng: np.random.Generator) 
 def _least_energy(scenario: Scenario, count: int, rng: np.random.Generator) -> Floats:
     """`search=best`: problem P2, Eq. (15), by trying every N."""
     drops = place_ues(scenario, count, rng)
-    sizes = np.array(linear_array.antenna_counts(scenario.model))
+    sizes = np.array(_sizes(scenario))
     pt_mw = np.array([least_power_mw(scenario, snr_per_mw(scenario, drops, n, rng)) for n in sizes])
     works = pt_mw <= power.from_db(scenario.pt_max)
-    energy_uj = power.sweep_energy_uj(scenario, sizes[:, None].astype(float), pt_mw)
+    energy_uj = sweep_energy_uj(scenario, sizes[:, None].astype(float), pt_mw)
     best = np.where(works, energy_uj, np.inf).argmin(axis=0)
     return np.where(works.any(axis=0), [sizes[best], pt_mw[best, np.arange(count)]], np.nan)
 

@@ -37,7 +37,9 @@ class PlainPlan:
 
 
 def _priced(scenario: Scenario, flown: Flown, pt_dbm: float) -> PlainPlan:
-    drawn_mw = power.gnb_power_mw(scenario, float(flown.along * flown.across), 10 ** (pt_dbm / 10))
+    drawn_mw = power.Transmitter.of(scenario).on_air_mw(
+        float(flown.along * flown.across), 10 ** (pt_dbm / 10)
+    )
     return PlainPlan(
         flown, pt_dbm, len(flown.beams) * drawn_mw * timing.ssb_ms(scenario.numerology)
     )

@@ -75,11 +75,12 @@ def _shadowing(environment: str, at: Array, is_los: Array, rng: np.random.Genera
     return np.where(is_los, los, nlos)
 
 
-def _fading_db(environment: str, is_los: Array, rng: np.random.Generator) -> Array:
-    shape = is_los.shape
-    rician = is_los * 10 ** (rng.normal(*RICIAN_MEAN_AND_STD_DB[environment], shape) / 10)
+def _fading_db(scenario: Scenario, is_los: Array, rng: np.random.Generator) -> Array:
+    mean_and_std_db = RICIAN_MEAN_AND_STD_DB[str(scenario.environment)]
+    rician = is_los * 10 ** (rng.normal(*mean_and_std_db, is_los.shape) / 10)
+    shape = (scenario.device_rx, *is_los.shape)
     scatter = (rng.standard_normal(shape) + 1j * rng.standard_normal(shape)) / np.sqrt(2)
-    return 10 * np.log10(np.abs(np.sqrt(rician) + scatter) ** 2 / (rician + 1))
+    return 10 * np.log10((np.abs(np.sqrt(rician) + scatter) ** 2).sum(axis=0) / (rician + 1))
 
 
 def channel_db(
@@ -92,8 +93,8 @@ def channel_db(
     loss = path_loss(scenario, height_m, ground_m, np.hypot(ground_m, height_m - scenario.h_ue))
     is_los = rng.random(ground_m.shape) < loss.los_chance
     std_db = np.where(is_los, loss.los_std_db, loss.nlos_std_db)
-    fading_db = _fading_db(scenario.environment, is_los, rng)
-    shadowing_db = std_db * _shadowing(scenario.environment, at, is_los, rng)
+    fading_db = _fading_db(scenario, is_los, rng)
+    shadowing_db = std_db * _shadowing(str(scenario.environment), at, is_los, rng)
     return fading_db + shadowing_db - np.where(is_los, loss.los_db, loss.nlos_db)
 
 
@@ -182,10 +183,10 @@ def gains_over_ground_db(plan: Plan, elevation: Elevation | None, drops: int, se
         devices_m = level(before.real, before.imag) + scenario.h_ue
         aimed = seen(flown, devices_m - (altitude_m - plan.height_m), before)[:2]
         is_los = rng.random((count, repeats, plan.devices)) < path.los_chance
-        shadowing = _shadowing(scenario.environment, before, is_los, rng)
+        shadowing = _shadowing(str(scenario.environment), before, is_los, rng)
         los_db = path.los_db + path.los_std_db * shadowing
         gains_db = np.where(is_los, los_db, path.nlos_db + path.nlos_std_db * shadowing)
-        gains_db += _fading_db(scenario.environment, is_los, rng)
+        gains_db += _fading_db(scenario, is_los, rng)
         found.append(gains_db + _array_db(flown, aimed, (path.u, path.v)))
     return np.concatenate(found).reshape(-1, plan.devices)[:drops]
 

@@ -4,7 +4,7 @@ import math
 
 from redcap_model import Solution
 from redcap_model.output import wording
-from redcap_model.physics.power import HOVER_POWER_W
+from redcap_model.physics.power import HOVER_POWER_W, TERM_LABELS
 from redcap_model.results import ENERGY
 from redcap_model.studies.ideal_array import CheckedDesign, DesignStudy
 
@@ -12,13 +12,6 @@ from . import style
 from .curves import curve_traces, infeasible_shading
 from .style import Figure, Trace
 
-CONSUMER_LABELS = {
-    "amplifier": "Power amplifier",
-    "phase_shifters": "Phase shifters",
-    "dacs": "DACs",
-    "rf_chain": "RF chain",
-    "oscillator": "Local oscillator",
-}
 _NO_BURST = "The burst is longer than its period"
 
 
@@ -102,9 +95,7 @@ def power_breakdown(study: DesignStudy) -> Figure:
     """The radio's power draw in its parts, beside a hovering drone's."""
     if not study.checked:
         return style.blank(_NO_BURST)
-    bars = [
-        (CONSUMER_LABELS[key], mw, style.BLUE) for key, mw in study.checked.consumers_mw.items()
-    ]
+    bars = [(TERM_LABELS[key], mw, style.BLUE) for key, mw in study.checked.consumers_mw.items()]
     bars += [
         (style.markup("Time average P_C"), study.checked.appraisal.power_mw, style.GREEN),
         ("Hovering, 2 kg", HOVER_POWER_W * 1000, style.GREY),

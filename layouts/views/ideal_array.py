@@ -9,6 +9,7 @@ from redcap_model.inputs.permalinks import Permalink
 from redcap_model.inputs.scenario import INPUTS
 from redcap_model.output import wording
 from redcap_model.output.solver_wording import design_summary
+from redcap_model.physics.power import TERM_LABELS
 from redcap_model.physics.standards import burst_overrun, index_shortfall
 from redcap_model.results import Record, plain
 from redcap_model.studies import ideal_array as studies
@@ -50,7 +51,7 @@ def _consumer_rows(link: Permalink, study: DesignStudy) -> list[Record]:
         return []
     own = study.checked.appraisal
     return [
-        {"n": own.n, "pt_dbm": own.pt_dbm, "consumer": figures.CONSUMER_LABELS[key], "power_mw": mw}
+        {"n": own.n, "pt_dbm": own.pt_dbm, "consumer": TERM_LABELS[key], "power_mw": mw}
         for key, mw in study.checked.consumers_mw.items()
     ]
 

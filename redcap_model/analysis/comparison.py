@@ -27,7 +27,7 @@ def difference_margins(first: Scenario, second: Scenario) -> dict[str, float | N
     """
     length = max(first.trials, second.trials)
     margins: dict[str, float | None] = {}
-    for quantity, *pair in zip(QUANTITIES, drop_samples(first), drop_samples(second), strict=True):
+    for quantity, *pair in zip(QUANTITIES, drop_samples(first), drop_samples(second), strict=False):
         if min(np.count_nonzero(~np.isnan(samples)) for samples in pair) < 2:
             margins[quantity.key] = None
             continue

@@ -22,6 +22,7 @@ from ..engine.solver import Solution, solve
 from ..engine.work_advice import work_advice
 from ..inputs.scenario import INPUTS, Scenario, scenario_or_default
 from ..physics import channel, power, timing
+from ..physics.antennas import Antenna, array_of
 from ..physics.drop import allowed_misses
 from ..physics.standards import index_shortfall, standards_notes
 from ..results import Note, Result
@@ -116,8 +117,7 @@ def fresh_need_dbm(scenario: Scenario, n_antennas: int, fresh: int = 1) -> float
 
 def energies_uj(scenario: Scenario, powers_dbm: Floats) -> Floats:
     """E_C of each N searched, at that N's own power."""
-    sizes = np.array(antenna_counts(scenario), float)
-    return power.sweep_energy_uj(scenario, sizes, 10 ** (powers_dbm / 10))
+    return power.candidate_costs(scenario, 10 ** (powers_dbm / 10)).energy_uj
 
 
 def _drops_served(scenario: Scenario, n_antennas: int, pt_dbm: float, *, fresh: int) -> int:
@@ -145,6 +145,8 @@ def appraise_and_raise(scenario: Scenario, n_antennas: int, pt_dbm: float) -> Ap
     built = appraise(scenario, n_antennas, pt_dbm)
     while built.reliability_ci95[1] < scenario.confidence:
         pt_dbm, fresh = fresh_need_dbm(scenario, n_antennas, fresh), fresh + 1
+        if pt_dbm <= built.pt_dbm:  # the links are weaker than a float32 can tell
+            break
         built = appraise(scenario, n_antennas, pt_dbm, fresh)
     return built
 
@@ -153,7 +155,8 @@ def paper_design(solution: Solution) -> Appraisal | None:
     """The appraisal of N*, rounded up, at P_t*."""
     if solution.n_opt is None or solution.pt_opt_dbm is None:
         return None
-    return appraise(solution.scenario, math.ceil(solution.n_opt), solution.pt_opt_dbm)
+    array = Antenna.of(solution.scenario).at_least(solution.n_opt)
+    return appraise(solution.scenario, array.n, solution.pt_opt_dbm)
 
 
 def paper_reliability(solution: Solution) -> float | None:
@@ -183,7 +186,9 @@ def _cheapest_bursts(scenario: Scenario, built: Appraisal) -> BurstChoice:
     n, pt_dbm = built.n, built.pt_dbm
     # No margin here: all settings share their drops, and the design already carries one.
     needed = scenario.confidence * scenario.trials
-    for variant in sorted(burst_variants(scenario), key=timing.ssb_overhead):
+    array, pt_mw = array_of(scenario, n), power.from_db(pt_dbm)
+    drawn_mw = {v: power.costs_of(v, array, pt_mw).power_mw for v in burst_variants(scenario)}
+    for variant in sorted(drawn_mw, key=drawn_mw.__getitem__):
         if variant == scenario:
             break
         if timing.can_be_sent(variant) and _drops_served(variant, n, pt_dbm, fresh=0) >= needed:
@@ -194,12 +199,12 @@ def _cheapest_bursts(scenario: Scenario, built: Appraisal) -> BurstChoice:
 
 
 def appraise(scenario: Scenario, n_antennas: int, pt_dbm: float, fresh: int = 1) -> Appraisal:
-    pt_mw = power.from_db(pt_dbm)
+    costs = power.costs_of(scenario, array_of(scenario, n_antennas), power.from_db(pt_dbm))
     return Appraisal(
         n_antennas,
         pt_dbm,
-        float(power.sweep_energy_uj(scenario, n_antennas, pt_mw)),
-        power.mean_power_mw(scenario, n_antennas, pt_mw),
+        costs.energy_uj,
+        costs.power_mw,
         *measure_reliability(scenario, n_antennas, pt_dbm, fresh),
     )
 

@@ -3,9 +3,11 @@
 import numpy as np
 
 from ..engine.simulation import deciding_gains_at
-from ..inputs.scenario import Scenario
-from ..physics import channel, linear_array, timing
+from ..inputs.scenario import Scenario, conventions_of
+from ..physics import channel, linear_array
+from ..physics.antennas import array_of
 from ..physics.budget_lines import Budget, BudgetLine
+from ..physics.drop import large_scale_of
 from ..physics.power import to_db
 
 
@@ -14,15 +16,15 @@ def link_budget(scenario: Scenario, n_antennas: int, pt_dbm: float) -> list[Budg
 
     The fading line is simulated: it is whatever else the deciding UE loses at the confidence asked.
     """
-    site, edge_m = channel.Site.of(scenario), np.array(scenario.radius)
-    if scenario.model == "paper":
-        path, path_gain = "LoS and NLoS weighted", sum(channel.weighted_path_gains(site, edge_m))
+    conventions, edge_m = conventions_of(scenario), np.array(scenario.radius)
+    paths = large_scale_of(scenario, edge_m)
+    if conventions.redraws_channel:
+        path, path_gain = "LoS and NLoS weighted", np.add(*paths.weighted_gains)
     else:
-        path, path_gain = "in line of sight", channel.path_gains(site, edge_m)[0]
-    offset_rad = (
-        linear_array.beamwidth_rad(n_antennas) / 2 + timing.travel_m(scenario, n_antennas) / edge_m
-    )
-    edge_gain = max(float(linear_array.array_gain(offset_rad, n_antennas, scenario.model)), 1e-12)
+        path, path_gain = "in line of sight", paths.gains[0]
+    travel_m = array_of(scenario, n_antennas).travel_m(scenario)
+    offset_rad = linear_array.beamwidth_rad(n_antennas) / 2 + travel_m / edge_m
+    edge_gain = max(float(linear_array.array_gain(offset_rad, n_antennas, conventions)), 1e-12)
     gains = deciding_gains_at(scenario, n_antennas, fresh=True)
     deciding = float(np.quantile(gains, 1 - scenario.confidence, method="inverted_cdf"))
     margin_db = to_db(max(deciding, 1e-38) / channel.needed_gain(scenario, pt_dbm))

@@ -6,8 +6,9 @@ from functools import cache
 import numpy as np
 
 from ..arrays import Floats
-from ..inputs.scenario import Scenario
-from ..physics import linear_array, timing
+from ..inputs.scenario import Scenario, conventions_of
+from ..physics import linear_array
+from ..physics.antennas import array_of
 
 ARRAY_SIZES = range(1, linear_array.MAX_ANTENNAS + 1)
 
@@ -48,13 +49,13 @@ def simulated_offsets(scenario: Scenario) -> list[Offsets]:
     distance_2d, azimuth_rad, weight = _scatter_ues(scenario)
     rows = []
     for n in ARRAY_SIZES:
-        initial = linear_array.initial_offset_rad(azimuth_rad, n, scenario.model)
-        mobility = timing.travel_m(scenario, n) / distance_2d
+        initial = linear_array.initial_offset_rad(azimuth_rad, n, conventions_of(scenario))
+        mobility = array_of(scenario, n).travel_m(scenario) / distance_2d
         samples = {
             "theta_i_rad": np.abs(initial),
             "theta_v_rad": mobility,
             "theta_rad": np.abs(initial + mobility),
-            "gain": linear_array.array_gain(initial + mobility, n, scenario.model),
+            "gain": linear_array.array_gain(initial + mobility, n, conventions_of(scenario)),
         }
         means = {key: float((weight * values).sum()) for key, values in samples.items()}
         rows.append(Offsets(n, **means))
@@ -71,7 +72,7 @@ def _radial_quadrature() -> tuple[Floats, Floats]:
 def _sector_integral(scenario: Scenario, n_antennas: int, low_rad: float, high_rad: float) -> float:
     """The integral of |x + v·T_BM/r| over initial offsets x from low to high, averaged over r."""
     radius, weights = _radial_quadrature()
-    mobility = timing.travel_m(scenario, n_antennas) / (scenario.radius * radius)
+    mobility = array_of(scenario, n_antennas).travel_m(scenario) / (scenario.radius * radius)
     low, high = low_rad + mobility, high_rad + mobility
     return float((weights * (high * np.abs(high) - low * np.abs(low)) / 2).sum())
 
@@ -86,7 +87,9 @@ def codebook_mean_offset_rad(scenario: Scenario, n_antennas: int) -> float:
     """The same integral over the simulated layout, whose first and last sectors are cut short."""
     width, count = linear_array.beamwidth_rad(n_antennas), linear_array.beam_count(n_antennas)
     gap = 2 * np.pi - (count - 1) * width
-    first_from, last_to = (0.0, gap) if scenario.model == "paper" else (-gap / 2, gap / 2)
+    first_from, last_to = (
+        (-gap / 2, gap / 2) if conventions_of(scenario).wraps_around else (0.0, gap)
+    )
     total = (
         _sector_integral(scenario, n_antennas, first_from, width / 2)
         + (count - 2) * _sector_integral(scenario, n_antennas, -width / 2, width / 2)

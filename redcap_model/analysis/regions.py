@@ -9,7 +9,7 @@ import numpy as np
 
 from ..engine.execution import planned
 from ..engine.intervals import Interval
-from ..engine.solver import solve_many, solving_work
+from ..engine.solver import Solution, solve_many, solving_work
 from ..engine.verdict import judge, verdict_work
 from ..inputs.scenario import BURST_PERIODS_MS, BURST_SIZES, Scenario, scenario_or_default
 from ..physics import linear_array, timing
@@ -23,6 +23,7 @@ NO_LIMIT_M = MAX_SPEED_M_S * BOUND_PERIOD_MS / 1000
 # The values that a bound can take: 0, then 1 mm to 4.8 m in steps of about 2%.
 _BOUNDS_M = (0.0, *sorted({float(f"{x:.3g}") for x in np.geomspace(1e-3, NO_LIMIT_M, 430)}))
 _VERDICTS_PER_BOUND = 11
+_MEANS_IN_A_CELL = ("power_mw", "power_mw_ci95", "delay_ms", "search_mj")
 
 
 @dataclass(frozen=True)
@@ -41,6 +42,8 @@ class Cell:
     ssb_overhead: float
     power_mw: float | None
     power_mw_ci95: Interval | None
+    delay_ms: float | None
+    search_mj: float | None
 
 
 @dataclass(frozen=True)
@@ -70,11 +73,12 @@ def region_work(scenario: Scenario) -> int:
     return verdict_work(scenario) * per_size * len(BURST_SIZES)
 
 
-def _cell(variant: Scenario, power_mw: float | None = None, ci95: Interval | None = None) -> Cell:
+def _cell(variant: Scenario, solution: Solution | None = None) -> Cell:
     verdict = judge(variant)
+    means = {key: getattr(solution, key, None) for key in _MEANS_IN_A_CELL}
     return Cell(
         variant.n_ss, variant.t_ss, verdict.feasible, verdict.p_infeasible,
-        verdict.verdict_settled, timing.ssb_overhead(variant), power_mw, ci95,
+        verdict.verdict_settled, timing.ssb_overhead(variant), **means,
     )  # fmt: skip
 
 
@@ -132,10 +136,7 @@ def feasibility(scenario: Scenario | None = None) -> Feasibility:
     variants = burst_variants(scenario)
     with planned(region_work(scenario) + solving_work(variants)):
         solved = dict(zip(variants, solve_many(variants), strict=True))
-        cells = tuple(
-            _cell(variant, solution.power_mw, solution.power_mw_ci95)
-            for variant, solution in solved.items()
-        )
+        cells = tuple(_cell(variant, solution) for variant, solution in solved.items())
         return Feasibility(
             scenario,
             cells,

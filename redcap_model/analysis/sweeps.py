@@ -5,7 +5,10 @@ import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import TYPE_CHECKING, Any, SupportsFloat
 
-from ..engine.solver import Solution, solution_row, solve_many
+import numpy as np
+
+from ..engine.solver import Solution, drop_samples, planned_solving, solution_row, solve_many
+from ..inputs.environments import Environment
 from ..inputs.options import OPTIONS
 from ..inputs.permalinks import Permalink
 from ..inputs.scenario import INPUTS, Scenario, scenario_or_default
@@ -14,11 +17,13 @@ from ..results import Quantity
 if TYPE_CHECKING:
     import pandas as pd
 
-Grid = Mapping[str, Sequence[float]]
+Grid = Mapping[str, Sequence[Any]]
 
 
-def axis_values(scenario: Scenario, axis: str) -> tuple[float, ...]:
+def axis_values(scenario: Scenario, axis: str) -> tuple[Any, ...]:
     """The input's usual points and the scenario's own value, with the drone above the devices."""
+    if INPUTS[axis].kind == "word":
+        return tuple(dict.fromkeys((*INPUTS[axis].points, getattr(scenario, axis))))
     low, high = {"h_gnb": (scenario.h_ue, math.inf), "h_ue": (0, scenario.h_gnb)}.get(
         axis, (-math.inf, math.inf)
     )
@@ -51,11 +56,15 @@ def least_solution(solutions: Iterable[Solution], quantity: Quantity) -> Solutio
 def sweep(
     scenario: Scenario | None = None,
     axis: str = "pt_max",
-    values: str | SupportsFloat | Iterable[Any] | None = None,
+    values: str | SupportsFloat | Environment | Iterable[Any] | None = None,
 ) -> "pd.DataFrame":
-    """Solve at several values of one input: a row for each, with the fields of `solve`.
+    """Solve at several values of one input, and give a row for each with the fields of `solve`.
 
-    Without `values`, the points are those of the dashboard's charts.
+    Args:
+        scenario: The other inputs.
+        axis: The key of a number, such as "tau", or of a choice, such as "environment".
+        values: In the input's own unit, or as text such as "10:40:2". By default they are the
+            points of the dashboard's charts, or all the choices.
     """
     import pandas as pd  # slow to import, and most commands do without it
 
@@ -63,3 +72,23 @@ def sweep(
     points = axis_values(scenario, axis) if values is None else INPUTS[axis].parse_list(values)
     solutions = solve_grid(scenario, {axis: points})
     return pd.DataFrame([solution_row(solution, [axis]) for solution in solutions])
+
+
+def drops(scenario: Scenario | None = None) -> "pd.DataFrame":
+    """Give a row for each drop, with the values whose means `solve` gives.
+
+    The columns are `drop` (from 1), `solved`, `n_opt`, `pt_opt_dbm`, `energy_uj`, `power_mw`,
+    `delay_ms` and `search_mj`. The last six are NaN where no array works. `solve` averages the
+    transmit power in mW, and so does not give the mean of `pt_opt_dbm`.
+
+    Args:
+        scenario: The inputs. Its `trials` is the number of rows.
+    """
+    import pandas as pd
+
+    scenario = scenario_or_default(scenario)
+    with planned_solving([scenario]):
+        samples = drop_samples(scenario)
+    first = {"drop": np.arange(scenario.trials) + 1, "solved": ~np.isnan(samples.n_opt)}
+    in_dbm = samples._replace(pt_mw=10 * np.log10(samples.pt_mw))._asdict()
+    return pd.DataFrame(first | in_dbm).rename(columns={"pt_mw": "pt_opt_dbm"})

@@ -19,9 +19,8 @@ from numpy.typing import NDArray
 from ..arrays import Floats
 from ..flight_planner.request import FlightRequest
 from ..inputs.flight_options import FLIGHT_OPTIONS
-from ..inputs.scenario import INPUTS
-from ..physics.channel import ENVIRONMENTS
-from ..physics.shadowing import CORRELATION_M
+from ..inputs.scenario import INPUTS, environment_of
+from ..physics.channel import Site
 from ..results import Note
 from .debrief_result import Z90, Estimate, Level, LevelFit, Prediction
 from .levels import MeasuredLinks
@@ -36,6 +35,7 @@ LEAST_INDEPENDENT = 5.0  # levels, of which half must have been heard
 
 _TOLD_LOW_LOSS_DB = LOW_LOSS_PRIOR_DB / 2  # the levels must halve the prior's doubt
 _SAME_DEVICE_M = 3.0
+_USUAL_DISTANCE_M = 100.0
 _FEW_DEVICES = 5
 # Both are assumptions. Ground doubles a field at most, which is 6 dB, and TR 38.901 has up to 8 dB
 # of shadowing outdoors.
@@ -303,16 +303,16 @@ def _estimates(
 
 def _why_untold(sample: Sample, device_count: int, request: FlightRequest) -> str:
     """Why the levels cannot tell the channel, or "" if they can."""
-    environment, heard = request.scenario.environment, sample.weights[sample.is_seen].sum()
+    environment, heard = environment_of(request.scenario), sample.weights[sample.is_seen].sum()
     if not _is_enough(sample, LEAST_INDEPENDENT):
         return (
             f"The levels are too few or too alike. Near ones share their shadowing, so they count "
             f"as {sample.weights.sum():.1f}, and the heard ones as {heard:.1f}. The fit needs "
             f"{LEAST_INDEPENDENT:g} and {LEAST_INDEPENDENT / 2:g}. Measure at more devices, "
-            f"{2 * CORRELATION_M[environment][0]:.0f} m or more apart."
+            f"{2 * environment.correlation_m[0]:.0f} m or more apart."
         )
     # A few devices that each keep their level show nothing of the spread over a field.
-    usual_db = ENVIRONMENTS[environment].shadowing_los_db
+    usual_db = Site.of(request.scenario).large_scale(np.array(_USUAL_DISTANCE_M)).los_shadowing_db
     if device_count < _FEW_DEVICES and _free_fit(sample).spread < usual_db:
         return (
             f"The levels are too alike: they come from under {_FEW_DEVICES} places, and vary less "
@@ -349,7 +349,7 @@ def learn_channel(
     if heard:
         floor_dbm = float(np.nanmin(rsrp_dbm)) if heard < len(rsrp_dbm) else None
         cut_dbm = _NO_FLOOR_DBM if floor_dbm is None else floor_dbm
-        sample = _sample(measured, cut_dbm, CORRELATION_M[request.scenario.environment][0])
+        sample = _sample(measured, cut_dbm, environment_of(request.scenario).correlation_m[0])
         independent = float(sample.weights.sum())
         before = _prediction(rsrp_dbm, measured.planned_dbm, measured.planned_spread_db, cut_dbm)
         estimates = untold_channel(request, why := _why_untold(sample, device_count, request))

@@ -306,7 +306,7 @@ def _model_columns(
     sent_dbm += request.filled.number("device_gain")
     low_share = dataclasses.replace(channel, low_loss_db=1).low_angle_loss_db(paths.elevation_deg)
     chance, hidden_db = paths.los_chance, seen.los_db - seen.nlos_db
-    variance = chance * paths.los_shadowing_db**2 + (1 - chance) * channel.shadowing_db[2] ** 2
+    variance = chance * paths.los_shadowing_db**2 + (1 - chance) * paths.nlos_shadowing_db**2
     return np.column_stack(
         [
             10 * np.log10(flight.along * flight.across) - seen.array_db,

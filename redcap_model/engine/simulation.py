@@ -2,16 +2,21 @@
 
 import math
 import mmap
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Callable, Hashable, Iterable, Sequence
 from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 
 from ..arrays import Floats
-from ..inputs.scenario import Scenario
-from ..kernels import drops
-from ..physics import channel, linear_array, timing
+from ..inputs.scenario import Scenario, conventions_of
+from ..kernels import disc_drops, drops
+from ..kernels.panel_links import VECTOR_WIDTH
+from ..physics import channel
+from ..physics.antennas import Antenna, FlatPanel, array_of
 from ..physics.drop import allowed_misses
+from ..radio.kernel_inputs import channel_array, propagation_table
+from ..radio.propagation import Propagation
 from .execution import run_in_chunks
 from .recent_results import RECENT
 
@@ -19,22 +24,41 @@ _OCTAVES_PER_DB = math.log2(10) / 10
 _TABLE_NODES = 8192
 _LINKS_PER_CHUNK = 1_500_000  # a few ms: the delay of a cancel, and the grain of progress
 _FRESH_STREAM = 2**32  # above every seed
+_MOST_KEPT_DEVICE_BYTES = 36 * 2**20
+_DRAW_IN_COLUMNS = 8  # what drawing the channel under a panel costs
 
 # An array's elements, and how far in m a UE moves during its sweep. Burst settings reach the
 # simulation through that distance alone.
 Column = tuple[int, float]
 
 
-def antenna_counts(scenario: Scenario) -> range:
-    return linear_array.antenna_counts(scenario.model)
+class _Wanted(NamedTuple):
+    """What a simulation is asked for. `drops.simulate` explains the last three."""
+
+    columns: Sequence[Column]
+    drop_numbers: range
+    seed: int
+    rank: int
+    needed_gains: Floats
+    only_records: bool
+
+
+def antenna_counts(scenario: Scenario) -> list[int]:
+    """The N searched, C3 of Eq. (14)."""
+    return [array.n for array in Antenna.of(scenario).arrays]
+
+
+def _drops_key(scenario: Scenario) -> Hashable:
+    """Scenarios with equal keys have the same UEs with the same channels."""
+    s = scenario
+    return (s.antenna, conventions_of(s), channel.Site.of(s), s.radius, s.k, s.seed, s.trials)
 
 
 def simulation_key(scenario: Scenario) -> Hashable:
     """Scenarios with equal keys differ at most in the gain that they need and in what it costs."""
     s = scenario
     motion = (s.v, s.t_ss, s.n_ss, s.numerology) if s.v else None
-    site = (s.environment, s.carrier_ghz, s.h_gnb, s.h_ue, s.radius)
-    return (s.model, site, s.k, allowed_misses(s), motion, s.seed, s.trials)
+    return (_drops_key(s), allowed_misses(s), motion)
 
 
 def simulation_work(scenario: Scenario) -> int:
@@ -43,23 +67,15 @@ def simulation_work(scenario: Scenario) -> int:
 
 
 @lru_cache(maxsize=16)
-def _propagation(site: channel.Site, radius_m: float, model: str) -> tuple[Floats, Floats]:
+def _propagation(site: channel.Site, radius_m: float, redraws: bool) -> tuple[Floats, Floats]:
+    """The `table` and the `fading` of `drops.simulate`."""
     distance_2d = np.arange(_TABLE_NODES + 2) * radius_m / _TABLE_NODES
-    gains = channel.weighted_path_gains if model == "paper" else channel.path_gains
-    columns = [
-        *gains(site, distance_2d),
-        channel.los_probability(site, distance_2d),
-        channel.los_shadowing_db(site, distance_2d) * _OCTAVES_PER_DB,
-    ]
-    env = channel.ENVIRONMENTS[site.environment]
-    spreads_db = [
-        env.shadowing_los_db,
-        env.shadowing_nlos_db,
-        env.rician_mean_db,
-        env.rician_std_db,
-    ]
-    spreads = np.array(spreads_db) * _OCTAVES_PER_DB
-    return np.stack(columns, axis=1).astype(np.float32), spreads.astype(np.float32)
+    paths = site.papers_large_scale(distance_2d) if redraws else site.large_scale(distance_2d)
+    spreads = np.array([paths.los_shadowing_db, paths.nlos_shadowing_db]) * _OCTAVES_PER_DB
+    columns = [*(paths.weighted_gains if redraws else paths.gains), paths.los_chance, *spreads]
+    rician = np.array(site.channel.environment.rician_db) * _OCTAVES_PER_DB
+    fading = [*rician, site.channel.device_rx, np.ptp(spreads, axis=1).any()]
+    return np.stack(columns, axis=1).astype(np.float32), np.array(fading, np.float32)
 
 
 def _mapped_zeros(rows: int, columns: int) -> Floats:
@@ -69,11 +85,68 @@ def _mapped_zeros(rows: int, columns: int) -> Floats:
 
 
 def column_of(scenario: Scenario, n_antennas: int) -> Column:
-    return n_antennas, timing.travel_m(scenario, n_antennas)
+    return n_antennas, array_of(scenario, n_antennas).travel_m(scenario)
 
 
 def _every_column(scenario: Scenario) -> list[Column]:
-    return [column_of(scenario, n) for n in antenna_counts(scenario)]
+    return [(array.n, array.travel_m(scenario)) for array in Antenna.of(scenario).arrays]
+
+
+def _simulate_ideal(scenario: Scenario, wanted: _Wanted, out: Floats, work: float) -> None:
+    redraws, columns = conventions_of(scenario).redraws_channel, wanted.columns
+    table, fading = _propagation(channel.Site.of(scenario), scenario.radius, redraws)
+    sizes = np.array([n for n, _ in columns], np.float32)
+    travel = np.array([travel_m / scenario.radius for _, travel_m in columns], np.float32)
+
+    def fill(rows: slice) -> None:
+        drops.simulate(
+            out[rows], wanted.drop_numbers[rows.start], wanted.seed, scenario.k, not redraws,
+            table, fading, sizes, travel, wanted.rank, wanted.needed_gains, wanted.only_records,
+        )  # fmt: skip
+
+    chunk = max(1, _LINKS_PER_CHUNK // (max(scenario.k, 16) * (len(columns) + 2)))
+    if wanted.only_records:  # which is quicker, so large runs can do with fewer turns at the GIL
+        chunk = min(max(chunk, scenario.trials // 32), 8 * chunk)
+    run_in_chunks(fill, len(out), chunk, work)
+
+
+def _simulate_panel(scenario: Scenario, wanted: _Wanted, out: Floats, work: float) -> None:
+    """The devices and their channels are kept if they are few, as most sliders leave them alone."""
+    propagation = Propagation.of(scenario)
+    table, fading = (
+        propagation_table(propagation, scenario.h_gnb),
+        channel_array(propagation.channel),
+    )
+    panels = {a.n: a for a in Antenna.of(scenario).arrays if isinstance(a, FlatPanel)}
+    columns = np.array(
+        [(panels[n].along, panels[n].across, m) for n, m in wanted.columns], np.float32
+    )
+    shape = disc_drops.DEVICE_ROWS, -(-scenario.k // VECTOR_WIDTH) * VECTOR_WIDTH
+    key = ("devices", _drops_key(scenario), wanted.seed, wanted.drop_numbers)
+    is_drawn = (kept := RECENT.get(key)) is not None
+    if not is_drawn and 4 * len(out) * math.prod(shape) <= _MOST_KEPT_DEVICE_BYTES:
+        kept = _mapped_zeros(len(out), math.prod(shape)).reshape(-1, *shape)
+    radius_m, below_m = np.float32(scenario.radius), np.float32(scenario.h_gnb - scenario.h_ue)
+
+    def fill(rows: slice) -> None:
+        devices = np.empty((len(out[rows]), *shape), np.float32) if kept is None else kept[rows]
+        if not is_drawn:
+            first = wanted.drop_numbers[rows.start]
+            disc_drops.draw_disc(devices, first, wanted.seed, radius_m, table, fading)
+        disc_drops.simulate_panels(
+            out[rows], devices, scenario.k, below_m, columns, wanted.rank, wanted.needed_gains
+        )
+
+    links = shape[1] * (len(columns) + _DRAW_IN_COLUMNS)
+    run_in_chunks(fill, len(out), max(1, _LINKS_PER_CHUNK // (3 * links)), work)
+    if kept is not None and not is_drawn:
+        RECENT.put(key, kept, kept.nbytes)
+
+
+_SIMULATORS: dict[str, Callable[[Scenario, _Wanted, Floats, float], None]] = {
+    "ideal": _simulate_ideal,
+    "panel": _simulate_panel,
+}
 
 
 def _simulate(
@@ -87,25 +160,12 @@ def _simulate(
     some_drops: range | None = None,
 ) -> Floats:
     numbers = some_drops or range(scenario.trials)
-    table, spreads = _propagation(channel.Site.of(scenario), scenario.radius, scenario.model)
-    sizes = np.array([n for n, _ in columns], np.float32)
-    travel = np.array([travel_m / scenario.radius for _, travel_m in columns], np.float32)
     needed = np.array(sorted(needed_gains), np.float32)
     seed = scenario.seed + fresh * _FRESH_STREAM
-    is_standard = scenario.model == "3gpp"
+    wanted = _Wanted(columns, numbers, seed, rank, needed, only_records)
     out = _mapped_zeros(len(numbers), len(columns))
-
-    def fill(rows: slice) -> None:
-        drops.simulate(
-            out[rows], numbers[rows.start], seed, scenario.k, is_standard, table, spreads, sizes,
-            travel, rank, needed, only_records,
-        )  # fmt: skip
-
-    chunk = max(1, _LINKS_PER_CHUNK // (max(scenario.k, 16) * (len(columns) + 2)))
-    if only_records:  # which is quicker, so large runs can do with fewer turns at the GIL
-        chunk = min(max(chunk, scenario.trials // 32), 8 * chunk)
-    share = len(columns) / len(antenna_counts(scenario)) * len(numbers) / scenario.trials
-    run_in_chunks(fill, len(numbers), chunk, simulation_work(scenario) * share)
+    share = len(columns) / len(Antenna.of(scenario).arrays) * len(numbers) / scenario.trials
+    _SIMULATORS[scenario.antenna](scenario, wanted, out, simulation_work(scenario) * share)
     out.flags.writeable = False
     return out
 
@@ -126,6 +186,8 @@ def record_gains(scenario: Scenario, needed_gains: Iterable[float] = ()) -> Floa
     `needed_gains`, only the first N to reach each is kept. If a later call needs another, someone
     is moving P_T or τ: it gets what any gain needs, once for all.
     """
+    if scenario.antenna == "panel":  # its few columns are shared between burst settings instead
+        return np.stack(list(column_gains(scenario, _every_column(scenario), 0).values()), axis=1)
     key, needed = ("records", simulation_key(scenario)), frozenset(needed_gains)
     if known := RECENT.get(key):
         covered, gains = known
@@ -149,7 +211,7 @@ def column_gains(scenario: Scenario, columns: Iterable[Column], fresh: int) -> d
     With `fresh` = 0 these are the seed's own drops. Each higher number is a set of fresh drops,
     which shares nothing with another set or with any seed.
     """
-    key = ("column", simulation_key(scenario.replace(v=0)), fresh)
+    key = ("column", _drops_key(scenario), allowed_misses(scenario), fresh)
     found = {column: RECENT.get((key, column)) for column in columns}
     if missing := [column for column, gains in found.items() if gains is None]:
         simulated = _simulate(scenario, missing, allowed_misses(scenario), fresh=fresh)

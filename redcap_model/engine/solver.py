@@ -4,20 +4,21 @@ import math
 from collections.abc import Sequence
 from contextlib import AbstractContextManager
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ..arrays import Floats
-from ..inputs.scenario import Scenario, scenario_or_default
+from ..inputs.scenario import INPUTS, Scenario, scenario_or_default
 from ..kernels.drops import choose
 from ..physics import channel, power, timing
+from ..physics.antennas import Antenna
 from ..physics.standards import standards_notes
-from ..results import QUANTITIES, TRANSMIT_POWER, Note, Record, Result, plain
+from ..results import Note, Record, Result, plain
 from .execution import planned
 from .intervals import Interval, mean_and_margin
 from .recent_results import RECENT
-from .simulation import antenna_counts, record_gains, simulation_work
+from .simulation import record_gains, simulation_work
 from .verdict import Verdict, counts_failures, group_by_simulation, judge_group, verdict_work
 from .work_advice import work_advice
 
@@ -42,16 +43,36 @@ class Solution(Result):
     power_mw_ci95: Interval | None
     drops_solved: int
     notes: tuple[Note, ...]
+    delay_ms: float | None = None
+    delay_ms_ci95: Interval | None = None
+    search_mj: float | None = None
+    search_mj_ci95: Interval | None = None
+
+
+class DropSamples(NamedTuple):
+    """A value for each drop, or NaN where no N works. The last four are named as in `Solution`."""
+
+    n_opt: Floats
+    pt_mw: Floats
+    energy_uj: Floats
+    power_mw: Floats
+    delay_ms: Floats
+    search_mj: Floats
 
 
 def solve(scenario: Scenario | None = None) -> Solution:
-    """Solve one scenario, by default the paper's."""
+    """Find the antennas and the power that each drop needs, and give their means and costs.
+
+    Args:
+        scenario: The inputs. By default they are the paper's.
+    """
     return solve_many([scenario_or_default(scenario)])[0]
 
 
 def compile_kernels() -> None:
     """Compile or load every kernel now, so that no later request has to."""
-    solve(Scenario(k=1, trials=1))
+    for antenna in INPUTS["antenna"].choices:
+        solve(Scenario(k=1, trials=1, antenna=antenna))
 
 
 def solving_work(scenarios: Sequence[Scenario]) -> int:
@@ -85,7 +106,7 @@ def solve_many(scenarios: Sequence[Scenario]) -> list[Solution]:
 
 def solution_row(solution: Solution, varied_keys: Sequence[str]) -> Record:
     """A solution as one row of a table that varies some inputs."""
-    varied = {key: getattr(solution.scenario, key) for key in varied_keys}
+    varied = {key: plain(getattr(solution.scenario, key)) for key in varied_keys}
     fields = {k: plain(v) for k, v in vars(solution).items() if k not in ("scenario", "notes")}
     return varied | fields
 
@@ -96,23 +117,22 @@ def _gains_wanted(group: Sequence[Scenario]) -> list[float]:
     return [] if tries_every_n else [channel.needed_gain(scenario) for scenario in group]
 
 
-def drop_samples(scenario: Scenario, gains: Floats | None = None) -> tuple[Floats, ...]:
-    """Each drop's N*, P_t* in mW, E_C and P_C, or NaN where no N works."""
+def drop_samples(scenario: Scenario, gains: Floats | None = None) -> DropSamples:
+    """Run Algorithm 1 on each drop."""
     if gains is None:
         gains = record_gains(scenario, _gains_wanted([scenario]))
-    sizes = np.array(antenna_counts(scenario), float)
+    sizes, beam_counts = Antenna.of(scenario).sizes_and_beams
     received_mw = power.from_db(channel.sensitivity_dbm(scenario))
-    fixed_uj: Floats = np.empty(0)
-    per_mw_uj: Floats = np.empty(0)
+    fixed_uj, per_mw_uj = np.empty(0), np.empty(0)
     if scenario.search == "best":
-        fixed_uj = power.sweep_energy_uj(scenario, sizes, np.array(0.0))
-        per_mw_uj = power.sweep_energy_uj(scenario, sizes, np.array(1.0)) - fixed_uj
+        fixed_uj, per_mw_uj = power.Transmitter.of(scenario).energy_line_uj(sizes, beam_counts)
     needed_gain = channel.needed_gain(scenario)
     columns, deciding = choose(gains, needed_gain, fixed_uj, per_mw_uj * received_mw)
-    found = np.where(columns >= 0, 1.0, np.nan)
-    n_opt, pt_mw = sizes[columns] * found, received_mw / (deciding * found)
-    energy_uj = power.sweep_energy_uj(scenario, n_opt, pt_mw)
-    return n_opt, pt_mw, energy_uj, power.mean_power_mw(scenario, n_opt, pt_mw)
+    found = np.where((columns >= 0) & timing.can_be_sent(scenario), 1.0, np.nan)
+    pt_mw = received_mw / (deciding * found)
+    energy_uj, power_mw, delay_ms, search_mj = power.candidate_costs(scenario, pt_mw, columns)
+    n_opt = sizes[columns] * found
+    return DropSamples(n_opt, pt_mw, energy_uj, power_mw, delay_ms * found, search_mj * found)
 
 
 def _estimate(samples: Floats, in_db: bool) -> tuple[float | None, Interval | None]:
@@ -130,12 +150,12 @@ def _estimate(samples: Floats, in_db: bool) -> tuple[float | None, Interval | No
 
 def _summarise(scenario: Scenario, gains: Floats, verdict: Verdict) -> Solution:
     samples = drop_samples(scenario, gains)
-    found = ~np.isnan(samples[0]) & timing.can_be_sent(scenario)
+    found = ~np.isnan(samples.n_opt)
     drops_solved = int(np.count_nonzero(found))
     solved = slice(None) if drops_solved == found.size else found  # which spares a copy
     fields: dict[str, Any] = {}
-    for quantity, values in zip(QUANTITIES, samples, strict=True):
-        estimate = _estimate(values[solved], in_db=quantity is TRANSMIT_POWER)
-        fields[quantity.key], fields[f"{quantity.key}_ci95"] = estimate
+    for key, values in samples._asdict().items():
+        name = "pt_opt_dbm" if key == "pt_mw" else key
+        fields[name], fields[f"{name}_ci95"] = _estimate(values[solved], in_db=key == "pt_mw")
     notes = standards_notes(scenario, fields["n_opt"])
     return Solution(scenario, **vars(verdict), **fields, drops_solved=drops_solved, notes=notes)

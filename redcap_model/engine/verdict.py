@@ -9,10 +9,12 @@ from typing import Any
 import numpy as np
 
 from ..arrays import Floats, Integers
-from ..inputs.scenario import Scenario
+from ..inputs.scenario import Scenario, conventions_of
 from ..kernels import outage
-from ..physics import channel, linear_array, timing
+from ..physics import channel, timing
+from ..physics.antennas import Antenna
 from ..physics.drop import allowed_misses
+from ..physics.shadowing import summed_fade_cdfs
 from .execution import planned, run_in_chunks
 from .intervals import Interval, mean_and_margin, share_interval
 from .recent_results import RECENT
@@ -20,6 +22,8 @@ from .simulation import record_gains, simulation_key, simulation_work
 
 _UES_PER_BATCH = 16_000
 _RADIUS_NODES = 8192
+_RINGS = 96
+_LEAST_TABLED_SHADOWING_DB = 2  # `outage.channel_cdf_table` blurs nodes that are 1 dB apart
 _CHUNKS = 4  # of a batch, for the threads to share
 _MAX_BATCHES = 8
 _WANTED_MARGIN = 0.2  # of the 95% interval, relative to the estimate
@@ -44,7 +48,7 @@ def group_by_simulation(scenarios: Iterable[Scenario]) -> list[list[Scenario]]:
 
 def counts_failures(scenario: Scenario) -> bool:
     """With one channel for all N the Ns are not independent, which conditioning needs."""
-    return scenario.model == "3gpp"
+    return not conventions_of(scenario).redraws_channel
 
 
 def estimate_method(scenario: Scenario) -> str:
@@ -138,7 +142,7 @@ def _placements(
     nearest_area = 1 - (1 - draw[:, None] ** 2) ** (1 / ue_count)
     area[:, 0] = 0
     radius = np.sqrt(np.maximum(nearest_area + area * (1 - nearest_area), 1e-18))
-    rows, stronger_terms = _coordinates_by_radius(site, radius_m)
+    _, rows, stronger_terms = _channel_table(site, radius_m)
     nodes = np.rint(radius * _RADIUS_NODES).astype(np.intp)
     return (
         2 * draw,
@@ -150,16 +154,40 @@ def _placements(
 
 
 @lru_cache(maxsize=16)
-def _coordinates_by_radius(site: channel.Site, radius_m: float) -> tuple[Integers, Floats]:
-    distance_2d = np.linspace(0, radius_m, _RADIUS_NODES + 1)
-    return outage.table_coordinates(*channel.weighted_path_gains(site, distance_2d))
+def _channel_table(site: channel.Site, radius_m: float) -> tuple[Integers, Integers, Floats]:
+    """The table of kernels/outage.py, and for each radius its row and its stronger term in steps.
+
+    With even shadowing and one receive antenna, one table serves every field. Otherwise the field
+    is cut into rings, within each of which the channel changes equally little.
+    """
+    paths = site.papers_large_scale(np.linspace(0, radius_m, _RADIUS_NODES + 1))
+    means_db = 10 * np.log10(np.maximum(np.stack(paths.weighted_gains, axis=1), 1e-300))
+    spreads_db = np.stack([paths.los_shadowing_db, paths.nlos_shadowing_db], axis=1)
+    stronger_db, branches = means_db.max(axis=1), site.channel.device_rx
+    is_even = not np.ptp(spreads_db, axis=0).any()
+    if is_even and branches == 1 and spreads_db.min() >= _LEAST_TABLED_SHADOWING_DB:
+        table = outage.channel_cdf_table(*spreads_db[0].tolist())
+        rows = outage.table_rows(means_db[:, 1] - means_db[:, 0])
+    else:
+        means_db = np.maximum(means_db - stronger_db[:, None], -outage.MAX_RATIO_DB)
+        steps_db = np.abs(np.diff(np.hstack([means_db, 4 * spreads_db]), axis=0)).max(axis=1)
+        changed_db = np.append(0, np.cumsum(steps_db))
+        rings = np.rint(changed_db * (_RINGS / max(changed_db[-1], 1)))
+        _, firsts, rows, sizes = np.unique(rings, True, True, True)
+        middles, levels_db = firsts + sizes // 2, outage.table_levels_db()
+        table = outage.packed(
+            summed_fade_cdfs(means_db[middles], spreads_db[middles], branches, levels_db)
+        )
+    return table, rows.astype(np.uint32), (stronger_db / outage.STEP_DB).astype(np.float32)
 
 
 def _chances(scenario: Scenario, ues: list[Any], needed_gains: list[float]) -> Floats:
-    environment = channel.ENVIRONMENTS[scenario.environment]
-    table = outage.channel_cdf_table(environment.shadowing_los_db, environment.shadowing_nlos_db)
-    sizes = range(1, linear_array.MAX_ANTENNAS + 1)
-    travel_m = np.array([timing.travel_m(scenario, n) for n in sizes], np.float32)
+    table, antenna = (
+        _channel_table(channel.Site.of(scenario), scenario.radius)[0],
+        Antenna.of(scenario),
+    )
+    arrays = (*antenna.smaller, *antenna.arrays)
+    travel_m = np.array([array.travel_m(scenario) for array in arrays], np.float32)
     levels, count = np.array(needed_gains), len(ues[0])
     out = np.zeros((count, levels.size))
 

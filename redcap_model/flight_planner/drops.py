@@ -16,7 +16,15 @@ from ..arrays import Floats, Integers
 from ..engine.execution import over_drops
 from ..engine.intervals import drops_wanted
 from ..inputs.spec import InputError
-from ..kernels.panel_links import ARRAY_DB, LOS_CHANCE, LOS_DB, LOS_SHADOWING_DB, NLOS_DB, Antenna
+from ..kernels.panel_links import (
+    ARRAY_DB,
+    LOS_CHANCE,
+    LOS_DB,
+    LOS_SHADOWING_DB,
+    NLOS_DB,
+    NLOS_SHADOWING_DB,
+    Antenna,
+)
 from ..radio.devices import points_of
 from ..radio.kernel_inputs import path_rows
 from ..radio.station import Pose
@@ -113,7 +121,10 @@ def pool_for(task: FlightTask, purpose: int) -> Pool:
 
 def draw(task: FlightTask, pool: Pool, purpose: int, draws: Integers, first_drop: int) -> None:
     """Fill some drops of a set."""
-    seed, correlations_m = task.seed + purpose * 2**32, task.propagation.channel.correlation_m
+    seed, correlations_m = (
+        task.seed + purpose * 2**32,
+        task.propagation.channel.environment.correlation_m,
+    )
     draw_drops(
         draws, first_drop, seed, pool.sites_m, pool.choices, task.devices.are_fixed,
         pool.jitter_m, correlations_m,
@@ -151,12 +162,11 @@ def step_seconds(radios: Radios, pt_dbm: float | None = None) -> tuple[Floats, f
 
 def _in_steps(task: FlightTask, links: Floats) -> Floats:
     origin_db, per_sigma = np.float32(gain_db(task.radios, 0)), STEPS_PER_DB / STEPS_PER_SIGMA
-    nlos_db = task.propagation.channel.shadowing_db[2]
     columns = (
         (links[LOS_DB] + links[ARRAY_DB] - origin_db) * STEPS_PER_DB,
         (links[NLOS_DB] + links[ARRAY_DB] - origin_db) * STEPS_PER_DB,
         links[LOS_SHADOWING_DB] * per_sigma,
-        np.full_like(links[0], nlos_db * per_sigma),
+        links[NLOS_SHADOWING_DB] * per_sigma,
         links[LOS_CHANCE] * LOTS,
     )
     return np.stack(columns, axis=1)

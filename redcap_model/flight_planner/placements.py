@@ -10,8 +10,9 @@ import numpy as np
 from ..arrays import Floats
 from ..fields.geometry.ground import GOLDEN_RATIO
 from ..inputs.plan_options import Beams
+from ..kernels.beam_fitting import scale_of
 from ..kernels.panel_links import EAST, NODES_PER_OCTAVE, NORTH, Antenna, antenna_of
-from ..physics.shadowing import normal_cdf
+from ..physics.shadowing import normal_cdf, spreads_of
 from ..radio.devices import Points, points_of
 from ..radio.kernel_inputs import propagation_table
 from ..radio.losses import height_grid
@@ -35,6 +36,7 @@ from .sorties import cheapest_order, travel_of
 from .task import FlightTask
 
 _NODES_PER_DB = 1
+_MOST_SPREADS = 8  # of shadowing in each state that the estimate tells apart
 _SHORTFALLS_DB = np.arange(-64 * _NODES_PER_DB, 64 * _NODES_PER_DB + 1) / _NODES_PER_DB
 _BEAMS_PER_ELEMENT = 1.5  # along each side: more would add under 1 dB between beams
 _THINNING = np.float32(0.25)
@@ -155,11 +157,12 @@ class StopOptimiser:
 
     @cached_property
     def _tables(self) -> tuple[Floats, Floats, Floats, float]:
+        spreads = spreads_of(self.task.propagation.typical_site, _MOST_SPREADS)
         # A narrower spread would fall between the nodes, and leave the search no slope to follow.
-        sigmas_db = np.maximum(self.task.propagation.channel.shadowing_db, 1 / _NODES_PER_DB)
+        sigmas_db = np.maximum(np.concatenate(spreads), 1 / _NODES_PER_DB)
         radios = self.task.radios
         cdfs = normal_cdf(_SHORTFALLS_DB / sigmas_db[:, None]).round(12)
-        scale = [_SHORTFALLS_DB[0], _NODES_PER_DB, sigmas_db[0] + 1]
+        scale = scale_of(_SHORTFALLS_DB, *spreads)
         uplink_db = radios.uplink.needed_gain_db
         seconds = radios.payload_s(uplink_db + _SHORTFALLS_DB[_SHORTFALLS_DB >= 0])
         as_floats = (np.array(each, np.float32) for each in (cdfs, scale, seconds))

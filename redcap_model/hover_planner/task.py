@@ -8,11 +8,11 @@ from ..inputs.spec import InputError
 from ..physics import standards, timing
 from ..physics.channel import sensitivity_dbm
 from ..physics.drop import misses_of
-from ..physics.power import Amount, burst_energy_uj
+from ..physics.power import Amount, Transmitter, from_db
 from ..radio.devices import Devices
 from ..radio.propagation import Propagation
 from ..radio.requirement import Requirement, Service
-from ..radio.station import Panel, allowed_panels, most_beams
+from ..radio.station import Panel, Station, allowed_panels, most_beams
 from .request import PlanRequest
 
 _CLEARANCE_M = 1.0  # above the devices and the canopy, where min_height is not
@@ -48,10 +48,17 @@ class Hardware:
     panels: tuple[Panel, ...]
     beam_counts: tuple[int, ...]
     fixed_dbm: float | None
-    _consumption: Scenario
+    transmitter: Transmitter
 
     def energy_uj(self, antennas: Amount, beam_count: Amount, pt_dbm: Amount) -> Amount:
-        return burst_energy_uj(self._consumption, antennas, beam_count, pt_dbm)
+        return self.transmitter.sweep_energy_uj(antennas, beam_count, 10 ** (pt_dbm / 10))
+
+    def power_mw(self, station: Station, pt_dbm: float, t_ss: int) -> float:
+        """P_C, when one burst in each period holds all the beams."""
+        radio, antennas = self.transmitter, float(station.along * station.across)
+        return radio.mean_power_mw(
+            antennas, from_db(pt_dbm), radio.duty([len(station.beams)], t_ss)
+        )
 
 
 @dataclass(frozen=True)
@@ -111,6 +118,6 @@ def task_of(request: PlanRequest) -> Task:
         Demand(devices, propagation, service),
         Requirement(service, sensitivity_dbm(scenario), limit_dbm),
         Freedom(heights_m, options.east, options.north, heading_deg, beams),
-        Hardware(allowed_panels(options), counts, options.pt, scenario),
+        Hardware(allowed_panels(options), counts, options.pt, Transmitter.of(scenario)),
         scenario.seed,
     )

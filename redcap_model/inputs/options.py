@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from .scenario import NUMERIC_KEYS, SLIDER_KEYS
+from .scenario import INPUTS, SLIDER_KEYS
 from .spec import Fold, Reader, declarations, declare
 
 # Each view's key in a URL, and the name of its module in studies/ and in layouts/views/.
@@ -29,7 +29,7 @@ class Options:
     view: str = declare("explore", "View", "The open view.", kind="word", choices=tuple(VIEWS))
     axis: str = declare(
         "pt_max", "Chart against", "The input that a sweep varies.",
-        kind="word", choices=NUMERIC_KEYS)
+        kind="word", choices=tuple(INPUTS))
     values: Values = declare(
         (), "Axis values", "Points of the sweep, as 10,11,12 or first:last:step.", kind="text")
     family: str = declare(

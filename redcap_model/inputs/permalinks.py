@@ -131,17 +131,13 @@ class _Reader:
 
     def scenario(self) -> tuple[Scenario, str | None]:
         preset = self.take("preset", PRESET.parse, None)
-        model = self.take("model", INPUTS["model"].parse, defaults_for(preset)["model"])
-        defaults = defaults_for(preset, model)
-        values = {
-            key: model if key == "model" else self.take(key, spec.parse, defaults[key])
-            for key, spec in INPUTS.items()
-        }
+        usual = defaults_for(preset)
+        values = {key: self.take(key, spec.parse, usual[key]) for key, spec in INPUTS.items()}
         values = {key: value for key, value in values.items() if key in self.taken}
         try:
             return Scenario(preset=preset, **values), preset
         except InputError as error:  # only the two heights depend on each other
-            heights = {key: defaults[key] for key in ("h_gnb", "h_ue")}
+            heights = {key: usual[key] for key in ("h_gnb", "h_ue")}
             used = " and ".join(f"{key}={value:g}" for key, value in heights.items())
             self.refuse(error, f"Using {used} instead.")
             return Scenario(preset=preset, **values | heights), preset

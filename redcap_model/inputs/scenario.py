@@ -1,10 +1,11 @@
 """The scenario: every input of the model, declared once."""
 
 import inspect
-from collections.abc import Container
+from collections.abc import Container, Mapping
 from dataclasses import InitVar, dataclass
 from typing import TYPE_CHECKING, Any, Generic, SupportsFloat, TypeVar, dataclass_transform
 
+from .environments import ENVIRONMENTS, Environment, log_distance
 from .presets import PRESET, PRESETS
 from .spec import (
     Fold,
@@ -24,7 +25,37 @@ BURST_SIZES = (8, 16, 32, 64)
 FITTED_LOSS_DB = 0.85
 PAPER_TRIALS = 100_000
 
+_OF_LOG_DISTANCE: dict[str, Any] = {
+    "group": Group.MODEL,
+    "fold": Fold.CROP,
+    "only_with": ("environment", "log_distance"),
+}
 _Kept = TypeVar("_Kept")
+
+
+@dataclass(frozen=True)
+class Conventions:
+    """What a choice of `model` means. The paper's were inferred from its data."""
+
+    label: str
+    least_antennas: int  # the paper counts from 1, but its N* levels off at 2
+    extra_loss_db: float  # unless one is given
+    # A new channel for each N, which is the weighted sum of Eq. (1). Otherwise each device has one
+    # state, LoS or not, and one channel for all N.
+    redraws_channel: bool
+    wraps_around: bool  # beam 0 also stands at 2π
+    squares_pattern: bool  # the gain is |AF|²/N, where Eq. (3) has |AF|
+
+
+CONVENTIONS = {
+    "paper": Conventions(
+        "The paper's", 2, FITTED_LOSS_DB,
+        redraws_channel=True, wraps_around=False, squares_pattern=False,
+    ),
+    "3gpp": Conventions(
+        "3GPP", 1, 0.0, redraws_channel=False, wraps_around=True, squares_pattern=True
+    ),
+}  # fmt: skip
 
 if TYPE_CHECKING:
 
@@ -52,7 +83,7 @@ def _with_declared_keywords(owner: type[_Kept]) -> type[_Kept]:
 
     def read(self: "Scenario", *, preset: str | None = None, **named: object) -> None:
         given = parse_inputs(named)
-        self._fill(defaults_for(preset, given.get("model")) | given, given)
+        self._fill(defaults_for(preset, given) | given, given)
 
     made: Any = dataclass(frozen=True, init=False, repr=False)(owner)
     specs = declarations(made).values()
@@ -115,15 +146,50 @@ class Scenario:
         slider=(0, 0.2, 0.005), grid=(0, 0.01, 0.02, 0.03, 0.05, 0.075, 0.1, 0.15, 0.2),
         curves=(0, 0.01, 0.05, 0.1))
 
+    antenna: str = declare(
+        "ideal", "Antenna",
+        "ideal: the paper's array. panel: a flat panel that faces down, with the 3gpp channel.",
+        hint="No hardware is as good as the paper's ideal array. A flat panel can be built.",
+        kind="word", choices={"ideal": "Ideal array", "panel": "Flat panel"}, group=Group.RADIO,
+        read_by=("solver",), why_unread="a plan always has a flat panel")
+    device_rx: Whole = declare(
+        1, "Receive antennas", "Of each device. It adds up what they receive.",
+        kind="integer", choices=(1, 2, 4), group=Group.RADIO, fold=Fold.DEVICES,
+        read_by=("solver", "hover"), why_unread="a flight has device_gain in its place")
+    gnb_idle: str = declare(
+        "free", "Between bursts",
+        "What the gNB draws between SSBs. free: nothing, as in the paper. awake: all but its "
+        "amplifier. sleep: the same, less the sleeps of TR 38.864, whose micro sleep is assumed "
+        "to draw that much.",
+        hint="What the drone's radio draws between SSBs. The paper counts nothing. The scale of "
+        "the sleeping radio's draw is an assumption.",
+        kind="word", choices={"free": "Draws nothing", "awake": "Stays awake", "sleep": "Sleeps"},
+        group=Group.RADIO, fold=Fold.CELL,
+        read_by=("solver", "hover"), why_unread="a flight has radio_draw in its place")
+
     model: str = declare(
         "paper", "Channel model", "paper: a new channel for every N. 3gpp: one for each drop.",
         hint="The paper draws a new channel for every N, and 3GPP one for each drop.",
-        kind="word", choices={"paper": "The paper's", "3gpp": "3GPP"}, group=Group.MODEL,
+        kind="word", choices={name: each.label for name, each in CONVENTIONS.items()},
+        group=Group.MODEL, only_with=("antenna", "ideal"),
         read_by=("solver",), why_unread="a plan always has the 3gpp channel")
-    environment: str = declare(
-        "rma", "Environment", "TR 38.901 rural macro, urban macro or urban micro.",
-        kind="word", choices={"rma": "Rural macro", "uma": "Urban macro", "umi": "Urban micro"},
-        group=Group.MODEL, fold=Fold.CROP)
+    environment: str | Environment = declare(
+        "rma", "Environment",
+        "TR 38.901's rural macro, urban macro, urban micro or indoor factory, Al-Hourani's "
+        "air-to-ground models, or a log-distance law of your own.",
+        hint="The surroundings, which set the path loss, the shadowing and the line of sight.",
+        kind="word", choices={name: each.label for name, each in ENVIRONMENTS.items()},
+        own_type=Environment, group=Group.MODEL, fold=Fold.CROP)
+    pl_intercept: float | None = declare(
+        None, "Loss at 1 m", "Of the log-distance law. By default that of free space.",
+        unit="dB", accepted=(0, 200), grid=tuple(range(30, 85, 5)), placeholder="free space",
+        **_OF_LOG_DISTANCE)
+    pl_exponent: Real = declare(
+        2.0, "Loss exponent", "The loss grows by ten times this in dB for each decade of distance.",
+        accepted=(1, 8), grid=(1.5, 2, 2.25, 2.5, 2.75, 3, 3.5, 4), **_OF_LOG_DISTANCE)
+    pl_sigma: Real = declare(
+        4.0, "Shadowing spread", "The standard deviation about the log-distance law.",
+        unit="dB", accepted=(0, 30), grid=tuple(range(11)), is_assumed=True, **_OF_LOG_DISTANCE)
     search: str = declare(
         "first", "Search", "first: stop at the first N that works. best: take the least energy.",
         hint="How the number of antennas is chosen in each drop.",
@@ -163,7 +229,7 @@ class Scenario:
     extra_loss: Real = declare(
         FITTED_LOSS_DB, "Extra loss",
         "Added to every radio link. The default of 0.85 dB is fitted to the paper's results, and "
-        "its cause is unknown. With model=3gpp, a plan or a flight, the default is 0.",
+        "its cause is unknown. With model=3gpp, a panel, a plan or a flight, the default is 0.",
         hint="Added to every radio path. The paper's model has 0.85 dB, fitted to its results.",
         unit="dB", accepted=(-30, 60), grid=(0, 1, 2, 3, 4, 6, 8, 10), group=Group.SITE,
         fold=Fold.ALLOWANCES, is_telling=True)
@@ -171,6 +237,12 @@ class Scenario:
         0.0, "Noise figure", "Of the device's receiver. The paper has none.",
         unit="dB", accepted=(0, 30), grid=tuple(range(13)), group=Group.SITE, fold=Fold.DEVICES,
         read_by=("solver", "hover"), why_unread="a flight has device_noise in its place")
+    device_listen_mw: Real = declare(
+        366.0, "Device's draw",
+        "While it listens, which it is assumed to do until it has heard every beam. The default "
+        "is one FR1 module's, the Quectel RG255C.",
+        unit="mW", accepted=(0, 100_000), group=Group.SITE,
+        read_by=("solver",), why_unread="a plan does not count a device's search")
 
     pa_efficiency: Real = declare(
         0.27, "Amplifier efficiency", "The power amplifier's power-added efficiency.",
@@ -227,13 +299,18 @@ class Scenario:
         """A copy with some inputs changed. Unless it was given, `extra_loss` follows the model."""
         given = parse_inputs(changes)
         given_keys = {key for key in _TELLING_KEYS if key in given or is_given(self, key)}
-        if "model" in given and "extra_loss" not in given_keys:
-            given["extra_loss"] = _default_loss_db(given["model"])
+        values = self._values() | given
+        if "extra_loss" not in given_keys:
+            values["extra_loss"] = _conventions(values).extra_loss_db
         changed = object.__new__(Scenario)
-        changed._fill(self.to_dict() | given, given_keys)
+        changed._fill(values, given_keys)
         return changed
 
     def to_dict(self) -> dict[str, Any]:
+        """Give each input by its key. An `Environment` of your own is given by its name."""
+        return self._values() | {"environment": environment_of(self).name}
+
+    def _values(self) -> dict[str, Any]:
         values = dict(self.__dict__)
         values.pop("_given_as_default", None)
         return values
@@ -259,13 +336,26 @@ def parse_inputs(values: dict[str, Any]) -> dict[str, Any]:
     return {key: INPUTS[key].parse(value) for key, value in values.items()}
 
 
-def _default_loss_db(model: str) -> float:
-    return FITTED_LOSS_DB if model == "paper" else 0.0
+def _conventions(values: Mapping[str, Any]) -> Conventions:
+    """A panel has One hover's channel, whatever the model."""
+    return CONVENTIONS["3gpp" if values["antenna"] == "panel" else values["model"]]
+
+
+def conventions_of(scenario: Scenario) -> Conventions:
+    return _conventions(vars(scenario))
+
+
+def environment_of(scenario: Scenario) -> Environment:
+    if isinstance(given := scenario.environment, Environment):
+        return given
+    if given == "log_distance":
+        return log_distance(scenario.pl_intercept, scenario.pl_exponent, scenario.pl_sigma)
+    return ENVIRONMENTS[given]
 
 
 def is_given(scenario: Scenario, key: str) -> bool:
     """Whether a telling input was given, even as its default."""
-    default = _default_loss_db(scenario.model) if key == "extra_loss" else INPUTS[key].default
+    default = conventions_of(scenario).extra_loss_db if key == "extra_loss" else INPUTS[key].default
     return key in scenario._given_as_default or bool(getattr(scenario, key) != default)
 
 
@@ -286,15 +376,15 @@ def scenario_or_default(given: Scenario | None) -> Scenario:
     return given or Scenario()
 
 
-def defaults_for(preset: str | None, model: str | None = None) -> dict[str, Any]:
-    """The value that each input takes when it is not given."""
+def defaults_for(preset: str | None, given: Mapping[str, Any] | None = None) -> dict[str, Any]:
+    """The value that each input takes when it is not among those that are `given`."""
     named = {} if preset is None else parse_inputs(PRESETS[PRESET.parse(preset)].values)
     values = {key: spec.default for key, spec in INPUTS.items()} | named
-    return values | {"extra_loss": _default_loss_db(model or values["model"])}
+    return values | {"extra_loss": _conventions({**values, **(given or {})}).extra_loss_db}
 
 
 def changed_inputs(scenario: Scenario, preset: str | None = None) -> dict[str, Any]:
     """The fewest inputs that rebuild the scenario on top of a preset."""
-    defaults = defaults_for(preset, scenario.model)
+    defaults = defaults_for(preset, vars(scenario))
     defaults |= dict.fromkeys(scenario._given_as_default)
-    return {key: value for key, value in scenario.to_dict().items() if value != defaults[key]}
+    return {key: value for key, value in scenario._values().items() if value != defaults[key]}

@@ -126,6 +126,7 @@ class Input:
     accepted: tuple[float, float] = (-math.inf, math.inf)
     choices: tuple[Any, ...] = ()
     words: tuple[str, ...] = ()  # that a number may be replaced by
+    own_type: type | None = None  # of a value that a program may give in the place of a choice
     is_assumed: bool = False  # no source backs the default
     is_telling: bool = False  # giving its default says something that leaving it out does not
 
@@ -201,6 +202,8 @@ class Input:
         """Return the clean form of a number or of typed text, or raise `InputError`."""
         if given is None and self.default is None:
             return None
+        if self.own_type and isinstance(given, self.own_type):
+            return given
         if self.kind == "text":
             return str(given).strip()
         if self.kind == "switch":

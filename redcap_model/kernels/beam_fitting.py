@@ -18,6 +18,7 @@ from .panel_links import (
     LOS_DB,
     LOS_SHADOWING_DB,
     NLOS_DB,
+    NLOS_SHADOWING_DB,
     SCRATCH,
     Antenna,
     U,
@@ -30,12 +31,35 @@ from .vector_math import Scalar, f32, u32
 
 # How much the share of misses falls for each dB that a point gains.
 PULL = SCRATCH + 7
-# Entries of `scale`, which describes the CDFs of physics/shadowing.py.
-LOWEST_DB, NODES_PER_DB, NEAR_SHADOWING_DB = range(3)
+# Entries of `scale`, which describes a table of CDFs. Its levels come first. Then, for LoS and for
+# NLoS, the row for no shadowing, the rows for each dB of it, and the first and the last row.
+LOWEST_DB, NODES_PER_DB, _LOS_ROWS, _NLOS_ROWS = 0, 1, 2, 6
 
 _OVERSHOOT = 1.5  # points change beams as these move, which Newton's step does not foresee
 _CLUSTER_ROUNDS = 6
 _LOBE_BEND = np.pi**2 / 12  # near its peak, ln F falls by this times (n² − 1)·x²
+
+
+def scale_of(levels_db: Floats, los_spreads_db: Floats, nlos_spreads_db: Floats) -> Floats:
+    """Describe a table with a row for each spread of shadowing. All three are evenly spaced."""
+    scale, first = [levels_db[0], 1 / (levels_db[1] - levels_db[0])], 0
+    for spreads_db in (los_spreads_db, nlos_spreads_db):
+        per_db = (spreads_db.size - 1) / max(np.ptp(spreads_db), 1e-6)
+        scale += [first + 0.5 - spreads_db[0] * per_db, per_db, first, first + spreads_db.size - 1]
+        first += spreads_db.size
+    return np.array(scale, f32)
+
+
+@inlined
+def _row(scale: Floats, at: int, spread_db: Scalar) -> Scalar:
+    return u32(min(max(scale[at] + spread_db * scale[at + 1], scale[at + 2]), scale[at + 3]))
+
+
+@inlined
+def cdf_rows(scale: Floats, links: Floats, ue: int) -> tuple[Scalar, Scalar]:
+    """The rows whose shadowing is nearest to a link's, in LoS and in NLoS."""
+    los_db, nlos_db = links[LOS_SHADOWING_DB, ue], links[NLOS_SHADOWING_DB, ue]
+    return _row(scale, _LOS_ROWS, los_db), _row(scale, _NLOS_ROWS, nlos_db)
 
 
 @inlined
@@ -51,17 +75,13 @@ def missed_share(
     links: Floats, weights: Floats, cdfs: Floats, scale: Floats, level_db: float
 ) -> tuple[float, float]:
     """The share of links under a level, and its slope for each dB. It also fills PULL."""
-    start, per_db, near = (
-        f32(level_db) - scale[LOWEST_DB],
-        scale[NODES_PER_DB],
-        scale[NEAR_SHADOWING_DB],
-    )
+    start, per_db = f32(level_db) - scale[LOWEST_DB], scale[NODES_PER_DB]
     share = slope = 0.0
     for ue in range(weights.size):
         short_db, los_chance = start - links[ARRAY_DB, ue], links[LOS_CHANCE, ue]
-        row = u32(links[LOS_SHADOWING_DB, ue] > near)
-        los, los_rise = cdf_and_rise(cdfs, row, (short_db - links[LOS_DB, ue]) * per_db)
-        nlos, nlos_rise = cdf_and_rise(cdfs, u32(2), (short_db - links[NLOS_DB, ue]) * per_db)
+        los_row, nlos_row = cdf_rows(scale, links, ue)
+        los, los_rise = cdf_and_rise(cdfs, los_row, (short_db - links[LOS_DB, ue]) * per_db)
+        nlos, nlos_rise = cdf_and_rise(cdfs, nlos_row, (short_db - links[NLOS_DB, ue]) * per_db)
         pull = weights[ue] * (nlos_rise + los_chance * (los_rise - nlos_rise)) * per_db
         links[PULL, ue] = pull
         share += weights[ue] * (nlos + los_chance * (los - nlos))

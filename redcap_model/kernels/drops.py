@@ -27,12 +27,16 @@ from .vector_math import (
     uniform,
 )
 
-# Columns of the table of propagation against distance.
-LOS_GAIN, NLOS_GAIN, LOS_PROBABILITY, LOS_SHADOWING = range(4)
-# Entries of `spreads`. Like LOS_SHADOWING, they are in octaves (log2 of a power ratio).
-SPREAD_LOS, SPREAD_NLOS, RICIAN_MEAN, RICIAN_SPREAD = range(4)
-# Rows of a drop's state, after the four that are looked up in the table.
-_AZIMUTH, _TURN_PER_M, _RADIUS, _CHANNEL = range(4, 8)
+# Columns of the table of propagation against distance. Shadowing is in octaves, which are log2 of a
+# power ratio.
+LOS_GAIN, NLOS_GAIN, LOS_PROBABILITY, LOS_SHADOWING, NLOS_SHADOWING = range(5)
+# Entries of `fading`: the Rician factor in octaves, a UE's receive antennas, and whether the
+# table's shadowing varies with the distance.
+RICIAN_MEAN, RICIAN_SPREAD, BRANCHES, SHADOWING_VARIES = range(4)
+# Rows of a drop's state, after the five that are looked up in the table.
+_AZIMUTH, _TURN_PER_M, _RADIUS, _CHANNEL, _LOS_SHADOW = range(5, 10)
+_STATE_ROWS = 10
+_FURTHER_BRANCHES = 256  # the first key after those of every N
 
 _VECTOR_WIDTH = 16  # rows are padded to whole vectors, so no UE falls to a scalar remainder loop
 _BLOCK = 64  # UEs between checks of whether an N has already failed
@@ -54,7 +58,9 @@ def _interpolate(state: Floats, table: Floats, first: int, second: int) -> None:
 
 
 @step
-def _place(state: Floats, tags: Integers, stream: Scalar, table: Floats, is_standard: bool) -> None:
+def _place(
+    state: Floats, tags: Integers, stream: Scalar, table: Floats, is_standard: bool, fading: Floats
+) -> None:
     """Scatter UEs over the unit disc, Eqs. (22) and (23), and look up their propagation."""
     tag_key, _ = key_pair(stream, 0)
     radius_key, azimuth_key = key_pair(stream, 1)
@@ -67,26 +73,50 @@ def _place(state: Floats, tags: Integers, stream: Scalar, table: Floats, is_stan
         state[_AZIMUTH, ue] = f32(2) * uniform(tag, azimuth_key)
     _interpolate(state, table, LOS_GAIN, NLOS_GAIN)
     if is_standard:
-        _interpolate(state, table, LOS_PROBABILITY, LOS_SHADOWING)
+        _interpolate(state, table, LOS_PROBABILITY, LOS_PROBABILITY)
+    if fading[SHADOWING_VARIES]:
+        _interpolate(state, table, LOS_SHADOWING, NLOS_SHADOWING)
+
+
+@inlined
+def rician_power(tag: Scalar, key_a: Scalar, key_b: Scalar, rician: Scalar) -> Scalar:
+    """The fading at one receive antenna, with a mean of 1."""
+    in_phase, quadrature = normal_pair(tag, key_a, key_b)
+    in_phase += np.sqrt(f32(2) * rician)
+    return (in_phase * in_phase + quadrature * quadrature) / (f32(2) * rician + f32(2))
 
 
 @step
-def _draw_standard_channel(state: Floats, tags: Integers, stream: Scalar, spreads: Floats) -> None:
+def add_branches(
+    powers: Floats, ricians: Floats, tags: Integers, stream: Scalar, count: int
+) -> None:
+    """Maximum-ratio combining: each further receive antenna adds a fading of its own."""
+    for branch in range(1, count):
+        key_a, key_b = key_pair(stream, _FURTHER_BRANCHES + branch)
+        for ue in range(tags.size):
+            powers[ue] += rician_power(tags[ue], key_a, key_b, ricians[ue])
+
+
+@step
+def _draw_standard_channel(state: Floats, tags: Integers, stream: Scalar, fading: Floats) -> None:
     state_key, _ = key_pair(stream, 2)
     key_a, key_b = key_pair(stream, 3)
     key_c, key_d = key_pair(stream, 4)
-    nlos_spread = spreads[SPREAD_NLOS]
-    rician_mean, rician_spread = spreads[RICIAN_MEAN], spreads[RICIAN_SPREAD]
+    rician_mean, rician_spread = fading[RICIAN_MEAN], fading[RICIAN_SPREAD]
     for ue in range(tags.size):
-        los, nlos, los_spread = state[LOS_GAIN, ue], state[NLOS_GAIN, ue], state[LOS_SHADOWING, ue]
+        los, nlos = state[LOS_GAIN, ue], state[NLOS_GAIN, ue]
+        los_spread, nlos_spread = state[LOS_SHADOWING, ue], state[NLOS_SHADOWING, ue]
         is_los = uniform(tags[ue], state_key) <= state[LOS_PROBABILITY, ue]
         shadow, rician_draw = normal_pair(tags[ue], key_a, key_b)
-        in_phase, quadrature = normal_pair(tags[ue], key_c, key_d)
-        rician = exp2(rician_mean + rician_spread * rician_draw) * f32(is_los)
-        in_phase += np.sqrt(f32(2) * rician)
-        fading = (in_phase * in_phase + quadrature * quadrature) / (f32(2) * rician + f32(2))
         shadowing = exp2((los_spread if is_los else nlos_spread) * shadow)
-        state[_CHANNEL, ue] = (los if is_los else nlos) * shadowing * fading
+        state[LOS_GAIN, ue] = (los if is_los else nlos) * shadowing
+        state[NLOS_GAIN, ue] = exp2(rician_mean + rician_spread * rician_draw) * f32(is_los)
+    shadowed, ricians, channel = state[LOS_GAIN], state[NLOS_GAIN], state[_CHANNEL]
+    for ue in range(tags.size):
+        channel[ue] = rician_power(tags[ue], key_c, key_d, ricians[ue])
+    add_branches(channel, ricians, tags, stream, int(fading[BRANCHES]))
+    for ue in range(tags.size):
+        channel[ue] *= shadowed[ue]
 
 
 @step
@@ -105,25 +135,27 @@ def _paper_gains(
     state: Floats,
     tags: Integers,
     stream: Scalar,
-    spreads: Floats,
+    fading: Floats,
     n: Scalar,
     travel: Scalar,
     start: Scalar,
     stop: Scalar,
 ) -> None:
     """The numerator of Eq. (1), with a new channel for this N."""
-    los_key, nlos_key = key_pair(stream, 8 + 2 * int(n))
     radius_key, angle_key = key_pair(stream, 9 + 2 * int(n))
-    los_spread, nlos_spread = spreads[SPREAD_LOS], spreads[SPREAD_NLOS]
+    los_shadows, nlos_shadows = state[_LOS_SHADOW], state[_CHANNEL]
     # Three short loops overlap better in the processor than one long chain of polynomials.
     for ue in range(start, stop):
         los_shadow, nlos_shadow = normal_pair(tags[ue], radius_key, angle_key)
-        gains[ue] = los_spread * los_shadow
-        state[_CHANNEL, ue] = nlos_spread * nlos_shadow
-    for ue in range(start, stop):
-        los = state[LOS_GAIN, ue] * exponential(tags[ue], los_key) * exp2(gains[ue])
-        nlos = state[NLOS_GAIN, ue] * exponential(tags[ue], nlos_key) * exp2(state[_CHANNEL, ue])
-        gains[ue] = los + nlos
+        los_shadows[ue] = state[LOS_SHADOWING, ue] * los_shadow
+        nlos_shadows[ue] = state[NLOS_SHADOWING, ue] * nlos_shadow
+        gains[ue] = 0
+    for branch in range(int(fading[BRANCHES])):
+        los_key, nlos_key = key_pair(stream, 8 + 2 * int(n) + _FURTHER_BRANCHES * branch)
+        for ue in range(start, stop):
+            los = state[LOS_GAIN, ue] * exponential(tags[ue], los_key) * exp2(los_shadows[ue])
+            nlos = state[NLOS_GAIN, ue] * exponential(tags[ue], nlos_key) * exp2(nlos_shadows[ue])
+            gains[ue] += los + nlos
     for ue in range(start, stop):
         offset = initial_offset(state[_AZIMUTH, ue], n) + travel * state[_TURN_PER_M, ue]
         gains[ue] *= amplitude_pattern(offset, n)
@@ -195,7 +227,7 @@ def _suspects_missing(
     tags: Integers,
     ue_count: int,
     stream: Scalar,
-    spreads: Floats,
+    fading: Floats,
     n: Scalar,
     travel: Scalar,
     limit_bits: Scalar,
@@ -222,7 +254,10 @@ def _suspects_missing(
             suspect_tags[place] = tags[suspect]
             for row in (LOS_GAIN, NLOS_GAIN, _AZIMUTH, _TURN_PER_M):
                 suspects[row, place] = state[row, suspect]
-        _paper_gains(gains, suspects, suspect_tags, stream, spreads, n, travel, u64(0), u64(count))
+            if fading[SHADOWING_VARIES]:
+                for row in (LOS_SHADOWING, NLOS_SHADOWING):
+                    suspects[row, place] = state[row, suspect]
+        _paper_gains(gains, suspects, suspect_tags, stream, fading, n, travel, u64(0), u64(count))
         misses += _count_below(bits[:count], limit_bits)
         start = stop
     return misses
@@ -236,7 +271,7 @@ def _misses(
     ue_count: int,
     is_standard: bool,
     stream: Scalar,
-    spreads: Floats,
+    fading: Floats,
     n: Scalar,
     travel: Scalar,
     limit_bits: Scalar,
@@ -250,7 +285,7 @@ def _misses(
         if is_standard:
             _standard_gains(gains, state, n, travel, u64(start), u64(stop))
         else:
-            _paper_gains(gains, state, tags, stream, spreads, n, travel, u64(start), u64(stop))
+            _paper_gains(gains, state, tags, stream, fading, n, travel, u64(start), u64(stop))
         for ue in range(ue_count, stop):
             bits[ue] = _LARGEST_BITS
         misses += _count_below(bits[start:stop], limit_bits)
@@ -266,7 +301,7 @@ def simulate(
     ue_count: int,
     is_standard: bool,
     table: Floats,
-    spreads: Floats,
+    fading: Floats,
     antennas: Floats,
     travel_in_radii: Floats,
     rank: int,
@@ -281,8 +316,14 @@ def simulate(
     the number of UEs under the first needed gain.
     """
     padded = (ue_count + _VECTOR_WIDTH - 1) // _VECTOR_WIDTH * _VECTOR_WIDTH
-    state, tags, gains = np.empty((8, padded), f32), np.empty(padded, u32), np.empty(padded, f32)
-    suspects, suspect_tags = np.empty((8, _VECTOR_WIDTH), f32), np.empty(_VECTOR_WIDTH, u32)
+    state, suspects = (
+        np.empty((_STATE_ROWS, padded), f32),
+        np.empty((_STATE_ROWS, _VECTOR_WIDTH), f32),
+    )
+    tags, suspect_tags = np.empty(padded, u32), np.empty(_VECTOR_WIDTH, u32)
+    gains = np.empty(padded, f32)
+    for column in (LOS_SHADOWING, NLOS_SHADOWING):
+        state[column], suspects[column] = table[0, column], table[0, column]
     bits, needed_bits = gains.view(i32), needed_gains.view(i32)
     allowed = rank if rank >= 0 else ue_count
     # Most N fail, and a few likely UEs usually show that before the others are computed.
@@ -290,20 +331,20 @@ def simulate(
     screens &= padded > 2 * _VECTOR_WIDTH
     for row in range(out.shape[0]):
         stream = mix64(mix64(0, seed), first_drop + row)
-        _place(state, tags, stream, table, is_standard)
+        _place(state, tags, stream, table, is_standard, fading)
         if is_standard:
-            _draw_standard_channel(state, tags, stream, spreads)
+            _draw_standard_channel(state, tags, stream, fading)
         deciding = reached = 0
         limit_bits = needed_bits[0] if needed_bits.size else i32(0)
         for column in range(antennas.size):
             n, travel = antennas[column], travel_in_radii[column]
             if screens and allowed < _suspects_missing(
-                suspects, suspect_tags, gains, state, tags, ue_count, stream, spreads,
+                suspects, suspect_tags, gains, state, tags, ue_count, stream, fading,
                 n, travel, limit_bits, allowed,
             ):  # fmt: skip
                 continue
             misses = _misses(
-                gains, state, tags, ue_count, is_standard, stream, spreads,
+                gains, state, tags, ue_count, is_standard, stream, fading,
                 n, travel, limit_bits, allowed,
             )  # fmt: skip
             if rank < 0:

@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Floats, Integers
-from .drops import select
-from .jit import kernel
+from .drops import add_branches, rician_power, select
+from .jit import kernel, step
 from .panel_links import (
     ARRAY_DB,
     DB_PER_OCTAVE,
@@ -19,6 +19,7 @@ from .panel_links import (
     LOS_DB,
     LOS_SHADOWING_DB,
     NLOS_DB,
+    NLOS_SHADOWING_DB,
     NORTH,
     ROWS,
     SCRATCH,
@@ -52,13 +53,21 @@ from .vector_math import (
 # weights. A position is a triangle without sides.
 KEEP_CHANCE, ALIAS = 6, 7
 # Entries of `channel`.
-LOS_CORRELATION_M, NLOS_CORRELATION_M, NLOS_SHADOWING_DB, RICIAN_MEAN_DB, RICIAN_STD_DB = range(5)
+LOS_CORRELATION_M, NLOS_CORRELATION_M, RICIAN_MEAN_DB, RICIAN_STD_DB, BRANCHES = range(5)
 # Rows that `draw_channel` leaves in `links`.
 IS_NLOS, SHADOWING, FADING_DB = SCRATCH + 2, SCRATCH + 3, SCRATCH + 4
 
 # `select` orders positive numbers, so gains in dB are raised by more than any loss.
 _RAISED_DB = f32(1000)
 _LARGEST_BLOCK = 256  # devices whose rows stay in the processor's first cache
+
+
+@step
+def tag_devices(tags: Integers, stream: Scalar, first_ue: int) -> None:
+    """Give each device the counter from which all its random numbers are hashed."""
+    tag_key, _ = key_pair(stream, u64(0))
+    for ue in range(tags.size):
+        tags[ue] = mix32(u32(u32(first_ue + ue) * u32(0x9E3779B9)), tag_key)
 
 
 @kernel
@@ -72,11 +81,10 @@ def place(
     travel_m: Scalar,
 ) -> None:
     """Put devices on patches: in turn if they are fixed, and otherwise at random by weight."""
-    tag_key, bearing_key = key_pair(stream, u64(0))
+    _, bearing_key = key_pair(stream, u64(0))
     patch_key, alias_key = key_pair(stream, u64(1))
     first_key, second_key = key_pair(stream, u64(2))
-    for ue in range(tags.size):
-        tags[ue] = mix32(u32(u32(first_ue + ue) * u32(0x9E3779B9)), tag_key)
+    tag_devices(tags, stream, first_ue)
     for ue in range(tags.size):
         bearing = uniform(tags[ue], bearing_key)
         links[STEP_EAST, ue] = travel_m * sin_turns(bearing)
@@ -138,22 +146,23 @@ def draw_channel(
     for ue in range(tags.size):
         rician_draw, _ = normal_pair(tags[ue], key_a, key_b)
         rician = exp2(rician_mean + rician_spread * rician_draw)
-        links[FADING_DB, ue] = rician * (f32(1) - links[IS_NLOS, ue])
+        links[SCRATCH, ue] = rician * (f32(1) - links[IS_NLOS, ue])
+    ricians, fading = links[SCRATCH], links[FADING_DB]
     for ue in range(tags.size):
-        in_phase, quadrature = normal_pair(tags[ue], key_c, key_d)
-        rician = links[FADING_DB, ue]
-        in_phase += np.sqrt(f32(2) * rician)
-        fading = (in_phase * in_phase + quadrature * quadrature) / (f32(2) * rician + f32(2))
-        links[FADING_DB, ue] = DB_PER_OCTAVE * log2(max(fading, f32(1e-14)))
+        fading[ue] = rician_power(tags[ue], key_c, key_d, ricians[ue])
+    add_branches(fading, ricians, tags, stream, int(channel[BRANCHES]))
+    for ue in range(tags.size):
+        fading[ue] = DB_PER_OCTAVE * log2(max(fading[ue], f32(1e-14)))
 
 
 @kernel
-def _add_up(raised_db: Floats, links: Floats, nlos_shadowing_db: Scalar) -> None:
-    for ue in range(raised_db.size):
+def add_up(gains_db: Floats, links: Floats, raised_db: Scalar, least_db: Scalar) -> None:
+    """Each device's whole gain, raised by so much and held at a least value."""
+    for ue in range(gains_db.size):
         los = links[LOS_DB, ue] + links[LOS_SHADOWING_DB, ue] * links[SHADOWING, ue]
-        nlos = links[NLOS_DB, ue] + nlos_shadowing_db * links[SHADOWING, ue]
+        nlos = links[NLOS_DB, ue] + links[NLOS_SHADOWING_DB, ue] * links[SHADOWING, ue]
         gain_db = (nlos if links[IS_NLOS, ue] else los) + links[ARRAY_DB, ue] + links[FADING_DB, ue]
-        raised_db[ue] = max(gain_db + _RAISED_DB, f32(1))
+        gains_db[ue] = max(gain_db + raised_db, least_db)
 
 
 class FieldDrop(NamedTuple):
@@ -193,6 +202,6 @@ def simulate_field(
                 look(links, pose, table)
             take_beams(links, antenna.beams, antenna.along, antenna.across)
             draw_channel(links, tags, stream, waves, channel)
-            _add_up(raised_db[start : start + block], links, channel[NLOS_SHADOWING_DB])
+            add_up(raised_db[start : start + block], links, _RAISED_DB, f32(1))
         deciding = select(bits, rank, deciding)
         out[row] = float_of(i32(deciding)) - _RAISED_DB

@@ -35,7 +35,6 @@ def channel_cdf_table(los_std_db: float, nlos_std_db: float) -> Integers:
 
     Without shadowing the sum of two exponentials has a closed form. Shadowing blurs that along
     each term's own axis in dB, which the trapezoid rule integrates to near machine precision.
-    An entry packs two float32s, the chance and its rise to the next level, for one load to fetch.
     """
     axis_db = np.arange(LEVELS_DB[0], LEVELS_DB[1] + MAX_RATIO_DB + STEP_DB / 2, STEP_DB)
     nodes_db = np.arange(axis_db[0] - 60, axis_db[-1] + 60)
@@ -50,18 +49,26 @@ def channel_cdf_table(los_std_db: float, nlos_std_db: float) -> Integers:
     cdf = blur(nodes_db, los_std_db) @ unshadowed @ blur(nodes_db + 0.5, nlos_std_db).T
     reach = round(MAX_RATIO_DB / STEP_DB)
     ratio, level = np.arange(-reach, reach + 1)[:, None], np.arange(axis_db.size - reach)
-    table = cdf[level + np.maximum(ratio, 0), level + np.maximum(-ratio, 0)]
-    table = np.clip(table, 1e-12, 1).astype(f32)
+    return packed(cdf[level + np.maximum(ratio, 0), level + np.maximum(-ratio, 0)])
+
+
+def packed(chances: Floats) -> Integers:
+    """An entry packs two float32s, the chance and its rise to the next level, for one load."""
+    table = np.clip(chances, 1e-12, 1).astype(f32)
     rises = np.diff(table, append=table[:, -1:])
     return table.view(u32).astype(u64) | rises.view(u32).astype(u64) << u64(32)
 
 
-def table_coordinates(los_gain: Floats, nlos_gain: Floats) -> tuple[Integers, Floats]:
-    """Each UE's row of the table, and its stronger term in table steps."""
-    los_db, nlos_db = (10 * np.log10(np.maximum(gain, 1e-300)) for gain in (los_gain, nlos_gain))
-    ratio_db = np.clip(nlos_db - los_db, -MAX_RATIO_DB, MAX_RATIO_DB)
-    rows = np.rint((ratio_db + MAX_RATIO_DB) / STEP_DB).astype(u32)
-    return rows, (np.maximum(los_db, nlos_db) / STEP_DB).astype(f32)
+def table_levels_db() -> Floats:
+    """The level that each column of a table stands for."""
+    return np.linspace(*LEVELS_DB, _LEVEL_COUNT)
+
+
+def table_rows(ratio_db: Floats) -> Integers:
+    """The rows of `channel_cdf_table` for these ratios of the NLoS term to the LoS term."""
+    return np.rint(
+        (np.clip(ratio_db, -MAX_RATIO_DB, MAX_RATIO_DB) + MAX_RATIO_DB) / STEP_DB
+    ).astype(u32)
 
 
 @inlined

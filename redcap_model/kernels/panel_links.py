@@ -11,17 +11,18 @@ from numpy.typing import ArrayLike
 
 from ..arrays import Floats
 from ..physics.planar_array import ELEMENT_BEAMWIDTH_DEG, ELEMENT_FLOOR_DB, ELEMENT_PEAK_DBI
-from .jit import inlined, kernel
+from .jit import inlined, kernel, step
 from .vector_math import Scalar, _fit, _horner, abs_sin_pi, f32, log2, sin_pi, u32
 
 # Given: where a device is when it takes its beam, and how far it then moves.
 EAST, NORTH, STEP_EAST, STEP_NORTH = range(4)
-# From `look`. The first four are also the columns of the propagation table.
-LOS_DB, NLOS_DB, LOS_CHANCE, LOS_SHADOWING_DB, U, V, MOVED_U, MOVED_V = range(4, 12)
+# From `look`. The first five are also the columns of the propagation table.
+LOS_DB, NLOS_DB, LOS_CHANCE, LOS_SHADOWING_DB, NLOS_SHADOWING_DB = range(4, 9)
+U, V, MOVED_U, MOVED_V = range(9, 13)
 # From `take_beams`. The offsets are halves of u − u₀ and v − v₀, within ±1/2.
-BEAM, ARRAY_DB, HALF_OFFSET_U, HALF_OFFSET_V = range(12, 16)
-SCRATCH = 16  # and the seven rows after it
-ROWS = 24
+BEAM, ARRAY_DB, HALF_OFFSET_U, HALF_OFFSET_V = range(13, 17)
+SCRATCH = 17  # and the seven rows after it
+ROWS = 25
 
 # Node i of the propagation table is 2^(i / NODES_PER_OCTAVE) − 1 metres from under the drone.
 NODES_PER_OCTAVE = 64
@@ -71,6 +72,19 @@ def element_dbi(ahead: Scalar, right: Scalar, below: Scalar) -> Scalar:
     return f32(ELEMENT_PEAK_DBI) - loss_db
 
 
+@step
+def look_up_paths(links: Floats, table: Floats) -> None:
+    """Read the propagation table at the nodes in the second row of SCRATCH."""
+    last = f32(table.shape[0] - 2)
+    for ue in range(links.shape[1]):
+        position = min(links[SCRATCH + 1, ue], last)
+        node = u32(position)
+        share = position - f32(node)
+        for column in range(5):
+            lower = table[node, column]
+            links[LOS_DB + column, ue] = lower + share * (table[node + u32(1), column] - lower)
+
+
 @kernel
 def look(links: Floats, pose: Floats, table: Floats) -> None:
     """Each device's direction, and its path gains after its move, with the element's gain in them.
@@ -95,14 +109,7 @@ def look(links: Floats, pose: Floats, table: Floats) -> None:
         links[MOVED_U, ue], links[MOVED_V, ue] = ahead * per_slant, right * per_slant
         links[SCRATCH, ue] = element_dbi(ahead, right, below)
         links[SCRATCH + 1, ue] = f32(NODES_PER_OCTAVE) * log2(f32(1) + np.sqrt(ground2))
-    last = f32(table.shape[0] - 2)
-    for ue in range(count):
-        position = min(links[SCRATCH + 1, ue], last)
-        node = u32(position)
-        share = position - f32(node)
-        for column in range(4):
-            lower = table[node, column]
-            links[LOS_DB + column, ue] = lower + share * (table[node + u32(1), column] - lower)
+    look_up_paths(links, table)
     for ue in range(count):
         links[LOS_DB, ue] += links[SCRATCH, ue]
         links[NLOS_DB, ue] += links[SCRATCH, ue]

@@ -10,7 +10,7 @@ from filelock import FileLock, Timeout
 
 from ..analysis.sweeps import Grid
 from ..engine.execution import Supervisor, supervised
-from ..inputs.scenario import Scenario
+from ..inputs.scenario import Scenario, changed_inputs
 from ..inputs.spec import InputError
 from ..results import Record
 from .campaign_file import CampaignFile
@@ -76,8 +76,9 @@ def run_campaign(
     with ExitStack() as stack:
         stack.enter_context(_sole_writer(path))
         client = None if scheduler is None else stack.enter_context(connected(scheduler))
+        changed = [*changed_inputs(scenario), *grid]
         file = CampaignFile(
-            path, campaign_columns(), lambda point: _check_in_grid(point, scenario, grid)
+            path, campaign_columns(), lambda point: _check_in_grid(point, scenario, grid), changed
         )
         done = kept = len(file.finished)
         lacking = filter(None, ([p for p in group if p not in file.finished] for group in groups))

@@ -23,6 +23,17 @@ from .tables import cell_text
 
 _ADVICE = "It was left as it is. Choose another --output, or repeat the command that wrote it."
 _LINE_END = re.compile(r"\r*\n|\r")
+# The columns that files of releases 1.0.0 to 1.3.0 have. A file may lack any other, and an input
+# that it lacks has its default.
+_FIRST_COLUMNS = """
+    pt_max tau k v t_ss n_ss p_md model environment search confidence radius h_gnb h_ue carrier_ghz
+    bandwidth_mhz numerology extra_loss noise_figure pa_efficiency phase_shifter_mw mixer_mw
+    filter_mw oscillator_mw dac_bits dac_rate_ghz trials seed epsilon feasible p_infeasible
+    p_infeasible_ci95_low p_infeasible_ci95_high p_infeasible_method verdict_settled n_opt
+    n_opt_ci95_low n_opt_ci95_high pt_opt_dbm pt_opt_dbm_ci95_low pt_opt_dbm_ci95_high energy_uj
+    energy_uj_ci95_low energy_uj_ci95_high power_mw power_mw_ci95_low power_mw_ci95_high
+    drops_solved notes version
+""".split()  # noqa: SIM905
 _WHOLE_VERSION = re.compile(r"\d+\.\d+\.\d+")
 
 
@@ -76,10 +87,20 @@ def _is_remark(cells: Iterable[str]) -> bool:
 
 
 class CampaignFile:
-    """`finished` holds the scenarios that the file has. `check` refuses those of another grid."""
+    """`finished` holds the scenarios that the file has. `check` refuses those of another grid.
 
-    def __init__(self, path: Path, columns: Sequence[str], check: Callable[[Scenario], None]):
+    The file must have a column for each of the inputs that are `changed` from their defaults.
+    """
+
+    def __init__(
+        self,
+        path: Path,
+        columns: Sequence[str],
+        check: Callable[[Scenario], None],
+        changed: Iterable[str] = (),
+    ) -> None:
         self._path, self._columns = path, columns
+        self._needed = list(dict.fromkeys([*_FIRST_COLUMNS, *changed]))
         self.finished: set[Scenario] = set()
         content = path.read_bytes() if path.exists() else b""
         header = ",".join(columns).encode() + b"\n"
@@ -122,8 +143,8 @@ class CampaignFile:
         if table.text.data.startswith(b"PK\x03\x04"):
             raise InputError("It is a workbook, which cannot be added to. Save it as CSV.")
         header = max(table.head(), key=self._matches, default=Row(1, []))
-        missing = [key for key in self._columns if key not in _keys(header.cells, self._columns)]
-        if len(missing) > len(self._columns) / 2:
+        missing = [key for key in self._needed if key not in _keys(header.cells, self._columns)]
+        if len(missing) > len(self._needed) / 2:
             raise InputError("It is not a campaign file.")
         if missing:
             raise InputError(f"It lacks a campaign's columns {', '.join(missing)}.")
@@ -193,14 +214,16 @@ class CampaignFile:
     def _take(self, row: Row, check: Callable[[Scenario], None]) -> None:
         pairs = zip(self._form.columns, row.cells, strict=False)
         record = {key: cell.strip(" \t\xa0\x1a") for key, cell in pairs if key}
-        is_header = record.get("k", "").lower() == "k" and self._matches(row) == len(self._columns)
+        is_header = record.get("k", "").lower() == "k" and self._matches(row) >= len(self._needed)
         if is_header or _is_remark(record.values()):
             return  # a header repeats where two files were joined
         try:
-            if not all(record.get(key) for key in (*INPUTS, "feasible", "version")):
+            keys = [key for key in INPUTS if key in self._form.columns]
+            keys = [key for key in keys if record.get(key) or INPUTS[key].default is not None]
+            if not all(record.get(key) for key in (*keys, "feasible", "version")):
                 raise InputError("Some of its cells are missing.")
             mark = self._form.decimal_mark
-            point = Scenario(**{key: _typed(key, record[key], mark) for key in INPUTS})
+            point = Scenario(**{key: _typed(key, record[key], mark) for key in keys})
             check(point)
         except InputError as error:
             raise InputError(f"In line {row.number}: {error}") from None

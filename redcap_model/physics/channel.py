@@ -1,157 +1,114 @@
-"""Large-scale propagation and noise, after 3GPP TR 38.901."""
+"""The radio channel as a value, shared by the solver, both planners and the debrief. Noise."""
 
+import dataclasses
 from dataclasses import dataclass
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ..arrays import Floats
-from ..inputs.scenario import Scenario
+from ..inputs.environments import FORMULA_LIMITS, Environment, Geometry
+from ..inputs.scenario import INPUTS, Scenario, environment_of
+from ..inputs.spec import Input, InputError, quote
 
-SPEED_OF_LIGHT_M_S = 3e8  # Table 7.4.1-1, note 1
 THERMAL_NOISE_DBM_HZ = -174.0  # N_0 in the paper's Table II
-BUILDING_HEIGHT_M = 5.0  # RMa's defaults in Table 7.4.1-1
-STREET_WIDTH_M = 20.0
-LOWEST_URBAN_UE_M = 1.5  # Table 7.4.1-1
-HIGHEST_PLAIN_UMA_UE_M = 13.0  # above it, note 1 and Table 7.4.2-1 have terms that are left out
+
+DEEPEST_LOSS_DB = 700.0  # keeps even an absurd link within the kernels' range
+_LEAST_SHADOWING_DB = 0.01  # since chances divide by it
+_LOW_LOSS_FADES_DEG = 15.0
+_DISTANCE = Input(
+    key="distance_2d", label="Ground distance", help="", default=None, unit="m", accepted=(0, 1e7)
+)
 
 
 @dataclass(frozen=True)
-class Environment:
-    """Shadowing (Table 7.4.1-1), Rician factor (Table 7.5-6) and stated ranges of inputs."""
+class Channel:
+    """An environment, as devices with `device_rx` receive antennas meet it.
 
-    title: str
-    shadowing_los_db: float
-    shadowing_far_los_db: float  # past the breakpoint
-    shadowing_nlos_db: float
-    rician_mean_db: float
-    rician_std_db: float
-    stated_ranges: dict[str, tuple[float, float]]
+    Under an open sky every link has line of sight (LoS). The last two values are those that a
+    flight's measurements can give.
+    """
+
+    environment: Environment
+    device_rx: int = 1
+    is_sky_open: bool = False
+    low_loss_db: float = 0.0  # at the horizon
+    measured_shadowing_db: float | None = None  # of every link, in the place of the environment's
+
+    @classmethod
+    def of(cls, scenario: Scenario, **others: Any) -> "Channel":
+        return cls(environment_of(scenario), scenario.device_rx, **others)
+
+    def low_angle_loss_db(self, elevation_deg: Floats) -> Floats:
+        """The further loss of links that see the drone at these elevations."""
+        return self.low_loss_db * np.exp(-np.maximum(elevation_deg, 0) / _LOW_LOSS_FADES_DEG)
 
 
-_URBAN_RANGES = {"carrier_ghz": (0.5, 100.0), "radius": (10.0, 5000.0)}
-# fmt: off
-ENVIRONMENTS = {
-    "rma": Environment("RMa", 4, 6, 8, 7, 4, {
-        "carrier_ghz": (0.5, 30), "radius": (10, 5000), "h_gnb": (10, 150), "h_ue": (1, 10)}),
-    "uma": Environment("UMa", 4, 4, 6, 9, 3.5, {
-        **_URBAN_RANGES, "h_gnb": (25, 25), "h_ue": (1.5, 22.5)}),
-    "umi": Environment("UMi", 4, 4, 7.82, 9, 5, {
-        **_URBAN_RANGES, "h_gnb": (10, 10), "h_ue": (1.5, 22.5)}),
-}
-# fmt: on
+class LargeScale(NamedTuple):
+    """For each path: the mean loss and the shadowing in each state, and the chance of LoS."""
+
+    los_loss_db: Floats
+    nlos_loss_db: Floats
+    los_chance: Floats
+    los_shadowing_db: Floats
+    nlos_shadowing_db: Floats
+
+    @property
+    def gains(self) -> tuple[Floats, Floats]:
+        """1/PL of the paper's Eq. (2) in LoS and NLoS, before shadowing and fading."""
+        return 10 ** (-self.los_loss_db / 10), 10 ** (-self.nlos_loss_db / 10)
+
+    @property
+    def weighted_gains(self) -> tuple[Floats, Floats]:
+        """The two terms of the paper's Eq. (1): each path's gain times its probability."""
+        los, nlos = self.gains
+        return los * self.los_chance, nlos * (1 - self.los_chance)
 
 
 @dataclass(frozen=True)
 class Site:
-    """The inputs that propagation depends on."""
+    """A channel at one carrier, between a gNB and devices at given heights in m."""
 
-    environment: str
+    channel: Channel
     carrier_ghz: float
     h_gnb: float
     h_ue: float
 
     @classmethod
     def of(cls, scenario: Scenario) -> "Site":
-        return cls(scenario.environment, scenario.carrier_ghz, scenario.h_gnb, scenario.h_ue)
+        return cls(Channel.of(scenario), scenario.carrier_ghz, scenario.h_gnb, scenario.h_ue)
 
+    def _geometry(self, distance_2d: Floats, below_m: Floats | None = None) -> Geometry:
+        down_m = self.h_gnb - self.h_ue if below_m is None else below_m
+        distance_3d = np.maximum(np.hypot(distance_2d, down_m), 1.0)
+        return Geometry(distance_2d, distance_3d, down_m, self.h_gnb, self.h_ue, self.carrier_ghz)
 
-def distance_3d(site: Site, distance_2d: Floats, slant_m: Floats | None = None) -> Floats:
-    """d_3D of Eq. (1) in m, held at 1 m or more so that no path loss turns into a gain.
-
-    `slant_m` gives it where the ground is not flat.
-    """
-    return np.maximum(
-        np.hypot(distance_2d, site.h_gnb - site.h_ue) if slant_m is None else slant_m, 1.0
-    )
-
-
-def breakpoint_m(site: Site) -> float:
-    """The 2D distance past which LoS loss grows by 40 dB a decade: Table 7.4.1-1, notes 1 and 5.
-
-    The urban formula counts heights from 1 m up, which would put the breakpoint of a device at 1 m
-    at zero. Under the 1.5 m for which it is stated, that 1 m shrinks with the device's height.
-    """
-    per_wavelength = site.carrier_ghz * 1e9 / SPEED_OF_LIGHT_M_S
-    if site.environment == "rma":
-        return 2 * np.pi * site.h_gnb * site.h_ue * per_wavelength
-    clutter_m: float = np.minimum(1.0, site.h_ue / LOWEST_URBAN_UE_M)
-    return 4 * (site.h_gnb - clutter_m) * (site.h_ue - clutter_m) * per_wavelength
-
-
-def _rural_near_loss_db(site: Site, d: Floats) -> Floats:
-    """PL1 of RMa in Table 7.4.1-1."""
-    h = BUILDING_HEIGHT_M
-    loss_db: Floats = (
-        20 * np.log10(40 * np.pi * d * site.carrier_ghz / 3)
-        + min(0.03 * h**1.72, 10) * np.log10(d)
-        - min(0.044 * h**1.72, 14.77)
-        + 0.002 * np.log10(h) * d
-    )
-    return loss_db
-
-
-def los_path_loss_db(site: Site, distance_2d: Floats, slant_m: Floats | None = None) -> Floats:
-    """Table 7.4.1-1, line of sight. Also used below its 10 m."""
-    d, r_bp = distance_3d(site, distance_2d, slant_m), breakpoint_m(site)
-    if site.environment == "rma":
-        near = _rural_near_loss_db(site, d)
-        far = _rural_near_loss_db(site, np.array(r_bp)) + 40 * np.log10(d / r_bp)
-    else:
-        offset, slope, bend = (28, 22, 9) if site.environment == "uma" else (32.4, 21, 9.5)
-        at_1_m = offset + 20 * np.log10(site.carrier_ghz)
-        near = at_1_m + slope * np.log10(d)
-        far = at_1_m + 40 * np.log10(d) - 2 * bend * np.log10(distance_3d(site, np.array(r_bp)))
-    return np.where(distance_2d <= r_bp, near, far)
-
-
-def nlos_path_loss_db(site: Site, distance_2d: Floats, slant_m: Floats | None = None) -> Floats:
-    """Table 7.4.1-1, no line of sight: never less than the LoS loss."""
-    lg_d, lg_f = np.log10(distance_3d(site, distance_2d, slant_m)), np.log10(site.carrier_ghz)
-    if site.environment == "rma":
-        h, lg_h_gnb = BUILDING_HEIGHT_M, np.log10(site.h_gnb)
-        loss_db = (
-            161.04
-            - 7.1 * np.log10(STREET_WIDTH_M)
-            + 7.5 * np.log10(h)
-            - (24.37 - 3.7 * (h / site.h_gnb) ** 2) * lg_h_gnb
-            + (43.42 - 3.1 * lg_h_gnb) * (lg_d - 3)
-            + 20 * lg_f
-            - (3.2 * np.log10(11.75 * site.h_ue) ** 2 - 4.97)
+    def large_scale(self, distance_2d: Floats, below_m: Floats | None = None) -> LargeScale:
+        """At distances along the ground. `below_m` is from the gNB down, where that is not flat."""
+        channel, paths = self.channel, self._geometry(distance_2d, below_m)
+        los_db, nlos_db, chance, *spreads_db = (
+            channel.environment.evaluate(key, paths) for key in FORMULA_LIMITS
         )
-    elif site.environment == "uma":
-        loss_db = 13.54 + 39.08 * lg_d + 20 * lg_f - 0.6 * (site.h_ue - 1.5)
-    else:
-        loss_db = 22.4 + 35.3 * lg_d + 21.3 * lg_f - 0.3 * (site.h_ue - 1.5)
-    return np.asarray(np.maximum(los_path_loss_db(site, distance_2d, slant_m), loss_db))
+        if channel.measured_shadowing_db is not None:
+            spreads_db = [np.full(chance.shape, channel.measured_shadowing_db)] * 2
+        return LargeScale(
+            np.minimum(los_db, DEEPEST_LOSS_DB),
+            np.minimum(np.maximum(los_db, nlos_db), DEEPEST_LOSS_DB),
+            np.ones(chance.shape) if channel.is_sky_open else chance,
+            *(np.maximum(each, _LEAST_SHADOWING_DB) for each in spreads_db),
+        )
 
-
-def los_probability(site: Site, distance_m: Floats) -> Floats:
-    """Table 7.4.2-1. The standard passes the 2D distance, the paper the 3D one."""
-    if site.environment == "rma":
-        return np.minimum(1.0, np.exp(-(distance_m - 10) / 1000))
-    near_share = 18 / np.maximum(distance_m, 18)
-    decay_m = 63 if site.environment == "uma" else 36
-    return np.asarray(near_share + np.exp(-distance_m / decay_m) * (1 - near_share))
-
-
-def los_shadowing_db(site: Site, distance_2d: Floats) -> Floats:
-    """σ_SF in Table 7.4.1-1."""
-    environment = ENVIRONMENTS[site.environment]
-    is_near = distance_2d <= breakpoint_m(site)
-    return np.where(is_near, environment.shadowing_los_db, environment.shadowing_far_los_db)
-
-
-def path_gains(site: Site, distance_2d: Floats) -> tuple[Floats, Floats]:
-    """1/PL of the paper's Eq. (2) in LoS and NLoS, before shadowing and fading."""
-    los_db, nlos_db = los_path_loss_db(site, distance_2d), nlos_path_loss_db(site, distance_2d)
-    return 10 ** (-los_db / 10), 10 ** (-nlos_db / 10)
-
-
-def weighted_path_gains(site: Site, distance_2d: Floats) -> tuple[Floats, Floats]:
-    """The two terms of the paper's Eq. (1): each path's gain times its probability."""
-    los, nlos = path_gains(site, distance_2d)
-    p_los = los_probability(site, distance_3d(site, distance_2d))
-    return los * p_los, nlos * (1 - p_los)
+    def papers_large_scale(self, distance_2d: Floats) -> LargeScale:
+        """The paper takes the chance of LoS at the 3D distance, and RMa's near shadowing at all."""
+        environment, paths = self.channel.environment, self._geometry(distance_2d)
+        slanted = dataclasses.replace(paths, distance_2d=paths.distance_3d)
+        found = self.large_scale(distance_2d)
+        if (spread_db := environment.paper_los_shadowing_db) is not None:
+            found = found._replace(
+                los_shadowing_db=np.full(np.shape(distance_2d), spread_db, float)
+            )
+        return found._replace(los_chance=environment.evaluate("los_probability", slanted))
 
 
 def thermal_noise_dbm(scenario: Scenario) -> float:
@@ -172,3 +129,61 @@ def needed_gain(scenario: Scenario, pt_dbm: float | None = None) -> float:
     """
     power_dbm = scenario.pt_max if pt_dbm is None else pt_dbm
     return float(10 ** (round(sensitivity_dbm(scenario) - power_dbm, 9) / 10))
+
+
+def _checked(spec: Input, given: Any) -> Any:
+    try:
+        values = np.asarray(given)
+    except ValueError:  # rows of unequal length
+        raise spec.refusal(given, "is not an array") from None
+    if values.dtype.kind not in "iuf" or not values.ndim:
+        return np.array([spec.parse(each) for each in values.flat]).reshape(values.shape)
+    if values.size:
+        spec.parse(values.min())
+        spec.parse(values.max())
+    return values.astype(float)
+
+
+def path_loss_db(
+    distance_2d: ArrayLike,
+    *,
+    los: ArrayLike = True,
+    environment: str | Environment = "rma",
+    carrier_ghz: ArrayLike = 28.0,
+    h_gnb: ArrayLike = 35.0,
+    h_ue: ArrayLike = 1.5,
+) -> Floats:
+    """Give an environment's mean path loss in dB, without shadowing, fading or extra loss.
+
+    Args:
+        distance_2d: The distance along the ground, in m.
+        los: False for a path without line of sight.
+        environment: The name of one, such as "rma", or an `Environment`.
+        carrier_ghz: The carrier, in GHz.
+        h_gnb: The gNB's height, in m.
+        h_ue: The device's height, in m.
+
+    All but `environment` may be arrays, which broadcast. The result has their shape, and is a
+    float if none is an array.
+    """
+    numbers = [
+        _checked(_DISTANCE, distance_2d),
+        _checked(INPUTS["carrier_ghz"], carrier_ghz),
+        _checked(INPUTS["h_gnb"], h_gnb),
+        _checked(INPUTS["h_ue"], h_ue),
+    ]
+    if not np.isin(in_sight := np.asarray(los), (0, 1)).all():
+        raise InputError(f"los={quote(los)} is not allowed: los must be True or False.")
+    try:
+        np.broadcast(in_sight, *numbers)
+    except ValueError:
+        shapes = ", ".join(str(each.shape) for each in (*numbers, in_sight) if each.ndim)
+        raise InputError(f"Arrays of the shapes {shapes} do not broadcast.") from None
+    _, carrier, gnb_m, ue_m = numbers
+    if (gnb_m <= ue_m).any():
+        raise InputError("h_gnb must be above h_ue.")
+    chosen = environment_of(Scenario(environment=environment))
+    found = Site(Channel(chosen), carrier, gnb_m, ue_m).large_scale(
+        np.broadcast_arrays(*numbers)[0]
+    )
+    return np.where(in_sight, found.los_loss_db, found.nlos_loss_db)[()]

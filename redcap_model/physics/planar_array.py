@@ -43,6 +43,20 @@ def array_gain_db(along: int, across: int, offset_u: Floats, offset_v: Floats) -
     return np.asarray(10 * np.log10(np.maximum(factor, 1e-12)))
 
 
+def dft_beams(along: int, across: int, reach: float) -> tuple[tuple[float, float], ...]:
+    """Those of the plain DFT beams that meet the directions with u² + v² < reach².
+
+    A side of n elements has beams at (2i + 1 − n)/n, and each owns 1/n to either side.
+    """
+    us, vs = ([(2 * i + 1 - n) / n for i in range(n)] for n in (along, across))
+    return tuple(
+        (u, v)
+        for u in us
+        for v in vs
+        if np.hypot(max(abs(u) - 1 / along, 0), max(abs(v) - 1 / across, 0)) < reach
+    )
+
+
 def element_phases_deg(along: int, across: int, u: float, v: float) -> Floats:
     """The phase of each element's weight exp(jφ), from 0 to 360, that steers to (u, v).
 

@@ -7,7 +7,8 @@ from ..inputs.bands import NR_BANDS, bands_at
 from ..inputs.scenario import INPUTS, Scenario
 from ..inputs.spec import format_value
 from ..results import Check, Note
-from . import channel, linear_array, timing
+from . import channel, timing
+from .antennas import Antenna, array_of
 from .cell import Cell
 from .ssb_patterns import bands_with_ssbs, ssb_pattern
 
@@ -52,9 +53,10 @@ def ssb_width_mhz(numerology: int) -> float:
 
 
 def standards_notes(scenario: Scenario, n_antennas: float | None) -> tuple[Note, ...]:
-    """Notes for the paper's sweep with `n_antennas`, rounded up."""
-    sweep = index_shortfall(scenario, math.ceil(n_antennas)) if n_antennas else ""
-    notes = cell_notes(scenario, scenario.n_ss, sweep)
+    """Notes for the sweep of the smallest array with `n_antennas` or more."""
+    array = Antenna.of(scenario).at_least(n_antennas or 1)
+    sweep = index_shortfall(scenario, array.n) if n_antennas else ""
+    notes = cell_notes(scenario, array.charged_bursts(scenario.n_ss)[0], sweep)
     return notes + channel_notes(channel.Site.of(scenario), scenario.radius)
 
 
@@ -146,8 +148,10 @@ def burst_overrun(scenario: Scenario, ssb_count: int) -> str:
 
 def index_shortfall(scenario: Scenario, n_antennas: int) -> str:
     """Says so if the array sweeps more beams than the cell can number."""
-    beams = linear_array.beam_count(n_antennas)
-    return _too_few_indexes(scenario, beams, f"{n_antennas} antennas sweep {{}} beams")
+    array = array_of(scenario, n_antennas)
+    return _too_few_indexes(
+        scenario, array.beam_count, f"A sweep with {array.label} has {{}} beams"
+    )
 
 
 def _too_few_indexes(scenario: Scenario, needed: int, need: str) -> str:
@@ -267,8 +271,8 @@ def _cell_selection(scenario: Scenario) -> str:
 
 
 def channel_notes(site: channel.Site, radius_m: float) -> tuple[Note, ...]:
-    """Where a link leaves the ranges that TR 38.901 states."""
-    environment, values = channel.ENVIRONMENTS[site.environment], vars(site) | {"radius": radius_m}
+    """Where a link leaves the ranges for which its environment is stated, and other remarks."""
+    environment, values = site.channel.environment, vars(site) | {"radius": radius_m}
     outside, sentences = [], []
     for key, (low, high) in environment.stated_ranges.items():
         if not low <= (value := values[key]) <= high:
@@ -277,12 +281,6 @@ def channel_notes(site: channel.Site, radius_m: float) -> tuple[Note, ...]:
             outside.append(f"a {spec.label.lower()} of {stated} {spec.unit} (here {here})")
     if outside:
         ranges = " and ".join(outside)
-        sentences.append(f"The {environment.title} formulas of TR 38.901 are stated for {ranges}.")
-    if site.environment != "rma" and site.h_ue < channel.LOWEST_URBAN_UE_M:
-        sentences.append("For lower devices, this tool scales the breakpoint with their height.")
-    if site.environment == "uma" and site.h_ue > channel.HIGHEST_PLAIN_UMA_UE_M:
-        sentences.append(
-            f"This tool leaves out the terms that TR 38.901 adds to UMa for devices above "
-            f"{channel.HIGHEST_PLAIN_UMA_UE_M:g} m."
-        )
+        sentences.append(f"The formulas of {environment.source} are stated for {ranges}.")
+    sentences += [text for text, (low, high) in environment.remarks if low < site.h_ue < high]
     return (Note("channel_range", " ".join(sentences)),) if sentences else ()

@@ -4,7 +4,6 @@ import math
 from functools import cache
 
 from ..inputs.scenario import Scenario
-from .linear_array import beam_count
 
 SYMBOL_AT_15_KHZ_MS = 0.07145  # Eq. (6)
 SYMBOLS_PER_SSB = 4
@@ -38,18 +37,10 @@ def can_be_sent(scenario: Scenario) -> bool:
 
 
 @cache
-def sweep_ms(n_antennas: int, n_ss: int, t_ss: int, numerology: int) -> float:
-    """T_BM, the time to send one SSB in every direction, Eq. (12)."""
-    beams = beam_count(n_antennas)
+def sweep_ms(beams: int, n_ss: int, t_ss: int, numerology: int) -> float:
+    """T_BM, the time to send one SSB in each of so many beams, Eq. (12)."""
     earlier_bursts = math.ceil(beams / n_ss) - 1
     return t_ss * earlier_bursts + burst_ms(beams - n_ss * earlier_bursts, numerology)
-
-
-def travel_m(scenario: Scenario, n_antennas: int) -> float:
-    """v·T_BM of Eq. (11), the arc that a UE covers during one sweep."""
-    return (
-        scenario.v * sweep_ms(n_antennas, scenario.n_ss, scenario.t_ss, scenario.numerology) / 1e3
-    )
 
 
 def travel_between_bursts_m(scenario: Scenario) -> float:
@@ -58,5 +49,5 @@ def travel_between_bursts_m(scenario: Scenario) -> float:
 
 
 def ssb_overhead(scenario: Scenario) -> float:
-    """The share of time spent sending SSBs: the factor of P_gNB in Eq. (32)."""
+    """The share of time spent sending full bursts: the factor of P_gNB in Eq. (32)."""
     return ssb_ms(scenario.numerology) * scenario.n_ss / scenario.t_ss

@@ -8,13 +8,12 @@ from ..arrays import Floats
 from ..kernels import panel_links
 from ..kernels.panel_links import EAST, LOS_DB, MOVED_V, NODES_PER_OCTAVE, ROWS, STEP_NORTH
 from ..physics import planar_array
-from .channel import Channel
+from ..physics.channel import DEEPEST_LOSS_DB, Channel
 from .links import paths
 from .propagation import Propagation, rays
 from .station import Pose
 
 _TABLE_OCTAVES = 26  # past the far side of the Earth
-_DEEPEST_LOSS_DB = 700.0  # keeps even an absurd link within the kernels' range
 
 
 @lru_cache(maxsize=256)
@@ -22,10 +21,11 @@ def propagation_table(propagation: Propagation, height_m: float) -> Floats:
     distance_m = np.exp2(np.arange(_TABLE_OCTAVES * NODES_PER_OCTAVE) / NODES_PER_OCTAVE) - 1
     seen = paths(propagation.flattened, Pose(0, 0, height_m, 0), np.outer(distance_m, [1, 0]))
     columns = [
-        -np.minimum(seen.los_loss_db, _DEEPEST_LOSS_DB),
-        -np.minimum(seen.nlos_loss_db, _DEEPEST_LOSS_DB),
+        -np.minimum(seen.los_loss_db, DEEPEST_LOSS_DB),
+        -np.minimum(seen.nlos_loss_db, DEEPEST_LOSS_DB),
         np.round(seen.los_chance, 12),  # denormal numbers are slow
         seen.los_shadowing_db,
+        seen.nlos_shadowing_db,
     ]
     return np.stack(columns, axis=1).astype(np.float32)
 
@@ -69,14 +69,14 @@ def path_rows(propagation: Propagation, pose: Pose, given: Floats) -> Floats:
         ahead_m, right_m = planar_array.turn_axes(east_m, north_m, pose.heading_deg)
         u, v = planar_array.direction(ahead_m, right_m, rays(propagation, pose, spots_m).below_m)
     rows[LOS_DB : MOVED_V + 1] = (
-        moved.element_dbi - np.minimum(moved.los_loss_db, _DEEPEST_LOSS_DB),
-        moved.element_dbi - np.minimum(moved.nlos_loss_db, _DEEPEST_LOSS_DB),
-        np.round(moved.los_chance, 12), moved.los_shadowing_db, u, v, moved.u, moved.v,
+        moved.element_dbi - np.minimum(moved.los_loss_db, DEEPEST_LOSS_DB),
+        moved.element_dbi - np.minimum(moved.nlos_loss_db, DEEPEST_LOSS_DB),
+        np.round(moved.los_chance, 12), moved.los_shadowing_db, moved.nlos_shadowing_db,
+        u, v, moved.u, moved.v,
     )  # fmt: skip
     return rows
 
 
 def channel_array(channel: Channel) -> Floats:
-    return np.array(
-        [*channel.correlation_m, channel.shadowing_db[2], *channel.rician_db], np.float32
-    )
+    own = channel.environment
+    return np.array([*own.correlation_m, *own.rician_db, channel.device_rx], np.float32)

@@ -28,6 +28,7 @@ class Paths:
     nlos_loss_db: Floats
     los_chance: Floats
     los_shadowing_db: Floats
+    nlos_shadowing_db: Floats
 
 
 @dataclass(frozen=True)
@@ -54,23 +55,19 @@ def paths(propagation: Propagation, pose: Pose, spots_m: Floats) -> Paths:
     site, lines = propagation.site(pose.height_m), rays(propagation, pose, spots_m)
     ahead_m, right_m = planar_array.turn_axes(east_m, north_m, pose.heading_deg)
     u, v = planar_array.direction(ahead_m, right_m, lines.below_m)
-    channel, distance_m, losses = (
-        propagation.channel,
-        lines.distance_m,
-        losses_db(propagation, lines),
-    )
-    los_db, nlos_db = channel.losses_db(site, distance_m, lines.slant_m)
+    losses, bare = losses_db(propagation, lines), site.large_scale(lines.distance_m, lines.below_m)
     return Paths(
-        distance_m=distance_m,
+        distance_m=lines.distance_m,
         elevation_deg=lines.elevation_deg,
         u=u,
         v=v,
         element_dbi=planar_array.element_gain_dbi(u, v),
         losses_db=losses,
-        los_loss_db=sum(losses.values(), los_db),
-        nlos_loss_db=sum(losses.values(), nlos_db),
-        los_chance=channel.los_chance(site, distance_m),
-        los_shadowing_db=channel.los_shadowing_db(site, distance_m),
+        los_loss_db=sum(losses.values(), bare.los_loss_db),
+        nlos_loss_db=sum(losses.values(), bare.nlos_loss_db),
+        los_chance=bare.los_chance,
+        los_shadowing_db=bare.los_shadowing_db,
+        nlos_shadowing_db=bare.nlos_shadowing_db,
     )
 
 

@@ -8,14 +8,15 @@ import numpy as np
 
 from ..arrays import Floats
 from ..fields.geometry.ground import Ground
+from ..inputs.environments import SPEED_OF_LIGHT_M_S
 from ..inputs.ground_options import ASSUMED_CANOPY_DB_M, GroundOptions
 from ..inputs.scenario import Scenario
 from ..physics import standards
-from ..physics.channel import SPEED_OF_LIGHT_M_S, Site
-from .channel import Channel
+from ..physics.channel import Channel, Site
 from .station import Pose
 
 _BARE = GroundOptions()
+_TYPICAL_HEIGHT_M = 60.0
 
 
 @dataclass(frozen=True)
@@ -36,7 +37,7 @@ class Propagation:
     ) -> "Propagation":
         """`learnt` holds the values of a `Channel` that measurements gave."""
         relief = ground if ground and ground.terrain else None
-        own = Channel(scenario.environment, options.sky == "open", **learnt)
+        own = Channel.of(scenario, is_sky_open=options.sky == "open", **learnt)
         return cls(own, scenario.carrier_ghz, scenario.h_ue, options, relief)
 
     @property
@@ -54,7 +55,12 @@ class Propagation:
         return ASSUMED_CANOPY_DB_M[is_above_fr1] if given is None else given
 
     def site(self, height_m: float) -> Site:
-        return Site(self.channel.environment, self.carrier_ghz, height_m, self.h_ue)
+        return Site(self.channel, self.carrier_ghz, height_m, self.h_ue)
+
+    @property
+    def typical_site(self) -> Site:
+        """For what hardly depends on the height, such as the range of the shadowing's spread."""
+        return self.site(self.h_ue + _TYPICAL_HEIGHT_M)
 
     def ground_m(self, east_m: Floats | float, north_m: Floats | float) -> Floats:
         """Above the ground at the field's centre."""

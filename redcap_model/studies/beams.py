@@ -10,8 +10,9 @@ from ..analysis.offsets import Offsets
 from ..analysis.sweeps import grid_scenarios
 from ..engine.solver import solve
 from ..inputs.permalinks import Permalink
-from ..inputs.scenario import INPUTS, Scenario
+from ..inputs.scenario import INPUTS, Scenario, conventions_of
 from ..physics import channel, linear_array, timing
+from ..physics.antennas import array_of
 from ..physics.drop import channel_gain, place_ues
 
 FRAME_COUNT = 21
@@ -91,13 +92,13 @@ def one_drop(link: Permalink) -> SweptDrop:
     drop = place_ues(scenario, 1, rng)
     faded = channel_gain(scenario, drop, rng)[0]
     distance_2d, azimuth_rad = drop.distance_2d[0], drop.azimuth_rad[0]
-    initial_rad = linear_array.initial_offset_rad(azimuth_rad, n, scenario.model)
-    sweep_ms = timing.sweep_ms(n, scenario.n_ss, scenario.t_ss, scenario.numerology)
+    initial_rad = linear_array.initial_offset_rad(azimuth_rad, n, conventions_of(scenario))
+    sweep_ms = array_of(scenario, n).sweep_ms(scenario)
     shown = slice(MOST_UES_SHOWN)
     frames = []
     for share in np.linspace(0, 1, FRAME_COUNT):
-        moved_rad = share * timing.travel_m(scenario, n) / distance_2d
-        gain = faded * linear_array.array_gain(initial_rad + moved_rad, n, scenario.model)
+        moved_rad = share * array_of(scenario, n).travel_m(scenario) / distance_2d
+        gain = faded * linear_array.array_gain(initial_rad + moved_rad, n, conventions_of(scenario))
         served = gain >= channel.needed_gain(scenario)
         left_beam = np.abs(initial_rad + moved_rad) > linear_array.beamwidth_rad(n) / 2
         frames.append(
@@ -113,7 +114,7 @@ def one_drop(link: Permalink) -> SweptDrop:
         )
     last_rad = (linear_array.beam_count(n) - 1) * linear_array.beamwidth_rad(n)
     inner_edges = (np.arange(linear_array.beam_count(n) - 1) + 0.5) * linear_array.beamwidth_rad(n)
-    first_edge = 0.0 if scenario.model == "paper" else last_rad / 2 - np.pi
+    first_edge = last_rad / 2 - np.pi if conventions_of(scenario).wraps_around else 0.0
     return SweptDrop(
         n_antennas=n,
         sweep_ms=sweep_ms,

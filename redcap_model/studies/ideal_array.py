@@ -102,7 +102,7 @@ def fixed_design(link: Permalink) -> DesignStudy:
         checked = CheckedDesign(
             appraise(scenario, n, pt_dbm),
             link_budget(scenario, n, pt_dbm),
-            power.consumers_mw(scenario, n, power.from_db(pt_dbm)),
+            power.Transmitter.of(scenario).terms_mw(float(n), power.from_db(pt_dbm)),
         )
         return DesignStudy(
             found,

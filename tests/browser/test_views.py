@@ -59,7 +59,7 @@ def test_beams(visit):
     app, scenario = visit("view=beams&v=15&t_ss=160&drop_n=12"), Scenario(v=15, t_ss=160)
     total = [row.theta_rad for row in offsets.simulated_offsets(scenario)]
     assert pytest.approx(total, rel=1e-5) in app.plot("offset", "plot.data.map(trace => trace.y)")
-    assert f"{timing.sweep_ms(12, 8, 160, 4):.4g}" in app.plot("timeline", "plot.textContent")
+    assert f"{timing.sweep_ms(38, 8, 160, 4):.4g}" in app.plot("timeline", "plot.textContent")
     app.page.evaluate("window.counts = new Set()")
     app.plot(
         "drop",
@@ -82,7 +82,10 @@ def test_deploy(visit):
     app.type("own_n", "2")
     app.type("own_pt", "17,95 dBm")
     assert "N = 2 at 17.95 dBm" in app.text("#own-design")
-    assert f"{power.sweep_energy_uj(Scenario(), 2, 10**1.795):.1f} µJ" in app.text("#own-design")
+    assert (
+        f"{power.Transmitter.of(Scenario()).sweep_energy_uj(2, 7, 10**1.795):.1f} µJ"
+        in app.text("#own-design")
+    )
     assert_accessible(app)
 
 

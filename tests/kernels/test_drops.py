@@ -11,7 +11,7 @@ from redcap_model import Scenario, sweep
 from redcap_model.engine.recent_results import RECENT
 from redcap_model.engine.simulation import deciding_gains, deciding_gains_at
 from redcap_model.engine.solver import drop_samples, solve_many
-from redcap_model.inputs.scenario import BURST_PERIODS_MS, BURST_SIZES
+from redcap_model.inputs.scenario import BURST_PERIODS_MS, BURST_SIZES, CONVENTIONS
 from redcap_model.kernels import drops, pattern, vector_math
 from redcap_model.physics import channel, linear_array, power
 
@@ -42,6 +42,10 @@ EDGES = [
     {"radius": 10_000, "pt_max": 60, "carrier_ghz": 0.4, "model": "3gpp", "p_md": 0.2},
     {"h_gnb": 1000, "h_ue": 25, "carrier_ghz": 100, "pt_max": 55},
     {"h_gnb": 1, "h_ue": 0.1, "environment": "umi", "pt_max": 55},
+    {"device_rx": 2, "pt_max": 8}, {"device_rx": 4, "model": "3gpp", "pt_max": 8},
+    {"environment": "air_urban", "device_rx": 2}, {"environment": "air_suburban", "model": "3gpp"},
+    {"environment": "inf_sh", "model": "3gpp", "pt_max": 26},
+    {"environment": "log_distance", "pl_exponent": 2.4, "pl_sigma": 0},
 ]  # fmt: skip
 
 
@@ -54,12 +58,12 @@ def assert_same_mean(ours, plain):
     "scenario", [*map(random_scenario, range(24)), *(Scenario(**edge) for edge in EDGES)], ids=repr
 )
 def test_algorithm_1_agrees_with_plain_numpy(scenario):
-    n_opt, pt_mw, energy_uj, _ = drop_samples(scenario)
+    n_opt, pt_mw, energy_uj, *_ = drop_samples(scenario)
     plain_n, plain_mw = algorithm_1.solve_drops(scenario)
     found, plain_found = ~np.isnan(n_opt), ~np.isnan(plain_n)
     assert_same_mean(found, plain_found)
     assert min(found.sum(), plain_found.sum()) >= 50
-    plain_uj = power.sweep_energy_uj(scenario, plain_n, plain_mw)
+    plain_uj = algorithm_1.sweep_energy_uj(scenario, plain_n, plain_mw)
     assert_same_mean(n_opt[found], plain_n[plain_found])
     # In logarithms, where heavy tails leave the standard error trustworthy.
     assert_same_mean(np.log(pt_mw[found]), np.log(plain_mw[plain_found]))
@@ -108,11 +112,13 @@ def test_polynomials_keep_their_relative_error(ours, exact, arguments):
 def test_offsets_and_gains_of_single_ues_are_the_plain_ones(model, offset_of):
     half_turns = np.random.default_rng(0).uniform(0, 2, 300).astype(np.float32)
     for n in (1, 2, 7, 64):
-        plain_rad = linear_array.initial_offset_rad(np.pi * half_turns.astype(float), n, model)
+        plain_rad = linear_array.initial_offset_rad(
+            np.pi * half_turns.astype(float), n, CONVENTIONS[model]
+        )
         ours = np.array([offset_of(x, np.float32(n)) for x in half_turns], np.float32)
         assert np.pi * ours == pytest.approx(plain_rad, abs=1e-5)
         gains = [pattern.amplitude_pattern(x, np.float32(n)) for x in half_turns]
-        plain = linear_array.array_gain(np.pi * half_turns.astype(float), n, "paper")
+        plain = linear_array.array_gain(np.pi * half_turns.astype(float), n, CONVENTIONS["paper"])
         assert gains == pytest.approx(plain, abs=1e-4 * n)
 
 

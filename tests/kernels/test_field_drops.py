@@ -10,8 +10,8 @@ from redcap_model.fields.field import field_from_local
 from redcap_model.inputs.scenario import Scenario
 from redcap_model.kernels import field_drops, panel_links, shadow_waves
 from redcap_model.kernels.panel_links import EAST, NORTH, ROWS, STEP_EAST, STEP_NORTH
-from redcap_model.physics import channel, shadowing
-from redcap_model.radio.channel import Channel
+from redcap_model.physics import shadowing
+from redcap_model.physics.channel import Channel, Site
 from redcap_model.radio.devices import patches_of, points_of
 from redcap_model.radio.kernel_inputs import channel_array, pose_arrays
 from redcap_model.radio.links import links as links_between
@@ -20,7 +20,7 @@ from redcap_model.radio.propagation import Propagation
 from redcap_model.radio.station import Pose, Station
 
 # TR 38.901 Table 7.5-6: the correlation distance of shadow fading, in LoS and NLoS.
-STANDARD_D_M = {"rma": (37, 120), "uma": (37, 50), "umi": (10, 13)}
+STANDARD_D_M = {"rma": (37, 120), "uma": (37, 50), "umi": (10, 13), "inf_sh": (10, 10)}
 APART_IN_D = np.array([0, 0.05, 0.25, 0.5, 1, 2, 4, 30])
 
 
@@ -28,14 +28,14 @@ def streams(count):
     return np.random.default_rng(0).integers(0, 2**64, count, np.uint64)
 
 
-def draw_channels(environment, positions_m, los_chances, drops):
+def draw_channels(environment, positions_m, los_chances, drops, device_rx=1):
     """Shadowing and fading, a row for each drop."""
     links, found = np.zeros((ROWS, len(positions_m)), np.float32), []
     links[[EAST, NORTH]], links[panel_links.LOS_CHANCE] = positions_m.T, los_chances
     tags = np.random.default_rng(1).integers(0, 2**32, len(positions_m), np.uint32)
     waves, spreads = (
         np.empty((4, shadow_waves.WAVES), np.float32),
-        channel_array(Channel(environment)),
+        channel_array(Channel.of(Scenario(environment=environment, device_rx=device_rx))),
     )
     for stream in streams(drops):
         shadow_waves.draw_waves(waves, stream)
@@ -69,26 +69,29 @@ def test_shadowing_is_normal_far_into_its_tail():
         assert np.mean(shadows < -depth) == pytest.approx(expected, abs=error)
 
 
-@pytest.mark.parametrize("environment", STANDARD_D_M)
-def test_the_kernel_and_the_cdfs_fade_as_numpy_does(environment):
-    spreads, rng, count = channel.ENVIRONMENTS[environment], np.random.default_rng(3), 256_000
+@pytest.mark.parametrize(
+    ("environment", "device_rx", "spreads_db", "rician_db"),
+    [
+        ("rma", 1, (4, 6, 8), (7, 4)),
+        ("umi", 2, (4, 7.82), (9, 5)),
+        ("inf_sh", 4, (4.3, 5.9), (7, 8)),
+    ],
+)
+def test_the_kernel_and_the_cdfs_fade_as_numpy_does(environment, device_rx, spreads_db, rician_db):
+    site = Site.of(Scenario(environment=environment, device_rx=device_rx))
+    rng, count = np.random.default_rng(3), 256_000
     positions_m = rng.uniform(-5e4, 5e4, (256, 2))
-    levels_db = np.array([-25, -15, -5, 0, 8])
-    for row, is_los, std_db in (
-        (shadowing.NEAR_LOS, 1, spreads.shadowing_los_db),
-        (shadowing.FAR_LOS, 1, spreads.shadowing_far_los_db),
-        (shadowing.NLOS, 0, spreads.shadowing_nlos_db),
-    ):
-        k = is_los * 10 ** (rng.normal(spreads.rician_mean_db, spreads.rician_std_db, count) / 10)
-        power = rng.noncentral_chisquare(2, 2 * k) / (2 * k + 2)
+    levels_db = np.array([-25, -15, -5, 0, 8]) + 2 * device_rx - 2
+    for std_db in spreads_db:
+        is_los = std_db != spreads_db[-1]
+        k = is_los * 10 ** (rng.normal(*rician_db, count) / 10)
+        power = rng.noncentral_chisquare(2 * device_rx, 2 * k * device_rx) / (2 * k + 2)
         expected = np.mean(
             10 * np.log10(power) + rng.normal(0, std_db, count) < levels_db[:, None], 1
         )
-        error = 4 * np.sqrt(2 * expected / count)
-        tabled = np.interp(
-            levels_db, shadowing.FADE_LEVELS_DB, shadowing.fade_cdfs(environment)[row]
-        )
-        shadows, fades = draw_channels(environment, positions_m, is_los, count // 256)
+        error = 4 * np.sqrt(2 * np.maximum(expected, 1 / count) / count)
+        tabled = shadowing.fade_chances(site, levels_db, np.full(5, std_db), in_los=is_los)
+        shadows, fades = draw_channels(environment, positions_m, is_los, count // 256, device_rx)
         drawn = np.mean((std_db * shadows + fades).ravel() < levels_db[:, None], axis=1)
         assert (np.abs(tabled - expected) <= error).all()
         assert (np.abs(drawn - expected) <= error).all()
@@ -142,9 +145,7 @@ def test_a_device_keeps_the_beam_that_was_strongest_before_it_moved(panel):
     panel_links.look(links, *pose_arrays(Propagation.of(scenario), pose))
     panel_links.take_beams(links, beams, *map(np.float32, panel))
     flown = plan_replay.Flown(*vars(pose).values(), *panel, tuple(map(tuple, beams.tolist())))
-    loss_db = channel.nlos_path_loss_db(
-        Propagation.of(scenario).site(60), np.abs(after - (20 - 35j))
-    )
+    loss_db = Propagation.of(scenario).site(60).large_scale(np.abs(after - (20 - 35j))).nlos_loss_db
     expected_db = plan_replay.panel_dbi(flown, scenario.h_ue, before, after) - loss_db
     errors_db = np.abs(links[panel_links.NLOS_DB] + links[panel_links.ARRAY_DB] - expected_db)
     # The rest stand in a null, or where two beams tie.

@@ -5,6 +5,7 @@ import pytest
 
 from redcap_model import InputError, Scenario, path_loss_db
 from redcap_model.physics import channel, drop, power, timing
+from redcap_model.physics.antennas import array_of
 from tests.physics.test_formulas import NS3_ROWS
 
 
@@ -14,13 +15,14 @@ from tests.physics.test_formulas import NS3_ROWS
         ("rma", (4, 6, 8), (7, 4)),
         ("uma", (4, 4, 6), (9, 3.5)),
         ("umi", (4, 4, 7.82), (9, 5)),
+        ("inf_sh", (4.3, 4.3, 5.9), (7, 8)),
     ],
 )
 def test_tables_7_4_1_1_and_7_5_6_of_tr_38_901(name, shadowing_db, rician_db):
-    ours, site = channel.ENVIRONMENTS[name], channel.Site(name, 1, 10, 1.5)
-    near_and_far = channel.los_shadowing_db(site, np.array([10, 4000]))
-    assert (*near_and_far, ours.shadowing_nlos_db) == shadowing_db
-    assert (ours.rician_mean_db, ours.rician_std_db) == rician_db
+    site = channel.Site.of(Scenario(environment=name, carrier_ghz=1, h_gnb=10))
+    near_and_far = site.large_scale(np.array([10, 4000]))
+    assert (*near_and_far.los_shadowing_db, near_and_far.nlos_shadowing_db[0]) == shadowing_db
+    assert site.channel.environment.rician_db == rician_db
 
 
 def test_noise_and_sensitivity():
@@ -32,7 +34,7 @@ def test_noise_and_sensitivity():
 
 def test_table_i_and_equations_4_to_8_and_32():
     scenario = Scenario()
-    assert power.consumers_mw(scenario, 10, 27) == pytest.approx(
+    assert power.Transmitter.of(scenario).terms_mw(10, 27) == pytest.approx(
         {
             "amplifier": 100,
             "phase_shifters": 216,
@@ -42,16 +44,15 @@ def test_table_i_and_equations_4_to_8_and_32():
         }
     )
     assert timing.ssb_ms(4) == pytest.approx(0.0178625)
-    assert power.sweep_energy_uj(scenario, 10, 27) == pytest.approx(32 * 518.78 * 0.0178625)
-    assert power.mean_power_mw(scenario, 10, 27) == pytest.approx(518.78 * 0.0178625 * 8 / 20)
+    costs = power.costs_of(scenario, array_of(scenario, 10), 27)
+    assert costs.energy_uj == pytest.approx(32 * 518.78 * 0.0178625)
+    assert costs.power_mw == pytest.approx(518.78 * 0.0178625 * 8 / 20)
 
 
 def test_equation_1_weights_the_paths_at_the_3d_distance():
-    """RMa at 28 GHz, 500 m out and 1,300 m away: P_LoS = exp(−1.29)."""
-    site, ground_m = channel.Site("rma", 28, 1201.5, 1.5), np.array(500.0)
-    weights = np.divide(
-        channel.weighted_path_gains(site, ground_m), channel.path_gains(site, ground_m)
-    )
+    """RMa at 28 GHz, 900 m below and 1,300 m away: P_LoS = exp(−1.29)."""
+    paths = channel.Site.of(Scenario(h_gnb=901.5)).papers_large_scale(np.sqrt(1300**2 - 900**2))
+    weights = np.divide(paths.weighted_gains, paths.gains)
     assert weights == pytest.approx([0.275271, 0.724729], abs=1e-6)
 
 

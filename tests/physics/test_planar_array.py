@@ -7,7 +7,7 @@ import pytest
 from benchmarks.oracles import plan_replay
 from redcap_model.inputs.scenario import Scenario
 from redcap_model.kernels import panel_links
-from redcap_model.physics import channel, planar_array
+from redcap_model.physics import planar_array
 from redcap_model.radio.kernel_inputs import pose_arrays
 from redcap_model.radio.propagation import Propagation
 from redcap_model.radio.station import Pose
@@ -34,7 +34,7 @@ def kernel_dbi(row):
     beams = np.array([[row["beam_u"], row["beam_v"]]], np.float32)
     panel_links.take_beams(links, beams, np.float32(row["along"]), np.float32(row["across"]))
     ground_m = np.hypot(row["east_m"], row["north_m"])
-    loss_db = channel.los_path_loss_db(Propagation.of(scenario).site(row["h_gnb"]), ground_m)
+    loss_db = Propagation.of(scenario).site(row["h_gnb"]).large_scale(ground_m).los_loss_db
     return links[panel_links.LOS_DB, 0] + loss_db + links[panel_links.ARRAY_DB, 0]
 
 

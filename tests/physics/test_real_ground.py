@@ -9,7 +9,7 @@ from redcap_model.fields.geometry.ground import Terrain, disc_ground
 from redcap_model.inputs.ground_options import GroundOptions
 from redcap_model.inputs.scenario import Scenario
 from redcap_model.physics.attenuation import rain_coefficients
-from redcap_model.physics.path_loss import path_loss_db
+from redcap_model.physics.channel import path_loss_db
 from redcap_model.physics.uplink import Uplink
 from redcap_model.radio.links import paths
 from redcap_model.radio.propagation import Propagation

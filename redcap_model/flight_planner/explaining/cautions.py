@@ -35,7 +35,7 @@ def wandering_m(request: FlightRequest, found: FlightDesign) -> float:
     one_hold_s = found.task.drone.settle_s + float(schedule.work_s[0])
     distance_m = request.scenario.v * (one_hold_s if len(schedule.stops) == 1 else schedule.time_s)
     reach_m = request.ground.radius_m / math.sqrt(len(found.poses))
-    shadow_m = found.task.propagation.channel.correlation_m[0]
+    shadow_m = found.task.propagation.channel.environment.correlation_m[0]
     return distance_m if distance_m > max(shadow_m, reach_m / 2) else 0.0
 
 

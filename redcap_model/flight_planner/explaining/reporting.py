@@ -7,7 +7,7 @@ import math
 import numpy as np
 
 from ...engine.intervals import share_interval
-from ...physics.power import burst_energy_uj
+from ...physics.power import Transmitter, from_db
 from ...radio.notes import notes_of
 from ...radio.places import printed_place
 from ...radio.station import eirp_dbm
@@ -94,7 +94,9 @@ def _sortie(found: FlightDesign, index: int) -> Sortie:
 def _bill(request: FlightRequest, found: FlightDesign) -> Bill:
     """The gNB sweeps from take-off to landing."""
     scenario, options, hours = request.flown, request.options, found.schedule.time_s / 3600
-    burst_uj = burst_energy_uj(scenario, math.prod(found.panel), len(found.beams), found.pt_dbm)
+    burst_uj = Transmitter.of(scenario).sweep_energy_uj(
+        math.prod(found.panel), len(found.beams), from_db(found.pt_dbm)
+    )
     sending_s = found.measurement.sending_s / (1 + request.filled.number("spare_time"))
     return Bill(
         flying_wh=round(found.schedule.energy_j / J_PER_WH - options.radio_draw * hours, 4),

@@ -20,7 +20,7 @@ from ..request import FlightRequest
 def missed_at(found: FlightDesign, spots_m: Floats, spare_db: float = 0.0) -> tuple[Floats, Floats]:
     """The chances that no stop reaches each spot both ways, and that each stop alone does not."""
     stations = (true_rows(found.task, pose, found.antenna, spots_m) for pose in found.poses)
-    return miss_chances(found.task.propagation.channel, stations, found.needed_db + spare_db)
+    return miss_chances(stations, found.needed_db + spare_db)
 
 
 def _budget(

@@ -11,15 +11,15 @@ import numpy as np
 from ...arrays import Floats, Integers
 from ...kernels.beam_fitting import (
     LOWEST_DB,
-    NEAR_SHADOWING_DB,
     NODES_PER_DB,
     cdf_and_rise,
+    cdf_rows,
     missed_share,
     solve_level,
 )
 from ...kernels.jit import portable_kernel, portable_part, portable_step
-from ...kernels.panel_links import ARRAY_DB, LOS_CHANCE, LOS_DB, LOS_SHADOWING_DB, NLOS_DB
-from ...kernels.vector_math import f32, u32
+from ...kernels.panel_links import ARRAY_DB, LOS_CHANCE, LOS_DB, NLOS_DB
+from ...kernels.vector_math import f32
 from ..drone import Drone, leg_cost
 from .stop_links import EAST_M, NORTH_M, UP_M, Scene
 from .ways import Detours, way_length_m
@@ -78,13 +78,13 @@ def payload_s(goal: Goal, gain_db: float) -> float:
 def fill_costs(costs: Floats, goal: Goal, level_db: float, miss_s: float) -> None:
     """A device's mean seconds, by how far its mean gain is under the level. A miss has a price."""
     nodes, step_db = costs.shape[1], 1 / goal.scale[NODES_PER_DB]
-    for row in range(3):
+    for row in range(len(costs)):
         for node in range(nodes):
             short_db = max(goal.scale[LOWEST_DB] + node * step_db, 0.0)
             costs[row, node] = miss_s * (goal.cdfs[row, node] + _DEEPER_PER_DB * short_db)
     for above in range(nodes - 1):
         seconds = f32(payload_s(goal, level_db + (above + 0.5) * step_db))
-        for row in range(3):
+        for row in range(len(costs)):
             cost, cdf = costs[row], goal.cdfs[row, above:]
             for node in range(cdf.size - 1):
                 cost[node] += seconds * (cdf[node + 1] - cdf[node])
@@ -96,9 +96,9 @@ def fill_site_costs(out: Floats, links: Floats, costs: Floats, goal: Goal, level
     start, per_db = f32(level_db) - goal.scale[LOWEST_DB], goal.scale[NODES_PER_DB]
     for site in range(out.size):
         short_db = start - links[ARRAY_DB, site]
-        row = u32(links[LOS_SHADOWING_DB, site] > goal.scale[NEAR_SHADOWING_DB])
-        los, _ = cdf_and_rise(costs, row, (short_db - links[LOS_DB, site]) * per_db)
-        nlos, _ = cdf_and_rise(costs, u32(2), (short_db - links[NLOS_DB, site]) * per_db)
+        los_row, nlos_row = cdf_rows(goal.scale, links, site)
+        los, _ = cdf_and_rise(costs, los_row, (short_db - links[LOS_DB, site]) * per_db)
+        nlos, _ = cdf_and_rise(costs, nlos_row, (short_db - links[NLOS_DB, site]) * per_db)
         out[site] = nlos + links[LOS_CHANCE, site] * (los - nlos)
 
 

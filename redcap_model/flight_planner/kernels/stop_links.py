@@ -150,6 +150,7 @@ def look(links: Floats, owners: Integers, stops: Floats, scene: Scene) -> None:
         for column in range(2):
             lower, upper = tables[rung, node, column], tables[rung, node + u32(1), column]
             links[LOS_DB + column, site] = lower + share * (upper - lower) + links[_ELEMENT, site]
+        for column in range(3):
             links[LOS_CHANCE + column, site] = tables[rung, near, 2 + column]
     if scene.grid.heights_m.size:
         _add_terrain(links, owners, stops, scene)

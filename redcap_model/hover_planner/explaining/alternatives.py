@@ -44,7 +44,7 @@ def _alternative(scenario: Scenario, task: Task, choice: Choice, is_plan: bool) 
     station, energy_uj = choice.station, choice.energy_uj(task)
     return Alternative(
         station.pose.height_m, station.along, station.across, len(station.beams), choice.needed_dbm,
-        energy_uj, energy_uj / scenario.t_ss,
+        energy_uj, task.hardware.power_mw(station, choice.sent_dbm(task), scenario.t_ss),
         choice.needed_dbm <= choice.sent_dbm(task) <= scenario.pt_max, is_plan,
     )  # fmt: skip
 

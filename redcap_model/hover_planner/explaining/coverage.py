@@ -6,7 +6,7 @@ import numpy as np
 
 from ...arrays import Floats
 from ...engine.recent_results import remembered
-from ...physics import shadowing
+from ...physics.shadowing import fade_chances
 from ...radio.field_map import FieldMap, field_map
 from ...radio.links import Links, links
 from ...radio.sites import device_spots_m
@@ -49,16 +49,10 @@ def served_chances(planning: Planning, spots_m: Floats) -> Floats:
     """The chance that a device which takes its beam at each spot is served, within P_T."""
     moved, task = links_after_moving(planning, spots_m), planning.task
     needed_db = planning.needed_gain_db
-    channel = task.demand.propagation.channel
-    cdfs = shadowing.fade_cdfs(channel.environment)
-
-    def missed(row: int, gain_db: Floats) -> Floats:
-        return np.asarray(np.interp(needed_db - gain_db, shadowing.FADE_LEVELS_DB, cdfs[row]))
-
-    is_near = moved.paths.los_shadowing_db == channel.shadowing_db[0]
-    near, far = (missed(row, moved.los_db) for row in (shadowing.NEAR_LOS, shadowing.FAR_LOS))
-    nlos = missed(shadowing.NLOS, moved.nlos_db)
-    misses = nlos + moved.paths.los_chance * (np.where(is_near, near, far) - nlos)
+    site, paths = task.demand.propagation.typical_site, moved.paths
+    los = fade_chances(site, needed_db - moved.los_db, paths.los_shadowing_db, in_los=True)
+    nlos = fade_chances(site, needed_db - moved.nlos_db, paths.nlos_shadowing_db, in_los=False)
+    misses = nlos + paths.los_chance * (los - nlos)
     return np.asarray(np.clip(1 - misses.mean(axis=0), 0, 1))
 
 

@@ -53,7 +53,7 @@ class Attaching:
         station, propagation, count = self.station, self.demand.propagation, len(spots_m)
         rows = link_rows(propagation, station.pose, sites_at(spots_m, np.ones(count), 0, 0).given)
         panel_links.take_beams(rows, *panel_links.antenna_of(station.panel, station.beams))
-        return miss_chances(propagation.channel, [rows], self.needed_gain_db)[0][:count]
+        return miss_chances([rows], self.needed_gain_db)[0][:count]
 
     def worst_failing_chance(self) -> float:
         return float(self._failing_chances(device_spots_m(self.demand.devices.ground)).max())

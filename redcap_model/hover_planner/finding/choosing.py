@@ -8,7 +8,7 @@ from collections.abc import Callable
 from ...engine.intervals import holding_drops, share_interval
 from ...inputs.plan_options import PlanOptions
 from ...inputs.scenario import INPUTS
-from ...radio.channel import Channel
+from ...physics.channel import Channel
 from ...radio.propagation import Propagation
 from ...radio.requirement import Service
 from ...radio.station import Station
@@ -49,7 +49,9 @@ def is_too_large(task: Task) -> bool:
     free = Freedom((low_m, max(high_m, PlanOptions.max_height)), None, None, None, None)
     one = dataclasses.replace(task.demand.devices, count=1)
     real = task.demand.propagation
-    bare = Propagation(Channel(real.channel.environment), real.carrier_ghz, real.h_ue)
+    bare = Propagation(
+        Channel(real.channel.environment, real.channel.device_rx), real.carrier_ghz, real.h_ue
+    )
     demands = [dataclasses.replace(task.demand, propagation=each) for each in {real, bare}]
     demands += [Demand(one, each, Service(0, 0.9)) for each in {real, bare}]
     best_db = max(fitter_for(demand, free).element_score_db for demand in demands)

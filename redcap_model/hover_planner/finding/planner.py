@@ -80,7 +80,7 @@ def _reported(request: PlanRequest, task: Task, choice: Choice, held: int, drops
         pt_dbm=pt_dbm,
         eirp_dbm=eirp_dbm(pt_dbm, station.panel),
         energy_uj=energy_uj,
-        power_mw=energy_uj / scenario.t_ss,
+        power_mw=task.hardware.power_mw(station, pt_dbm, scenario.t_ss),
         reliability=held / drops,
         reliability_ci95=interval,
         needed_dbm=choice.needed_dbm,

@@ -5,7 +5,7 @@ score is the link gain in dB that leaves just that chance. Drops correct it afte
 """
 
 from dataclasses import dataclass, field
-from functools import cache
+from functools import lru_cache
 
 import numpy as np
 
@@ -14,8 +14,8 @@ from ...engine.recent_results import RecentResults
 from ...fields.geometry.ground import GOLDEN_RATIO
 from ...kernels import beam_fitting, panel_links
 from ...kernels.panel_links import MOVED_V, ROWS, Antenna, antenna_of
+from ...physics.channel import Site
 from ...physics.shadowing import FADE_LEVELS_DB, fade_cdfs
-from ...radio.channel import Channel
 from ...radio.devices import Points, points_of, thinned
 from ...radio.kernel_inputs import is_tabled, link_rows
 from ...radio.sites import Sites, sites_at
@@ -27,11 +27,10 @@ FINE_POINTS = 4096
 _RECENT_ROWS = RecentResults(24 * 2**20)
 
 
-@cache
-def _cdf_arrays(channel: Channel) -> tuple[Floats, Floats]:
-    near_db = channel.shadowing_db[0] + 1
-    scale = [FADE_LEVELS_DB[0], 1 / (FADE_LEVELS_DB[1] - FADE_LEVELS_DB[0]), near_db]
-    return fade_cdfs(channel.environment).astype(np.float32), np.array(scale, np.float32)
+@lru_cache(maxsize=16)
+def _cdf_arrays(site: Site) -> tuple[Floats, Floats]:
+    spreads, cdfs = fade_cdfs(site)
+    return cdfs.astype(np.float32), beam_fitting.scale_of(FADE_LEVELS_DB, *spreads)
 
 
 @dataclass
@@ -68,7 +67,7 @@ class Scorer:
                 _RECENT_ROWS.put(key, known, known.nbytes)
             rows = np.empty((ROWS, known.shape[1]), np.float32)
             rows[: MOVED_V + 1] = known
-        return Sample(rows, sites.shares, *_cdf_arrays(propagation.channel), self.target)
+        return Sample(rows, sites.shares, *_cdf_arrays(propagation.typical_site), self.target)
 
     def score_db(self, station: Station) -> float:
         beams = np.array(station.beams, np.float32)
