@@ -78,7 +78,7 @@ def _factory(scenario: Scenario, h_bs: float, ground_m: Array, slant_m: Array) -
 
 
 def _free_space_db(scenario: Scenario, slant_m: Array) -> Array:
-    return 20 * np.log10(4 * np.pi * slant_m * scenario.carrier_ghz / 0.3)
+    return 20 * np.log10(4 * np.pi * slant_m * scenario.carrier_ghz / 0.299792458)
 
 
 def _air(scenario: Scenario, slant_m: Array, below_m: Array) -> PathLoss:

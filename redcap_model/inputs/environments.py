@@ -20,6 +20,7 @@ from .spec import InputError, quote
 
 SPEED_OF_LIGHT_M_S = 3e8  # Table 7.4.1-1, note 1
 
+_LIGHT_M_NS = 0.299792458  # unrounded, for the laws that are not the standard's
 _BUILDING_HEIGHT_M, _STREET_WIDTH_M = 5.0, 20.0  # RMa's defaults
 _LOWEST_URBAN_UE_M = 1.5
 _CLUTTER_HEIGHT_M, _CLUTTER_SIZE_M, _CLUTTER_DENSITY = 2.0, 10.0, 0.2  # of InF-SH, Table 7.8-7
@@ -150,8 +151,7 @@ class Environment:
 
 
 def _free_space_db(paths: Geometry, distance_m: Floats | float) -> Floats:
-    per_wavelength = paths.carrier_ghz * 1e9 / SPEED_OF_LIGHT_M_S
-    return np.asarray(20 * np.log10(4 * np.pi * distance_m * per_wavelength))
+    return np.asarray(20 * np.log10(4 * np.pi * distance_m * paths.carrier_ghz / _LIGHT_M_NS))
 
 
 def _rural_breakpoint_m(paths: Geometry) -> float:
@@ -165,7 +165,7 @@ def _rural_los_db(paths: Geometry) -> Floats:
 
     def near_db(distance_m: Floats | float) -> Any:
         return (
-            _free_space_db(paths, distance_m)
+            20 * np.log10(40 * np.pi * distance_m * paths.carrier_ghz / 3)
             + min(0.03 * h**1.72, 10) * np.log10(distance_m)
             - min(0.044 * h**1.72, 14.77)
             + 0.002 * np.log10(h) * distance_m

@@ -1,5 +1,6 @@
 """How far shadowing and fading take a link from its mean gain, as tables of chances."""
 
+import dataclasses
 import math
 from functools import cache, lru_cache
 from typing import NamedTuple
@@ -75,9 +76,16 @@ class Spreads(NamedTuple):
 
 
 def spreads_of(site: Site, most: int) -> Spreads:
-    """At most so many for each state. A channel with one or two spreads gets exactly those."""
-    seen = site.large_scale(np.geomspace(0.1, 2e4, 200), np.array([[1.0], [100.0]]))
-    found = (np.unique(each) for each in (seen.los_shadowing_db, seen.nlos_shadowing_db))
+    """At most so many for each state. A channel with one or two spreads gets exactly those.
+
+    They cover low and high gNBs, whatever the site's own height.
+    """
+    sites = (dataclasses.replace(site, h_gnb=site.h_ue + up_m) for up_m in (2, 100))
+    seen = [each.large_scale(np.geomspace(0.1, 2e4, 200)) for each in sites]
+    found = (
+        np.unique([e.los_shadowing_db for e in seen]),
+        np.unique([e.nlos_shadowing_db for e in seen]),
+    )
     return Spreads(*(np.linspace(e[0], e[-1], e.size if e.size <= 2 else most) for e in found))
 
 
