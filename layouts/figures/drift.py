@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from itertools import compress, pairwise
+from itertools import compress
 
 from redcap_model.analysis.offsets import Offsets
 from redcap_model.studies.beams import Frame, OffsetCurve, OffsetStudy, SweptDrop
@@ -21,9 +21,12 @@ def offset_parts(study: OffsetStudy) -> Figure:
         style.line(n, (each.theta_rad for each in means), "Total", style.BLUE),
         style.line(n, (each.theta_i_rad for each in means), "Initial", style.AMBER, "dash"),
         style.line(n, (each.theta_v_rad for each in means), "Mobility", style.GREEN, "dashdot"),
-        style.points(n, study.integral_codebook_rad, "Integral", style.BLUE, "circle-open", 5),
-        style.line(n, study.integral_ideal_rad, "Paper's integral", style.PINK, "dot"),
     ]
+    if any(study.integral_ideal_rad):
+        traces += [
+            style.points(n, study.integral_codebook_rad, "Integral", style.BLUE, "circle-open", 5),
+            style.line(n, study.integral_ideal_rad, "Paper's integral", style.PINK, "dot"),
+        ]
     yaxis = style.axis("Mean offset (rad)", rangemode="tozero", hoverformat=".4f")
     return style.figure(traces, xaxis=style.axis(_ANTENNAS), yaxis=yaxis, hovermode="x unified")
 
@@ -44,19 +47,14 @@ def mobility_family(
     return style.figure(traces, xaxis=style.axis(_ANTENNAS), yaxis=yaxis, hovermode="x unified")
 
 
-def _sectors(edges_rad: list[float], radius_m: float) -> list[Trace]:
-    """Every other beam's sector is tinted."""
-    x: list[float] = []
-    y: list[float] = []
-    for start, end in list(pairwise(edges_rad))[::2]:
-        steps = max(1, round((end - start) / 0.05))
-        arc = [start + (end - start) * step / steps for step in range(steps + 1)]
-        x += [0, *(radius_m * math.cos(angle) for angle in arc), 0]
-        y += [0, *(radius_m * math.sin(angle) for angle in arc), 0]
+def _beams(outlines_m: list[list[complex]], radius_m: float) -> list[Trace]:
+    closed = [corner for outline in outlines_m for corner in (*outline, outline[0], None)]
+    x = [None if corner is None else corner.real for corner in closed]
+    y = [None if corner is None else corner.imag for corner in closed]
     rim = [step * math.tau / 120 for step in range(121)]
     return [
         style.line(
-            style.rounded(x), y, "Beams", style.BLUE, line={"width": 0}, fill="toself",
+            x, y, "Beams", style.BLUE, line={"width": 0}, fill="toself",
             fillcolor=style.translucent(style.BLUE, 0.13), **style.QUIET,
         ),
         style.line(
@@ -83,9 +81,9 @@ def _ue_traces(frame: Frame) -> list[Trace]:
     return traces
 
 
-def _frame_label(frame: Frame, n_antennas: int) -> list[Settings]:
+def _frame_label(frame: Frame, array: str) -> list[Settings]:
     text = (
-        f"N = {n_antennas}, t = {frame.time_ms:.4g} ms: "
+        f"With {array}, at {frame.time_ms:.4g} ms: "
         f"{frame.missed_count} missed, {frame.left_count} left their beam"
     )
     return [style.message(text) | {"y": 1, "yanchor": "top", "font": {"size": 11}}]
@@ -93,14 +91,14 @@ def _frame_label(frame: Frame, n_antennas: int) -> list[Settings]:
 
 def drop_from_above(drop: SweptDrop, radius_m: float) -> Figure:
     """Shows the end of the sweep, which is what the solver judges. Its frames play the whole."""
-    n, last = drop.n_antennas, drop.frames[-1]
+    last = drop.frames[-1]
     reach = 1.05 * radius_m
     flat = {"showgrid": False, "constrain": "domain"}
     chart = style.figure(
-        [*_sectors(drop.sector_edges_rad, radius_m), *_ue_traces(last)],
+        [*_beams(drop.tinted_beams, radius_m), *_ue_traces(last)],
         xaxis=style.axis("East (m)", range=[-reach * 1.1, reach * 1.1], **flat),
         yaxis=style.axis("North (m)", range=[-reach, reach * 1.15], scaleanchor="x", **flat),
-        annotations=_frame_label(last, n),
+        annotations=_frame_label(last, drop.label),
         uirevision=radius_m,
         showlegend=True,
     )
@@ -109,7 +107,7 @@ def drop_from_above(drop: SweptDrop, radius_m: float) -> Figure:
             "name": str(index),
             "traces": [2, 3, 4],
             "data": [{"type": "scatter", "x": t["x"], "y": t["y"]} for t in _ue_traces(frame)],
-            "layout": {"annotations": _frame_label(frame, n)},
+            "layout": {"annotations": _frame_label(frame, drop.label)},
         }
         for index, frame in enumerate(drop.frames)
     ]

@@ -50,8 +50,8 @@ DROP = Section(
         Chart(
             "drop",
             "One drop from above",
-            "A drop is one random placement of the devices. Wedges are beams. Each device keeps "
-            "its first beam as it circles the drone. At most 1,000 are drawn.",
+            "A drop is one random placement of the devices. Each tinted or clear patch is a beam. "
+            "A device keeps its first beam as it moves. At most 1,000 are drawn.",
             lambda link, drop: figures.drop_from_above(drop, link.scenario.radius),
             _ue_rows,
             size="large",
@@ -77,7 +77,8 @@ OFFSETS = Section(
             "offset",
             "Mean angular offset",
             "The offset is the angle from a beam's centre to its device. Narrow beams start "
-            "closer, but take longer to sweep. Circles show the same mean from an integral.",
+            "closer, but take longer to sweep. For the ideal array, circles show the same mean "
+            "from an integral.",
             lambda link, study: figures.offset_parts(study),
             _present_rows,
         ),

@@ -110,29 +110,42 @@ def _simulate_ideal(scenario: Scenario, wanted: _Wanted, out: Floats, work: floa
     run_in_chunks(fill, len(out), chunk, work)
 
 
+def _panel_drawer(scenario: Scenario, seed: int) -> Callable[[Floats, int], None]:
+    """Give what fills an array with the devices of some drops, from the first one's number."""
+    propagation, radius_m = Propagation.of(scenario), np.float32(scenario.radius)
+    tables = propagation_table(propagation, scenario.h_gnb), channel_array(propagation.channel)
+    return lambda devices, first: disc_drops.draw_disc(devices, first, seed, radius_m, *tables)
+
+
+def _device_shape(scenario: Scenario) -> tuple[int, int]:
+    return disc_drops.DEVICE_ROWS, -(-scenario.k // VECTOR_WIDTH) * VECTOR_WIDTH
+
+
+def devices_under_panel(scenario: Scenario, drop: int) -> Floats:
+    """One drop's rows: metres east and north, turns of bearing from north, and channel gain."""
+    devices = np.empty((1, *_device_shape(scenario)), np.float32)
+    _panel_drawer(scenario, scenario.seed)(devices, drop)
+    return devices[0, :, : scenario.k].astype(float)
+
+
 def _simulate_panel(scenario: Scenario, wanted: _Wanted, out: Floats, work: float) -> None:
     """The devices and their channels are kept if they are few, as most sliders leave them alone."""
-    propagation = Propagation.of(scenario)
-    table, fading = (
-        propagation_table(propagation, scenario.h_gnb),
-        channel_array(propagation.channel),
-    )
+    draw = _panel_drawer(scenario, wanted.seed)
     panels = {a.n: a for a in Antenna.of(scenario).arrays if isinstance(a, FlatPanel)}
     columns = np.array(
         [(panels[n].along, panels[n].across, m) for n, m in wanted.columns], np.float32
     )
-    shape = disc_drops.DEVICE_ROWS, -(-scenario.k // VECTOR_WIDTH) * VECTOR_WIDTH
+    shape = _device_shape(scenario)
     key = ("devices", _drops_key(scenario), wanted.seed, wanted.drop_numbers)
     is_drawn = (kept := RECENT.get(key)) is not None
     if not is_drawn and 4 * len(out) * math.prod(shape) <= _MOST_KEPT_DEVICE_BYTES:
         kept = _mapped_zeros(len(out), math.prod(shape)).reshape(-1, *shape)
-    radius_m, below_m = np.float32(scenario.radius), np.float32(scenario.h_gnb - scenario.h_ue)
+    below_m = np.float32(scenario.h_gnb - scenario.h_ue)
 
     def fill(rows: slice) -> None:
         devices = np.empty((len(out[rows]), *shape), np.float32) if kept is None else kept[rows]
         if not is_drawn:
-            first = wanted.drop_numbers[rows.start]
-            disc_drops.draw_disc(devices, first, wanted.seed, radius_m, table, fading)
+            draw(devices, wanted.drop_numbers[rows.start])
         disc_drops.simulate_panels(
             out[rows], devices, scenario.k, below_m, columns, wanted.rank, wanted.needed_gains
         )

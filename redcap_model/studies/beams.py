@@ -2,17 +2,20 @@
 
 import math
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
 from ..analysis import offsets
-from ..analysis.offsets import Offsets
+from ..analysis.offsets import Offsets, Places
 from ..analysis.sweeps import grid_scenarios
+from ..arrays import Floats
+from ..engine.simulation import devices_under_panel
 from ..engine.solver import solve
 from ..inputs.permalinks import Permalink
 from ..inputs.scenario import INPUTS, Scenario, conventions_of
 from ..physics import channel, linear_array, timing
-from ..physics.antennas import array_of
+from ..physics.antennas import Antenna, Array, FlatPanel
 from ..physics.drop import channel_gain, place_ues
 
 FRAME_COUNT = 21
@@ -29,8 +32,8 @@ class OffsetCurve:
 @dataclass(frozen=True)
 class OffsetStudy:
     present: list[Offsets]
-    integral_ideal_rad: list[float]
-    integral_codebook_rad: list[float]
+    integral_ideal_rad: list[float | None]  # the integrals are those of the paper's array
+    integral_codebook_rad: list[float | None]
     family: list[OffsetCurve]
 
 
@@ -57,7 +60,8 @@ class Frame:
 class SweptDrop:
     n_antennas: int
     sweep_ms: float
-    sector_edges_rad: list[float]
+    label: str
+    tinted_beams: list[list[complex]]  # the outline of every other beam, as east + j·north in m
     frames: list[Frame]
     ssbs: list[Ssb]
 
@@ -67,58 +71,90 @@ def offset_curves(link: Permalink) -> OffsetStudy:
     speed = min(scenario.v or 2, INPUTS["v"].accepted[1] / 2)
     periods = sorted(list(dict.fromkeys((scenario.t_ss, 20, 160, 80)))[:3])
     members = grid_scenarios(scenario, {"t_ss": periods, "v": (speed, 2 * speed)})
+    present, has_integral = offsets.simulated_offsets(scenario), scenario.antenna == "ideal"
+    ideal, codebook = (
+        [integral(scenario, each.n_antennas) if has_integral else None for each in present]
+        for integral in (offsets.ideal_mean_offset_rad, offsets.codebook_mean_offset_rad)
+    )
     return OffsetStudy(
-        offsets.simulated_offsets(scenario),
-        [offsets.ideal_mean_offset_rad(scenario, n) for n in offsets.ARRAY_SIZES],
-        [offsets.codebook_mean_offset_rad(scenario, n) for n in offsets.ARRAY_SIZES],
+        present,
+        ideal,
+        codebook,
         [OffsetCurve(each.v, each.t_ss, offsets.simulated_offsets(each)) for each in members],
     )
 
 
-def _ssb_times(scenario: Scenario, n_antennas: int) -> list[Ssb]:
+def _ssb_times(scenario: Scenario, array: Array) -> list[Ssb]:
     ssbs = []
-    for beam in range(linear_array.beam_count(n_antennas)):
+    for beam in range(array.beam_count):
         burst, place = divmod(beam, scenario.n_ss)
         end_ms = burst * scenario.t_ss + timing.burst_ms(place + 1, scenario.numerology)
         ssbs.append(Ssb(beam + 1, burst + 1, end_ms - timing.ssb_ms(scenario.numerology), end_ms))
     return ssbs
 
 
-def one_drop(link: Permalink) -> SweptDrop:
-    """UEs at P_T, each keeping its channel and its first beam while it circles the drone."""
-    scenario = link.scenario
-    n = link.options.drop_n or math.ceil(solve(scenario).n_opt or linear_array.MAX_ANTENNAS)
-    rng = np.random.default_rng([scenario.seed, link.options.drop])
+_Pictured = tuple[Places, Floats, list[Floats]]  # UEs, their channel gains, and tinted beams
+
+
+def _under_ideal_array(scenario: Scenario, array: Array, number: int) -> _Pictured:
+    rng = np.random.default_rng([scenario.seed, number])
     drop = place_ues(scenario, 1, rng)
-    faded = channel_gain(scenario, drop, rng)[0]
-    distance_2d, azimuth_rad = drop.distance_2d[0], drop.azimuth_rad[0]
-    initial_rad = linear_array.initial_offset_rad(azimuth_rad, n, conventions_of(scenario))
-    sweep_ms = array_of(scenario, n).sweep_ms(scenario)
-    shown = slice(MOST_UES_SHOWN)
-    frames = []
-    for share in np.linspace(0, 1, FRAME_COUNT):
-        moved_rad = share * array_of(scenario, n).travel_m(scenario) / distance_2d
-        gain = faded * linear_array.array_gain(initial_rad + moved_rad, n, conventions_of(scenario))
-        served = gain >= channel.needed_gain(scenario)
-        left_beam = np.abs(initial_rad + moved_rad) > linear_array.beamwidth_rad(n) / 2
+    places = Places(drop.distance_2d[0], drop.azimuth_rad[0], np.zeros(scenario.k))
+    width_rad, inner = linear_array.beamwidth_rad(array.n), np.arange(array.beam_count - 1) + 0.5
+    first_rad = inner.size * width_rad / 2 - np.pi if conventions_of(scenario).wraps_around else 0
+    edges_rad = [first_rad, *inner * width_rad, first_rad + 2 * np.pi]
+    arcs = (np.linspace(a, b, round((b - a) / 0.05) + 2) for a, b in pairwise(edges_rad))
+    wedges = [np.append(0, scenario.radius * np.exp(1j * arc)) for arc in arcs]
+    return places, channel_gain(scenario, drop, rng)[0], wedges[::2]
+
+
+def _under_panel(scenario: Scenario, array: Array, number: int) -> _Pictured:
+    assert isinstance(array, FlatPanel)
+    east_m, north_m, turns, gain = devices_under_panel(scenario, number - 1)
+    places = Places(
+        np.hypot(east_m, north_m), np.arctan2(north_m, east_m), np.pi * (0.5 - 2 * turns)
+    )
+    below_m, steps = scenario.h_gnb - scenario.h_ue, np.linspace(-1, 1, 16)
+    square = np.concatenate([(steps - 1j) * 1j**side for side in range(4)])
+    cells = []
+    for u, v in array.beams:
+        if round((u + 1) * array.along / 2 + (v + 1) * array.across / 2) % 2:
+            edge = v + square.real / array.across + 1j * (u + square.imag / array.along)
+            sine = np.maximum(np.abs(edge), 1e-9)
+            out_m = below_m * sine / np.sqrt(np.maximum(1 - sine**2, 1e-12))
+            cells.append(edge / sine * np.minimum(out_m, scenario.radius))
+    return places, gain, cells
+
+
+_PICTURED = {"ideal": _under_ideal_array, "panel": _under_panel}
+
+
+def one_drop(link: Permalink) -> SweptDrop:
+    """UEs at P_T, each keeping its channel and its first beam while it moves."""
+    scenario, options = link.scenario, link.options
+    array = Antenna.of(scenario).at_least(options.drop_n or solve(scenario).n_opt or math.inf)
+    places, faded, beams = _PICTURED[scenario.antenna](scenario, array, options.drop)
+    frames, shown = [], slice(MOST_UES_SHOWN)
+    for share in np.linspace(0, 1, FRAME_COUNT).tolist():
+        aimed = offsets.aim(array, scenario, places, share * array.travel_m(scenario))
+        served = faded * aimed.gain >= channel.needed_gain(scenario)
+        at_m = (aimed.distance_2d * np.exp(1j * aimed.azimuth_rad))[shown].round(2)
         frames.append(
             Frame(
-                time_ms=float(share * sweep_ms),
-                x_m=(distance_2d * np.cos(azimuth_rad + moved_rad))[shown].round(2).tolist(),
-                y_m=(distance_2d * np.sin(azimuth_rad + moved_rad))[shown].round(2).tolist(),
+                time_ms=share * array.moving_ms(scenario),
+                x_m=at_m.real.tolist(),
+                y_m=at_m.imag.tolist(),
                 served=served[shown].tolist(),
-                left_beam=left_beam[shown].tolist(),
+                left_beam=aimed.has_left[shown].tolist(),
                 missed_count=int(np.count_nonzero(~served)),
-                left_count=int(np.count_nonzero(left_beam)),
+                left_count=int(np.count_nonzero(aimed.has_left)),
             )
         )
-    last_rad = (linear_array.beam_count(n) - 1) * linear_array.beamwidth_rad(n)
-    inner_edges = (np.arange(linear_array.beam_count(n) - 1) + 0.5) * linear_array.beamwidth_rad(n)
-    first_edge = last_rad / 2 - np.pi if conventions_of(scenario).wraps_around else 0.0
     return SweptDrop(
-        n_antennas=n,
-        sweep_ms=sweep_ms,
-        sector_edges_rad=[first_edge, *inner_edges.tolist(), first_edge + 2 * np.pi],
+        n_antennas=array.n,
+        sweep_ms=array.sweep_ms(scenario),
+        label=array.label,
+        tinted_beams=[each.round(2).tolist() for each in beams],
         frames=frames,
-        ssbs=_ssb_times(scenario, n),
+        ssbs=_ssb_times(scenario, array),
     )

@@ -4,10 +4,13 @@ import numpy as np
 import pytest
 
 from redcap_model import Scenario, drops, feasibility, plan, solve, sweep
-from redcap_model.engine.simulation import deciding_gains_at
+from redcap_model.engine.simulation import deciding_gains_at, miss_counts
+from redcap_model.inputs.options import Options
+from redcap_model.inputs.permalinks import Permalink
 from redcap_model.physics.antennas import Antenna, array_of
 from redcap_model.physics.channel import needed_gain
 from redcap_model.physics.power import Transmitter, costs_of, duty_of, from_db
+from redcap_model.studies.beams import one_drop
 
 PANEL = {
     "antenna": "panel", "carrier_ghz": 26, "numerology": 3, "noise_figure": 10, "tau": 0, "k": 100,
@@ -138,3 +141,15 @@ def test_a_hover_draws_between_its_bursts():
     free, awake = plan(scenario, **fixed), plan(scenario.replace(gnb_idle="awake"), **fixed)
     idle_share = 1 - len(free.beams) * 0.0178625 / 160
     assert awake.power_mw - free.power_mw == pytest.approx(289.18 * idle_share)
+
+
+def test_beams_pictures_the_solvers_own_drop_under_a_panel():
+    scenario = Scenario(**PANEL, pt_max=12, v=30, t_ss=160, trials=6)
+    missed = [
+        one_drop(Permalink(scenario, options=Options(drop=number, drop_n=16)))
+        .frames[-1]
+        .missed_count
+        for number in range(1, 7)
+    ]
+    assert min(missed) > 0
+    assert missed == miss_counts(scenario)[:, 4].tolist()
