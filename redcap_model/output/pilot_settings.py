@@ -7,7 +7,7 @@ parameter keeps its value from the last flight, so every sortie lists every fail
 import math
 from dataclasses import dataclass
 
-from ..flight_planner.explaining.airspace_verdict import farthest_m
+from ..flight_planner.explaining.checks import farthest_m
 from ..flight_planner.explaining.fences import fence_refusal, may_return_straight
 from ..flight_planner.flight_result import Flight, Sortie
 from .formats.dji_missions import dji_return_altitude_m

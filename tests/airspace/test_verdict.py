@@ -10,8 +10,8 @@ from redcap_model import InputError, Scenario, export_flight
 from redcap_model.fields.field import field_from_local
 from redcap_model.fields.geometry.zones import Zone
 from redcap_model.flight_planner.airspace import Airspace, airspace_of
-from redcap_model.flight_planner.explaining.airspace_cautions import airspace_cautions
-from redcap_model.flight_planner.explaining.airspace_verdict import airspace_check, outside_m
+from redcap_model.flight_planner.explaining.cautions import airspace_cautions
+from redcap_model.flight_planner.explaining.checks import airspace_check, outside_m
 from redcap_model.flight_planner.explaining.pictures import height_profile
 from redcap_model.flight_planner.flight_result import Sortie, Waypoint
 from redcap_model.flight_planner.flights import find_flight

@@ -16,7 +16,7 @@ from redcap_model.fields.codec.decoding import ground_of
 from redcap_model.fields.field import field_from_local
 from redcap_model.fields.geometry.zones import Zone
 from redcap_model.flight_planner.airspace import airspace_of
-from redcap_model.flight_planner.explaining.airspace_cautions import airspace_cautions, no_fence
+from redcap_model.flight_planner.explaining.cautions import airspace_cautions, no_fence
 from redcap_model.flight_planner.explaining.fences import enforced_area, may_return_straight
 from redcap_model.flight_planner.flight_result import Waypoint
 from redcap_model.output.flight_files import FLIGHT_FILES

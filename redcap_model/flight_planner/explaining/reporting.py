@@ -26,12 +26,9 @@ from ..flight_result import (
     Waypoint,
 )
 from ..request import FlightRequest
-from .airspace_cautions import airspace_cautions, no_fence
-from .airspace_verdict import airspace_check, farthest_m, outside_m
-from .cautions import radio_cautions
-from .checks import flight_checks
-from .notes import flight_notes
-from .spots import worst_spot
+from .cautions import airspace_cautions, flight_notes, no_fence, radio_cautions
+from .checks import airspace_check, farthest_m, flight_checks, outside_m
+from .pictures import worst_spot
 
 _SENSORS_LISTED = 10
 _BACKUP_DEVICES = 1.0
