@@ -11,8 +11,9 @@ from redcap_model.inputs.spec import format_value
 from redcap_model.output import debrief_wording as wording
 from redcap_model.results import Record
 from redcap_model.studies.flight import ExplainedFlight
+from redcap_model.summary import Table
 
-from . import widgets
+from . import answers, widgets
 from .figures import debrief_charts, style
 from .figures.style import Figure
 
@@ -58,17 +59,16 @@ def _chart(name: str, title: str, figure: Figure, size: str, caption: str = "") 
     return html.Div([html.H3(title), *captions, html.Div(graph, className=f"plot {size}")])
 
 
-def _table(title: str, table: wording.Table) -> list[Component]:
-    header, *rows = table
-    numbers = html.Div(widgets.table(title, header, rows), className="numbers long")
-    return [html.H3(title), numbers] if rows else []
+def _table(table: Table) -> list[Component]:
+    shown = answers.table(table)
+    return [html.H3(table.title), html.Div(shown, className="long")] if shown else []
 
 
 def _list(sentences: list[str]) -> Component:
     return html.Ul(list(map(html.Li, sentences)), className="notes")
 
 
-def _learnt(debrief: Debrief) -> Component:
+def _learnt(debrief: Debrief, values: Table) -> Component:
     sentences = wording.learnt_sentences(debrief)
     buttons = [_button("Plan again with these", "plan-again", "primary")] if debrief.learnt else []
     if debrief.planned_s is not None:
@@ -76,7 +76,7 @@ def _learnt(debrief: Debrief) -> Component:
         buttons.append(_button("Other levels…" if has_fit else "Add levels…", "choose-levels"))
         sentences += [] if has_fit else [_ADD_LEVELS]
     parts = [
-        *_table("What was learnt", wording.learnt_values(debrief)),
+        *_table(values),
         _list(sentences),
         html.Div(buttons, className="actions"),
     ]
@@ -86,15 +86,10 @@ def _learnt(debrief: Debrief) -> Component:
 
 
 def _content(debrief: Debrief, explained: ExplainedFlight | None) -> list[Component]:
-    times = [
-        *_table(
-            "Against the plan" if explained else "In all", wording.planned_against_flown(debrief)
-        ),
-        *_table("Stops", wording.stop_times(debrief)),
-    ]
+    summary = wording.debrief_summary(debrief)
     parts = [
-        _learnt(debrief),
-        html.Div(times),
+        _learnt(debrief, summary.tables["learnt"]),
+        html.Div([*_table(summary.tables["phases"]), *_table(summary.tables["stops"])]),
         _chart("flown-map", "From above", debrief_charts.flown_map(debrief, explained), "flown"),
         _chart(
             "flown-heights",
@@ -108,7 +103,7 @@ def _content(debrief: Debrief, explained: ExplainedFlight | None) -> list[Compon
         parts.append(_chart("levels", "Levels against the model", figure, "low", _READING_LEVELS))
     notes = [html.Div(html.P(note.text), className="caution") for note in debrief.notes]
     return [
-        html.P(f"{wording.debrief_headline(debrief)}.", className="lead"),
+        html.P(summary.headline, className="lead"),
         html.Div(notes, className="cautions"),
         html.Div(parts, className="grid"),
     ]

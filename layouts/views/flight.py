@@ -8,10 +8,8 @@ from redcap_model.inputs.permalinks import Permalink
 from redcap_model.output import wording
 from redcap_model.output.flight_files import FLIGHT_FILES, MISSION_WARNING
 from redcap_model.output.flight_wording import (
-    flight_summary,
     flight_verdict,
     place_text,
-    stop_count_sentence,
 )
 from redcap_model.results import Record
 from redcap_model.studies import flight as studies
@@ -36,6 +34,7 @@ LIMITS = (
     "“assumed”."
 )
 _FIXING_KEYS = ("stops", "height", "along", "across")
+_TABLES = ("stops", "sorties", "risks", "bill")
 _ANSWERED = "#flight-answer:not([data-stale]) > .answer"
 
 
@@ -46,17 +45,6 @@ def _map_tools(link: Permalink, explained: ExplainedFlight) -> list[Component]:
         names = ", ".join(wording.DECLARED[key].label.lower() for key in fixed)
         tools.append(edit_button(f"Let the planner choose the {names}", dict.fromkeys(fixed)))
     return tools + plan_cards.map_link(launch.lon, launch.lat)
-
-
-def _stops(link: Permalink, explained: ExplainedFlight) -> list[Component]:
-    """With a word on any other number of stops that would take less energy."""
-    flight = explained.flight
-    passed_over = [
-        html.P(stop_count_sentence(flight, other), className="caption")
-        for other in flight.other_stop_counts
-        if other.why_not
-    ]
-    return [*answers.table(flight_summary(flight).tables["stops"]), *passed_over]
 
 
 def _budgets(summary: Summary) -> list[Component]:
@@ -89,7 +77,6 @@ FLIGHT = Section(
     {
         "flight-files": lambda link, explained: export_items(explained.flight),
         "flight-map-tools": _map_tools,
-        "flight-stops": _stops,
     },
     operations.FLIGHT.narrow,
     shows_progress=True,
@@ -97,7 +84,7 @@ FLIGHT = Section(
     summarize=operations.FLIGHT.summarize,
     shows={
         **plan_cards.summary_parts("flight"),
-        **{f"flight-{name}": answers.named_table(name) for name in ("bill", "sorties", "risks")},
+        **{f"flight-{name}": answers.named_table(name) for name in _TABLES},
         "flight-budgets": _budgets,
     },
     cover=_cover,

@@ -1,13 +1,10 @@
-"""A debrief as tables and sentences, the same on the page and in a terminal.
+"""A debrief in words and tables."""
 
-The first row of each table is its header.
-"""
-
-from .. import summary
 from ..debriefing.debrief_result import Debrief, Estimate, LevelFit, Prediction
+from ..summary import Summary, Table
 from .wording import DECLARED, counted, percent
 
-Table = list[list[str]]
+_Rows = list[list[str]]  # the first is the header
 
 _PHASES = {
     "take_off": "Take-off",
@@ -21,14 +18,14 @@ def _amount(value: float | None, unit: str, decimals: int = 0) -> str:
     return "–" if value is None else f"{value:,.{decimals}f} {unit}".replace("-", "−")
 
 
-def debrief_headline(debrief: Debrief) -> str:
+def _headline(debrief: Debrief) -> str:
     """For example "ULog: 1 flight with 2 stops, 164 s, 17.1 Wh"."""
     flights, stops = counted(len(debrief.sorties), "flight"), counted(len(debrief.stops), "stop")
     energy = "" if debrief.energy_wh is None else f", {_amount(debrief.energy_wh, 'Wh', 1)}"
     return f"{debrief.format}: {flights} with {stops}, {_amount(debrief.flown_s, 's')}{energy}"
 
 
-def planned_against_flown(debrief: Debrief) -> Table:
+def _planned_against_flown(debrief: Debrief) -> _Rows:
     """Each phase's time, the energy and the least height. Without a plan, only what was flown."""
     has_plan = debrief.planned_s is not None
     least_m = debrief.planned_least_height_m, debrief.least_height_m
@@ -46,7 +43,7 @@ def planned_against_flown(debrief: Debrief) -> Table:
     return table if has_plan else [[name, flown] for name, _, flown in table]
 
 
-def stop_times(debrief: Debrief) -> Table:
+def _stop_times(debrief: Debrief) -> _Rows:
     """The time on station at each stop, in the order flown."""
     if debrief.planned_s is None:
         rows = [
@@ -80,7 +77,7 @@ def _estimate_row(estimate: Estimate) -> list[str]:
     return [spec.label, before, _amount(estimate.value, spec.unit, decimals), interval]
 
 
-def learnt_values(debrief: Debrief) -> Table:
+def _learnt_values(debrief: Debrief) -> _Rows:
     """Each input that the flight speaks of, before and after."""
     return [["Input", "Before", "Learnt", "90% interval"], *map(_estimate_row, debrief.estimates)]
 
@@ -123,17 +120,18 @@ def fit_sentences(fit: LevelFit) -> list[str]:
     return sentences
 
 
-def debrief_summary(debrief: Debrief) -> summary.Summary:
+def debrief_summary(debrief: Debrief) -> Summary:
     """Return all that is said of a debrief."""
+    whole = "In all" if debrief.planned_s is None else "Against the plan"
     tables = {
-        "In all": planned_against_flown(debrief),
-        "Stops": stop_times(debrief),
-        "What was learnt": learnt_values(debrief),
+        "phases": Table(whole, _planned_against_flown(debrief)),
+        "stops": Table("Stops", _stop_times(debrief)),
+        "learnt": Table("What was learnt", _learnt_values(debrief)),
     }
     fit = fit_sentences(debrief.level_fit) if debrief.level_fit else []
-    return summary.Summary(
-        headline=f"{debrief_headline(debrief)}.",
+    return Summary(
+        headline=f"{_headline(debrief)}.",
         evidence=[*learnt_sentences(debrief), *fit],
-        tables={title: summary.Table(title, rows) for title, rows in tables.items()},
+        tables=tables,
         notes=debrief.notes,
     )

@@ -183,7 +183,7 @@ def _evidence(flight: Flight) -> str:
     )
 
 
-def stop_count_sentence(flight: Flight, other: StopCountCost) -> str:
+def _stop_count_sentence(flight: Flight, other: StopCountCost) -> str:
     """What one stop more or fewer would cost, and why it was not taken if it costs less."""
     change = f"With one stop {'fewer' if other.change < 0 else 'more'}"
     if not other.feasible:
@@ -253,6 +253,8 @@ def _stops(flight: Flight) -> Table:
             " A backup stop collects less than one device on average. It is there for the unlucky "
             "drops, which are the simulated flights in which the other stops miss a device."
         )
+    passed_over = (other for other in flight.other_stop_counts if other.why_not)
+    note = " ".join([note, *(_stop_count_sentence(flight, other) for other in passed_over)])
     launch = ["Launch", "", place_text(flight.launch), *[""] * 5]
     minor = ["Above launch", *["Sortie"] * (len(flight.sorties) == 1)]
     return Table("Stops", [[*header, "Devices"], launch, *rows], note, minor_columns=minor)
@@ -314,6 +316,7 @@ def flight_summary(flight: Flight) -> Summary:
             [f"{lead} {flight_headline(flight)}.", details[0], *evidence],
             details[1:],
         )
+    costlier = (other for other in flight.other_stop_counts if not other.why_not)
     concerns = [
         Concern(c.code, c.text, Offer(_changes_label(c.changes), c.changes) if c.changes else None)
         for c in flight.cautions
@@ -324,7 +327,7 @@ def flight_summary(flight: Flight) -> Summary:
         details=details,
         checks=flight.checks,
         concerns=concerns,
-        evidence=[*evidence, *(stop_count_sentence(flight, c) for c in flight.other_stop_counts)],
+        evidence=[*evidence, *(_stop_count_sentence(flight, other) for other in costlier)],
         tables=_tables(flight),
         facts={
             **radio_facts(flight, flight.band),

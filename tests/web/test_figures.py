@@ -242,7 +242,7 @@ def test_other_numbers_of_stops_are_marked_if_estimated_and_say_why_they_lost():
     )  # fmt: skip
     fewer = dataclasses.replace(more, change=-1, stops=2, feasible=False)
     flight = dataclasses.replace(zoned().flight, other_stop_counts=(fewer, more))
-    *_, first, last = flight_summary(flight).evidence
-    assert first == "With one stop fewer, no flight was found that holds."
-    assert last.startswith("With one stop more, it takes about 50 Wh and 4 min: ")
-    assert last.endswith("Too close.")
+    note = flight_summary(flight).tables["stops"].note
+    assert "With one stop fewer, no flight was found that holds." in note
+    assert "With one stop more, it takes about 50 Wh and 4 min: " in note
+    assert note.endswith("Too close.")

@@ -129,12 +129,12 @@ def test_each_cautions_button_mends_it_and_a_preview_is_amber_until_then(client,
 def test_the_stops_say_why_a_cheaper_number_of_them_was_not_taken():
     link = read_link(SMALL)
     explained = explained_flight(link)
-    write = VIEWS["flight"].sections[0].texts["flight-stops"]
+    written = VIEWS["flight"].sections[0].written
     for why_not in ("", "It failed the last trial."):
         cost = {"energy_wh": 1.0, "duration_s": 60.0, "is_estimate": False}
         cheaper = StopCountCost(change=1, stops=2, feasible=True, why_not=why_not, **cost)
         with_it = replace(explained.flight, other_stop_counts=(cheaper,))
-        shown = str(write(link, replace(explained, flight=with_it)))
+        shown = str(written(link, replace(explained, flight=with_it))["flight-stops"])
         assert ("one stop more" in shown, why_not in shown) == (bool(why_not), True)
 
 
