@@ -6,9 +6,6 @@ from redcap_model.studies.flight import flying_for
 from tests.debrief import world
 
 _ANSWER = "#flight-answer:not([data-stale]) .answer"
-_COLLARS = b"collar,time_s,lat,lon,height_m\n" + b"".join(
-    b"%d,%d,42.60%d,-91.83%d,310\n" % (fix % 2, 600 * fix, fix, fix * 7 % 10) for fix in range(10)
-)
 
 
 def test_a_dropped_log_and_levels_lead_to_a_plan_that_holds(visit, server):
@@ -72,9 +69,3 @@ def test_a_dropped_log_and_levels_lead_to_a_plan_that_holds(visit, server):
     dashboard.press("Open that plan")
     page.wait_for_selector("#debrief-status:empty", state="attached")
     assert read_link(page.url) == read_link(world.query())
-
-    dashboard.press("Close")
-    assert page.is_hidden("#card-debrief")
-    dashboard.drop({"herd.csv": _COLLARS})  # which is a field, for all its times and heights
-    page.wait_for_function("old => !location.href.includes(old)", arg=world.field().field)
-    assert page.is_hidden("#card-debrief")

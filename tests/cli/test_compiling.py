@@ -49,3 +49,18 @@ def test_a_first_flight_shows_its_progress_and_the_second_is_quiet(tmp_path):
     assert first.stderr.count(b"Compiling ") > 5
     assert b"Compiling" not in second.stderr
     assert first.stdout == second.stdout != b""
+
+
+def test_a_server_waits_for_the_process_that_compiles(monkeypatch, tmp_path):
+    kernel, done = numba.njit(lambda: 1), tmp_path / "done"
+    command = [
+        sys.executable,
+        "-c",
+        f"import time; time.sleep(1); open({str(done)!r}, 'w').close()",
+    ]
+    with subprocess.Popen(command, stdout=subprocess.PIPE) as compiler:
+        monkeypatch.setattr(compiling, "flight_kernels", lambda: {kernel})
+        monkeypatch.setattr(compiling, "is_missing_from_disk", bool)
+        monkeypatch.setattr(compiling, "_start_compiler", lambda: compiler)
+        compiling.compile_in_background()
+        assert (kernel(), done.exists()) == (1, True)

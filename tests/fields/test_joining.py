@@ -98,3 +98,10 @@ def test_no_door_takes_a_flights_files_for_devices(content, cause, tmp_path, run
     assert cause in run("field", path)[2]
     assert cause in client.post("/api/v1/field", data=content).json["error"]
     assert read_field(path, devices="fixed").kind == "fixed"
+
+
+def test_a_herd_is_a_field_for_all_its_times_and_heights(client):
+    rows = (f"{n % 2},{600 * n},42.60{n},-91.83{n * 7 % 10},310\n" for n in range(10))
+    herd = "collar,time_s,lat,lon,height_m\n" + "".join(rows)
+    assert client.post("/_field?kinds=true", data=herd).json == {"kinds": [None]}
+    assert client.post("/_field", data=herd).json["animals"] == 2
