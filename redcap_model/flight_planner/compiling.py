@@ -1,6 +1,5 @@
 """Compiling a flight's kernels after an install: ahead of a server's requests, or on two cores."""
 
-import os
 import re
 import subprocess
 import sys
@@ -72,7 +71,7 @@ def _start_compiler(*arguments: str) -> subprocess.Popen[bytes]:
 
 
 def compile_in_background() -> None:
-    """Start a process that compiles into the cache on disk. It gives way to the server.
+    """Start a process that compiles into the cache on disk, and then ends.
 
     This process and its forks then wait for that one, where each would have compiled for itself.
     """
@@ -136,6 +135,4 @@ if __name__ == "__main__":
     if _ALL_BUT_PLACING in sys.argv:
         _compile_all_but_placing()
     else:
-        if hasattr(os, "nice"):
-            os.nice(10)
         compile_flight_kernels()
