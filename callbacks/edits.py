@@ -27,8 +27,7 @@ from redcap_model.inputs.permalinks import Permalink, edit_link, read_link
 from redcap_model.inputs.spec import quote
 from redcap_model.output.wording import counted
 
-from . import openings
-from .link_state import launch_m
+from .link_state import cell_edits, cell_name, flight_band, launch_m, returned_radio
 
 _NEAR_LAUNCH_M = 1000  # beyond the field
 _SAME_LAUNCH = 1e-6  # in degrees, or in metres on a rectangle
@@ -115,7 +114,7 @@ def _is_same_band_and_field(one: Permalink, other: Permalink) -> bool:
     with suppress(InputError):  # a carrier outside its band, or a damaged field
         if text != other_text and _centre(text) and _centre(text) == _centre(other_text):
             other_text = with_zones_of(other_text, text).field
-        return text == other_text and openings.flight_band(one) == openings.flight_band(other)
+        return text == other_text and flight_band(one) == flight_band(other)
     return False
 
 
@@ -124,12 +123,12 @@ def _radio_edits(link: Permalink, edits: dict[str, str]) -> dict[str, str]:
     if "lent" in edits:  # the page itself lends the radio, or takes it back
         return edits
     if "cell" in edits:
-        chosen = openings.cell_edits(edits.pop("cell"), link)
+        chosen = cell_edits(edits.pop("cell"), link)
         edits = edits | chosen
-    is_named = link.options.view != "flight" and openings.cell_name(link) == link.flight.band
+    is_named = link.options.view != "flight" and cell_name(link) == link.flight.band
     if is_named and edits.keys() & {"carrier_ghz", "preset"}:
         edits = {"band": ""} | edits  # it named the cell that is being left
-    if edits.keys() & {"preset", *openings.returned_radio(link)}:
+    if edits.keys() & {"preset", *returned_radio(link)}:
         edits = {"lent": ""} | edits  # a radio that the user has changed is their own
     return edits
 

@@ -1,4 +1,8 @@
-"""What the page's scripts are told of a link: its clean keys, and what its controls show."""
+"""What the page's scripts are told of a link: its clean keys, and what its controls show.
+
+It also has the radio that the page itself sets, from its Band control and on opening One hover.
+A URL that is opened is never given that radio, so that it asks what it always asked.
+"""
 
 from collections.abc import Container, Sequence
 from contextlib import suppress
@@ -10,7 +14,16 @@ from redcap_model.fields.codec.decoding import ground_of
 from redcap_model.fields.edits import parcels_of
 from redcap_model.fields.field import field_from_text
 from redcap_model.fields.launch import given_launch_m
-from redcap_model.inputs.flight_bands import DEFAULT_BAND, FLIGHT_BANDS
+from redcap_model.inputs.flight_bands import (
+    DEFAULT_BAND,
+    FLIGHT_BANDS,
+    FR2_CELL,
+    PAPER_CELL,
+    FlightBand,
+    asked_band,
+    band_and_carrier,
+    band_holding,
+)
 from redcap_model.inputs.flight_options import CAUTIOUS, FLIGHT_OPTIONS
 from redcap_model.inputs.ground_options import GROUND_OPTIONS
 from redcap_model.inputs.options import PLANNING_VIEWS
@@ -20,11 +33,92 @@ from redcap_model.inputs.spec import format_value
 from redcap_model.output import wording
 from redcap_model.output.field_wording import field_sentences, field_warnings
 from redcap_model.output.idle_inputs import idle_inputs
+from redcap_model.output.wording import cell_inputs
 from redcap_model.radio.places import ground_for
 from redcap_model.results import Record, plain
 
-from . import openings
 from .web.hosting import tile_source
+
+_CELL_KEYS = tuple(cell_inputs(FLIGHT_BANDS[DEFAULT_BAND]))
+
+
+def cell_name(link: Permalink) -> str:
+    """The band whose usual cell the scenario has, or the paper's cell, or "" for any other."""
+    cell = {key: getattr(link.scenario, key) for key in _CELL_KEYS}
+    if all(value == INPUTS[key].default for key, value in cell.items()):
+        return PAPER_CELL
+    bands = sorted(FLIGHT_BANDS.values(), key=lambda band: band.name != link.flight.band)
+    return next((band.name for band in bands if cell_inputs(band) == cell), "")
+
+
+def cell_edits(name: str, link: Permalink) -> dict[str, str]:
+    """What choosing a band, or the paper's cell, sets."""
+    if band := FLIGHT_BANDS.get(name):
+        values = cell_inputs(band) | {"noise_figure": band.cell.radios.device_noise, "band": name}
+        return {key: format_value(value) for key, value in values.items()}
+    if name != PAPER_CELL:
+        raise InputError(f"Band must be {PAPER_CELL} or one of {', '.join(FLIGHT_BANDS)}.")
+    # A carrier that is given, even the paper's, would choose a flight's band.
+    usual, papers = defaults_for(link.preset), defaults_for(None)
+    return {"band": ""} | {
+        key: "" if usual[key] == papers[key] else format_value(papers[key])
+        for key in (*_CELL_KEYS, "noise_figure")
+    }
+
+
+def cell_sentence(link: Permalink) -> str:
+    """What the Band control sets, with the values in force."""
+    scenario, band = link.scenario, FLIGHT_BANDS.get(cell_name(link))
+    is_assumed = band and scenario.noise_figure == band.cell.radios.device_noise
+    return (
+        f"Sets the carrier ({scenario.carrier_ghz:g} GHz), numerology ({scenario.numerology}), "
+        f"bandwidth ({scenario.bandwidth_mhz:g} MHz) and noise figure "
+        f"({scenario.noise_figure:g} dB{', assumed' if is_assumed else ''})."
+    )
+
+
+def real_radio(link: Permalink) -> dict[str, str]:
+    """A band's cell and a real receiver, for those inputs that still have the paper's values.
+
+    `lent` names them in the URL, so that leaving One hover takes them out even after a reload.
+    """
+    usual = FLIGHT_BANDS[DEFAULT_BAND]
+    untouched = {key for key, spec in INPUTS.items() if getattr(link.scenario, key) == spec.default}
+    if is_given(link.scenario, "carrier_ghz"):
+        untouched.discard("carrier_ghz")
+    band = band_holding(link.scenario.carrier_ghz)
+    if link.flight.band and "carrier_ghz" in untouched:
+        band = FLIGHT_BANDS[link.flight.band]
+    elif untouched >= set(_CELL_KEYS):
+        band = usual
+    noise_db = (band.cell if band else FR2_CELL).radios.device_noise
+    values = (cell_inputs(band) if band else {}) | {"noise_figure": noise_db}
+    texts = {key: format_value(value) for key, value in values.items() if key in untouched}
+    texts |= {"band": band.name} if band and not link.flight.band else {}
+    return texts | {"lent": ",".join(texts)}
+
+
+def returned_radio(link: Permalink) -> dict[str, str]:
+    """The edits that take out what `real_radio` lent."""
+    lendable = (*_CELL_KEYS, "noise_figure", "band")
+    lent = [key for key in link.options.lent.split(",") if key in lendable]
+    return dict.fromkeys((*lent, "lent"), "")
+
+
+def flight_band(link: Permalink) -> tuple[FlightBand, float]:
+    """The band and the carrier, in GHz, that a flight would use."""
+    return band_and_carrier(asked_band(link.flight.band, link.scenario), link.scenario.carrier_ghz)
+
+
+def band_change(link: Permalink) -> str:
+    """Words that follow "Plan a flight" if it would not use the scenario's carrier."""
+    try:
+        _, carrier_ghz = flight_band(link)
+    except InputError:  # which the flight explains
+        return ""
+    if carrier_ghz == link.scenario.carrier_ghz:
+        return ""
+    return f" at {carrier_ghz:g} GHz instead of {link.scenario.carrier_ghz:g}"
 
 
 def launch_m(link: Permalink) -> tuple[float, float] | None:
@@ -71,7 +165,7 @@ def _followed_defaults(link: Permalink) -> dict[str, str]:
     """What the inputs of a flight are if they are left empty, as their boxes would show it."""
     band = FLIGHT_BANDS[link.flight.band] if link.flight.band else None
     with suppress(InputError):  # a carrier outside the band, which the flight itself reports
-        band = openings.flight_band(link)[0]
+        band = flight_band(link)[0]
     band = band or FLIGHT_BANDS[DEFAULT_BAND]
     filled = link.flight.filled(band)
     values, spare_percent = vars(filled) | {"band": band.name}, 100 * filled.number("spare_time")
@@ -90,7 +184,7 @@ def _assumed_keys(link: Permalink) -> list[str]:
 def _unused_sentence(link: Permalink, idle: Container[str]) -> str:
     """Names what the URL says of the radio or the ground, and the open view does not use."""
     texts = link.texts()
-    if texts.get("band") == openings.cell_name(link):
+    if texts.get("band") == cell_name(link):
         del texts["band"]
     names = [
         "field" if key == "field" else f"{ALL_OPTIONS[key].label.lower()} ({shown})"
@@ -112,7 +206,7 @@ def page_state(link: Permalink) -> Record:
         key: _list_text(of, INPUTS[of].curve_values) for key, of in owners.items() if of in INPUTS
     }
     shown = {key: _list_text(of, getattr(options, key)) for key, of in owners.items()}
-    shown |= {"band": followed.pop("band"), "cell": openings.cell_name(link)}
+    shown |= {"band": followed.pop("band"), "cell": cell_name(link)}
     idle = idle_inputs(link, options.view)
     shown["stay"] = link.flight.stay or followed["stay"]
     field = _field_state(options.field) | _launch_state(link) if options.field else None
@@ -131,11 +225,11 @@ def page_state(link: Permalink) -> Record:
         "assumed": _assumed_keys(link),
         "field": field,
         "pins": [{"key": p.key, "name": p.name, "isPlan": bool(p.options)} for p in link.pins],
-        "realRadio": openings.real_radio(link),
-        "returnedRadio": openings.returned_radio(link),
+        "realRadio": real_radio(link),
+        "returnedRadio": returned_radio(link),
         "sentences": {  # by the id of the element that shows each
-            "band-change": openings.band_change(link),
-            "help-cell": openings.cell_sentence(link),
+            "band-change": band_change(link),
+            "help-cell": cell_sentence(link),
             "unused-keys": _unused_sentence(link, idle),
         },
         "tiles": plain(tile_source()),

@@ -92,7 +92,7 @@ def select(
 
 
 def band_control(style: str = "") -> Component:
-    """Sets the scenario's cell and receiver. callbacks/openings.py writes its help."""
+    """Sets the scenario's cell and receiver. callbacks/link_state.py writes its help."""
     names = {PAPER_CELL: "Paper's, 28 GHz", **FLIGHT_OPTIONS["band"].choice_names}
     bands = select("cell", "Band", names | {"": "Your own cell"}, told=[""])
     return html.Div([bands, html.P(id="help-cell", className="help")], className=f"control {style}")
