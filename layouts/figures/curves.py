@@ -115,8 +115,10 @@ def _styled(curves: list[Curve], family: str) -> list[tuple[Curve, str, str, int
     ]
 
 
-def _own_point(curve: Curve, axis: str) -> Solution:
-    return curve.solutions[_along(curve.solutions, axis).index(_place(curve.scenario, axis))]
+def _own_point(curve: Curve, axis: str) -> list[Solution]:
+    """The curve's scenario itself. It has no point if it leaves the axis's input empty."""
+    own = getattr(curve.scenario, axis)
+    return [each for each in curve.solutions if getattr(each.scenario, axis) == own]
 
 
 def result_curves(study: CurveStudy, quantity: Quantity, options: Options) -> Figure:
@@ -132,7 +134,7 @@ def result_curves(study: CurveStudy, quantity: Quantity, options: Options) -> Fi
     for curve, name, colour, look in styled:
         traces += curve_traces(curve.solutions, axis, quantity, name, colour, look)
         if curve.kind == "pin":
-            own = marks([_own_point(curve, axis)], name, colour, style.MARKERS[look])
+            own = marks(_own_point(curve, axis), name, colour, style.MARKERS[look])
             traces.append(own | style.QUIET)
     if len(styled) == 1:
         traces[-1]["showlegend"] = False
@@ -143,7 +145,8 @@ def result_curves(study: CurveStudy, quantity: Quantity, options: Options) -> Fi
         colour = style.GREEN if len(styled) == 1 else style.GREY
         traces.append(marks(least, f"Least{at}", colour, "star-open", 13))
     here = _own_point(present, axis)
-    mark = marks([here], "This scenario", style.PRESENT, "circle" if here.feasible else "x", 10)
+    symbol = "circle" if all(each.feasible for each in here) else "x"
+    mark = marks(here, "This scenario", style.PRESENT, symbol, 10)
     # Beside the star's entry it would wrap the legend, which costs Plotly a second layout.
     traces.append(mark | {"showlegend": quantity not in (ENERGY, MEAN_POWER)})
     title = style.quantity_title(quantity)
@@ -156,7 +159,7 @@ def result_curves(study: CurveStudy, quantity: Quantity, options: Options) -> Fi
         yaxis=style.log_axis(title, traces) if quantity is ENERGY else style.axis(title),
         shapes=[
             *infeasible_shading(present.solutions, axis, study.top_speed_m_s),
-            style.guide("x", _place(present.scenario, axis)),
+            *(style.guide("x", place) for place in _along(here, axis)),
         ],
         annotations=[style.message("No drop finds an array that works")] if is_empty else [],
         hovermode="x unified",

@@ -2,9 +2,10 @@
 
 import math
 
-from redcap_model import Solution
+from redcap_model import Scenario, Solution
 from redcap_model.output import wording
-from redcap_model.physics.power import HOVER_POWER_W, TERM_LABELS
+from redcap_model.physics.antennas import array_of
+from redcap_model.physics.power import HOVER_POWER_W, TERM_LABELS, Transmitter, duty_of, from_db
 from redcap_model.results import ENERGY
 from redcap_model.studies.ideal_array import CheckedDesign, DesignStudy
 
@@ -12,7 +13,7 @@ from . import style
 from .curves import curve_traces, infeasible_shading
 from .style import Figure, Trace
 
-_NO_BURST = "The burst is longer than its period"
+NO_BURST = "The burst is longer than its period"
 
 
 def _marked_designs(study: DesignStudy, checked: CheckedDesign, x: str, y: str) -> list[Trace]:
@@ -31,7 +32,7 @@ def _marked_designs(study: DesignStudy, checked: CheckedDesign, x: str, y: str) 
 def energy_against_reliability(study: DesignStudy) -> Figure:
     """What a fixed design costs in energy as it must hold in more drops."""
     if not study.checked:
-        return style.blank(_NO_BURST)
+        return style.blank(NO_BURST)
     scenario = study.design.scenario
     fronts = (
         ("any_power", "At any power", style.GREY, "dash"),
@@ -61,7 +62,7 @@ def energy_against_reliability(study: DesignStudy) -> Figure:
 def power_against_antennas(study: DesignStudy) -> Figure:
     """The power that a fixed design needs with each number of antennas."""
     if not study.checked:
-        return style.blank(_NO_BURST)
+        return style.blank(NO_BURST)
     rows, scenario = study.needed, study.design.scenario
     needed = style.line(
         (row.n for row in rows), (row.pt_dbm for row in rows),
@@ -91,13 +92,21 @@ def _watts(power_mw: float) -> str:
     return f"{power_mw / divisor:.3g} {unit}"
 
 
-def power_breakdown(study: DesignStudy) -> Figure:
-    """The radio's power draw in its parts, beside a hovering drone's."""
-    if not study.checked:
-        return style.blank(_NO_BURST)
-    bars = [(TERM_LABELS[key], mw, style.BLUE) for key, mw in study.checked.consumers_mw.items()]
+def power_breakdown(scenario: Scenario, n_antennas: int, pt_dbm: float) -> Figure:
+    """The radio's draw during an SSB, the two shares of its average, and a hovering drone's."""
+    radio, pt_mw = Transmitter.of(scenario), from_db(pt_dbm)
+    duty = duty_of(scenario, array_of(scenario, n_antennas))
+    means_mw = radio.mean_terms_mw(n_antennas, pt_mw, duty)
+    idle_mw, mean_mw = means_mw["idle"], sum(means_mw.values())
+    on_air_mw = radio.terms_mw(n_antennas, pt_mw)
+    bars = [(TERM_LABELS[key], mw, style.BLUE) for key, mw in on_air_mw.items()]
+    if idle_mw:
+        for name, mw in (("SSBs", mean_mw - idle_mw), (TERM_LABELS["idle"], idle_mw)):
+            bars.append(
+                (f"{name}, {wording.percent(mw / mean_mw)} of the average", mw, style.AMBER)
+            )
     bars += [
-        (style.markup("Time average P_C"), study.checked.appraisal.power_mw, style.GREEN),
+        (style.markup("Time average P_C"), mean_mw, style.GREEN),
         ("Hovering, 2 kg", HOVER_POWER_W * 1000, style.GREY),
     ]
     names, powers_mw, colours = zip(*bars, strict=True)

@@ -1,6 +1,5 @@
 """The main view: the verdict, four figures, four charts and the feasibility map."""
 
-import math
 from collections.abc import Mapping, Sequence
 from functools import partial
 
@@ -15,6 +14,7 @@ from redcap_model.inputs.permalinks import Permalink
 from redcap_model.inputs.scenario import INPUTS
 from redcap_model.output import wording
 from redcap_model.output.solver_wording import HEADLINE_QUANTITIES, solution_summary
+from redcap_model.physics.antennas import Antenna
 from redcap_model.results import ENERGY, MEAN_POWER, QUANTITIES, Quantity, Record, plain
 from redcap_model.studies import curves as studies
 from redcap_model.studies.curves import BurstMap, CurveStudy
@@ -66,7 +66,8 @@ def _reliability(link: Permalink, study: CurveStudy) -> str:
     solution, share = study.solution, study.paper_reliability
     if share is None or solution.n_opt is None:
         return "No drop found an array that works, so there are no averages."
-    built = f"{math.ceil(solution.n_opt)} antennas at {solution.pt_opt_dbm:.1f} dBm"
+    array = Antenna.of(solution.scenario).at_least(solution.n_opt)
+    built = f"{array.n} antennas at {solution.pt_opt_dbm:.1f} dBm"
     scope = f" over {drops}" if (drops := wording.averaged_share(solution)) else ""
     holds = f"serves the field in {wording.percent(share, 0)} of random placements (drops)"
     return f"These are averages{scope}. A real array of {built} {holds}."

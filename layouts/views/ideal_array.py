@@ -17,6 +17,7 @@ from redcap_model.studies.ideal_array import DesignStudy
 
 from .. import answers, widgets
 from ..figures import design_charts as figures
+from ..figures.style import Figure, blank
 from ..sections import Call, Chart, Section, View, reading
 from ..widgets import rich
 
@@ -44,6 +45,13 @@ def _own_design(link: Permalink, study: DesignStudy) -> list[Component]:
 def _front_rows(link: Permalink, study: DesignStudy) -> list[Record]:
     rows = [vars(each) | {"front": front} for front, line in study.fronts.items() for each in line]
     return sorted(rows, key=lambda row: row["reliability"])
+
+
+def _power_breakdown(link: Permalink, study: DesignStudy) -> Figure:
+    if not study.checked:
+        return blank(figures.NO_BURST)
+    own = study.checked.appraisal
+    return figures.power_breakdown(link.scenario, own.n, own.pt_dbm)
 
 
 def _consumer_rows(link: Permalink, study: DesignStudy) -> list[Record]:
@@ -78,9 +86,9 @@ DESIGN = Section(
         Chart(
             "power-use",
             "Where the power goes",
-            "The first five bars are what the checked design draws during an SSB. Flying takes "
-            "far more.",
-            lambda link, study: figures.power_breakdown(study),
+            "The first five bars are what the checked design draws during an SSB. If the radio "
+            "draws power between SSBs, the amber bars split its average. Flying takes far more.",
+            _power_breakdown,
             _consumer_rows,
             size="large",
         ),

@@ -20,15 +20,18 @@ if TYPE_CHECKING:
 Grid = Mapping[str, Sequence[Any]]
 
 
-def axis_values(scenario: Scenario, axis: str) -> tuple[Any, ...]:
-    """The input's usual points and the scenario's own value, with the drone above the devices."""
-    if INPUTS[axis].kind == "word":
-        return tuple(dict.fromkeys((*INPUTS[axis].points, getattr(scenario, axis))))
+def axis_values(scenario: Scenario, axis: str, given: Sequence[Any] = ()) -> tuple[Any, ...]:
+    """The points given, or else the input's usual ones, with the scenario's own value, in order."""
+    spec, own = INPUTS[axis], getattr(scenario, axis)
+    if spec.kind == "word":
+        words = [word for word in spec.choices if not given or word in (*given, own)]
+        return tuple(dict.fromkeys((*words, own)))
+    # The drone stays above the devices.
     low, high = {"h_gnb": (scenario.h_ue, math.inf), "h_ue": (0, scenario.h_gnb)}.get(
         axis, (-math.inf, math.inf)
     )
-    points = {*INPUTS[axis].points, getattr(scenario, axis)} - {None}
-    return tuple(sorted(point for point in points if low < point < high))
+    usual = (point for point in spec.points if low < point < high)
+    return tuple(sorted({*(given or usual), own} - {None}))
 
 
 def family_values(link: Permalink) -> tuple[float, ...]:

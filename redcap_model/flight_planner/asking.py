@@ -3,7 +3,6 @@
 from ..fields.field import Field
 from ..inputs.flight_options import FLIGHT_OPTIONS, FlightOptions
 from ..inputs.ground_options import GROUND_OPTIONS, GroundOptions
-from ..inputs.permalinks import FLIGHT_KEYS
 from ..inputs.plan_options import LIMITS, Limits
 from ..inputs.scenario import INPUTS, Scenario, scenario_or_default
 from ..inputs.spec import InputError, unknown_key_error
@@ -51,7 +50,7 @@ def flight(
     for key, value in unknown.items():
         if key in INPUTS:
             raise InputError(f"{key} belongs to the scenario. Write flight(Scenario({key}=...)).")
-        raise unknown_key_error(key, value, FLIGHT_KEYS)
+        raise unknown_key_error(key, value, LIMITS | GROUND_OPTIONS | FLIGHT_OPTIONS)
     request = flight_request(
         scenario_or_default(scenario),
         field_argument_text(field),

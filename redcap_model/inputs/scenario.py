@@ -154,8 +154,9 @@ class Scenario:
         read_by=("solver",), why_unread="a plan always has a flat panel")
     device_rx: Whole = declare(
         1, "Receive antennas", "Of each device. It adds up what they receive.",
-        kind="integer", choices=(1, 2, 4), group=Group.RADIO, fold=Fold.DEVICES,
-        read_by=("solver", "hover"), why_unread="a flight has device_gain in its place")
+        kind="integer", choices={1: "One", 2: "Two", 4: "Four"}, group=Group.RADIO,
+        fold=Fold.DEVICES, read_by=("solver", "hover"),
+        why_unread="a flight has device_gain in its place")
     gnb_idle: str = declare(
         "free", "Between bursts",
         "What the gNB draws between SSBs. free: nothing, as in the paper. awake: all but its "

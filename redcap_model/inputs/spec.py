@@ -196,7 +196,10 @@ class Input:
         return ", or ".join((f"a number from {low:g} to {high:g}{unit}", *self.words))
 
     def refusal(self, value: object, reason: str = "is not allowed") -> InputError:
-        return InputError(f"{self.key}={quote(value)} {reason}: {self.key} must be {self.allowed}.")
+        allowed = self.allowed
+        if self.kind == "fraction" and str(value).strip().endswith("%"):
+            allowed = "from {:g}% to {:g}%".format(*(100 * end for end in self.accepted))
+        return InputError(f"{self.key}={quote(value)} {reason}: {self.key} must be {allowed}.")
 
     def parse(self, given: object) -> Any:
         """Return the clean form of a number or of typed text, or raise `InputError`."""

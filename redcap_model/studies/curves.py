@@ -54,8 +54,7 @@ class BurstMap:
 
 
 def _points(scenario: Scenario, axis: str, values: tuple[float, ...] = ()) -> list[Scenario]:
-    along = sorted({*values, getattr(scenario, axis)}) if values else axis_values(scenario, axis)
-    return list(grid_scenarios(scenario, {axis: along}))
+    return list(grid_scenarios(scenario, {axis: axis_values(scenario, axis, values)}))
 
 
 def _top_speed_along(line: list[Solution]) -> float | None:

@@ -10,6 +10,7 @@ from html import unescape
 import plotly.graph_objects as go
 import pytest
 
+from layouts.figures.design_charts import power_breakdown
 from layouts.page import VIEWS
 from layouts.report import report_html
 from layouts.snippets import reproduce
@@ -90,6 +91,38 @@ def test_a_chart_marks_the_present_scenario_on_any_axis(ask, axis):
     figure = ask("curves", query=f"axis={axis}&k=21&trials=100")[1]["chart-antennas"]["figure"]
     scenario, marker = Scenario(k=21, trials=100), figure["data"][-1]
     assert (marker["x"], marker["y"]) == ([getattr(scenario, axis)], [solve(scenario).n_opt])
+
+
+def test_a_chart_against_a_choice_has_a_point_for_each_and_no_line(ask):
+    query = "axis=environment&values=umi,uma&k=9&trials=100"
+    figure = ask("curves", query=query)[1]["chart-antennas"]["figure"]
+    points, names = figure["data"][0], ("rma", "uma", "umi")
+    assert figure["layout"]["xaxis"]["ticktext"][:3] == [
+        "Rural macro",
+        "Urban macro",
+        "Urban micro",
+    ]
+    assert (points["mode"], points["x"]) == ("markers", [0, 1, 2])
+    assert points["y"] == [solve(Scenario(environment=e, k=9, trials=100)).n_opt for e in names]
+
+
+def test_a_chart_against_an_input_that_is_left_empty_marks_no_scenario(ask):
+    query = "environment=log_distance&axis=pl_intercept&k=9&trials=100"
+    assert ask("curves", query=query)[1]["chart-antennas"]["figure"]["data"][-1]["x"] == []
+
+
+@pytest.mark.parametrize("preset", ["panel-n78", "panel-n258"])
+def test_the_presets_with_a_real_panel_are_settled_and_get_no_note(preset):
+    solution = solve(Scenario(preset=preset))
+    assert (solution.feasible, solution.verdict_settled, solution.notes) == (True, True, ())
+
+
+def test_where_the_power_goes_shows_the_idle_share():
+    # Awake, all but the amplifier's 10 / 0.27 mW is drawn outside 8 SSBs of 17.8 µs in 20 ms.
+    bars = power_breakdown(Scenario(gnb_idle="awake"), 4, 10)["data"][0]
+    on_air_mw, share = sum(bars["x"][:5]), 8 * 0.01783 / 20
+    assert bars["y"][6] == "Between SSBs, 99.2% of the average"
+    assert bars["x"][6] == pytest.approx((on_air_mw - 10 / 0.27) * (1 - share), rel=1e-3)
 
 
 def test_infeasible_stretches_and_minima_are_marked(ask):
