@@ -67,8 +67,9 @@ if TYPE_CHECKING:
 
     Real = _Number[float]
     Whole = _Number[int]
-else:
-    Real, Whole = float, int
+    Surroundings = str | Environment
+else:  # the server's cache reads these, and its scenarios name their environment
+    Real, Whole, Surroundings = float, int, str
 
 
 def _described(spec: Input) -> str:
@@ -174,7 +175,7 @@ class Scenario:
         kind="word", choices={name: each.label for name, each in CONVENTIONS.items()},
         group=Group.MODEL, only_with=("antenna", "ideal"),
         read_by=("solver",), why_unread="a plan always has the 3gpp channel")
-    environment: str | Environment = declare(
+    environment: Surroundings = declare(
         "rma", "Environment",
         "TR 38.901's rural macro, urban macro, urban micro or indoor factory, Al-Hourani's "
         "air-to-ground models, or a log-distance law of your own.",
