@@ -146,6 +146,14 @@ def _outline(count: int) -> str:
     return json.dumps({"type": "Polygon", "coordinates": [ring.round(9).tolist()]})
 
 
+def _jagged_zone(count: int) -> str:
+    """A saw with teeth 80 m long and 0.4 m apart, beside a small field."""
+    teeth_m = np.column_stack([np.arange(count) * 0.2, 500 + np.arange(count) % 2 * 80])
+    saw_m = np.vstack([teeth_m, [(teeth_m[-1, 0], 400), (0, 400)]])
+    shapes_m = np.array([(0, 0), (200, 0), (0, 200)]), saw_m
+    return "\n# no-fly\n".join(shapely.Polygon(points_to_degrees(CENTRE, x)).wkt for x in shapes_m)
+
+
 def _reading_s(*contents: bytes) -> float:
     seconds = []
     for _ in range(3):
@@ -219,6 +227,7 @@ def main() -> None:
         ("GPX fixes", _fixes(track, "<gpx><trk>", "</trk></gpx>"), 50_000),
         ("GeoJSON fixes", _fixes(point), 50_000),
         ("GeoJSON vertices", _outline, 5000),
+        ("corners of a jagged zone", _jagged_zone, 4900),
     ):
         small_s, large_s = (_reading_s(write(each).encode()) for each in (count, 10 * count))
         ratio = f"{large_s / small_s:.1f}×"

@@ -132,16 +132,23 @@ def read_field(
     A DataFrame, a shapely geometry or anything with `__geo_interface__` may stand for a file.
     A `Field`, or its text, may be given with files, which then add to it.
 
-    Every shape in the `keep_out` file, or list of files, is a zone that the drone keeps out of.
+    Args:
+        paths: The files, in any of the formats that docs/fields.md lists.
+        crs: The coordinate reference system of files that state none, such as "EPSG:3006". With
+            the word "swapped", they are read with the latitude or the northing first.
+        devices: "fixed" or "tracks" says what positions are. "boundary" keeps only the boundary,
+            or joins the positions into one. By default the files decide.
+        elevation_unit: "m", "ft", "dm" or "cm", for an elevation file that states no unit.
+        parcels: The numbers of the result's `parcels` to keep, such as [1, 3] or "1,3-5".
+        keep_out: A file, or a list of files, whose every shape is a zone to keep out of.
+        elevation_layer: Which of several rasters is the ground: a source's `layer`, or its name.
+        launch: A place that the terrain must reach, as (latitude, longitude) in degrees or as a
+            text such as "48.25, 11.43".
+        launch_m: The same place in metres east and north of the field's centre, if there is no
+            `launch`.
 
-    `crs` is for files that do not state theirs, such as "EPSG:3006". With the word "swapped"
-    they are read latitude or northing first. `devices` overrules the choice between "fixed"
-    and "tracks", and "boundary" keeps only the boundary, or joins the positions into one.
-    `elevation_unit` is "m", "ft", "dm" or "cm", for an elevation file that states no unit.
-    `elevation_layer` says which of several rasters is the ground: a source's `layer`, or its name.
-    The terrain reaches `launch`, which is (lat, lon) or a text such as "48.25, 11.43", or else
-    `launch_m`, in metres east and north of the centre.
-    `parcels` keeps only some of the result's `parcels`, by their numbers: [1, 3] or "1,3-5".
+    Raises:
+        InputError: The files give no field. The message names the file and the cause.
     """
     given = _listed(paths)
     texts = list(filter(None, map(_text_of, given)))

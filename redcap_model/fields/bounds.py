@@ -1,4 +1,4 @@
-"""Every limit on a field and on the files that it is read from. docs/fields.md lists them."""
+"""Every limit on a field and on its files. docs/fields.md has the main ones."""
 
 from enum import Enum
 
@@ -23,18 +23,9 @@ MAX_READ_ZONE_CORNERS = 50_000  # of the zones near the field, before they are s
 
 # For all the files of one field together.
 MAX_UPLOAD_BYTES = 100 * MEGABYTE
-MAX_EXPANDED_BYTES = 200 * MEGABYTE
 MAX_FILES = 1000  # with those inside archives, and a workbook's sheets
-MAX_POSITIONS = 2_000_000
 MAX_VERTICES = 500_000
-MAX_RINGS = 100_000
-MAX_RECORDS = 4_000_000  # lines of tables, and objects of JSON
-MAX_TAGS = 25_000_000  # of XML, where an element has two
-MAX_HEADER_CELLS = 300_000  # looked at in search of headers, under every separator
 MAX_CROSSINGS = 100_000  # of a boundary's edges
-
-MAX_CELLS = 64_000_000  # of elevation files, under the field and its margin
-MAX_DECODED_BYTES = 1000 * MEGABYTE  # of the strips or tiles that hold those cells
 
 # For one fetch of elevation.
 MAX_FETCH_S = 30
@@ -43,10 +34,7 @@ MAX_FETCH_REQUESTS = 200
 MAX_FETCH_TILES = 9
 
 MAX_WINDOW_CELLS = 16_000_000  # of one elevation file
-MAX_BLOCK_BYTES = 100 * MEGABYTE  # of one strip or tile
-MAX_RINGS_IN_SHAPE = 20_000
 MAX_LISTED_PARCELS = 2000
-MAX_ARCHIVE_DEPTH = 2  # a KMZ or a workbook inside a zip
 MAX_NESTING = 64  # of XML elements, or of collections in GeoJSON and WKT
 MAX_COLUMNS = 16_384
 MAX_ITEM_CHARS = 20 * MEGABYTE  # one row of a table, or one shape's coordinates
@@ -66,26 +54,33 @@ class TooWideError(TooLargeError):
 
 
 class Limit(Enum):
-    """The most of something that a field's files may have together, its name, and any advice."""
+    """The most of something that files may have, its name, and any advice."""
 
-    EXPANDED_BYTES = MAX_EXPANDED_BYTES, "bytes when unpacked"
+    # For all the files of one field together.
+    EXPANDED_BYTES = 200 * MEGABYTE, "bytes when unpacked"
     FILES = MAX_FILES, "files and sheets"
-    POSITIONS = MAX_POSITIONS, "positions"
+    POSITIONS = 2_000_000, "positions"
     VERTICES = MAX_VERTICES, "vertices"
-    RINGS = MAX_RINGS, "rings and paths"
-    RECORDS = MAX_RECORDS, "lines or objects"
-    TAGS = MAX_TAGS, "XML tags"
-    HEADER_CELLS = (
-        MAX_HEADER_CELLS,
-        "cells above a header",
-        "Delete the columns that are not needed.",
-    )
-    CELLS = MAX_CELLS, "cells under the field", "Give fewer elevation files."
-    BLOCK_BYTES = (
-        MAX_DECODED_BYTES,
-        "bytes to decode",
-        "Crop it, or save it with tiles.",
-    )
+    RINGS = 100_000, "rings and paths"
+    RECORDS = 4_000_000, "lines or objects"
+    TAGS = 25_000_000, "XML tags"
+    HEADER_CELLS = 300_000, "cells above a header", "Delete the columns that are not needed."
+    CELLS = 64_000_000, "cells under the field", "Give fewer elevation files."
+    DECODED_BYTES = 1000 * MEGABYTE, "bytes to decode", "Crop it, or save it with tiles."
+
+    # For one file, or one thing in it.
+    ARCHIVE_DEPTH = 2, "archives inside one another"  # a KMZ or a workbook inside a zip
+    NESTING = MAX_NESTING, "levels of nesting"
+    SHAPE_CHARS = MAX_ITEM_CHARS, "characters in one shape"
+    SHAPE_RINGS = 20_000, "rings in one shape"
+    BLOCK_BYTES = 100 * MEGABYTE, "bytes in one block", "Save it with tiles."
+    ZONES = MAX_READ_ZONES, "zones", "Keep those near the field."
+    ZONE_CORNERS = MAX_READ_ZONE_CORNERS, "corners of zones", "Simplify them."
+
+    def check(self, count: float) -> None:
+        """Refuse a count that is past this limit."""
+        if count > self.value[0]:
+            raise TooLargeError(*self.value)
 
 
 class Allowance:

@@ -15,11 +15,11 @@ from .codec.encoding import text_of_places
 from .codec.heights import terrain_header
 from .codec.packing import pack, unpack
 from .field import Field, Parcel, field_from_text, stray_flags
-from .geometry.frame import Area, LonLat, mended, points_to_degrees, points_to_local
+from .geometry.frame import Area, LonLat, mended, moved_points, points_to_degrees
 from .geometry.ground import Ground
 from .geometry.zones import Zone, moved_shape
 from .relief import outline_of, with_terrain_of
-from .zoning import add_zones, copy_zones, remove_zone
+from .zoning import add_zones, copy_zones
 
 Picks = str | int | Iterable[int]
 
@@ -149,7 +149,11 @@ def with_zones_of(text: str, other: str) -> Field:
 
 def without_zone(text: str, number: int) -> Field:
     """The field without one of its `zones`, whose numbers start at 1."""
-    return field_from_text(remove_zone(ground_of(text).text, number))
+    ground = ground_of(text)
+    if number not in (numbers := range(1, len(ground.zones) + 1)):
+        allowed = f"give a number from 1 to {len(numbers)}" if numbers else "the field has none"
+        raise InputError(f"There is no zone {quote(number)}: {allowed}.")
+    return field_from_text(copy_zones(ground.text, ground.text, [x != number for x in numbers]))
 
 
 def are_unmatched(points_m: Floats, others_m: Floats, step_m: float) -> NDArray[np.bool_]:
@@ -190,9 +194,7 @@ def lost_parts(text: str, new_text: str) -> list[str]:
             boundary = mended(moved_shape(before.boundary, before.centre, after.centre))
             slack_m2 = boundary.length * (header.tolerance_cm / 100 + _ROUNDING_M / 2)
             has_boundary = boundary.symmetric_difference(after.boundary).area <= slack_m2
-        places_m = points_to_local(
-            after.centre, points_to_degrees(before.centre, before.positions_m)
-        )
+        places_m = moved_points(before.positions_m, before.centre, after.centre)
         are_gone = are_unmatched(places_m, after.positions_m, header.position_step_cm / 100)
         slack_m = max((2 * x.tolerance_cm / 100 for x in stored_zones(new_text)[1]), default=0)
         kept = [zone.moved(after.centre, before.centre) for zone in after.zones]

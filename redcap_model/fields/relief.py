@@ -25,7 +25,7 @@ from .codec.heights import (
 )
 from .codec.packing import Lists, pack, size_bits, unpack
 from .codec.zones import gap_lists
-from .geometry.frame import Area, LonLat, Place, mended, points_to_degrees, points_to_local
+from .geometry.frame import Area, LonLat, Place, mended, moved_points
 from .geometry.ground import Ground
 from .geometry.surface import Box, Surface, samples_over
 from .geometry.zones import moved_shape
@@ -207,17 +207,12 @@ def with_surface(
     return _text_with(fit, filled_share=math.ceil(filled_share * WHOLE_SHARE))
 
 
-def _seen_from(origin: LonLat, ground: Ground, points_m: Floats) -> Floats:
-    assert ground.centre is not None
-    return points_to_local(origin, points_to_degrees(ground.centre, points_m))
-
-
 def with_drawn_terrain(text: str, origin: LonLat, elevation: Elevation) -> str:
     """`elevation` gives heights above sea level, from metres east and north of `origin`."""
     ground = ground_of(text)
     box_m = grid_boxes(ground)[-1]
     points_m = samples_over(window_box(box_m))
-    drawn_m = _seen_from(origin, ground, points_m)
+    drawn_m = moved_points(points_m, ground.place, origin)
     corner_m, cell_m = drawn_m.min(axis=0), np.ptp(drawn_m, axis=0).max() / _DRAWN_CELLS
     east_m, north_m = np.meshgrid(*(corner_m[:, None] + cell_m * np.arange(_DRAWN_CELLS + 1)))
     heights_m = np.asarray(elevation(east_m, north_m), float) + np.zeros(east_m.shape)
@@ -239,7 +234,7 @@ def with_terrain_of(text: str, whole: Ground) -> str:
         boxes_m = [_taking_in(_taking_in(least_m, kept.bounds_m[:2], 0), kept.bounds_m[2:], 0)]
     window_m = window_box(boxes_m[0])
     points_m = samples_over(window_m)
-    cells = (_seen_from(whole.centre, ground, points_m) - kept.bounds_m[:2]) / kept.step_m
+    cells = (moved_points(points_m, ground.place, whole.centre) - kept.bounds_m[:2]) / kept.step_m
     surface = Surface.placed(kept.heights_m + header.ground_m, points_m, cells)
     unknown_m = shapely.box(*window_m).difference(grid_m)
     if whole.gaps is not None:

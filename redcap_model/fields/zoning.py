@@ -122,17 +122,6 @@ def add_zones(text: str, zones: Sequence[Zone], origin: LonLat | None = None) ->
     return _with_lists(text, zones=fitted_zone_lists(own_origin, stored))
 
 
-def remove_zone(text: str, number: int) -> str:
-    """The text without the zone of this number, counted from 1."""
-    count = len(ground_of(text).zones)
-    if number not in range(1, count + 1):
-        allowed = f"give a number from 1 to {count}" if count else "the field has none"
-        raise InputError(f"There is no zone {quote(number)}: {allowed}.")
-    origin, zones = stored_zones(text)
-    rest = [zone for each, zone in enumerate(zones, 1) if each != number]
-    return _with_lists(text, zones=zone_lists(origin, rest))
-
-
 def copy_zones(text: str, other: str, kept: Sequence[bool] | None = None) -> str:
     """The text with the `other` text's zones, or those that are `kept`, in the place of its own."""
     if ground_of(other).zones and (kept is None or any(kept)):

@@ -233,7 +233,7 @@ def test_terrain_is_added_to_a_text_and_replaces_what_it_had(tmp_path):
     assert field.field == read(PADDOCK, DEVICES["sensors.csv"], SLOPE).field
     assert (field.devices, field.area_ha) == (6, flat.area_ha)
     assert read(geotiff(HEIGHTS * 0 + 5, PLACE), text=field.field).relief_m == 0
-    assert read(PADDOCK, text=field.field).field == read(PADDOCK).field
+    assert_slope(read(PADDOCK, text=field.field))
     (tmp_path / "more.csv").write_text(DEVICES["sensors.csv"], "utf-8")
     with pytest.raises(InputError, match="only by an elevation file"):
         read_field(flat.field, tmp_path / "more.csv")

@@ -52,6 +52,11 @@ def points_to_degrees(centre: LonLat, points_m: Floats) -> Floats:
     return np.column_stack(to_degrees(centre, points_m[:, 0], points_m[:, 1]))
 
 
+def moved_points(points_m: Floats, origin: LonLat, new_origin: LonLat) -> Floats:
+    """Return points in metres from `origin` as metres from `new_origin`."""
+    return points_to_local(new_origin, points_to_degrees(origin, points_m))
+
+
 def median_place(lon_lat: Floats) -> LonLat:
     """A place among most of the points, also across the antimeridian or round a pole."""
     lon, lat = np.radians(lon_lat).T

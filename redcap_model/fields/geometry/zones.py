@@ -12,7 +12,7 @@ from shapely.geometry.base import BaseGeometry
 from ...arrays import Floats
 from ...inputs.spec import InputError
 from ..bounds import MAX_RADIUS_M
-from .frame import Area, LonLat, mended, points_to_degrees, points_to_local
+from .frame import Area, LonLat, mended, moved_points, points_to_degrees
 
 ZoneKind = Literal["keep_out", "fence"]
 ZONE_KINDS: tuple[ZoneKind, ...] = ("keep_out", "fence")  # the order is part of the stored format
@@ -55,8 +55,7 @@ def moved_shape(shape: BaseGeometry, origin: LonLat, new_origin: LonLat) -> Base
     """A shape in metres from `origin`, in metres from `new_origin`."""
     if origin == new_origin:
         return shape
-    moved_m = points_to_local(new_origin, points_to_degrees(origin, shapely.get_coordinates(shape)))
-    return shapely.transform(shape, lambda _: moved_m.astype(float))
+    return shapely.transform(shape, lambda points_m: moved_points(points_m, origin, new_origin))
 
 
 def circle_corners(kind: ZoneKind, radius_m: float) -> Floats:

@@ -1,6 +1,6 @@
 """A field's text from its layers, with what was taken as what."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
@@ -18,7 +18,7 @@ from ..codec.decoding import ground_of, header_of
 from ..codec.encoding import distinct_places, text_of, text_of_places
 from ..edits import Picks, are_unmatched, with_parcels, without_positions
 from ..field import Parcel, Source, field_from_text, with_devices
-from ..geometry.frame import Area, LonLat, points_to_local
+from ..geometry.frame import Area, LonLat, points_to_degrees, points_to_local
 from ..geometry.ground import Ground
 from ..relief import outline_of
 from .attributes import drop_hidden, drop_marked_rows
@@ -135,10 +135,7 @@ def _joined(
     A boundary keeps the positions in it. Positions keep the boundary that they are in, and fixed
     devices also keep the others. The text is empty if nothing is kept.
     """
-    header, own = (
-        header_of(earlier.text),
-        np.column_stack(earlier.to_lon_lat(*earlier.positions_m.T)),
-    )
+    header, own = header_of(earlier.text), points_to_degrees(earlier.place, earlier.positions_m)
     if boundary is not None:
         if len(lon_lat) or not (stay := _are_beside(boundary, origin, own)).any():
             return ""
@@ -202,42 +199,45 @@ def _source(layer: Layer, placement: Placement | None, part: Part | None, zones:
     )
 
 
-def _placements(layers: Sequence[Layer], choice: Choice) -> dict[int, Placement]:
-    """By the `id` of each layer that holds anything."""
+def _placements(layers: Sequence[Layer], choice: Choice) -> dict[Layer, Placement]:
+    """Place each layer that holds anything."""
     filled = [layer for layer in layers if not layer.is_empty]
-    swapped, placements = set(map(id, _layers_to_swap(filled, choice))), {}
+    swapped, placements = set(_layers_to_swap(filled, choice)), {}
     for layer in filled:
         with naming(layer.name):
-            placements[id(layer)] = place(layer, choice, id(layer) in swapped)
+            placements[layer] = place(layer, choice, layer in swapped)
     return placements
 
 
 def _remove_zones(
-    layers: Sequence[Layer], placements: dict[int, Placement], zones: list[Sketch], text: str
+    layers: Sequence[Layer],
+    placements: dict[Layer, Placement],
+    zones: list[Sketch],
+    earlier: Ground | None,
 ) -> list[Sketch]:
     """Leave the layers with the field's own shapes, and give the zones that remain.
 
     If the field has no boundary, a fence is that too. A lone outline that is only named like a
     fence is just the boundary, as people call a paddock's outline a geofence.
     """
-    rows: dict[int, set[int]] = {id(layer): set() for layer in layers}
+    rows: dict[Layer, set[int]] = defaultdict(set)
     for zone in zones:
-        rows.get(id(zone.layer), set()).add(zone.row)
+        rows[zone.layer].add(zone.row)
     fences = [zone for zone in zones if zone.kind == "fence" and zone.is_area]
     if fences:
         has_boundary = any(
-            any(row not in rows[id(layer)] for row, _ in layer.polygons)
+            any(row not in rows[layer] for row, _ in layer.polygons)
             or any(
-                is_ring(placements[id(layer)].to_degrees(line.points))
+                is_ring(placements[layer].to_degrees(line.points))
                 for line in layer.lines
-                if line.row not in rows[id(layer)] and not line.timed
+                if line.row not in rows[layer] and not line.timed
             )
             for layer in layers
         )
-        has_more = any(layer.rows - rows[id(layer)] for layer in layers)
-        if not has_boundary and (has_more or not text or not fences_touch(fences, ground_of(text))):
+        has_more = any(layer.rows - rows[layer] for layer in layers)
+        if not has_boundary and (has_more or not earlier or not fences_touch(fences, earlier)):
             for fence in fences:
-                rows.get(id(fence.layer), set()).discard(fence.row)
+                rows[fence.layer].discard(fence.row)
             if len(fences) == len(zones) and all(fence.mark.is_name for fence in fences):
                 zones = []
                 note = (
@@ -247,8 +247,8 @@ def _remove_zones(
                 )
                 fences[0].layer.notes.append(Note("fence_as_boundary", note))
     for layer in layers:
-        if rows[id(layer)]:
-            layer.remove(rows[id(layer)])
+        if rows[layer]:
+            layer.remove(rows[layer])
         drop_hidden(layer)
     return zones
 
@@ -323,48 +323,44 @@ def assemble(
     """
     drop_marked_rows(layers)
     drop_marked_rows(keep_out)
-    every = [*layers, *keep_out]
+    every, earlier = [*layers, *keep_out], placed_ground(text)
     placements, zones = _placements(every, choice), []
     join_corners(layers, keep_out)
-    placed = [(layer, placements[id(layer)]) for layer in layers if not layer.is_empty]
-    has_field = bool(text) and not are_areas_elsewhere(placed, text or "")
-    for marked in mark_zones(layers, keep_out, has_field):
-        with naming(marked.layer.name):
-            zones += sketches_of(marked, placements.get(id(marked.layer)))
+    placed = {layer: placements[layer] for layer in layers if not layer.is_empty}
+    has_field = bool(text) and not are_areas_elsewhere(placed, earlier)
+    for layer, marks in mark_zones(layers, keep_out, has_field).items():
+        with naming(layer.name):
+            zones += sketches_of(layer, marks, placements.get(layer))
     for own in (layers, keep_out):
         if own and all(layer.is_empty for layer in own):
             raise _nothing_left_error(own)
-    zones = _remove_zones(layers, placements, zones, text or "")
-    placed = [(layer, placement) for layer, placement in placed if not layer.is_empty]
-    parts, earlier = sort_layers(placed, devices), placed_ground(text)
+    zones = _remove_zones(layers, placements, zones, earlier)
+    placed = {layer: placement for layer, placement in placed.items() if not layer.is_empty}
+    parts = sort_layers(placed, devices)
     if parts:
         field = _drawn(layers, parts, choice, devices, picks, earlier)
     elif text:
         field = _edited(text, devices, picks)
     else:
         raise _only_zones_error(zones[0]) if zones else _nothing_left_error(every)
-    has_fence = any(zone.kind == "fence" for zone in zones)
-    zoned, earlier_notes = (
-        with_earlier_zones(field.text, text, has_fence) if parts and text else (field.text, [])
-    )
-    zoned, kept, zone_notes = with_sketches(zoned, zones)
+    zoned, notes, sources = field.text, list(field.notes), []
+    if parts and earlier and earlier.zones:
+        zoned, said = with_earlier_zones(zoned, earlier, any(x.kind == "fence" for x in zones))
+        notes += said
+    zoned, kept, said = with_sketches(zoned, zones)
+    notes += said
 
-    part_of, counts = {id(part.layer): part for part in parts}, Counter(id(x.layer) for x in kept)
-    notes, sources = [*field.notes, *earlier_notes, *zone_notes], []
+    part_of, counts = {part.layer: part for part in parts}, Counter(zone.layer for zone in kept)
     for layer in every:
-        placement, part = placements.get(id(layer)), part_of.get(id(layer))
-        notes += [
-            *layer.notes,
-            *(placement.notes if placement else ()),
-            *(part.notes if part else ()),
-        ]
-        sources.append(_source(layer, placement, part, counts[id(layer)]))
+        placement = placements.get(layer)
+        notes += [*layer.notes, *(placement.notes if placement else ())]
+        sources.append(_source(layer, placement, part_of.get(layer), counts[layer]))
     return Assembly(
         zoned,
         tuple(notes),
         tuple(sources),
         field.parcels,
-        tuple(placement.crs for _, placement in placed if placement.crs.is_projected)[:5],
+        tuple(placement.crs for placement in placed.values() if placement.crs.is_projected)[:5],
         any(placement.used_choice for placement in placements.values()),
         is_new=bool(parts),
         animals=_animals(parts) if ground_of(zoned).kind == "tracks" else None,

@@ -79,6 +79,7 @@ _SIZE = re.compile(
     rf"{_RADIUS.pattern}|{_NOT_ACROSS}.*(size|width|dist(?!r)|clearance|set ?back|stand ?off"
     r"|margin|extent|abstand|\b(r|rad|radio|range|units?|uom)\b)"
 )
+_is_radius, _is_size = lru_cache(_RADIUS.match), lru_cache(_SIZE.match)  # asked for every row
 # A value that starts so makes a zone, whatever its column is called.
 _PLAIN_ZONE = re.compile(
     r"\s*(no[-_ ]?fly|nfz|keep[-_ ]?out|exclusion[-_ ]zone|obstacles?$|flugverbot)", re.IGNORECASE
@@ -90,8 +91,9 @@ _METRES_IN = {
 }  # fmt: skip
 _UNIT = "|".join(_METRES_IN)
 _LENGTH = re.compile(rf"(\d{{1,7}}(?:\.\d*|,\d{{1,2}})?)({_UNIT})?", re.ASCII | re.IGNORECASE)
-_SIZE_CELL = re.compile(rf"\d[\d.,]* ?({_UNIT})$|.{{0,200}}radius\D{{0,20}}\d", re.IGNORECASE)
-_TELLING = re.compile(f"{_PLAIN_ZONE.pattern}|{_SIZE_CELL.pattern}", re.IGNORECASE)
+_WITH_UNIT = rf"\d[\d.,]* ?({_UNIT})$"
+_SIZE_CELL = re.compile(rf"^{_WITH_UNIT}|radius\D{{0,20}}\d", re.IGNORECASE)
+_TELLING = re.compile(f"{_PLAIN_ZONE.pattern}|{_WITH_UNIT}", re.IGNORECASE)
 _FILLER = re.compile(rf"[\s(\[]*(-?|```\w*|°|deg(rees)?|{_UNIT})[\s)\]]*", re.IGNORECASE)
 _TOTAL = re.compile(r"(grand )?(totals?|sum|summe|gesamt|totale|totaal|summa):?", re.IGNORECASE)
 # The kinds of zone in EUROCAE's standards ED-269 and ED-318, which a GIS keeps when it converts.
@@ -173,6 +175,7 @@ def label_row(layer: Layer, row: int, name: str, role: str = "") -> None:
         layer.roles[row] = role
 
 
+@lru_cache(maxsize=1024)  # a herd's rows repeat their values
 def _attribute_mark(key: str, value: str) -> Mark | None:
     whose, word = f"its “{key}”", value.lower()
     why = f"{whose} is “{quote(value)}”"
@@ -198,7 +201,7 @@ def _attribute_mark(key: str, value: str) -> Mark | None:
 
 
 def _tells_of_zones(key: str) -> bool:
-    is_known = _CLASS.fullmatch(key) or _REMARK.fullmatch(key) or _SIZE.match(key) or key in _TAGS
+    is_known = _CLASS.fullmatch(key) or _REMARK.fullmatch(key) or _is_size(key) or key in _TAGS
     return bool(is_known) or meaning_of(key) in ("keep_out", "fence")
 
 
@@ -208,9 +211,9 @@ def see_attribute(layer: Layer, row: int, key: str, value: str) -> None:
         return
     layer.mark(row, _attribute_mark(key, value))
     may_be_size = row <= MAX_READ_ZONES and (
-        _SIZE.match(key) or (_SIZE_CELL.match(value) and re.match(_NOT_ACROSS, key))
+        _is_size(key) or (_SIZE_CELL.search(value) and re.match(_NOT_ACROSS, key))
     )
-    if may_be_size or _RADIUS.match(key):
+    if may_be_size or _is_radius(key):
         layer.allowance.spend(Limit.RECORDS)
         layer.sizes[row] = (*layer.sizes.get(row, ())[:_MOST_KEYS], (key, value))
 
@@ -223,7 +226,7 @@ def _unit_m(words: str) -> float:
 
 def has_radii(layer: Layer) -> bool:
     """Say whether a column gives the radii of circles."""
-    return any(_RADIUS.match(key) for cells in layer.sizes.values() for key, _ in cells)
+    return any(_is_radius(key) for cells in layer.sizes.values() for key, _ in cells)
 
 
 def radius_of(layer: Layer, row: int, is_area: bool) -> tuple[float, list[str]]:
@@ -234,11 +237,11 @@ def radius_of(layer: Layer, row: int, is_area: bool) -> tuple[float, list[str]]:
     cells = dict(layer.sizes.get(row, ()))
     sizes = [key for key, value in cells.items() if re.search("[1-9]", value)]
     if is_area:
-        return 0, list(filter(_RADIUS.match, sizes))
+        return 0, list(filter(_is_radius, sizes))
     units_m = {key: _unit_m(value) for key, value in cells.items() if key not in sizes}
-    stated_m = max((m for key, m in units_m.items() if _RADIUS.match(key)), default=0)
+    stated_m = max((m for key, m in units_m.items() if _is_radius(key)), default=0)
     radii_m = {}
-    for key in filter(_RADIUS.match, cells):
+    for key in filter(_is_radius, cells):
         size = _LENGTH.fullmatch("".join(cells[key].split()))
         unit_m = _unit_m((size and size[2]) or key) or stated_m or 1
         if size and (unit_m > 1 or not re.fullmatch(r"[1-9]\.\d{3}", size[1])):
@@ -272,7 +275,7 @@ class Attributes:
         self._keys = [plain_words(name) for name in header[:_MOST_KEYS]]
         self._zone_at = [at for at, key in enumerate(self._keys) if _tells_of_zones(key)][:30]
         # However far down a list of obstacles a circle is, it must not shrink to its centre.
-        self.judges_rows |= any(map(_RADIUS.match, self._keys))
+        self.judges_rows |= any(map(_is_radius, self._keys))
         self._has_shapes = False
 
     def wants(self, row: int) -> bool:
@@ -294,7 +297,7 @@ class Attributes:
             telling = telling + [at for at, x in texts if type(x) is str and _TELLING.match(x)]
         for at in telling:
             value = _text(cells, at)
-            if value and isinstance(cells[at], float) and _RADIUS.match(self._keys[at]):
+            if value and isinstance(cells[at], float) and _is_radius(self._keys[at]):
                 value = f"{cells[at]:f}"  # a stored number has no mark for thousands
             see_attribute(layer, row, self._keys[at], value)
         label_row(layer, row, _text(cells, self._name_at), _text(cells, self._role_at))

@@ -18,7 +18,6 @@ from xml.parsers import expat
 
 from ...inputs.spec import InputError
 from ..bounds import (
-    MAX_FILES,
     MAX_ITEM_CHARS,
     MAX_NESTING,
     MAX_UPLOAD_BYTES,
@@ -59,8 +58,7 @@ def _unpacking() -> Iterator[None]:
 class Archive:
     def __init__(self, data: bytes, allowance: Allowance) -> None:
         # Opening builds an object for each entry of the directory, so count those first.
-        if data.count(b"PK\x01\x02") > 2 * MAX_FILES:
-            raise TooLargeError(MAX_FILES, "files and sheets")
+        Limit.FILES.check(data.count(b"PK\x01\x02") / 2)
         with _unpacking():
             self._zip = zipfile.ZipFile(io.BytesIO(data))
         self._allowance = allowance

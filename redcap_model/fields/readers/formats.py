@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable, Sequence
 
 from ...inputs.spec import InputError, quote
-from ..bounds import MAX_ARCHIVE_DEPTH, Allowance, TooLargeError
+from ..bounds import Allowance, Limit
 from .containers import Archive, Encoded, detect_encoding, gunzip
 from .elevation.rasters import RasterFile, Sidecars, may_be_heights, point_grid, raster_format
 from .geojson import JSON_START, read_geojson
@@ -279,7 +279,7 @@ class Reading:
             with naming(layer.name):
                 grid = point_grid(layer)
             if grid:
-                self.layers = [each for each in self.layers if each is not layer]
+                self.layers.remove(layer)
                 self.rasters.append(grid)
 
     def _add_file(self, name: str, data: bytes, prj: bytes, depth: int, may_skip: bool) -> None:
@@ -319,8 +319,7 @@ class Reading:
         return layers
 
     def _unpack(self, name: str, data: bytes, depth: int) -> list[Layer]:
-        if depth > MAX_ARCHIVE_DEPTH:
-            raise TooLargeError(MAX_ARCHIVE_DEPTH, "archives inside one another")
+        Limit.ARCHIVE_DEPTH.check(depth)
         if not data.startswith(b"PK"):
             self.add_files([(name.removesuffix(".gz"), gunzip(data, self.allowance))], depth)
             return []

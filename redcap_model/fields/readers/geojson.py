@@ -14,7 +14,7 @@ import msgspec
 
 from ...inputs.spec import InputError, quote
 from ...results import Note
-from ..bounds import MAX_ITEM_CHARS, MAX_NESTING, MAX_POSITIONS, Allowance, Limit, TooLargeError
+from ..bounds import MAX_NESTING, Allowance, Limit, TooLargeError
 from ..geometry.zones import circle_in_degrees
 from .attributes import LABELLED_POINTS, Attributes, label_row
 from .containers import CODE_PAGES, Encoded
@@ -131,8 +131,7 @@ class _Walk:
         return self.layers[crs]
 
     def visit(self, item: _Object, crs: str, depth: int, in_feature: bool = False) -> None:
-        if depth > MAX_NESTING:
-            raise TooLargeError(MAX_NESTING, "levels of nesting")
+        Limit.NESTING.check(depth)
         crs = _crs_name(item.crs) if item.crs else crs
         kind = (item.type or "").strip().lower()
         features = item.zones if item.features is None else item.features
@@ -155,10 +154,8 @@ class _Walk:
             self.layer(crs).add_polygon(self.row, [circle_in_degrees("keep_out", centre, radius_m)])
             self.mark_zone(self.layer(crs), "ED-318")
         elif kind in _KINDS:
-            if len(item.coordinates) > MAX_ITEM_CHARS:
-                raise TooLargeError(MAX_ITEM_CHARS, "characters in one shape")
-            if bytes(item.coordinates).count(b"[") > MAX_POSITIONS:
-                raise TooLargeError(MAX_POSITIONS, "positions")
+            Limit.SHAPE_CHARS.check(len(item.coordinates))
+            Limit.POSITIONS.check(bytes(item.coordinates).count(b"["))
             proper_name, decoder = _KINDS[kind]
             self.layer(crs).add_shape(self.row, proper_name, decoder.decode(item.coordinates) or ())
         elif kind == "feature":

@@ -24,9 +24,6 @@ from ..bounds import (
     MAX_FILES,
     MAX_ITEM_CHARS,
     MAX_NESTING,
-    MAX_POSITIONS,
-    MAX_RINGS,
-    MAX_VERTICES,
     Allowance,
     Limit,
     TooLargeError,
@@ -79,15 +76,12 @@ def split_srid(text: str) -> tuple[str, str]:
 
 def _check_wkt_size(text: str) -> None:
     """GEOS recurses into collections and builds every part, so it gets only what is bounded."""
-    if text.count(",") > MAX_VERTICES:
-        raise TooLargeError(MAX_VERTICES, "vertices")
+    Limit.VERTICES.check(text.count(","))
     if text.count("(") > MAX_NESTING:
         codes = np.frombuffer(text.encode(), np.uint8)
         brackets = codes[(codes == ord("(")) | (codes == ord(")"))]
-        if np.cumsum(np.where(brackets == ord("("), 1, -1), dtype=np.int32).max() > MAX_NESTING:
-            raise TooLargeError(MAX_NESTING, "levels of nesting")
-    if text.count("((") > MAX_RINGS:
-        raise TooLargeError(MAX_RINGS, "rings and paths")
+        Limit.NESTING.check(np.cumsum(np.where(brackets == ord("("), 1, -1), dtype=np.int32).max())
+    Limit.RINGS.check(text.count("(("))
 
 
 def add_wkt(layer: Layer, row: int, text: str) -> None:
@@ -116,12 +110,10 @@ def _end_of_shape(data: bytes, start: int) -> int:
     depth = 0
     for bracket in _BRACKET.finditer(data, start, start + MAX_ITEM_CHARS):
         depth += {b"(": 1, b")": -1}.get(bracket[0], 0)
-        if depth > MAX_NESTING:
-            raise TooLargeError(MAX_NESTING, "levels of nesting")
+        Limit.NESTING.check(depth)
         if depth <= 0:
             return bracket.end()
-    if len(data) - start > MAX_ITEM_CHARS:
-        raise TooLargeError(MAX_ITEM_CHARS, "characters in one shape")
+    Limit.SHAPE_CHARS.check(len(data) - start)
     return len(data)
 
 
@@ -193,8 +185,7 @@ class _WkbParser:
         )
 
     def add_shape(self, depth: int = 0) -> None:
-        if depth > MAX_NESTING:
-            raise TooLargeError(MAX_NESTING, "levels of nesting")
+        Limit.NESTING.check(depth)
         kind = self.kind()
         if kind == _WKB_POINT:
             x, y, *_ = [self.take("d") for _ in range(self.dimensions)]
@@ -342,8 +333,7 @@ def _is_record(shp: bytes, at: int) -> bool:
 def _offsets(shp: bytes, shx: bytes) -> list[int]:
     """Where each record starts. An edit in place leaves dead bytes, which only the .shx skips."""
     count = (len(shx) - _HEADER_BYTES) // 8
-    if count > MAX_POSITIONS:
-        raise TooLargeError(MAX_POSITIONS, "shapes")
+    Limit.POSITIONS.check(count)
     if count > 0:
         words = np.frombuffer(shx, ">i4", 2 * count, _HEADER_BYTES)[::2]
         offsets: list[int] = (2 * words.astype(np.int64)).tolist()
@@ -353,8 +343,7 @@ def _offsets(shp: bytes, shx: bytes) -> list[int]:
     while at < end and _is_record(shp, at):
         offsets.append(at)
         at += 8 + 2 * struct.unpack_from(">i", shp, at + 4)[0]
-        if len(offsets) > MAX_POSITIONS:
-            raise TooLargeError(MAX_POSITIONS, "shapes")
+        Limit.POSITIONS.check(len(offsets))
     if at != end:
         raise ValueError
     return offsets
@@ -376,10 +365,8 @@ def _add_record(layer: Layer, row: int, record: memoryview) -> None:
     elif kind % 10 in (_SHP_LINES, _SHP_RINGS):
         parts, count = struct.unpack_from("<II", record, 36)
         points = np.frombuffer(record, "<f8", 2 * count, 44 + 4 * parts).reshape(-1, 2)
-        if count > MAX_VERTICES:
-            raise TooLargeError(MAX_VERTICES, "vertices")
-        if parts > MAX_RINGS:
-            raise TooLargeError(MAX_RINGS, "rings and paths")
+        Limit.VERTICES.check(count)
+        Limit.RINGS.check(parts)
         starts = struct.unpack_from(f"<{parts}I", record, 44)
         paths = [points[start:end] for start, end in itertools.pairwise([*starts, count])]
         if kind % 10 == _SHP_LINES or not count:
@@ -395,7 +382,7 @@ def _deleted(dbf: bytes) -> set[int]:
     if len(dbf) < 12:
         return set()
     count, start, size = struct.unpack_from("<IHH", dbf, 4)
-    marks = dbf[start :: size or len(dbf)][: min(count, MAX_POSITIONS)]
+    marks = dbf[start :: size or len(dbf)][: min(count, Limit.POSITIONS.value[0])]
     return {row for row, mark in enumerate(marks, 1) if mark == ord("*")}
 
 

@@ -14,11 +14,8 @@ from ...inputs.spec import InputError, quote
 from ...results import Note
 from ..bounds import (
     MAX_LISTED_ROWS,
-    MAX_NESTING,
-    MAX_RINGS_IN_SHAPE,
     Allowance,
     Limit,
-    TooLargeError,
 )
 from ..field import LeftOut
 from .tables.column_names import name_words
@@ -179,7 +176,12 @@ class Mark(NamedTuple):
     is_name: bool = False  # and not a type, which is more deliberate
 
 
-@dataclass
+def first_of(names: Sequence[object], most: int) -> str:
+    """Return a list of the first few, which says so if there are more."""
+    return ", ".join(map(str, names[:most])) + " and more" * (len(names) > most)
+
+
+@dataclass(eq=False)
 class Line:
     """A path or, if `timed`, a recorded track. `row` is its number in the file."""
 
@@ -189,7 +191,7 @@ class Line:
     recorded: bool = False  # by a GPS receiver, if perhaps without times
 
 
-@dataclass
+@dataclass(eq=False)
 class Layer:
     name: str
     format: str
@@ -291,8 +293,7 @@ class Layer:
             self.leave_out("blank", [row])
 
     def add_polygon(self, row: int, rings: Any) -> None:
-        if len(rings) > MAX_RINGS_IN_SHAPE:
-            raise TooLargeError(MAX_RINGS_IN_SHAPE, "rings in one shape")
+        Limit.SHAPE_RINGS.check(len(rings))
         self.allowance.spend(Limit.RINGS, max(len(rings), 1))
         self.allowance.spend(Limit.VERTICES, sum(map(len, rings)))
         if len(rings) and len(rings[0]) >= 3:
@@ -319,8 +320,7 @@ class Layer:
             self.add_point(row, coordinates[0], coordinates[1])
 
     def add_geo_interface(self, row: int, shape: Any, depth: int = 0) -> None:
-        if depth > MAX_NESTING:
-            raise TooLargeError(MAX_NESTING, "levels of nesting")
+        Limit.NESTING.check(depth)
         if "geometries" not in shape:
             self.add_shape(row, shape["type"], shape["coordinates"])
         for part in shape.get("geometries", ()):

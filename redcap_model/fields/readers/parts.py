@@ -14,7 +14,7 @@ from ..bounds import MAX_LISTED_PARCELS, Limit
 from ..edits import Picks, list_parcels, nearest_is_picked, picked_parcels
 from ..field import Parcel
 from ..geometry.frame import Area, LonLat, median_place, mended, points_to_degrees, points_to_local
-from .layer import Layer, Line, naming
+from .layer import Layer, Line, first_of, naming
 from .outlines import (
     Flags,
     are_impossible,
@@ -49,7 +49,6 @@ class Part:
     kind: str = "fixed"
     why: str = ""
     tracks: set[str] = field(default_factory=set)  # the name, or else the row, of each recording
-    notes: list[Note] = field(default_factory=list)
 
     def leave_out(self, code: str, flags: Flags | bool = True) -> None:
         goes = np.zeros(len(self.rows), bool)
@@ -65,11 +64,11 @@ class Part:
                 self.layer.leave_out("impossible", [fence.row])
             else:
                 self.polygons.append((fence.row, [fence.points]))
-        taken = set(map(id, fences))
-        self.lines = [line for line in self.lines if id(line) not in taken]
+        taken = set(fences)
+        self.lines = [line for line in self.lines if line not in taken]
         if fences:
             text = f"A path in {self.layer.name} was closed and taken as a boundary."
-            self.notes.append(Note("closed_path", text))
+            self.layer.notes.append(Note("closed_path", text))
 
 
 def converted(convert: Callable[[Floats], Floats], paths: Sequence[Floats]) -> list[Floats]:
@@ -125,10 +124,10 @@ def _join_fences(parts: Sequence[Part], is_asked: bool) -> None:
     first.polygons += converted_polygons(lambda each: points_to_degrees(origin, each), drawn)
     first.layer.names.pop(line.row, None)
     text = f"{len(used):,} lines were joined into a boundary. If not, choose devices=tracks."
-    first.notes.append(Note("joined_lines", text))
-    taken = {id(line) for _, line in used}
+    first.layer.notes.append(Note("joined_lines", text))
+    taken = {line for _, line in used}
     for part in parts:
-        part.lines = [line for line in part.lines if id(line) not in taken]
+        part.lines = [line for line in part.lines if line not in taken]
 
 
 def _find_boundaries(parts: Sequence[Part], devices: str) -> None:
@@ -182,7 +181,7 @@ def _take_tracks(part: Part, devices: str, has_boundary: bool, has_points: bool)
             "roads. Choose devices=tracks if devices move along them, or "
             "devices=boundary if they are a fence."
         )
-        part.notes.append(Note("lines_passed_over", text))
+        part.layer.notes.append(Note("lines_passed_over", text))
     if tracks and len(part.rows) and devices == "fixed":
         layer.leave_out("track", [line.row for line in tracks])
     elif tracks:
@@ -231,11 +230,11 @@ def _drop_markers(parts: Sequence[Part]) -> None:
                 f"The points in {part.layer.name} were taken as marks on the map, and the boundary "
                 "as the field. If they are the devices, choose devices=fixed."
             )
-            part.notes.append(Note("points_passed_over", text))
+            part.layer.notes.append(Note("points_passed_over", text))
 
 
-def sort_layers(placed: Sequence[tuple[Layer, Placement]], devices: str) -> list[Part]:
-    parts = [_placed(*each) for each in placed]
+def sort_layers(placed: dict[Layer, Placement], devices: str) -> list[Part]:
+    parts = [_placed(*each) for each in placed.items()]
     _find_boundaries(parts, devices)
     has_boundary = any(part.polygons for part in parts)
     has_points = any(len(part.rows) for part in parts)
@@ -307,11 +306,10 @@ def parcel_notes(parcels: Sequence[Parcel]) -> list[Note]:
         return []
     named = [
         f"{each.number} ({f'“{each.name}”, ' if each.name else ''}{each.area_ha:,.2f} ha)"
-        for each in parcels[:_MOST_NAMED]
+        for each in parcels
     ]
-    more = " and more" if len(parcels) > _MOST_NAMED else ""
     text = (
-        f"All {len(parcels):,} shapes were taken as the field: {', '.join(named)}{more}. "
+        f"All {len(parcels):,} shapes were taken as the field: {first_of(named, _MOST_NAMED)}. "
         "To keep only some, choose their numbers, such as parcels=1,2."
     )
     return [Note("parcels", text)]

@@ -12,7 +12,7 @@ import numpy as np
 from ...arrays import Floats
 from ...inputs.spec import InputError, quote
 from ...results import Note
-from ..bounds import MAX_POSITIONS, MAX_RINGS, MAX_VERTICES, Allowance, TooLargeError
+from ..bounds import Allowance, Limit
 from .attributes import label_row, mark_of, meaning_of, plain_words, see_attribute
 from .containers import Encoded, Handler, parse_xml
 from .layer import Layer, Mark, Motion, NothingFoundError, OtherFormatError
@@ -141,8 +141,7 @@ class _Placemarks(Handler):
                     f"Its placemark {self.row} has “{quote(match[0])}” for longitude,latitude."
                 ) from None
         waiting = len(self.points) + len(self.track)
-        if waiting + len(values) > 2 * MAX_POSITIONS:
-            raise TooLargeError(MAX_POSITIONS, "positions")
+        Limit.POSITIONS.check((waiting + len(values)) / 2)
         return values
 
     def add_coordinates(self, values: "array[float]") -> None:
@@ -152,8 +151,7 @@ class _Placemarks(Handler):
         elif "polygon" in self.path:
             rings = self.inner if "innerboundaryis" in self.path else self.outer
             rings.append(np.reshape(values, (-1, 2)))
-            if len(rings) > MAX_RINGS:
-                raise TooLargeError(MAX_RINGS, "rings and paths")
+            Limit.RINGS.check(len(rings))
         elif parent == "linearring":
             self.layer.add_polygon(self.row, [np.reshape(values, (-1, 2))])
             self.has_shape = True
@@ -215,8 +213,7 @@ class _Points(Handler):
             return
         self.first_row = self.first_row if self.line else self.row
         self.line.extend(point)
-        if len(self.line) > 2 * MAX_POSITIONS:
-            raise TooLargeError(MAX_POSITIONS, "positions")
+        Limit.POSITIONS.check(len(self.line) / 2)
 
     def end(self, name: str, text: str) -> None:
         if name == "time" and "trkpt" in self.path:
@@ -317,8 +314,7 @@ class _TaskData(Handler):
                 f"Its shape {self.row} has “{quote(north)}” and “{quote(east)}” for a latitude "
                 "and a longitude. Export the boundary as a Shapefile."
             ) from None
-        if len(self.vertices) > 2 * MAX_VERTICES:
-            raise TooLargeError(MAX_VERTICES, "vertices")
+        Limit.VERTICES.check(len(self.vertices) / 2)
 
     def end(self, name: str, text: str) -> None:
         if name == "lsg" and self.line_row:
@@ -326,8 +322,7 @@ class _TaskData(Handler):
             self.line_row = 0
         elif name == "lsg" and "pln" in self.path and self.ring_type in (_EXTERIOR, _INTERIOR):
             self.rings.append(np.array(self.vertices).reshape(-1, 2))
-            if len(self.types) + len(self.rings) > MAX_RINGS:
-                raise TooLargeError(MAX_RINGS, "rings and paths")
+            Limit.RINGS.check(len(self.types) + len(self.rings))
         elif name == "pln":
             for rings in nested(self.rings):  # version 3 allows several outer rings
                 self.layer.add_polygon(self.polygon_row, rings)

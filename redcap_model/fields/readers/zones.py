@@ -3,7 +3,7 @@
 import re
 from collections import Counter, defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 import numpy as np
 import shapely
@@ -12,7 +12,7 @@ from shapely.geometry.base import BaseGeometry
 from ...arrays import Floats
 from ...inputs.spec import InputError
 from ...results import Note
-from ..bounds import MAX_READ_ZONE_CORNERS, MAX_READ_ZONES, MAX_ZONES, TooLargeError
+from ..bounds import MAX_READ_ZONE_CORNERS, MAX_READ_ZONES, MAX_ZONES, Limit
 from ..codec.decoding import ground_of
 from ..codec.zones import check_zone_count
 from ..geometry.frame import LonLat, points_to_local
@@ -21,7 +21,7 @@ from ..geometry.zones import Zone, ZoneKind, circle_corners, moved_shape
 from ..relief import outline_of
 from ..zoning import add_zones, check_placed, copy_zones
 from .attributes import has_radii, is_plainly_field, mark_of, meaning_of, radius_of
-from .layer import Layer, Mark, naming
+from .layer import Layer, Mark, first_of, naming
 from .outlines import are_impossible, check_crossings, is_ring
 from .parts import converted
 from .reference_systems import Placement
@@ -39,14 +39,6 @@ _EARTH_RADIUS_M = 6_371_000
 _STRIP_SEGMENTS = 2  # in a quarter of a circle
 _MOST_NAMED = 6
 _UNREAD = "blank", "unreadable", "ambiguous", "shifted", "no_area"
-
-
-@dataclass
-class Marked:
-    """A layer, and the mark of each of its rows that is a keep-out zone or a fence."""
-
-    layer: Layer
-    zones: dict[int, Mark] = field(default_factory=dict)
 
 
 def _hulls(layer: Layer) -> dict[int, BaseGeometry]:
@@ -146,7 +138,7 @@ def _doubt_note(layer: Layer, row: int, mark: Mark) -> Note:
     return Note("zone_doubt", text)
 
 
-def _given(layer: Layer) -> Marked:
+def _given(layer: Layer) -> dict[int, Mark]:
     """Every shape is a keep-out zone, unless the file itself tells its zones from other shapes."""
     mark = Mark("keep_out", "it is in a keep-out file")
     zones = dict.fromkeys(sorted(layer.rows), mark)
@@ -155,7 +147,7 @@ def _given(layer: Layer) -> Marked:
         fields = {row for row, each in layer.marks.items() if each.meaning == "field"}
         layer.drop("not_zone", fields)
         zones = {row: each for row, each in zones.items() if row not in fields}
-    return Marked(layer, zones)
+    return zones
 
 
 def _closed_runs(points: Floats) -> list[range]:
@@ -176,8 +168,7 @@ def join_corners(layers: Sequence[Layer], keep_out: Sequence[Layer]) -> None:
         if not layer.columns or not 3 <= len(layer.point_rows) <= _MOST_CORNERS or has_radii(layer):
             continue
         title = _title_mark(layer)
-        is_given = any(layer is each for each in keep_out)
-        is_all = is_given or (title is not None and title.meaning in _SURE)
+        is_all = layer in keep_out or (title is not None and title.meaning in _SURE)
         sure = {row for row, mark in layer.marks.items() if mark.meaning in _SURE}
         rows = np.array(layer.point_rows)
         own = np.isin(rows, list(sure)) | is_all
@@ -205,19 +196,20 @@ def join_corners(layers: Sequence[Layer], keep_out: Sequence[Layer]) -> None:
             layer.notes.append(Note("zone_points", text))
 
 
-def mark_zones(layers: Sequence[Layer], keep_out: Sequence[Layer], has_field: bool) -> list[Marked]:
-    """The zones of each layer. `has_field` says that there is a field already, to add them to."""
-    found = [_marks_of(layer, may_guess=True) for layer in layers]
+def mark_zones(
+    layers: Sequence[Layer], keep_out: Sequence[Layer], has_field: bool
+) -> dict[Layer, dict[int, Mark]]:
+    """Return each layer's rows that are zones. With `has_field`, there is a field to add to."""
+    found = {layer: _marks_of(layer, may_guess=True) for layer in layers}
     if not has_field and not any(
         not zones or layer.rows - {row for row, mark in zones.items() if mark.meaning != "fence"}
-        for layer, (zones, _) in zip(layers, found, strict=True)
+        for layer, (zones, _) in found.items()
         if not layer.is_empty
     ):
-        found = [_marks_of(layer, may_guess=False) for layer in layers]
-    for layer, (_, doubts) in zip(layers, found, strict=True):
+        found = {layer: _marks_of(layer, may_guess=False) for layer in layers}
+    for layer, (_, doubts) in found.items():
         layer.notes += [_doubt_note(layer, *each) for each in sorted(doubts.items())[:_MOST_NOTES]]
-    marked = [Marked(layer, zones) for layer, (zones, _) in zip(layers, found, strict=True)]
-    return marked + [_given(layer) for layer in keep_out]
+    return {x: zones for x, (zones, _) in found.items()} | {x: _given(x) for x in keep_out}
 
 
 @dataclass(frozen=True)
@@ -243,16 +235,7 @@ class Sketch:
         if self.is_area:
             shape = shapely.Polygon(outer, holes)
         elif np.ptp(outer, axis=0).any():
-            shape = shapely.LineString(outer)
-            if radius_m:
-                reach_m = radius_m / np.cos(np.pi / (2 * _STRIP_SEGMENTS) * 0.75)
-                # In pieces, as the offsets of all of a jagged line's edges would cross one another.
-                pieces = [
-                    shapely.LineString(outer[at : at + 17]) for at in range(0, len(outer) - 1, 16)
-                ]
-                shape = shapely.union_all(
-                    shapely.buffer(pieces, reach_m, quad_segs=_STRIP_SEGMENTS)
-                )
+            shape = _strip(outer, radius_m) if radius_m else shapely.LineString(outer)
         elif radius_m:
             shape = shapely.Polygon(outer[0] + circle_corners(self.kind, radius_m))
         else:
@@ -265,6 +248,13 @@ class Sketch:
         if self.is_in_degrees:
             paths = [_with_short_edges(path, self.is_area) for path in paths]
         return self.zone([points_to_local(origin, path) for path in paths])
+
+
+def _strip(path_m: Floats, radius_m: float) -> BaseGeometry:
+    """In pieces, as the offsets of all of a jagged line's edges would cross one another."""
+    pieces = [shapely.LineString(path_m[at : at + 17]) for at in range(0, len(path_m) - 1, 16)]
+    reach_m = radius_m / np.cos(np.pi / (2 * _STRIP_SEGMENTS) * 0.75)
+    return shapely.union_all(shapely.buffer(pieces, reach_m, quad_segs=_STRIP_SEGMENTS))
 
 
 def _with_short_edges(lon_lat: Floats, is_area: bool) -> Floats:
@@ -282,22 +272,20 @@ def _with_short_edges(lon_lat: Floats, is_area: bool) -> Floats:
 
 
 def _unread_note(layer: Layer, rows: Sequence[int], what: str) -> Note:
-    listed = ", ".join(map(str, rows[:_MOST_NAMED])) + " and more" * (len(rows) > _MOST_NAMED)
+    listed = first_of(rows, _MOST_NAMED)
     text = f"In {layer.name}, {what}: {layer.unit}{'s' * (len(rows) > 1)} {listed}. Check the file."
     return Note("zone_unread", text)
 
 
-def sketches_of(marked: Marked, placement: Placement | None) -> list[Sketch]:
+def sketches_of(layer: Layer, marks: dict[int, Mark], placement: Placement | None) -> list[Sketch]:
     """The layer's zones. It gets a note for each that is marked but cannot be one."""
-    layer, marks = marked.layer, marked.zones
     if not marks:
         return []
     shapes = [(row, rings, True) for row, rings in layer.polygons if row in marks]
     shapes += [(line.row, [line.points], False) for line in layer.lines if line.row in marks]
     own_points = np.flatnonzero(np.isin(layer.point_rows, list(marks)))[: MAX_READ_ZONES + 1]
     shapes += [(layer.point_rows[at], [layer.points[at : at + 1]], False) for at in own_points]
-    if len(shapes) > MAX_READ_ZONES:
-        raise TooLargeError(MAX_READ_ZONES, "zones", "Keep those near the field.")
+    Limit.ZONES.check(len(shapes))
     shapes.sort(key=lambda shape: shape[0])
     paths = [path for _, own, _ in shapes for path in own]
     in_degrees = iter(converted(placement.to_degrees, paths) if placement else ())
@@ -327,29 +315,23 @@ def sketches_of(marked: Marked, placement: Placement | None) -> list[Sketch]:
     return sketches
 
 
-def fences_touch(sketches: Sequence[Sketch], ground: Ground) -> bool:
-    """Whether any fence among them is of this field, rather than of another place."""
-    return ground.centre is not None and any(
-        sketch.zone_about(ground.centre).shape.convex_hull.intersects(outline_of(ground))
-        for sketch in sketches
-        if sketch.kind == "fence"
-    )
+def fences_touch(fences: Sequence[Sketch], ground: Ground) -> bool:
+    """Whether any of the fences is of this field, rather than of another place."""
+    shapes = [fence.zone_about(ground.place).shape for fence in fences]
+    return bool(shapely.intersects(shapely.convex_hull(shapes), outline_of(ground)).any())
 
 
-def are_areas_elsewhere(placed: Sequence[tuple[Layer, Placement]], text: str) -> bool:
-    """Whether the layers hold only polygons, and none of them starts near the field of `text`."""
-    if not placed or any(layer.lines or layer.point_rows for layer, _ in placed):
+def are_areas_elsewhere(placed: dict[Layer, Placement], ground: Ground | None) -> bool:
+    """Whether the layers hold only polygons, and none of them starts near this field."""
+    if not placed or any(layer.lines or layer.point_rows for layer in placed):
         return False
-    try:
-        ground = ground_of(text)
-        origin = ground.place
-    except InputError:
+    if ground is None:
         return True
     starts = [
         placement.to_degrees(np.array([rings[0][0] for _, rings in layer.polygons]))
-        for layer, placement in placed
+        for layer, placement in placed.items()
     ]
-    distances_m = np.hypot(*points_to_local(origin, np.vstack(starts)).T)
+    distances_m = np.hypot(*points_to_local(ground.place, np.vstack(starts)).T)
     return not (distances_m <= ground.radius_m + _REACHES_M[0]).any()
 
 
@@ -368,7 +350,7 @@ def _within_reach(zones: Sequence[Zone], ground: Ground) -> tuple[list[bool], in
 
 def _taken_notes(sketches: Sequence[Sketch]) -> list[Note]:
     notes = []
-    for layer in {id(sketch.layer): sketch.layer for sketch in sketches}.values():
+    for layer in dict.fromkeys(sketch.layer for sketch in sketches):
         rows: dict[tuple[str, str], dict[int, None]] = {}
         for sketch in sketches:
             if sketch.layer is layer:
@@ -412,26 +394,19 @@ def with_sketches(text: str, sketches: Sequence[Sketch]) -> tuple[str, list[Sket
     kept = [sketches[at] for at in near]
     if near:
         check_zone_count(len({zones[at] for at in near}))
-        with naming(", ".join(list(dict.fromkeys(x.layer.name for x in kept))[:_MOST_NAMED])):
+        with naming(first_of([*dict.fromkeys(x.layer.name for x in kept)], _MOST_NAMED)):
             near_m = [path for at in near for path in own_m[at]]
-            if sum(map(len, near_m)) > MAX_READ_ZONE_CORNERS:
-                raise TooLargeError(MAX_READ_ZONE_CORNERS, "corners of zones", "Simplify them.")
+            Limit.ZONE_CORNERS.check(sum(map(len, near_m)))
             check_crossings(near_m, most=MAX_READ_ZONE_CORNERS // 10)
     text = add_zones(text, [sketch.zone_about(origin) for sketch in kept])
     return text, kept, _taken_notes(kept) + _far_notes(far, reach_m)
 
 
-def with_earlier_zones(text: str, earlier: str, has_fence: bool) -> tuple[str, list[Note]]:
+def with_earlier_zones(text: str, before: Ground, has_fence: bool) -> tuple[str, list[Note]]:
     """A new field with the zones of the one that it replaces, where they are near it.
 
     If its own files give a fence, that replaces the earlier ones, which would only widen it.
     """
-    try:
-        before = ground_of(earlier)
-    except InputError:  # the files are the way to mend a damaged text
-        return text, []
-    if not before.zones:
-        return text, []
     outline = moved_shape(outline_of(ground_of(text)), ground_of(text).place, before.place)
     kept = [
         not has_fence and zone.shape.intersects(outline.convex_hull)
@@ -443,13 +418,10 @@ def with_earlier_zones(text: str, earlier: str, has_fence: bool) -> tuple[str, l
     if any(kept):
         said = f"Zones and fences that were kept from the field before this one: {sum(kept)}."
         notes.append(Note("zones_kept", said))
-    if left := [
-        zone.label for zone, is_kept in zip(before.zones, kept, strict=True) if not is_kept
-    ]:
-        more = f" and {len(left) - _MOST_NAMED} more" * (len(left) > _MOST_NAMED)
+    if left := [x.label for x, is_kept in zip(before.zones, kept, strict=True) if not is_kept]:
         said = (
-            f"Not kept from the field before this one: {', '.join(left[:_MOST_NAMED])}{more}. "
+            f"Not kept from the field before this one: {first_of(left, _MOST_NAMED)}. "
             "A zone is kept only near the new field, and a fence only if the files give no other."
         )
         notes.append(Note("zones_left", said))
-    return copy_zones(text, earlier, kept), notes
+    return copy_zones(text, before.text, kept), notes

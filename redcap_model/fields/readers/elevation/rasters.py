@@ -17,7 +17,7 @@ import numpy as np
 from ....arrays import Floats, Integers
 from ....inputs.spec import InputError, quote
 from ....results import Note
-from ...bounds import MAX_BLOCK_BYTES, MAX_WINDOW_CELLS, MEGABYTE, Allowance, Limit, TooLargeError
+from ...bounds import MAX_WINDOW_CELLS, MEGABYTE, Allowance, Limit
 from ..containers import Handler, detect_encoding, parse_xml
 from ..layer import Layer, NothingFoundError, naming
 from ..reference_systems import parse_crs
@@ -252,11 +252,10 @@ class Raster:
         is_interleaved = dataset.interleaving is not None and dataset.interleaving.name == "pixel"
         block_bytes = high * wide * np.dtype(dataset.dtypes[self.band]).itemsize
         block_bytes *= self.bands if is_interleaved else 1
-        if block_bytes > MAX_BLOCK_BYTES:
-            raise TooLargeError(MAX_BLOCK_BYTES, "bytes in one block", "Save it with tiles.")
+        Limit.BLOCK_BYTES.check(block_bytes)
         spans = ((rows, high), (columns, wide))
         blocks = math.prod(span[-1] // size - span[0] // size + 1 for span, size in spans)
-        allowance.spend(Limit.BLOCK_BYTES, blocks * block_bytes)
+        allowance.spend(Limit.DECODED_BYTES, blocks * block_bytes)
         window = (rows.start, rows.stop), (columns.start, columns.stop)
         with _gdal_errors(self.file), np.errstate(all="ignore"):
             values: Floats = dataset.read(self.band + 1, window=window, out_dtype="float32")
