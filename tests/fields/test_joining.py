@@ -46,8 +46,8 @@ def test_sensors_keep_the_boundary_the_ground_and_the_other_sensors():
 
 def test_a_new_boundary_keeps_the_devices_in_it_and_the_ground_that_covers_it():
     whole = read(BOUNDARY, SENSORS, HEIGHTS).field
-    west = read(plot(9.999, 45, 10.0012, 45.002), text=whole)
-    assert (west.devices, west.ground_m) == (1, pytest.approx(100.1, abs=0.05))
+    west = read(plot(9.999, 45, 10.0018, 45.002), text=whole)
+    assert (west.devices, west.ground_m) == (1, pytest.approx(100.4, abs=0.05))
     assert replaced(west) == ["The files replaced the boundary of 7.01 ha, 2 devices."]
     assert read(BOUNDARY, text=whole, devices="boundary").kind == "boundary"
     beyond = read(plot(10, 45, 10.02, 45.002), text=whole)

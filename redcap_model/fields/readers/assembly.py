@@ -42,7 +42,8 @@ if TYPE_CHECKING:
 
 _MOST_DEVICES = int(INPUTS["k"].accepted[1])
 _APART_M = 50_000
-_BESIDE_M = 50  # a position this near to a field is one of its own
+_BESIDE_M = 50  # new positions this near to a field are its own
+_FIX_ERROR_M = 5  # an earlier position farther outside a new boundary is of another parcel
 
 
 @dataclass(frozen=True)
@@ -122,8 +123,8 @@ def _refuse_other_sites(parts: Sequence[Part]) -> None:
         reached_m = max(reached_m, farthest_m)
 
 
-def _are_beside(area: shapely.Geometry, origin: LonLat, lon_lat: Floats) -> Flags:
-    near = shapely.buffer(area, _BESIDE_M, quad_segs=16)
+def _are_beside(area: shapely.Geometry, origin: LonLat, lon_lat: Floats, by_m: float) -> Flags:
+    near = shapely.buffer(area, by_m, quad_segs=16)
     return np.array(shapely.intersects_xy(near, *points_to_local(origin, lon_lat).T))
 
 
@@ -137,13 +138,13 @@ def _joined(
     """
     header, own = header_of(earlier.text), points_to_degrees(earlier.place, earlier.positions_m)
     if boundary is not None:
-        if len(lon_lat) or not (stay := _are_beside(boundary, origin, own)).any():
+        if len(lon_lat) or not (stay := _are_beside(boundary, origin, own, _FIX_ERROR_M)).any():
             return ""
         header = header._replace(tolerance_cm=0)
         return text_of_places(
             earlier.kind, origin, boundary, own[stay], earlier.weights[stay], header
         )
-    if not _are_beside(outline_of(earlier), earlier.place, lon_lat).any():
+    if not _are_beside(outline_of(earlier), earlier.place, lon_lat, _BESIDE_M).any():
         return ""
     places, counts = distinct_places(lon_lat)
     weights = counts if kind == "tracks" else np.ones_like(counts)
