@@ -18,18 +18,20 @@ from redcap_model.hover_planner.finding.planner import compile_plan_kernels
 if TYPE_CHECKING or not __package__:  # a checkout
     from callbacks import wiring
     from callbacks.web import hosting
-    from layouts import debrief_card, first_answer, ids, page, report, snippets
+    from layouts import exports, page, widgets
+    from layouts.plan import debrief
 else:  # installed as redcap_dashboard
     from .callbacks import wiring
     from .callbacks.web import hosting
-    from .layouts import debrief_card, first_answer, ids, page, report, snippets
+    from .layouts import exports, page, widgets
+    from .layouts.plan import debrief
 
 
 def create_app() -> Dash:
     hosting.share_one_heap()
     dashboard = Dash(
         __name__,
-        title=first_answer.TITLE,
+        title=page.TITLE,
         update_title="",
         index_string=page.INDEX,
         assets_folder=str(Path(__file__).resolve().with_name("assets")),
@@ -43,11 +45,11 @@ def create_app() -> Dash:
     wiring.wire(
         dashboard,
         page.VIEWS,
-        (ids.Id.VIEW, ids.Id.SIDEBAR),
-        snippets.reproduce,
-        report.report_html,
-        first_answer.first_html,
-        debrief_card.debrief_reply,
+        (widgets.Id.VIEW, widgets.Id.SIDEBAR),
+        exports.reproduce,
+        exports.report_html,
+        page.first_html,
+        debrief.debrief_reply,
     )
     compile_kernels()
     compile_plan_kernels()

@@ -33,9 +33,9 @@ def _interrupt(number: int, frame: FrameType | None) -> None:
 # top-level in a checkout, and inside redcap_dashboard once installed.
 def _report(link: "Permalink") -> str:
     if TYPE_CHECKING or not __package__:
-        from layouts.report import report_html
+        from layouts.exports import report_html
     else:
-        from .layouts.report import report_html
+        from .layouts.exports import report_html
     return report_html(link, _LOCAL_PAGE, lambda section: section.study(section.narrow(link)))
 
 

@@ -4,7 +4,7 @@ from typing import Any
 
 from dash import Dash, Input, Output, dcc, html
 
-from layouts.views.curves import CURVES
+from layouts.explore.curves import CURVES
 from redcap_model.inputs.permalinks import read_link
 
 STEPS = 60

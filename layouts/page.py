@@ -1,33 +1,64 @@
-"""The frame around every view, and all that `app.py` hands to the callbacks."""
+"""The frame around every view, and a link's answer in the first HTML.
+
+That answer shows while the scripts load, and in a link's preview.
+"""
 
 import json
-from importlib import import_module
 from pathlib import Path
 from urllib.parse import quote
 
 from dash import html
 from dash.development.base_component import Component
+from markupsafe import Markup
 
 from redcap_model import __version__
 from redcap_model.fields.bounds import MAX_UPLOAD_BYTES
 from redcap_model.inputs import options
 from redcap_model.output import wording
+from redcap_model.summary import Summary
 
-from .field_step import elevation_credit
-from .first_answer import TITLE
-from .ids import Id
-from .sections import View, loader
-from .widgets import attributes, button, menu, rerun_button, view_link
+from .answers import look
+from .explore import compare, curves, ideal_array, speed_limits, two_inputs
+from .learn import beams, paper
+from .plan import flight, hover
+from .plan.field_step import elevation_credit
+from .sections import loader
+from .style import markup
+from .widgets import Id, attributes, button, menu, rerun_button, view_link
 
-VIEWS: dict[str, View] = {
-    key: import_module(f".views.{name}", __package__).VIEW for key, name in options.VIEWS.items()
-}
-# Each destination opens at its first view.
+TITLE = "RedCap Beam Explorer"
+_PURPOSE = "Antennas, power and SSB settings for a drone that carries a 5G base station."
+_HEAD = Markup(
+    '<title>{title}</title>\n<meta name="description" content="{description}">\n'
+    '<meta property="og:type" content="website">\n<meta property="og:title" content="{title}">\n'
+    '<meta property="og:description" content="{description}">'
+)
+_CARD = Markup(
+    '<section id="preview" class="card headline"><div class="verdict">'
+    '<strong class="badge {look}">{verdict}</strong><span>{words}</span></div>{figures}</section>'
+)
+_FIGURE = Markup(
+    '<div><h2>{title}</h2><p class="value">{value}<span class="unit">{unit}</span></p>'
+    '<p class="caption">95% interval {interval}</p></div>'
+)
+
+# Each destination opens at its first view. The keys are the values of the URL's `view`.
 DESTINATIONS = {
-    "Explore": ("explore", "tradeoffs", "feasibility", "compare"),
-    "Plan": ("flight",),
-    "Method": ("beams", "paper", "deploy", "plan"),
+    "Explore": {
+        "explore": curves.VIEW,
+        "tradeoffs": two_inputs.VIEW,
+        "feasibility": speed_limits.VIEW,
+        "compare": compare.VIEW,
+    },
+    "Plan": {"flight": flight.VIEW},
+    "Method": {
+        "beams": beams.VIEW,
+        "paper": paper.VIEW,
+        "deploy": ideal_array.VIEW,
+        "plan": hover.VIEW,
+    },
 }
+VIEWS = {key: view for views in DESTINATIONS.values() for key, view in views.items()}
 _TERMS = {
     "RedCap": "Reduced capability: 5G for simple devices, such as sensors and collars.",
     "gNB": "A 5G base station. Here the drone carries it.",
@@ -66,6 +97,32 @@ INDEX = """<!DOCTYPE html>
 <div>{%config%}{%scripts%}{%renderer%}</div>
 </body>
 </html>""".replace("{%icon%}", _ICON)
+
+
+def first_html(summary: Summary | None) -> tuple[str, str]:
+    """Return tags for the head, and a card for the body."""
+    if not summary or not (verdict := summary.verdict):
+        return _HEAD.format(title=TITLE, description=_PURPOSE), ""
+    headline, figures = wording.in_labels(summary.headline), summary.figures.values()
+    means = ", ".join(wording.with_unit(f"{f.label.lower()} {f.value}", f.unit) for f in figures)
+    failures = [check.text for check in summary.checks if check.holds is False]
+    sentences = [f"{verdict.words}{means and ': '}{means}.", headline.rstrip(".") + "."]
+    sentences += [*summary.details, *(text for text in failures if text not in summary.headline)]
+    head = _HEAD.format(
+        title=f"{verdict.words}: {summary.brief or headline} · {TITLE}",
+        description=wording.in_labels(" ".join(sentences)),
+    )
+    shown = Markup().join(
+        _FIGURE.format(title=Markup(markup(f"{each.label} {each.symbol}")), **each._asdict())
+        for each in figures
+    )
+    words = " ".join([headline, *summary.details]) if figures else headline
+    return head, _CARD.format(
+        look=look(verdict),
+        verdict=wording.marked(verdict),
+        words=Markup(markup(words)),
+        figures=shown and Markup('<div class="figures averages">{}</div>').format(shown),
+    )
 
 
 def _export_menu() -> Component:
@@ -122,8 +179,8 @@ def _pin_tray() -> Component:
 
 def _header() -> Component:
     tabs = [
-        view_link(name, keys[0], **attributes(data_destination=name))
-        for name, keys in DESTINATIONS.items()
+        view_link(name, next(iter(views)), **attributes(data_destination=name))
+        for name, views in DESTINATIONS.items()
     ]
     actions = [
         button("Copy URL", "copy-link"),
@@ -150,12 +207,12 @@ def _header() -> Component:
 def _view_heading() -> Component:
     tabs = [
         view_link(
-            VIEWS[key].title, key, hidden=True,
-            **attributes(data_within=destination, data_question=VIEWS[key].question),
+            view.title, key, hidden=True,
+            **attributes(data_within=destination, data_question=view.question),
             **attributes(data_planning=str(key in options.PLANNING_VIEWS).lower()),
         )
-        for destination, keys in DESTINATIONS.items()
-        for key in keys
+        for destination, views in DESTINATIONS.items()
+        for key, view in views.items()
     ]  # fmt: skip
     long_run = [
         rerun_button("quiet outside-plan"),

@@ -12,8 +12,8 @@ from redcap_model.inputs.scenario import Scenario
 from redcap_model.results import Record
 from redcap_model.summary import Summary
 
-from .figures.style import Figure, themed
 from .sidebar import scenario_controls
+from .style import Figure, themed
 from .widgets import attributes, button, card_header, menu, rich
 
 _GRAPH_CONFIG: Any = {

@@ -17,10 +17,9 @@ from redcap_model.inputs.spec import Fold, Group, Input
 from redcap_model.output.wording import DECLARED
 
 from . import widgets
-from .debrief_card import log_button
-from .field_step import FRESH_START, field_controls
-from .ids import slider_id
-from .widgets import attributes, control, edit_button, help_for
+from .plan.debrief import log_button
+from .plan.field_step import FRESH_START, field_controls
+from .widgets import attributes, control, edit_button, help_for, slider_id
 
 
 def _slider(spec: Input) -> Component:

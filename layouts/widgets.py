@@ -1,10 +1,11 @@
-"""Small building blocks of the page.
+"""Small building blocks of the page, and the ids that Python and the scripts both use.
 
 Buttons and selects carry `data-` attributes, on which the scripts in assets/ act.
 """
 
 import json
 from collections.abc import Container, Iterable, Mapping, Sequence
+from enum import StrEnum
 from typing import Any
 
 from dash import html
@@ -16,11 +17,26 @@ from redcap_model.inputs.scenario import INPUTS, PAPER_TRIALS, SLIDER_KEYS
 from redcap_model.inputs.spec import Input, format_value
 from redcap_model.output import wording
 
-from .figures.style import SUBSCRIPT
-from .ids import entry_id
+from .style import SUBSCRIPT
 
 SLIDER_NAMES = {key: INPUTS[key].label for key in SLIDER_KEYS}
 LOOKS = {True: "good", False: "bad", None: "unsure"}
+
+
+class Id(StrEnum):
+    VIEW = "view"
+    SIDEBAR = "sidebar"
+    NOTICES = "notices"
+    LONG_RUN = "long-run"
+    TAKE_AWAY = "take-away"
+
+
+def slider_id(key: str) -> str:
+    return f"slider-{key}"
+
+
+def entry_id(key: str) -> str:
+    return f"entry-{key}"
 
 
 def attributes(**values: object) -> dict[str, Any]:

@@ -9,8 +9,8 @@ import pytest
 import shapely
 from pyproj import Geod
 
-from layouts.report import report_html
-from layouts.views.flight import FLIGHT, MARGINS
+from layouts.exports import report_html
+from layouts.plan.flight import FLIGHT, MARGINS
 from redcap_model import export_flight
 from redcap_model.fields.field import field_from_local
 from redcap_model.fields.geometry.zones import Zone

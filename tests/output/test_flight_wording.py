@@ -5,7 +5,7 @@ import re
 
 import pytest
 
-from layouts.views.flight import FLIGHT
+from layouts.plan.flight import FLIGHT
 from redcap_model.cli.text import summary_text
 from redcap_model.output.flight_wording import flight_summary
 from tests.browser.test_pilot_pages import found, link_of, written

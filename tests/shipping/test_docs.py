@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 
 from benchmarks.harness import ROOT
-from layouts.views.paper import PAPER_FIGURES
+from layouts.learn.paper import PAPER_FIGURES
 from redcap_model.cli.arguments import build_parser, tidy_arguments
 from redcap_model.inputs.permalinks import read_link
 from tests.shipping.tutorial import FOLDER, assert_is_the_tutorials_mission

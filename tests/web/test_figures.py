@@ -9,17 +9,17 @@ import plotly.graph_objects as go
 import pytest
 import shapely
 
-from layouts.figures import style
-from layouts.figures.curves import result_curves
-from layouts.figures.flight_map import (
+from layouts import style
+from layouts.explore.curves import result_curves
+from layouts.plan.flight_charts import margin_costs, worse_radio
+from layouts.plan.flight_map import (
     flight_map,
     height_profile,
     numbered_stops,
     numbers_by_place,
     route_map,
 )
-from layouts.figures.margin_charts import margin_costs, worse_radio
-from layouts.figures.plan_charts import plan_map
+from layouts.plan.hover import plan_map
 from redcap_model.fields.field import field_from_local
 from redcap_model.flight_planner.flight_result import StopCountCost
 from redcap_model.inputs.permalinks import read_link

@@ -9,7 +9,7 @@ from urllib.parse import urlencode
 import jsonschema
 import pytest
 
-from layouts.snippets import reproduce
+from layouts.exports import reproduce
 from redcap_model import Scenario, flight
 from redcap_model.fields.readers.reading import read_field_bytes
 from redcap_model.inputs.flight_options import FLIGHT_OPTIONS

@@ -12,8 +12,8 @@ from urllib.parse import urlencode
 import plotly.graph_objects as go
 import pytest
 
+from layouts.exports import reproduce
 from layouts.page import VIEWS
-from layouts.snippets import reproduce
 from redcap_model import Scenario, flight, plan
 from redcap_model.flight_planner.flight_result import Remedy, StopCountCost
 from redcap_model.inputs.permalinks import PLANNING_KEYS, read_link

@@ -10,10 +10,9 @@ from html import unescape
 import plotly.graph_objects as go
 import pytest
 
-from layouts.figures.design_charts import power_breakdown
+from layouts.explore.ideal_array import power_breakdown
+from layouts.exports import report_html, reproduce
 from layouts.page import VIEWS
-from layouts.report import report_html
-from layouts.snippets import reproduce
 from redcap_model import Scenario, solve
 from redcap_model.engine.execution import TooMuchWorkError
 from redcap_model.inputs.options import PLANNING_VIEWS

@@ -16,8 +16,8 @@ from redcap_model.output.pilot_settings import AutopilotSettings, Setting, pilot
 from redcap_model.radio.places import ground_for
 from redcap_model.studies.flight import ExplainedFlight
 
-from .figures.flight_map import route_map
-from .figures.style import Figure, themed
+from ..style import Figure, themed
+from .flight_map import route_map
 
 _BRAKING_M, _BRAKING_FROM_M_S = 21.0, 10.0  # ArduCopter's, past a fence that it has breached
 

@@ -14,11 +14,11 @@ from redcap_model.output.field_wording import field_sentences
 from redcap_model.results import Record
 from redcap_model.summary import Concern, Offer, Summary
 
-from . import answers, widgets
+from .. import answers, widgets
+from ..sections import Chart, Section
+from ..widgets import button, rich
+from .field_map import path_profile
 from .field_step import elevation_offer
-from .figures.terrain import path_profile
-from .sections import Chart, Section
-from .widgets import button, rich
 
 _GRAVE_NOTES = ("high_power", "far_parcels", "out_of_reach")  # these stand beside the verdict
 _GROUND_CAUTIONS = ("flat_ground", "unknown_ground")

@@ -15,7 +15,8 @@ from redcap_model.radio.places import ground_for
 from redcap_model.radio.relief import ReliefMap, series
 from redcap_model.studies.flight import ExplainedFlight
 
-from . import style, terrain
+from .. import style
+from ..style import Figure, Trace
 from .airspace_layers import enforced_fence, range_limit, unknown_ground, view_of, zone_traces
 from .field_map import (
     INK,
@@ -23,14 +24,16 @@ from .field_map import (
     Bounds,
     Point,
     banner,
+    contour_key,
+    contours,
     device_marks,
     field_map,
     field_outline,
+    ground_traces,
     map_layout,
     marks,
     outlines,
 )
-from .style import Figure, Trace
 
 LAUNCH_CLICK = {
     "placeKeys": ("launch_east", "launch_north"),
@@ -182,7 +185,7 @@ def route_map(
     flight, relief = explained.flight, _relief(explained)
     airspace, view_m = _airspace(flight, sorties, further, with_names=False)
     traces = [
-        *([terrain.contours(relief, flight.field)] if relief else []),
+        *([contours(relief, flight.field)] if relief else []),
         field_outline(explained.map),
         *airspace,
         *([device_marks(explained.map)] if explained.map.kind == "fixed" else []),
@@ -190,7 +193,7 @@ def route_map(
         *further,
         *_launch_and_stops(flight, sorties, view_m),
     ]
-    keys = [terrain.contour_key("the launch", flight.field)] if relief else []
+    keys = [contour_key("the launch", flight.field)] if relief else []
     return style.figure(traces, annotations=keys, **map_layout(view_m))
 
 
@@ -223,7 +226,7 @@ def height_profile(profiles: Sequence[HeightProfile], further: Sequence[Trace] =
         size_m = max(along_m[-1], 1), max(joined("ceiling_m")) - min(joined("ground_m"))
         dots = numbered_stops(numbers_by_place(stops, size_m)) | {"cliponaxis": False} | style.QUIET
     is_assumed = any(each.is_assumed for each in profiles)
-    ground = terrain.ground_traces(
+    ground = ground_traces(
         along_m, joined("ground_m"), joined("canopy_m"), max(joined("ceiling_m")), is_assumed
     )
     traces = [

@@ -1,22 +1,42 @@
-"""One hover from above, and beside the best that other heights and other panels can do."""
+"""One hover: where to hover over a field, beside the best that other heights and panels can do."""
 
 import math
 from collections.abc import Sequence
+from typing import Any
+
+from dash import html
+from dash.development.base_component import Component
 
 from redcap_model.hover_planner.explaining.alternatives import Alternative
+from redcap_model.inputs.permalinks import Permalink
+from redcap_model.inputs.plan_options import FIXING_KEYS, PLAN_OPTIONS
+from redcap_model.operations import HOVER
 from redcap_model.output import wording
+from redcap_model.output.plan_files import PLAN_FILES
 from redcap_model.radio.places import ground_for
-from redcap_model.results import ENERGY
+from redcap_model.results import ENERGY, Record, plain
+from redcap_model.studies import plan as studies
 from redcap_model.studies.plan import ExplainedPlan
 
-from . import style
+from .. import answers, style, widgets
+from ..sections import Chart, Section, View
+from ..sidebar import plan_steps
+from ..style import Figure, Trace
+from ..widgets import edit_button
+from . import cards
 from .airspace_layers import view_of, zone_traces
-from .field_map import INK, PAPER, field_map, marks, outlines
-from .style import Figure, Trace
+from .field_map import INK, PAPER, field_map, map_rows, marks, outlines
+from .field_step import field_invitation, field_warnings
+from .pins import PINNED_PLANS, pin_toolbar, pinned_plans_card, planning_calls
 
 _TOO_LARGE = "The field is too large for one drone"
 _LIMIT_LINE = {"color": style.AMBER, "width": 2, "dash": "dash"}
 _HOVER = "%{text}<extra></extra>"
+
+LIMITS = (
+    "No base station has run these settings. One hover asks only whether devices hear its SSBs. "
+    "It knows of no wind, obstacles or interference, and was not checked against measurements."
+)
 
 
 def plan_map(explained: ExplainedPlan) -> Figure:
@@ -157,3 +177,122 @@ def panels_compared(options: Sequence[Alternative], pt_max: float) -> Figure:
         barmode="overlay",
         showlegend=True,
     )
+
+
+def _map_tools(link: Permalink, explained: ExplainedPlan) -> list[Component]:
+    fixed = {key for key in FIXING_KEYS if getattr(link.plan, key) is not None}
+    point = dict.fromkeys(("east", "north"))
+    buttons = [edit_button("Back to the best point", point)]
+    buttons = buttons if fixed & point.keys() else []
+    if others := [
+        PLAN_OPTIONS[key].label.lower() for key in FIXING_KEYS if key in fixed - {*point}
+    ]:
+        buttons += [
+            edit_button("Let the planner choose everything", dict.fromkeys(FIXING_KEYS)),
+            html.Span(f"Fixed: {', '.join(others)}.", className="caption"),
+        ]
+    return buttons + cards.map_link(explained.plan.lon, explained.plan.lat)
+
+
+def _files(link: Permalink, explained: ExplainedPlan) -> list[Component]:
+    refusals = {kind: file.refusal(explained.plan) for kind, file in PLAN_FILES.items()}
+    offered = [
+        cards.file_item(file.title, file.about, f"plan/{kind}")
+        for kind, file in PLAN_FILES.items()
+        if not refusals[kind]
+    ]
+    return [cards.report_item(), *offered, *cards.refusals(refusals.values())]
+
+
+def _alternative_rows(link: Permalink, options: Sequence[Alternative]) -> list[Record]:
+    return list(map(plain, options))
+
+
+_AFTER_THE_PLAN: dict[str, Any] = cards.IN_TURN | {"narrow": studies.plan_link}
+
+PLAN = Section(
+    "plan",
+    HOVER.study,
+    (
+        Chart(
+            "plan-map",
+            "The plan from above",
+            "Colour is the chance that a device hears the drone. Orange ground falls short "
+            "of what the field needs on average. Click to move the drone.",
+            lambda link, explained: plan_map(explained),
+            lambda link, explained: map_rows(explained.coverage),
+            size="map",
+        ),
+        cards.path_chart("plan-path"),
+    ),
+    {"plan-map-tools": _map_tools, "plan-files": _files},
+    HOVER.narrow,
+    shows_progress=True,
+    summarize=HOVER.summarize,
+    shows=cards.summary_parts("plan") | {"plan-budget": answers.named_table("budget")},
+    appendix=lambda explained: cards.appendix(explained.plan, PLAN_FILES["oai"]),
+)
+REMEDIES = cards.remedies_section("plan", studies.hover_offers, narrow=studies.remedies_link)
+HEIGHTS = Section(
+    "plan-heights",
+    studies.heights,
+    (
+        Chart(
+            "plan-power",
+            "Power against height",
+            "The power of the best plan at each height. Click to fix the height.",
+            lambda link, found: power_against_height(found, link.scenario.pt_max),
+            _alternative_rows,
+        ),
+        Chart(
+            "plan-energy",
+            "Energy against height",
+            "The energy of those plans for one burst. Click to fix the height.",
+            lambda link, found: energy_against_height(found),
+            _alternative_rows,
+        ),
+    ),
+    **_AFTER_THE_PLAN,
+)
+PANELS = Section(
+    "plan-panels",
+    studies.panels,
+    (
+        Chart(
+            "plan-panels",
+            "Panels compared",
+            "A bar is the power of the panel's hover of least energy. With more beams the panel "
+            "holds at less power, down to its diamond. The limit is dashed. Click to fix a panel.",
+            lambda link, found: panels_compared(found, link.scenario.pt_max),
+            _alternative_rows,
+            size="tall",
+        ),
+    ),
+    **_AFTER_THE_PLAN,
+)
+
+
+def _arrange() -> list[Component]:
+    field_map, path = PLAN.charts
+    return [
+        field_invitation(),
+        cards.headline("plan", REMEDIES),
+        field_warnings(),
+        cards.map_row(field_map.card(cards.map_tools("plan")), *PANELS.cards()),
+        pinned_plans_card(*pin_toolbar("Pin this plan")),
+        widgets.standards_card("plan-notes", "Notes"),
+        widgets.grid(*HEIGHTS.cards()),
+        cards.evidence_card("plan"),
+        cards.budget_card("plan-budget", path),
+        html.P(LIMITS, className="caption"),
+    ]
+
+
+VIEW = View(
+    "One hover",
+    "Where would one hovering drone be heard by every device, and with which panel and power?",
+    (PLAN, REMEDIES, HEIGHTS, PANELS, PINNED_PLANS),
+    _arrange,
+    planning_calls,
+    plan_steps,
+)

@@ -1,5 +1,6 @@
-"""The evidence that we agree with the paper, a way into each of its figures, and the equations."""
+"""Paper: the published points over our curves, a way into each figure, and the equations."""
 
+from collections import defaultdict
 from collections.abc import Callable
 from pathlib import Path
 
@@ -8,16 +9,18 @@ from dash.development.base_component import Component
 
 from redcap_model.inputs.permalinks import Permalink
 from redcap_model.inputs.scenario import INPUTS
+from redcap_model.output import wording
 from redcap_model.results import QUANTITIES, Record
 from redcap_model.studies import paper as studies
 from redcap_model.validation.checks import LARGEST_K_WITH_BOUND, MIN_TRIALS, Check
 from redcap_model.validation.summary import SUMMARY_HEADER, summary_rows
 
-from .. import widgets
-from ..figures import style
-from ..figures.published import published_over_computed
+from .. import style, widgets
 from ..sections import Call, Chart, ChartData, Section, View
+from ..style import Figure, Settings
 from ..widgets import rich
+
+_OFFSET_NAMES = {"theta_i_rad": "Initial", "theta_v_rad": "Mobility", "theta_rad": "Total"}
 
 PAPER_FIGURES = {
     "Fig. 1: one drop, and devices leaving their beams": "view=beams&v=15&t_ss=160&drop_n=12",
@@ -35,6 +38,49 @@ PAPER_FIGURES = {
     "Table II: the default inputs": "preset=paper",
 }
 _HOW_TO_READ = "Lines are ours, and markers are the paper's. Point at one to see the difference."
+
+
+def _error_text(check: Check) -> str:
+    if check.error is None:
+        return "no value of ours"
+    sign = "" if check.error_unit == "×" else "+"
+    return f"ours {check.computed:.4g}, {check.error:{sign}.2f} {check.error_unit}"
+
+
+def _series_name(check: Check, keys: tuple[str, ...]) -> str:
+    parts = (
+        _OFFSET_NAMES[check.quantity] if key == "quantity" else wording.setting(key, check.at[key])
+        for key in keys
+    )
+    return style.markup(", ".join(parts) or "Paper")
+
+
+def published_over_computed(
+    checks: list[Check], x_key: str, series_keys: tuple[str, ...], yaxis: Settings
+) -> Figure:
+    """Lines are ours. Open markers are the paper's, and show their error on hover."""
+    series: dict[tuple[object, ...], list[Check]] = defaultdict(list)
+    for check in checks:
+        series[tuple(check.at.get(key, check.quantity) for key in series_keys)].append(check)
+    traces = []
+    for index, rows in enumerate(series.values()):
+        name = _series_name(rows[0], series_keys)
+        x, colour = [row.at[x_key] for row in rows], style.SERIES[index % len(style.SERIES)]
+        traces += [
+            style.line(
+                x, (row.computed for row in rows), name, colour,
+                legendgroup=name, showlegend=False, hoverinfo="skip",
+            ),
+            style.points(
+                x, (row.published for row in rows), name, colour,
+                f"{style.MARKERS[index % len(style.MARKERS)]}-open", 7, legendgroup=name,
+                text=list(map(_error_text, rows)), hovertemplate="Paper %{y:.4g}, %{text}",
+            ),
+        ]  # fmt: skip
+    xaxis = style.axis("Antennas N") if x_key == "n_antennas" else style.input_axis(x_key)
+    if yaxis.get("type") == "log":
+        yaxis = style.log_axis("", traces) | yaxis
+    return style.figure(traces, xaxis=xaxis, yaxis=yaxis)
 
 
 def _chart(

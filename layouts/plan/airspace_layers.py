@@ -11,9 +11,9 @@ from redcap_model.fields.geometry.ground import Ground
 from redcap_model.fields.geometry.zones import Zone
 from redcap_model.radio.field_map import extent_of, ring_of
 
-from . import style
+from .. import style
+from ..style import Settings, Trace
 from .field_map import INK, PAPER, Bounds, Point, marks, outlines
-from .style import Settings, Trace
 
 _RED = "#d7263d"  # assets/charts.css draws a new zone in the same
 _NEAR = 0.3  # of the field's size. A zone or a fence farther out does not widen the view.

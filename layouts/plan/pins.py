@@ -21,10 +21,10 @@ from redcap_model.output import wording
 from redcap_model.output.idle_inputs import idle_inputs
 
 from .. import widgets
-from ..field_step import FRESH_START
-from ..plan_cards import IN_TURN
 from ..sections import Call, Section
 from ..widgets import edit_button, rich
+from .cards import IN_TURN
+from .field_step import FRESH_START
 
 _KINDS = {"flight": "Flight", "plan": "One hover"}
 _NOTHING = "–"

@@ -12,8 +12,8 @@ from redcap_model.inputs.flight_bands import band_holding
 from redcap_model.inputs.permalinks import PLANNING_KEYS
 from redcap_model.inputs.scenario import INPUTS
 
-from . import widgets
-from .widgets import button, edit_button
+from .. import widgets
+from ..widgets import button, edit_button
 
 FRESH_START = dict.fromkeys(("preset", "measured", *PLANNING_KEYS))
 NEW_FLIGHT = FRESH_START | {"cautious": True}
