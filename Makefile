@@ -33,6 +33,7 @@ lint: $(DEV)
 
 bench: test-programs kernels
 	$(BIN)/python -m benchmarks.solver
+	$(BIN)/python -m benchmarks.optimize
 	$(BIN)/python -m benchmarks.planner
 	$(BIN)/python -m benchmarks.flights
 	$(BIN)/python -m benchmarks.fields

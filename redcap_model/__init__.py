@@ -3,7 +3,9 @@
 The names below are the public interface. Submodules are internal and may change.
 """
 
+from .analysis.evaluation import Evaluation, evaluate
 from .analysis.fixed_design import Design, design
+from .analysis.optimum import Optimum, optimize
 from .analysis.regions import Feasibility, feasibility
 from .analysis.sweeps import drops, sweep
 from .debriefing.asking import debrief
@@ -28,10 +30,12 @@ __all__ = [
     "Debrief",
     "Design",
     "Environment",
+    "Evaluation",
     "Feasibility",
     "Field",
     "Flight",
     "InputError",
+    "Optimum",
     "Plan",
     "Scenario",
     "Solution",
@@ -39,11 +43,13 @@ __all__ = [
     "debrief",
     "design",
     "drops",
+    "evaluate",
     "export_flight",
     "export_plan",
     "feasibility",
     "fetch_elevation",
     "flight",
+    "optimize",
     "path_loss_db",
     "plan",
     "read_field",

@@ -2,13 +2,17 @@
 
 import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
+from functools import partial
 from typing import Any, Generic, Protocol, TypeVar
 
+from .analysis.evaluation import Build
 from .analysis.fixed_design import Design, design
+from .analysis.optimum import Optimum, optimize
 from .analysis.regions import Feasibility, feasibility
 from .analysis.remedies import cause, remedies
 from .analysis.sweeps import Grid, axis_values, family_values, solve_grid
+from .engine.recent_results import remembered
 from .engine.solver import Solution, solution_row, solve
 from .flight_planner.flight_result import Flight
 from .flight_planner.remedies import with_remedies
@@ -148,6 +152,24 @@ def _design_rows(answer: Record) -> list[Record]:
     return [answer | {"lowest_power_ssb": answer["lowest_power_ssb"] or no_bursts}]
 
 
+def optimum_for(link: Permalink) -> Optimum:
+    """Return the search that a URL asks for."""
+    max_delay, standard = link.options.max_delay, link.options.standard
+    search = partial(optimize, link.scenario, max_delay=max_delay, standard=standard)
+    return remembered(("optimum", link.scenario, max_delay, standard), search, 30_000)
+
+
+def _optimum_rows(answer: Record) -> list[Record]:
+    """One for each design on the front. If there is none, one row without figures says why."""
+    shared = {key: answer[key] for key in ("feasible", "verdict_settled", "cause", "drops")}
+    shared |= {"max_delay": answer["max_delay"], "standard_only": answer["standard"]}
+    blank: Record = {each.name: None for each in fields(Build) if each.repr} | {"notes": []}
+    return [
+        shared | build | {"is_paper_pick": build == answer["paper_pick"]}
+        for build in answer["front"] or [blank]
+    ]
+
+
 def _plan_rows(answer: Record) -> list[Record]:
     beams = tuple(map(tuple, answer["beams"]))
     return [answer | {"beams": beams_text(beams), "beam_count": len(beams)}]
@@ -215,6 +237,16 @@ DESIGN = Operation[Design](
     lambda link, found: solver_wording.design_summary(found),
     _design_rows,
 )
+OPTIMIZE = Operation[Optimum](
+    "The array, power and bursts that draw least, and the front of power against delay.",
+    Optimum,
+    optimum_for,
+    lambda link, found: solver_wording.optimum_summary(found),
+    _optimum_rows,
+    keys=("max_delay", "standard"),
+    narrow=lambda link: link.narrowed("max_delay", "standard"),
+    remedies=lambda link: map(solver_wording.remedy_offer, optimum_for(link).remedies),
+)
 HOVER = Operation[hovers.ExplainedPlan](
     "Where to hover over a field, and with which panel, beams and power.",
     Plan,
@@ -259,6 +291,7 @@ OPERATIONS: dict[str, Operation[Any]] = {
     "sweep": SWEEP,
     "feasibility": FEASIBILITY,
     "design": DESIGN,
+    "optimize": OPTIMIZE,
     "plan": HOVER,
     "flight": FLIGHT,
 }

@@ -48,7 +48,8 @@ def _object(properties: Record, optional: Record | None = None) -> Record:
 
 
 def _fields(result_class: Any) -> Record:
-    return {name: _schema(hint) for name, hint in typing.get_type_hints(result_class).items()}
+    hints = typing.get_type_hints(result_class)
+    return {name: _schema(hint) for name, hint in hints.items() if not name.startswith("_")}
 
 
 def _schema(hint: Any) -> Record:

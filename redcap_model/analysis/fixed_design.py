@@ -49,6 +49,7 @@ class Appraisal:
     power_mw: float
     reliability: float
     reliability_ci95: Interval
+    fresh: int  # the set of drops that measured it
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -83,6 +84,10 @@ def _drops_wanted(scenario: Scenario) -> int:
 def with_enough_drops(scenario: Scenario) -> Scenario:
     wanted = min(_drops_wanted(scenario), MAX_EXTRA_DROPS)
     return scenario.replace(trials=max(scenario.trials, wanted))
+
+
+def has_enough_drops(scenario: Scenario) -> bool:
+    return scenario.trials >= _drops_wanted(scenario)
 
 
 def _design_work(scenario: Scenario) -> int:
@@ -206,6 +211,7 @@ def appraise(scenario: Scenario, n_antennas: int, pt_dbm: float, fresh: int = 1)
         costs.energy_uj,
         costs.power_mw,
         *measure_reliability(scenario, n_antennas, pt_dbm, fresh),
+        fresh,
     )
 
 
@@ -243,22 +249,23 @@ def _search(scenario: Scenario, needed_dbm: Floats) -> dict[str, Any]:
     if lowest.pt_dbm > scenario.pt_max:
         return found | {"least_p_md": _least_p_md(scenario)}
     built = least(energies_within_limit_uj)
-    return found | vars(built) | {"lowest_power_ssb": _cheapest_bursts(scenario, built)}
+    found |= {key: value for key, value in vars(built).items() if key != "fresh"}
+    return found | {"lowest_power_ssb": _cheapest_bursts(scenario, built)}
 
 
 def choose_design(asked: Scenario, needed_dbm: Floats) -> Design:
     """The design, given the power that each N needs to reach the confidence."""
     scenario = with_enough_drops(asked)
     found = _search(scenario, needed_dbm) if timing.can_be_sent(scenario) else {}
-    has_enough_drops = scenario.trials >= _drops_wanted(scenario)
+    is_enough = has_enough_drops(scenario)
     is_proven = "n" in found and found["reliability_ci95"][0] >= scenario.confidence
     return Design(
         scenario=asked,
         feasible="n" in found,
-        verdict_settled=has_enough_drops or is_proven or not timing.can_be_sent(scenario),
+        verdict_settled=is_enough or is_proven or not timing.can_be_sent(scenario),
         **found,
         paper_reliability=paper_reliability(solve(asked)),
         drops=scenario.trials,
-        enough_drops=has_enough_drops,
+        enough_drops=is_enough,
         notes=standards_notes(asked, found.get("n", found.get("least_pt_max_n"))),
     )

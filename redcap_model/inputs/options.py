@@ -61,6 +61,13 @@ class Options:
     drop_n: int | None = declare(
         None, "Antennas", "How many Beams pictures. By default N*, rounded up.",
         kind="integer", accepted=(1, 64))
+    max_delay: float | None = declare(
+        None, "Longest wait", "The longest mean access delay that an optimized design may have.",
+        unit="ms", accepted=(0.1, 100_000), placeholder="no limit")
+    standard: bool = declare(
+        False, "Standard sweeps only",
+        "An optimized design sends its sweep in one burst, within 5 ms and the cell's SSB indexes.",
+        kind="switch")
     own_n: int | None = declare(
         None, "Your antennas", "Of a design for Ideal array to check.",
         kind="integer", accepted=(1, 64))

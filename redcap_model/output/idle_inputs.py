@@ -24,6 +24,8 @@ def _unseen(link: Permalink, view: str) -> dict[str, str]:
         if link.scenario.search == "first":
             costs = (key for key, spec in INPUTS.items() if spec.group is Group.TRANSMITTER)
             idle |= dict.fromkeys(costs, "this view shows no energy")
+    if view == "optimize":
+        idle |= dict.fromkeys(("n_ss", "t_ss"), "the search tries every burst setting")
     if view == "paper":
         own = "the paper has its own inputs"
         idle |= {key: own for key in INPUTS if key not in ("seed", "trials")}

@@ -8,7 +8,7 @@ from ..inputs.scenario import INPUTS, Scenario
 from ..inputs.spec import format_value
 from ..results import Check, Note
 from . import channel, timing
-from .antennas import Antenna, array_of
+from .antennas import Antenna, Array, array_of
 from .cell import Cell
 from .ssb_patterns import bands_with_ssbs, ssb_pattern
 
@@ -16,6 +16,8 @@ SSB_SUBCARRIERS = 240  # TS 38.211 §7.4.3.1
 HALF_FRAME_MS = 5  # TS 38.213 §4.1: a burst lies within one
 CELL_SELECTION_PERIOD_MS = 20  # TS 38.213 §4.1
 BLOCK_POWER_DBM = (-60, 50)  # the range of ss-PBCH-BlockPower, TS 38.331
+# The notes that keep a real cell from sending a sweep. Others are about its carrier or its period.
+SWEEP_NOTE_CODES = ("several_bursts", "ssb_indexes", "half_frame", "band")
 
 
 @dataclass(frozen=True)
@@ -58,6 +60,24 @@ def standards_notes(scenario: Scenario, n_antennas: float | None) -> tuple[Note,
     sweep = index_shortfall(scenario, array.n) if n_antennas else ""
     notes = cell_notes(scenario, array.charged_bursts(scenario.n_ss)[0], sweep)
     return notes + channel_notes(channel.Site.of(scenario), scenario.radius)
+
+
+def sweep_notes(scenario: Scenario, array: Array) -> tuple[Note, ...]:
+    """Notes for a cell that is built to send this array's sweep, and no SSB more."""
+    bursts = math.ceil(array.beam_count / scenario.n_ss)
+    text = (
+        f"The sweep of {array.beam_count} beams takes {bursts} bursts. "
+        "A real cell sends the same beams in every burst."
+    )
+    notes = (Note("several_bursts", text),) if bursts > 1 else ()
+    ssb_count = min(array.beam_count, scenario.n_ss)
+    notes += cell_notes(scenario, ssb_count, index_shortfall(scenario, array.n))
+    return notes + channel_notes(channel.Site.of(scenario), scenario.radius)
+
+
+def is_standard_sweep(scenario: Scenario, array: Array) -> bool:
+    """Whether one burst holds the sweep, within a half frame and the cell's SSB indexes."""
+    return not any(note.code in SWEEP_NOTE_CODES for note in sweep_notes(scenario, array))
 
 
 def cell_notes(scenario: Scenario, ssb_count: int, index_text: str = "") -> tuple[Note, ...]:

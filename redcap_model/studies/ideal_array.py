@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ..analysis.evaluation import link_budget
 from ..analysis.fixed_design import (
     Appraisal,
     Design,
@@ -15,7 +16,6 @@ from ..analysis.fixed_design import (
     powers_for_shares_dbm,
     with_enough_drops,
 )
-from ..analysis.link_budget import link_budget
 from ..analysis.remedies import Change, sendable_bursts
 from ..analysis.sweeps import axis_values, grid_scenarios
 from ..arrays import Floats

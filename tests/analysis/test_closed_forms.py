@@ -3,7 +3,7 @@
 import pytest
 
 from redcap_model import Scenario
-from redcap_model.analysis.link_budget import link_budget
+from redcap_model.analysis.evaluation import link_budget
 from redcap_model.analysis.offsets import ideal_mean_offset_rad
 from redcap_model.analysis.regions import first_null_bound_m
 

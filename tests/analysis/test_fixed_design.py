@@ -5,8 +5,8 @@ import pytest
 from benchmarks.oracles import algorithm_1
 from redcap_model import Scenario, design, solve
 from redcap_model.analysis import fixed_design
+from redcap_model.analysis.evaluation import link_budget
 from redcap_model.analysis.fixed_design import appraise
-from redcap_model.analysis.link_budget import link_budget
 from tests.marks import slow
 
 

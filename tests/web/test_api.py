@@ -7,20 +7,20 @@ import jsonschema
 import pytest
 from openapi_spec_validator import validate
 
-from redcap_model import Scenario, design, feasibility, solve, sweep
+from redcap_model import Scenario, design, feasibility, optimize, solve, sweep
 from redcap_model.engine.recent_results import RECENT
 from redcap_model.inputs.permalinks import read_link
 from redcap_model.inputs.scenario import INPUTS
 from tests.typed_input import ACCEPTED, REFUSED
 
-OPERATIONS = ["solve", "sweep", "feasibility", "design", "plan", "flight"]
+OPERATIONS = ["solve", "sweep", "feasibility", "design", "optimize", "plan", "flight"]
 
 
 def sent(typed):
     return quote(typed, safe="=&%+;")
 
 
-@pytest.mark.parametrize("function", [solve, feasibility, design])
+@pytest.mark.parametrize("function", [solve, feasibility, design, optimize])
 def test_every_door_gives_the_same_answer(client, run, function):
     ours = function(Scenario(k=20, v=6, seed=4)).to_dict()
     RECENT.clear()

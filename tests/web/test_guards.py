@@ -80,6 +80,7 @@ def test_unknown_paths(client, path):
         "/api/v1/sweep?values=0:40:0.025&family=tau&k=16&trials=1000000",
         "/api/v1/feasibility?k=1000&trials=100000",
         "/api/v1/design?k=10000&confidence=0.999",
+        "/api/v1/optimize?k=10000&confidence=0.999",
         "/api/v1/plan?k=10000&trials=1000000",
         "/api/v1/plan/beams?k=10000&trials=1000000",
         "/report.html?k=10000&trials=1000000",
