@@ -40,7 +40,8 @@ def test_both_interfaces_give_one_tidy_table(client, run, name):
     assert reply.text == run(name, "--k", "20", "--csv")[1]
     assert f"redcap-{name}_k-20.csv" in reply.headers["Content-Disposition"]
     rows = list(csv.DictReader(io.StringIO(reply.text)))
-    assert len(rows) == {"sweep": 31, "feasibility": 24}.get(name, 1)
+    designs = len(optimize(Scenario(k=20)).front) if name == "optimize" else None
+    assert len(rows) == {"sweep": 31, "feasibility": 24, "optimize": designs}.get(name, 1)
     assert all(row.keys() >= INPUTS.keys() and row["k"] == "20" for row in rows)
 
 
