@@ -61,11 +61,23 @@ def debrief_link(
 def debrief(
     log: File, flight: Flight | str | None = None, *, levels: File | None = None
 ) -> Debrief:
-    """What a log says was flown, set against its plan, and the inputs that it teaches.
+    """Set a flight's log against its plan, and learn the drone's power and the radio channel.
 
-    `log` and `levels` are paths, or the files' bytes. `flight` is the plan that was flown, or its
-    URL. A `Flight` does not record `max_antennas`, `along`, `across` or `height`, so give the URL
-    if the answer's `link` is to keep those. docs/debrief.md has the formats.
+    Args:
+        log: The path or the bytes of a ULog, a DataFlash log or a table. A plain table has
+            `time_s` (s), `lat` and `lon` (degrees) and `height_m` (m above the launch). It may have
+            `heading_deg` (degrees from north), `voltage_v` (V) and `current_a` (A).
+        flight: The plan that was flown, or its URL. A `Flight` does not record `max_antennas`,
+            `along`, `across` or `height`, so give the URL if the answer's `link` is to keep those.
+        levels: The path or the bytes of a table of `time_s` (s on the log's clock) or a time of
+            day, a device's `lat` and `lon` (degrees), and its `rsrp` (dBm, empty if unheard).
+
+    Returns:
+        The times (s), energies (Wh) and heights (m) that were flown and planned. Its `learnt` holds
+        `hover_power` (W), and `extra_loss`, `low_loss` and `shadowing` (dB), where they are known.
+
+    Raises:
+        InputError: A file cannot be read. docs/debrief.md has the formats.
     """
     if isinstance(flight, Flight):
         return debrief_link(log, levels, _link_of(flight), flight)

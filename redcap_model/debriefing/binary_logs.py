@@ -234,7 +234,7 @@ def _text(padded: bytes) -> str:
 
 
 def _instance(values: Values, default: int = 0) -> float:
-    return values.get("Inst", values.get("Instance", values.get("I", default)))
+    return float(values.get("Inst", values.get("Instance", values.get("I", default))))
 
 
 class _FlashReader:

@@ -110,11 +110,12 @@ def _has(pattern: str, words: str) -> bool:
 
 _SECONDS, _MILLISECONDS = "s|secs?|seconds?|sekunden", "ms|msecs?|millis|millisec?onds?"
 _SUMMARY = "max|min|maximum|minimum|mean|avg|err|error|accuracy|target|desired|setpoint|limit"
+_RANGEFINDER = r"sonar|ultrasonic\w*|range ?finder|vps"
 
 TIME = Quantity(
     (
         f"^(t|time|elapsed|elapsed time|(fly|flight|log) time)( ({_SECONDS}|{_MILLISECONDS}|us))?$",
-        f"time|timestamp|datetime|utc|epoch|clock|zeit|uhrzeit|zeitstempel|heure|temps|hora|tiempo|"
+        f"(device|gps|local|unix|date)?time(stamp)?|utc|epoch|clock|zeit|uhrzeit|zeitstempel|heure|temps|hora|tiempo|"
         f"tijd|^({_SECONDS}|{_MILLISECONDS}|ts|date)$",
     ),
     "zone|remaining|left|hover|video|record",
@@ -130,7 +131,7 @@ HEIGHT = Quantity(
         "alt|altitude|height|hohe|hoehe|altura|altitud|hoogte|hauteur|msl|amsl|hmsl",
         "^(pos |position |gps )?(z|up|h)( m| ft)?$|elevation|ele",
     ),
-    f"{_SUMMARY}|sonar|vps|ground elevation|^home|rate|speed|rth",
+    f"{_SUMMARY}|{_RANGEFINDER}|ground elevation|^home|rate|speed|rth",
     {"ft|feet|foot": 0.3048, "cm": 0.01, "mm": 0.001, "m|meters?|metres?": 1},
 )
 ABOVE_LAUNCH_RANK = 0
@@ -139,7 +140,7 @@ HEADING = Quantity(
     f"{_SUMMARY}|gimbal|camera|rate|speed|rc|wind|des|home",
     {"rad|radians?": 57.29577951308232, "cdeg": 0.01},
 )
-RANGE = Quantity(("sonar|ultrasonic|range ?finder|vps height",), _SUMMARY, HEIGHT.units)
+RANGE = Quantity((_RANGEFINDER,), _SUMMARY, HEIGHT.units)
 ARMED = Quantity((r"\b(is ?)?(armed|motors? ?on)$",), "time|not")
 FLYING = Quantity((r"\b(is ?)?(flying|airborne|in air)$",), "time|not")
 LANDED = Quantity((r"\b(is ?)?(landed|on ground)$",), "time|not")
@@ -149,12 +150,18 @@ _NOT_THE_BATTERY = (
     "mah|capacity|electricity|percent|temperature"
 )
 VOLTAGE = Quantity(
-    ("voltage|volts?|vbatt?|vfas|spannung|tension|^(bat |batt |battery )?v$", r"rx bt|batt? v"),
+    (
+        "(battery)?voltage|volts?|vbatt?|vfas|spannung|tension|^(bat |batt |battery )?v$",
+        "rx ?bt|batt? v",
+    ),
     _NOT_THE_BATTERY,
     {"mv": 0.001, "v": 1},
 )
 CURRENT = Quantity(
-    ("current|curr|amps?|amperes?|amperage|ibat|strom|courant|corriente|^(bat |batt |battery )a$",),
+    (
+        "(current|battery)?current|curr|amps?|amperes?|amperage|ibat|strom|courant|corriente|"
+        "^(bat |batt |battery )a$",
+    ),
     f"{_NOT_THE_BATTERY}|voltage|time|state|mode|waypoint|wp|pv|alt|altitude|height|heading|lat|"
     "lon|speed",
     {"ma": 0.001, "ca": 0.01, "a": 1},
@@ -179,8 +186,12 @@ LEVEL = Quantity(
 NR_RANK = 1  # or better: the title says that the column is of 5G
 _CELL = "pci|phys(ical)? cell|cell ?id|nci"
 CELL = Quantity((rf"^(?=.*\b({_SERVING})\b).*({_CELL})", rf"{_NR} .*({_CELL})", _CELL), _OTHER_CELL)
-SERVING = Quantity(("^(is ?)?(serving|registered)( cell)?$|^cell (type|role)$|connection status",))
-NETWORK = Quantity(("tech|technology|rat|^(network|radio|cell)( ?(mode|type))?$",), "data")
+SERVING = Quantity(
+    ("^(is ?)?(serving|registered)( ?cell)?$|^cell ?(type|role)$|connection ?status",)
+)
+NETWORK = Quantity(
+    ("(network)?tech|technology|rat|^(network|radio|cell)( ?(mode|type))?$",), "data"
+)
 QUALITY = Quantity(("sinr|snr",), _OTHER_CELL)
 ANIMAL = Quantity(("animal|collar|individual|cow|sheep|goat|tag (id|local)",))
 DEVICE = Quantity(("^(sensor|device|node|station|probe|tracker|tag|dev)( id| name| eui)?$|^name$",))

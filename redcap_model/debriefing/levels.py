@@ -95,7 +95,7 @@ def _level_rows(samples: Samples, clock: Clock, left_out: Counter[str]) -> Float
     signs = [(each, _NOT_SERVING) for each in samples.columns(named.SERVING)]
     if level.rank > named.NR_RANK:  # a phone that has both networks may call its own LTE
         signs += [(each, _NOT_NR) for each in samples.columns(named.NETWORK)]
-    rivals = samples.note_rivals("level", [level], named.ANY_LEVEL)
+    rivals = samples.note_rivals("level", [level], samples.columns(named.ANY_LEVEL))
     if any("csi" not in each.title.lower() for each in rivals):
         # Each row then has several cells, and a column that does not say which may be of any.
         cells, quality = [each for each in cells if each.rank <= named.NR_RANK], None

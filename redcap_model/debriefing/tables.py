@@ -195,10 +195,12 @@ class Samples:
                 Note("rows_left_out", f"{text}, the first in {self._first_left_out}.")
             )
 
-    def note_rivals(self, what: str, used: Sequence[Column], quantity: Quantity) -> list[Column]:
-        """Return the columns that name the quantity and are not used, and add a note on them."""
+    def note_rivals(
+        self, what: str, used: Sequence[Column], among: Sequence[Column]
+    ) -> list[Column]:
+        """Return the columns `among` some that are not used, and add a note that names them."""
         taken = {column.at for column in used}
-        if rivals := [each for each in quantity.columns(self.header) if each.at not in taken]:
+        if rivals := [each for each in among if each.at not in taken]:
             text = f"The {what} was read from {titles(used)}, and not from {titles(rivals)}."
             self.notes.append(
                 Note("other_columns", f"{text} If that is wrong, rename the columns.")
@@ -288,7 +290,7 @@ def _batteries(samples: Samples) -> list[tuple[Column, Column]]:
 
     volts, amps = alike(named.VOLTAGE), alike(named.CURRENT)
     if volts and amps:
-        samples.note_rivals("battery's current", amps, named.CURRENT)
+        samples.note_rivals("battery's current", amps, samples.columns(named.CURRENT))
     elif amps and not samples.column(named.POWER):
         text = f"The current in {titles(amps)} needs a voltage. Name that column voltage_v."
         samples.notes.append(Note("no_voltage", text))
@@ -328,6 +330,9 @@ def read_table_log(chunks: Iterator[bytes]) -> Recording:
         looks = " It looks like the levels, which go beside a log."
         looks *= bool(samples.column(named.LEVEL))
         raise InputError(f"It has no column of heights.{looks} {LOG_COLUMNS}")
+    if height.rank != named.ABOVE_LAUNCH_RANK:
+        as_good = [each for each in samples.columns(named.HEIGHT) if each.rank <= height.rank]
+        samples.note_rivals("height", [height], as_good)
     clocks = samples.clocks()
     clock = min(clocks, key=lambda each: (each.doubt, each.is_of_day))
     of_day = next((each for each in clocks if each.is_of_day), None)

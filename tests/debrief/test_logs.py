@@ -135,6 +135,9 @@ AS_SAVED = {
     "0 until the altitude is known": written(
         "CSV", [s._replace(height_m=(s.height_m + 90) * (s.time_s > 5)) for s in SAMPLES]
     ).replace(b"height_m", b"altitude"),
+    "a rangefinder first": b"\n".join(
+        [b"ultrasonicHeight," + HEADER.replace(b"height_m", b"ALT"), *(b"0," + r for r in ROWS.split())]
+    ),
     "gzip": gzip.compress(written("CSV")),
     "a negative discharge": written("CSV", [s._replace(amps=-s.amps) for s in SAMPLES]),
 }  # fmt: skip
