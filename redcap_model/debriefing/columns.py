@@ -38,7 +38,7 @@ _LONGEST_SERIAL_STEP = 9e-4  # over a minute in days. In seconds, no log is so q
 
 def _tidied(cell: str) -> str:
     try:
-        return tidy_cell(cell).strip("'\" ")
+        return " ".join(tidy_cell(cell).strip("'\"").split())
     except CellError:
         return ""
 
@@ -259,7 +259,7 @@ class Clock:
         if (value := number(first, self._decimal_mark)) is None:
             raise ValueError(first)
         since_1970 = [scale for scale in (1, 1e-3, 1e-6, 1e-9) if has_date(value * scale)]
-        is_date = _SERIAL_DAYS[0] < value < _SERIAL_DAYS[1]
+        is_date = _SERIAL_DAYS[0] < value < _SERIAL_DAYS[1] and bool(value % 1 or step)
         is_dated = is_date and value % 1 and (is_workbook or "date" in self.column.title.lower())
         if since_1970 and self.column.scale in (None, since_1970[0]):
             self._scale = since_1970[0]

@@ -177,7 +177,8 @@ def _positions(recording: Recording) -> tuple[LonLat, Floats]:
     is_placed = (np.abs(lon) <= 180) & (np.abs(lat) <= 90) & (np.abs(lon) + np.abs(lat) > 1e-3)
     is_high = (up_m > _HEIGHTS_M[0]) & (up_m < _HEIGHTS_M[1])
     if len(rows) < 2:
-        raise InputError("It ends before it has two positions with different times.")
+        guess = " It may be cut short, or from a drone that had no satellite fix."
+        raise InputError("It has fewer than two positions." + guess * (not recording.notes))
     if is_placed.sum() < 2:
         raise InputError("It has no positions in degrees. The drone may have had no satellite fix.")
     if len(rows := rows[is_placed & is_high]) < 2:
