@@ -136,7 +136,8 @@ AS_SAVED = {
         "CSV", [s._replace(height_m=(s.height_m + 90) * (s.time_s > 5)) for s in SAMPLES]
     ).replace(b"height_m", b"altitude"),
     "a rangefinder first": b"\n".join(
-        [b"ultrasonicHeight," + HEADER.replace(b"height_m", b"ALT"), *(b"0," + r for r in ROWS.split())]
+        [b"ultrasonicHeight," + HEADER.replace(b"height_m", b"ALT")]
+        + [b"0," + row for row in ROWS.split()]
     ),
     "gzip": gzip.compress(written("CSV")),
     "a negative discharge": written("CSV", [s._replace(amps=-s.amps) for s in SAMPLES]),
