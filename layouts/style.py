@@ -142,7 +142,8 @@ def input_axis(key: str, *, short: bool = False) -> dict[str, Any]:
     spec, title = INPUTS[key], input_title(key, short=short)
     if spec.kind == "word":
         names = [wording.input_value(key, choice) for choice in spec.choices]
-        return axis(title, tickvals=list(range(len(names))), ticktext=names, automargin=True)
+        slant = {"tickangle": -35 if len(names) > 3 else 0, "automargin": True}
+        return axis(title, tickvals=list(range(len(names))), ticktext=names, **slant)
     if _is_logarithmic(key):
         return axis(title, type="log", tickvals=list(spec.points), exponentformat="e")
     return axis(title, type="linear", tickformat="~%" if spec.kind == "fraction" else "")

@@ -37,13 +37,13 @@ PRESETS = {
          "p_md": 0.05, "n_ss": 16, "epsilon": 0.01},
     ),
     "panel-n78": Preset(
-        "Real panel in n78: 150 collars",
+        "n78, real panel: 150 collars",
         {"antenna": "panel", "gnb_idle": "sleep", "device_rx": 2, "carrier_ghz": 3.5,
          "numerology": 1, "bandwidth_mhz": 20, "noise_figure": 7, "k": 150, "v": 1.5, "p_md": 0.05,
          "tau": 0, "pt_max": 20, "radius": 400, "h_gnb": 120, "epsilon": 0.01},
     ),
     "panel-n258": Preset(
-        "Real panel in n258: 100 sensors",
+        "n258, real panel: 100 sensors",
         {"antenna": "panel", "gnb_idle": "sleep", "device_rx": 2, "carrier_ghz": 26,
          "numerology": 3, "noise_figure": 10, "k": 100, "n_ss": 32, "p_md": 0.05, "tau": 0,
          "pt_max": 14, "h_gnb": 80, "epsilon": 0.01},

@@ -1,7 +1,8 @@
 """Splitting a query string or a pasted link into keys and values."""
 
 import re
-from urllib.parse import parse_qsl, quote, urlencode
+from urllib.parse import parse_qsl, urlencode
+from urllib.parse import quote as percent_encoded
 
 from .spec import InputError, tidy_text
 
@@ -44,4 +45,4 @@ def _is_tracking(key: str) -> bool:
 
 def join_query(texts: dict[str, str]) -> str:
     """The query of a URL, without its question mark."""
-    return urlencode(texts, safe=",:", quote_via=quote, errors="replace")
+    return urlencode(texts, safe=",:", quote_via=percent_encoded, errors="replace")
