@@ -19,12 +19,12 @@ from ..physics.standards import (
     standard_check,
 )
 from ..physics.timing import burst_fits, can_be_sent
-from ..results import QUANTITIES, Check
+from ..results import ACCESS_DELAY, QUANTITIES, Check
 from ..summary import Figure, Offer, Summary, Table, Verdict
 from . import wording
 from .wording import burst_setting, counted, energy, input_value, listed, percent, power, setting
 
-HEADLINE_QUANTITIES = QUANTITIES
+HEADLINE_QUANTITIES = (*QUANTITIES, ACCESS_DELAY)
 DAGGER = "†"  # marks a burst that no real cell can send
 
 _DESIGN_VERDICTS = {True: "Design found", False: "No design", None: "Unsure"}
@@ -56,7 +56,7 @@ def solution_summary(solution: Solution, cause: str | None = None) -> Summary:
 
 def sweep_summary(varied_keys: Sequence[str], solutions: Sequence[Solution]) -> Summary:
     """Return a table with a row for each solution."""
-    results = (wording.with_unit(q.symbol, q.unit) for q in HEADLINE_QUANTITIES)
+    results = (wording.with_unit(q.symbol or q.label, q.unit) for q in HEADLINE_QUANTITIES)
     rows = [
         (
             *(format_value(getattr(each.scenario, key)) for key in varied_keys),

@@ -3,7 +3,7 @@
 from urllib.parse import parse_qsl, urlsplit
 
 from redcap_model import solve
-from redcap_model.results import QUANTITIES
+from redcap_model.output.solver_wording import HEADLINE_QUANTITIES
 
 # Chromium's advice to Plotly's 3D code, which is not ours to follow.
 _WEBGL_SPEED_HINTS = ("GL Driver Message", "willReadFrequently")
@@ -23,8 +23,11 @@ _DROP = """(files) => {
 
 def headline_of(scenario):
     solution = solve(scenario)
-    means = ((getattr(solution, q.key), q.decimals) for q in QUANTITIES)
-    return [f"{mean:.{places}f}" if mean < 1000 else f"{mean / 1000:.2f}" for mean, places in means]
+    means = ((getattr(solution, q.key), q.decimals, q.unit) for q in HEADLINE_QUANTITIES)
+    return [
+        f"{mean:.{places}f}" if mean < 1000 or unit == "ms" else f"{mean / 1000:.2f}"
+        for mean, places, unit in means
+    ]
 
 
 class Dashboard:
@@ -66,7 +69,7 @@ class Dashboard:
 
     @property
     def headline(self):
-        return [self.text(f"#value-{q.key}") for q in QUANTITIES]
+        return [self.text(f"#value-{q.key}") for q in HEADLINE_QUANTITIES]
 
     def text(self, selector):
         return self.page.inner_text(selector)
