@@ -13,6 +13,7 @@ PARTS = {
     "growth": speed.growth,
     "plain": quality.against_the_plain_flight,
     "tours": quality.tours,
+    "awkward": quality.awkward_flights,
     "terrain": quality.over_terrain,
     "cautious": quality.cautious_flights,
     "replay": speed.against_a_replay,

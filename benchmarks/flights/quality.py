@@ -78,6 +78,16 @@ def tours() -> None:
     print_table("Stops|Sorties|Energy|By brute force", rows)
 
 
+def awkward_flights() -> None:
+    """The energy where sensors are best skipped, and where stops must pack into short sorties."""
+    rows = []
+    for name, asked in flight_cases.awkward_cases().items():
+        ours, flight_s = timed_flight(asked, 1)
+        counts = f"{len(ours.stops)}, {len(ours.sorties)}"
+        rows.append((name, counts, f"{ours.energy_wh:.1f} Wh", f"{flight_s:.2f} s"))
+    print_table("Case|Stops, sorties|Energy|Time", rows)
+
+
 def over_terrain() -> None:
     """Flights over hills, replayed on the whole hills and not on what the URL keeps of them."""
     rows = []

@@ -75,11 +75,26 @@ def varied_cases() -> dict[str, Case]:
     # fmt: on
 
 
+def awkward_cases() -> dict[str, Case]:
+    """Cases that one stage of the search exists for, and that the twelve do not need it for."""
+    rng = np.random.default_rng(1)
+    positions_m = np.vstack([rng.normal(0, 80, (40, 2)), rng.normal((700, 0), 30, (3, 2))])
+    outlying = field_from_local(CENTRE, positions_m=positions_m).field
+    minutes = FR1 | {"k": 10, "payload": 20_000, "battery": 60, "endurance": 6, "seed": 6}
+    return {
+        "three sensors far from the rest": case(outlying, **FR2, p_md=0.1, payload=1000),
+        "a battery of six minutes": case(random_boundary(6, 500), **minutes),
+    }
+
+
 def failing_cases() -> dict[str, Case]:
     """Flights that do not hold, each for another reason."""
     return {
         "too little power, FR2": case("600x400", band="n257", pt_max=-5, k=40),
         "300 ha, FR2": case("2000x1500", band="n257"),
+        "the same with 20 zones, cautious": case(
+            zoned_field(20, 2000, 1500), band="n257", k=100, cautious=True
+        ),
         "one low stop": case("2000x1500", **FR1, k=60, stops=1, height=30),
         "too much data": case("900x600", **FR1, k=60, p_md=0.05, payload=1e6, max_sorties=2),
         "a launch too far": case("600x400", **FR1, k=20, launch_east=15_000),

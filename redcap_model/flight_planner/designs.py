@@ -40,8 +40,6 @@ from .drops import (
 )
 from .placements import Calibration, Placement, StopOptimiser
 from .search import (
-    LARGE_BATTERIES,
-    LARGE_STOPS,
     LENIENCE_DB,
     TIE,
     WORK_PER_PLACED_STOP,
@@ -50,7 +48,7 @@ from .search import (
     together,
 )
 from .sorties import Schedule, Scheduler
-from .task import FlightTask
+from .task import LEAN_SEARCH, FlightTask
 from .trials import (
     OUT_OF_REACH_DB,
     Collector,
@@ -65,12 +63,12 @@ _POWER_STEP_DB = 0.1
 _WORTH_LOWERING_DB = 0.5  # longer holds are not spent on less
 _MORE_POWER_DB = (0, 0.5, 1.5, 4)
 _MOST_TRIES = 4
-_EXTRA_LEVEL_DB = 0.5
-_WORTH_SHORTENING = 0.15  # the holds' share of the flight's energy
 
 # The shares of some batteries past which a rough trial, or a search's first, will not come to fit.
 ROUGH_LOAD, _FIRST_LOAD = 1.04, 1.3
 
+# From so many on, the luck of a start evens out, and a lean search does about as well.
+_LARGE_STOPS, _LARGE_BATTERIES = 20, 6
 _MOST_STEPS_ASIDE = 2
 _NEAR_MISS_DB = 2.0
 _STOPS_PER_DB = 0.2  # the share of further stops that gains about a dB
@@ -88,7 +86,7 @@ def _sized(
 ) -> Trial:
     """The holds are shaped on the `few` drops, so that the collector's decide one number alone."""
     shape_s = None
-    if len(placement.stops) > 1 and not optimiser.task.is_lean:
+    if len(placement.stops) > 1 and optimiser.task.settings.shaping_rounds:
         shaping = Collector(
             optimiser.task, few, quick_gains(optimiser, placement, few.pool.sites_m)
         )
@@ -103,25 +101,12 @@ def finished(optimiser: StopOptimiser, rough: Trial, drops: Drops) -> Trial:
         collector = Collector(optimiser.task, drops, gains(rough.placement))
         same = resized(rough, collector)
         found.append(same or _sized(optimiser, rough.placement, collector, rough.collector.drops))
-        if optimiser.task.is_lean and not collector.short_db:
+        if not (collector.short_db or optimiser.task.settings.refines_sorties):
             return found[0]
     tries = _MOST_TRIES if rough.short_db < 5 * LENIENCE_DB else 1
     refined = refined_on_drops(optimiser, rough.placement, rough.calibration, drops, gains, tries)
     found.append(_sized(optimiser, *refined, rough.collector.drops))
     return min(found, key=lambda each: each.rank())
-
-
-def with_shorter_holds(optimiser: StopOptimiser, trial: Trial, few: Drops) -> Trial:
-    """The trial at a higher level, if that is cheaper: some drops may then fail for time."""
-    spare_db = trial.collector.level_db - optimiser.task.radios.needed_db()
-    holds_j = trial.tour.work_s.sum() * trial.schedule.hold_w
-    if not 0 <= spare_db < _EXTRA_LEVEL_DB or holds_j < _WORTH_SHORTENING * trial.energy_j:
-        return trial
-    drops, known = trial.collector.drops, trial.calibration
-    offset_db = round(known.offset_db - spare_db - _EXTRA_LEVEL_DB, 3)
-    placement = optimiser.refined(trial.placement, dataclasses.replace(known, offset_db=offset_db))
-    collector = Collector(optimiser.task, drops, _true_gains(optimiser, drops, placement))
-    return min(trial, _sized(optimiser, placement, collector, few), key=lambda each: each.rank())
 
 
 def with_least_power(trial: Trial, least_j: float) -> tuple[Schedule, float]:
@@ -239,54 +224,35 @@ def _beside(rough: Trial) -> list[int]:
     return [] if rough.is_hopeless else counts
 
 
-def _finish_counts(
-    search: Search, rough: Trial, drops: Drops
-) -> tuple[Trial, Trial, dict[int, Trial]]:
-    """With one stop fewer and one more, and further if one of those is better.
-
-    It gives the last rough trial, the best finished one, and all by their number of stops.
-    """
-    done: dict[int, Trial] = {}
+def _with_finished_rivals(search: Search, rough: Trial) -> tuple[Trial, list[Rival]]:
+    """Finish the trial beside one stop fewer and one more, and go on while those are better."""
+    drops, done = drops_for(search.task, SIZING), dict[int, Trial]()
+    finish = partial(finished, search.optimiser, drops=drops)
     for step in range(_MOST_STEPS_ASIDE + 1):
         count = len(rough.placement.stops)
         wanted = [each for each in (count, *_beside(rough)) if each not in done]
         trials = search.trials_with(rough.placement, wanted)
-        steps = [partial(finished, search.optimiser, trial, drops) for trial in trials]
-        done |= zip(wanted, together(steps), strict=True)
+        done |= zip(wanted, together([partial(finish, trial) for trial in trials]), strict=True)
         best = done[count] if search.task.stops else simplest(done.values())
         if best is done[count] or step == _MOST_STEPS_ASIDE:
             break
         (rough,) = search.trials_with(rough.placement, [len(best.placement.stops)])
-    return rough, best, done
-
-
-def _finish(search: Search, rough: Trial) -> tuple[Trial, list[Rival]]:
-    """The best, and its rivals with one stop fewer and one more."""
-    drops = drops_for(search.task, SIZING)
-    rough, best, done = _finish_counts(search, rough, drops)
-    if 0 < best.short_db < _NEAR_MISS_DB and not rough.is_hopeless:
-        steps = [
-            partial(finished, search.optimiser, t, drops)
-            for t in search.farthest_reaching(best.placement)
-        ]
-        best = simplest([best, *together(steps)])
+    count, least = len(best.placement.stops), search.best_trial.placement
     # A smaller panel tied on few drops. Those are too few to tell 1%.
-    if (least := search.best_trial).placement.panel != best.placement.panel:
-        same = search.trials.get((least.placement.panel, len(best.placement.stops)))
-        best = simplest([best, finished(search.optimiser, same, drops)]) if same else best
-    count = len(best.placement.stops)
+    if least.panel != best.placement.panel and (same := search.trials.get((least.panel, count))):
+        best = simplest([best, finish(same)])
     rivals = [
         Rival(each, trial.limit is None, trial.energy_j, trial.schedule.time_s, False)
         for each in (count - 1, count + 1)
         if (trial := done.get(each))
     ]
-    return with_shorter_holds(search.optimiser, best, search.drops), rivals
+    return best, rivals
 
 
 def _estimated_rivals(search: Search, rough: Trial, best: Trial) -> list[Rival]:
     """Each is set against a like estimate of `best`, so that the errors that they share cancel."""
     count, counts = len(rough.placement.stops), _beside(rough)
-    if counts and count >= LARGE_STOPS:  # one stop changes less than a trial's own luck does
+    if counts and count >= _LARGE_STOPS:  # one stop changes less than a trial's own luck does
         own, *others = search.estimates_with(rough.placement, [count, *counts])
         shares = [each.energy_j / own.energy_j for each in others]
         do_hold = [not best.limit and each.short_db <= LENIENCE_DB for each in others]
@@ -300,10 +266,10 @@ def _estimated_rivals(search: Search, rough: Trial, best: Trial) -> list[Rival]:
     ]
 
 
-def _finish_lean(search: Search, rough: Trial) -> tuple[Trial, list[Rival]]:
-    """One trial is finished, or further ones with more stops while it just falls short."""
+def _with_estimated_rivals(search: Search, rough: Trial) -> tuple[Trial, list[Rival]]:
+    """Finish one trial, and further ones with more stops while it just falls short."""
     task, drops = search.task, drops_for(search.task, SIZING)
-    if not task.stops and len(rough.placement.stops) < LARGE_STOPS:
+    if not task.stops and len(rough.placement.stops) < _LARGE_STOPS:
         beside = search.trials_with(rough.placement, _beside(rough))
         rough = simplest([rough, *beside], LENIENCE_DB)
     while True:
@@ -321,8 +287,8 @@ def _opened(task: FlightTask, scenario: Scenario) -> Iterator[Search]:
     search = Search(StopOptimiser(task))
     stops = search.estimate_stop_count()
     batteries = search.best_placement().energy_j / task.drone.budget_j
-    if stops >= LARGE_STOPS or batteries >= LARGE_BATTERIES:
-        search.make_lean(stops)
+    if stops >= _LARGE_STOPS or batteries >= _LARGE_BATTERIES:
+        search.use(LEAN_SEARCH, stops)
     work = flight_work(search.task, scenario.trials, stops)
     with planned(work, partial(_advice, search.task, scenario, stops)):
         search.calibrate()
@@ -376,7 +342,8 @@ def _found(search: Search, rough: Trial, trials: int) -> FlightDesign:
     """From the best panel, beams and stops on a few drops to a flight."""
     task, optimiser = search.task, search.optimiser
     # 1. On many fresh drops, bring its level to what is needed, and size its holds and sorties.
-    best, rivals = (_finish_lean if task.is_lean else _finish)(search, rough)
+    finish = _with_finished_rivals if task.settings.finishes_rivals else _with_estimated_rivals
+    best, rivals = finish(search, rough)
     # 2. Take the least power that still holds.
     able = [each.energy_j for each in rivals if each.is_feasible and not task.stops]
     schedule, pt_dbm = with_least_power(best, min([best.energy_j, *able]))

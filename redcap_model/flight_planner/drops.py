@@ -7,7 +7,7 @@ Devices are drawn from a pool of sites, so that a stop's links are worked out on
 import math
 import threading
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
@@ -48,8 +48,7 @@ WORK_PER_DRAW, WORK_PER_LINK = 4.0, 0.25  # in the solver's units
 
 _WANTED_FAILURES = 150
 _FEWEST_FAILURES = 10
-_LEAN_LINKS = 8_000_000  # drops × devices × stops, in a lean search
-_LEAST_SIZING_SHARE = 0.35  # which still gives a firm verdict
+_LEAST_SIZING_SHARE = 0.35  # of the usual drops, which still gives a firm verdict
 _MOST_DROPS = 250_000
 _MOST_DRAWS = 32_000_000  # drops × devices that are held at once: 8 bytes each
 _CHOICES = 2**18  # a site's weight is kept to one part in this
@@ -86,18 +85,13 @@ def sizing_drops(task: FlightTask) -> int:
         )
     cheap = min(max(400_000 // devices, 3000), 8000)
     wanted = max(cheap, drops_wanted(confidence, _WANTED_FAILURES))
-    return min(math.ceil(wanted * task.sizing_share), most)
-
-
-def made_lean(task: FlightTask, stops: int) -> FlightTask:
-    """The task for a lean search of about so many stops."""
-    share = _LEAN_LINKS / (sizing_drops(task) * task.devices.count * stops)
-    return replace(task, is_lean=True, sizing_share=min(max(share, _LEAST_SIZING_SHARE), 1.0))
+    affordable = task.settings.sizing_links / (devices * task.likely_stops)
+    return math.ceil(min(max(affordable, _LEAST_SIZING_SHARE * wanted), wanted, most))
 
 
 def comparing_drops(task: FlightTask) -> int:
     """How many drops compare placements."""
-    cheap = min((30_000 if task.is_lean else 80_000) // task.devices.count, 1500)
+    cheap = min(task.settings.comparing_draws // task.devices.count, 1500)
     wanted = drops_wanted(task.service.confidence, 15 if task.devices.count <= 1000 else 6)
     return min(max(cheap, wanted, 100), sizing_drops(task))
 

@@ -12,7 +12,7 @@ from .designs import ROUGH_LOAD, FlightDesign, find, find_within
 from .drops import COMPARING, drops_for
 from .placements import StopOptimiser
 from .search import LENIENCE_DB, Search
-from .task import FlightTask
+from .task import LEAN_SEARCH, FlightTask
 from .trials import Trial
 
 _SURELY_SHORT_DB = 1.5  # of a quick trial: a full search would not make that up
@@ -47,7 +47,7 @@ def _sketch(trial: Trial) -> Sketch:
 
 def sketches(start: FlightDesign | Trial, margins_db: Sequence[float]) -> dict[float, Sketch]:
     """One for the start's own margin and for each other. Each follows from its neighbour's."""
-    task = dataclasses.replace(start.task, is_lean=True)
+    task = dataclasses.replace(start.task, settings=LEAN_SEARCH)
     optimiser, drops = StopOptimiser(task), drops_for(task, COMPARING)
 
     def followed(near: FlightDesign | Trial, margin_db: float, way: int) -> Trial:
@@ -79,6 +79,11 @@ class MarginSearch:
     searched: dict[float, FlightDesign] = dataclasses.field(default_factory=dict)
     sketches: dict[float, Sketch] = dataclasses.field(default_factory=dict)
     refused_db: float = math.inf  # the least margin that takes a further battery, or does not hold
+
+    @property
+    def search_count(self) -> int:
+        """About how many searches it took. All the sketches together cost as much as one."""
+        return max(len(self.searched), 1) + bool(self.sketches)
 
 
 def _holds(found: FlightDesign | Trial, sorties: int) -> bool:

@@ -12,6 +12,7 @@ from ..inputs.scenario import is_given
 from ..inputs.spec import InputError
 from ..physics.drop import misses_of
 from ..radio.requirement import MISS_SHARES, MOST_ADVISED_DBM
+from .designs import flight_work
 from .drone import excesses
 from .flight_result import Flight, Remedy
 from .flights import Flying, find_flight_in_reach
@@ -22,6 +23,8 @@ Changes = dict[str, bool | float | str | None]
 _MOST_SEARCHES = 7
 _MOST_REMEDIES = 3
 _ENOUGH_SEARCHES = 3  # once one has given a remedy
+# In the solver's units: no search starts past the first once there is a remedy, or else the second.
+_ENOUGH_WORK, _MOST_WORK = 4e8, 1.5e9
 _FLYING_CHECKS = ("battery", "airspace")
 _MILD_MISSES = 0.05
 _SPARE_DB = 2.0  # so that a remedy does not give a flight of dozens of stops that barely holds
@@ -147,6 +150,11 @@ def _tried(request: FlightRequest, changes: Changes, number: int) -> Flying | No
         return None
 
 
+def _search_work(flying: Flying) -> float:
+    found = flying.found
+    return flight_work(found.task, flying.request.scenario.trials, len(found.poses))
+
+
 def _is_flyable(flight: Flight) -> bool:
     return flight.feasible and all(c.holds for c in flight.checks if c.name in _FLYING_CHECKS)
 
@@ -155,20 +163,24 @@ def found_remedies(flying: Flying) -> Iterator[Remedy]:
     """Each as it is found, the least drastic first. Each is enough on its own."""
     if flying.flight.feasible and not _within_the_limits(flying.request):
         return
-    waiting, searches = _distinct(_ideas(flying)), 0
+    waiting, searches, work = _distinct(_ideas(flying)), 0, 0.0
     remedies: list[Changes] = []
     for_both: list[Changes] | None = None  # if mending the radio leaves the battery short
     while waiting and len(remedies) < _MOST_REMEDIES:
         changes = waiting.pop(0)
         if not any(each.keys() <= changes.keys() for each in remedies):
             tried, searches = _tried(flying.request, changes, searches), searches + 1
+            work += _search_work(tried or flying) * (tried.margins.search_count if tried else 1)
             if tried and _is_flyable(tried.flight):
                 remedies.append(changes)
                 yield Remedy(changes, len(tried.flight.stops), tried.flight.energy_wh)
             elif tried and for_both is None and not tried.found.short_db:
                 is_new = flying.found.short_db or not flying.found.limit
                 for_both = [changes | each for each in _for_the_battery(tried) if each and is_new]
-        if remedies and searches >= _ENOUGH_SEARCHES:
+        has_tried_enough = searches >= _ENOUGH_SEARCHES
+        if remedies and (has_tried_enough or work > _ENOUGH_WORK):
+            return
+        if has_tried_enough and work > _MOST_WORK:
             return
         if not waiting and not remedies and for_both:
             waiting, for_both = _distinct(for_both), []

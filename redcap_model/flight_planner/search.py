@@ -1,4 +1,8 @@
-"""The search for a flight's panel and number of stops: by estimates first, and then on drops."""
+"""The search for a flight's panel and number of stops: by estimates first, and then on drops.
+
+`Search.best` lists the stages, and `SearchSettings` says how much effort each one spends.
+docs/flights.md has the energy that each saves.
+"""
 
 import dataclasses
 import math
@@ -11,10 +15,11 @@ import numpy as np
 from ..engine.execution import allow_cancel, run_in_chunks
 from ..inputs.flight_options import MAX_STOPS
 from ..radio.station import Panel
-from .drops import COMPARING, Drops, drops_for, made_lean, quick_gains
+from .drops import COMPARING, Drops, drops_for, quick_gains
 from .kernels.drops import LOS_LOTS, LOS_MEAN, LOTS, NLOS_MEAN
 from .kernels.stop_links import EAST_M, NORTH_M
 from .placements import Calibration, Placement, StopOptimiser
+from .task import SearchSettings
 from .trials import OUT_OF_REACH_DB, Trial, refined_on_drops, trial_of
 
 Outcome = TypeVar("Outcome")
@@ -22,16 +27,12 @@ Key = tuple[Panel, int]
 
 TIE = 0.01  # within this share of the least energy, the simpler flight is taken
 LENIENCE_DB = 0.3  # the few drops that compare placements cannot tell a level more finely
-# From so many on, the luck of a start evens out, and a lean search does about as well.
-LARGE_STOPS, LARGE_BATTERIES = 20, 6
 WORK_PER_PLACED_STOP = 4e4  # in the solver's units
 
-_PANELS_KEPT = 3
 _MANY_STOPS = 12  # with more, the luck of a start evens out
 _WORTH_TRYING = 1.12  # times the best estimate
 _MOST_POSITIONS_TO_SKIP = 2000
 _FEW_LINKS = 100  # devices × stops, at which trials are cheap
-_FURTHER_STOPS = 48  # in all the further starts of a panel
 _MOST_PACKED_STOPS = 24  # with more, no one sortie's luck matters much
 
 
@@ -54,10 +55,10 @@ def _distinct_panels(panels: Sequence[Panel]) -> list[Panel]:
     return sorted(distinct, key=lambda panel: (math.prod(panel), panel))
 
 
-def _are_alike(first: Panel, second: Panel) -> bool:
-    """Whether each side, and the number of elements, is within a factor of two."""
+def _ratio(first: Panel, second: Panel) -> float:
+    """Return the largest factor by which two panels differ, in a side or in their elements."""
     sizes = ((*sorted(panel), math.prod(panel)) for panel in (first, second))
-    return all(max(pair) <= 2 * min(pair) for pair in zip(*sizes, strict=True))
+    return max(max(pair) / min(pair) for pair in zip(*sizes, strict=True))
 
 
 class Search:
@@ -77,9 +78,9 @@ class Search:
         """The few drops that compare placements."""
         return drops_for(self.task, COMPARING)
 
-    def make_lean(self, stops: int) -> None:
-        """Economise from here on. No drops may have been drawn."""
-        self.task = made_lean(self.task, stops)
+    def use(self, settings: SearchSettings, likely_stops: int) -> None:
+        """Take other settings from here on. No drops may have been drawn."""
+        self.task = dataclasses.replace(self.task, settings=settings, likely_stops=likely_stops)
         self.optimiser = self.optimiser.for_task(self.task)
 
     def _keep(self, steps: Sequence[Callable[[], Placement]], stops: int) -> None:
@@ -123,7 +124,7 @@ class Search:
         """From a placement with another number of stops, and afresh."""
         fresh = self._starts(placement.panel, count, (0, 1) if count <= 3 else (0,))
         recounted = partial(self._recounted, placement, count)
-        if self.task.is_lean and count > _MANY_STOPS:
+        if count > self.task.settings.restart_stops:
             return [recounted] if abs(count - len(placement.stops)) == 1 else fresh
         return [recounted, *fresh]
 
@@ -166,7 +167,7 @@ class Search:
 
     def _trial(self, placement: Placement) -> Trial:
         gains = partial(quick_gains, self.optimiser, sites_m=self.drops.pool.sites_m)
-        tries = 1 if self.task.is_lean else 2
+        tries = self.task.settings.corrections
         placement, collector = refined_on_drops(
             self.optimiser, placement, self.calibration, self.drops, gains, tries
         )
@@ -195,17 +196,27 @@ class Search:
         count = len(trial.placement.stops)
         self._keep([again, *self._starts(trial.placement.panel, count, (2,))], count)
 
-    def scan_panels(self) -> list[Panel]:
-        """Every panel at the best number of stops so far. It gives the most promising."""
-        best = self.best_placement()
-        count, steps = len(best.stops), []
-        for panel in self.panels:
-            if panel != best.panel:
-                steps.append(partial(self.optimiser.with_panel, best, panel, self.calibration))
-        self._keep(steps, count)
-        ranked = sorted(self.panels, key=lambda panel: self.best_placement(panel).rank)
-        kept = list(dict.fromkeys([*ranked[:_PANELS_KEPT], best.panel]))
-        attempts = range(4) if count <= 2 else (0,)
+    def _estimate_panels(self, placement: Placement, panels: Iterable[Panel]) -> bool:
+        """Estimate panels from these stops, and return whether any was still unknown there."""
+        count = len(placement.stops)
+        unknown = [panel for panel in panels if (panel, count) not in self.placements]
+        with_panel = partial(self.optimiser.with_panel, placement, calibration=self.calibration)
+        self._keep([partial(with_panel, panel) for panel in unknown], count)
+        return bool(unknown)
+
+    def climb_panels(self) -> list[Panel]:
+        """Estimate the panels like the best until none is better, and return the most promising."""
+        settings = self.task.settings
+        while True:
+            best = self.best_placement()
+            alike = (p for p in self.panels if _ratio(p, best.panel) <= settings.panel_ratio)
+            if not self._estimate_panels(best, alike):
+                break
+        ranked = sorted(self.placements.values(), key=lambda each: each.rank)
+        kept = list(dict.fromkeys(each.panel for each in ranked))[: settings.panels_kept]
+        # Stops that were placed for one panel may not suit another, so each gets starts of its own.
+        count = len(best.stops)
+        attempts = range(settings.panel_starts * (4 if count <= 2 else 1))
         self._keep([step for panel in kept for step in self._starts(panel, count, attempts)], count)
         return kept
 
@@ -219,60 +230,28 @@ class Search:
             starts = (self._starts(each.panel, count, range(2, 8)) for each in turned)
             self._keep([step for steps in starts for step in steps], count)
 
-    def climb_panels(self) -> Panel:
-        """Estimate the panels most like the best, until none of them is better."""
-        while True:
-            best = self.best_placement()
-            count = len(best.stops)
-            alike = [panel for panel in self.panels if _are_alike(panel, best.panel)]
-            if not (wanted := [panel for panel in alike if (panel, count) not in self.placements]):
-                return best.panel
-            with_panel = partial(self.optimiser.with_panel, best, calibration=self.calibration)
-            self._keep([partial(with_panel, panel) for panel in wanted], count)
-
     def try_the_best(self, panels: Sequence[Panel]) -> None:
-        """Try the best on drops, and then other numbers of stops, which estimates misjudge."""
+        """Try each panel's best estimate on drops, if it is near the best of all."""
         is_short, least = self.best_placement().rank
         bests = [self.best_placement(panel) for panel in panels]
-        near = [each for each in bests if each.rank <= (is_short, least * _WORTH_TRYING)]
-        self.try_out(near)
-        while wanted := self._untried_neighbours(self.best_trial.placement):
-            self.try_counts(self.best_trial.placement, wanted)
+        self.try_out([each for each in bests if each.rank <= (is_short, least * _WORTH_TRYING)])
 
-    def _untried_neighbours(self, placement: Placement) -> list[int]:
-        if self.task.is_lean and len(placement.stops) >= LARGE_STOPS:
-            return []
-        counts = self._neighbours(len(placement.stops))
-        return [count for count in counts if (placement.panel, count) not in self.trials]
-
-    def try_counts(self, placement: Placement, counts: Sequence[int]) -> None:
-        """Place and try other numbers of stops."""
-        self._keep(
-            [step for count in counts for step in self._steps_to(placement, count)], counts[0]
-        )
-        self.try_out([self.placements[placement.panel, count] for count in counts])
-
-    def try_afresh(self, panels: Sequence[Panel]) -> None:
-        """Try more placements, as estimates know little of how stops pack into sorties."""
-        best = self.best_trial
-        if best.schedule.sortie_count == 1 or len(best.schedule.stops) > _MOST_PACKED_STOPS:
+    def try_packings(self, panels: Sequence[Panel]) -> None:
+        """Try more placements, as estimates know little of how stops pack into a few sorties."""
+        before = None
+        while (best := self.best_trial) is not before:
+            is_simple = best.rank(LENIENCE_DB)[0] == 0 and best.schedule.sortie_count == 1
+            if is_simple or len(best.schedule.stops) > _MOST_PACKED_STOPS:
+                return
+            before, count = best, len(best.placement.stops)
+            self.trials_with(best.placement, self._neighbours(count))
+        if best.schedule.sortie_count == 1:
             return
-        count = len(best.placement.stops)
         counts = sorted({count, *self._neighbours(count), *self._neighbours(count, 0.4)[:1]})
-        attempts = range(4, 5 + 3 * (count * (self.task.devices.count + 8) <= _FEW_LINKS))
-        steps = [
-            step for p in panels for each in counts for step in self._starts(p, each, attempts)
-        ]
+        are_cheap = count * (self.task.devices.count + 8) <= _FEW_LINKS
+        attempts = range(4, 4 + self.task.settings.panel_starts * (4 if are_cheap else 1))
+        steps = [step for p in panels for n in counts for step in self._starts(p, n, attempts)]
         self.try_out(together(steps))
-
-    def farthest_reaching(self, near: Placement) -> list[Trial]:
-        """The two that come nearest, of more starts for a placement that just falls short."""
-        count = len(near.stops)
-        panels = sorted(self.panels, key=lambda panel: self.best_placement(panel).rank)[:2]
-        attempts = range(8, 8 + max(_FURTHER_STOPS // count, 1))
-        steps = [step for panel in panels for step in self._starts(panel, count, attempts[:12])]
-        nearest = sorted(together(steps), key=lambda each: each.short_db)[:2]
-        return together([partial(self._trial, placement) for placement in nearest])
 
     def try_skipping_sensors(self) -> None:
         """The misses that are allowed may be best spent on the same few fixed devices."""
@@ -300,14 +279,16 @@ class Search:
         self.try_out(sorted(together(steps), key=lambda each: each.rank)[:2])
 
     def try_smaller_panels(self) -> None:
-        """Try those that may tie with the best trial."""
+        """Try the smaller panels that may tie with the best trial, as a tie goes to them."""
         best = self.best_trial.placement
         count = len(best.stops)
-        smaller = [panel for panel in self.panels if math.prod(panel) < math.prod(best.panel)]
-        unknown = [panel for panel in smaller if (panel, count) not in self.placements]
-        self._keep(
-            [partial(self.optimiser.with_panel, best, p, self.calibration) for p in unknown], count
-        )
+        smaller = [
+            panel
+            for panel in self.panels
+            if math.prod(panel) < math.prod(best.panel)
+            and _ratio(panel, best.panel) <= self.task.settings.panel_ratio
+        ]
+        self._estimate_panels(best, smaller)
         is_short, least = self.placements.get(best.key, best).rank
         placements = (self.placements[panel, count] for panel in smaller)
         near = [each for each in placements if each.rank <= (is_short, least * (1 + 2 * TIE))]
@@ -316,7 +297,8 @@ class Search:
     def trials_with(self, placement: Placement, counts: Sequence[int]) -> list[Trial]:
         """The trials of its panel with these numbers of stops."""
         if untried := [count for count in counts if (placement.panel, count) not in self.trials]:
-            self.try_counts(placement, untried)
+            self._keep([step for n in untried for step in self._steps_to(placement, n)], untried[0])
+            self.try_out([self.placements[placement.panel, count] for count in untried])
         return [self.trials[placement.panel, count] for count in counts]
 
     def estimates_with(self, placement: Placement, counts: Sequence[int]) -> list[Placement]:
@@ -346,16 +328,14 @@ class Search:
         if self.best_trial.is_hopeless:
             return self.best_trial
         # 1. Estimate the panels, and other numbers of stops for the best few.
-        panels = [self.climb_panels()] if self.task.is_lean else self.scan_panels()
+        panels = self.climb_panels()
         self.climb_counts(panels)
         self.scan_headings(panels)
         # 2. Try the best on drops, and then their rivals.
         self.try_the_best(panels)
-        if not self.task.is_lean:
-            self.try_afresh(panels)
+        self.try_packings(panels)
         self.try_skipping_sensors()
-        if not self.task.is_lean:
-            self.try_smaller_panels()
+        self.try_smaller_panels()
         return simplest(self.trials.values(), LENIENCE_DB)
 
 

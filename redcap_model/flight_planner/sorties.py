@@ -120,7 +120,7 @@ class Scheduler:
 
     def __init__(self, task: FlightTask, stops: Sequence[Point]) -> None:
         self.drone, self.airspace, self.max_sorties = task.drone, task.airspace, task.max_sorties
-        self.effort = _QUICK_EFFORT if task.is_lean else 1.0
+        self.effort = task.settings.tour_effort
         self.points = [self.airspace.over_launch, *stops]
         self.legs_j = _estimated_legs_j(travel_of(task), _rows(stops))
         self.ends_s, self.ends_j = _ends(task)
@@ -189,7 +189,8 @@ class Scheduler:
         while True:  # a leg over terrain or round a zone can prove longer than it was taken to be
             known = len(self._legs_s)
             budget_j = self.drone.budget_j - self.ends_j + sortie_j
-            shared = tours(self.legs_j, holds_j, budget_j, self.effort)
+            # The holds suit the order of the stops' numbers, so the sorties keep to it if they can.
+            shared = sorted(tours(self.legs_j, holds_j, budget_j, self.effort), key=min)
             found = self.schedule(full + [[(s, left_s[s]) for s in each] for each in shared])
             if self.fits(found) or len(self._legs_s) == known:
                 return found

@@ -1,8 +1,10 @@
 """A request for a flight, as the values that the search works on."""
 
+import math
 from dataclasses import dataclass, replace
 
 from ..arrays import Floats
+from ..inputs.flight_options import MAX_STOPS
 from ..inputs.plan_options import MAX_BEAMS
 from ..inputs.scenario import INPUTS
 from ..physics.channel import sensitivity_dbm
@@ -17,6 +19,36 @@ from .drone import Drone, drone_of
 from .request import FlightRequest
 
 MOST_DEVICES = int(INPUTS["k"].accepted[1])
+
+
+@dataclass(frozen=True, kw_only=True)
+class SearchSettings:
+    """How much effort each stage of a flight's search spends."""
+
+    panel_ratio: float  # estimate the panels whose sides and size are within this of the best's
+    panels_kept: int  # for the later stages
+    panel_starts: int  # for each of those, and four times as many with one stop or two
+    restart_stops: int  # with up to so many stops, another number of them is also placed afresh
+    corrections: int  # of a placement's estimate by the drops that compare placements
+    comparing_draws: int  # drops × devices that compare placements
+    sizing_links: float  # drops × devices × stops that size the holds
+    shaping_rounds: int  # that move time from one hold to another
+    tour_effort: float  # the share of the usual rounds that put stops into sorties
+    refines_sorties: bool  # whether stops that hold in several sorties are refined once more
+    finishes_rivals: bool  # whether one stop fewer and one more are finished, or only estimated
+
+
+FULL_SEARCH = SearchSettings(
+    panel_ratio=math.inf, panels_kept=3, panel_starts=1, restart_stops=MAX_STOPS, corrections=2,
+    comparing_draws=80_000, sizing_links=math.inf, shaping_rounds=4, tour_effort=1.0,
+    refines_sorties=True, finishes_rivals=True,
+)  # fmt: skip
+# For large flights, where the luck of a start evens out, and for sketches of other margins.
+LEAN_SEARCH = SearchSettings(
+    panel_ratio=2, panels_kept=1, panel_starts=0, restart_stops=12, corrections=1,
+    comparing_draws=30_000, sizing_links=8e6, shaping_rounds=0, tour_effort=0.06,
+    refines_sorties=False, finishes_rivals=False,
+)  # fmt: skip
 
 
 @dataclass(frozen=True)
@@ -59,9 +91,8 @@ class FlightTask:
     most_beams: int
     stops: int | None
     seed: int
-    # A lean search tries fewer flights, and may size the holds on a share of the usual drops.
-    is_lean: bool = False
-    sizing_share: float = 1.0
+    settings: SearchSettings = FULL_SEARCH
+    likely_stops: int = 1  # by the first estimate, for sharing out `settings.sizing_links`
 
     def with_margin(self, margin_db: float) -> "FlightTask":
         """The same task, if every link is so much worse than the model."""

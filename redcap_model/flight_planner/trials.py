@@ -25,7 +25,6 @@ _PILOT_FAILURES = 10
 _LEAST_PILOT = 200
 _NO_TALLIES = np.zeros(0)
 _MOST_GROUPS = 8  # of neighbouring stops, whose holds are shaped together
-_SHAPING_ROUNDS = 4
 
 Gains = Callable[[Placement], Floats]
 
@@ -165,7 +164,7 @@ class Collector:
     def shaped(self, visits: Integers, work_s: Floats, tolerance_s: float) -> Floats:
         """Move time to the visits where it does most, for as long as that shortens the whole."""
         boldness, worth = 0.5, None
-        for _ in range(_SHAPING_ROUNDS):
+        for _ in range(self.task.settings.shaping_rounds):
             worth = self._worth(visits, work_s) if worth is None else worth
             moved_s = work_s * (1 + boldness * np.clip(worth - 1, -0.7, 0.7))
             found_s = self.sized(
@@ -326,7 +325,7 @@ def _sized_tour(
     work_s = collector.sized(stops, first_s, _tolerance_s(tour))
     assert work_s is not None, "the longest holds collect every device in reach"
     is_worth_shaping = work_s.sum() * tour.hold_w > _WORTH_SHAPING * tour.energy_j
-    if shape_s is None and len(stops) > 1 and is_worth_shaping and not task.is_lean:
+    if shape_s is None and len(stops) > 1 and is_worth_shaping:
         work_s = collector.shaped(stops, work_s, _tolerance_s(tour))
     return scheduler, dataclasses.replace(tour, work_s=work_s)
 
