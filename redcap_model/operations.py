@@ -24,9 +24,9 @@ from .inputs.query import Pairs
 from .inputs.scenario import Scenario
 from .inputs.spec import Input
 from .output import solver_wording
-from .output.flight_files import FLIGHT_FILES, MISSION_WARNING
+from .output.flight_files import FLIGHT_FILES
 from .output.flight_wording import flight_summary
-from .output.formats.missions import verdict_warnings
+from .output.formats.missions import MISSION_WARNING, verdict_warnings
 from .output.plan_files import PLAN_FILES
 from .output.tables import csv_text, tidy_rows
 from .output.wording import change_offer

@@ -27,15 +27,6 @@ from .formats.missions import (
 from .plan_files import PLAN_FILES, beams_csv
 from .wording import counted
 
-__all__ = [
-    "FLIGHT_FILES",
-    "MISSION_WARNING",
-    "RADIO_KINDS",
-    "FlightFile",
-    "export_flight",
-    "mission_kinds",
-]
-
 RADIO_KINDS = ("beams", "rrc", "oai")  # the files in the zip of kind "radio"
 
 _MISSION_MEDIA_TYPES = {
