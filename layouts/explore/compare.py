@@ -10,7 +10,7 @@ from redcap_model.engine.solver import solution_row
 from redcap_model.inputs.permalinks import Permalink
 from redcap_model.inputs.scenario import INPUTS, SLIDER_KEYS
 from redcap_model.output import wording
-from redcap_model.results import ENERGY, QUANTITIES, TRANSMIT_POWER, Quantity, Record
+from redcap_model.results import ACCESS_DELAY, ENERGY, QUANTITIES, TRANSMIT_POWER, Quantity, Record
 from redcap_model.studies import compare as studies
 from redcap_model.studies.compare import Compared, Sensitivities, Step
 from redcap_model.studies.curves import curves
@@ -149,6 +149,8 @@ def _comparison(link: Permalink, columns: list[Compared]) -> Component:
             for column in columns
         )
         lines.append([html.Strong(rich(q.title)), *cells])
+    delays = (wording.amount(ACCESS_DELAY, column.solution.delay_ms) for column in columns)
+    lines.append([html.Strong(ACCESS_DELAY.title), *delays])
     if not all(column.solution.feasible for column in columns):
         shares = (c.solution.drops_solved / c.solution.scenario.trials for c in columns)
         lines.append(["Drops averaged", *map(wording.percent, shares)])
