@@ -58,10 +58,10 @@ def mobility_family(
     return style.figure(traces, xaxis=style.axis(_ANTENNAS), yaxis=yaxis, hovermode="x unified")
 
 
-def _beams(outlines_m: list[list[complex]], radius_m: float) -> list[Trace]:
+def _beams(outlines_m: list[list[tuple[float, float]]], radius_m: float) -> list[Trace]:
     closed = [corner for outline in outlines_m for corner in (*outline, outline[0], None)]
-    x = [None if corner is None else corner.real for corner in closed]
-    y = [None if corner is None else corner.imag for corner in closed]
+    x = [None if corner is None else corner[0] for corner in closed]
+    y = [None if corner is None else corner[1] for corner in closed]
     rim = [step * math.tau / 120 for step in range(121)]
     return [
         style.line(

@@ -61,7 +61,7 @@ class SweptDrop:
     n_antennas: int
     sweep_ms: float
     label: str
-    tinted_beams: list[list[complex]]  # the outline of every other beam, as east + j·north in m
+    tinted_beams: list[list[tuple[float, float]]]  # every other beam's outline, east and north in m
     frames: list[Frame]
     ssbs: list[Ssb]
 
@@ -154,7 +154,7 @@ def one_drop(link: Permalink) -> SweptDrop:
         n_antennas=array.n,
         sweep_ms=array.sweep_ms(scenario),
         label=array.label,
-        tinted_beams=[each.round(2).tolist() for each in beams],
+        tinted_beams=[[(at.real, at.imag) for at in each.round(2).tolist()] for each in beams],
         frames=frames,
         ssbs=_ssb_times(scenario, array),
     )
