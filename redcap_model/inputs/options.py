@@ -6,17 +6,9 @@ from .scenario import INPUTS, SLIDER_KEYS
 from .spec import Fold, Reader, declarations, declare
 
 # Each view's key in a URL, and the name of its module in studies/ and in layouts/views/.
-VIEWS = {
-    "explore": "curves",
-    "tradeoffs": "two_inputs",
-    "feasibility": "speed_limits",
-    "compare": "compare",
-    "flight": "flight",
-    "plan": "plan",
-    "beams": "beams",
-    "paper": "paper",
-    "deploy": "ideal_array",
-}
+VIEWS = (
+    "explore", "tradeoffs", "feasibility", "compare", "flight", "plan", "beams", "paper", "deploy",
+)  # fmt: skip
 PLANNING_VIEWS: dict[str, Reader] = {"flight": "flight", "plan": "hover"}
 MAX_CURVES = 6
 
@@ -26,7 +18,7 @@ Values = tuple[float, ...]
 @dataclass(frozen=True)
 class Options:
     # fmt: off
-    view: str = declare("explore", "View", "The open view.", kind="word", choices=tuple(VIEWS))
+    view: str = declare("explore", "View", "The open view.", kind="word", choices=VIEWS)
     axis: str = declare(
         "pt_max", "Chart against", "The input that a sweep varies.",
         kind="word", choices=tuple(INPUTS))
