@@ -8,8 +8,7 @@ from .analysis.fixed_design import Design, design
 from .analysis.optimum import Optimum, optimize
 from .analysis.regions import Feasibility, feasibility
 from .analysis.sweeps import drops, sweep
-from .debriefing.asking import debrief
-from .debriefing.debrief_result import Debrief
+from .debriefing.interface import Debrief, debrief
 from .engine.solver import Solution, solve
 from .field_files import read_field
 from .fields.field import Field

@@ -17,7 +17,7 @@ from werkzeug.formparser import FormDataParser
 from werkzeug.sansio import multipart
 
 from redcap_model import Debrief, Field, InputError
-from redcap_model.debriefing.limits import MAX_LEVELS_BYTES, MAX_LOG_BYTES, SPLIT_ADVICE
+from redcap_model.debriefing.interface import MAX_LEVELS_BYTES, MAX_LOG_BYTES, SPLIT_ADVICE
 from redcap_model.field_files import refuse_flight_files
 from redcap_model.fields.bounds import MAX_FILES, MAX_UPLOAD_BYTES
 from redcap_model.fields.readers.elevation.choice import DoubtfulRasterError

@@ -10,8 +10,7 @@ from typing import Any
 from dash import dcc, html
 from dash.development.base_component import Component
 
-from redcap_model.debriefing.debrief_result import Debrief, FlownSortie, LevelFit
-from redcap_model.debriefing.limits import MAX_LOG_BYTES
+from redcap_model.debriefing.interface import MAX_LOG_BYTES, Debrief, FlownSortie, LevelFit
 from redcap_model.inputs.spec import format_value
 from redcap_model.output import debrief_wording as wording
 from redcap_model.results import Record

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from ..debriefing.asking import debrief_link
+from ..debriefing.interface import debrief_link
 from ..inputs.permalinks import SCENARIO_KEYS, Permalink, read_pairs
 from ..inputs.spec import InputError
 from ..operations import FLIGHT, OPERATIONS, Files, Operation, run_sweep

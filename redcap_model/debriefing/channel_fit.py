@@ -22,7 +22,7 @@ from ..inputs.flight_options import FLIGHT_OPTIONS
 from ..inputs.scenario import INPUTS, environment_of
 from ..physics.channel import Site
 from ..results import Note
-from .debrief_result import Z90, Estimate, Level, LevelFit, Prediction
+from .interface import Z90, Estimate, Level, LevelFit, Prediction
 from .levels import MeasuredLinks
 
 _MOST_STEPS = 100

@@ -11,9 +11,8 @@ from datetime import UTC, date, datetime
 from functools import lru_cache
 
 from ..arrays import Floats
+from ..fields.readers.tables.cells import CellError, Row, tidy_cell
 from ..fields.readers.tables.column_names import name_words
-from ..fields.readers.tables.coordinate_cells import CellError, tidy_cell
-from ..fields.readers.tables.delimited import Row
 from ..fields.readers.tables.tabular import cell_at
 
 DAY_S = 86_400

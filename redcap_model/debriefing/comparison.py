@@ -13,7 +13,7 @@ from ..flight_planner.drone import CLIMB_S_PER_M, drone_of, power_ratio
 from ..flight_planner.flight_result import Flight, Sortie, Stop
 from ..inputs.flight_options import FLIGHT_OPTIONS, FlightOptions
 from ..results import Note
-from .debrief_result import Z90, Estimate
+from .interface import Z90, Estimate
 from .tracks import (
     ALOFT_M,
     LEAST_HOVER_S,

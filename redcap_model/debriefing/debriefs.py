@@ -29,8 +29,8 @@ from .comparison import (
     stop_numbers,
     without_plan,
 )
-from .debrief_result import Debrief, Estimate, FlownSortie, FlownStop, LevelFit, Phase
 from .files import naming
+from .interface import Debrief, Estimate, FlownSortie, FlownStop, LevelFit, Phase
 from .levels import Levels, NoLevelsError, measured_links
 from .recording import Log, Recording, cleaned
 from .tracks import ALOFT_M, PHASES, Track, phase_times_s, tracks_of

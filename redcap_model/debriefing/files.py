@@ -15,8 +15,8 @@ from ..fields.readers.tables.workbook import WORKBOOK_PART
 from ..inputs.spec import InputError, quote
 from ..results import Note
 from .binary_logs import FLASH_MARKER, FMT_TYPE, ULOG_MAGIC, read_dataflash, read_ulog
+from .interface import MAX_LEVELS_BYTES, MAX_LOG_BYTES, SPLIT_ADVICE
 from .levels import Levels, read_table_levels
-from .limits import MAX_LEVELS_BYTES, MAX_LOG_BYTES, SPLIT_ADVICE
 from .recording import Recording
 from .tables import ZIP_MAGIC, Kind, open_samples, read_table_log, table_kind
 

@@ -14,7 +14,7 @@ from ..arrays import Floats
 from ..fields.geometry.frame import LonLat, median_place, to_local
 from ..inputs.spec import InputError
 from ..results import Note
-from .limits import MAX_BATTERIES, MAX_DAMAGED_PLACES, MAX_SAMPLES
+from .interface import MAX_BATTERIES, MAX_DAMAGED_PLACES, MAX_SAMPLES
 
 _LEAST_STEP_S = 0.09
 

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from ..arrays import Floats
 from ..fields.bounds import TooLargeError
 from ..inputs.spec import InputError
-from .limits import MAX_FLIGHTS, MAX_FLOWN_HOURS, SPLIT_ADVICE
+from .interface import MAX_FLIGHTS, MAX_FLOWN_HOURS, SPLIT_ADVICE
 from .recording import Flags, Log, running_median, runs
 
 STEP_S = 0.2

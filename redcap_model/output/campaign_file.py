@@ -14,8 +14,8 @@ from pathlib import Path
 from typing import Any
 
 from ..fields.readers.containers import detect_encoding
+from ..fields.readers.tables.cells import OpenQuoteError, Row, Table, open_table
 from ..fields.readers.tables.column_names import name_words
-from ..fields.readers.tables.delimited import OpenQuoteError, Row, Table, open_table
 from ..inputs.scenario import INPUTS, NUMERIC_KEYS, Scenario
 from ..inputs.spec import InputError
 from ..results import Record

@@ -1,6 +1,6 @@
 """A debrief in words and tables."""
 
-from ..debriefing.debrief_result import Debrief, Estimate, LevelFit, Prediction
+from ..debriefing.interface import Debrief, Estimate, LevelFit, Prediction
 from ..summary import Summary, Table
 from .wording import DECLARED, counted, percent
 

@@ -103,6 +103,6 @@ def test_other_arguments_are_refused(log):
 def test_the_readers_load_only_when_they_are_used():
     code = "import sys, redcap_model.cli.main; print(*sys.modules)"
     loaded = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout
-    assert "redcap_model.debriefing.asking" in loaded
+    assert "redcap_model.debriefing.interface" in loaded
     assert "debriefing.files" not in loaded
     assert "debriefing.channel_fit" not in loaded

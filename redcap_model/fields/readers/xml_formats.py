@@ -17,7 +17,7 @@ from .attributes import label_row, mark_of, meaning_of, plain_words, see_attribu
 from .containers import Encoded, Handler, parse_xml
 from .layer import Layer, Mark, Motion, NothingFoundError, OtherFormatError
 from .outlines import is_ring, nested
-from .tables.coordinate_cells import CellError, angle_pair
+from .tables.cells import CellError, angle_pair
 
 _TUPLE = re.compile(r"([^\s,]++)\s*+,\s*+([^\s,]++)(?:\s*+,(?:\s*+[^\s,]++)?)?+|\S++")
 _LONGEST_SIDE_DEG = 0.5

@@ -16,6 +16,19 @@ from ..attributes import Attributes
 from ..containers import Encoded
 from ..gis_formats import WKT_START, add_wkt, split_srid
 from ..layer import Layer, Motion, NothingFoundError
+from .cells import (
+    GEOSHAPE_START,
+    HEAD_ROWS,
+    CellError,
+    Row,
+    angle_pair,
+    geoshape,
+    grid_pair,
+    height,
+    joined,
+    open_table,
+    split_pair,
+)
 from .column_names import (
     PLAIN_RANK,
     Axis,
@@ -26,17 +39,6 @@ from .column_names import (
     hemisphere_columns,
     name_words,
 )
-from .coordinate_cells import (
-    GEOSHAPE_START,
-    CellError,
-    angle_pair,
-    geoshape,
-    grid_pair,
-    height,
-    joined,
-    split_pair,
-)
-from .delimited import HEAD_ROWS, Row, open_table
 
 _MOST_TITLE_ROWS = 5
 _FEWEST_ROWS = 9

@@ -10,7 +10,7 @@ from ....results import Note
 from ...bounds import MAX_COLUMNS, Allowance, Limit, TooWideError
 from ..containers import Archive, Handler, detect_encoding, parse_pieces, parse_xml
 from ..layer import Layer, NothingFoundError
-from .delimited import Row
+from .cells import Row
 from .tabular import read_rows
 
 _BUILT_IN = {"20": "h:mm", "21": "h:mm:ss", "46": "[h]:mm:ss"}
