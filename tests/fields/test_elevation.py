@@ -235,8 +235,7 @@ def test_terrain_is_added_to_a_text_and_replaces_what_it_had(tmp_path):
     assert read(geotiff(HEIGHTS * 0 + 5, PLACE), text=field.field).relief_m == 0
     assert_slope(read(PADDOCK, text=field.field))
     (tmp_path / "more.csv").write_text(DEVICES["sensors.csv"], "utf-8")
-    with pytest.raises(InputError, match="only by an elevation file"):
-        read_field(flat.field, tmp_path / "more.csv")
+    assert read_field(flat.field, tmp_path / "more.csv").devices == 6  # the same ones count once
 
 
 def test_one_device_has_ground_too():
