@@ -142,8 +142,10 @@ def input_axis(key: str, *, short: bool = False) -> dict[str, Any]:
     spec, title = INPUTS[key], input_title(key, short=short)
     if spec.kind == "word":
         names = [wording.input_value(key, choice) for choice in spec.choices]
-        slant = {"tickangle": -35 if len(names) > 3 else 0, "automargin": True}
-        return axis(title, tickvals=list(range(len(names))), ticktext=names, **slant)
+        ticks = {"tickvals": list(range(len(names))), "ticktext": names, "automargin": True}
+        if len(names) > 3:  # slanted names need the title's room
+            return axis("", tickangle=-30, tickfont={"size": 10}, **ticks)
+        return axis(title, **ticks)
     if _is_logarithmic(key):
         return axis(title, type="log", tickvals=list(spec.points), exponentformat="e")
     return axis(title, type="linear", tickformat="~%" if spec.kind == "fraction" else "")
