@@ -22,8 +22,7 @@ from redcap_model.fields.edits import (
 from redcap_model.fields.field import field_from_text, with_devices
 from redcap_model.fields.geometry.zones import Zone, ZoneKind
 from redcap_model.fields.launch import given_launch_m, launch_lon_lat
-from redcap_model.inputs.displacing import LAUNCH_OFFSET_KEYS
-from redcap_model.inputs.permalinks import Permalink, edit_link, read_link
+from redcap_model.inputs.permalinks import LAUNCH_OFFSET_KEYS, Permalink, edit_link, read_link
 from redcap_model.inputs.spec import quote
 from redcap_model.output.wording import counted
 

@@ -14,7 +14,7 @@ from redcap_model.fields.codec.decoding import ground_of
 from redcap_model.fields.edits import parcels_of
 from redcap_model.fields.field import field_from_text
 from redcap_model.fields.launch import given_launch_m
-from redcap_model.inputs.flight_bands import (
+from redcap_model.inputs.bands import (
     DEFAULT_BAND,
     FLIGHT_BANDS,
     FR2_CELL,
@@ -25,9 +25,9 @@ from redcap_model.inputs.flight_bands import (
     band_holding,
 )
 from redcap_model.inputs.flight_options import CAUTIOUS, FLIGHT_OPTIONS
-from redcap_model.inputs.ground_options import GROUND_OPTIONS
 from redcap_model.inputs.options import PLANNING_VIEWS
 from redcap_model.inputs.permalinks import ALL_OPTIONS, Permalink
+from redcap_model.inputs.plan_options import GROUND_OPTIONS
 from redcap_model.inputs.scenario import INPUTS, defaults_for, is_given
 from redcap_model.inputs.spec import format_value
 from redcap_model.output import wording

@@ -9,10 +9,9 @@ from collections.abc import Sequence
 from dash import dcc, html
 from dash.development.base_component import Component
 
-from redcap_model.inputs.flight_bands import DEFAULT_BAND
-from redcap_model.inputs.ground_options import CROPS, GROUND_OPTIONS
-from redcap_model.inputs.presets import PRESETS
-from redcap_model.inputs.scenario import INPUTS
+from redcap_model.inputs.bands import DEFAULT_BAND
+from redcap_model.inputs.plan_options import CROPS, GROUND_OPTIONS
+from redcap_model.inputs.scenario import INPUTS, PRESETS
 from redcap_model.inputs.spec import Fold, Group, Input
 from redcap_model.output.wording import DECLARED
 

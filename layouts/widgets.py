@@ -11,7 +11,7 @@ from typing import Any
 from dash import html
 from dash.development.base_component import Component
 
-from redcap_model.inputs.flight_bands import PAPER_CELL
+from redcap_model.inputs.bands import PAPER_CELL
 from redcap_model.inputs.flight_options import FLIGHT_OPTIONS
 from redcap_model.inputs.scenario import INPUTS, PAPER_TRIALS, SLIDER_KEYS
 from redcap_model.inputs.spec import Input, format_value

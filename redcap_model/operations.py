@@ -17,8 +17,14 @@ from .engine.solver import Solution, solution_row, solve
 from .flight_planner.flight_result import Flight
 from .flight_planner.remedies import with_remedies
 from .hover_planner.plan_result import Plan
-from .inputs.flight_query import SORTIE, read_flight_link
-from .inputs.permalinks import FLIGHT_KEYS, HOVER_KEYS, Permalink, read_pairs
+from .inputs.permalinks import (
+    FLIGHT_KEYS,
+    HOVER_KEYS,
+    SORTIE,
+    Permalink,
+    read_flight_link,
+    read_pairs,
+)
 from .inputs.plan_options import beams_text
 from .inputs.query import Pairs
 from .inputs.scenario import Scenario

@@ -4,14 +4,11 @@ import re
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
-from redcap_model.inputs.drones import DRONES
-from redcap_model.inputs.flight_options import FLIGHT_OPTIONS
-from redcap_model.inputs.ground_options import GROUND_OPTIONS
+from redcap_model.inputs.flight_options import DRONES, FLIGHT_OPTIONS
 from redcap_model.inputs.options import OPTIONS
-from redcap_model.inputs.plan_options import PLAN_OPTIONS
-from redcap_model.inputs.presets import PRESETS
+from redcap_model.inputs.plan_options import GROUND_OPTIONS, PLAN_OPTIONS
 from redcap_model.inputs.query import join_query
-from redcap_model.inputs.scenario import INPUTS, NUMERIC_KEYS
+from redcap_model.inputs.scenario import INPUTS, NUMERIC_KEYS, PRESETS
 from redcap_model.inputs.spec import Input, format_value
 from redcap_model.output.flight_files import FLIGHT_FILES
 from redcap_model.output.plan_files import PLAN_FILES

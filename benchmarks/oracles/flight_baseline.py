@@ -14,9 +14,9 @@ import numpy as np
 import shapely
 
 from redcap_model.fields.codec.decoding import ground_of
-from redcap_model.inputs.flight_bands import band_and_carrier
+from redcap_model.inputs.bands import band_and_carrier
 from redcap_model.inputs.flight_options import FLIGHT_OPTIONS, FlightOptions
-from redcap_model.inputs.ground_options import GROUND_OPTIONS, GroundOptions
+from redcap_model.inputs.plan_options import GROUND_OPTIONS, GroundOptions
 
 from . import flight_links, flight_replay
 from .flight_cases import Case

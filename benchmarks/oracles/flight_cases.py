@@ -10,8 +10,7 @@ from redcap_model.fields.codec.decoding import ground_of
 from redcap_model.fields.field import field_from_local
 from redcap_model.fields.geometry.frame import to_local
 from redcap_model.fields.geometry.zones import Zone
-from redcap_model.inputs.flight_query import read_flight_link
-from redcap_model.inputs.permalinks import Permalink
+from redcap_model.inputs.permalinks import Permalink, read_flight_link
 from redcap_model.inputs.scenario import INPUTS, Scenario, changed_inputs
 from redcap_model.inputs.spec import format_value
 

@@ -9,7 +9,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from redcap_model.inputs.drones import DRONES
+from redcap_model.inputs.flight_options import DRONES
 
 _ARMING_S = 11.0
 _SMOOTHING_S = 0.3  # of each change of speed. The jerk is 1 m/s³, so it does not show below

@@ -12,7 +12,7 @@ import shapely
 
 from redcap_model.fields.codec.decoding import ground_of
 from redcap_model.hover_planner.plan_result import Plan
-from redcap_model.inputs.ground_options import GroundOptions
+from redcap_model.inputs.plan_options import GroundOptions
 from redcap_model.inputs.scenario import Scenario
 
 from . import flight_links

@@ -14,8 +14,7 @@ from redcap_model import (
 )
 from redcap_model.inputs.options import OPTIONS
 from redcap_model.inputs.permalinks import ALL_OPTIONS
-from redcap_model.inputs.presets import PRESET
-from redcap_model.inputs.scenario import INPUTS, NUMERIC_KEYS
+from redcap_model.inputs.scenario import INPUTS, NUMERIC_KEYS, PRESET
 from redcap_model.inputs.spec import Input
 from redcap_model.operations import FLIGHT, OPERATIONS, Files, Sweep
 from redcap_model.results import Record

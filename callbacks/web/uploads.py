@@ -29,8 +29,7 @@ from redcap_model.fields.readers.elevation.copernicus import (
 from redcap_model.fields.readers.elevation.values import METRES_IN
 from redcap_model.fields.readers.reading import read_field_bytes
 from redcap_model.fields.readers.reference_systems import CrsNeededError
-from redcap_model.inputs.flight_query import read_flight_link
-from redcap_model.inputs.permalinks import Permalink
+from redcap_model.inputs.permalinks import Permalink, read_flight_link
 from redcap_model.inputs.scenario import INPUTS
 from redcap_model.inputs.spec import Input, quote, unknown_key_error
 from redcap_model.output.field_wording import field_sentences, field_warnings

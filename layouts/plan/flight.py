@@ -14,7 +14,7 @@ from dash.development.base_component import Component
 from redcap_model import InputError, operations
 from redcap_model.fields.launch import given_launch_m
 from redcap_model.flight_planner.flight_result import Flight
-from redcap_model.inputs.drones import DRONES
+from redcap_model.inputs.flight_options import DRONES
 from redcap_model.inputs.permalinks import Permalink
 from redcap_model.output import wording
 from redcap_model.output.flight_files import FLIGHT_FILES, RADIO_KINDS, mission_kinds

@@ -14,7 +14,7 @@ from redcap_model.fields.field import field_from_text
 from redcap_model.inputs.flight_options import CAUTIOUS
 from redcap_model.inputs.options import PLANNING_VIEWS
 from redcap_model.inputs.permalinks import ALL_OPTIONS, PLANNING_KEYS, Permalink, pinned_link
-from redcap_model.inputs.pins import Pin
+from redcap_model.inputs.query import Pin
 from redcap_model.inputs.scenario import INPUTS
 from redcap_model.operations import OPERATIONS
 from redcap_model.output import wording

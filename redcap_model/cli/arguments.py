@@ -7,13 +7,10 @@ from typing import Any, NoReturn
 
 from ..fields.readers.elevation.copernicus import REVEALS_PLACE
 from ..fields.readers.elevation.values import METRES_IN
-from ..inputs.flight_query import SORTIE
-from ..inputs.permalinks import ALL_OPTIONS, SCENARIO_KEYS
-from ..inputs.presets import PRESET
+from ..inputs.permalinks import ALL_OPTIONS, SCENARIO_KEYS, SORTIE
 from ..inputs.query import tidy_key
-from ..inputs.scenario import INPUTS
-from ..inputs.spec import InputError, format_value, quote, tidy_text, unknown_key_error
-from ..inputs.units import UNITS
+from ..inputs.scenario import INPUTS, PRESET
+from ..inputs.spec import UNITS, InputError, format_value, quote, tidy_text, unknown_key_error
 from ..operations import FLIGHT, OPERATIONS
 from ..version import __version__
 

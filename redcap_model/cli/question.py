@@ -10,11 +10,15 @@ from ..field_files import read_field
 from ..fields.codec.decoding import is_field_text
 from ..fields.field import Field
 from ..fields.readers.elevation.copernicus import REVEALS_PLACE, elevation_source, fetch_elevation
-from ..inputs.displacing import LAUNCH_OFFSET_KEYS, other_ways_to_launch
 from ..inputs.flight_options import FLIGHT_OPTIONS
-from ..inputs.flight_query import read_sortie
 from ..inputs.options import LIST_OWNERS, OPTIONS
-from ..inputs.permalinks import SCENARIO_KEYS, Permalink
+from ..inputs.permalinks import (
+    LAUNCH_OFFSET_KEYS,
+    SCENARIO_KEYS,
+    Permalink,
+    other_ways_to_launch,
+    read_sortie,
+)
 from ..inputs.query import Pairs, split_query, tidy_key
 from ..inputs.scenario import INPUTS, NUMERIC_KEYS
 from ..inputs.spec import InputError, format_value, quote, unknown_key_error

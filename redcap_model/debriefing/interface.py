@@ -11,9 +11,8 @@ from ..flight_planner.flight_result import Flight
 from ..flight_planner.flights import find_flight
 from ..flight_planner.request import flight_request
 from ..inputs.flight_options import FLIGHT_OPTIONS
-from ..inputs.flight_query import read_flight_link
 from ..inputs.options import Options
-from ..inputs.permalinks import Permalink
+from ..inputs.permalinks import Permalink, read_flight_link
 from ..inputs.plan_options import Limits
 from ..inputs.query import split_query
 from ..inputs.scenario import as_read_by

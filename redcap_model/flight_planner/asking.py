@@ -2,8 +2,7 @@
 
 from ..fields.field import Field
 from ..inputs.flight_options import FLIGHT_OPTIONS, FlightOptions
-from ..inputs.ground_options import GROUND_OPTIONS, GroundOptions
-from ..inputs.plan_options import LIMITS, Limits
+from ..inputs.plan_options import GROUND_OPTIONS, LIMITS, GroundOptions, Limits
 from ..inputs.scenario import INPUTS, Scenario, scenario_or_default
 from ..inputs.spec import InputError, unknown_key_error
 from ..radio.places import field_argument_text

@@ -11,8 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..arrays import Floats
-from ..inputs.drones import DRONES, DronePreset
-from ..inputs.flight_options import FlightOptions
+from ..inputs.flight_options import DRONES, DronePreset, FlightOptions
 from ..inputs.spec import InputError
 from ..kernels.jit import portable_formula
 

@@ -4,8 +4,7 @@ from dataclasses import dataclass
 
 from ..engine.intervals import Interval
 from ..inputs.flight_options import FlightOptions
-from ..inputs.ground_options import GroundOptions
-from ..inputs.plan_options import Beams
+from ..inputs.plan_options import Beams, GroundOptions
 from ..inputs.scenario import Scenario
 from ..physics.budget_lines import BudgetLine
 from ..radio.station import Pose, Station

@@ -5,7 +5,7 @@ import math
 from collections.abc import Iterable, Iterator
 
 from ..engine.execution import open_ended_stage
-from ..inputs.flight_bands import DEFAULT_BAND, FR2_CELL
+from ..inputs.bands import DEFAULT_BAND, FR2_CELL
 from ..inputs.flight_options import AUTO_MARGIN, CAUTIOUS, FLIGHT_OPTIONS, MAX_STOPS
 from ..inputs.plan_options import PLAN_OPTIONS
 from ..inputs.scenario import is_given

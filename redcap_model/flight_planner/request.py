@@ -4,10 +4,9 @@ import dataclasses
 from dataclasses import dataclass
 from functools import cached_property
 
-from ..inputs.flight_bands import FlightBand, asked_band, band_and_carrier
+from ..inputs.bands import FlightBand, asked_band, band_and_carrier
 from ..inputs.flight_options import FlightOptions
-from ..inputs.ground_options import GroundOptions
-from ..inputs.plan_options import LIMITS, Limits
+from ..inputs.plan_options import LIMITS, GroundOptions, Limits
 from ..inputs.scenario import Scenario, as_read_by
 from ..radio.places import FieldRequest, ground_for
 

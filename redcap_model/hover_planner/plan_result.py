@@ -3,8 +3,7 @@
 from dataclasses import dataclass
 
 from ..engine.intervals import Interval
-from ..inputs.ground_options import GroundOptions
-from ..inputs.plan_options import Beams, PlanOptions
+from ..inputs.plan_options import Beams, GroundOptions, PlanOptions
 from ..inputs.scenario import Scenario
 from ..radio.station import Pose, Station
 from ..results import Note, Result

@@ -2,8 +2,7 @@
 
 from dataclasses import dataclass
 
-from ..inputs.ground_options import GroundOptions
-from ..inputs.plan_options import PlanOptions
+from ..inputs.plan_options import GroundOptions, PlanOptions
 from ..inputs.scenario import Scenario
 from ..radio.places import FieldRequest, ground_for
 

@@ -1,4 +1,4 @@
-"""A link: a scenario, what to show of it, and pinned scenarios. All input is read here."""
+"""A link: a scenario, what to show of it, and its pins. All input is read and edited here."""
 
 from collections import defaultdict
 from collections.abc import Callable, Mapping
@@ -6,16 +6,43 @@ from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any
 
-from .displacing import displaced_keys
-from .flight_options import FLIGHT_OPTIONS, FlightOptions
-from .ground_options import GROUND_OPTIONS, GroundOptions
+from .bands import FLIGHT_BANDS
+from .flight_options import FLIGHT_OPTIONS, MAX_STOPS, FlightOptions
 from .options import LIST_OWNERS, MAX_CURVES, OPTIONS, PLANNING_VIEWS, Options
-from .pins import PIN_KEYS, SAME_FIELD, Pin, pin_pairs, pin_text, pin_texts, read_name, spelt_out
-from .plan_options import PLAN_OPTIONS, PlanOptions, beams_text, read_beams
-from .presets import PRESET
-from .query import MAX_QUERY_LENGTH, Pairs, join_query, split_query, tidy_key
-from .scenario import INPUTS, Scenario, changed_inputs, defaults_for
+from .plan_options import (
+    GROUND_OPTIONS,
+    PLAN_OPTIONS,
+    GroundOptions,
+    PlanOptions,
+    beams_text,
+    read_beams,
+)
+from .query import (
+    MAX_QUERY_LENGTH,
+    PIN_KEYS,
+    SAME_FIELD,
+    Pairs,
+    Pin,
+    join_query,
+    pin_pairs,
+    pin_text,
+    pin_texts,
+    read_name,
+    spelt_out,
+    split_query,
+    tidy_key,
+)
+from .scenario import INPUTS, PRESET, Scenario, changed_inputs, defaults_for
 from .spec import Input, InputError, format_value, quote, unknown_key_error
+
+LAUNCH_OFFSET_KEYS = ("launch_east", "launch_north")
+
+_CELL_KEYS = ("carrier_ghz", "numerology", "bandwidth_mhz")
+_DISPLACED = {
+    "preset": tuple(INPUTS),
+    "drone": ("drone_mass", "battery", "endurance", "hover_power"),
+    **{owner: (list_key,) for list_key, owner in LIST_OWNERS.items()},
+}
 
 SCENARIO_KEYS = ("preset", *INPUTS)
 # Every key of a link that is neither the scenario's nor a pin's.
@@ -32,6 +59,32 @@ LINK_KEYS = (
 )
 
 _FREE_PLAN, _BARE_GROUND, _USUAL_FLIGHT = PlanOptions(), GroundOptions(), FlightOptions()
+
+SORTIE = Input(
+    key="sortie", label="Sortie", default=None, kind="integer", accepted=(1, MAX_STOPS),
+    help="Which sortie's mission or map, from 1. A flight of several needs it for a mission.",
+)  # fmt: skip
+
+
+def other_ways_to_launch(edits: Mapping[str, str | None]) -> tuple[str, ...]:
+    """The keys that give the launch in the way that the edits do not: in degrees, or in metres."""
+    in_metres = any(edits.get(key) for key in LAUNCH_OFFSET_KEYS)
+    return LAUNCH_OFFSET_KEYS * bool(edits.get("launch")) + ("launch",) * in_metres
+
+
+def _displaced_keys(
+    edits: Mapping[str, str | None], scenario: Scenario, options: Options
+) -> set[str]:
+    """The keys that the edits take out of a URL, because they would contradict or overrule it."""
+    displaced = {key for edited in edits for key in _DISPLACED.get(edited, ())}
+    band = FLIGHT_BANDS.get(edits.get("band") or "")
+    if band and not band.holds(scenario.carrier_ghz):
+        displaced.update(_CELL_KEYS)
+    if edits.get("axis") == options.family:
+        displaced.update(("family", "family_values"))
+    if edits.get("family") == options.axis:
+        displaced.add("values")
+    return displaced.union(other_ways_to_launch(edits))
 
 
 @dataclass(frozen=True)
@@ -259,7 +312,7 @@ def edit_link(link: Permalink, edits: Mapping[str, str | None]) -> Permalink:
     """Apply what a user did on the page. Empty text returns a key to its default."""
     # Each pin's field is written out, since the one that it shares may be edited away.
     texts = link.texts() | {pin.key: pin_text(pin) for pin in link.pins}
-    displaced = displaced_keys(edits, link.scenario, link.options)
+    displaced = _displaced_keys(edits, link.scenario, link.options)
     texts = {key: text for key, text in texts.items() if key not in displaced}
     now = link.options
     if edits.get("family") == now.axis:
@@ -292,3 +345,17 @@ def _with_marks_that_still_hold(before: Permalink, after: Permalink) -> Permalin
     old, new = before.texts(), after.texts()
     kept = [key for key in before.options.measured.split(",") if old.get(key) == new.get(key)]
     return replace(after, options=replace(after.options, measured=",".join(kept)))
+
+
+def read_flight_link(pairs: Pairs) -> Permalink:
+    """As the page's flight view reads it, so that a hover's `min_height` bars no low ceiling."""
+    kept = [(key, text) for key, text in pairs if key not in (SORTIE.key, "view")]
+    return read_pairs([("view", "flight"), *kept])
+
+
+def read_sortie(pairs: Pairs) -> int | None:
+    """The sortie that the pairs name, if any."""
+    given: set[int] = {SORTIE.parse(text) for key, text in pairs if key == SORTIE.key}
+    if len(given) > 1:
+        raise InputError("sortie is given with different values: give it once.")
+    return next(iter(given), None)

@@ -1,4 +1,4 @@
-"""What a plan may use, and the parts of it that the user fixes."""
+"""What both planners are told of their limits and of the ground, and what a hover may fix."""
 
 import re
 from collections.abc import Iterable
@@ -25,6 +25,9 @@ _HEIGHTS_M = (1, 1000)
 _OFFSETS_M = (-2e7, 2e7)
 _COSINE = r"\s*([+-]?(?:\d+\.?\d*|\.\d+)(?:e-?\d{1,3})?)\s*"
 _PAIR = re.compile(f"{_COSINE}[, ]{_COSINE}", re.ASCII)
+
+# Trees are published at 1 to 6 dB/m, and crops not at all. These are for FR1 and FR2.
+ASSUMED_CANOPY_DB_M = (0.7, 2.0)
 
 
 @dataclass(frozen=True)
@@ -130,3 +133,49 @@ def read_beams(given: str | Iterable[Any]) -> Beams:
             )
         beams.append((float(pair[1]) + 0.0, float(pair[2]) + 0.0))
     return tuple(beams)
+
+
+@dataclass(frozen=True)
+class GroundOptions:
+    """Checked when made. Values may be numbers or typed text. The defaults add no loss."""
+
+    # fmt: off
+    canopy: float = declare(
+        0.0, "Canopy height", "The top of the crop or the trees, above the ground.",
+        unit="m", accepted=(0, 100), fold=Fold.CROP)
+    canopy_db_m: float | None = declare(
+        None, "Canopy loss", "For each metre of foliage. By default 0.7 in FR1 and 2 in FR2.",
+        unit="dB/m", accepted=(0, 50), is_assumed=True, fold=Fold.CROP, placeholder="auto")
+    rain: float = declare(
+        0.0, "Rain", "The rain rate along every path. 25 mm/h is a downpour.",
+        unit="mm/h", accepted=(0, 250), fold=Fold.CROP)
+    sky: str = declare(
+        "standard", "Sky",
+        "standard: trees and buildings block some links. open: bare land, where none does.",
+        kind="word", choices={"standard": "Trees, buildings", "open": "Open land"}, fold=Fold.CROP,
+        hint="Whether trees and buildings block the line of sight to some devices.")
+    # fmt: on
+
+    def __post_init__(self) -> None:
+        parse_declared(self, GROUND_OPTIONS)
+
+
+GROUND_OPTIONS = declarations(GroundOptions, read_by=("hover", "flight"))
+
+
+@dataclass(frozen=True)
+class Crop:
+    """A grown crop's height. Each is an assumption."""
+
+    label: str
+    canopy: float
+
+
+CROPS = {
+    "bare": Crop("Bare ground or pasture", 0.0),
+    "wheat": Crop("Wheat or soybeans", 1.0),
+    "vines": Crop("Vines", 2.0),
+    "maize": Crop("Maize", 2.5),
+    "orchard": Crop("Orchard", 4.0),
+    "woodland": Crop("Woodland", 15.0),
+}

@@ -6,8 +6,8 @@ from functools import partial
 
 from ..flight_planner.explaining.fences import fence_refusal
 from ..flight_planner.flight_result import Flight, Sortie
-from ..inputs.drones import DRONES
-from ..inputs.flight_query import SORTIE
+from ..inputs.flight_options import DRONES
+from ..inputs.permalinks import SORTIE
 from ..inputs.spec import InputError, quote
 from .flight_wording import flight_headline
 from .formats.dji_missions import dji_kmz, dji_refusal, zip_of

@@ -6,7 +6,7 @@ from ..fields.codec.decoding import ground_of
 from ..hover_planner.explaining.shortfall import PlanRemedy
 from ..hover_planner.explaining.spot_budget import SpotBudget
 from ..hover_planner.plan_result import Plan
-from ..inputs.flight_bands import FLIGHT_BANDS, FR2_CELL, band_holding
+from ..inputs.bands import FLIGHT_BANDS, FR2_CELL, band_holding
 from ..inputs.permalinks import Permalink
 from ..inputs.spec import format_value
 from ..results import Check

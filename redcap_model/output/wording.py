@@ -11,8 +11,7 @@ from ..engine.solver import Solution
 from ..engine.verdict import counts_failures
 from ..flight_planner.flight_result import Flight
 from ..hover_planner.plan_result import Plan
-from ..inputs.bands import bands_at
-from ..inputs.flight_bands import FlightBand
+from ..inputs.bands import FlightBand, bands_at
 from ..inputs.permalinks import ALL_OPTIONS
 from ..inputs.scenario import INPUTS, Scenario
 from ..inputs.spec import format_value

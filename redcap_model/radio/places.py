@@ -7,7 +7,7 @@ from typing import Any, Self, TypedDict
 from ..fields.codec.decoding import canonical_text, ground_of
 from ..fields.field import Field
 from ..fields.geometry.ground import Ground, disc_ground
-from ..inputs.ground_options import GroundOptions
+from ..inputs.plan_options import GroundOptions
 from ..inputs.scenario import Scenario
 from ..inputs.spec import InputError, quote
 

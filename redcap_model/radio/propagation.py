@@ -9,7 +9,7 @@ import numpy as np
 from ..arrays import Floats
 from ..fields.geometry.ground import Ground
 from ..inputs.environments import SPEED_OF_LIGHT_M_S
-from ..inputs.ground_options import ASSUMED_CANOPY_DB_M, GroundOptions
+from ..inputs.plan_options import ASSUMED_CANOPY_DB_M, GroundOptions
 from ..inputs.scenario import Scenario
 from ..physics import standards
 from ..physics.channel import Channel, Site

@@ -15,7 +15,7 @@ from ..hover_planner.explaining.spot_budget import SpotBudget, worst_spot_budget
 from ..hover_planner.finding.planner import find_plan
 from ..hover_planner.plan_result import Plan, Planning
 from ..hover_planner.request import plan_request
-from ..inputs.flight_bands import DEFAULT_BAND, FLIGHT_BANDS, band_holding
+from ..inputs.bands import DEFAULT_BAND, FLIGHT_BANDS, band_holding
 from ..inputs.permalinks import HOVER_KEYS, Permalink, edit_link
 from ..inputs.scenario import as_read_by, is_given
 from ..inputs.spec import InputError, format_value

@@ -12,8 +12,7 @@ from redcap_model.fields.field import field_from_local
 from redcap_model.fields.geometry.zones import Zone
 from redcap_model.flight_planner.request import flight_request
 from redcap_model.inputs.flight_options import FlightOptions
-from redcap_model.inputs.ground_options import GroundOptions
-from redcap_model.inputs.plan_options import PlanOptions
+from redcap_model.inputs.plan_options import GroundOptions, PlanOptions
 
 CENTRE = (11.43, 48.25)
 PROJECTION = pyproj.Proj(proj="aeqd", lon_0=CENTRE[0], lat_0=CENTRE[1], ellps="WGS84")

@@ -1,7 +1,6 @@
 from redcap_model.hover_planner.finding.planner import find_plan
 from redcap_model.hover_planner.request import plan_request
-from redcap_model.inputs.ground_options import GROUND_OPTIONS, GroundOptions
-from redcap_model.inputs.plan_options import PlanOptions
+from redcap_model.inputs.plan_options import GROUND_OPTIONS, GroundOptions, PlanOptions
 
 
 def planning(scenario, field="", **options):

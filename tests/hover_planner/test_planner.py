@@ -23,9 +23,8 @@ from redcap_model.fields.field import field_from_local, field_from_text
 from redcap_model.hover_planner.finding import measuring
 from redcap_model.hover_planner.finding.planner import plan
 from redcap_model.hover_planner.plan_result import Plan
-from redcap_model.inputs.ground_options import GROUND_OPTIONS
 from redcap_model.inputs.options import OPTIONS
-from redcap_model.inputs.plan_options import PLAN_OPTIONS, PlanOptions
+from redcap_model.inputs.plan_options import GROUND_OPTIONS, PLAN_OPTIONS, PlanOptions
 from redcap_model.inputs.scenario import INPUTS, Scenario
 from redcap_model.inputs.spec import InputError
 from redcap_model.output.plan_wording import plan_sentences

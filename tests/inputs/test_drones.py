@@ -3,8 +3,7 @@
 import pytest
 
 from redcap_model.flight_planner.drone import drone_of, excesses
-from redcap_model.inputs.drones import DRONES
-from redcap_model.inputs.flight_options import FlightOptions
+from redcap_model.inputs.flight_options import DRONES, FlightOptions
 from redcap_model.output.flight_files import FLIGHT_FILES
 
 

@@ -3,10 +3,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from redcap_model import InputError, Scenario
-from redcap_model.inputs.flight_bands import asked_band
+from redcap_model.inputs.bands import asked_band
 from redcap_model.inputs.permalinks import LINK_KEYS, Permalink, edit_link, pinned_link, read_link
-from redcap_model.inputs.pins import Pin, read_name
-from redcap_model.inputs.query import join_query
+from redcap_model.inputs.query import Pin, join_query, read_name
 from redcap_model.inputs.scenario import is_given
 from tests.strategies import scenarios
 from tests.typed_input import ACCEPTED, REFUSED

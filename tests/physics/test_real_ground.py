@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from redcap_model.fields.geometry.ground import Terrain, disc_ground
-from redcap_model.inputs.ground_options import GroundOptions
+from redcap_model.inputs.plan_options import GroundOptions
 from redcap_model.inputs.scenario import Scenario
 from redcap_model.physics.attenuation import rain_coefficients
 from redcap_model.physics.channel import path_loss_db

@@ -17,8 +17,7 @@ from redcap_model import Scenario, solve
 from redcap_model.engine.execution import TooMuchWorkError
 from redcap_model.inputs.options import PLANNING_VIEWS
 from redcap_model.inputs.permalinks import read_link
-from redcap_model.inputs.presets import PRESETS
-from redcap_model.inputs.scenario import INPUTS
+from redcap_model.inputs.scenario import INPUTS, PRESETS
 from tests.marks import slow
 
 # The Paper view reads no input but the seed and the drops. The browser tests cover it.

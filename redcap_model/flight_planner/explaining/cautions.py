@@ -8,8 +8,7 @@ import shapely
 from numpy.typing import NDArray
 
 from ...fields.geometry.ground import Ground
-from ...inputs.drones import DRONES
-from ...inputs.flight_options import AUTO_MARGIN, MAX_STOPS
+from ...inputs.flight_options import AUTO_MARGIN, DRONES, MAX_STOPS
 from ...inputs.scenario import INPUTS, is_given
 from ...inputs.spec import InputError
 from ...radio.notes import ground_notes, notes_of, station_notes

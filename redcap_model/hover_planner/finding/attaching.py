@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...arrays import Floats
-from ...inputs.flight_bands import FlightBand, band_holding
+from ...inputs.bands import FlightBand, band_holding
 from ...inputs.flight_options import FlightOptions
 from ...inputs.scenario import Scenario
 from ...kernels import panel_links

@@ -8,8 +8,7 @@ import numpy as np
 from ...engine.intervals import share_interval
 from ...engine.recent_results import remembered
 from ...fields.field import Field
-from ...inputs.ground_options import GROUND_OPTIONS, GroundOptions
-from ...inputs.plan_options import PLAN_OPTIONS, PlanOptions
+from ...inputs.plan_options import GROUND_OPTIONS, PLAN_OPTIONS, GroundOptions, PlanOptions
 from ...inputs.scenario import Scenario, scenario_or_default
 from ...radio.losses import terrain_loss_db
 from ...radio.places import field_argument_text, printed_place

@@ -15,8 +15,7 @@ from xml.etree.ElementTree import Comment, Element, SubElement
 from ...flight_planner.airspace.ways_home import DJI_LOWEST_RETURN_M
 from ...flight_planner.explaining.fences import may_return_straight
 from ...flight_planner.flight_result import Flight, Sortie, Stop, Waypoint
-from ...inputs.drones import DRONES
-from ...inputs.flight_options import FlightOptions
+from ...inputs.flight_options import DRONES, FlightOptions
 from .maps import KML_NAMESPACE, xml_text
 from .missions import DJI_WARNING, sortie_notice
 

@@ -7,7 +7,7 @@ from dataclasses import replace
 
 from ...flight_planner.flight_result import Flight
 from ...hover_planner.plan_result import Plan
-from ...inputs.flight_bands import FLIGHT_BANDS, FR1_CELL
+from ...inputs.bands import FLIGHT_BANDS, FR1_CELL
 from ...inputs.scenario import BURST_PERIODS_MS
 from ...inputs.spec import InputError
 from ...physics.cell import Advice, Cell
