@@ -38,6 +38,12 @@ def _input_schema(spec: Input) -> Record:
     return schema if spec.default in (None, (), "") else schema | {"default": spec.default}
 
 
+def _value_schema(spec: Input) -> Record:
+    """In a reply, an input that has no default is null unless it was given."""
+    schema = _input_schema(spec)
+    return {"anyOf": [schema, {"type": "null"}]} if spec.default is None else schema
+
+
 def _object(properties: Record, optional: Record | None = None) -> Record:
     return {
         "type": "object",
@@ -165,7 +171,7 @@ def openapi_document(prefix: str) -> Record:
             paths[f"/api/v1/{name}/{{kind}}"] = {"get": export}
     paths["/api/v1/field"] = {"post": _field_operation()}
     paths["/api/v1/debrief"] = {"post": _debrief_operation()}
-    scenario = _object({key: _input_schema(spec) for key, spec in INPUTS.items()})
+    scenario = _object({key: _value_schema(spec) for key, spec in INPUTS.items()})
     return {
         "openapi": "3.1.0",
         "info": {

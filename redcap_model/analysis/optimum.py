@@ -2,9 +2,10 @@
 
 import math
 from bisect import bisect_left
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
+from contextlib import AbstractContextManager
 from dataclasses import dataclass
-from functools import partial
+from itertools import islice
 from typing import Any
 
 import numpy as np
@@ -14,7 +15,9 @@ from ..engine.simulation import simulation_work
 from ..engine.work_advice import work_advice
 from ..inputs.options import OPTIONS
 from ..inputs.scenario import Scenario, scenario_or_default
+from ..physics.antennas import Antenna
 from ..physics.drop import allowed_misses, misses_of
+from ..physics.standards import CELL_SELECTION_PERIOD_MS, sweep_notes
 from ..radio.requirement import MISS_SHARES, MOST_ADVISED_DBM
 from ..results import Note, Result
 from .evaluation import Build, WhatIf, build_of, what_ifs
@@ -27,6 +30,7 @@ Changes = dict[str, Any]  # keys of a URL. None returns one to its default
 _NO_LIMITS: Changes = {"max_delay": None, "standard": False}
 _SEARCH_SHARE = 0.7  # of the progress. The rest is for the remedies, or for what follows a front
 _MOST_REMEDIES = 4
+_SEARCHES_FOR_REMEDIES = 3  # in work. There are more, but most fail in their first rounds
 
 
 @dataclass(frozen=True)
@@ -54,7 +58,7 @@ class Optimum(Result):
     remedies: tuple[DesignRemedy, ...] = ()
     drops: int
     enough_drops: bool
-    notes: tuple[Note, ...] = ()
+    notes: tuple[Note, ...]
 
 
 class _Search:
@@ -133,17 +137,19 @@ def _last_resort(search: _Search, ladders: dict[str, list[Any]]) -> DesignRemedy
         "tau": [tau for tau in range(40, -21, -1) if tau < s.tau],
     }
     for key, ladder in ladders.items():
-        if made and (remedy := search.mildest(key, ladder, made)):
+        if remedy := search.mildest(key, ladder, made):
             return remedy
         if ladder:
             made[key] = _NO_LIMITS.get(key, ladder[-1])
     return None
 
 
-def _remedies(search: _Search, cause: str) -> Iterator[DesignRemedy]:
+def _remedies(search: _Search, cause: str) -> tuple[DesignRemedy, ...]:
     ladders = _ladders(search, cause)
-    found = list(filter(None, map(partial(search.mildest, made={}), ladders, ladders.values())))
-    return filter(None, found[:_MOST_REMEDIES] or [_last_resort(search, ladders)])
+    tried = (search.mildest(key, ladder, {}) for key, ladder in ladders.items())
+    if found := tuple(islice(filter(None, tried), _MOST_REMEDIES)):
+        return found
+    return (last,) if (last := _last_resort(search, ladders)) else ()
 
 
 def _paper_pick(search: _Search) -> Build | None:
@@ -153,9 +159,19 @@ def _paper_pick(search: _Search) -> Build | None:
     return next(iter(search.front(_NO_LIMITS, most=1, only=bursts)), None)
 
 
-def _work(scenario: Scenario) -> int:
+def _notes_on_any_design(scenario: Scenario) -> tuple[Note, ...]:
+    """No choice mends what is wrong with the smallest array at a usual period."""
+    usual = scenario.replace(t_ss=CELL_SELECTION_PERIOD_MS)
+    return sweep_notes(usual, Antenna.of(scenario).arrays[0])
+
+
+def _planned(scenario: Scenario, searches: int) -> AbstractContextManager[None]:
     """A search seldom simulates more than every array would take at one burst setting."""
-    return simulation_work(with_enough_drops(scenario))
+
+    def work(each: Scenario) -> int:
+        return searches * simulation_work(with_enough_drops(each))
+
+    return planned(work(scenario), lambda: work_advice(lambda lighten: work(lighten(scenario))))
 
 
 def optimize(
@@ -177,21 +193,18 @@ def optimize(
     asked, given = scenario_or_default(scenario), {"max_delay": max_delay, "standard": standard}
     limits = {key: OPTIONS[key].parse(value) for key, value in given.items()}
     search, enough = _Search(asked, limits), with_enough_drops(asked)
-
-    def advice() -> str:
-        return work_advice(lambda lighten: _work(lighten(asked)))
-
     found: dict[str, Any]
-    with stage(0, _SEARCH_SHARE), planned(_work(asked), advice):
+    with stage(0, _SEARCH_SHARE), _planned(asked, 1):
         front = tuple(search.front({}, most=math.inf))
-    with stage(_SEARCH_SHARE, 1), planned(_work(asked)):
+    with stage(_SEARCH_SHARE, 1), _planned(asked, 1 if front else _SEARCHES_FOR_REMEDIES):
         if front:
             best = front[0]
             found = {"best": best, "front": front, "notes": best.notes}
             found |= {"paper_pick": _paper_pick(search), "what_ifs": what_ifs(asked, best)}
         else:
             cause = _cause(search)
-            found = {"cause": cause, "remedies": tuple(_remedies(search, cause))}
+            found = {"cause": cause, "remedies": _remedies(search, cause)}
+            found["notes"] = _notes_on_any_design(asked)
     is_proven = bool(front) and front[0].reliability_ci95[0] >= asked.confidence
     return Optimum(
         scenario=asked,

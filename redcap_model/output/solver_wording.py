@@ -202,9 +202,9 @@ def duration(delay_ms: float) -> str:
 
 def build_words(scenario: Scenario, build: Build) -> str:
     """For example "8 antennas at 16.92 dBm, with 8 SSBs every 160 ms"."""
-    bursts = f"{counted(min(build.n_ss, build.beam_count), 'SSB')} every {build.t_ss} ms"
-    article = "" if build.along is None else "an " if build.along == 8 else "a "
-    return f"{article}{array_of(scenario, build.n).label} at {build.pt_dbm:.2f} dBm, with {bursts}"
+    array = array_of(scenario, build.n)
+    bursts = f"{counted(array.charged_bursts(build.n_ss)[0], 'SSB')} every {build.t_ss} ms"
+    return f"{array.label} at {build.pt_dbm:.2f} dBm, with {bursts}"
 
 
 def real_cell_check(scenario: Scenario, build: Build) -> Check:
@@ -297,7 +297,7 @@ def optimum_summary(found: Optimum) -> Summary:
     rough *= not found.enough_drops
     if not (best := found.best):
         headline, *details = _no_design_sentences(found)
-        return Summary(verdict, headline, details=[*details, *rough])
+        return Summary(verdict, headline, details=[*details, *rough], notes=found.notes)
     low, high = map(percent, best.reliability_ci95)
     details = [
         f"It held in {percent(best.reliability)} ({low} to {high}) of {found.drops:,} drops that "

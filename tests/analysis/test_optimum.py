@@ -158,6 +158,7 @@ def test_a_power_that_fresh_drops_refute_is_raised(monkeypatch):
         ({"carrier_ghz": 12}, {"standard": True}, "standard", ["standard"]),
         ({"v": 100, "radius": 2, "h_gnb": 100, "numerology": 0, "pt_max": 12}, {},
          "mobility", ["v"]),
+        ({"radius": 9000, "pt_max": 38}, {}, "power", ["radius"]),
         ({"radius": 9000}, {"max_delay": 1}, "power", ["max_delay", "pt_max", "radius"]),
     ],
     ids=str,
@@ -166,6 +167,7 @@ def test_no_design_comes_with_its_cause_and_remedies_that_work(changes, limits, 
     scenario = FEW.replace(**changes)
     found = optimize(scenario, **limits)
     assert (found.feasible, found.best, found.front, found.cause) == (False, None, (), cause)
+    assert ("band" in {note.code for note in found.notes}) == ("carrier_ghz" in changes)
     assert list(found.remedies[0].changes) == first_keys
     for remedy in found.remedies:
         inputs = limits | remedy.changes

@@ -23,6 +23,7 @@ COMMAND = [
         ("design --k 200 --p-md 5%", "Build N = 7"),
         ("design", "No fixed design within 18 dBm"),
         ("optimize --k 8 --pt-max 25 --standard", "a real cell can send its sweep, but not with"),
+        ("optimize --k 2 --antenna panel --pt-max 60 --tau -20", "Build a 1×1 panel at"),
         ("optimize --k 8 --pt-max 25 --max-delay 2", "This would do: Set Longest wait = 3 ms"),
         ("solve --k 200 --p-md 1% --v 20", "This would do: Set v = 14.5 m/s (--v 14.5)."),
         ("solve --pt-max -10 --tau 40", "none"),
