@@ -13,7 +13,7 @@ from dash import Dash
 from flask import Flask
 
 from redcap_model.engine.solver import compile_kernels
-from redcap_model.hover_planner.finding.planner import compile_plan_kernels
+from redcap_model.hover_planner.planner import compile_hover_kernels
 
 if TYPE_CHECKING or not __package__:  # a checkout
     from callbacks import wiring
@@ -52,7 +52,7 @@ def create_app() -> Dash:
         debrief.debrief_reply,
     )
     compile_kernels()
-    compile_plan_kernels()
+    compile_hover_kernels()
     return dashboard
 
 

@@ -14,11 +14,11 @@ from benchmarks.oracles.plan_replay import replay
 from benchmarks.timing import peak_mb, timed
 from redcap_model.cli.text import table
 from redcap_model.fields.field import field_from_local
-from redcap_model.hover_planner.explaining.alternatives import plans_by_height, plans_by_panel
-from redcap_model.hover_planner.explaining.coverage import plan_coverage
-from redcap_model.hover_planner.explaining.shortfall import plan_remedies
-from redcap_model.hover_planner.finding.planner import compile_plan_kernels, find_plan, plan
-from redcap_model.hover_planner.request import plan_request
+from redcap_model.hover_planner.alternatives import hovers_by_height, hovers_by_panel
+from redcap_model.hover_planner.coverage import hover_coverage
+from redcap_model.hover_planner.planner import compile_hover_kernels, find_hover, plan
+from redcap_model.hover_planner.remedies import hover_remedies
+from redcap_model.hover_planner.task import hover_request
 from redcap_model.inputs.plan_options import PlanOptions
 from redcap_model.inputs.scenario import Scenario
 from redcap_model.radio.places import ground_for
@@ -27,7 +27,7 @@ REPLAYED_DROPS = 10_000
 
 
 def _time_and_peak_mb(scenario: Scenario, field: str) -> tuple[float, float]:
-    compile_plan_kernels()
+    compile_hover_kernels()
     # Links over terrain are remembered apart, so only a first plan shows their cost.
     is_repeated = scenario.k < 5000 and ground_for(field, scenario.radius).terrain is None
     seconds = timed(partial(plan, scenario, field), 3 if is_repeated else 1)[1]
@@ -74,13 +74,14 @@ def _time_and_memory() -> None:
             seconds, memory_mb = pool.submit(_time_and_peak_mb, scenario, field).result()
         rows.append((name, f"{seconds * 1000:,.0f} ms", f"{memory_mb:.0f} MB"))
     made, short = (
-        find_plan(plan_request(each, "", PlanOptions())) for each in (base, base.replace(pt_max=0))
+        find_hover(hover_request(each, "", PlanOptions()))
+        for each in (base, base.replace(pt_max=0))
     )
     for name, work in (
-        ("Its map, K = 200", partial(plan_coverage, made)),
-        ("Plans by height, K = 200", partial(plans_by_height, made)),
-        ("Plans by panel, K = 200", partial(plans_by_panel, made)),
-        ("Remedies, K = 200", partial(plan_remedies, short)),
+        ("Its map, K = 200", partial(hover_coverage, made)),
+        ("Plans by height, K = 200", partial(hovers_by_height, made)),
+        ("Plans by panel, K = 200", partial(hovers_by_panel, made)),
+        ("Remedies, K = 200", partial(hover_remedies, short)),
     ):
         rows.append((name, f"{timed(work, 3)[1] * 1000:,.0f} ms", ""))
     print(table(("Work", "Time", "Peak memory"), rows), end="\n\n")
@@ -89,7 +90,7 @@ def _time_and_memory() -> None:
 def main() -> None:
     # In this order, because a new process starts with its parent's peak memory.
     with ProcessPoolExecutor(1, get_context("spawn")) as pool:
-        pool.submit(compile_plan_kernels).result()
+        pool.submit(compile_hover_kernels).result()
     _time_and_memory()
     _against_the_oracles()
 

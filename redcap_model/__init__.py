@@ -13,10 +13,10 @@ from .engine.solver import Solution, solve
 from .field_files import read_field
 from .fields.field import Field
 from .fields.readers.elevation.copernicus import fetch_elevation
-from .flight_planner.asking import flight
 from .flight_planner.flight_result import Flight
-from .hover_planner.finding.planner import plan
-from .hover_planner.plan_result import Plan
+from .flight_planner.flights import flight
+from .hover_planner.planner import plan
+from .hover_planner.task import Plan
 from .inputs.environments import Environment
 from .inputs.scenario import Scenario
 from .inputs.spec import InputError

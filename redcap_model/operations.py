@@ -15,8 +15,8 @@ from .analysis.sweeps import Grid, axis_values, family_values, solve_grid
 from .engine.recent_results import remembered
 from .engine.solver import Solution, solution_row, solve
 from .flight_planner.flight_result import Flight
-from .flight_planner.remedies import with_remedies
-from .hover_planner.plan_result import Plan
+from .flight_planner.flights import with_remedies
+from .hover_planner.task import Plan
 from .inputs.permalinks import (
     FLIGHT_KEYS,
     HOVER_KEYS,

@@ -4,13 +4,13 @@ import gc
 from concurrent.futures import ProcessPoolExecutor
 
 from redcap_model.engine.solver import compile_kernels
-from redcap_model.flight_planner.compiling import compile_flight_kernels
-from redcap_model.hover_planner.finding.planner import compile_plan_kernels
+from redcap_model.flight_planner.compilation import compile_flight_kernels
+from redcap_model.hover_planner.planner import compile_hover_kernels
 
 
 def main() -> None:
     with ProcessPoolExecutor(2, initializer=gc.disable) as pool:  # collecting slows the compiler
-        steps = compile_flight_kernels, compile_plan_kernels, compile_kernels
+        steps = compile_flight_kernels, compile_hover_kernels, compile_kernels
         for compiling in [pool.submit(step) for step in steps]:
             compiling.result()
 

@@ -11,7 +11,7 @@ import numpy as np
 import shapely
 
 from redcap_model.fields.codec.decoding import ground_of
-from redcap_model.hover_planner.plan_result import Plan
+from redcap_model.hover_planner.task import Plan
 from redcap_model.inputs.plan_options import GroundOptions
 from redcap_model.inputs.scenario import Scenario
 

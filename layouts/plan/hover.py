@@ -7,7 +7,7 @@ from typing import Any
 from dash import html
 from dash.development.base_component import Component
 
-from redcap_model.hover_planner.explaining.alternatives import Alternative
+from redcap_model.hover_planner.alternatives import Alternative
 from redcap_model.inputs.permalinks import Permalink
 from redcap_model.inputs.plan_options import FIXING_KEYS, PLAN_OPTIONS
 from redcap_model.operations import HOVER

@@ -10,7 +10,7 @@ from pathlib import Path
 from tqdm import tqdm
 
 from ..engine.execution import Supervisor, supervised
-from ..flight_planner.compiling import compiling_on_two_cores
+from ..flight_planner.compilation import compiling_on_two_cores
 from ..inputs.spec import InputError
 from ..output.tables import marked_for_spreadsheets
 

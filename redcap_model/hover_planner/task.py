@@ -1,8 +1,9 @@
-"""A request for a plan, as the values that the search works on."""
+"""What a hover is asked, the values that its search works on, and its result."""
 
 from dataclasses import dataclass
 
-from ..inputs.plan_options import MAX_BEAMS, Beams, PlanOptions, read_beams
+from ..engine.intervals import Interval
+from ..inputs.plan_options import MAX_BEAMS, Beams, GroundOptions, PlanOptions, read_beams
 from ..inputs.scenario import Scenario
 from ..inputs.spec import InputError
 from ..physics import standards, timing
@@ -10,15 +11,36 @@ from ..physics.channel import sensitivity_dbm
 from ..physics.drop import misses_of
 from ..physics.power import Amount, Transmitter, from_db
 from ..radio.devices import Devices
+from ..radio.places import FieldRequest, ground_for
 from ..radio.propagation import Propagation
 from ..radio.requirement import Requirement, Service
-from ..radio.station import Panel, Station, allowed_panels, most_beams
-from .request import PlanRequest
+from ..radio.station import Panel, Pose, Station, allowed_panels, most_beams
+from ..results import Note, Result
 
 _CLEARANCE_M = 1.0  # above the devices and the canopy, where min_height is not
 _MOST_FIXED_DEVICES = 1_000_000
 # Past 20 beams, one more is worth less than the search can resolve.
 _BEAM_COUNTS = (*range(1, 20), *range(20, 40, 2), *range(40, MAX_BEAMS + 1, 3))
+
+_BARE = GroundOptions()
+
+
+@dataclass(frozen=True)
+class HoverRequest(FieldRequest):
+    options: PlanOptions
+
+
+def hover_request(
+    scenario: Scenario,
+    field_text: str,
+    options: PlanOptions,
+    ground_options: GroundOptions | None = None,
+) -> HoverRequest:
+    """The one place where a hover's field is decoded. An empty text stands for the disc."""
+    ground = ground_for(field_text, scenario.radius)
+    return HoverRequest(
+        scenario.replace(model="3gpp"), ground, ground_options or GroundOptions(), options
+    )
 
 
 @dataclass(frozen=True)
@@ -31,7 +53,7 @@ class Demand:
 
 
 @dataclass(frozen=True)
-class Freedom:
+class Constraints:
     """The poses and beams that may be chosen. None is free."""
 
     heights_m: tuple[float, float]
@@ -65,12 +87,12 @@ class Hardware:
 class Task:
     demand: Demand
     requirement: Requirement
-    freedom: Freedom
+    constraints: Constraints
     hardware: Hardware
     seed: int
 
 
-def _heights_m(request: PlanRequest) -> tuple[float, float]:
+def _heights_m(request: HoverRequest) -> tuple[float, float]:
     options = request.options
     key = "height" if options.height else "max_height"
     highest = options.height or options.max_height
@@ -104,7 +126,7 @@ def _beam_counts(scenario: Scenario, options: PlanOptions, devices: Devices) -> 
     return (*(count for count in _BEAM_COUNTS if count < most), most)
 
 
-def task_of(request: PlanRequest) -> Task:
+def task_of(request: HoverRequest) -> Task:
     scenario, options = request.scenario, request.options
     devices = Devices.on(request.ground, scenario.k, timing.travel_between_bursts_m(scenario))
     devices = devices.at_most(_MOST_FIXED_DEVICES, "a plan")
@@ -117,7 +139,71 @@ def task_of(request: PlanRequest) -> Task:
     return Task(
         Demand(devices, propagation, service),
         Requirement(service, sensitivity_dbm(scenario), limit_dbm),
-        Freedom(heights_m, options.east, options.north, heading_deg, beams),
+        Constraints(heights_m, options.east, options.north, heading_deg, beams),
         Hardware(allowed_panels(options), counts, options.pt, Transmitter.of(scenario)),
         scenario.seed,
     )
+
+
+@dataclass(frozen=True, kw_only=True)
+class Plan(Result):
+    """Where to hover, and with which panel, beams and power. See docs/planning.md.
+
+    If it is not `feasible`, it is the plan that needs the least power.
+    """
+
+    scenario: Scenario  # as planned, so under model=3gpp
+    field: str  # its text, or "" for the disc
+    options: PlanOptions
+    ground_options: GroundOptions = _BARE
+    feasible: bool
+    verdict_settled: bool  # false where the drops are too few for the confidence
+    lon: float | None
+    lat: float | None
+    east_m: float
+    north_m: float
+    height_m: float  # above the ground below it
+    heading_deg: float
+    along: int
+    across: int
+    beams: Beams
+    pt_dbm: float
+    eirp_dbm: float  # of a beam steered straight down, which no other exceeds
+    energy_uj: float
+    power_mw: float
+    reliability: float  # at pt_dbm
+    reliability_ci95: Interval
+    needed_dbm: float  # for the confidence asked. It is pt_dbm unless the power was fixed
+    missing_db: float  # 0 when feasible
+    served_share: float  # the mean share of devices served, at pt_dbm or P_T if that is less
+    too_large: bool  # for one drone at any power
+    radius_m: float  # of the field
+    devices: int
+    misses_allowed: int
+    drops: int
+    enough_drops: bool
+    notes: tuple[Note, ...]
+
+    @property
+    def station(self) -> Station:
+        pose = Pose(self.east_m, self.north_m, self.height_m, self.heading_deg)
+        return Station(pose, self.along, self.across, self.beams)
+
+    @property
+    def available_dbm(self) -> float:
+        """The power that can really be sent."""
+        return min(self.pt_dbm, self.scenario.pt_max)
+
+
+@dataclass(frozen=True)
+class SolvedHover:
+    """A hover with what it was made from, which is what explains it."""
+
+    request: HoverRequest
+    task: Task
+    plan: Plan
+
+    @property
+    def needed_gain_db(self) -> float:
+        """Of a link, at the power that can really be sent."""
+        return self.task.requirement.sensitivity_dbm - self.plan.available_dbm

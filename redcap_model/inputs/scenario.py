@@ -4,7 +4,7 @@ Links refer to presets by name, so their values never change.
 """
 
 import inspect
-from collections.abc import Container, Mapping
+from collections.abc import Container, Iterable, Mapping
 from dataclasses import InitVar, dataclass
 from typing import TYPE_CHECKING, Any, Generic, SupportsFloat, TypeVar, dataclass_transform
 
@@ -132,7 +132,14 @@ else:  # the server's cache reads these, and its scenarios name their environmen
 def _described(spec: Input) -> str:
     unit = "as a fraction" if spec.kind == "fraction" else spec.unit
     value = " or ".join(spec.choices) if spec.kind == "word" else format_value(spec.default)
-    return f"{spec.key}: {spec.label}, {value or 'none'} {unit}".rstrip() + f". {spec.help}"
+    detail = f"{value} {unit}" if value else unit
+    return f"{spec.key}: {spec.label}, {detail}".rstrip(", ") + f". {spec.help}"
+
+
+def document_keywords(function: Any, specs: Iterable[Input]) -> None:
+    """Add a line for each input, with its default and unit, to a docstring that ends in "Args"."""
+    lines = "".join(f"    {_described(spec)}\n" for spec in specs)
+    function.__doc__ = f"{inspect.cleandoc(function.__doc__ or '')}\n{lines}"
 
 
 @dataclass_transform(kw_only_default=True, frozen_default=True)
@@ -152,8 +159,8 @@ def _with_declared_keywords(owner: type[_Kept]) -> type[_Kept]:
     ]
     made.__init__ = read
     made.__init__.__signature__ = inspect.Signature([itself, preset, *keywords])
-    lines = (made.__doc__, "    Args:", *(f"        {_described(spec)}" for spec in specs))
-    made.__doc__ = "\n".join(lines)
+    made.__doc__ = f"{made.__doc__}\n    Args:"
+    document_keywords(made, specs)
     return owner
 
 

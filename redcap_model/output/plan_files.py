@@ -8,8 +8,8 @@ import numpy as np
 
 from ..fields.codec.decoding import ground_of
 from ..flight_planner.flight_result import Flight
-from ..hover_planner.explaining.footprints import aims_of
-from ..hover_planner.plan_result import Plan
+from ..hover_planner.coverage import aims_of
+from ..hover_planner.task import Plan
 from ..inputs.spec import InputError, quote
 from ..physics.planar_array import element_phases_deg
 from ..results import Record

@@ -3,9 +3,9 @@
 from collections.abc import Iterator, Sequence
 
 from ..fields.codec.decoding import ground_of
-from ..hover_planner.explaining.shortfall import PlanRemedy
-from ..hover_planner.explaining.spot_budget import SpotBudget
-from ..hover_planner.plan_result import Plan
+from ..hover_planner.coverage import SpotBudget
+from ..hover_planner.remedies import HoverRemedy
+from ..hover_planner.task import Plan
 from ..inputs.bands import FLIGHT_BANDS, FR2_CELL, band_holding
 from ..inputs.permalinks import Permalink
 from ..inputs.spec import format_value
@@ -166,7 +166,7 @@ def hover_summary(
     )
 
 
-def remedy_label(remedy: PlanRemedy) -> str:
+def remedy_label(remedy: HoverRemedy) -> str:
     """For example "Allow 5% misses" or "Free the height"."""
     freed = dict.fromkeys(_FREED[key] for key, value in remedy.changes.items() if value is None)
     parts = [f"free the {wording.listed(freed)}"] if freed else []

@@ -10,7 +10,7 @@ from ..engine.intervals import share_interval
 from ..engine.solver import Solution
 from ..engine.verdict import counts_failures
 from ..flight_planner.flight_result import Flight
-from ..hover_planner.plan_result import Plan
+from ..hover_planner.task import Plan
 from ..inputs.bands import FlightBand, bands_at
 from ..inputs.permalinks import ALL_OPTIONS
 from ..inputs.scenario import INPUTS, Scenario

@@ -11,14 +11,10 @@ from ..flight_planner.explaining.pictures import (
     height_profile,
 )
 from ..flight_planner.flight_result import Flight
-from ..flight_planner.flights import Flying, find_flight
-from ..flight_planner.margin_effects import MarginCost as MarginCost
-from ..flight_planner.margin_effects import WorseRadio as WorseRadio
-from ..flight_planner.margin_effects import (
-    margin_costs,
-    worse_radios,
-)
-from ..flight_planner.remedies import found_remedies
+from ..flight_planner.flights import SolvedFlight, find_flight, found_remedies
+from ..flight_planner.margins import MarginCost as MarginCost
+from ..flight_planner.margins import WorseRadio as WorseRadio
+from ..flight_planner.margins import margin_costs, worse_radios
 from ..flight_planner.request import flight_request
 from ..inputs.permalinks import FLIGHT_KEYS, Permalink
 from ..inputs.scenario import as_read_by
@@ -50,7 +46,7 @@ def flight_link(link: Permalink) -> Permalink:
     return dataclasses.replace(link.narrowed(*FLIGHT_KEYS), scenario=scenario)
 
 
-def flying_for(link: Permalink) -> Flying:
+def flying_for(link: Permalink) -> SolvedFlight:
     """Return the URL's flight, with what it was made from and without remedies."""
     field_text = link.options.field
     return find_flight(

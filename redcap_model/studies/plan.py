@@ -5,16 +5,13 @@ from dataclasses import dataclass
 from functools import partial
 
 from ..engine.execution import TooMuchWorkError, in_stages
-from ..flight_planner.flights import Flying
-from ..flight_planner.remedies import flight_remedies
-from ..hover_planner.explaining.alternatives import Alternative, plans_by_height, plans_by_panel
-from ..hover_planner.explaining.checks import plan_checks
-from ..hover_planner.explaining.coverage import Coverage, plan_coverage
-from ..hover_planner.explaining.shortfall import Changes, plan_remedies
-from ..hover_planner.explaining.spot_budget import SpotBudget, worst_spot_budget
-from ..hover_planner.finding.planner import find_plan
-from ..hover_planner.plan_result import Plan, Planning
-from ..hover_planner.request import plan_request
+from ..flight_planner.flights import SolvedFlight, flight_remedies
+from ..hover_planner.alternatives import Alternative, hovers_by_height, hovers_by_panel
+from ..hover_planner.checks import hover_checks
+from ..hover_planner.coverage import Coverage, SpotBudget, hover_coverage, worst_spot_budget
+from ..hover_planner.planner import find_hover
+from ..hover_planner.remedies import Changes, hover_remedies
+from ..hover_planner.task import Plan, SolvedHover, hover_request
 from ..inputs.bands import DEFAULT_BAND, FLIGHT_BANDS, band_holding
 from ..inputs.permalinks import HOVER_KEYS, Permalink, edit_link
 from ..inputs.scenario import as_read_by, is_given
@@ -51,18 +48,18 @@ def remedies_link(link: Permalink) -> Permalink:
     return dataclasses.replace(plan_link(link), flight=link.flight)
 
 
-def planning_for(link: Permalink) -> Planning:
+def planning_for(link: Permalink) -> SolvedHover:
     """Return the URL's hover, with what it was made from."""
-    return find_plan(plan_request(link.scenario, link.options.field, link.plan, link.ground))
+    return find_hover(hover_request(link.scenario, link.options.field, link.plan, link.ground))
 
 
 def explained_plan(link: Permalink) -> ExplainedPlan:
     planning = planning_for(link)
     plan, propagation = planning.plan, planning.task.demand.propagation
-    coverage, pose = plan_coverage(planning), plan.station.pose
+    coverage, pose = hover_coverage(planning), plan.station.pose
     relief, worst = relief_map(propagation, [pose]), coverage.worst
     path = path_profile(propagation, pose, (worst.east_m, worst.north_m)) if relief else None
-    budget, checks = worst_spot_budget(planning), plan_checks(planning)
+    budget, checks = worst_spot_budget(planning), hover_checks(planning)
     return ExplainedPlan(plan, coverage, budget, checks, relief, path)
 
 
@@ -71,7 +68,7 @@ def explained_summary(link: Permalink, explained: ExplainedPlan) -> Summary:
     return hover_summary(link, explained.plan, explained.checks, explained.budget)
 
 
-def _flown(link: Permalink, changes: Changes) -> Flying | None:
+def _flown(link: Permalink, changes: Changes) -> SolvedFlight | None:
     """The flight that the changed link opens, unless that is refused."""
     edits = {key: None if value is None else format_value(value) for key, value in changes.items()}
     try:
@@ -95,7 +92,7 @@ def _in_each_band(link: Permalink) -> list[Changes]:
     return ways
 
 
-def _offer(changes: Changes, flying: Flying, further: str = "") -> Offer:
+def _offer(changes: Changes, flying: SolvedFlight, further: str = "") -> Offer:
     flight = flying.flight
     label = f"Plan a flight in band {flight.band}{further}: {flight_headline(flight)}"
     return Offer(label, {**changes})
@@ -128,7 +125,7 @@ def hover_offers(link: Permalink) -> tuple[Offer, ...]:
 
     def hovering() -> tuple[Offer, ...]:
         return tuple(
-            Offer(remedy_label(each), {**each.changes}) for each in plan_remedies(planning)
+            Offer(remedy_label(each), {**each.changes}) for each in hover_remedies(planning)
         )
 
     if plan.feasible or not plan.verdict_settled or plan.radius_m > _WIDEST_M:
@@ -139,9 +136,9 @@ def hover_offers(link: Permalink) -> tuple[Offer, ...]:
 
 def heights(link: Permalink) -> tuple[Alternative, ...]:
     planning = planning_for(link)
-    return () if planning.plan.too_large else plans_by_height(planning)
+    return () if planning.plan.too_large else hovers_by_height(planning)
 
 
 def panels(link: Permalink) -> tuple[Alternative, ...]:
     planning = planning_for(link)
-    return () if planning.plan.too_large else plans_by_panel(planning)
+    return () if planning.plan.too_large else hovers_by_panel(planning)

@@ -9,19 +9,19 @@ import pytest
 
 from benchmarks.harness import ROOT
 from redcap_model.cli.terminal import showing_progress
-from redcap_model.flight_planner import compiling
+from redcap_model.flight_planner import compilation
 from redcap_model.kernels.jit import is_missing_from_disk
 
 
 def test_the_warm_up_leaves_a_server_nothing_to_compile():
-    compiling.compile_flight_kernels()
-    kernels = compiling.flight_kernels()
+    compilation.compile_flight_kernels()
+    kernels = compilation.flight_kernels()
     assert {"improve_placement", "collect"} <= {kernel.__name__ for kernel in kernels}
     assert not [kernel.__name__ for kernel in kernels if is_missing_from_disk(kernel)]
 
 
 def test_the_second_process_takes_every_kernel_but_the_longest():
-    compiling.compile_flight_kernels()
+    compilation.compile_flight_kernels()
     code = (
         "from redcap_model.flight_planner import compiling as c; c._compile_all_but_placing(); "
         "print(*(k.__name__ for k in c.flight_kernels() if not k.signatures))"
@@ -30,9 +30,9 @@ def test_the_second_process_takes_every_kernel_but_the_longest():
 
 
 def test_compiling_is_announced_once_and_only_if_it_happens(capsys):
-    compiling.compile_flight_kernels()
+    compilation.compile_flight_kernels()
     with showing_progress(is_flight=True):
-        compiling.compile_flight_kernels()
+        compilation.compile_flight_kernels()
         assert "Compiling" not in capsys.readouterr().err
         numba.njit(lambda: 1)()
         numba.njit(lambda: 2)()
@@ -59,8 +59,8 @@ def test_a_server_waits_for_the_process_that_compiles(monkeypatch, tmp_path):
         f"import time; time.sleep(1); open({str(done)!r}, 'w').close()",
     ]
     with subprocess.Popen(command, stdout=subprocess.PIPE) as compiler:
-        monkeypatch.setattr(compiling, "flight_kernels", lambda: {kernel})
-        monkeypatch.setattr(compiling, "is_missing_from_disk", bool)
-        monkeypatch.setattr(compiling, "_start_compiler", lambda: compiler)
-        compiling.compile_in_background()
+        monkeypatch.setattr(compilation, "flight_kernels", lambda: {kernel})
+        monkeypatch.setattr(compilation, "is_missing_from_disk", bool)
+        monkeypatch.setattr(compilation, "_start_compiler", lambda: compiler)
+        compilation.compile_in_background()
         assert (kernel(), done.exists()) == (1, True)

@@ -10,7 +10,7 @@ from benchmarks.oracles.flight_replay import replay
 from benchmarks.oracles.plan_cases import random_sensors
 from redcap_model import InputError, Scenario, flight, path_loss_db
 from redcap_model.engine.execution import Supervisor, TooMuchWorkError, supervised
-from redcap_model.flight_planner import remedies
+from redcap_model.flight_planner import flights
 from redcap_model.inputs.permalinks import FLIGHT_KEYS, edit_link, read_link
 from redcap_model.inputs.spec import format_value
 from redcap_model.operations import OPERATIONS
@@ -120,9 +120,9 @@ def test_a_remedy_takes_out_a_carrier_only_if_it_was_typed():
 
 def test_remedies_end_once_their_searches_have_done_enough_work(monkeypatch):
     flying = flying_for(read_link("k=5&field=700x700&stops=1"))
-    every = list(remedies.found_remedies(flying))
-    monkeypatch.setattr(remedies, "_ENOUGH_WORK", 1e6)
-    assert list(remedies.found_remedies(flying)) == every[:1] != every
+    every = list(flights.found_remedies(flying))
+    monkeypatch.setattr(flights, "_ENOUGH_WORK", 1e6)
+    assert list(flights.found_remedies(flying)) == every[:1] != every
 
 
 def test_the_sensor_most_at_risk_is_among_the_hardest_to_reach():

@@ -10,7 +10,7 @@ from benchmarks.oracles.plan_baseline import plain_plan
 from benchmarks.oracles.plan_cases import FR1, FR2
 from benchmarks.oracles.plan_replay import replay
 from benchmarks.oracles.tr_38_901 import path_loss
-from redcap_model.hover_planner.finding.planner import plan
+from redcap_model.hover_planner.planner import plan
 from redcap_model.inputs.scenario import Scenario
 from tests.marks import slow
 from tests.physics.test_formulas import NS3_ROWS

@@ -13,15 +13,15 @@ from benchmarks.oracles.plan_cases import CENTRE, FR2, random_parcels, random_se
 from redcap_model.engine.recent_results import RECENT
 from redcap_model.fields.codec.decoding import ground_of
 from redcap_model.fields.field import field_from_local
-from redcap_model.hover_planner.explaining.alternatives import (
-    Alternative,
-    plans_by_height,
-    plans_by_panel,
+from redcap_model.hover_planner.alternatives import Alternative, hovers_by_height, hovers_by_panel
+from redcap_model.hover_planner.coverage import (
+    Coverage,
+    SpotBudget,
+    hover_coverage,
+    worst_spot_budget,
 )
-from redcap_model.hover_planner.explaining.coverage import Coverage, plan_coverage
-from redcap_model.hover_planner.explaining.shortfall import PlanRemedy, plan_remedies
-from redcap_model.hover_planner.explaining.spot_budget import SpotBudget, worst_spot_budget
-from redcap_model.hover_planner.finding.planner import plan
+from redcap_model.hover_planner.planner import plan
+from redcap_model.hover_planner.remedies import HoverRemedy, hover_remedies
 from redcap_model.inputs.plan_options import PLAN_OPTIONS
 from redcap_model.inputs.scenario import Scenario
 from redcap_model.output.plan_wording import remedy_label
@@ -38,7 +38,7 @@ def survives_json(value, kind):
 
 def test_the_map_covers_the_field_and_nothing_else():
     found = planning(SMALL, PARCELS)
-    coverage, boundary = plan_coverage(found), ground_of(PARCELS).boundary
+    coverage, boundary = hover_coverage(found), ground_of(PARCELS).boundary
     drawn = shapely.MultiPolygon([(rings[0], rings[1:]) for rings in coverage.boundary])
     assert drawn.symmetric_difference(boundary).area < 1e-3 * boundary.area
     chances = np.array(coverage.chances, float)
@@ -59,7 +59,7 @@ def test_chances_are_those_of_a_replay_at_the_power_that_there_is():
         found.plan.scenario, field, plan_replay.flown_of(found.plan), 40_000, 1
     )
     served = (gains_db + 12 >= -174 + 10 * math.log10(50e6) + 10).mean(axis=0)
-    worst = plan_coverage(found).worst
+    worst = hover_coverage(found).worst
     assert not found.plan.feasible
     assert found.plan.served_share == pytest.approx(served.mean(), abs=0.005)
     assert worst.chance == pytest.approx(served.min(), abs=0.01)
@@ -81,7 +81,7 @@ def test_a_footprint_is_the_half_power_contour_around_its_aim():
         across=16,
         beams=beams,
     )
-    near, far, past_horizon = plan_coverage(found).footprints
+    near, far, past_horizon = hover_coverage(found).footprints
     reach_m = 100 / math.sqrt(1 - 0.3**2 - 0.2**2)
     assert near.aim == pytest.approx((10 + 0.3 * reach_m, 5 + 0.2 * reach_m), abs=0.01)
     flown = plan_replay.Flown(10, 5, 101.5, 90, 8, 16, ((0.3, -0.2),))
@@ -95,7 +95,7 @@ def test_a_footprint_is_the_half_power_contour_around_its_aim():
 def test_a_map_stays_small_whatever_the_field():
     fixes_m = np.random.default_rng(0).normal(0, 150, (20_000, 2))
     for field in (field_from_local(CENTRE, None, fixes_m, tracks=True), "60000x60000"):
-        coverage = plan_coverage(planning(SMALL.replace(k=1, pt_max=-10), field, beam_count=64))
+        coverage = hover_coverage(planning(SMALL.replace(k=1, pt_max=-10), field, beam_count=64))
         assert len(coverage.positions) <= 1000
         assert len(msgspec.json.encode(coverage)) < 100_000
 
@@ -152,7 +152,7 @@ def test_the_budget_charges_for_a_blocked_line_of_sight():
     assert blockage.value == pytest.approx(los - nlos)
 
 
-@pytest.mark.parametrize("compare", [plans_by_height, plans_by_panel])
+@pytest.mark.parametrize("compare", [hovers_by_height, hovers_by_panel])
 def test_comparisons_hold_the_plan_and_agree_with_plans_of_their_own(compare):
     found = planning(SMALL, PARCELS)
     rows, made = compare(found), found.plan
@@ -173,7 +173,7 @@ def test_comparisons_hold_the_plan_and_agree_with_plans_of_their_own(compare):
 
 def test_a_panel_holds_from_its_least_power_which_can_be_far_under_that_of_its_cheapest_hover():
     near = Scenario(k=2, radius=30, pt_max=30)
-    row = plans_by_panel(planning(near, max_antennas=8))[-1]
+    row = hovers_by_panel(planning(near, max_antennas=8))[-1]
     assert row.least_dbm < row.needed_dbm - 3
     limits = (near.replace(pt_max=row.least_dbm + by_db) for by_db in (-1, 1))
     holds = [plan(each, along=row.along, across=row.across).feasible for each in limits]
@@ -184,10 +184,10 @@ def test_comparisons_look_past_the_part_that_is_fixed():
     found = planning(
         SMALL.replace(k=1), height=50, along=2, across=2, max_antennas=4, min_height=30
     )
-    heights_m = [row.height_m for row in plans_by_height(found)]
+    heights_m = [row.height_m for row in hovers_by_height(found)]
     assert (heights_m[0], heights_m[-1]) == (30, 120)
     assert heights_m == sorted({*heights_m, 50})
-    assert [sorted((row.along, row.across)) for row in plans_by_panel(found)] == [
+    assert [sorted((row.along, row.across)) for row in hovers_by_panel(found)] == [
         [1, 1], [1, 2], [2, 2], [1, 4],
     ]  # fmt: skip
 
@@ -205,9 +205,9 @@ def test_comparisons_look_past_the_part_that_is_fixed():
 def test_each_remedy_makes_the_plan_feasible(pt_max, options, kinds):
     scenario = SMALL.replace(pt_max=pt_max)
     short = planning(scenario, PARCELS, **options)
-    remedies = plan_remedies(short)
+    remedies = hover_remedies(short)
     assert kinds <= {key for remedy in remedies for key in remedy.changes}
-    assert survives_json(remedies, tuple[PlanRemedy, ...])
+    assert survives_json(remedies, tuple[HoverRemedy, ...])
     for remedy in remedies:
         RECENT.clear()
         freed = {key: value for key, value in remedy.changes.items() if key in PLAN_OPTIONS}
@@ -216,7 +216,7 @@ def test_each_remedy_makes_the_plan_feasible(pt_max, options, kinds):
 
 
 def test_a_feasible_plan_needs_no_remedy():
-    assert plan_remedies(planning(SMALL, PARCELS)) == ()
+    assert hover_remedies(planning(SMALL, PARCELS)) == ()
 
 
 @pytest.mark.parametrize(
@@ -230,4 +230,4 @@ def test_a_feasible_plan_needs_no_remedy():
     ],
 )
 def test_remedies_in_words(changes, label):
-    assert remedy_label(PlanRemedy(changes)) == label
+    assert remedy_label(HoverRemedy(changes)) == label

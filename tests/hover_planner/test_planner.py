@@ -20,9 +20,9 @@ from benchmarks.oracles.plan_cases import (
 from redcap_model.engine.execution import Supervisor, TooMuchWorkError, supervised
 from redcap_model.engine.recent_results import RECENT
 from redcap_model.fields.field import field_from_local, field_from_text
-from redcap_model.hover_planner.finding import measuring
-from redcap_model.hover_planner.finding.planner import plan
-from redcap_model.hover_planner.plan_result import Plan
+from redcap_model.hover_planner import search
+from redcap_model.hover_planner.planner import plan
+from redcap_model.hover_planner.task import Plan
 from redcap_model.inputs.options import OPTIONS
 from redcap_model.inputs.plan_options import GROUND_OPTIONS, PLAN_OPTIONS, PlanOptions
 from redcap_model.inputs.scenario import INPUTS, Scenario
@@ -179,7 +179,7 @@ def test_reliability_is_measured_on_other_drops_and_trials_add_to_them():
     assert made.drops == 50_000
     assert made.station == plan(SMALL, FIELD).station
     choosing, fresh = (
-        measuring.deciding_gains_db(
+        search.deciding_gains_db(
             planning(SMALL, FIELD).task.demand, made.station, 0, 100, fresh=fresh
         )
         for fresh in (False, True)

@@ -14,8 +14,7 @@ from benchmarks.oracles.plan_cases import CENTRE, FR2, random_boundary
 from benchmarks.oracles.plan_replay import replay
 from redcap_model import InputError, Scenario, plan
 from redcap_model.fields.field import field_from_local
-from redcap_model.hover_planner.explaining.coverage import plan_coverage
-from redcap_model.hover_planner.explaining.spot_budget import worst_spot_budget
+from redcap_model.hover_planner.coverage import hover_coverage, worst_spot_budget
 from redcap_model.inputs.permalinks import read_link
 from redcap_model.radio import losses
 from redcap_model.radio.relief import CLEAR, SHADOWED
@@ -129,7 +128,7 @@ def test_the_shadow_of_a_ridge_is_explained():
 def test_a_beam_is_aimed_at_the_slope():
     fixed = {"east": 0, "north": 0, "height": 101.5, "heading": 90, "along": 8, "across": 8}
     found = planning(SMALL, field_on(slope), beams="0.6,0;-0.6,0", **fixed)
-    downhill, uphill = plan_coverage(found).footprints
+    downhill, uphill = hover_coverage(found).footprints
     # 3 m out for 4 m down, to ground that falls 1 m in 4.
     assert downhill.aim == pytest.approx((100 / (4 / 3 - 0.25), 0), abs=0.5)
     assert uphill.aim == pytest.approx((-100 / (4 / 3 + 0.25), 0), abs=0.5)

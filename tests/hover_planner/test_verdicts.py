@@ -9,11 +9,10 @@ from benchmarks.oracles.plan_cases import CENTRE, FR1, FR2, random_sensors
 from redcap_model import Scenario, design, export_plan, plan
 from redcap_model.analysis import fixed_design
 from redcap_model.fields.field import field_from_local
-from redcap_model.hover_planner.explaining.checks import plan_checks
-from redcap_model.hover_planner.explaining.coverage import plan_coverage
-from redcap_model.hover_planner.explaining.shortfall import plan_remedies
-from redcap_model.hover_planner.finding.choosing import simulator
-from redcap_model.hover_planner.finding.search import printable_dbm
+from redcap_model.hover_planner.checks import hover_checks
+from redcap_model.hover_planner.coverage import hover_coverage
+from redcap_model.hover_planner.remedies import hover_remedies
+from redcap_model.hover_planner.search import printable_dbm, simulator
 from redcap_model.output import wording
 from redcap_model.output.plan_wording import plan_sentences
 from redcap_model.output.solver_wording import design_summary
@@ -24,7 +23,7 @@ SENSOR = field_from_local(CENTRE, positions_m=[(0, 0)])
 
 
 def holding(found):
-    return {check.name: check.holds for check in plan_checks(found)}
+    return {check.name: check.holds for check in hover_checks(found)}
 
 
 def notes_of(made):
@@ -40,7 +39,7 @@ def test_too_few_drops_give_no_firm_verdict(pt_max):
     assert plan_sentences(made)[0].startswith("No firm verdict")
     assert holding(found) == {"downlink": None, "uplink": None, "standard": True, "battery": None}
     assert "No firm verdict" in export_plan(made, "oai")
-    remedies = plan_remedies(found)
+    remedies = hover_remedies(found)
     assert {remedy.changes["confidence"] for remedy in remedies} == {0.999}
 
 
@@ -118,7 +117,7 @@ def test_the_map_turns_where_the_verdict_does(k, p_md):
     needed_dbm = plan(scenario, **ELEMENT).needed_dbm
     for spare_db in (-0.3, 0.3):
         found = planning(scenario.replace(pt_max=60), pt=needed_dbm + spare_db, **ELEMENT)
-        coverage = plan_coverage(found)
+        coverage = hover_coverage(found)
         chances = np.array(coverage.chances, float)
         is_good = chances[~np.isnan(chances)] >= coverage.needed_chance
         assert set(is_good) == {found.plan.feasible} == {spare_db > 0}
@@ -136,7 +135,7 @@ def test_no_remedy_goes_past_38_dbm(pt_max, first):
     scenario, field = Scenario(**FR2, v=0, pt_max=pt_max), random_sensors(3, 300, 100)
     options = {"along": 4, "across": 4, "beam_count": 8}
     found = planning(scenario, field, **options)
-    remedies = [remedy.changes for remedy in plan_remedies(found)]
+    remedies = [remedy.changes for remedy in hover_remedies(found)]
     assert found.plan.needed_dbm > 38
     assert max(changes.get("pt_max", 0) for changes in remedies) <= 38
     mildest = next(changes for changes in remedies if "p_md" in changes)
@@ -149,5 +148,5 @@ def test_a_few_misses_come_before_much_power_and_a_little_power_before_them():
     needed_dbm = plan(scenario, **options).needed_dbm
     for short_db, order in ((0.5, ["pt_max", "p_md"]), (6, ["p_md", "pt_max"])):
         found = planning(scenario.replace(pt_max=needed_dbm - short_db), **options)
-        keys = [key for remedy in plan_remedies(found) for key in remedy.changes]
+        keys = [key for remedy in hover_remedies(found) for key in remedy.changes]
         assert [key for key in keys if key in order] == order

@@ -15,7 +15,7 @@ from pycrate_asn1dir.RRCNR import NR_RRC_Definitions
 from benchmarks.oracles.plan_cases import FR1, FR2, random_parcels
 from redcap_model.fields.examples import EXAMPLES
 from redcap_model.fields.field import field_from_local, field_from_text
-from redcap_model.hover_planner.finding.planner import plan
+from redcap_model.hover_planner.planner import plan
 from redcap_model.inputs.scenario import Scenario
 from redcap_model.inputs.spec import InputError
 from redcap_model.output.formats.gnb_settings import gnb_refusal

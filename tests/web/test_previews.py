@@ -6,7 +6,7 @@ import pytest
 
 from redcap_model import Scenario, flight, plan, solve
 from redcap_model.engine import simulation
-from redcap_model.hover_planner.finding import planner
+from redcap_model.hover_planner import planner
 from redcap_model.output.flight_wording import watt_hours
 
 

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from ...flight_planner.flight_result import Flight
-from ...hover_planner.plan_result import Plan
+from ...hover_planner.task import Plan
 from ...inputs.bands import FLIGHT_BANDS, FR1_CELL
 from ...inputs.scenario import BURST_PERIODS_MS
 from ...inputs.spec import InputError

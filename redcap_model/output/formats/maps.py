@@ -17,8 +17,8 @@ from shapely.geometry.base import BaseGeometry
 from ...fields.codec.decoding import ground_of
 from ...fields.geometry.ground import Ground
 from ...flight_planner.flight_result import Flight, Place, Sortie
-from ...hover_planner.explaining.footprints import footprints_of
-from ...hover_planner.plan_result import Plan
+from ...hover_planner.coverage import footprints_of
+from ...hover_planner.task import Plan
 from ...inputs.spec import InputError
 from ...results import Record
 from ..plan_wording import plan_sentences

@@ -20,7 +20,7 @@ from ..inputs.scenario import Scenario
 from ..kernels.jit import is_missing_from_disk
 from ..radio.losses import compile_terrain_kernel
 from . import placements
-from .asking import flight
+from .flights import flight
 
 _ALL_BUT_PLACING = "all-but-placing"
 _PORTABLE_KERNEL = re.compile(r"_portable_[0-9a-f]+$")  # as `kernels/jit.py` names one

@@ -1,4 +1,4 @@
-"""What to change when a plan needs more power than there is."""
+"""What to change when a hover needs more power than there is."""
 
 import math
 from collections.abc import Iterator
@@ -6,20 +6,18 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
-from ...engine.execution import in_stages
-from ...engine.recent_results import remembered
-from ...inputs.plan_options import FIXING_KEYS, PLAN_OPTIONS, PlanOptions
-from ...inputs.scenario import BURST_PERIODS_MS
-from ...inputs.spec import InputError
-from ...physics.drop import misses_of
-from ...radio.requirement import MISS_SHARES, MOST_ADVISED_DBM
-from ..finding import measuring
-from ..finding.choosing import SEARCH_WORK, has_cheap_drops, least_power, measured, simulator
-from ..finding.fitting import fitter_for
-from ..finding.planner import find_plan
-from ..plan_result import Plan, Planning
-from ..request import PlanRequest
-from ..task import Task, task_of
+from ..engine.execution import in_stages
+from ..engine.recent_results import remembered
+from ..inputs.plan_options import FIXING_KEYS, PLAN_OPTIONS, PlanOptions
+from ..inputs.scenario import BURST_PERIODS_MS
+from ..inputs.spec import InputError
+from ..physics.drop import misses_of
+from ..radio.requirement import MISS_SHARES, MOST_ADVISED_DBM
+from . import search
+from .planner import find_hover
+from .search import SEARCH_WORK, has_cheap_drops, least_power, measured, simulator
+from .stations import fitter_for
+from .task import HoverRequest, Plan, SolvedHover, Task, task_of
 
 Changes = dict[str, int | float | str | None]
 
@@ -32,8 +30,8 @@ _WAIVER_DOUBLINGS = 6.0  # for flying above the usual legal ceiling
 
 
 @dataclass(frozen=True)
-class PlanRemedy:
-    """Keys of a link, and values with which the plan is feasible. None takes the key out."""
+class HoverRemedy:
+    """Keys of a link, and values with which the hover is feasible. None takes the key out."""
 
     changes: Changes
 
@@ -52,9 +50,9 @@ def _more_power(plan: Plan) -> Iterator[Changes]:
         yield changes
 
 
-def _ladders(planning: Planning) -> Iterator[list[Changes]]:
+def _ladders(solved: SolvedHover) -> Iterator[list[Changes]]:
     """Each is one kind of change, from the mildest up."""
-    plan, scenario, options = planning.plan, planning.request.scenario, planning.request.options
+    plan, scenario, options = solved.plan, solved.request.scenario, solved.request.options
     fixed = [key for key in FIXING_KEYS if getattr(options, key) is not None]
     parts = [*_FIXED_PARTS, ("beams", "beam_count"), ("pt",), FIXING_KEYS]
     freed = (tuple(key for key in fixed if key in part) for part in parts)
@@ -70,29 +68,29 @@ def _ladders(planning: Planning) -> Iterator[list[Changes]]:
         yield [{"max_height": height_m} for height_m in _CEILINGS_M if height_m > plan.height_m]
     if options.height is None and plan.height_m == options.min_height:
         yield [{"min_height": height_m} for height_m in (10, 5) if height_m < plan.height_m]
-    if planning.task.demand.devices.travel_m > 0.01 * plan.height_m:
+    if solved.task.demand.devices.travel_m > 0.01 * plan.height_m:
         yield [{"t_ss": period} for period in BURST_PERIODS_MS[::-1] if period < scenario.t_ss]
 
 
 def _estimated_dbm(task: Task) -> float:
     """The least power by scores alone."""
-    return least_power(task, fitter_for(task.demand, task.freedom).scorer.score_db).needed_dbm
+    return least_power(task, fitter_for(task.demand, task.constraints).scorer.score_db).needed_dbm
 
 
 def _most_checks(task: Task) -> int:
     return 12 if has_cheap_drops(task) else 6
 
 
-def _checked(planning: Planning) -> list[Changes]:
-    plan, own = planning.plan, planning.task
+def _checked(solved: SolvedHover) -> list[Changes]:
+    plan, own = solved.plan, solved.task
     found, simulations = list(_more_power(plan)), 0
-    score_db = fitter_for(own.demand, own.freedom).scorer.score_db(plan.station)
+    score_db = fitter_for(own.demand, own.constraints).scorer.score_db(plan.station)
     own_offset_db = plan.needed_dbm - (own.requirement.sensitivity_dbm - score_db)
-    for ladder in _ladders(planning):
+    for ladder in _ladders(solved):
         offset_db = min(own_offset_db, _USUAL_OFFSET_DB)
         for changes in ladder:
             try:
-                task = task_of(request := planning.request.changed(changes))
+                task = task_of(request := solved.request.changed(changes))
             except InputError:  # such as fixed beams that a shorter period cannot hold
                 continue
             if changes in found or task.requirement.limit_dbm > request.scenario.pt_max:
@@ -106,7 +104,7 @@ def _checked(planning: Planning) -> list[Changes]:
             simulations += 1
             needed_dbm = least_power(task, simulator(task)).needed_dbm
             if needed_dbm <= task.requirement.limit_dbm:  # fresh drops may still raise it
-                drops = measuring.measuring_drops(request, task)
+                drops = search.measuring_drops(request, task)
                 needed_dbm = measured(task, partial(least_power, task), drops)[0].needed_dbm
             if needed_dbm <= task.requirement.limit_dbm:
                 if "pt_max" in changes:
@@ -133,34 +131,34 @@ def _drasticness(plan: Plan, key: str, value: Any) -> float:
     return doublings + _WAIVER_DOUBLINGS * needs_waiver
 
 
-def _ranked(planning: Planning) -> tuple[PlanRemedy, ...]:
+def _ranked(solved: SolvedHover) -> tuple[HoverRemedy, ...]:
     def drasticness(changes: Changes) -> float:
-        return sum(_drasticness(planning.plan, *change) for change in changes.items())
+        return sum(_drasticness(solved.plan, *change) for change in changes.items())
 
-    return tuple(map(PlanRemedy, sorted(_checked(planning), key=drasticness)))
+    return tuple(map(HoverRemedy, sorted(_checked(solved), key=drasticness)))
 
 
-def _at_a_confidence_that_settles(planning: Planning) -> tuple[PlanRemedy, ...]:
-    lowered: Changes = {"confidence": measuring.MOST_SETTLED_CONFIDENCE}
-    settled = find_plan(planning.request.changed(lowered))
+def _at_a_confidence_that_settles(solved: SolvedHover) -> tuple[HoverRemedy, ...]:
+    lowered: Changes = {"confidence": search.MOST_SETTLED_CONFIDENCE}
+    settled = find_hover(solved.request.changed(lowered))
     if settled.plan.feasible:
-        return (PlanRemedy(lowered),)
-    return tuple(PlanRemedy(lowered | each.changes) for each in plan_remedies(settled))
+        return (HoverRemedy(lowered),)
+    return tuple(HoverRemedy(lowered | each.changes) for each in hover_remedies(settled))
 
 
-def _work(request: PlanRequest, task: Task) -> float:
-    drops = _most_checks(task) * measuring.choosing_drops(task.demand)
-    return 10 * SEARCH_WORK + measuring.drop_work(task.demand, drops)
+def _work(request: HoverRequest, task: Task) -> float:
+    drops = _most_checks(task) * search.choosing_drops(task.demand)
+    return 10 * SEARCH_WORK + search.drop_work(task.demand, drops)
 
 
-def plan_remedies(planning: Planning) -> tuple[PlanRemedy, ...]:
-    """The mildest change of each kind that makes the plan feasible, the least drastic first.
+def hover_remedies(solved: SolvedHover) -> tuple[HoverRemedy, ...]:
+    """The mildest change of each kind that makes the hover feasible, the least drastic first.
 
     Each is enough on its own, and gives a firm verdict.
     """
-    if not planning.plan.verdict_settled:
-        return in_stages([lambda: _at_a_confidence_that_settles(planning)])[0]
-    if planning.plan.feasible or planning.plan.too_large:
+    if not solved.plan.verdict_settled:
+        return in_stages([lambda: _at_a_confidence_that_settles(solved)])[0]
+    if solved.plan.feasible or solved.plan.too_large:
         return ()
-    with measuring.planned_on(planning.request, _work):
-        return remembered(("plan remedies", planning.request), lambda: _ranked(planning))
+    with search.planned_on(solved.request, _work):
+        return remembered(("hover remedies", solved.request), lambda: _ranked(solved))

@@ -1,58 +1,56 @@
-"""The plan: the hover point, panel, beams and power with the least energy that hold."""
+"""The hover: the hover point, panel, beams and power with the least energy that hold."""
 
 from collections.abc import Iterable, Sequence
 from functools import partial
 
 import numpy as np
 
-from ...engine.intervals import share_interval
-from ...engine.recent_results import remembered
-from ...fields.field import Field
-from ...inputs.plan_options import GROUND_OPTIONS, PLAN_OPTIONS, GroundOptions, PlanOptions
-from ...inputs.scenario import Scenario, scenario_or_default
-from ...radio.losses import terrain_loss_db
-from ...radio.places import field_argument_text, printed_place
-from ...radio.propagation import Propagation, rays
-from ...radio.station import Pose, eirp_dbm
-from ..plan_result import Plan, Planning
-from ..request import PlanRequest, plan_request
-from ..task import Task, task_of
-from . import choosing, measuring
-from .notes import plan_notes
-from .scoring import Scorer
+from ..engine.intervals import share_interval
+from ..engine.recent_results import remembered
+from ..fields.field import Field
+from ..inputs.plan_options import GROUND_OPTIONS, PLAN_OPTIONS, GroundOptions, PlanOptions
+from ..inputs.scenario import Scenario, document_keywords, scenario_or_default
+from ..radio.losses import terrain_loss_db
+from ..radio.places import field_argument_text, printed_place
+from ..radio.propagation import Propagation, rays
+from ..radio.station import Pose, eirp_dbm
+from . import search
+from .checks import hover_notes
 from .search import Choice
+from .stations import Scorer
+from .task import HoverRequest, Plan, SolvedHover, Task, hover_request, task_of
 
 Number = float | str
 
 
-def find_plan(request: PlanRequest) -> Planning:
+def find_hover(request: HoverRequest) -> SolvedHover:
     # 1. Turn what was asked into devices, a requirement, and what may be chosen.
     task = task_of(request)
-    measuring_drops = measuring.measuring_drops(request, task)
+    measuring_drops = search.measuring_drops(request, task)
 
     def find() -> Plan:
         # 2. Scores take shadowing as independent. See on a few drops what its correlation costs.
-        offset_db = choosing.correlation_offset_db(task)
+        offset_db = search.correlation_offset_db(task)
         # 3. Search by score for the station with the least energy, and set its power on drops.
-        simulations = choosing.most_simulations(task)
-        choose = partial(choosing.choose_with, task, offset_db=offset_db, simulations=simulations)
+        simulations = search.most_simulations(task)
+        choose = partial(search.choose_with, task, offset_db=offset_db, simulations=simulations)
         # 4. Measure it on drops that had no part in choosing it, and raise its power if it fails.
-        choice, held = choosing.measured(task, choose, measuring_drops)
+        choice, held = search.measured(task, choose, measuring_drops)
         # 5. Report it.
         return _reported(request, task, choice, held, measuring_drops)
 
-    with measuring.planned_on(request, _work):
-        return Planning(request, task, remembered(("plan", request), find, 20_000))
+    with search.planned_on(request, _work):
+        return SolvedHover(request, task, remembered(("plan", request), find, 20_000))
 
 
-def _work(request: PlanRequest, task: Task) -> float:
-    """The most that a plan can take. Most take half."""
-    drops = (choosing.most_simulations(task) + 2) * measuring.choosing_drops(task.demand)
-    drops += measuring.pilot_drops(task.demand) + measuring.measuring_drops(request, task)
-    return choosing.SEARCH_WORK + measuring.drop_work(task.demand, drops)
+def _work(request: HoverRequest, task: Task) -> float:
+    """The most that a hover can take. Most take half."""
+    drops = (search.most_simulations(task) + 2) * search.choosing_drops(task.demand)
+    drops += search.pilot_drops(task.demand) + search.measuring_drops(request, task)
+    return search.SEARCH_WORK + search.drop_work(task.demand, drops)
 
 
-def _reported(request: PlanRequest, task: Task, choice: Choice, held: int, drops: int) -> Plan:
+def _reported(request: HoverRequest, task: Task, choice: Choice, held: int, drops: int) -> Plan:
     scenario, ground, demand = request.scenario, request.ground, task.demand
     station, pose, pt_dbm = choice.station, choice.station.pose, choice.sent_dbm(task)
     available_dbm = min(pt_dbm, scenario.pt_max)
@@ -60,9 +58,9 @@ def _reported(request: PlanRequest, task: Task, choice: Choice, held: int, drops
     missed = Scorer(demand).missed_share(station, task.requirement.sensitivity_dbm - available_dbm)
     place = printed_place(ground, pose.east_m, pose.north_m)
     energy_uj, interval = choice.energy_uj(task), share_interval(held, drops)
-    too_large = missing_db > 0 and choosing.is_too_large(task)
+    too_large = missing_db > 0 and search.is_too_large(task)
     is_proven = missing_db == 0 and interval[0] >= scenario.confidence
-    is_settled = measuring.has_enough_drops(demand) or too_large or is_proven
+    is_settled = search.has_enough_drops(demand) or too_large or is_proven
     return Plan(
         scenario=scenario,
         field=ground.text,
@@ -90,8 +88,8 @@ def _reported(request: PlanRequest, task: Task, choice: Choice, held: int, drops
         devices=demand.devices.count,
         misses_allowed=demand.service.misses_allowed,
         drops=drops,
-        enough_drops=measuring.has_enough_drops(demand),
-        notes=plan_notes(request, task, choice),
+        enough_drops=search.has_enough_drops(demand),
+        notes=hover_notes(request, task, choice),
     )
 
 
@@ -116,23 +114,30 @@ def plan(
     rain: Number = GroundOptions.rain,
     sky: str = GroundOptions.sky,
 ) -> Plan:
-    """The plan with the least E_C that holds in `confidence` of drops within P_T.
+    """Return the hover with the least E_C that holds in `confidence` of drops within P_T.
 
-    `field` is a `Field` or its text. Without one, the field is the scenario's disc. Each keyword
-    from `east` to `pt` fixes a part of the plan, and the rest is chosen to suit it. The last four
-    say what stands between the devices and the drone.
+    If none holds, it is the one that needs the least power. Keywords take numbers or typed text.
+    Each from `east` to `pt` fixes a part of the hover, and the rest is chosen to suit it. Bad input
+    raises `InputError`.
+
+    Args:
+        scenario: The devices, the channel and the power limit. By default `Scenario()`.
+        field: A `Field` or its text, such as "300x150" in metres. By default the scenario's disc.
     """
     given = dict(locals())
     options = PlanOptions(**{key: given[key] for key in PLAN_OPTIONS})
     ground_options = GroundOptions(**{key: given[key] for key in GROUND_OPTIONS})
     text = field_argument_text(field)
-    return find_plan(
-        plan_request(scenario_or_default(scenario), text, options, ground_options)
+    return find_hover(
+        hover_request(scenario_or_default(scenario), text, options, ground_options)
     ).plan
 
 
-def compile_plan_kernels() -> None:
-    """Compile or load every kernel of a plan, so that the first request does not wait for it."""
+document_keywords(plan, (PLAN_OPTIONS | GROUND_OPTIONS).values())
+
+
+def compile_hover_kernels() -> None:
+    """Compile or load every kernel of a hover, so that the first request does not wait for it."""
     plan(Scenario(k=1), height=100, along=2, across=2, beam_count=2)
     flat = Propagation.of(Scenario())
     terrain_loss_db(flat, rays(flat, Pose(0, 0, 100, 0), np.zeros((0, 2))))

@@ -1,4 +1,4 @@
-"""The best plan at each height, and with each panel.
+"""The best hover at each height, and with each panel.
 
 Each is searched like a plan but on fewer drops, which makes it good to a few tenths of a
 dB. The plan's own height and panel show the plan itself.
@@ -8,17 +8,14 @@ import dataclasses
 import math
 from dataclasses import dataclass
 
-from ...engine.recent_results import remembered
-from ...inputs.plan_options import PlanOptions
-from ...inputs.scenario import Scenario
-from ...radio.station import Panel, height_ladder
-from ..finding import measuring
-from ..finding.choosing import SEARCH_WORK, HeldGain, choose_with, least_power, simulator
-from ..finding.fitting import fitter_for
-from ..finding.search import Choice
-from ..plan_result import Plan, Planning
-from ..request import PlanRequest
-from ..task import Task, task_of
+from ..engine.recent_results import remembered
+from ..inputs.plan_options import PlanOptions
+from ..inputs.scenario import Scenario
+from ..radio.station import Panel, height_ladder
+from . import search
+from .search import SEARCH_WORK, Choice, HeldGain, choose_with, least_power, simulator
+from .stations import fitter_for
+from .task import HoverRequest, Plan, SolvedHover, Task, task_of
 
 _HEIGHTS = 9
 _SIMULATIONS = 2
@@ -54,25 +51,25 @@ def _held_db(plan: Plan, task: Task) -> float:
 
 
 def _quick_simulator(plan: Plan, task: Task) -> HeldGain:
-    """It runs few drops, and takes out the error that they make for the plan's own station."""
-    pilot = simulator(task, measuring.pilot_drops(task.demand))
+    """It runs few drops, and takes out the error that they make for the hover's own station."""
+    pilot = simulator(task, search.pilot_drops(task.demand))
     sampling_error_db = pilot(plan.station) - _held_db(plan, task)
     return lambda station: pilot(station) - sampling_error_db
 
 
 def _estimate(plan: Plan, task: Task) -> Alternative:
     held_db = _held_db(plan, task)
-    offset_db = fitter_for(task.demand, task.freedom).scorer.score_db(plan.station) - held_db
+    offset_db = fitter_for(task.demand, task.constraints).scorer.score_db(plan.station) - held_db
     choice = choose_with(task, _quick_simulator(plan, task), offset_db, _SIMULATIONS)
     is_within = choice.needed_dbm <= task.requirement.limit_dbm
     if is_within and (not plan.feasible or choice.energy_uj(task) < plan.energy_uj):
-        # To be shown as better than the plan, it must pass the same drops.
+        # To be shown as better than the hover, it must pass the same drops.
         choice = choose_with(task, simulator(task), offset_db, _SIMULATIONS)
     return _alternative(plan.scenario, task, choice, is_plan=False)
 
 
-def _task_with(planning: Planning, options: PlanOptions) -> Task:
-    return task_of(dataclasses.replace(planning.request, options=options))
+def _task_with(solved: SolvedHover, options: PlanOptions) -> Task:
+    return task_of(dataclasses.replace(solved.request, options=options))
 
 
 def _with_least_power(found: Alternative, plan: Plan, task: Task) -> Alternative:
@@ -83,14 +80,14 @@ def _with_least_power(found: Alternative, plan: Plan, task: Task) -> Alternative
 
 
 def _compared(
-    planning: Planning, tasks: list[Task], own_panel: Task | None = None
+    solved: SolvedHover, tasks: list[Task], own_panel: Task | None = None
 ) -> list[Alternative]:
-    """The plan, and the best for each task. Given `own_panel`, each also has its `least_dbm`."""
-    own, plan = planning.task, planning.plan
+    """The hover, and the best for each task. Given `own_panel`, each also has its `least_dbm`."""
+    own, plan = solved.task, solved.plan
 
-    def work(request: PlanRequest, task: Task) -> float:
-        drops = ((_SIMULATIONS + 1) * len(tasks) + 5) * measuring.pilot_drops(task.demand)
-        return SEARCH_WORK * len(tasks) + measuring.drop_work(task.demand, drops)
+    def work(request: HoverRequest, task: Task) -> float:
+        drops = ((_SIMULATIONS + 1) * len(tasks) + 5) * search.pilot_drops(task.demand)
+        return SEARCH_WORK * len(tasks) + search.drop_work(task.demand, drops)
 
     def estimate_all() -> list[Alternative]:
         itself = _alternative(
@@ -102,43 +99,43 @@ def _compared(
         pairs = zip(found, [own_panel, *tasks], strict=True)
         return [_with_least_power(each, plan, task) for each, task in pairs]
 
-    with measuring.planned_on(planning.request, work):
-        return remembered(("plan alternatives", own, own_panel, *tasks), estimate_all, 20_000)
+    with search.planned_on(solved.request, work):
+        return remembered(("hover alternatives", own, own_panel, *tasks), estimate_all, 20_000)
 
 
-def plans_by_height(planning: Planning) -> tuple[Alternative, ...]:
-    """From the lowest height allowed to the highest, even if the plan's own is fixed."""
-    plan, options = planning.plan, planning.request.options
+def hovers_by_height(solved: SolvedHover) -> tuple[Alternative, ...]:
+    """From the lowest height allowed to the highest, even if the hover's own is fixed."""
+    plan, options = solved.plan, solved.request.options
     ceiling_m = max(options.max_height, plan.height_m)
     free = dataclasses.replace(options, height=None, max_height=ceiling_m)
-    low_m, high_m = _task_with(planning, free).freedom.heights_m
+    low_m, high_m = _task_with(solved, free).constraints.heights_m
     ratio = max((high_m / low_m) ** (1 / (_HEIGHTS - 1)), 1.1)
     tasks = [
-        _task_with(planning, dataclasses.replace(options, height=height_m))
+        _task_with(solved, dataclasses.replace(options, height=height_m))
         for height_m in height_ladder(low_m, high_m, ratio)
         if height_m != plan.height_m
     ]
-    return tuple(sorted(_compared(planning, tasks), key=lambda each: each.height_m))
+    return tuple(sorted(_compared(solved, tasks), key=lambda each: each.height_m))
 
 
-def plans_by_panel(planning: Planning) -> tuple[Alternative, ...]:
-    """Every panel allowed, from the smallest up, even if the plan's own is fixed.
+def hovers_by_panel(solved: SolvedHover) -> tuple[Alternative, ...]:
+    """Every panel allowed, from the smallest up, even if the hover's own is fixed.
 
     Unless the heading is fixed, 2×8 and 8×2 are one panel, shown the way that it does best.
     """
-    options = dataclasses.replace(planning.request.options, along=None, across=None, beams=None)
-    free = _task_with(planning, options)
+    options = dataclasses.replace(solved.request.options, along=None, across=None, beams=None)
+    free = _task_with(solved, options)
 
     def ways(panel: Panel) -> tuple[Panel, ...]:
         return (panel,) if options.heading is not None else tuple(sorted({panel, panel[::-1]}))
 
-    own = ways(planning.plan.station.panel)
+    own = ways(solved.plan.station.panel)
     others = sorted({ways(panel) for panel in free.hardware.panels} - {own})
     own_panel, *tasks = (
         dataclasses.replace(free, hardware=dataclasses.replace(free.hardware, panels=panels))
         for panels in (own, *others)
     )
-    found = _compared(planning, tasks, own_panel)
+    found = _compared(solved, tasks, own_panel)
 
     def size(each: Alternative) -> tuple[int, int, int]:
         sides = (each.along, each.across)

@@ -1,19 +1,32 @@
-"""Where each beam's main lobe meets the ground."""
+"""A hover on the ground: its beams' footprints, its map, and its worst spot's link budget.
+
+Places are in metres east and north of the field's centre.
+"""
 
 from dataclasses import dataclass
 
 import numpy as np
 import shapely
 
-from ...arrays import Floats
-from ...fields.geometry.ground import Ground, Terrain
-from ...physics import planar_array
-from ...radio.field_map import Ring, extent_of, ring_of
-from ...radio.station import Pose, Station
+from ..arrays import Floats
+from ..engine.recent_results import remembered
+from ..fields.geometry.ground import Ground, Terrain
+from ..physics import planar_array
+from ..physics.budget_lines import Budget, BudgetLine
+from ..physics.shadowing import fade_chances
+from ..radio.field_map import FieldMap, Ring, extent_of, field_map, ring_of
+from ..radio.link_lines import Receiver, gain_lines, margin_lines
+from ..radio.links import Links, links
+from ..radio.sites import device_spots_m
+from ..radio.station import Pose, Station
+from .stations import needed_chance
+from .task import SolvedHover
 
 _RAYS = 96
 _TERRAIN_SAMPLES = 96  # along a ray
 _SURROUND = 0.1  # of the field's radius
+
+_BEARINGS = 8
 
 
 @dataclass(frozen=True)
@@ -119,3 +132,102 @@ def footprints_of(station: Station, h_ue: float, ground: Ground) -> tuple[Footpr
         Footprint(index, aim, outline(np.array(station.beams[index])))
         for index, aim in enumerate(aims_of(station, h_ue, terrain))
     )
+
+
+@dataclass(frozen=True)
+class Spot:
+    east_m: float
+    north_m: float
+    chance: float  # of being served
+
+
+@dataclass(frozen=True)
+class Coverage(FieldMap):
+    """Chances are at the hover's power, or at P_T if that is less."""
+
+    footprints: tuple[Footprint, ...]
+    worst: Spot
+
+
+def links_after_moving(solved: SolvedHover, spots_m: Floats) -> Links:
+    """In the beams taken at the spots, after v·T_SS in each of several directions.
+
+    The directions are a new first axis.
+    """
+    demand, station = solved.task.demand, solved.plan.station
+    travel_m = demand.devices.travel_m
+    bearings = 2 * np.pi * np.arange(_BEARINGS if travel_m else 1) / _BEARINGS
+    steps_m = travel_m * np.stack([np.sin(bearings), np.cos(bearings)], axis=1)
+    taken = links(demand.propagation, station, spots_m).beam
+    return links(demand.propagation, station, spots_m + steps_m[:, None], taken)
+
+
+def served_chances(solved: SolvedHover, spots_m: Floats) -> Floats:
+    """The chance that a device which takes its beam at each spot is served, within P_T."""
+    moved, task = links_after_moving(solved, spots_m), solved.task
+    needed_db = solved.needed_gain_db
+    site, paths = task.demand.propagation.typical_site, moved.paths
+    los = fade_chances(site, needed_db - moved.los_db, paths.los_shadowing_db, in_los=True)
+    nlos = fade_chances(site, needed_db - moved.nlos_db, paths.nlos_shadowing_db, in_los=False)
+    misses = nlos + paths.los_chance * (los - nlos)
+    return np.asarray(np.clip(1 - misses.mean(axis=0), 0, 1))
+
+
+def _worst_spot(solved: SolvedHover) -> Spot:
+    spots_m = device_spots_m(solved.request.ground)
+    chances = served_chances(solved, spots_m)
+    east_m, north_m = spots_m[chances.argmin()].tolist()
+    return Spot(east_m, north_m, round(float(chances.min()), 6))
+
+
+def worst_spot(solved: SolvedHover) -> Spot:
+    """Of the places where a device can be, the one at which it is least likely to be served."""
+    return remembered(("hover worst spot", solved.request), lambda: _worst_spot(solved))
+
+
+def hover_coverage(solved: SolvedHover) -> Coverage:
+    ground, station = solved.request.ground, solved.plan.station
+    needed = needed_chance(solved.task, station, solved.plan.needed_dbm)
+    return Coverage(
+        **vars(field_map(ground, lambda spots_m: served_chances(solved, spots_m), needed)),
+        footprints=footprints_of(station, solved.request.scenario.h_ue, ground),
+        worst=worst_spot(solved),
+    )
+
+
+@dataclass(frozen=True)
+class SpotBudget:
+    """Each total is the sum of the lines above it that are no totals.
+
+    The two margins are what is left for shadowing and fading. With `los_chance`, they give the
+    spot's chance of being served.
+    """
+
+    spot: Spot
+    beam: int
+    distance_m: float  # along the ground, from under the drone
+    los_chance: float
+    lines: tuple[BudgetLine, ...]
+
+
+def worst_spot_budget(solved: SolvedHover) -> SpotBudget:
+    """At the hover's power, or at P_T if that is less. The terms are those of Eq. (1)."""
+    plan, scenario, demand = solved.plan, solved.request.scenario, solved.task.demand
+    spot = worst_spot(solved)
+    spot_m = np.array([[spot.east_m, spot.north_m]])
+    link = links(demand.propagation, plan.station, spot_m)
+    here, beam = link.paths, link.beam
+    here_db, after_db = link.los_db, links_after_moving(solved, spot_m).los_db
+    distance_m = here.distance_m.item()
+    lines = Budget()
+    lines.add("transmit_power", "Transmit power", plan.available_dbm, "dBm")
+    gain_lines(lines, demand.propagation, plan.station.panel, link)
+    lines.add(
+        "movement",
+        f"Moving {demand.devices.travel_m:g} m between bursts, the worst way",
+        min(float((after_db - here_db).min()), 0),
+    )
+    lines.add("extra_loss", "Extra loss", -scenario.extra_loss)
+    receiver = Receiver.of_devices(scenario, "SNR before shadowing and fading")
+    margin_lines(lines, receiver, demand.propagation, link)
+    return SpotBudget(spot, beam.item(), distance_m, here.los_chance.item(), tuple(lines))

@@ -1,1 +1,0 @@
-"""Explaining a plan: its map, its link budget, its alternatives and its remedies."""

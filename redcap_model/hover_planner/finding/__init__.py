@@ -1,1 +1,0 @@
-"""Finding a plan. Start with planner.py."""
