@@ -234,7 +234,7 @@ def _text(padded: bytes) -> str:
 
 
 def _instance(values: Values, default: int = 0) -> float:
-    return float(values.get("Inst", values.get("Instance", values.get("I", default))))
+    return next((values[label] for label in ("Inst", "Instance", "I") if label in values), default)
 
 
 class _FlashReader:
