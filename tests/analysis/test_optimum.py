@@ -98,6 +98,22 @@ def test_the_race_ends_as_if_every_candidate_had_every_drop(scenario, monkeypatc
     assert optimize(scenario) == raced
 
 
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    "scenario",
+    [FEW, FEW.replace(v=60, radius=20, model="3gpp"), Scenario(**N258, k=16, v=30, pt_max=35)],
+    ids=repr,
+)
+def test_the_burst_settings_that_are_skipped_would_save_next_to_nothing(scenario, monkeypatch):
+    """On the same drops, a longer move can come out slightly better by chance."""
+    front = optimize(scenario).front
+    monkeypatch.setattr(racing.Race, "_beats", np.zeros((1, 1, 1), bool))
+    assert front
+    for build in front:
+        unskipped = optimize(scenario, max_delay=build.delay_ms).best
+        assert build.power_mw == pytest.approx(unskipped.power_mw, rel=0.02)
+
+
 def figures(build):
     return build.n, build.n_ss, build.t_ss, round(build.delay_ms, 3)
 
