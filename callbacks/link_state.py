@@ -32,8 +32,7 @@ from redcap_model.inputs.scenario import INPUTS, defaults_for, is_given
 from redcap_model.inputs.spec import format_value
 from redcap_model.output import wording
 from redcap_model.output.field_wording import field_sentences, field_warnings
-from redcap_model.output.idle_inputs import idle_inputs
-from redcap_model.output.wording import cell_inputs
+from redcap_model.output.wording import cell_inputs, idle_inputs
 from redcap_model.radio.places import ground_for
 from redcap_model.results import Record, plain
 

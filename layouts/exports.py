@@ -25,7 +25,7 @@ from redcap_model.inputs.permalinks import PLANNING_KEYS, Permalink
 from redcap_model.inputs.scenario import changed_inputs
 from redcap_model.inputs.spec import format_value
 from redcap_model.output import wording
-from redcap_model.output.idle_inputs import idle_inputs
+from redcap_model.output.wording import idle_inputs
 from redcap_model.results import Record
 from redcap_model.summary import Summary
 

@@ -20,8 +20,7 @@ from .hover_planner.task import Plan
 from .inputs.environments import Environment
 from .inputs.scenario import Scenario
 from .inputs.spec import InputError
-from .output.flight_files import export_flight
-from .output.plan_files import export_plan
+from .output.files import export_flight, export_plan
 from .physics.channel import path_loss_db
 from .version import __version__
 

@@ -30,15 +30,13 @@ from .inputs.query import Pairs
 from .inputs.scenario import Scenario
 from .inputs.spec import Input
 from .output import solver_wording
-from .output.flight_files import FLIGHT_FILES
+from .output.files import FLIGHT_FILES, HOVER_FILES
 from .output.flight_wording import flight_summary
 from .output.formats.missions import MISSION_WARNING, verdict_warnings
-from .output.plan_files import PLAN_FILES
 from .output.tables import csv_text, tidy_rows
 from .output.wording import change_offer
 from .results import Record, Result, plain
-from .studies import flight as flights
-from .studies import plan as hovers
+from .studies import plan as studies
 from .summary import Offer, Summary
 
 VERDICT_HEADER, CAUTIONS_HEADER = "Flight-Verdict", "Flight-Cautions"
@@ -198,7 +196,7 @@ def _flight_rows(answer: Record) -> list[Record]:
     ]
 
 
-def _flight_download(explained: flights.ExplainedFlight, kind: str, sortie: int | None) -> Download:
+def _flight_download(explained: studies.ExplainedFlight, kind: str, sortie: int | None) -> Download:
     flight, file = explained.flight, FLIGHT_FILES[kind]
     content, warnings, number = file.write(flight, sortie), file.warnings(flight), sortie or 1
     if file.is_per_sortie:
@@ -253,30 +251,30 @@ OPTIMIZE = Operation[Optimum](
     narrow=lambda link: link.narrowed("max_delay", "standard"),
     remedies=lambda link: map(solver_wording.remedy_offer, optimum_for(link).remedies),
 )
-HOVER = Operation[hovers.ExplainedPlan](
+HOVER = Operation[studies.ExplainedHover](
     "Where to hover over a field, and with which panel, beams and power.",
     Plan,
-    hovers.explained_plan,
-    hovers.explained_summary,
+    studies.explained_hover,
+    studies.explained_summary,
     _plan_rows,
     keys=HOVER_KEYS,
-    narrow=hovers.plan_link,
-    find_result=lambda link: hovers.planning_for(link).plan,
-    remedies=lambda link: hovers.hover_offers(hovers.remedies_link(link)),
+    narrow=studies.hover_link,
+    find_result=lambda link: studies.planning_for(link).plan,
+    remedies=lambda link: studies.hover_offers(studies.remedies_link(link)),
     files=Files(
-        "plan", PLAN_FILES, lambda found, kind, _: Download(PLAN_FILES[kind].write(found.plan))
+        "plan", HOVER_FILES, lambda found, kind, _: Download(HOVER_FILES[kind].write(found.plan))
     ),
 )
-FLIGHT = Operation[flights.ExplainedFlight](
+FLIGHT = Operation[studies.ExplainedFlight](
     "The stops, holds and sorties that collect a field's data with the least energy.",
     Flight,
-    flights.explained_flight,
+    studies.explained_flight,
     lambda link, explained: flight_summary(explained.flight),
     _flight_rows,
     keys=FLIGHT_KEYS,
-    narrow=flights.flight_link,
-    find_result=lambda link: with_remedies(flights.flying_for(link)),
-    remedies=flights.each_remedy,
+    narrow=studies.flight_link,
+    find_result=lambda link: with_remedies(studies.flying_for(link)),
+    remedies=studies.each_remedy,
     files=Files(
         "flight",
         FLIGHT_FILES,

@@ -10,8 +10,7 @@ from redcap_model.inputs.plan_options import GROUND_OPTIONS, PLAN_OPTIONS
 from redcap_model.inputs.query import join_query
 from redcap_model.inputs.scenario import INPUTS, NUMERIC_KEYS, PRESETS
 from redcap_model.inputs.spec import Input, format_value
-from redcap_model.output.flight_files import FLIGHT_FILES
-from redcap_model.output.plan_files import PLAN_FILES
+from redcap_model.output.files import FLIGHT_FILES, HOVER_FILES
 
 PAGE = Path(__file__).resolve().parents[1] / "docs" / "reference.md"
 
@@ -67,7 +66,7 @@ def _files() -> str:
             f"`.{file.extension}`",
             "Each sortie"
             if file.is_per_sortie
-            else "A flight" + " or a plan" * (kind in PLAN_FILES),
+            else "A flight" + " or a plan" * (kind in HOVER_FILES),
             f"{file.title}. {file.about}",
         )
         for kind, file in FLIGHT_FILES.items()

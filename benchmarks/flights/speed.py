@@ -11,7 +11,7 @@ from benchmarks.oracles.flight_cases import FR1, FR2, Case, case
 from benchmarks.oracles.flight_replay import replay
 from benchmarks.timing import peak_mb, timed
 from redcap_model.inputs.permalinks import Permalink
-from redcap_model.studies.flight import each_remedy, flying_for, margin_charts
+from redcap_model.studies.plan import each_remedy, flying_for, margin_charts
 
 from .running import REPLAYED_DROPS, against_aim, in_new_process, print_table, timed_flight
 

@@ -34,7 +34,7 @@ from redcap_model.inputs.scenario import INPUTS
 from redcap_model.inputs.spec import Input, quote, unknown_key_error
 from redcap_model.output.field_wording import field_sentences, field_warnings
 from redcap_model.results import Record, plain
-from redcap_model.studies.flight import ExplainedFlight, explained_flight, flight_link
+from redcap_model.studies.plan import ExplainedFlight, explained_flight, flight_link
 
 from .cache import ResultCache
 from .limits import (

@@ -11,9 +11,8 @@ from redcap_model.inputs.permalinks import Permalink
 from redcap_model.inputs.scenario import INPUTS, SLIDER_KEYS
 from redcap_model.output import wording
 from redcap_model.results import ACCESS_DELAY, ENERGY, QUANTITIES, TRANSMIT_POWER, Quantity, Record
-from redcap_model.studies import compare as studies
-from redcap_model.studies.compare import Compared, Sensitivities, Step
-from redcap_model.studies.curves import curves
+from redcap_model.studies import explore as studies
+from redcap_model.studies.explore import Compared, Sensitivities, Step, curves
 
 from .. import style, widgets
 from ..plan.pins import PINNED_PLANS, pin_actions, pin_toolbar, pinned_plans_card, planning_calls

@@ -17,8 +17,8 @@ from redcap_model.output import wording
 from redcap_model.output.solver_wording import HEADLINE_QUANTITIES, solution_summary
 from redcap_model.physics.antennas import Antenna
 from redcap_model.results import ENERGY, MEAN_POWER, QUANTITIES, Quantity, Record, plain
-from redcap_model.studies import curves as studies
-from redcap_model.studies.curves import BurstMap, Curve, CurveStudy
+from redcap_model.studies import explore as studies
+from redcap_model.studies.explore import BurstMap, Curve, CurveStudy
 from redcap_model.summary import Summary
 
 from .. import answers, style, widgets

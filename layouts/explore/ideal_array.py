@@ -16,8 +16,8 @@ from redcap_model.physics.antennas import array_of
 from redcap_model.physics.power import HOVER_POWER_W, TERM_LABELS, Transmitter, duty_of, from_db
 from redcap_model.physics.standards import burst_overrun, index_shortfall
 from redcap_model.results import ENERGY, Record, plain
-from redcap_model.studies import ideal_array as studies
-from redcap_model.studies.ideal_array import CheckedDesign, DesignStudy
+from redcap_model.studies import explore as studies
+from redcap_model.studies.explore import CheckedDesign, DesignStudy
 
 from .. import answers, style, widgets
 from ..sections import Call, Chart, Section, View, reading

@@ -17,9 +17,8 @@ from redcap_model.output import wording
 from redcap_model.output.solver_wording import DAGGER, burst_choices, burst_refusal, size_label
 from redcap_model.physics.timing import burst_fits, can_be_sent
 from redcap_model.results import Record
-from redcap_model.studies import speed_limits as studies
-from redcap_model.studies.curves import BurstMap
-from redcap_model.studies.speed_limits import Guideline, PresentRegion, RegionEdge
+from redcap_model.studies import explore as studies
+from redcap_model.studies.explore import BurstMap, Guideline, PresentRegion, RegionEdge
 from redcap_model.summary import Offer
 
 from .. import style, widgets

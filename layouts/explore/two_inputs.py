@@ -15,7 +15,7 @@ from redcap_model.inputs.options import OPTIONS, Options
 from redcap_model.inputs.permalinks import Permalink
 from redcap_model.output import wording
 from redcap_model.results import QUANTITIES, TRANSMIT_POWER, Quantity, Record
-from redcap_model.studies import two_inputs as studies
+from redcap_model.studies import explore as studies
 
 from .. import style, widgets
 from ..sections import Call, Chart, Section, View, reading

@@ -12,8 +12,8 @@ from redcap_model.inputs.options import OPTIONS
 from redcap_model.inputs.permalinks import Permalink
 from redcap_model.physics.standards import burst_overrun
 from redcap_model.results import Record, plain
-from redcap_model.studies import beams as studies
-from redcap_model.studies.beams import Frame, OffsetCurve, OffsetStudy, SweptDrop
+from redcap_model.studies import learn as studies
+from redcap_model.studies.learn import Frame, OffsetCurve, OffsetStudy, SweptDrop
 
 from .. import style, widgets
 from ..sections import Chart, Section, View, reading

@@ -11,7 +11,7 @@ from redcap_model.inputs.permalinks import Permalink
 from redcap_model.inputs.scenario import INPUTS
 from redcap_model.output import wording
 from redcap_model.results import QUANTITIES, Record
-from redcap_model.studies import paper as studies
+from redcap_model.studies import learn as studies
 from redcap_model.validation.checks import LARGEST_K_WITH_BOUND, MIN_TRIALS, Check
 from redcap_model.validation.summary import SUMMARY_HEADER, summary_rows
 

@@ -14,7 +14,7 @@ from redcap_model.debriefing.interface import MAX_LOG_BYTES, Debrief, FlownSorti
 from redcap_model.inputs.spec import format_value
 from redcap_model.output import debrief_wording as wording
 from redcap_model.results import Record
-from redcap_model.studies.flight import ExplainedFlight
+from redcap_model.studies.plan import ExplainedFlight
 from redcap_model.summary import Table
 
 from .. import answers, style, widgets

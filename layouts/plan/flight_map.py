@@ -13,7 +13,7 @@ from redcap_model.flight_planner.flight_result import Flight, Place, Sortie
 from redcap_model.inputs.flight_options import DRONES
 from redcap_model.radio.places import ground_for
 from redcap_model.radio.relief import ReliefMap, series
-from redcap_model.studies.flight import ExplainedFlight
+from redcap_model.studies.plan import ExplainedFlight
 
 from .. import style
 from ..style import Figure, Trace

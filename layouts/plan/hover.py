@@ -12,11 +12,11 @@ from redcap_model.inputs.permalinks import Permalink
 from redcap_model.inputs.plan_options import FIXING_KEYS, PLAN_OPTIONS
 from redcap_model.operations import HOVER
 from redcap_model.output import wording
-from redcap_model.output.plan_files import PLAN_FILES
+from redcap_model.output.files import HOVER_FILES
 from redcap_model.radio.places import ground_for
 from redcap_model.results import ENERGY, Record, plain
 from redcap_model.studies import plan as studies
-from redcap_model.studies.plan import ExplainedPlan
+from redcap_model.studies.plan import ExplainedHover
 
 from .. import answers, style, widgets
 from ..sections import Chart, Section, View
@@ -39,7 +39,7 @@ LIMITS = (
 )
 
 
-def plan_map(explained: ExplainedPlan) -> Figure:
+def plan_map(explained: ExplainedHover) -> Figure:
     """The drone, its heading and its beams over the field. A click moves the drone."""
     plan, coverage, worst = explained.plan, explained.coverage, explained.coverage.worst
     hover, heading_rad = (plan.east_m, plan.north_m), math.radians(plan.heading_deg)
@@ -179,7 +179,7 @@ def panels_compared(options: Sequence[Alternative], pt_max: float) -> Figure:
     )
 
 
-def _map_tools(link: Permalink, explained: ExplainedPlan) -> list[Component]:
+def _map_tools(link: Permalink, explained: ExplainedHover) -> list[Component]:
     fixed = {key for key in FIXING_KEYS if getattr(link.plan, key) is not None}
     point = dict.fromkeys(("east", "north"))
     buttons = [edit_button("Back to the best point", point)]
@@ -194,11 +194,11 @@ def _map_tools(link: Permalink, explained: ExplainedPlan) -> list[Component]:
     return buttons + cards.map_link(explained.plan.lon, explained.plan.lat)
 
 
-def _files(link: Permalink, explained: ExplainedPlan) -> list[Component]:
-    refusals = {kind: file.refusal(explained.plan) for kind, file in PLAN_FILES.items()}
+def _files(link: Permalink, explained: ExplainedHover) -> list[Component]:
+    refusals = {kind: file.refusal(explained.plan) for kind, file in HOVER_FILES.items()}
     offered = [
         cards.file_item(file.title, file.about, f"plan/{kind}")
-        for kind, file in PLAN_FILES.items()
+        for kind, file in HOVER_FILES.items()
         if not refusals[kind]
     ]
     return [cards.report_item(), *offered, *cards.refusals(refusals.values())]
@@ -208,7 +208,7 @@ def _alternative_rows(link: Permalink, options: Sequence[Alternative]) -> list[R
     return list(map(plain, options))
 
 
-_AFTER_THE_PLAN: dict[str, Any] = cards.IN_TURN | {"narrow": studies.plan_link}
+_AFTER_THE_PLAN: dict[str, Any] = cards.IN_TURN | {"narrow": studies.hover_link}
 
 PLAN = Section(
     "plan",
@@ -230,7 +230,7 @@ PLAN = Section(
     shows_progress=True,
     summarize=HOVER.summarize,
     shows=cards.summary_parts("plan") | {"plan-budget": answers.named_table("budget")},
-    appendix=lambda explained: cards.appendix(explained.plan, PLAN_FILES["oai"]),
+    appendix=lambda explained: cards.appendix(explained.plan, HOVER_FILES["oai"]),
 )
 REMEDIES = cards.remedies_section("plan", studies.hover_offers, narrow=studies.remedies_link)
 HEIGHTS = Section(

@@ -10,11 +10,11 @@ from redcap_model.flight_planner.explaining.fences import enforced_area, may_ret
 from redcap_model.flight_planner.explaining.pictures import HeightProfile
 from redcap_model.flight_planner.flight_result import Flight, Sortie
 from redcap_model.output import wording
-from redcap_model.output.flight_files import FLIGHT_FILES, mission_kinds
+from redcap_model.output.files import FLIGHT_FILES, mission_kinds
 from redcap_model.output.flight_wording import place_text, watt_hours
-from redcap_model.output.pilot_settings import AutopilotSettings, Setting, pilot_settings
+from redcap_model.output.formats.pilot_settings import AutopilotSettings, Setting, pilot_settings
 from redcap_model.radio.places import ground_for
-from redcap_model.studies.flight import ExplainedFlight
+from redcap_model.studies.plan import ExplainedFlight
 
 from ..style import Figure, themed
 from .flight_map import route_map

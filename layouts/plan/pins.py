@@ -18,7 +18,7 @@ from redcap_model.inputs.query import Pin
 from redcap_model.inputs.scenario import INPUTS
 from redcap_model.operations import OPERATIONS
 from redcap_model.output import wording
-from redcap_model.output.idle_inputs import idle_inputs
+from redcap_model.output.wording import idle_inputs
 
 from .. import widgets
 from ..sections import Call, Section

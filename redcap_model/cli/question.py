@@ -24,7 +24,7 @@ from ..inputs.scenario import INPUTS, NUMERIC_KEYS
 from ..inputs.spec import InputError, format_value, quote, unknown_key_error
 from ..operations import OPERATIONS, sweep_grid
 from ..output.field_wording import field_sentences
-from ..output.idle_inputs import idle_inputs
+from ..output.wording import idle_inputs
 from .arguments import ADDING_KEYS, DECLARED, READING_KEYS, REPORT, flag
 from .terminal import say
 

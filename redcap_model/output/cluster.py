@@ -42,7 +42,7 @@ def _remote_task() -> Callable[[str, list[Record]], Outcome]:
         if model != wanted or not points:
             return address, model, None
         from redcap_model.inputs.scenario import Scenario
-        from redcap_model.output.campaign_rows import solve_rows
+        from redcap_model.output.campaign import solve_rows
 
         return address, model, solve_rows([Scenario(**each) for each in points])
 

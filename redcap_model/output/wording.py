@@ -1,4 +1,4 @@
-"""Numbers and verdicts in words, the same on the page, in the report and in a terminal."""
+"""Numbers, inputs and verdicts in words, and why an input plays no part in an answer."""
 
 import re
 from collections.abc import Iterable, Mapping, Sequence
@@ -9,12 +9,14 @@ from ..analysis.regions import Cell, Setting
 from ..engine.intervals import share_interval
 from ..engine.solver import Solution
 from ..engine.verdict import counts_failures
+from ..fields.codec.decoding import ground_of
 from ..flight_planner.flight_result import Flight
 from ..hover_planner.task import Plan
 from ..inputs.bands import FlightBand, bands_at
-from ..inputs.permalinks import ALL_OPTIONS
+from ..inputs.options import PLANNING_VIEWS
+from ..inputs.permalinks import ALL_OPTIONS, Permalink
 from ..inputs.scenario import INPUTS, Scenario
-from ..inputs.spec import format_value
+from ..inputs.spec import Group, format_value
 from ..physics.budget_lines import BudgetLine
 from ..physics.standards import burst_overrun
 from ..results import Check, Quantity
@@ -272,3 +274,36 @@ def speed_period_bound(bound_m: float | None, no_limit_m: float) -> str:
     if bound_m is None:
         return "infeasible"
     return f"{bound_m:g} m or more" if bound_m >= no_limit_m else f"{bound_m:g} m"
+
+
+def _beside_the_field(link: Permalink) -> dict[str, str]:
+    if not link.options.field:
+        return {}
+    is_fixed = ground_of(link.options.field).kind == "fixed"
+    idle = {"radius": "the field takes the disc's place"}
+    return idle | ({"k": "the field holds its own devices"} if is_fixed else {})
+
+
+def _unseen(link: Permalink, view: str) -> dict[str, str]:
+    """Inputs that the solver reads, and whose effect a view does not show."""
+    idle = {"family_values": "there is one curve"} if link.options.family == "none" else {}
+    if view == "beams":
+        idle["epsilon"] = "this view gives no verdict"
+        if link.scenario.search == "first":
+            costs = (key for key, spec in INPUTS.items() if spec.group is Group.TRANSMITTER)
+            idle |= dict.fromkeys(costs, "this view shows no energy")
+    if view == "optimize":
+        idle |= dict.fromkeys(("n_ss", "t_ss"), "the search tries every burst setting")
+    if view == "paper":
+        own = "the paper has its own inputs"
+        idle |= {key: own for key in INPUTS if key not in ("seed", "trials")}
+    return idle
+
+
+def idle_inputs(link: Permalink, view: str) -> dict[str, str]:
+    """For each key that a view or an operation does not read, the reason."""
+    reader, values = PLANNING_VIEWS.get(view, "solver"), link.scenario.to_dict()
+    if reader == "solver":
+        values.pop(link.options.axis)
+    idle = {key: why for key, spec in DECLARED.items() if (why := spec.why_idle(reader, values))}
+    return idle | (_unseen(link, view) if reader == "solver" else _beside_the_field(link))

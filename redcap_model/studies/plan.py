@@ -1,11 +1,23 @@
-"""A plan with its map and link budget, its remedies, and what it is compared with."""
+"""What Plan's views compute: a flight or a hover, with its map, remedies and alternatives."""
 
 import dataclasses
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import partial
 
 from ..engine.execution import TooMuchWorkError, in_stages
-from ..flight_planner.flights import SolvedFlight, flight_remedies
+from ..flight_planner.explaining.pictures import (
+    FlightMap,
+    HeightProfile,
+    flight_map,
+    height_profile,
+)
+from ..flight_planner.flight_result import Flight
+from ..flight_planner.flights import SolvedFlight, find_flight, flight_remedies, found_remedies
+from ..flight_planner.margins import MarginCost as MarginCost
+from ..flight_planner.margins import WorseRadio as WorseRadio
+from ..flight_planner.margins import margin_costs, worse_radios
+from ..flight_planner.request import flight_request
 from ..hover_planner.alternatives import Alternative, hovers_by_height, hovers_by_panel
 from ..hover_planner.checks import hover_checks
 from ..hover_planner.coverage import Coverage, SpotBudget, hover_coverage, worst_spot_budget
@@ -13,22 +25,84 @@ from ..hover_planner.planner import find_hover
 from ..hover_planner.remedies import Changes, hover_remedies
 from ..hover_planner.task import Plan, SolvedHover, hover_request
 from ..inputs.bands import DEFAULT_BAND, FLIGHT_BANDS, band_holding
-from ..inputs.permalinks import HOVER_KEYS, Permalink, edit_link
+from ..inputs.permalinks import FLIGHT_KEYS, HOVER_KEYS, Permalink, edit_link
 from ..inputs.scenario import as_read_by, is_given
 from ..inputs.spec import InputError, format_value
 from ..output.flight_wording import flight_headline, flight_remedy_label, flight_verdict
-from ..output.plan_wording import hover_summary, remedy_label
+from ..output.hover_wording import hover_summary, remedy_label
 from ..radio.relief import PathProfile, ReliefMap, path_profile, relief_map
 from ..results import Check
 from ..summary import Offer, Summary
-from .flight import flying_for
 
 _MOST_WORK = 1e9  # a flight that takes more is not worth the wait, unasked
 _WIDEST_M = 10_000  # a field's radius, past which no preset drone gets to its edge and back
 
 
 @dataclass(frozen=True)
-class ExplainedPlan:
+class ExplainedFlight:
+    flight: Flight  # without remedies, which take further searches
+    map: FlightMap
+    height_profiles: tuple[HeightProfile, ...]  # one for each sortie
+    worst_path: PathProfile  # from the worst spot's best stop
+
+
+@dataclass(frozen=True)
+class MarginCharts:
+    """What margin costs, and what the flight brings home over a radio worse than the model."""
+
+    margin_db: float
+    costs: tuple[MarginCost, ...]
+    worse: tuple[WorseRadio, ...]
+
+
+def flight_link(link: Permalink) -> Permalink:
+    """Only what a flight reads, so that the sliders that play no part in it start no new search."""
+    scenario = as_read_by("flight", link.scenario)
+    return dataclasses.replace(link.narrowed(*FLIGHT_KEYS), scenario=scenario)
+
+
+def flying_for(link: Permalink) -> SolvedFlight:
+    """Return the URL's flight, with what it was made from and without remedies."""
+    field_text = link.options.field
+    return find_flight(
+        flight_request(link.scenario, field_text, link.plan, link.ground, link.flight)
+    )
+
+
+def explained_flight(link: Permalink) -> ExplainedFlight:
+    flying = flying_for(link)
+    flight, found, spot = flying.flight, flying.found, flying.flight.worst_spot
+    pose = flight.stops[spot.stop - 1].pose
+    return ExplainedFlight(
+        flight,
+        flight_map(found),
+        tuple(height_profile(flying.request, found, sortie) for sortie in flight.sorties),
+        path_profile(found.task.propagation, pose, (spot.east_m, spot.north_m)),
+    )
+
+
+def each_remedy(link: Permalink) -> Iterator[Offer]:
+    """Yield each change that makes the flight hold, as soon as it is found."""
+    for remedy in found_remedies(flying_for(link)):
+        yield Offer(flight_remedy_label(remedy), {**remedy.changes})
+
+
+def flight_offers(link: Permalink) -> tuple[Offer, ...]:
+    """Return all of `each_remedy`."""
+    return tuple(each_remedy(link))
+
+
+def margin_charts(link: Permalink) -> MarginCharts:
+    """The two charts of the margin."""
+    flying = flying_for(link)
+    request, found = flying.request, flying.found
+    return MarginCharts(
+        flying.flight.margin_db, margin_costs(flying.margins), worse_radios(request, found)
+    )
+
+
+@dataclass(frozen=True)
+class ExplainedHover:
     plan: Plan
     coverage: Coverage
     budget: SpotBudget
@@ -37,7 +111,7 @@ class ExplainedPlan:
     worst_path: PathProfile | None
 
 
-def plan_link(link: Permalink) -> Permalink:
+def hover_link(link: Permalink) -> Permalink:
     """Only what a plan reads, so that the sliders that play no part in it start no new search."""
     scenario = as_read_by("hover", link.scenario)
     return dataclasses.replace(link.narrowed(*HOVER_KEYS), scenario=scenario)
@@ -45,7 +119,7 @@ def plan_link(link: Permalink) -> Permalink:
 
 def remedies_link(link: Permalink) -> Permalink:
     """With what a flight reads too, since one is tried."""
-    return dataclasses.replace(plan_link(link), flight=link.flight)
+    return dataclasses.replace(hover_link(link), flight=link.flight)
 
 
 def planning_for(link: Permalink) -> SolvedHover:
@@ -53,17 +127,17 @@ def planning_for(link: Permalink) -> SolvedHover:
     return find_hover(hover_request(link.scenario, link.options.field, link.plan, link.ground))
 
 
-def explained_plan(link: Permalink) -> ExplainedPlan:
+def explained_hover(link: Permalink) -> ExplainedHover:
     planning = planning_for(link)
     plan, propagation = planning.plan, planning.task.demand.propagation
     coverage, pose = hover_coverage(planning), plan.station.pose
     relief, worst = relief_map(propagation, [pose]), coverage.worst
     path = path_profile(propagation, pose, (worst.east_m, worst.north_m)) if relief else None
     budget, checks = worst_spot_budget(planning), hover_checks(planning)
-    return ExplainedPlan(plan, coverage, budget, checks, relief, path)
+    return ExplainedHover(plan, coverage, budget, checks, relief, path)
 
 
-def explained_summary(link: Permalink, explained: ExplainedPlan) -> Summary:
+def explained_summary(link: Permalink, explained: ExplainedHover) -> Summary:
     """Return all that is said of the hover."""
     return hover_summary(link, explained.plan, explained.checks, explained.budget)
 

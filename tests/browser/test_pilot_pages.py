@@ -16,7 +16,7 @@ from redcap_model.fields.field import field_from_local
 from redcap_model.fields.geometry.zones import Zone
 from redcap_model.inputs.permalinks import read_link
 from redcap_model.results import Caution
-from redcap_model.studies.flight import explained_flight
+from redcap_model.studies.plan import explained_flight
 from tests.output.mission_readers import plan_fence
 from tests.web.test_figures import margins
 from tests.zoned_field import BOUNDARY, CENTRE, POND_NAME

@@ -151,7 +151,7 @@ def test_a_remedy_is_printed_before_the_next_is_sought(capsys, monkeypatch):
         )
         yield Remedy({"cruise": 18}, 2, 10)
 
-    monkeypatch.setattr("redcap_model.studies.flight.found_remedies", found)
+    monkeypatch.setattr("redcap_model.studies.plan.found_remedies", found)
     assert command.run(["flight", f"{QUICK}&drone=matrice600&cruise=45"]) == 0
     assert capsys.readouterr().out == "This would do: Cruise at 18 m/s (--cruise 18).\n"
 

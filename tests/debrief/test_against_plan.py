@@ -11,7 +11,7 @@ from benchmarks.log_writers import plain_csv
 from redcap_model import InputError, debrief
 from redcap_model.fields.readers.reading import read_field_bytes
 from redcap_model.inputs.permalinks import read_link
-from redcap_model.studies.flight import flying_for
+from redcap_model.studies.plan import flying_for
 from tests.debrief import world
 from tests.fields.rasters import geotiff
 

@@ -10,7 +10,7 @@ from benchmarks.log_writers import START_UTC_S, ulog
 from redcap_model import InputError, debrief
 from redcap_model.debriefing.channel_fit import Sample, censored_fit
 from redcap_model.inputs.permalinks import read_link
-from redcap_model.studies.flight import flying_for
+from redcap_model.studies.plan import flying_for
 from tests.debrief import world
 from tests.debrief.world import WORSE, World, levels, levels_csv
 from tests.fields.samples import xlsx

@@ -10,7 +10,7 @@ from redcap_model.inputs.permalinks import Permalink
 from redcap_model.physics.antennas import Antenna, array_of
 from redcap_model.physics.channel import needed_gain
 from redcap_model.physics.power import Transmitter, costs_of, duty_of, from_db
-from redcap_model.studies.beams import one_drop
+from redcap_model.studies.learn import one_drop
 
 PANEL = {
     "antenna": "panel", "carrier_ghz": 26, "numerology": 3, "noise_figure": 10, "tau": 0, "k": 100,

@@ -1,7 +1,7 @@
 """The flight of a URL's query, without its remedies."""
 
 from redcap_model.inputs.permalinks import read_link
-from redcap_model.studies.flight import flying_for
+from redcap_model.studies.plan import flying_for
 
 
 def flight_of(query):

@@ -15,7 +15,7 @@ from redcap_model.inputs.permalinks import FLIGHT_KEYS, edit_link, read_link
 from redcap_model.inputs.spec import format_value
 from redcap_model.operations import OPERATIONS
 from redcap_model.output import flight_wording
-from redcap_model.studies.flight import explained_flight, flying_for
+from redcap_model.studies.plan import explained_flight, flying_for
 from tests.flight_planner.asking import flight_of
 
 BOTH_SHORT = "pt_max=-10&stops=1&payload=600MB&max_sorties=1"  # the radio and the battery

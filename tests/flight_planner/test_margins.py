@@ -6,7 +6,7 @@ import pytest
 from benchmarks.oracles.flight_replay import World, replay
 from redcap_model import InputError, Scenario, flight
 from redcap_model.inputs.permalinks import read_link
-from redcap_model.studies.flight import each_remedy, margin_charts
+from redcap_model.studies.plan import each_remedy, margin_charts
 from tests.flight_planner.asking import flight_of
 
 SMALL = "k=10&radius=60&stops=1&along=4&across=4"

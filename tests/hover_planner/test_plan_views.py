@@ -24,7 +24,7 @@ from redcap_model.hover_planner.planner import plan
 from redcap_model.hover_planner.remedies import HoverRemedy, hover_remedies
 from redcap_model.inputs.plan_options import PLAN_OPTIONS
 from redcap_model.inputs.scenario import Scenario
-from redcap_model.output.plan_wording import remedy_label
+from redcap_model.output.hover_wording import remedy_label
 from tests.hover_planner.plans import planning
 from tests.marks import slow
 

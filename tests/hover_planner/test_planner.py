@@ -27,7 +27,7 @@ from redcap_model.inputs.options import OPTIONS
 from redcap_model.inputs.plan_options import GROUND_OPTIONS, PLAN_OPTIONS, PlanOptions
 from redcap_model.inputs.scenario import INPUTS, Scenario
 from redcap_model.inputs.spec import InputError
-from redcap_model.output.plan_wording import plan_sentences
+from redcap_model.output.hover_wording import hover_sentences
 from redcap_model.radio.requirement import bearable_miss_chance
 from tests.hover_planner.plans import planning
 
@@ -66,7 +66,7 @@ def test_the_hover_point_is_where_its_metres_say():
     made = plan(SMALL, field, east=30, north=-40)
     bearing_deg, _, distance_m = pyproj.Geod(ellps="WGS84").inv(*field.centre, made.lon, made.lat)
     assert (bearing_deg, distance_m) == pytest.approx((143.13, 50), abs=0.03)
-    assert "(30 m east and 40 m south of the field's centre)" in plan_sentences(made)[0]
+    assert "(30 m east and 40 m south of the field's centre)" in hover_sentences(made)[0]
     assert plan(SMALL, "300x150").lon is None
 
 
@@ -117,7 +117,7 @@ def test_the_least_power_plan_says_what_is_missing():
     assert not short.feasible
     assert short.missing_db == pytest.approx(short.pt_dbm - 5)
     assert plan(SMALL.replace(pt_max=short.pt_dbm), FIELD).feasible
-    assert f"{short.missing_db:.2f} dB more than P_T" in plan_sentences(short)[1]
+    assert f"{short.missing_db:.2f} dB more than P_T" in hover_sentences(short)[1]
     weak = plan(SMALL, FIELD, **all_fixed(short) | {"pt": short.pt_dbm - 3})
     assert (weak.feasible, weak.missing_db) == (False, pytest.approx(3))
     assert weak.reliability < 0.9
@@ -149,7 +149,7 @@ def test_a_far_sensor_is_let_go_if_it_may_be():
 def test_a_vast_field_gets_a_plain_answer(field):
     made = plan(SMALL, field)
     assert (made.feasible, made.too_large) == (False, True)
-    assert "km across, far too large for one drone" in plan_sentences(made)[0]
+    assert "km across, far too large for one drone" in hover_sentences(made)[0]
     json.dumps(made.to_dict(), allow_nan=False)
 
 

@@ -18,7 +18,7 @@ from redcap_model.hover_planner.coverage import hover_coverage, worst_spot_budge
 from redcap_model.inputs.permalinks import read_link
 from redcap_model.radio import losses
 from redcap_model.radio.relief import CLEAR, SHADOWED
-from redcap_model.studies.plan import ExplainedPlan, explained_plan
+from redcap_model.studies.plan import ExplainedHover, explained_hover
 from tests.hover_planner.plans import planning
 
 SMALL = Scenario(**FR2, k=10, p_md=0.1, pt_max=60)
@@ -109,7 +109,7 @@ def test_the_budget_has_a_line_for_each_loss():
 
 def test_the_shadow_of_a_ridge_is_explained():
     query = f"field={field_on(ridge)}&east=0&north=0&height=100&along=1&across=1&k=1&pt_max=30"
-    explained = explained_plan(read_link(query))
+    explained = explained_hover(read_link(query))
     relief, path, worst = explained.relief, explained.worst_path, explained.coverage.worst
     across = np.array(relief.shadows[len(relief.shadows) // 2])
     easts_m = np.array(relief.easts_m)
@@ -120,8 +120,8 @@ def test_the_shadow_of_a_ridge_is_explained():
     assert max(path.ground_m) == pytest.approx(60, abs=3)
     assert (path.ray_m[0], path.ray_m[-1]) == pytest.approx((100, path.ground_m[-1] + 1.5), abs=0.3)
     assert next(line for line in explained.budget.lines if line.key == "terrain").value < -40
-    assert msgspec.json.decode(msgspec.json.encode(explained), type=ExplainedPlan) == explained
-    flat = explained_plan(read_link("k=1&max_antennas=1"))
+    assert msgspec.json.decode(msgspec.json.encode(explained), type=ExplainedHover) == explained
+    flat = explained_hover(read_link("k=1&max_antennas=1"))
     assert (flat.relief, flat.worst_path) == (None, None)
 
 

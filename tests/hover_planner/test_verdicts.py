@@ -14,7 +14,7 @@ from redcap_model.hover_planner.coverage import hover_coverage
 from redcap_model.hover_planner.remedies import hover_remedies
 from redcap_model.hover_planner.search import printable_dbm, simulator
 from redcap_model.output import wording
-from redcap_model.output.plan_wording import plan_sentences
+from redcap_model.output.hover_wording import hover_sentences
 from redcap_model.output.solver_wording import design_summary
 from tests.hover_planner.plans import planning
 
@@ -36,7 +36,7 @@ def test_too_few_drops_give_no_firm_verdict(pt_max):
     made = found.plan
     assert (made.feasible, made.verdict_settled) == (pt_max == 60, False)
     assert wording.verdict(made) == "No firm verdict"
-    assert plan_sentences(made)[0].startswith("No firm verdict")
+    assert hover_sentences(made)[0].startswith("No firm verdict")
     assert holding(found) == {"downlink": None, "uplink": None, "standard": True, "battery": None}
     assert "No firm verdict" in export_plan(made, "oai")
     remedies = hover_remedies(found)

@@ -10,8 +10,7 @@ import pytest
 
 from redcap_model import Scenario, solve
 from redcap_model.inputs.spec import InputError
-from redcap_model.output.campaign import run_campaign
-from redcap_model.output.campaign_rows import sharing_groups
+from redcap_model.output.campaign import run_campaign, sharing_groups
 
 SCENARIO, GRID = Scenario(trials=200), {"k": (5, 20), "tau": (0.0, 5.0)}
 with (Path(__file__).parents[1] / "data/campaign_1.0.0.csv").open(newline="") as released:

@@ -10,7 +10,7 @@ from itertools import pairwise
 import pytest
 
 from redcap_model import InputError, export_flight
-from redcap_model.output.flight_files import FLIGHT_FILES, mission_kinds
+from redcap_model.output.files import FLIGHT_FILES, mission_kinds
 from tests.flight_planner.flown import flown
 from tests.output.mission_readers import dji_document, dji_visits, djikmz
 from tests.output.test_flight_files import SORTIES, apart_m, with_options

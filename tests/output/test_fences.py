@@ -19,7 +19,7 @@ from redcap_model.flight_planner.airspace import airspace_of
 from redcap_model.flight_planner.explaining.cautions import airspace_cautions, no_fence
 from redcap_model.flight_planner.explaining.fences import enforced_area, may_return_straight
 from redcap_model.flight_planner.flight_result import Waypoint
-from redcap_model.output.flight_files import FLIGHT_FILES
+from redcap_model.output.files import FLIGHT_FILES
 from tests.airspace.worlds import request_of
 from tests.flight_planner.flown import flown
 from tests.output.mission_readers import fence_of_items, mavsdk_reader, plan_fence, wpl_fence

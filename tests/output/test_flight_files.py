@@ -18,7 +18,7 @@ from benchmarks.oracles.plan_cases import random_parcels
 from redcap_model import InputError, export_flight, read_field
 from redcap_model.fields.codec.decoding import ground_of
 from redcap_model.fields.field import field_from_local, field_from_text
-from redcap_model.output.flight_files import FLIGHT_FILES
+from redcap_model.output.files import FLIGHT_FILES
 from tests.flight_planner.flown import flown
 from tests.output.mission_readers import mavsdk_reader, pymavlink_items, visits
 from tests.output.test_plan_files import check_admits_redcap

@@ -10,7 +10,7 @@ import pytest
 
 from redcap_model import InputError, export_flight, read_field
 from redcap_model.fields.codec.decoding import ground_of
-from redcap_model.output.flight_files import FLIGHT_FILES, mission_kinds
+from redcap_model.output.files import FLIGHT_FILES, mission_kinds
 from redcap_model.results import Caution, Check
 from tests.flight_planner.flown import flown
 from tests.output.mission_readers import dji_visits

@@ -10,7 +10,7 @@ from redcap_model import export_flight
 from redcap_model.fields.field import field_from_local
 from redcap_model.fields.geometry.zones import Zone
 from redcap_model.flight_planner.airspace import airspace_of
-from redcap_model.output.pilot_settings import pilot_settings
+from redcap_model.output.formats.pilot_settings import pilot_settings
 from redcap_model.radio.station import Pose
 from tests.airspace import walking
 from tests.airspace.worlds import CENTRE, request_of

@@ -18,8 +18,8 @@ from redcap_model.fields.field import field_from_local, field_from_text
 from redcap_model.hover_planner.planner import plan
 from redcap_model.inputs.scenario import Scenario
 from redcap_model.inputs.spec import InputError
+from redcap_model.output.files import HOVER_FILES
 from redcap_model.output.formats.gnb_settings import gnb_refusal
-from redcap_model.output.plan_files import PLAN_FILES
 from redcap_model.results import Note
 
 SMALL = Scenario(**FR2, k=5, p_md=0.2, pt_max=30)
@@ -29,7 +29,7 @@ EARTH = pyproj.Geod(ellps="WGS84")
 
 
 def written(key, made):
-    return PLAN_FILES[key].write(made)
+    return HOVER_FILES[key].write(made)
 
 
 def features(made):
@@ -75,7 +75,7 @@ def test_a_shape_without_a_place_is_not_mapped(key, field, name):
     made = plan(SMALL, field, along=1, across=1)
     with pytest.raises(InputError, match=f"A {name} has no place on Earth") as refusal:
         written(key, made)
-    assert PLAN_FILES[key].refusal(made) == str(refusal.value)
+    assert HOVER_FILES[key].refusal(made) == str(refusal.value)
 
 
 def test_the_phases_steer_each_beam_at_its_aim():
@@ -199,7 +199,7 @@ def test_forbidden_settings_are_not_exported(inputs, pt, advice):
     for key in ("rrc", "oai"):
         with pytest.raises(InputError, match=advice) as refusal:
             written(key, made)
-        assert str(refusal.value) == gnb_refusal(made) == PLAN_FILES[key].refusal(made)
+        assert str(refusal.value) == gnb_refusal(made) == HOVER_FILES[key].refusal(made)
 
 
 def test_an_fdd_band_has_four_ssbs():
@@ -217,7 +217,7 @@ def test_only_openairinterface_refuses_240_khz():
     assert through_asn1(written("rrc", made))["ssbSubcarrierSpacing"] == "kHz240"
     with pytest.raises(InputError, match=r"^OpenAirInterface aborts.*numerology to 3") as refusal:
         written("oai", made)
-    assert PLAN_FILES["oai"].refusal(made) == str(refusal.value)
+    assert HOVER_FILES["oai"].refusal(made) == str(refusal.value)
 
 
 def test_the_export_gives_the_standards_span_and_what_a_sweep_needs():
@@ -252,5 +252,5 @@ def test_each_example_is_feasible_within_the_standard(name, kind, carrier_ghz):
     assert made.scenario.noise_figure >= 7
     assert (made.feasible, field.notes) == (True, ())
     assert {note.code for note in made.notes} <= {"low_elevation", "terrain"}
-    assert all(file.refusal(made) is None and file.write(made) for file in PLAN_FILES.values())
+    assert all(file.refusal(made) is None and file.write(made) for file in HOVER_FILES.values())
     assert through_asn1(written("rrc", made))["ssb-periodicityServingCell"] == "ms20"

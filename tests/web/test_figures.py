@@ -25,9 +25,14 @@ from redcap_model.flight_planner.flight_result import StopCountCost
 from redcap_model.inputs.permalinks import read_link
 from redcap_model.output.flight_wording import flight_summary
 from redcap_model.results import ENERGY
-from redcap_model.studies.curves import curves
-from redcap_model.studies.flight import MarginCharts, MarginCost, WorseRadio, explained_flight
-from redcap_model.studies.plan import explained_plan
+from redcap_model.studies.explore import curves
+from redcap_model.studies.plan import (
+    MarginCharts,
+    MarginCost,
+    WorseRadio,
+    explained_flight,
+    explained_hover,
+)
 from tests.zoned_field import BOUNDARY, CENTRE, GAP, POND, hill_m, zoned_field
 
 
@@ -63,7 +68,7 @@ def test_ground_that_falls_short_is_orange_although_the_design_holds(view):
         found = explained(asked)
         design, coverage, figure = found.flight, found.map, flight_map(found)
     else:
-        found = explained_plan(read_link(f"view=plan&max_antennas=4&{asked}"))
+        found = explained_hover(read_link(f"view=plan&max_antennas=4&{asked}"))
         design, coverage, figure = found.plan, found.coverage, plan_map(found)
     chances, colours = np.array(coverage.chances, float), figure["data"][0]
     is_short = chances < coverage.needed_chance

@@ -11,7 +11,7 @@ import pytest
 from command import run as main
 from redcap_model import Scenario, export_flight, flight, read_field
 from redcap_model.engine.recent_results import RECENT
-from redcap_model.output.flight_files import FLIGHT_FILES
+from redcap_model.output.files import FLIGHT_FILES
 from tests.field_samples import BOUNDARY
 
 KEYS = {"max_antennas": 2, "payload": 60_000, "battery": 50, "endurance": 5.2, "canopy": 2}

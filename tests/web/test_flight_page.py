@@ -19,7 +19,7 @@ from redcap_model.flight_planner.flight_result import Remedy, StopCountCost
 from redcap_model.inputs.permalinks import PLANNING_KEYS, read_link
 from redcap_model.inputs.scenario import INPUTS
 from redcap_model.output import wording
-from redcap_model.studies.flight import explained_flight
+from redcap_model.studies.plan import explained_flight
 from tests.field_samples import BOUNDARY
 
 SMALL = "view=flight&k=3&max_antennas=1"
@@ -146,7 +146,7 @@ def test_a_remedy_is_sent_before_the_next_is_found(client, ask, monkeypatch):
         assert was_shown.wait(60)
         yield Remedy({"p_md": 0.5}, 1, 10.0)
 
-    monkeypatch.setattr("redcap_model.studies.flight.found_remedies", found_remedies)
+    monkeypatch.setattr("redcap_model.studies.plan.found_remedies", found_remedies)
     query, early = f"{SMALL}&seed=77", ""
     assert ask("flight-remedies", query=query)[0]["needsLongRun"]
     with client.post(f"/_long-run/flight-remedies?{query}") as reply:

@@ -13,7 +13,7 @@ from ...inputs.spec import InputError
 from ...physics.cell import Advice, Cell
 from ...physics.ssb_patterns import SsbPattern
 from ...physics.standards import bandwidth_part_need, standard_refusal
-from ..plan_wording import plan_sentences
+from ..hover_wording import hover_sentences
 from ..wording import counted
 from .missions import verdict_warnings
 
@@ -67,7 +67,7 @@ def _allowed_pattern(cell: Cell, refusal: str | None) -> SsbPattern:
 def _remarks(found: Plan | Flight) -> list[str]:
     """Return what the settings are for. A flight's also say what it counts on beside its SSBs."""
     if isinstance(found, Plan):
-        sentences = plan_sentences(found)[: 1 if found.feasible and found.verdict_settled else 2]
+        sentences = hover_sentences(found)[: 1 if found.feasible and found.verdict_settled else 2]
         return [*sentences, *(note.text for note in found.notes)]
     options, cell = found.options, FLIGHT_BANDS[found.band].cell
     return [

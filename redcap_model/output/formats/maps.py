@@ -21,7 +21,7 @@ from ...hover_planner.coverage import footprints_of
 from ...hover_planner.task import Plan
 from ...inputs.spec import InputError
 from ...results import Record
-from ..plan_wording import plan_sentences
+from ..hover_wording import hover_sentences
 from ..tables import cell_text
 
 KML_NAMESPACE = "http://www.opengis.net/kml/2.2"
@@ -240,7 +240,7 @@ def hover_features(plan: Plan) -> Iterator[Feature]:
         raise InputError(map_refusal(plan))
     ground = ground_of(plan.field)
     details = {key: getattr(plan, key) for key in _HOVER_KEYS} | {"beam_count": len(plan.beams)}
-    details["description"] = " ".join(plan_sentences(plan))
+    details["description"] = " ".join(hover_sentences(plan))
     aloft = ((plan.lon, plan.lat, plan.height_m),)
     yield Feature("Hover point", "hover", shapely.Point(plan.lon, plan.lat), details, aloft)
     yield from field_features(ground)

@@ -7,11 +7,11 @@ parameter keeps its value from the last flight, so every sortie lists every fail
 import math
 from dataclasses import dataclass
 
-from ..flight_planner.explaining.checks import farthest_m
-from ..flight_planner.explaining.fences import fence_refusal, may_return_straight
-from ..flight_planner.flight_result import Flight, Sortie
-from .formats.dji_missions import dji_return_altitude_m
-from .formats.missions import DJI_WARNING
+from ...flight_planner.explaining.checks import farthest_m
+from ...flight_planner.explaining.fences import fence_refusal, may_return_straight
+from ...flight_planner.flight_result import Flight, Sortie
+from .dji_missions import dji_return_altitude_m
+from .missions import DJI_WARNING
 
 # By the flight's keys: the speed that PX4 clips each to, and that limit's default in m/s.
 _PX4_TOP_SPEEDS = {

@@ -1,4 +1,4 @@
-"""Offsets and gains against N, and one drop followed through one sweep."""
+"""What Beams and Paper compute: offsets, one drop through one sweep, and the paper's checks."""
 
 import math
 from dataclasses import dataclass
@@ -17,6 +17,7 @@ from ..inputs.scenario import INPUTS, Scenario, conventions_of
 from ..physics import channel, linear_array, timing
 from ..physics.antennas import Antenna, Array, FlatPanel
 from ..physics.drop import channel_gain, place_ues
+from ..validation import checks
 
 FRAME_COUNT = 21
 MOST_UES_SHOWN = 1000
@@ -158,3 +159,21 @@ def one_drop(link: Permalink) -> SweptDrop:
         frames=frames,
         ssbs=_ssb_times(scenario, array),
     )
+
+
+def paper_link(link: Permalink) -> Permalink:
+    """Keep only `trials` and `seed`, since the paper has its own inputs."""
+    trials = max(link.scenario.trials, checks.MIN_TRIALS)
+    return Permalink(Scenario(trials=trials, seed=link.scenario.seed))
+
+
+def curves(link: Permalink) -> list[checks.Check]:
+    return checks.curve_checks(link.scenario)
+
+
+def minima(link: Permalink) -> list[checks.Check]:
+    return checks.minimum_checks(link.scenario)
+
+
+def regions(link: Permalink) -> list[checks.Check]:
+    return checks.region_checks(link.scenario)

@@ -1,18 +1,34 @@
-"""The files that can be taken away from a flight."""
+"""The files that can be taken away from a hover or a flight, and the reasons to refuse each."""
 
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
 
+import numpy as np
+
+from ..fields.codec.decoding import ground_of
 from ..flight_planner.explaining.fences import fence_refusal
 from ..flight_planner.flight_result import Flight, Sortie
+from ..hover_planner.coverage import aims_of
+from ..hover_planner.task import Plan
 from ..inputs.flight_options import DRONES
 from ..inputs.permalinks import SORTIE
 from ..inputs.spec import InputError, quote
+from ..physics.planar_array import element_phases_deg
+from ..results import Record
 from .flight_wording import flight_headline
 from .formats.dji_missions import dji_kmz, dji_refusal, zip_of
-from .formats.gnb_settings import gnb_refusal, oai_refusal, oai_text, rrc_text
-from .formats.maps import Feature, flight_features, geojson_of, kml_of, placeless
+from .formats.gnb_settings import NOT_RUN, gnb_refusal, oai_refusal, oai_text, rrc_text
+from .formats.maps import (
+    Feature,
+    flight_features,
+    geojson_of,
+    hover_features,
+    kml_of,
+    map_refusal,
+    placeless,
+)
 from .formats.missions import (
     ARDUCOPTER,
     DJI_WARNING,
@@ -24,7 +40,7 @@ from .formats.missions import (
     verdict_warnings,
     waypoints_text,
 )
-from .plan_files import PLAN_FILES, beams_csv
+from .tables import csv_text
 from .wording import counted
 
 RADIO_KINDS = ("beams", "rrc", "oai")  # the files in the zip of kind "radio"
@@ -34,6 +50,76 @@ _MISSION_MEDIA_TYPES = {
     "waypoints": "text/plain",
     "kmz": "application/vnd.google-earth.kmz",
 }
+
+
+@dataclass(frozen=True)
+class HoverFile:
+    """One kind of file. `write` raises an `InputError` if there is a `refusal`."""
+
+    title: str
+    extension: str
+    media_type: str
+    write: Callable[[Plan], str]
+    about: str
+    refusal: Callable[[Plan], str | None] = lambda plan: None
+
+
+def beams_csv(found: Plan | Flight, turn_key: str, heading_deg: float, aims: list[Record]) -> str:
+    """Return a row for each beam: its direction, the columns of its aim, and its phases.
+
+    The column `turn_key` has its angle from the drone's heading, plus `heading_deg`. A beam that
+    points past the horizon has no nadir angle.
+    """
+    rows = []
+    for index, ((u, v), aim) in enumerate(zip(found.beams, aims, strict=True)):
+        sine, turn_deg = math.hypot(u, v), heading_deg + math.degrees(math.atan2(v, u))
+        phases_deg = element_phases_deg(found.along, found.across, u, v).round(3) % 360
+        row: Record = {"ssb_index": index, "u": u, "v": v, turn_key: round(turn_deg % 360, 2) % 360}
+        row["off_nadir_deg"] = round(math.degrees(math.asin(sine)), 2) if sine <= 1 else None
+        phases = {f"phase_{i}_{j}_deg": float(each) for (i, j), each in np.ndenumerate(phases_deg)}
+        rows.append(row | aim | phases)
+    return csv_text(rows)
+
+
+def _hover_beams_csv(plan: Plan) -> str:
+    terrain = ground_of(plan.field).terrain if plan.field else None
+    places_m = aims_of(plan.station, plan.scenario.h_ue, terrain)
+    aims = [{"aim_east_m": at and at[0], "aim_north_m": at and at[1]} for at in places_m]
+    return beams_csv(plan, "bearing_deg", plan.heading_deg, aims)
+
+
+# fmt: off
+HOVER_FILES = {
+    "geojson": HoverFile(
+        "GeoJSON", "geojson", "application/geo+json", lambda plan: geojson_of(hover_features(plan)),
+        "The hover point, the field and each beam's footprint, for QGIS.", map_refusal),
+    "kml": HoverFile(
+        "KML", "kml", "application/vnd.google-earth.kml+xml",
+        lambda plan: kml_of("RedCap plan", list(hover_features(plan))),
+        "The hover point, the field and each beam's footprint, for Google Earth.", map_refusal),
+    "beams": HoverFile(
+        "Beams", "csv", "text/csv", _hover_beams_csv,
+        "Each beam's direction, and the phase that steers each antenna element. Element i_j is i "
+        "steps ahead and j to the right. Its weight is exp(jφ), with φ = −180°·(i·u + j·v)."),
+    "rrc": HoverFile(
+        "RRC settings", "txt", "text/plain", rrc_text,
+        f"The fields that set the SSBs and admit RedCap devices, in ASN.1. {NOT_RUN}", gnb_refusal),
+    "oai": HoverFile(
+        "OpenAirInterface settings", "conf", "text/plain", oai_text,
+        f"The lines of a gNB's configuration that set the SSBs and admit RedCap. {NOT_RUN}",
+        oai_refusal),
+}
+# fmt: on
+
+
+def export_plan(plan: Plan, kind: str) -> str:
+    """The text of a file: "geojson", "kml", "beams" (CSV), "rrc" or "oai" (OpenAirInterface).
+
+    Raises `InputError` for a map of a field that has no place, and for settings that NR forbids.
+    """
+    if kind not in HOVER_FILES:
+        raise InputError(f"kind={quote(kind)} is not allowed: use one of {', '.join(HOVER_FILES)}.")
+    return HOVER_FILES[kind].write(plan)
 
 
 @dataclass(frozen=True)
@@ -130,13 +216,13 @@ def _radio_zip(flight: Flight, sorties: Sequence[Sortie]) -> bytes:
     return zip_of({"README.txt": "\n\n".join(notes) + "\n", **texts})
 
 
-def _like_a_plans(
+def _like_a_hovers(
     kind: str,
     text: Callable[[Flight, Sequence[Sortie]], str],
     refusal: Callable[[Flight], str | None] = lambda flight: None,
     about: str = "",
 ) -> FlightFile:
-    file = PLAN_FILES[kind]
+    file = HOVER_FILES[kind]
     return FlightFile(
         file.title, file.extension, file.media_type, text, about or file.about, refusal
     )
@@ -160,19 +246,19 @@ FLIGHT_FILES = {
     "dji": _mission(
         "DJI mission", "kmz", dji_kmz, f"For DJI Pilot 2. {DJI_WARNING}", dji_refusal,
         DJI_WARNING),
-    "geojson": _like_a_plans(
+    "geojson": _like_a_hovers(
         "geojson", lambda flight, sorties: geojson_of(_features(flight, sorties)),
         _map_refusal, "The launch, the stops, the routes and the field, for QGIS."),
-    "kml": _like_a_plans(
+    "kml": _like_a_hovers(
         "kml", lambda flight, sorties: kml_of("RedCap flight", _features(flight, sorties)),
         _map_refusal, "The launch, the stops, the routes and the field, for Google Earth."),
     "radio": FlightFile(
         "Radio files", "zip", "application/zip", _radio_zip,
         "The beams, and the cell's settings in ASN.1 and for OpenAirInterface."),
-    "beams": _like_a_plans(  # they turn with the drone, so their directions are from its heading
+    "beams": _like_a_hovers(  # they turn with the drone, so their directions are from its heading
         "beams", lambda made, _: beams_csv(made, "from_heading_deg", 0, [{}] * len(made.beams))),
-    "rrc": _like_a_plans("rrc", lambda flight, _: rrc_text(flight), gnb_refusal),
-    "oai": _like_a_plans("oai", lambda flight, _: oai_text(flight), oai_refusal),
+    "rrc": _like_a_hovers("rrc", lambda flight, _: rrc_text(flight), gnb_refusal),
+    "oai": _like_a_hovers("oai", lambda flight, _: oai_text(flight), oai_refusal),
 }
 # fmt: on
 

@@ -105,7 +105,7 @@ def _evidence(plan: Plan) -> list[str]:
     ]
 
 
-def plan_sentences(plan: Plan) -> list[str]:
+def hover_sentences(plan: Plan) -> list[str]:
     """Return the answer and then its evidence. The plan's notes are not among them."""
     return [*_answer(plan), *_evidence(plan)]
 

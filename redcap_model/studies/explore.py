@@ -1,0 +1,345 @@
+"""What Explore's views compute: curves, grids, regions, comparisons and the fixed design."""
+
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import Literal
+
+import numpy as np
+
+from ..analysis.comparison import Difference, differences, one_step_neighbours
+from ..analysis.evaluation import link_budget
+from ..analysis.fixed_design import (
+    Appraisal,
+    Design,
+    appraise,
+    choose_design,
+    energies_uj,
+    paper_design,
+    paper_reliability,
+    planned_design,
+    powers_for_shares_dbm,
+    with_enough_drops,
+)
+from ..analysis.regions import (
+    Cell,
+    Feasibility,
+    Setting,
+    burst_variants,
+    feasibility,
+    first_null_bound_m,
+    judge_cells,
+    recommended_setting,
+    region_work,
+    speed_period_bounds_m,
+)
+from ..analysis.remedies import Change, cause, remedies, sendable_bursts, top_speed_m_s
+from ..analysis.sweeps import (
+    Grid,
+    axis_values,
+    family_values,
+    grid_scenarios,
+    least_solution,
+    solve_grid,
+)
+from ..arrays import Floats
+from ..engine.execution import planned
+from ..engine.simulation import antenna_counts
+from ..engine.solver import Solution, planned_solving, solve, solve_many, solving_work
+from ..inputs.permalinks import Permalink
+from ..inputs.scenario import BURST_SIZES, INPUTS, Scenario
+from ..physics import power
+from ..physics.budget_lines import BudgetLine
+from ..radio.requirement import MOST_ADVISED_DBM
+from ..results import ENERGY, MEAN_POWER
+
+CURVE_OPTIONS = ("axis", "values", "family", "family_values")
+
+CurveKind = Literal["present", "family", "pin"]
+_Member = tuple[CurveKind, str, Scenario]
+
+_PAPER_GUIDELINE_K = (200, 500)
+
+_SHARES = (*(np.arange(1, 46) / 50).tolist(), 0.92, 0.94, 0.95, 0.96, 0.97, 0.98, 0.99, 0.995)
+
+
+@dataclass(frozen=True)
+class Curve:
+    kind: CurveKind
+    name: str
+    scenario: Scenario
+    solutions: list[Solution]
+
+
+@dataclass(frozen=True)
+class BestPower:
+    """Where a member of the family costs least, along P_T."""
+
+    scenario: Scenario
+    least_energy: Solution | None
+    least_power: Solution | None
+
+
+@dataclass(frozen=True)
+class CurveStudy:
+    curves: list[Curve]
+    best_power: list[BestPower]
+    solution: Solution
+    cause: str | None
+    paper_reliability: float | None
+    top_speed_m_s: float | None  # where the present curve ends, if it is against speed
+
+
+@dataclass(frozen=True)
+class BurstMap:
+    cells: list[Cell]
+    recommended: Setting | None
+    remedies: list[Change]
+
+
+def _points(scenario: Scenario, axis: str, values: tuple[float, ...] = ()) -> list[Scenario]:
+    return list(grid_scenarios(scenario, {axis: axis_values(scenario, axis, values)}))
+
+
+def _top_speed_along(line: list[Solution]) -> float | None:
+    for slower, faster in pairwise(line):
+        if slower.feasible and not faster.feasible:
+            return top_speed_m_s(slower.scenario, slower.scenario.v, faster.scenario.v)
+    return None
+
+
+def curves(link: Permalink) -> CurveStudy:
+    present, options, key = link.scenario, link.options, link.options.family
+    family: list[_Member] = [
+        ("family", f"{key}={v:g}", present.replace(**{key: v})) for v in family_values(link)
+    ]
+    members: list[_Member] = [("present", "Present", present), *family]
+    members += [("pin", pin.name, pin.scenario) for pin in link.pins]
+    shown = [_points(scenario, options.axis, options.values) for *_, scenario in members]
+    # The P_T that is best for each curve is of interest whatever the axis.
+    by_power = [_points(scenario, "pt_max") for *_, scenario in family if key != "pt_max"]
+    points = [point for line in shown + by_power for point in line]
+    with planned_solving(points):
+        solutions = iter(solve_many(points))
+        lines = [[next(solutions) for _ in line] for line in shown + by_power]
+        solution = solve(present)
+        return CurveStudy(
+            [Curve(*member, line) for member, line in zip(members, lines, strict=False)],
+            [
+                BestPower(scenario, least_solution(line, ENERGY), least_solution(line, MEAN_POWER))
+                for (*_, scenario), line in zip(family, lines[len(shown) :], strict=False)
+            ],
+            solution,
+            cause(present),
+            paper_reliability(solution),
+            _top_speed_along(lines[0]) if options.axis == "v" else None,
+        )
+
+
+def burst_map(link: Permalink) -> BurstMap:
+    scenario = link.scenario
+    return BurstMap(judge_cells(scenario), recommended_setting(scenario), remedies(scenario))
+
+
+def plane(link: Permalink) -> list[Solution]:
+    """Row by row from the lowest y, and from the lowest x in each."""
+    keys = (link.options.y, link.options.x)
+    return solve_grid(link.scenario, {key: axis_values(link.scenario, key) for key in keys})
+
+
+@dataclass(frozen=True)
+class RegionEdge:
+    """The feasible region of one member of the overlay, at one burst size."""
+
+    member: int | float  # the value of the overlaid input
+    n_ss: int
+    longest_t_ss: int | None
+    max_v_t_ss_m: float | None
+    first_null_bound_m: float | None
+    shortest_t_ss: int | None
+
+
+@dataclass(frozen=True)
+class Guideline:
+    k: int
+    p_md: float
+    recommended: Setting | None
+
+
+@dataclass(frozen=True)
+class PresentRegion:
+    region: Feasibility
+    top_speeds_m_s: dict[int, float | None]  # for each burst size, at the present period
+
+
+def present_region(link: Permalink) -> PresentRegion:
+    scenario = link.scenario
+    with planned(2 * region_work(scenario) + solving_work(burst_variants(scenario))):
+        region = feasibility(scenario)
+        speeds = {n_ss: top_speed_m_s(scenario.replace(n_ss=n_ss)) for n_ss in BURST_SIZES}
+    return PresentRegion(region, speeds)
+
+
+def overlaid_regions(link: Permalink) -> list[RegionEdge]:
+    options, key = link.options, link.options.overlay
+    members = list(
+        grid_scenarios(link.scenario, {key: options.overlay_values or INPUTS[key].curve_values})
+    )
+    rows = []
+    with planned(sum(map(region_work, members))):
+        for member in members:
+            working = [cell for cell in judge_cells(member) if cell.feasible]
+            for n_ss, bound_m in speed_period_bounds_m(member).items():
+                periods = [cell.t_ss for cell in working if cell.n_ss == n_ss]
+                analytical_m = first_null_bound_m(options.bound_n, options.bound_distance, n_ss)
+                rows.append(RegionEdge(
+                    getattr(member, key), n_ss, max(periods, default=None), bound_m, analytical_m,
+                    min(periods, default=None),
+                ))  # fmt: skip
+    return rows
+
+
+def guideline_grid(scenario: Scenario) -> Grid:
+    """Return the devices and the misses of the paper's guidelines, with the scenario's own."""
+    return {
+        "k": sorted({scenario.k, *_PAPER_GUIDELINE_K}),
+        "p_md": sorted({scenario.p_md, *INPUTS["p_md"].curve_values}),
+    }
+
+
+def guidelines(link: Permalink) -> list[Guideline]:
+    members = list(grid_scenarios(link.scenario, guideline_grid(link.scenario)))
+    # The search usually ends within the first burst size.
+    with planned(sum(map(region_work, members)) / len(BURST_SIZES)):
+        return [Guideline(each.k, each.p_md, recommended_setting(each)) for each in members]
+
+
+@dataclass(frozen=True)
+class Compared:
+    name: str
+    solution: Solution
+    differences: dict[str, Difference]  # from the present scenario, which has none
+
+
+@dataclass(frozen=True)
+class Step:
+    input_key: str
+    direction: str  # "down" or "up"
+    solution: Solution
+    differences: dict[str, Difference]
+
+
+@dataclass(frozen=True)
+class Sensitivities:
+    present: Solution
+    steps: list[Step]
+
+
+def _against(
+    present: Scenario, others: list[Scenario]
+) -> tuple[Solution, list[tuple[Solution, dict[str, Difference]]]]:
+    with planned_solving([present, *others]):
+        base, *solutions = solve_many([present, *others])
+        return base, [(solution, differences(base, solution)) for solution in solutions]
+
+
+def comparison(link: Permalink) -> list[Compared]:
+    base, others = _against(link.scenario, [pin.scenario for pin in link.pins])
+    pins = (Compared(pin.name, *other) for pin, other in zip(link.pins, others, strict=True))
+    return [Compared("Present", base, {}), *pins]
+
+
+def sensitivities(link: Permalink) -> Sensitivities:
+    neighbours = one_step_neighbours(link.scenario)
+    base, others = _against(link.scenario, [scenario for *_, scenario in neighbours])
+    pairs = zip(neighbours, others, strict=True)
+    return Sensitivities(base, [Step(key, way, *other) for (key, way, _), other in pairs])
+
+
+@dataclass(frozen=True)
+class DesignOption:
+    """The power and energy at which one N serves a share of drops."""
+
+    reliability: float
+    n: int
+    pt_dbm: float
+    energy_uj: float
+
+
+@dataclass(frozen=True)
+class CheckedDesign:
+    appraisal: Appraisal
+    budget: list[BudgetLine]
+    consumers_mw: dict[str, float]
+
+
+@dataclass(frozen=True)
+class DesignStudy:
+    """If the burst cannot be sent, there is only the design and what would mend it."""
+
+    design: Design
+    offers: list[Change]
+    paper: Appraisal | None
+    checked: CheckedDesign | None
+    needed: list[DesignOption]
+    fronts: dict[str, list[DesignOption]]  # "within_pt_max" and "any_power"
+
+
+def _options_at(scenario: Scenario, share: float, needed_dbm: Floats) -> list[DesignOption]:
+    sizes, energy_uj = antenna_counts(scenario), energies_uj(scenario, needed_dbm)
+    columns = zip(sizes, needed_dbm.tolist(), energy_uj.tolist(), strict=True)
+    return [DesignOption(share, *column) for column in columns]
+
+
+def _pareto_fronts(
+    scenario: Scenario, powers_dbm: dict[float, Floats]
+) -> dict[str, list[DesignOption]]:
+    within, anywhere = [], []
+    for share, needed_dbm in powers_dbm.items():
+        options = sorted(_options_at(scenario, share, needed_dbm), key=lambda each: each.energy_uj)
+        within += [option for option in options if option.pt_dbm <= scenario.pt_max][:1]
+        anywhere.append(options[0])
+    return {"within_pt_max": within, "any_power": anywhere}
+
+
+def _offers(design: Design) -> list[Change]:
+    scenario = design.scenario
+    if bursts := design.lowest_power_ssb:
+        change: Change = {"n_ss": bursts.n_ss, "t_ss": bursts.t_ss}
+        return [] if scenario.replace(**change) == scenario else [change]
+    powers_dbm = dict.fromkeys((design.least_pt_max_within_indexes_dbm, design.least_pt_max_dbm))
+    advised_dbm = (p for p in powers_dbm if p is not None and p <= MOST_ADVISED_DBM)
+    offers: list[Change] = [{"pt_max": p} for p in advised_dbm]
+    return offers + ([] if design.least_p_md is None else [{"p_md": design.least_p_md}])
+
+
+def fixed_design(link: Permalink) -> DesignStudy:
+    scenario, options = with_enough_drops(link.scenario), link.options
+    with planned_design(link.scenario):
+        shares = sorted({*_SHARES, scenario.confidence})
+        powers_dbm = dict(zip(shares, powers_for_shares_dbm(scenario, shares), strict=True))
+        needed_dbm = powers_dbm[scenario.confidence]
+        found = choose_design(link.scenario, needed_dbm)
+        if found.least_pt_max_n is None:
+            return DesignStudy(found, sendable_bursts(scenario), None, None, [], {})
+        n = options.own_n or found.n or found.least_pt_max_n
+        suggested_dbm = scenario.pt_max if found.pt_dbm is None else found.pt_dbm
+        pt_dbm = suggested_dbm if options.own_pt is None else options.own_pt
+        checked = CheckedDesign(
+            appraise(scenario, n, pt_dbm),
+            link_budget(scenario, n, pt_dbm),
+            power.Transmitter.of(scenario).terms_mw(float(n), power.from_db(pt_dbm)),
+        )
+        return DesignStudy(
+            found,
+            _offers(found),
+            paper_design(solve(link.scenario)),
+            checked,
+            _options_at(scenario, scenario.confidence, needed_dbm),
+            _pareto_fronts(scenario, powers_dbm),
+        )
+
+
+def first_against_best(link: Permalink) -> list[Solution]:
+    searches = [link.scenario.replace(search=search) for search in INPUTS["search"].choices]
+    grid = {"pt_max": axis_values(link.scenario, "pt_max")}
+    return solve_many([point for each in searches for point in grid_scenarios(each, grid)])
