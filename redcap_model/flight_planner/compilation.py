@@ -27,7 +27,7 @@ _PORTABLE_KERNEL = re.compile(r"_portable_[0-9a-f]+$")  # as `kernels/jit.py` na
 
 
 def flight_kernels() -> set[Any]:
-    """Every kernel that a flight may call. They are the portable ones."""
+    """Return every kernel that a flight may call. They are the portable ones."""
     package = __package__.partition(".")[0]
     modules = [module for name, module in [*sys.modules.items()] if name.startswith(package)]
     return {
@@ -47,7 +47,7 @@ def compile_flight_kernels() -> None:
 
 
 def _compile_all_but_placing() -> None:
-    """For a process of its own, beside one that compiles the kernel that takes the longest.
+    """Compile the other kernels, while another process compiles the one that takes the longest.
 
     Numba learns a kernel's types from a call, so a flight is run whose stops stay where they start.
     """
@@ -89,7 +89,7 @@ def compile_in_background() -> None:
 
 
 def _with_helpers(compiled: Any) -> set[Any]:
-    """A compiled function, and all that it calls."""
+    """Return a compiled function, and all that it calls."""
     function = compiled.py_func
     named = map(function.__globals__.get, function.__code__.co_names)
     return {compiled}.union(*map(_with_helpers, filter(is_jitted, named)))

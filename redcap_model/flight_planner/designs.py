@@ -84,7 +84,7 @@ def _true_gains(optimiser: StopOptimiser, drops: Drops, placement: Placement) ->
 def _sized(
     optimiser: StopOptimiser, placement: Placement, collector: Collector, few: Drops
 ) -> Trial:
-    """The holds are shaped on the `few` drops, so that the collector's decide one number alone."""
+    """Return a trial whose holds are shaped on the `few` drops, and scaled on the collector's."""
     shape_s = None
     if len(placement.stops) > 1 and optimiser.task.settings.shaping_rounds:
         shaping = Collector(
@@ -95,7 +95,7 @@ def _sized(
 
 
 def finished(optimiser: StopOptimiser, rough: Trial, drops: Drops) -> Trial:
-    """The trial again, with true links and on many drops."""
+    """Return the trial again, with true links and on many drops."""
     gains, found = partial(_true_gains, optimiser, drops), []
     if rough.schedule.sortie_count > 1:  # refining can spoil how the stops fitted their sorties
         collector = Collector(optimiser.task, drops, gains(rough.placement))
@@ -110,7 +110,7 @@ def finished(optimiser: StopOptimiser, rough: Trial, drops: Drops) -> Trial:
 
 
 def with_least_power(trial: Trial, least_j: float) -> tuple[Schedule, float]:
-    """The schedule and its least power. Half of the tie with `least_j` may go into holds."""
+    """Return the schedule and its least power. Half of the tie with `least_j` may go into holds."""
     schedule, collector, radios = trial.schedule, trial.collector, trial.collector.task.radios
     if trial.short_db:
         return schedule, radios.limit_dbm
@@ -140,7 +140,7 @@ def with_least_power(trial: Trial, least_j: float) -> tuple[Schedule, float]:
 
 
 def used_beams(optimiser: StopOptimiser, placement: Placement) -> Beams:
-    """The beams that some site takes. Any other would be sent in vain."""
+    """Return the beams that some site takes. Any other would be sent in vain."""
     sites_m, beams = pool_for(optimiser.task, SIZING).sites_m, placement.printed_beams
     taken = [links[BEAM].astype(int) for links in quick_rows(optimiser, placement, sites_m)]
     return tuple(beams[beam] for beam in np.flatnonzero(np.bincount(np.ravel(taken))))
@@ -187,7 +187,7 @@ class FlightDesign:
         return antenna_of(self.panel, self.beams)
 
     def station(self, stop: int) -> Station:
-        """The gNB at one of the poses."""
+        """Return the gNB at one of the poses."""
         return Station(self.poses[stop], *self.panel, self.beams)
 
     @property
@@ -250,7 +250,7 @@ def _with_finished_rivals(search: Search, rough: Trial) -> tuple[Trial, list[Riv
 
 
 def _estimated_rivals(search: Search, rough: Trial, best: Trial) -> list[Rival]:
-    """Each is set against a like estimate of `best`, so that the errors that they share cancel."""
+    """Estimate the rivals beside a like estimate of `best`, so that their shared errors cancel."""
     count, counts = len(rough.placement.stops), _beside(rough)
     if counts and count >= _LARGE_STOPS:  # one stop changes less than a trial's own luck does
         own, *others = search.estimates_with(rough.placement, [count, *counts])
@@ -282,7 +282,7 @@ def _with_estimated_rivals(search: Search, rough: Trial) -> tuple[Trial, list[Ri
 
 @contextmanager
 def _opened(task: FlightTask, scenario: Scenario) -> Iterator[Search]:
-    """A search that has estimated its stops and its work, and seen how far off estimates are."""
+    """Yield a search that has estimated its stops and its work, and has been calibrated."""
     sizing_drops(task)  # refuses a confidence that drops cannot show
     search = Search(StopOptimiser(task))
     stops = search.estimate_stop_count()
@@ -296,13 +296,13 @@ def _opened(task: FlightTask, scenario: Scenario) -> Iterator[Search]:
 
 
 def find(task: FlightTask, scenario: Scenario) -> FlightDesign:
-    """The flight with the least energy, or the nearest miss."""
+    """Return the flight with the least energy, or the nearest miss."""
     with _opened(task, scenario) as search:
         return _found(search, search.best(), scenario.trials)
 
 
 def find_within(task: FlightTask, scenario: Scenario, sorties: int | None) -> FlightDesign | Trial:
-    """What `find` gives, or else the trial that showed that the flight will not do.
+    """Return what `find` gives, or else the trial that showed that the flight will not do.
 
     That is so once it is clearly short on the radio, or clearly needs more than so many `sorties`.
     """
@@ -320,7 +320,7 @@ def find_within(task: FlightTask, scenario: Scenario, sorties: int | None) -> Fl
 
 
 def flight_work(task: FlightTask, trials: int, stops: int) -> float:
-    """The work of a search for about so many stops, in the solver's units."""
+    """Return the work of a search for about so many stops, in the solver's units."""
     rough, fine, fresh = comparing_drops(task), sizing_drops(task), measuring_drops(task, trials)
     links = (_ROUGH_FLIGHTS * rough + _FINE_FLIGHTS * fine + fresh) * (stops + 0.5)
     per_device = WORK_PER_DRAW * (rough + fine + fresh) + WORK_PER_LINK * links
@@ -339,7 +339,7 @@ def _advice(task: FlightTask, scenario: Scenario, stops: int) -> str:
 
 
 def _found(search: Search, rough: Trial, trials: int) -> FlightDesign:
-    """From the best panel, beams and stops on a few drops to a flight."""
+    """Turn the best panel, beams and stops on a few drops into a measured flight."""
     task, optimiser = search.task, search.optimiser
     # 1. On many fresh drops, bring its level to what is needed, and size its holds and sorties.
     finish = _with_finished_rivals if task.settings.finishes_rivals else _with_estimated_rivals

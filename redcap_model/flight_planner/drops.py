@@ -74,7 +74,7 @@ class Drops:
 
 
 def sizing_drops(task: FlightTask) -> int:
-    """How many drops size the holds: more where they are cheap, as more need less margin."""
+    """Return how many drops size the holds: more where they are cheap, as more need less margin."""
     devices, confidence = task.devices.count, task.service.confidence
     most = min(_MOST_DROPS, _MOST_DRAWS // devices)
     if most < drops_wanted(confidence, _FEWEST_FAILURES):
@@ -90,14 +90,14 @@ def sizing_drops(task: FlightTask) -> int:
 
 
 def comparing_drops(task: FlightTask) -> int:
-    """How many drops compare placements."""
+    """Return how many drops compare placements."""
     cheap = min(task.settings.comparing_draws // task.devices.count, 1500)
     wanted = drops_wanted(task.service.confidence, 15 if task.devices.count <= 1000 else 6)
     return min(max(cheap, wanted, 100), sizing_drops(task))
 
 
 def pool_for(task: FlightTask, purpose: int) -> Pool:
-    """Sites fine enough that the worst ground, with one device in all, has many of them."""
+    """Return sites fine enough that the worst ground, with one device in all, has many of them."""
     ground = task.devices.ground
     if task.devices.are_fixed:
         choices = np.repeat(np.arange(len(ground.weights)), ground.weights)
@@ -126,7 +126,7 @@ def draw(task: FlightTask, pool: Pool, purpose: int, draws: Integers, first_drop
 
 
 def drops_for(task: FlightTask, purpose: int) -> Drops:
-    """The set of drops for one purpose."""
+    """Return the set of drops for one purpose."""
     count = comparing_drops(task) if purpose == COMPARING else sizing_drops(task)
     pool, draws = pool_for(task, purpose), np.empty((count, task.devices.count, 4), np.int16)
 
@@ -140,13 +140,13 @@ def drops_for(task: FlightTask, purpose: int) -> Drops:
 
 
 def gain_db(radios: Radios, steps: float) -> float:
-    """The gain of a step. Step 1 is the least at which a device is served, at the most power."""
+    """Return the gain of a step. Step 1 is the least that serves a device at the most power."""
     return radios.needed_db() + (steps - 1) / STEPS_PER_DB
 
 
 @lru_cache(maxsize=32)
 def step_seconds(radios: Radios, pt_dbm: float | None = None) -> tuple[Floats, float]:
-    """A payload's seconds at each step until none is faster, and the floor of those steps."""
+    """Return a payload's seconds at each step until none is faster, and those steps' floor."""
     needed_db = radios.needed_db(pt_dbm)
     seconds = radios.payload_s(needed_db + np.arange(MOST_STEPS - 1) / STEPS_PER_DB)
     seconds = np.append(0, seconds).astype(np.float32)
@@ -167,7 +167,7 @@ def _in_steps(task: FlightTask, links: Floats) -> Floats:
 
 
 def quick_rows(optimiser: StopOptimiser, placement: Placement, sites_m: Floats) -> Iterator[Floats]:
-    """Each stop's links by the search's own tables. The next stop's overwrite them."""
+    """Yield each stop's links by the search's own tables. The next stop's overwrite them."""
     links, antenna = optimiser.site_rows(sites_m), placement.antenna
     for stop in range(len(placement.stops)):
         look(links, np.full(len(sites_m), stop, np.uint32), placement.stops, optimiser.scene)
@@ -176,13 +176,13 @@ def quick_rows(optimiser: StopOptimiser, placement: Placement, sites_m: Floats) 
 
 
 def quick_gains(optimiser: StopOptimiser, placement: Placement, sites_m: Floats) -> Floats:
-    """The gains as the search's own tables give them."""
+    """Return the gains as the search's own tables give them."""
     rows = quick_rows(optimiser, placement, sites_m)
     return np.array([_in_steps(optimiser.task, links) for links in rows])
 
 
 def true_rows(task: FlightTask, pose: Pose, antenna: Antenna, sites_m: Floats) -> Floats:
-    """The rows of kernels/panel_links.py, by radio/links.py."""
+    """Return the rows of kernels/panel_links.py, by radio/links.py."""
     given = np.zeros((4, len(sites_m)), np.float32)
     given[:2] = sites_m.T
     links = path_rows(task.propagation, pose, given)
@@ -193,7 +193,7 @@ def true_rows(task: FlightTask, pose: Pose, antenna: Antenna, sites_m: Floats) -
 def true_gains(
     task: FlightTask, poses: Sequence[Pose], antenna: Antenna, sites_m: Floats
 ) -> Floats:
-    """The gains as radio/links.py gives them."""
+    """Return the gains as radio/links.py gives them."""
     return np.array([_in_steps(task, true_rows(task, pose, antenna, sites_m)) for pose in poses])
 
 
@@ -210,7 +210,7 @@ class Measurement:
 
 
 def measuring_drops(task: FlightTask, trials: int) -> int:
-    """How many drops measure a flight."""
+    """Return how many drops measure a flight."""
     return max(trials, min(sizing_drops(task), max(drops_wanted(task.service.confidence), 2000)))
 
 
@@ -218,7 +218,7 @@ def measured(
     task: FlightTask, poses: list[Pose], antenna: Antenna, schedule: Schedule, pt_dbm: float,
     drops: int,
 ) -> Measurement:  # fmt: skip
-    """What the flight collects, on so many drops."""
+    """Return what the flight collects, on so many drops."""
     pool, devices, visits = pool_for(task, MEASURING), task.devices.count, len(schedule.stops)
     gains, missed = true_gains(task, poses, antenna, pool.sites_m), np.empty(drops, np.int64)
     flown = Visits(schedule.stops, schedule.work_s, *step_seconds(task.radios, pt_dbm))

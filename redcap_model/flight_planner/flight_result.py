@@ -161,5 +161,5 @@ class Flight(Result):
     notes: tuple[Note, ...]
 
     def station(self, stop: Stop) -> Station:
-        """The gNB at one of the stops."""
+        """Return the gNB at one of the stops."""
         return Station(stop.pose, self.along, self.across, self.beams)

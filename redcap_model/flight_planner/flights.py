@@ -34,7 +34,7 @@ Changes = dict[str, bool | float | str | None]
 _MOST_SEARCHES = 7
 _MOST_REMEDIES = 3
 _ENOUGH_SEARCHES = 3  # once one has given a remedy
-# In the solver's units: no search starts past the first once there is a remedy, or else the second.
+# The work, in the solver's units, after which no search starts: with a remedy, and without one.
 _ENOUGH_WORK, _MOST_WORK = 4e8, 1.5e9
 _FLYING_CHECKS = ("battery", "airspace")
 _MILD_MISSES = 0.05
@@ -75,7 +75,7 @@ def _size_bytes(request: FlightRequest) -> int:
 
 
 def find_flight(request: FlightRequest) -> SolvedFlight:
-    """The flight with the least energy, or the nearest miss. It is remembered."""
+    """Return the flight with the least energy, or the nearest miss. It is remembered."""
 
     def search() -> SolvedFlight:
         task, scenario = task_of(request), request.scenario
@@ -88,7 +88,7 @@ def find_flight(request: FlightRequest) -> SolvedFlight:
 
 
 def find_flight_in_reach(request: FlightRequest) -> SolvedFlight | None:
-    """The same, but None as soon as it is clear that the radio falls short."""
+    """Return what `find_flight` does, or None as soon as the radio clearly falls short."""
     is_auto = request.filled.margin == AUTO_MARGIN
     if is_auto:
         return find_flight(request)
@@ -102,7 +102,7 @@ def find_flight_in_reach(request: FlightRequest) -> SolvedFlight | None:
 
 
 def _undone(request: FlightRequest, *keys: str) -> Changes:
-    """Those of the keys that were given, taken out."""
+    """Return the changes that take out those of the keys that were given."""
     given, declared = vars(request.limits) | vars(request.options), PLAN_OPTIONS | FLIGHT_OPTIONS
     return {key: None for key in keys if given[key] != declared[key].default}
 
@@ -122,7 +122,7 @@ def _more_misses(solved: SolvedFlight, at_least: int) -> Changes:
 
 
 def _rounded_down(value: float) -> float:
-    """To one digit."""
+    """Round down to one digit."""
     unit = 10.0 ** math.floor(math.log10(value))
     return float(f"{math.floor(value / unit) * unit:.1g}")
 
@@ -198,7 +198,7 @@ def _within_the_limits(request: FlightRequest) -> Changes:
 
 
 def _ideas(solved: SolvedFlight) -> Iterable[Changes]:
-    """Each also brings the drone within its limits."""
+    """Return the changes to try. Each also brings the drone within its limits."""
     ideas = _for_the_radio(solved) if solved.found.short_db else _for_the_battery(solved)
     if not (limits := _within_the_limits(solved.request)):
         return ideas
@@ -229,7 +229,7 @@ def _is_flyable(flight: Flight) -> bool:
 
 
 def found_remedies(solved: SolvedFlight) -> Iterator[Remedy]:
-    """Each as it is found, the least drastic first. Each is enough on its own."""
+    """Yield each remedy as it is found, the least drastic first. Each is enough on its own."""
     if solved.flight.feasible and not _within_the_limits(solved.request):
         return
     waiting, searches, work = _distinct(_ideas(solved)), 0, 0.0
@@ -256,12 +256,12 @@ def found_remedies(solved: SolvedFlight) -> Iterator[Remedy]:
 
 
 def flight_remedies(solved: SolvedFlight) -> tuple[Remedy, ...]:
-    """All of `found_remedies`."""
+    """Return all of `found_remedies`."""
     return tuple(found_remedies(solved))
 
 
 def with_remedies(solved: SolvedFlight) -> Flight:
-    """The flight with its remedies filled in."""
+    """Return the flight with its remedies filled in."""
     return dataclasses.replace(solved.flight, remedies=flight_remedies(solved))
 
 

@@ -47,11 +47,11 @@ class Sketch:
     loads: tuple[float, ...]  # `Trial.load` of one battery, of two, and so on up to its own number
 
     def fits(self, sorties: int) -> bool:
-        """Whether it holds within so many batteries, if its stops were packed well."""
+        """Return whether it holds within so many batteries, if its stops were packed well."""
         return self.holds and (sorties >= self.sorties or self.loads[sorties - 1] <= 1)
 
     def may_fit(self, sorties: int, scale: float) -> bool:
-        """Whether a full search, which takes `scale` times the energy, may need no more sorties."""
+        """Return whether a full search, at `scale` times the energy, may need no more sorties."""
         is_light = sorties >= self.sorties or scale * self.loads[sorties - 1] <= ROUGH_LOAD
         return is_light and self.short_db < _SURELY_SHORT_DB
 
@@ -63,7 +63,7 @@ def _sketch(trial: Trial) -> Sketch:
 
 
 def sketches(start: FlightDesign | Trial, margins_db: Sequence[float]) -> dict[float, Sketch]:
-    """One for the start's own margin and for each other. Each follows from its neighbour's."""
+    """Return a sketch for the start's margin and each other. Each follows from its neighbour."""
     task = dataclasses.replace(start.task, settings=LEAN_SEARCH)
     optimiser, drops = StopOptimiser(task), drops_for(task, COMPARING)
 
@@ -109,7 +109,7 @@ def _holds(found: FlightDesign | Trial, sorties: int) -> bool:
 
 
 def with_most_margin(task: FlightTask, scenario: Scenario) -> MarginSearch:
-    """The most whole dB that take no more batteries than none does, or none if that fails."""
+    """Find the most whole dB of margin that take no more batteries than no margin does."""
     searched: dict[float, FlightDesign] = {}
     stages = iter(range(99))
 
@@ -201,7 +201,7 @@ def _next_cost(near: MarginCost, margin_db: float, sketch: Sketch, scale: float)
 
 
 def margin_costs(search: MarginSearch) -> tuple[MarginCost, ...]:
-    """The cost of each whole margin, and of the flight's own."""
+    """Return the cost of each whole margin, and of the flight's own."""
     found, own_db = search.found, search.found.task.radios.margin_db
     quick = search.sketches or sketches(found, range(MOST_AUTO_MARGIN_DB + 1))
     scale = found.schedule.energy_j / quick[own_db].energy_j if found.limit is None else 1.0
@@ -220,7 +220,7 @@ def margin_costs(search: MarginSearch) -> tuple[MarginCost, ...]:
 
 
 def worse_radios(request: FlightRequest, found: FlightDesign) -> tuple[WorseRadio, ...]:
-    """From the model's own radio to one that is well past the flight's margin."""
+    """Return how the flight fares, from the model's own radio to one well past its margin."""
     task, schedule, margin_db = found.task, found.schedule, found.task.radios.margin_db
     pool, drops = pool_for(task, MEASURING), comparing_drops(task)
     gains = true_gains(task, found.poses, found.antenna, pool.sites_m)

@@ -94,7 +94,7 @@ class Placement:
 
 
 def _clusters(points: Points, count: int, attempt: int) -> Floats:
-    """Weighted k-means, from points that lie far apart."""
+    """Return the centres of weighted k-means, which starts from points that lie far apart."""
     points_m, weights = points
     picks, nearest2 = [int(len(weights) * (attempt * GOLDEN_RATIO % 1))], np.inf
     while len(picks) < count:
@@ -138,14 +138,14 @@ class StopOptimiser:
         self._centres_m: dict[tuple[int, int, tuple[int, ...]], Floats] = {}
 
     def for_task(self, task: FlightTask) -> "StopOptimiser":
-        """One for the same field and drone with other radios, which shares this one's tables."""
+        """Return an optimiser for other radios on the same field, which shares these tables."""
         other = copy.copy(self)
         other.task = task
         vars(other).pop("_tables", None)
         return other
 
     def site_rows(self, sites_m: Floats) -> Floats:
-        """Fresh rows of kernels/stop_links.py, with what they are given."""
+        """Return fresh rows of kernels/stop_links.py, with what they are given."""
         if (key := sites_m.tobytes()) not in self._site_rows:
             links = np.zeros((SITE_ROWS, len(sites_m)), np.float32)
             propagation = self.task.propagation
@@ -198,7 +198,7 @@ class StopOptimiser:
     def _improved(
         self, given: Placement, attempt: int | None = None, *, is_fine: bool = False
     ) -> Placement:
-        """With an `attempt`, the beams start anew, in that one of many ways."""
+        """Improve a placement. With an `attempt`, its beams start anew in that one of many ways."""
         panel, stops, beams, first_beam = given.panel, given.stops.copy(), given.beams, -1
         points_m, weights = self._points(len(stops), given.skipped, is_fine=is_fine)
         goal = self._goal(given.calibration, given.skipped)
@@ -232,7 +232,7 @@ class StopOptimiser:
         calibration: Calibration,
         skipped: tuple[int, ...] = (),
     ) -> Placement:
-        """A placement from clusters of the devices. Attempts differ in poses and beams."""
+        """Return a placement from clusters of the devices. Attempts differ in poses and beams."""
         stops = np.zeros((count, STOP_COLUMNS), np.float32)
         if (key := (count, attempt, skipped)) not in self._centres_m:  # the same for every panel
             points = self._points(count, skipped, is_fine=False)
@@ -244,7 +244,7 @@ class StopOptimiser:
         return self._improved(Placement(panel, stops, np.zeros(0), calibration, skipped), attempt)
 
     def with_panel(self, placement: Placement, panel: Panel, calibration: Calibration) -> Placement:
-        """The best near these stops with another panel."""
+        """Return the best placement near these stops with another panel."""
         return self._improved(
             replace(placement, panel=panel, calibration=calibration, price=_FIRST_PRICE), 0
         )
@@ -252,26 +252,26 @@ class StopOptimiser:
     def with_stops(
         self, placement: Placement, stops: Floats, calibration: Calibration
     ) -> Placement:
-        """The best near other stops with this panel."""
+        """Return the best placement near other stops with this panel."""
         return self._improved(
             replace(placement, stops=self._in_order(stops), calibration=calibration)
         )
 
     def refined(self, placement: Placement, calibration: Calibration) -> Placement:
-        """The best within smaller steps, judged on more points of the field."""
+        """Return the best placement within smaller steps, judged on more points of the field."""
         stops = self._in_order(placement.stops)
         return self._improved(
             replace(placement, stops=stops, calibration=calibration), is_fine=True
         )
 
     def settled(self, stops: Floats) -> Floats:
-        """The stops with the altitudes that go with their places."""
+        """Return the stops with the altitudes that go with their places."""
         stops[:, UP_M] = self.task.propagation.ground_m(stops[:, EAST_M], stops[:, NORTH_M])
         stops[:, UP_M] += self.scene.heights_m[stops[:, RUNG].astype(int)]
         return stops
 
     def poses(self, placement: Placement) -> list[Pose]:
-        """The stops, to the digits that a flight gives."""
+        """Return the stops, to the digits that a flight gives."""
         airspace = self.task.airspace
         return [
             Pose(

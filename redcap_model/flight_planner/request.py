@@ -47,7 +47,7 @@ def flight_request(
     ground_options: GroundOptions,
     options: FlightOptions,
 ) -> FlightRequest:
-    """The one place where a flight's field is decoded. An empty text stands for the disc."""
+    """Return a flight's request, with its field decoded. An empty text stands for the disc."""
     ground = ground_for(field_text, scenario.radius)
     limits = Limits(**{key: getattr(limits, key) for key in LIMITS})  # without a hover's own
     options = dataclasses.replace(options, band=asked_band(options.band, scenario))

@@ -37,7 +37,7 @@ _MOST_PACKED_STOPS = 24  # with more, no one sortie's luck matters much
 
 
 def together(steps: Sequence[Callable[[], Outcome]], work: float = 0.0) -> list[Outcome]:
-    """The outcomes of steps, in their order, worked out on all cores."""
+    """Return the outcomes of steps, in their order, worked out on all cores."""
     outcomes: dict[int, Outcome] = {}
 
     def run(part: slice) -> None:
@@ -92,7 +92,7 @@ class Search:
                 self.placements[placement.key] = placement
 
     def best_placement(self, panel: Panel | None = None) -> Placement:
-        """The best estimate so far, of one panel or of all."""
+        """Return the best estimate so far, of one panel or of all."""
         own = (each for each in self.placements.values() if panel in (None, each.panel))
         return min(own, key=lambda each: each.rank)
 
@@ -103,14 +103,14 @@ class Search:
         return [partial(start, attempt) for attempt in attempts]
 
     def _weakest_sites(self, placement: Placement) -> np.ndarray:
-        """The pool's sites, from the one with the least mean gain at its best stop."""
+        """Return the pool's sites, from the one with the least mean gain at its best stop."""
         gains = quick_gains(self.optimiser, placement, self.drops.pool.sites_m)
         los = gains[..., LOS_LOTS] / LOTS
         means = los * gains[..., LOS_MEAN] + (1 - los) * gains[..., NLOS_MEAN]
         return np.argsort(means.max(axis=0), kind="stable")
 
     def _recounted(self, placement: Placement, count: int) -> Placement:
-        """Without its idlest stops, or with more over the sites that it serves worst."""
+        """Return it with `count` stops, by dropping idle ones or adding where service is worst."""
         stops = placement.stops[np.sort(np.argsort(-placement.work_s, kind="stable")[:count])]
         while len(stops) < count:
             grown = dataclasses.replace(placement, stops=stops)
@@ -121,7 +121,7 @@ class Search:
         return self.optimiser.with_stops(placement, stops, self.calibration)
 
     def _steps_to(self, placement: Placement, count: int) -> list[Callable[[], Placement]]:
-        """From a placement with another number of stops, and afresh."""
+        """Return steps that place `count` stops, from a placement with another number or afresh."""
         fresh = self._starts(placement.panel, count, (0, 1) if count <= 3 else (0,))
         recounted = partial(self._recounted, placement, count)
         if count > self.task.settings.restart_stops:
@@ -136,7 +136,7 @@ class Search:
         return sorted(counts - {count})
 
     def estimate_stop_count(self) -> int:
-        """About how many stops it takes: with one good panel, upwards until more cost more."""
+        """Return about how many stops it takes, by adding them until more cost more."""
         elements = 16 if self.task.most_beams < 32 else 64
         panel = min(self.panels, key=lambda p: (abs(math.prod(p) - elements), abs(p[0] - p[1])))
         count = self.task.stops or 1
@@ -221,7 +221,7 @@ class Search:
         return kept
 
     def scan_headings(self, panels: Sequence[Panel]) -> None:
-        """With one stop or two the heading matters much, and no small step turns all the beams."""
+        """Try other headings for one stop or two, since no small step turns all the beams."""
         most_j = _WORTH_TRYING * self.best_placement().energy_j
         for count in (1, 2):
             known = filter(None, (self.placements.get((panel, count)) for panel in panels))
@@ -254,7 +254,7 @@ class Search:
         self.try_out(together(steps))
 
     def try_skipping_sensors(self) -> None:
-        """The misses that are allowed may be best spent on the same few fixed devices."""
+        """Try spending the misses that are allowed on the farthest fixed devices."""
         ground, misses = self.task.devices.ground, self.task.service.misses_allowed
         if (
             not self.task.devices.are_fixed
@@ -295,18 +295,18 @@ class Search:
         self.try_out([each for each in near if each.key not in self.trials][:2])
 
     def trials_with(self, placement: Placement, counts: Sequence[int]) -> list[Trial]:
-        """The trials of its panel with these numbers of stops."""
+        """Return the trials of its panel with these numbers of stops."""
         if untried := [count for count in counts if (placement.panel, count) not in self.trials]:
             self._keep([step for n in untried for step in self._steps_to(placement, n)], untried[0])
             self.try_out([self.placements[placement.panel, count] for count in untried])
         return [self.trials[placement.panel, count] for count in counts]
 
     def estimates_with(self, placement: Placement, counts: Sequence[int]) -> list[Placement]:
-        """The placement with these numbers of stops, each estimated in the same way."""
+        """Return the placement with these numbers of stops, each estimated in the same way."""
         return together([partial(self._recounted, placement, count) for count in counts])
 
     def followed(self, near: Placement, way: int) -> Trial:
-        """A quick trial from a placement for slightly other radios.
+        """Return a quick trial from a placement for slightly other radios.
 
         It tries more stops and other panels if `way` is 1, and fewer stops if it is -1.
         """
@@ -324,7 +324,7 @@ class Search:
         return self._trial(self.best_placement())
 
     def best(self) -> Trial:
-        """The trial to finish, once the search is calibrated."""
+        """Return the trial to finish, once the search is calibrated."""
         if self.best_trial.is_hopeless:
             return self.best_trial
         # 1. Estimate the panels, and other numbers of stops for the best few.
@@ -340,7 +340,7 @@ class Search:
 
 
 def simplest(trials: Iterable[Trial], lenience_db: float = 0.0) -> Trial:
-    """Of those that tie with the best: the fewest stops, and then the smallest panel."""
+    """Return, of the trials that tie with the best, that with the fewest stops, then antennas."""
     ranked = sorted(trials, key=lambda each: each.rank(lenience_db))
     kind, least = ranked[0].rank(lenience_db)
     tying = [each for each in ranked if each.rank(lenience_db) <= (kind, least * (1 + TIE))]

@@ -30,14 +30,14 @@ def _rows(points: Sequence[Point]) -> Floats:
 
 
 def _ends(task: FlightTask) -> tuple[float, float]:
-    """The seconds and joules of a take-off and a landing."""
+    """Return the seconds and joules of a take-off and a landing."""
     height_m = task.airspace.over_launch[2] - task.airspace.launch[2]
     up, down = take_off_cost(task.drone, height_m), landing_cost(task.drone, height_m)
     return up[0] + down[0], up[1] + down[1]
 
 
 def travel_of(task: FlightTask) -> Travel:
-    """The drone and the airspace, as the kernels take them."""
+    """Return the drone and the airspace, as the kernels take them."""
     airspace, (launch,) = task.airspace, _rows([task.airspace.over_launch])
     return Travel(task.drone, launch, _ends(task)[1], airspace.bounds_m, airspace.detours)
 
@@ -49,7 +49,7 @@ def _estimated_legs_j(travel: Travel, stops: Floats) -> Floats:
 
 
 def tours(legs_j: Floats, holds_j: Floats, budget_j: float, effort: float = 1.0) -> list[list[int]]:
-    """Sorties of stops, counted from 0. In the arguments the launch comes first."""
+    """Return sorties of stops, counted from 0. In the arguments the launch comes first."""
     nearest = 1 + np.argsort(legs_j[:, 1:], axis=1, kind="stable")
     rounds = 1 + round(effort * _ROUNDS_PER_STOP * (len(holds_j) - 2))
     tour = shortest_tour(np.ascontiguousarray(legs_j), holds_j, nearest, budget_j, rounds).tolist()
@@ -59,7 +59,7 @@ def tours(legs_j: Floats, holds_j: Floats, budget_j: float, effort: float = 1.0)
 
 
 def cheapest_order(travel: Travel, stops: Floats) -> list[int]:
-    """The order in which one sortie best flies rows of stops. Their own wins a tie."""
+    """Return the order in which one sortie best flies rows of stops. Their own wins a tie."""
     given = list(range(len(stops)))
     if len(stops) < 2:
         return given
@@ -134,7 +134,7 @@ class Scheduler:
         return self.ends_j + float((self.legs_j[0] + self.legs_j[:, 0])[1:].max()) + self.settle_j
 
     def waypoints(self, first: int, last: int) -> list[Point]:
-        """The corners between two points, of which the launch is 0."""
+        """Return the corners between two points, of which the launch is 0."""
         if first > last:
             return self.waypoints(last, first)[::-1]
         if (first, last) not in self._ways:
@@ -160,25 +160,25 @@ class Scheduler:
         return left_j / self.drone.hold_w - len(stops) * _ROUNDING_S
 
     def schedule(self, sorties: Sequence[Sequence[tuple[int, float]]]) -> Schedule:
-        """The schedule of each sortie's stops with their work."""
+        """Return the schedule of each sortie's stops with their work."""
         stops, work_s = map(np.array, zip(*itertools.chain(*sorties), strict=True))
         numbers = np.repeat(np.arange(len(sorties)), [len(each) for each in sorties])
         travel = np.array([self._travel([stop for stop, _ in each]) for each in sorties])
         return Schedule(stops, numbers, work_s, travel[:, 0], travel[:, 1], self.drone.hold_w)
 
     def most_work_s(self, schedule: Schedule) -> Floats:
-        """For each visit, if its sortie's holds grew alike until the battery is used."""
+        """Return each visit's work if its sortie's holds grew alike until the battery is used."""
         room_s = (self.drone.budget_j - schedule.travel_j) / self.drone.hold_w
         room_s -= np.bincount(schedule.sorties) * _ROUNDING_S
         growth = room_s / np.bincount(schedule.sorties, schedule.work_s)
         return schedule.work_s * growth[schedule.sorties]
 
     def fits(self, schedule: Schedule) -> bool:
-        """Whether every sortie is within its battery."""
+        """Return whether every sortie is within its battery."""
         return bool((schedule.work_s <= self.most_work_s(schedule) * (1 + 1e-9)).all())
 
     def _whole(self, work_s: Floats, sortie_j: float) -> Schedule:
-        """Full batteries go to one stop each. What is left of each stop's work stays together."""
+        """Return sorties that give full batteries to one stop each, and split no other work."""
         full, left_s = [], work_s.copy()
         for stop in range(len(work_s)):
             room_s = self._room_s([stop])
@@ -196,7 +196,7 @@ class Scheduler:
                 return found
 
     def _filled(self, work_s: Floats, order: Sequence[int]) -> Schedule:
-        """Along one tour, with a return to the launch wherever the battery ends."""
+        """Return sorties along one tour, with a return to the launch wherever the battery ends."""
         sorties: list[list[tuple[int, float]]] = [[]]
         hold_w, full_j = self.drone.hold_w, self.drone.budget_j - self.ends_j
         least_s, visit_j = _LEAST_SHARE * self.drone.budget_j / hold_w, _ROUNDING_S * hold_w
@@ -216,7 +216,7 @@ class Scheduler:
         return self.schedule(sorties)
 
     def shared(self, work_s: Floats, *, may_split: bool) -> Schedule | None:
-        """The cheapest that was found, within the sorties allowed if possible. None if none fits.
+        """Return the cheapest sorties found, if possible no more than allowed. None if none fit.
 
         Unless `may_split`, a stop that one battery can serve is split only to save a sortie
         that is not allowed.

@@ -62,7 +62,7 @@ class Radios:
     margin_db: float
 
     def needed_db(self, pt_dbm: float | None = None) -> float:
-        """The gain that a device needs to hear and to attach, by default at the most power."""
+        """Return the gain that a device needs to hear and attach, by default at the most power."""
         heard_db = self.sensitivity_dbm - (self.limit_dbm if pt_dbm is None else pt_dbm)
         return max(heard_db, self.uplink.needed_gain_db)
 
@@ -72,7 +72,7 @@ class Radios:
         return "downlink" if self.needed_db() > self.uplink.needed_gain_db else "uplink"
 
     def payload_s(self, gain_db: Floats) -> Floats:
-        """The seconds that one payload takes, at gains at which a device attaches."""
+        """Return the seconds that one payload takes, at gains at which a device attaches."""
         return self.payload_bits / self.uplink.rate_bit_s(gain_db)
 
 
@@ -95,7 +95,7 @@ class FlightTask:
     likely_stops: int = 1  # by the first estimate, for sharing out `settings.sizing_links`
 
     def with_margin(self, margin_db: float) -> "FlightTask":
-        """The same task, if every link is so much worse than the model."""
+        """Return the same task, if every link is so much worse than the model."""
         radios, worse_db = self.radios, margin_db - self.radios.margin_db
         worse = replace(
             radios,
@@ -107,7 +107,7 @@ class FlightTask:
 
 
 def _radios(request: FlightRequest) -> Radios:
-    """The two ends of the links, with no margin."""
+    """Return the two ends of the links, with no margin."""
     scenario, options, cell = request.flown, request.filled, request.band.cell
     antenna_db = options.number("device_gain")
     uplink = Uplink(
@@ -124,7 +124,7 @@ def _radios(request: FlightRequest) -> Radios:
 
 
 def task_of(request: FlightRequest) -> FlightTask:
-    """The values that a request stands for, with no margin."""
+    """Return the values that a request stands for, with no margin."""
     scenario, ground = request.flown, request.ground
     devices = Devices.on(ground, scenario.k).at_most(MOST_DEVICES, "a flight")
     learnt = {

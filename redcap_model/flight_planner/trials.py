@@ -44,7 +44,7 @@ def _bisected(
     excess_at: Excess, undecided: Integers, spare: int, start: tuple[float, float], most: float,
     tolerance: float,
 ) -> float | None:  # fmt: skip
-    """`spare` drops may fail. It starts with an x, and a share by which to step from there."""
+    """Return the least x at which at most `spare` drops fail. `start` is an x and a step share."""
     low, high, x, stride = 0.0, math.inf, min(start[0], most), start[1]
     while high - low > tolerance:
         fails = excess_at(undecided, x) > 0
@@ -95,7 +95,7 @@ class Collector:
     def excess(
         self, rows: Integers, visits: Integers, work_s: Floats, pt_dbm: float | None = None
     ) -> Integers:
-        """The misses beyond those allowed, in some drops. `visits` numbers the stops in turn."""
+        """Return the misses beyond those allowed in some drops. `visits` lists the stops flown."""
         steps = self._usual if pt_dbm is None else step_seconds(self.task.radios, pt_dbm)
         flown = Visits(visits, work_s, *steps)
         missed, draws = np.empty(len(rows), np.int64), self.drops.draws
@@ -112,12 +112,12 @@ class Collector:
         return 1.01 * self.task.devices.count * float(self._usual[0][1]) + 1
 
     def holds(self, visits: Integers, work_s: Floats, pt_dbm: float | None = None) -> bool:
-        """Whether enough drops hold with this work at each visit."""
+        """Return whether enough drops hold with this work at each visit."""
         failures = np.count_nonzero(self.excess(self.rows, visits, work_s, pt_dbm) > 0)
         return bool(failures <= self._failures_allowed)
 
     def least(self, excess_at: Excess, first: float, most: float, tolerance: float) -> float | None:
-        """The least positive x up to `most` at which enough drops hold, if more never hurts."""
+        """Return the least x up to `most` at which enough drops hold, if more never hurts."""
         rows, spare = self.rows, self._failures_allowed
         pilot = rows[: max(len(rows) * _PILOT_FAILURES // max(spare, 1), _LEAST_PILOT)]
         if len(pilot) > len(rows) // 3:
@@ -133,7 +133,7 @@ class Collector:
     def sized(
         self, visits: Integers, shape_s: Floats, tolerance_s: float, most_s: Floats | None = None
     ) -> Floats | None:
-        """The least multiple of `shape_s` that holds, with each visit cut off at its most."""
+        """Return the least multiple of `shape_s` that holds, with each visit cut at its most."""
         limits_s = np.full(len(visits), self.longest_s) if most_s is None else most_s
 
         def work_s(scale: float) -> Floats:
@@ -148,7 +148,7 @@ class Collector:
         return None if scale is None else work_s(scale)
 
     def _worth(self, visits: Integers, work_s: Floats) -> Floats:
-        """What more time at each visit does for the drops that nearly hold, against the mean."""
+        """Return what more time at each visit does for drops that nearly hold, over the mean."""
         lean_s, groups = 0.9 * work_s, np.arange(len(visits)) * _MOST_GROUPS // len(visits)
         before = self.excess(self.rows, visits, lean_s)
         rows = np.flatnonzero(before > 0)
@@ -233,7 +233,7 @@ class Trial:
         return Calibration(round(offset_db, 3), round(min(max(weight, 0.5), 4.0), 3))
 
     def load(self, sorties: int) -> float:
-        """About what share of so many batteries it would take, if they were perfectly filled."""
+        """Return about what share of so many batteries it takes, if they are filled perfectly."""
         further_j = (self.energy_j - self.tour.energy_j) / max(self.schedule.sortie_count - 1, 1)
         energy_j = self.tour.energy_j + (sorties - 1) * max(further_j, self.scheduler.ends_j)
         return energy_j / (sorties * self.scheduler.drone.budget_j)
@@ -317,7 +317,7 @@ def _in_sorties(collector: Collector, scheduler: Scheduler, tour: Schedule) -> S
 def _sized_tour(
     optimiser: StopOptimiser, placement: Placement, collector: Collector, shape_s: Floats | None
 ) -> tuple[Scheduler, Schedule]:
-    """One sortie with no limit to its battery. Its holds follow `shape_s`, or are shaped here."""
+    """Return one sortie with no battery limit. Its holds follow `shape_s`, or are shaped here."""
     task, stops = optimiser.task, np.arange(len(placement.stops))
     scheduler = Scheduler(task, [task.airspace.point_of(at) for at in optimiser.poses(placement)])
     first_s = 0.8 * placement.work_s + 0.2 * placement.work_s.mean() if shape_s is None else shape_s
@@ -331,7 +331,7 @@ def _sized_tour(
 
 
 def shaped_work_s(optimiser: StopOptimiser, placement: Placement, collector: Collector) -> Floats:
-    """The work at each stop that these drops favour."""
+    """Return the work at each stop that these drops favour."""
     return _sized_tour(optimiser, placement, collector, None)[1].work_s
 
 
@@ -341,13 +341,13 @@ def trial_of(
     collector: Collector,
     shape_s: Floats | None = None,
 ) -> Trial:
-    """A placement's holds and sorties. The holds follow `shape_s`, or are shaped on the drops."""
+    """Return a placement's trial. Its holds follow `shape_s`, or are shaped on the drops."""
     scheduler, tour = _sized_tour(optimiser, placement, collector, shape_s)
     schedule = tour if scheduler.fits(tour) else _in_sorties(collector, scheduler, tour)
     return Trial(placement, collector, scheduler, schedule or tour, tour)
 
 
 def resized(trial: Trial, collector: Collector) -> Trial | None:
-    """The same sorties with holds for other drops, if they still fit their batteries."""
+    """Return the same sorties with holds for other drops, if they still fit their batteries."""
     schedule = _resized(collector, trial.scheduler, trial.schedule)
     return dataclasses.replace(trial, collector=collector, schedule=schedule) if schedule else None

@@ -82,7 +82,7 @@ def _with_least_power(found: Alternative, plan: Plan, task: Task) -> Alternative
 def _compared(
     solved: SolvedHover, tasks: list[Task], own_panel: Task | None = None
 ) -> list[Alternative]:
-    """The hover, and the best for each task. Given `own_panel`, each also has its `least_dbm`."""
+    """Return the hover and the best for each task. With `own_panel`, each has its `least_dbm`."""
     own, plan = solved.task, solved.plan
 
     def work(request: HoverRequest, task: Task) -> float:
@@ -104,7 +104,7 @@ def _compared(
 
 
 def hovers_by_height(solved: SolvedHover) -> tuple[Alternative, ...]:
-    """From the lowest height allowed to the highest, even if the hover's own is fixed."""
+    """Return the best hover at each height allowed, even if the hover's own height is fixed."""
     plan, options = solved.plan, solved.request.options
     ceiling_m = max(options.max_height, plan.height_m)
     free = dataclasses.replace(options, height=None, max_height=ceiling_m)
@@ -119,7 +119,7 @@ def hovers_by_height(solved: SolvedHover) -> tuple[Alternative, ...]:
 
 
 def hovers_by_panel(solved: SolvedHover) -> tuple[Alternative, ...]:
-    """Every panel allowed, from the smallest up, even if the hover's own is fixed.
+    """Return the best hover with each panel allowed, even if the hover's own panel is fixed.
 
     Unless the heading is fixed, 2×8 and 8×2 are one panel, shown the way that it does best.
     """

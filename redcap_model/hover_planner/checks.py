@@ -37,7 +37,7 @@ class UplinkReach:
 
     @classmethod
     def of(cls, scenario: Scenario, demand: Demand, station: Station) -> "UplinkReach | None":
-        """None at a carrier whose band has no default device."""
+        """Return the reach, or None at a carrier whose band has no default device."""
         if (band := band_holding(scenario.carrier_ghz)) is None:
             return None
         cell, radios = band.cell, band.cell.radios
@@ -71,7 +71,7 @@ class UplinkReach:
 
 
 def share_in_words(share: float) -> str:
-    """Two figures, however small it is."""
+    """Return a share as a percentage with two figures, however small it is."""
     return f"{np.format_float_positional(100 * share, 2, fractional=False, trim='-')}%"
 
 

@@ -42,7 +42,7 @@ class Footprint:
 
 
 def _half_power_offsets(along: int, across: int) -> Floats:
-    """Around a beam in (u, v). One element has no lobe, so its axis runs past the horizon."""
+    """Return a lobe's edge in (u, v). One element has no lobe, so its axis passes the horizon."""
     angles = 2 * np.pi * np.arange(_RAYS) / _RAYS
     first_nulls = [2 / side if side > 1 else 4 for side in (along, across)]
     rays = np.stack([np.cos(angles), np.sin(angles)], axis=1) * first_nulls
@@ -55,7 +55,7 @@ def _half_power_offsets(along: int, across: int) -> Floats:
 
 
 def _depths_m(pose: Pose, h_ue: float, terrain: Terrain) -> tuple[float, float]:
-    """How far below the drone a device is on the highest ground, and on the lowest."""
+    """Return how far below the drone a device is on the highest ground, and on the lowest."""
     up_m = float(terrain.elevation_m(pose.east_m, pose.north_m)) + pose.height_m - h_ue
     return up_m - float(terrain.heights_m.max()), up_m - float(terrain.heights_m.min())
 
@@ -97,7 +97,7 @@ def _on_ground(pose: Pose, h_ue: float, terrain: Terrain | None, directions: Flo
 def aims_of(
     station: Station, h_ue: float, terrain: Terrain | None
 ) -> list[tuple[float, float] | None]:
-    """Where each beam's axis first meets the ground, if it does."""
+    """Return where each beam's axis first meets the ground, if it does."""
     beams = np.array(station.beams)
     aims = zip(beams, ring_of(_on_ground(station.pose, h_ue, terrain, beams)), strict=True)
     return [aim if beam @ beam < 1 else None for beam, aim in aims]
@@ -150,7 +150,7 @@ class Coverage(FieldMap):
 
 
 def links_after_moving(solved: SolvedHover, spots_m: Floats) -> Links:
-    """In the beams taken at the spots, after v·T_SS in each of several directions.
+    """Return links in the beams taken at the spots, after v·T_SS in each of several directions.
 
     The directions are a new first axis.
     """
@@ -163,7 +163,7 @@ def links_after_moving(solved: SolvedHover, spots_m: Floats) -> Links:
 
 
 def served_chances(solved: SolvedHover, spots_m: Floats) -> Floats:
-    """The chance that a device which takes its beam at each spot is served, within P_T."""
+    """Return the chance that a device which takes its beam at each spot is served, within P_T."""
     moved, task = links_after_moving(solved, spots_m), solved.task
     needed_db = solved.needed_gain_db
     site, paths = task.demand.propagation.typical_site, moved.paths
@@ -181,7 +181,7 @@ def _worst_spot(solved: SolvedHover) -> Spot:
 
 
 def worst_spot(solved: SolvedHover) -> Spot:
-    """Of the places where a device can be, the one at which it is least likely to be served."""
+    """Return the place where a device can be at which it is least likely to be served."""
     return remembered(("hover worst spot", solved.request), lambda: _worst_spot(solved))
 
 
@@ -211,7 +211,7 @@ class SpotBudget:
 
 
 def worst_spot_budget(solved: SolvedHover) -> SpotBudget:
-    """At the hover's power, or at P_T if that is less. The terms are those of Eq. (1)."""
+    """Return the terms of Eq. (1) at the hover's power, or at P_T if that is less."""
     plan, scenario, demand = solved.plan, solved.request.scenario, solved.task.demand
     spot = worst_spot(solved)
     spot_m = np.array([[spot.east_m, spot.north_m]])

@@ -44,7 +44,7 @@ def find_hover(request: HoverRequest) -> SolvedHover:
 
 
 def _work(request: HoverRequest, task: Task) -> float:
-    """The most that a hover can take. Most take half."""
+    """Return the most work that a hover can take. Most take half."""
     drops = (search.most_simulations(task) + 2) * search.choosing_drops(task.demand)
     drops += search.pilot_drops(task.demand) + search.measuring_drops(request, task)
     return search.SEARCH_WORK + search.drop_work(task.demand, drops)

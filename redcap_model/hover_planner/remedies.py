@@ -73,7 +73,7 @@ def _ladders(solved: SolvedHover) -> Iterator[list[Changes]]:
 
 
 def _estimated_dbm(task: Task) -> float:
-    """The least power by scores alone."""
+    """Return the least power by scores alone."""
     return least_power(task, fitter_for(task.demand, task.constraints).scorer.score_db).needed_dbm
 
 
@@ -118,7 +118,7 @@ def _checked(solved: SolvedHover) -> list[Changes]:
 
 
 def _drasticness(plan: Plan, key: str, value: Any) -> float:
-    """How much a change gives up, counted in doublings of the power."""
+    """Return how much a change gives up, counted in doublings of the power."""
     scenario, options = plan.scenario, plan.options
     if value is None:
         return 0.5
@@ -152,7 +152,7 @@ def _work(request: HoverRequest, task: Task) -> float:
 
 
 def hover_remedies(solved: SolvedHover) -> tuple[HoverRemedy, ...]:
-    """The mildest change of each kind that makes the hover feasible, the least drastic first.
+    """Return the mildest change of each kind that makes the hover hold, the least drastic first.
 
     Each is enough on its own, and gives a firm verdict.
     """

@@ -82,7 +82,7 @@ def has_enough_drops(demand: Demand) -> bool:
 
 
 def pilot_drops(demand: Demand) -> int:
-    """Enough to compare stations, which all meet the same drops."""
+    """Return enough drops to compare stations, which all meet the same ones."""
     wanted = min(drops_wanted(demand.service.confidence), MOST_CHOOSING_DROPS) // 5
     return max(min(choosing_drops(demand) // 5, _USUAL_PILOT_DROPS), wanted)
 
@@ -144,7 +144,7 @@ def _simulate(demand: Demand, station: Station, seed: int, drops: int) -> Floats
 def deciding_gains_db(
     demand: Demand, station: Station, seed: int, drops: int, *, fresh: int = 0
 ) -> Floats:
-    """Each drop's link gain of the weakest device that must be served, from the lowest up.
+    """Return each drop's link gain of the weakest device that must be served, from the lowest up.
 
     The sets of fresh drops count from 1. They share no drop with each other, or with any seed.
     """
@@ -154,7 +154,7 @@ def deciding_gains_db(
 
 
 def simulated_gain_db(demand: Demand, station: Station, seed: int, drops: int) -> float:
-    """The link gain that holds in `confidence` of drops, with a margin for their sampling."""
+    """Return the link gain that holds in `confidence` of drops, less their sampling margin."""
     share = demand.service.share_to_hold(choosing_drops(demand))
     holding = min(math.ceil(share * drops), drops)
     return float(deciding_gains_db(demand, station, seed, drops)[-holding])
@@ -174,7 +174,7 @@ class Choice:
 
 
 def printable_dbm(exact_dbm: float) -> float:
-    """Rounded up, so that the printed figure still holds."""
+    """Round a power up, so that the printed figure still holds."""
     return max(math.ceil(round(exact_dbm * 100, 6)) / 100, PLAN_OPTIONS["pt"].accepted[0])
 
 
@@ -201,7 +201,7 @@ class Search:
         self._found: dict[tuple[int, int], Scored] = {}
 
     def cheapest(self, most_simulations: int, margin_db: float = 0.0) -> Choice | None:
-        """The least energy within the task's limit, if that can be found."""
+        """Return the choice with the least energy within the task's limit, if one is found."""
         task = self._task
 
         def energy_uj(needed_dbm: Floats) -> Floats:
@@ -215,7 +215,7 @@ class Search:
         return self._best(energy_uj, doubts_db.tolist())
 
     def least_power(self) -> Choice:
-        """It does not depend on the limit, so raising the limit to its need always works."""
+        """Return the choice that needs the least power. It does not depend on the limit."""
         counts = self._task.hardware.beam_counts
         is_tried = [count & (count - 1) == 0 or count == counts[-1] for count in counts]
         hardware_db = np.where(is_tried, _DOUBLING_DB * np.log2(self._antennas * counts), np.inf)
@@ -224,7 +224,7 @@ class Search:
         return found
 
     def _hoped_dbm(self, doubt_db: float) -> Floats:
-        """The least power that each might still turn out to need."""
+        """Return the least power that each might still turn out to need."""
         stages = self._stages
         spent = ((stages >= _REFINED) * (self._counts + _REFINING_OVERHEAD)).sum()
         refining_db = self._refining_gains_db * (spent < _REFINING_BUDGET) * (stages == _DRAFT)
@@ -296,7 +296,7 @@ def most_simulations(task: Task) -> int:
 
 
 def is_too_large(task: Task) -> bool:
-    """Whether a wide field is beyond any P_T, even with every device on a beam's axis.
+    """Return whether a wide field is beyond any P_T, even with every device on a beam's axis.
 
     It must be so with nothing fixed and a tenth of the links missed, on flat bare ground, or
     something else is to blame.
@@ -341,7 +341,7 @@ def choose_with(task: Task, held_gain_db: HeldGain, offset_db: float, simulation
 
 
 def measured(task: Task, choose: Callable[[HeldGain], Choice], drops: int) -> tuple[Choice, int]:
-    """A choice, and in how many of some fresh drops it holds.
+    """Return a choice, and in how many of some fresh drops it holds.
 
     If their whole interval is under the confidence, its need is raised to what they call for.
     The choice is then made again, and measured on other drops.
@@ -363,7 +363,7 @@ def measured(task: Task, choose: Callable[[HeldGain], Choice], drops: int) -> tu
 
 
 def correlation_offset_db(task: Task) -> float:
-    """How far drops come under a score, as one element shows on a few of them."""
+    """Return how far drops come under a score, as one element shows on a few of them."""
     fitter = fitter_for(task.demand, task.constraints)
     element = Station(fitter.element_pose, 1, 1, ((0.0, 0.0),))
     return fitter.element_score_db - simulator(task, pilot_drops(task.demand))(element)

@@ -90,14 +90,14 @@ class Scorer:
         return sample.improve(beams, station.panel, 0)
 
     def missed_share(self, station: Station, level_db: float) -> float:
-        """The mean chance that a link is under a gain. Correlation does not change it."""
+        """Return the mean chance that a link is under a gain. Correlation does not change it."""
         sample = self.seen_from(station.pose, FINE_POINTS)
         panel_links.take_beams(sample.links, *antenna_of(station.panel, station.beams))
         return min(beam_fitting.missed_share(*sample[:4], level_db)[0], 1.0)
 
 
 def needed_chance(task: Task, station: Station, needed_dbm: float) -> float:
-    """The mean chance of being served with which a station just holds at the confidence."""
+    """Return the mean chance of being served with which a station just holds at the confidence."""
     level_db = task.requirement.sensitivity_dbm - needed_dbm
     return 1 - Scorer(task.demand).missed_share(station, level_db)
 
@@ -115,11 +115,11 @@ class Sample(beam_fitting.Scoring):
         return beam_fitting.improve_beams(beam_fitting.Scoring(*self), antenna, guess_db, steps)
 
     def element_score_db(self, guess_db: float | None = None) -> float:
-        """The score of one element. No panel of N scores more than 10·lg N above it."""
+        """Return the score of one element. No panel of N scores more than 10·lg N above it."""
         return self.improve(np.zeros((1, 2), np.float32), (1, 1), 0, guess_db)
 
     def first_beams(self, panel: tuple[int, int], count: int, attempt: int = 0) -> Floats:
-        """Beams where links are weak, as `element_score_db` has just found them to be."""
+        """Return beams where links are weak, as `element_score_db` has just found them to be."""
         pulls = np.cumsum(self.links[beam_fitting.PULL])
         first = int(np.searchsorted(pulls, pulls[-1] * ((attempt + 1) * GOLDEN_RATIO % 1)))
         beams = np.zeros((count, 2), np.float32)
@@ -152,7 +152,7 @@ def _point_count(beam_count: int) -> int:
 
 
 def _kept_devices(demand: Demand, constraints: Constraints) -> Iterator[Floats]:
-    """Fixed devices without the farthest few, whose misses P_MD could be spent on."""
+    """Yield the fixed devices without the farthest few, on which the misses could be spent."""
     ground = demand.devices.ground
     if ground.kind != "fixed" or not demand.service.misses_allowed:
         return
@@ -169,7 +169,7 @@ def _kept_devices(demand: Demand, constraints: Constraints) -> Iterator[Floats]:
 
 
 def _vantage_points_m(terrain: Terrain) -> Floats:
-    """The middle and the summit of each block. The ceiling is highest over a summit."""
+    """Return the middle and the summit of each block. The ceiling is highest over a summit."""
     heights_m, nodes = terrain.heights_m, []
     row_blocks, column_blocks = (
         np.array_split(np.arange(count), min(_BLOCKS, count)) for count in heights_m.shape
@@ -231,7 +231,7 @@ class Fitter:
         self.element_pose, self.element_score_db = max(scores_db.items(), key=lambda pair: pair[1])
 
     def _allowed(self, pose: Pose) -> Pose:
-        """The nearest pose that is allowed, in numbers that can be printed and flown."""
+        """Return the nearest pose that is allowed, in numbers that can be printed and flown."""
 
         def part(fixed: float | None, free: float, decimals: int) -> float:
             return round(float(free), decimals) + 0.0 if fixed is None else fixed
@@ -267,7 +267,7 @@ class Fitter:
         return sample.improve(beams, panel, steps * is_steered, db)
 
     def _follow(self, trial: _Trial, pose: Pose, panel: Panel, steps: int) -> _Trial:
-        """The trial's beams, kept on their targets from another pose."""
+        """Return the trial's beams, kept on their targets from another pose."""
         sample, beams = (
             self.scorer.seen_from(pose, _point_count(len(trial.beams))),
             trial.beams.copy(),
@@ -279,7 +279,7 @@ class Fitter:
         )
 
     def _moved(self, best: _Trial, panel: Panel) -> _Trial:
-        """A compass search over the free parts of the pose."""
+        """Move the free parts of the pose by a compass search."""
         seen = {best.pose}
         for scale in (1, 1 / 2, 1 / 4, 1 / 8):
             for _ in range(_MOST_ROUNDS):
@@ -330,7 +330,7 @@ class Fitter:
         return Scored(self._station(best.pose, panel, best.beams), best.score_db)
 
     def drafted(self, panel: Panel, count: int) -> Scored:
-        """The best of a few heights and headings."""
+        """Return the best of a few heights and headings."""
         key = ("hover draft", self._key, panel, count)
         return remembered(key, lambda: self._draft(panel, count))
 

@@ -36,7 +36,7 @@ def hover_request(
     options: PlanOptions,
     ground_options: GroundOptions | None = None,
 ) -> HoverRequest:
-    """The one place where a hover's field is decoded. An empty text stands for the disc."""
+    """Return a hover's request, with its field decoded. An empty text stands for the disc."""
     ground = ground_for(field_text, scenario.radius)
     return HoverRequest(
         scenario.replace(model="3gpp"), ground, ground_options or GroundOptions(), options
@@ -76,7 +76,7 @@ class Hardware:
         return self.transmitter.sweep_energy_uj(antennas, beam_count, 10 ** (pt_dbm / 10))
 
     def power_mw(self, station: Station, pt_dbm: float, t_ss: int) -> float:
-        """P_C, when one burst in each period holds all the beams."""
+        """Return P_C, when one burst in each period holds all the beams."""
         radio, antennas = self.transmitter, float(station.along * station.across)
         return radio.mean_power_mw(
             antennas, from_db(pt_dbm), radio.duty([len(station.beams)], t_ss)

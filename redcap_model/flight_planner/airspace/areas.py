@@ -27,13 +27,13 @@ _NOTABLE_SHARE = 0.05  # of the field
 
 
 def lengths_m(moves_m: Floats) -> Floats:
-    """Of vectors along the last axis. Unlike `hypot`, it rounds alike in every maths library."""
+    """Return the lengths of vectors. Unlike `hypot`, it rounds alike in every maths library."""
     east_m, north_m = moves_m[..., 0], moves_m[..., 1]
     return np.asarray(np.sqrt(east_m * east_m + north_m * north_m))
 
 
 def cross(first: Floats, second: Floats) -> Floats:
-    """Positive where the second vector points to the left of the first."""
+    """Return a value that is positive where the second vector points left of the first."""
     return np.asarray(first[..., 0] * second[..., 1] - first[..., 1] * second[..., 0])
 
 
@@ -43,7 +43,7 @@ def polygons_of(shape: BaseGeometry) -> list[shapely.Polygon]:
 
 
 def area_of(shape: BaseGeometry) -> Area:
-    """Without the lines and points that an overlay leaves where shapes only touch."""
+    """Return the shape without the lines and points that an overlay leaves where shapes touch."""
     return shapely.MultiPolygon(polygons_of(shape))
 
 
@@ -104,23 +104,23 @@ def shrunk(area: BaseGeometry, by_m: float, most_corners: int = 800) -> Area:
 
 
 def kept_m(buffer_m: float) -> float:
-    """The distance that a route keeps from zones and fences."""
+    """Return the distance that a route keeps from zones and fences."""
     return max(buffer_m, LEAST_BUFFER_M)
 
 
 def zones_of(ground: Ground, kind: str) -> list[Zone]:
-    """Those that are of the kind "keep_out" or "fence"."""
+    """Return the zones of the kind "keep_out" or "fence"."""
     return [zone for zone in ground.zones if zone.kind == kind]
 
 
 def fenced_area(ground: Ground) -> Area | None:
-    """The union of the fences, if there are any."""
+    """Return the union of the fences, if there are any."""
     fences = zones_of(ground, "fence")
     return area_of(shapely.union_all([fence.shape for fence in fences])) if fences else None
 
 
 def nearest_zone(zones: Iterable[Zone], shape: BaseGeometry) -> Zone:
-    """The keep-out zone or the line of the fence that is nearest to the shape."""
+    """Return the keep-out zone or the line of the fence that is nearest to the shape."""
 
     def away_m(zone: Zone) -> float:
         return round(shape.distance(zone.shape.boundary if zone.kind == "fence" else zone.shape), 2)
@@ -129,7 +129,7 @@ def nearest_zone(zones: Iterable[Zone], shape: BaseGeometry) -> Zone:
 
 
 def field_area(ground: Ground) -> Area:
-    """All within the boundary's outer rings, or without a boundary, the positions' surroundings."""
+    """Return all within the boundary's outer rings, or else the positions' surroundings."""
     if ground.boundary is None:
         hull = shapely.MultiPoint(ground.positions_m).convex_hull
         return grown([hull], _AROUND_POSITIONS_M, _EDGE_CORNERS)
@@ -138,7 +138,7 @@ def field_area(ground: Ground) -> Area:
 
 
 def inside_area(ground: Ground, launch_m: Place) -> Area:
-    """Where `stay=inside` lets a route be. A part that is narrow keeps less room at its edge."""
+    """Return where `stay=inside` lets a route be. A narrow part keeps less room at its edge."""
     if ground.boundary is None:
         hull = shapely.MultiPoint(np.vstack([ground.positions_m, launch_m])).convex_hull
         return grown([hull], _AROUND_POSITIONS_M, _EDGE_CORNERS)
@@ -154,7 +154,7 @@ def inside_area(ground: Ground, launch_m: Place) -> Area:
 
 
 def known_area(ground: Ground) -> Area | None:
-    """Where the terrain's heights come from the elevation file. None for flat ground."""
+    """Return where the terrain's heights come from the elevation file. None for flat ground."""
     if ground.terrain is None:
         return None
     grid = shapely.box(*np.add(ground.terrain.bounds_m, [0.05, 0.05, -0.05, -0.05]))
@@ -164,7 +164,7 @@ def known_area(ground: Ground) -> Area | None:
 
 
 def permitted_area(ground: Ground, buffer_m: float, launch_m: Place) -> Area:
-    """Inside the fences and outside the keep-out zones, by the buffer. It may be empty."""
+    """Return the area inside fences and outside keep-out zones, by the buffer. It may be empty."""
     by_m, fenced = kept_m(buffer_m) + _SPARE_M, fenced_area(ground)
     closed = grown([zone.shape for zone in zones_of(ground, "keep_out")], by_m)
     if fenced is not None:
@@ -176,7 +176,7 @@ def permitted_area(ground: Ground, buffer_m: float, launch_m: Place) -> Area:
 
 
 def or_lower_buffer(buffer_m: float) -> str:
-    """The end of a sentence of advice, unless the buffer is the least already."""
+    """Return the end of a sentence of advice, unless the buffer is the least already."""
     return ", or lower buffer." if buffer_m > LEAST_BUFFER_M else "."
 
 
@@ -196,7 +196,7 @@ def _zone_between(ground: Ground, buffer_m: float, near: BaseGeometry, far: Base
 
 
 def no_room_error(ground: Ground, buffer_m: float) -> InputError:
-    """For zones that close the whole field. It names the one that closes the most."""
+    """Return the error for zones that close the whole field. It names the one that closes most."""
     field, fenced, zones = field_area(ground), fenced_area(ground), zones_of(ground, "keep_out")
     covered_m2 = [grown([zone.shape], kept_m(buffer_m)).intersection(field).area for zone in zones]
     if fenced is not None and max(covered_m2, default=0) <= max(
@@ -214,7 +214,7 @@ def no_room_error(ground: Ground, buffer_m: float) -> InputError:
 def shut_in_error(
     ground: Ground, buffer_m: float, near: BaseGeometry, far: BaseGeometry
 ) -> InputError:
-    """For a launch in the `near` area, from which no way leads to the field in the `far` one."""
+    """Return the error for a launch in `near`, from which no way leads to the field in `far`."""
     zone = _zone_between(ground, buffer_m, near, far)
     return InputError(
         f"No way leads from the launch to the field: {_in_the_way(zone, buffer_m)}. "
@@ -223,7 +223,7 @@ def shut_in_error(
 
 
 def cut_off_text(ground: Ground, buffer_m: float, permitted: Area, reached: Area) -> str:
-    """Names the zone that keeps the drone from a notable part of the field, if one does."""
+    """Name the zone that keeps the drone from a notable part of the field, if one does."""
     field = field_area(ground)
     others = [part for part in polygons_of(permitted) if not part.intersects(reached)]
     areas_m2 = [part.intersection(field).area for part in others]
@@ -237,7 +237,7 @@ def cut_off_text(ground: Ground, buffer_m: float, permitted: Area, reached: Area
 
 
 def out_of_range_text(ground: Ground, max_range_m: float, reached: Area, in_range: Area) -> str:
-    """Says how much of the field `max_range` takes from the drone, if that is notable."""
+    """Say how much of the field `max_range` takes from the drone, if that is notable."""
     field = field_area(ground)
     lost_m2 = field.intersection(reached).area - field.intersection(in_range).area
     if (share := lost_m2 / field.area) < _NOTABLE_SHARE:

@@ -25,7 +25,7 @@ _ABOVE_DEVICES_M = 1.0
 def ground_profile(
     ground: Ground, first: Sequence[float], last: Sequence[float]
 ) -> tuple[Floats, Floats]:
-    """Shares of the straight way from one place to the other, and the ground's height there."""
+    """Return shares of the straight way between two places, and the ground's height at each."""
     shares, spans_m = [np.array([0.0, 1.0])], np.subtract(last[:2], first[:2])
     if terrain := ground.terrain:
         # Past the grid the ground is straight between the grid's lines, so few samples do there.
@@ -44,7 +44,7 @@ def ground_profile(
 def _pins(
     along_m: Floats, lowest_m: Floats, highest_m: Floats, first_m: float, last_m: float
 ) -> dict[int, float]:
-    """Samples and heights through which a line stays between two limits, with both its ends.
+    """Return samples and heights through which a line stays between two limits, with both its ends.
 
     The line is pinned where it is farthest out, and each half is treated likewise.
     """
@@ -66,7 +66,7 @@ def _pins(
 def lifted(
     ground: Ground, first: Point, corners: list[Place], last: Point, limits_m: tuple[float, float]
 ) -> list[Point]:
-    """The waypoints between two points: the corners, and any that the floor and ceiling need."""
+    """Return the waypoints between two points: corners, and any that floor and ceiling need."""
     if ground.terrain is None and not corners:
         return []
     samples: list[Floats] = []
@@ -92,7 +92,7 @@ def lifted(
 
 
 def terrain_errors_m(ground: Ground, launch_m: Place) -> tuple[float, float]:
-    """The most that the file's ground may be above and below the kept one, seen from a launch.
+    """Return how far the file's ground may be above and below the kept one, seen from a launch.
 
     Altitudes count from the launch, so its error counts too.
     """
@@ -104,7 +104,7 @@ def terrain_errors_m(ground: Ground, launch_m: Place) -> tuple[float, float]:
 
 
 def height_limits(request: FlightRequest, launch_m: Place) -> tuple[float, float, list[float]]:
-    """The floor, the ceiling and the heights that a stop may have, above the kept ground."""
+    """Return the floor, the ceiling and the heights that a stop may have, above the kept ground."""
     clearance_m, canopy_m = request.options.clearance, request.ground_options.canopy
     limits, spare_m = request.limits, TERRAIN_SPARE_M if request.ground.terrain else 0.0
     margins_m = [error_m + spare_m for error_m in terrain_errors_m(request.ground, launch_m)]

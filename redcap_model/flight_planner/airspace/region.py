@@ -59,7 +59,7 @@ def _rows(places_m: ArrayLike) -> Floats:
 
 
 def path_length_m(places_m: ArrayLike) -> float:
-    """Along places, one after the other."""
+    """Return the length of the path through some places."""
     return sum(lengths_m(np.diff(_rows(places_m), axis=0)).tolist(), 0.0)
 
 
@@ -76,18 +76,18 @@ class Region:
         self.reach = lru_cache(maxsize=80)(self._reach)
 
     def nearest(self, places_m: ArrayLike) -> tuple[Floats, Floats]:
-        """Each place, or one just inside the nearest wall, and how deep inside the place was."""
+        """Return each place, or one just inside the nearest wall, and the place's depth inside."""
         rows_m = _rows(places_m)
         found = np.empty((len(rows_m), 3))
         fill_nearest(found, self.walls, rows_m)
         return _rows(found[:, :2]), found[:, 2]
 
     def holds(self, places_m: ArrayLike) -> NDArray[np.bool_]:
-        """Whether each place is inside."""
+        """Return whether each place is inside."""
         return np.asarray(self.nearest(places_m)[1] >= LEAST_DEPTH_M)
 
     def rounded_nearest(self, place_m: Place) -> Place | None:
-        """The nearest place inside, in whole decimetres. None if it is a sliver there."""
+        """Return the nearest place inside, in whole decimetres. None if it is a sliver there."""
         near_m = self.nearest(place_m)[0][0]
         for step_m in (0.1, 0.5, 2.5):
             tried_m = (near_m.round(1) + step_m * _LATTICE).round(1) + 0.0
@@ -97,7 +97,7 @@ class Region:
         return None
 
     def sees(self, starts_m: ArrayLike, ends_m: ArrayLike) -> NDArray[np.bool_]:
-        """Whether the line is clear, for each start (in rows) and each end."""
+        """Return whether the line is clear, for each start (in rows) and each end."""
         starts_m, ends_m = _rows(starts_m), _rows(ends_m)
         is_clear = np.ones((len(starts_m), len(ends_m)), bool)
         fill_clear(is_clear, self.walls, starts_m, ends_m)
@@ -151,7 +151,7 @@ class Region:
         return Reach(np.flatnonzero(is_seen), ways_m, trail[0], trail[1])
 
     def shortest_way(self, first_m: Place, last_m: Place) -> list[Place] | None:
-        """The corners between two places inside, or None if no way joins them."""
+        """Return the corners between two places inside, or None if no way joins them."""
         if self.sees(first_m, last_m).all():
             return []
         reach, seen = self.reach(first_m), self.reach(last_m).seen
@@ -164,7 +164,7 @@ class Region:
         return [(east_m, north_m) for east_m, north_m in self.corners_m[corners[::-1]].tolist()]
 
     def with_fewer_corners(self, path_m: list[Place]) -> list[Place]:
-        """A path in which two corners have become one wherever that makes it little longer."""
+        """Return the path with two corners made one wherever that makes it little longer."""
         while len(path_m) > 3:
             places_m = np.array(path_m)
             legs_m = np.diff(places_m, axis=0)
@@ -187,7 +187,7 @@ class Region:
 
 
 def _edge_points_m(region: Region) -> Floats:
-    """Just inside its walls."""
+    """Return points just inside the region's walls."""
     starts_m = np.vstack(region.rings_m)
     sides_m = np.vstack([following(ring_m) for ring_m in region.rings_m]) - starts_m
     sizes_m = lengths_m(sides_m)
@@ -198,7 +198,7 @@ def _edge_points_m(region: Region) -> Floats:
 
 
 def _ends_m(first: Region | Place, last: Region) -> Floats:
-    """Pairs of a place in the one and the nearest in the other, as [pair, end, axis]."""
+    """Return pairs of a place in the one and the nearest in the other, as [pair, end, axis]."""
     far_m = _edge_points_m(last)
     if isinstance(first, Region):
         near_m = _edge_points_m(first)
@@ -210,7 +210,7 @@ def _ends_m(first: Region | Place, last: Region) -> Floats:
 
 
 def _crossing(first: Region | Place, last: Region, within: Region) -> list[Place]:
-    """The shortest that was found, with its ends. Of many as short, it is the middle one."""
+    """Return the shortest that was found, with its ends. Of many as short, it is the middle one."""
     ends_m = _ends_m(first, last)
     ends_m = ends_m[within.holds(ends_m).reshape(-1, 2).all(axis=1)]
     if not len(ends_m):
@@ -234,7 +234,7 @@ def _crossing(first: Region | Place, last: Region, within: Region) -> list[Place
 def crossings(
     launch_m: Place, areas: list[shapely.Polygon], within: Region
 ) -> list[shapely.LineString]:
-    """Ways through `within` that join the launch and all the areas, by Prim's spanning tree."""
+    """Return ways through `within` that join the launch and all areas, by Prim's spanning tree."""
     regions = [Region(area) for area in areas]
     gaps_m = shapely.distance(shapely.Point(launch_m), areas).round(2)
     nearest, is_joined = np.full(len(areas), -1), np.zeros(len(areas), bool)
@@ -253,7 +253,7 @@ def crossings(
 
 
 def _hubs_m(places: Region, near_m: Floats, spacing_m: float) -> Floats:
-    """One of these places for each square of the spacing, which is widened if they are too many."""
+    """Return one of the places for each square of the spacing, which widens if they are many."""
     near_m = near_m[places.holds(near_m)]
     while True:
         squares = near_m / spacing_m
@@ -291,7 +291,7 @@ def _turns(ways: Region, hubs_m: Floats) -> Floats:
 
 
 def detours_of(places: Region, ways: Region, launch_m: Place, bounds_m: Box) -> Detours:
-    """For stops that are in `places` and about within the bounds, and legs that are in `ways`."""
+    """Return the tables for stops in `places`, about within the bounds, and for legs in `ways`."""
     corners_m = np.vstack(places.rings_m)
     least_m, most_m = np.reshape(bounds_m, (2, 2)).clip(
         corners_m.min(axis=0), corners_m.max(axis=0)

@@ -82,7 +82,7 @@ def check_launch(ground: Ground, buffer_m: float, launch_m: Place) -> None:
 
 
 def _main_parts(area: Area, field: Area) -> Area:
-    """Those that hold much of the field, so that the launch is not shut into a pocket."""
+    """Return the parts that hold much of the field, so that no launch is shut into a pocket."""
     parts = polygons_of(area)
     overlaps_m2 = shapely.area(shapely.intersection(parts, field)).round(1)
     least_m2 = max(_MAIN_SHARE * overlaps_m2.max(initial=0), 0.1)
@@ -92,7 +92,7 @@ def _main_parts(area: Area, field: Area) -> Area:
 
 
 def default_launch(ground: Ground, permitted: Area | None, known: Area | None) -> Place | None:
-    """The centre, or else the nearest place that is on the field, permitted and on known ground.
+    """Return the centre, or else the nearest permitted place on the field and on known ground.
 
     Ground that is not known is taken if there is no other. None if the zones leave no place.
     """
@@ -138,7 +138,7 @@ class GroundPlan:
     out_of_reach: str = ""  # says what keeps the drone from a notable part of the field
 
     def allowed_place(self, place_m: Place) -> Place:
-        """The place itself if a stop may be there, or else the nearest where one may."""
+        """Return the place itself if a stop may be there, or else the nearest where one may."""
         if self.places is None or self.ways is None:
             return place_m
         near_m = (
@@ -150,7 +150,7 @@ class GroundPlan:
         return near_m
 
     def corners(self, first_m: Place, last_m: Place) -> list[Place]:
-        """Where the way between two allowed places turns. The way back is the same."""
+        """Return where the way between two allowed places turns. The way back is the same."""
         if self.ways is None:
             return []
         if first_m > last_m:
@@ -180,7 +180,7 @@ def _part_at(area: Area, launch_m: Place) -> shapely.Polygon:
 def _reachable(
     ground: Ground, buffer_m: float, permitted: Area, launch_m: Place
 ) -> shapely.Polygon:
-    """The launch's part of the permitted area, or `InputError` if that is off the field."""
+    """Return the launch's part of the permitted area. Raise `InputError` if it is off the field."""
     if permitted.intersection(field := field_area(ground)).area < 0.1:
         raise no_room_error(ground, buffer_m)
     region = Region(permitted)
@@ -201,7 +201,7 @@ def _reachable(
 
 
 def _worthwhile(pieces: list[shapely.Polygon], field: Area) -> list[shapely.Polygon]:
-    """Those with enough of a part of the field that stops there are worth a crossing."""
+    """Return the pieces that hold enough of the field for stops there to be worth a crossing."""
     parts = np.array(polygons_of(field))
     if len(pieces) < 2 or not len(parts):
         return [piece for piece in pieces if piece.intersects(field)]
@@ -216,7 +216,7 @@ def _worthwhile(pieces: list[shapely.Polygon], field: Area) -> list[shapely.Poly
 def _confined(
     places: Area, ways: shapely.Polygon, preferred: Area, field: Area, launch_m: Place
 ) -> tuple[Area, shapely.Polygon]:
-    """The places and the ways, kept to the preferred area unless it has none of the field."""
+    """Return the places and ways within the preferred area, unless that has none of the field."""
     pieces = [piece for piece in polygons_of(places.intersection(preferred)) if piece.area >= 0.1]
     if not (pieces := _worthwhile(pieces, field)):
         return places, ways
@@ -258,7 +258,7 @@ def _planned(ground: Ground, rules: Rules) -> GroundPlan:
 
 
 def ground_plan(ground: Ground, rules: Rules) -> GroundPlan:
-    """It is remembered, as the searches of one request share it. Raises `InputError`."""
+    """Return the airspace as seen from above, which is remembered. It may raise `InputError`."""
     return remembered(("ground plan", ground, rules), lambda: _planned(ground, rules), _USUAL_BYTES)
 
 
@@ -290,31 +290,31 @@ class Airspace:
         return self.point_of(Pose(east_m, north_m, self.floor_m, 0))
 
     def point_of(self, pose: Pose) -> Point:
-        """Where the drone is in that pose."""
+        """Return where the drone is in that pose."""
         ground_m = float(self.ground.elevation_m(pose.east_m, pose.north_m))
         return pose.east_m, pose.north_m, round(ground_m + pose.height_m, 2)
 
     def allowed_place(self, east_m: float, north_m: float) -> Place:
-        """The place itself if a stop may be there, or else the nearest that may, to 0.1 m."""
+        """Return the place if a stop may be there, or else the nearest such place, to 0.1 m."""
         return self.plan.allowed_place((east_m, north_m))
 
     def profile(self, first: Point, last: Point) -> tuple[Floats, Floats]:
-        """Shares of the straight way from one point to the other, and the ground there."""
+        """Return shares of the straight way from one point to the other, and the ground there."""
         return ground_profile(self.ground, first, last)
 
     def waypoints(self, first: Point, last: Point) -> list[Point]:
-        """Those of the way between two allowed points, within the floor and the ceiling."""
+        """Return the waypoints between two allowed points, within the floor and the ceiling."""
         corners = self.plan.corners(first[:2], last[:2])
         return lifted(self.ground, first, corners, last, (self.floor_m, self.ceiling_m))
 
     def return_altitude_m(self, route: Sequence[Point]) -> float:
-        """The least above the launch, to 0.1 m, at which all straight ways home keep the floor."""
+        """Return the least altitude above the launch at which all ways home keep the floor."""
         highest_m = ground_span_m(self.ground, np.array(route))[1]
         return math.ceil(round(10 * (highest_m + self.floor_m - self.launch[2]), 3)) / 10
 
 
 def airspace_of(request: FlightRequest) -> Airspace:
-    """The airspace of a request. Raises `InputError` if it leaves no room or no way."""
+    """Return the airspace of a request. Raises `InputError` if it leaves no room or no way."""
     given, options, ground = request.options, request.filled, request.ground
     launch_m = given_launch_m(ground, given.launch, given.launch_east, given.launch_north)
     rules = Rules(launch_m, options.buffer, options.stay == "inside", options.max_range)
