@@ -61,7 +61,7 @@ def _cornering_s(before: Waypoint, corner: Waypoint, after: Waypoint) -> float:
     turn = math.acos(min(max((c * c - a * a - b * b) / (2 * a * b), -1), 1)) if a * b else 0
     if turn == 0:
         return math.inf
-    return 2 * (3 * _WAYPOINT_RADIUS_M / math.sin(turn / 2)) ** (1 / 3) + _SMOOTHING_S
+    return 2 * math.cbrt(3 * _WAYPOINT_RADIUS_M / math.sin(turn / 2)) + _SMOOTHING_S
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,6 @@
 """The areas that limit a flight: its field, zones and known ground. Errors name the zone."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 import shapely
@@ -60,7 +60,9 @@ def rings_of(area: BaseGeometry) -> list[Floats]:
     return [ring_m for ring_m in distinct_m if len(ring_m) > 2]
 
 
-def _simplified(parts: list[BaseGeometry], most_corners: int) -> list[tuple[BaseGeometry, float]]:
+def _simplified(
+    parts: Sequence[BaseGeometry], most_corners: int
+) -> list[tuple[BaseGeometry, float]]:
     """Return each part, with fewer corners if there are too many, and how far that moved it."""
     if shapely.get_num_coordinates(parts).sum() <= most_corners + len(parts):
         return [(part, 0.0) for part in parts]
