@@ -62,7 +62,8 @@ def contours(relief: ReliefMap, field: str) -> Trace:
 
 def contour_key(heights_above: str, field: str) -> Settings:
     """A note in a map's corner that says where the heights count from, and whose they are."""
-    owners = ground_of(field).credit.partition(" provided")[0].replace(" and ©", "<br>and ©")
+    owners = ground_of(field).credit.removeprefix("Produced using ").partition(" provided")[0]
+    owners = owners.replace(" and ©", "<br>and ©")  # so that it fits a phone
     text = f"Contours are in metres above {heights_above}" + f"<br>{owners}" * bool(owners)
     corner = {"x": 0, "xanchor": "left", "y": 0, "yanchor": "bottom", "align": "left"}
     return style.message(text) | corner | {"font": {"size": 9 if owners else 10}}

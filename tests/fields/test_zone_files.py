@@ -236,7 +236,7 @@ def ed318(kind):
 
 
 def ed269(wrapper):
-    circle = {"type": "Circle", "center": z.MAST[0], "radius": 200}
+    circle = {"type": "Circle", "center": z.MAST[0], "radius": 200, "coordinates": None}
     volumes = [{"uomDimensions": "FT", "horizontalProjection": each} for each in (YARD, circle)]
     zone = {"name": "Water works", "type": "COMMON", "restriction": "CONDITIONAL"}
     return json.dumps({wrapper: [zone | {"geometry": volumes}]})
@@ -364,7 +364,7 @@ CORNERS = [(15 + n * 1e-8, 50.01 + n % 2 * 1e-6) for n in range(50_001)]
         (s.geojson(), "no GeoJSON features"),
         (z.plan(circles=[(False, s.CENTRE, -5)]), "circle of radius -5"),
         (z.fence_items([(False, z.YARD)]).rsplit("\n", 2)[0], "should have 4 corners"),
-        (ed318("PROHIBITED").replace("60.96", "0"), "circle of radius 0"),
+        (ed318("PROHIBITED").replace("60.96", "null"), "circle of radius 0"),
         ("* Notes\r\n" * 900 + "AC R\r\nAN Range\r\nDP 52:20:00 N 015:00:00 E\r\n", "OpenAir"),
     ],
     ids=[

@@ -55,7 +55,9 @@ def moved_shape(shape: BaseGeometry, origin: LonLat, new_origin: LonLat) -> Base
     """A shape in metres from `origin`, in metres from `new_origin`."""
     if origin == new_origin:
         return shape
-    return shapely.transform(shape, lambda points_m: moved_points(points_m, origin, new_origin))
+    return shapely.transform(
+        shape, lambda xy_m: moved_points(xy_m, origin, new_origin).astype(float)
+    )
 
 
 def circle_corners(kind: ZoneKind, radius_m: float) -> Floats:

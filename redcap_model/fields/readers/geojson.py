@@ -33,11 +33,11 @@ class _Crs(msgspec.Struct):
     properties: _CrsName | None = None
 
 
-class _Object(msgspec.Struct, gc=False):
+class _Object(msgspec.Struct, gc=False, rename="camel"):
     type: str | None = None
     features: "list[_Object] | None" = None
     geometries: "list[_Object] | None" = None
-    geometry: "_Object | list[_Volume] | None" = None
+    geometry: "_Object | list[_Object] | None" = None
     coordinates: msgspec.Raw = _ABSENT
     properties: msgspec.Raw = _ABSENT
     crs: _Crs | str | None = None
@@ -45,16 +45,13 @@ class _Object(msgspec.Struct, gc=False):
     zones: "list[_Object] | None" = msgspec.field(default=None, name="UASZoneList")  # of ED-269
     layer: msgspec.Raw = _ABSENT  # the heights of an ED-318 shape
     extent: msgspec.Raw = _ABSENT  # makes a circle of an ED-318 point
+    horizontal_projection: "_Outline | None" = None  # of an ED-269 volume
+    uom_dimensions: str | None = None  # the unit of its heights, and of its circle's radius
 
 
 class _Outline(_Object):
-    center: list[float] = []
-    radius: float = 0.0
-
-
-class _Volume(msgspec.Struct, rename="camel"):
-    horizontal_projection: _Outline
-    uom_dimensions: str = "M"  # of its heights, and of a circle's radius
+    center: list[float] | None = None
+    radius: float | None = None
 
 
 _Position = list[float | None]
@@ -73,6 +70,7 @@ _DOCUMENT: msgspec.json.Decoder[Any] = msgspec.json.Decoder(_Object | list[_Obje
 _SEQUENCE = msgspec.json.Decoder(_Object, strict=False)
 _PREAMBLE = r"(?:[\x1e\s]++|(?://|```)[^\r\n]*+)*+"  # comments, or the fence of a chat's code block
 JSON_START = re.compile(_PREAMBLE + r"(\{|\[\s*[{\[\]])")
+_CIRCLE = re.compile(rb'"(radius|Circle)"')
 _LAST_COMMA = re.compile(rb",(?=\s*+[\]}])")
 _NOT_A_NUMBER = re.compile(rb"(?<=[:,\[\s])-?(?:NaN|Infinity)(?=\s*[,\]}])")
 
@@ -141,39 +139,42 @@ class _Walk:
         if parts := features or item.geometries:
             for part in parts:
                 self.visit(part, crs, depth + 1, in_feature=features is None)
-        elif isinstance(item.geometry, list) and (item.geometry or kind != "feature"):
-            self.add_volumes(item.geometry, item.name, crs, depth)
-        elif isinstance(item.geometry, _Object):
-            self.visit(item.geometry, crs, depth + 1, in_feature=True)
+        elif outline := item.horizontal_projection:
+            self.mark_zone(self.layer(crs), "ED-269")
+            if outline.center:
+                unit_m = 0.3048 if str(item.uom_dimensions).upper() == "FT" else 1
+                self.add_circle(crs, outline.center, (outline.radius or 0) * unit_m)
+            else:
+                self.visit(outline, crs, depth + 1, in_feature=True)
+        elif item.geometry:
+            for part in item.geometry if isinstance(item.geometry, list) else [item.geometry]:
+                self.visit(part, crs, depth + 1, in_feature=True)
             if layer := self.layers.get(crs):
-                is_point = (item.geometry.type or "").lower() == "point"
-                self.see_properties(layer, item.properties, is_point)
-        elif kind == "point" and b'"radius"' in bytes(item.extent):
+                self.see_feature(layer, item)
+        elif kind == "point" and _CIRCLE.search(item.extent):
             centre = msgspec.json.decode(item.coordinates, type=list[float], strict=False)
             radius_m = msgspec.json.decode(item.extent, type=_Outline, strict=False).radius
-            self.layer(crs).add_polygon(self.row, [circle_in_degrees("keep_out", centre, radius_m)])
+            self.add_circle(crs, centre, radius_m or 0)
             self.mark_zone(self.layer(crs), "ED-318")
         elif kind in _KINDS:
             Limit.SHAPE_CHARS.check(len(item.coordinates))
             Limit.POSITIONS.check(bytes(item.coordinates).count(b"["))
             proper_name, decoder = _KINDS[kind]
             self.layer(crs).add_shape(self.row, proper_name, decoder.decode(item.coordinates) or ())
-        elif kind == "feature":
+        elif kind == "feature" or item.geometry is not None:
             self.layer(crs).leave_out("blank", [self.row])
             self.see_properties(self.layer(crs), item.properties, is_point=False)
         elif in_feature:
             self.layer(crs).leave_out("unreadable", [self.row])
 
-    def add_volumes(self, volumes: list[_Volume], name: msgspec.Raw, crs: str, depth: int) -> None:
-        layer = self.layer(crs)
-        self.mark_zone(layer, "ED-269")
-        label_row(layer, self.row, str(_plain_name(msgspec.json.decode(name)) or "")[:200])
-        for volume in volumes:
-            if not (outline := volume.horizontal_projection).center:
-                self.visit(outline, crs, depth + 1, in_feature=True)
-                continue
-            radius_m = outline.radius * (0.3048 if volume.uom_dimensions.upper() == "FT" else 1)
-            layer.add_polygon(self.row, [circle_in_degrees("keep_out", outline.center, radius_m)])
+    def add_circle(self, crs: str, centre: list[float], radius_m: float) -> None:
+        self.layer(crs).add_polygon(self.row, [circle_in_degrees("keep_out", centre, radius_m)])
+
+    def see_feature(self, layer: Layer, item: _Object) -> None:
+        if layer.format == "ED-269" and (name := _plain_name(msgspec.json.decode(item.name))):
+            label_row(layer, self.row, str(name)[:200])
+        is_point = isinstance(item.geometry, _Object) and str(item.geometry.type).lower() == "point"
+        self.see_properties(layer, item.properties, is_point)
 
     def mark_zone(self, layer: Layer, standard: str) -> None:
         layer.marks[self.row] = Mark("keep_out", f"it is a drone zone in the standard {standard}")
