@@ -9,8 +9,7 @@ from rasterio.transform import Affine
 
 from redcap_model.fields.codec.decoding import ground_of
 from redcap_model.fields.field import field_from_text
-from redcap_model.inputs.permalinks import read_link
-from tests.field_samples import BOUNDARY, rough_field
+from tests.field_samples import BOUNDARY
 from tests.fields.rasters import geotiff
 
 ASKED = "view=flight&k=3&max_antennas=1"
@@ -83,9 +82,8 @@ def test_a_refused_raster_can_be_read_in_another_unit(visit, placed):
     assert (app.page.input_value("#elevation-unit"), app.text("#field-problem")) == ("cm", "")
 
 
-def test_zones_are_drawn_read_and_removed_on_a_pinned_field_that_fills_the_url(visit):
-    placed, pin = rough_field(), "view:flight,field:same,k:3,max_antennas:1,stops:1"
-    app = visit(f"{ASKED}&field={placed}&launch_east=-140&launch_north=-90&pin1={pin}")
+def test_zones_are_drawn_read_listed_and_removed(visit, placed):
+    app = visit(f"{ASKED}&field={placed}&launch_east=-140&launch_north=-90")
     pond = [(-60, -50), (60, -50), (60, 50), (-60, 50)]
     app.draw("Draw a keep-out zone", [pond[index] for index in (0, 2, 1, 3)])
     assert "crosses itself" in app.text("#sketch-bar")
@@ -113,4 +111,3 @@ def test_zones_are_drawn_read_and_removed_on_a_pinned_field_that_fills_the_url(v
     (mast,) = field_from_text(app.query["field"]).zones
     assert mast.centre == pytest.approx((10.003, 45.0015), abs=1e-5)
     assert f"replaced the keep-out zone “{NAME}”" in app.text("#notices")
-    assert [pin.field for pin in read_link(app.page.url).pins] == [placed]

@@ -1,6 +1,7 @@
 """No action loses the user's work, unless the page says what went and offers to undo it."""
 
 from redcap_model.fields.codec.decoding import ground_of
+from redcap_model.inputs.permalinks import read_link
 from tests.field_samples import LEVELS, LOG, MISSION, SENSORS, rough_field, zipped
 
 ASKED = "view=flight&k=3&max_antennas=1&stops=1"
@@ -35,6 +36,14 @@ def test_files_add_to_the_field_and_what_they_replace_comes_back(visit):
     assert "the levels “levels.csv” and the log “flight.zip”" in app.text("#notices")
     app.press("Undo")
     assert (app.query, app.page.is_visible("#debrief-learnt")) == (whole, True)
+
+
+def test_a_zone_is_drawn_on_a_pinned_field_whose_ground_fills_the_url(visit):
+    text, pin = rough_field(), ASKED.replace("=", ":").replace("&", ",")
+    app = visit(f"{ASKED}&field={text}&pin1={pin},field:same")
+    app.draw("Draw a keep-out zone", [(140, 100)])
+    link = read_link(app.page.url)
+    assert (link.pins[0].field, len(ground_of(link.options.field).zones)) == (text, 1)
 
 
 def test_a_refused_pin_keeps_its_name(visit):
