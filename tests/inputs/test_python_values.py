@@ -97,4 +97,4 @@ def test_help_and_completion_show_every_input_with_its_unit():
     assert list(inspect.signature(Scenario).parameters) == ["preset", *INPUTS]
     for key, spec in INPUTS.items():
         line = f"{key}: {spec.label}, {format_value(spec.default)} {spec.unit}"
-        assert line.strip() in Scenario.__doc__
+        assert " ".join(line.split()) in Scenario.__doc__
