@@ -11,7 +11,8 @@ from datetime import UTC, date, datetime
 from functools import lru_cache
 
 from ..arrays import Floats
-from ..fields.readers.tables.cells import CellError, Row, tidy_cell
+from ..fields.coordinates import CellError, tidy_cell
+from ..fields.readers.tables.cells import Row
 from ..fields.readers.tables.column_names import name_words
 from ..fields.readers.tables.tabular import cell_at
 

@@ -10,8 +10,9 @@ from typing import Any, Literal
 
 from ..arrays import Floats
 from ..fields.bounds import Allowance
+from ..fields.coordinates import CellError
 from ..fields.readers.containers import Archive, Encoded, detect_encoding
-from ..fields.readers.tables.cells import HEAD_ROWS, CellError, Row, Table, open_table
+from ..fields.readers.tables.cells import HEAD_ROWS, Row, Table, open_table
 from ..fields.readers.tables.column_names import Columns, coordinate_columns
 from ..fields.readers.tables.tabular import cell_at, coordinate_choices, point_reader
 from ..fields.readers.tables.workbook import WORKBOOK_PART, sheets_of

@@ -4,9 +4,9 @@ import math
 import re
 
 from ..inputs.spec import InputError, quote
+from .coordinates import CellError, angle_pair, split_pair
 from .geometry.frame import LonLat, Place
 from .geometry.ground import Ground
-from .readers.tables.cells import CellError, angle_pair, split_pair
 
 FARTHEST_LAUNCH_M = 50_000  # beyond the field. A place farther than this is a typing error
 

@@ -13,11 +13,11 @@ from ...arrays import Floats
 from ...inputs.spec import InputError, quote
 from ...results import Note
 from ..bounds import Allowance, Limit
+from ..coordinates import CellError, angle_pair
 from .attributes import label_row, mark_of, meaning_of, plain_words, see_attribute
 from .containers import Encoded, Handler, parse_xml
 from .layer import Layer, Mark, Motion, NothingFoundError, OtherFormatError
 from .outlines import is_ring, nested
-from .tables.cells import CellError, angle_pair
 
 _TUPLE = re.compile(r"([^\s,]++)\s*+,\s*+([^\s,]++)(?:\s*+,(?:\s*+[^\s,]++)?)?+|\S++")
 _LONGEST_SIDE_DEG = 0.5

@@ -12,23 +12,21 @@ import numpy as np
 from ....inputs.spec import quote
 from ....results import Note
 from ...bounds import MAX_VERTICES, Allowance, Limit, TooLargeError
-from ..attributes import Attributes
-from ..containers import Encoded
-from ..gis_formats import WKT_START, add_wkt, split_srid
-from ..layer import Layer, Motion, NothingFoundError
-from .cells import (
+from ...coordinates import (
     GEOSHAPE_START,
-    HEAD_ROWS,
     CellError,
-    Row,
     angle_pair,
     geoshape,
     grid_pair,
     height,
     joined,
-    open_table,
     split_pair,
 )
+from ..attributes import Attributes
+from ..containers import Encoded
+from ..gis_formats import WKT_START, add_wkt, split_srid
+from ..layer import Layer, Motion, NothingFoundError
+from .cells import HEAD_ROWS, Row, open_table
 from .column_names import (
     PLAIN_RANK,
     Axis,
