@@ -19,7 +19,7 @@ COPY . source
 RUN venv/bin/pip install --no-cache-dir --no-deps ./source \
     && rm -r source \
     && venv/bin/python -c "import redcap_dashboard.app" \
-    && venv/bin/python -m redcap_model.flight_planner.compilation \
+    && venv/bin/python -m redcap_model.flights.compilation \
     && chown -R 10001 kernels
 
 USER 10001

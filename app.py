@@ -12,8 +12,8 @@ if __name__ == "__main__":  # before the slow imports, so that Ctrl-C during the
 from dash import Dash
 from flask import Flask
 
-from redcap_model.engine.solver import compile_kernels
-from redcap_model.hover_planner.planner import compile_hover_kernels
+from redcap_model.hovers.planner import compile_hover_kernels
+from redcap_model.paper.solver import compile_kernels
 
 if TYPE_CHECKING or not __package__:  # a checkout
     from callbacks import wiring

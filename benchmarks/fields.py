@@ -14,7 +14,7 @@ from redcap_model.cli.text import table
 from redcap_model.fields.codec.decoding import ground_of
 from redcap_model.fields.field import field_from_local
 from redcap_model.fields.geometry.frame import points_to_degrees
-from redcap_model.fields.readers.reading import read_field_bytes
+from redcap_model.readers.reading import read_field_bytes
 
 CENTRE = (15.0, 50.0)
 SHADOWING_DB = 4  # the least in TR 38.901's rural model, which hides the least

@@ -117,7 +117,7 @@ def _report_starts(browser: Browser) -> None:
     with tempfile.TemporaryDirectory() as folder:
         cold_s = _first_chart_s(browser, folder)
         # A cold server leaves the flights' kernels compiling, which would slow all that follows.
-        compiling = [sys.executable, "-m", "redcap_model.flight_planner.compilation"]
+        compiling = [sys.executable, "-m", "redcap_model.flights.compilation"]
         subprocess.run(compiling, env=os.environ | {"NUMBA_CACHE_DIR": folder}, check=True)
         warm_s = _first_chart_s(browser, folder)
     print(f"\nStart to first chart: {cold_s:.1f} s cold (compiling), {warm_s:.1f} s warm.")

@@ -14,14 +14,14 @@ from benchmarks.oracles.plan_replay import replay
 from benchmarks.timing import peak_mb, timed
 from redcap_model.cli.text import table
 from redcap_model.fields.field import field_from_local
-from redcap_model.hover_planner.alternatives import hovers_by_height, hovers_by_panel
-from redcap_model.hover_planner.coverage import hover_coverage
-from redcap_model.hover_planner.planner import compile_hover_kernels, find_hover, plan
-from redcap_model.hover_planner.remedies import hover_remedies
-from redcap_model.hover_planner.task import hover_request
-from redcap_model.inputs.plan_options import PlanOptions
+from redcap_model.hovers.alternatives import hovers_by_height, hovers_by_panel
+from redcap_model.hovers.coverage import hover_coverage
+from redcap_model.hovers.planner import compile_hover_kernels, find_hover, plan
+from redcap_model.hovers.remedies import hover_remedies
+from redcap_model.hovers.task import hover_request
+from redcap_model.inputs.hover_options import PlanOptions
 from redcap_model.inputs.scenario import Scenario
-from redcap_model.radio.places import ground_for
+from redcap_model.radio.devices import ground_for
 
 REPLAYED_DROPS = 10_000
 

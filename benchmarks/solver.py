@@ -9,8 +9,8 @@ from benchmarks.oracles.algorithm_1 import solve_drops
 from benchmarks.timing import peak_mb, timed
 from redcap_model import Scenario, feasibility, solve, sweep
 from redcap_model.cli.text import table
-from redcap_model.engine import verdict
-from redcap_model.engine.solver import compile_kernels
+from redcap_model.paper import verdict
+from redcap_model.paper.solver import compile_kernels
 
 POWERS_DBM = range(10, 41)
 

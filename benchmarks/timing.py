@@ -7,7 +7,7 @@ import time
 from collections.abc import Callable
 from typing import TypeVar
 
-from redcap_model.engine.recent_results import RECENT
+from redcap_model.runtime.recent_results import RECENT
 
 Answer = TypeVar("Answer")
 

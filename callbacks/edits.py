@@ -24,7 +24,7 @@ from redcap_model.fields.geometry.zones import Zone, ZoneKind
 from redcap_model.fields.launch import given_launch_m, launch_lon_lat
 from redcap_model.inputs.permalinks import LAUNCH_OFFSET_KEYS, Permalink, edit_link, read_link
 from redcap_model.inputs.spec import quote
-from redcap_model.output.wording import counted
+from redcap_model.summaries.wording import counted
 
 from .link_state import cell_edits, cell_name, flight_band, launch_m, returned_radio
 

@@ -25,16 +25,16 @@ from redcap_model.inputs.bands import (
     band_holding,
 )
 from redcap_model.inputs.flight_options import CAUTIOUS, FLIGHT_OPTIONS
+from redcap_model.inputs.hover_options import GROUND_OPTIONS
 from redcap_model.inputs.options import PLANNING_VIEWS
 from redcap_model.inputs.permalinks import ALL_OPTIONS, Permalink
-from redcap_model.inputs.plan_options import GROUND_OPTIONS
 from redcap_model.inputs.scenario import INPUTS, defaults_for, is_given
 from redcap_model.inputs.spec import format_value
-from redcap_model.output import wording
-from redcap_model.output.field_wording import field_sentences, field_warnings
-from redcap_model.output.wording import cell_inputs, idle_inputs
-from redcap_model.radio.places import ground_for
+from redcap_model.radio.devices import ground_for
 from redcap_model.results import Record, plain
+from redcap_model.summaries import wording
+from redcap_model.summaries.field import field_sentences, field_warnings
+from redcap_model.summaries.wording import cell_inputs, idle_inputs
 
 from .web.hosting import tile_source
 

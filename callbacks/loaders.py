@@ -12,11 +12,11 @@ from typing import Any, TypeVar
 from dash import Dash, Input, Output, Patch, no_update
 
 from redcap_model import InputError
-from redcap_model.engine.execution import TooMuchWorkError
 from redcap_model.inputs.permalinks import Permalink, read_link
 from redcap_model.inputs.spec import format_value
-from redcap_model.output.wording import in_labels
 from redcap_model.results import Record
+from redcap_model.runtime.execution import TooMuchWorkError
+from redcap_model.summaries.wording import in_labels
 
 from .contracts import Reproduce, Section, Views
 from .edits import lost_work, opened_link

@@ -6,8 +6,8 @@ from typing import Any
 from dash import html
 from dash.development.base_component import Component
 
-from redcap_model.output import wording
 from redcap_model.results import Check, Note
+from redcap_model.summaries import wording
 from redcap_model.summary import Offer, Summary, Table, Verdict
 
 from . import widgets

@@ -19,14 +19,14 @@ from plotly.offline import get_plotlyjs
 
 import redcap_model
 from redcap_model import Scenario, __version__
-from redcap_model.engine.execution import TooMuchWorkError
 from redcap_model.inputs.options import PLANNING_VIEWS
 from redcap_model.inputs.permalinks import PLANNING_KEYS, Permalink
 from redcap_model.inputs.scenario import changed_inputs
 from redcap_model.inputs.spec import format_value
-from redcap_model.output import wording
-from redcap_model.output.wording import idle_inputs
 from redcap_model.results import Record
+from redcap_model.runtime.execution import TooMuchWorkError
+from redcap_model.summaries import wording
+from redcap_model.summaries.wording import idle_inputs
 from redcap_model.summary import Summary
 
 from .page import VIEWS

@@ -14,7 +14,7 @@ from markupsafe import Markup
 from redcap_model import __version__
 from redcap_model.fields.bounds import MAX_UPLOAD_BYTES
 from redcap_model.inputs import options
-from redcap_model.output import wording
+from redcap_model.summaries import wording
 from redcap_model.summary import Summary
 
 from .answers import look

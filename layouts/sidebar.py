@@ -10,10 +10,10 @@ from dash import dcc, html
 from dash.development.base_component import Component
 
 from redcap_model.inputs.bands import DEFAULT_BAND
-from redcap_model.inputs.plan_options import CROPS, GROUND_OPTIONS
+from redcap_model.inputs.hover_options import CROPS, GROUND_OPTIONS
 from redcap_model.inputs.scenario import INPUTS, PRESETS
 from redcap_model.inputs.spec import Fold, Group, Input
-from redcap_model.output.wording import DECLARED
+from redcap_model.summaries.wording import DECLARED
 
 from . import widgets
 from .plan.debrief import log_button

@@ -10,8 +10,8 @@ from itertools import pairwise
 from typing import Any
 
 from redcap_model.inputs.scenario import INPUTS
-from redcap_model.output import wording
 from redcap_model.results import Quantity
+from redcap_model.summaries import wording
 
 Figure = dict[str, Any]
 Trace = dict[str, Any]

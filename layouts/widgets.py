@@ -15,7 +15,7 @@ from redcap_model.inputs.bands import PAPER_CELL
 from redcap_model.inputs.flight_options import FLIGHT_OPTIONS
 from redcap_model.inputs.scenario import INPUTS, PAPER_TRIALS, SLIDER_KEYS
 from redcap_model.inputs.spec import Input, format_value
-from redcap_model.output import wording
+from redcap_model.summaries import wording
 
 from .style import SUBSCRIPT
 

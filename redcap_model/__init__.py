@@ -3,25 +3,25 @@
 The names below are the public interface. Submodules are internal and may change.
 """
 
-from .analysis.evaluation import Evaluation, evaluate
-from .analysis.fixed_design import Design, design
-from .analysis.optimum import Optimum, optimize
-from .analysis.regions import Feasibility, feasibility
-from .analysis.sweeps import drops, sweep
-from .debriefing.interface import Debrief, debrief
-from .engine.solver import Solution, solve
+from .debriefs.interface import Debrief, debrief
+from .exports.files import export_flight, export_plan
 from .field_files import read_field
 from .fields.field import Field
-from .fields.readers.elevation.copernicus import fetch_elevation
-from .flight_planner.flight_result import Flight
-from .flight_planner.flights import flight
-from .hover_planner.planner import plan
-from .hover_planner.task import Plan
+from .flights.planner import flight
+from .flights.result import Flight
+from .hovers.planner import plan
+from .hovers.task import Plan
 from .inputs.environments import Environment
 from .inputs.scenario import Scenario
 from .inputs.spec import InputError
-from .output.files import export_flight, export_plan
+from .paper.evaluation import Evaluation, evaluate
+from .paper.fixed_design import Design, design
+from .paper.optimum import Optimum, optimize
+from .paper.regions import Feasibility, feasibility
+from .paper.solver import Solution, solve
+from .paper.sweeps import drops, sweep
 from .physics.channel import path_loss_db
+from .readers.elevation.copernicus import fetch_elevation
 from .version import __version__
 
 __all__ = [

@@ -14,10 +14,10 @@ from .fields.codec.decoding import is_field_text
 from .fields.edits import Picks
 from .fields.field import Field
 from .fields.launch import Launch
-from .fields.readers.assembly import placed_ground
-from .fields.readers.formats import File, shown_name
-from .fields.readers.reading import read_field_bytes, size_error
 from .inputs.spec import InputError, tidy_text
+from .readers.assembly import placed_ground
+from .readers.formats import File, shown_name
+from .readers.reading import read_field_bytes, size_error
 
 _SHAPEFILE = (".shp", ".shx", ".prj", ".dbf")
 
@@ -89,7 +89,7 @@ def object_file(source: Any) -> File:
 def refuse_flight_files(files: Sequence[File], devices: str | None) -> None:
     """Refuse a flight's log or its levels, unless the user says what their positions are."""
     # Only here, so that the log's readers add nothing to the start of other work.
-    from .debriefing.files import file_kind
+    from .debriefs.files import file_kind
 
     for path, data in files if tidy_text(devices or "auto") == "auto" else ():
         if kind := file_kind(path, data):

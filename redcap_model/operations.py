@@ -6,17 +6,13 @@ from dataclasses import dataclass, field, fields
 from functools import partial
 from typing import Any, Generic, Protocol, TypeVar
 
-from .analysis.evaluation import Build
-from .analysis.fixed_design import Design, design
-from .analysis.optimum import Optimum, optimize
-from .analysis.regions import Feasibility, feasibility
-from .analysis.remedies import cause, remedies
-from .analysis.sweeps import Grid, axis_values, family_values, solve_grid
-from .engine.recent_results import remembered
-from .engine.solver import Solution, solution_row, solve
-from .flight_planner.flight_result import Flight
-from .flight_planner.flights import with_remedies
-from .hover_planner.task import Plan
+from .exports.files import FLIGHT_FILES, HOVER_FILES
+from .exports.missions import MISSION_WARNING, verdict_warnings
+from .exports.tables import csv_text, tidy_rows
+from .flights.planner import with_remedies
+from .flights.result import Flight
+from .hovers.task import Plan
+from .inputs.hover_options import beams_text
 from .inputs.permalinks import (
     FLIGHT_KEYS,
     HOVER_KEYS,
@@ -25,18 +21,22 @@ from .inputs.permalinks import (
     read_flight_link,
     read_pairs,
 )
-from .inputs.plan_options import beams_text
 from .inputs.query import Pairs
 from .inputs.scenario import Scenario
 from .inputs.spec import Input
-from .output import solver_wording
-from .output.files import FLIGHT_FILES, HOVER_FILES
-from .output.flight_wording import flight_summary
-from .output.formats.missions import MISSION_WARNING, verdict_warnings
-from .output.tables import csv_text, tidy_rows
-from .output.wording import change_offer
+from .paper.evaluation import Build
+from .paper.fixed_design import Design, design
+from .paper.optimum import Optimum, optimize
+from .paper.regions import Feasibility, feasibility
+from .paper.remedies import cause, remedies
+from .paper.solver import Solution, solution_row, solve
+from .paper.sweeps import Grid, axis_values, family_values, solve_grid
 from .results import Record, Result, plain
+from .runtime.recent_results import remembered
 from .studies import plan as studies
+from .summaries import solver
+from .summaries.flight import flight_summary
+from .summaries.wording import change_offer
 from .summary import Offer, Summary
 
 VERDICT_HEADER, CAUTIONS_HEADER = "Flight-Verdict", "Flight-Cautions"
@@ -216,14 +216,14 @@ SOLVE = Operation[Solution](
     "Antennas, power, energy and the verdict for one scenario.",
     Solution,
     lambda link: solve(link.scenario),
-    lambda link, solution: solver_wording.solution_summary(solution, cause(link.scenario)),
+    lambda link, solution: solver.solution_summary(solution, cause(link.scenario)),
     remedies=lambda link: map(change_offer, remedies(link.scenario)),
 )
 SWEEP = Operation[Sweep](
     "Solutions at several values of an input.",
     Sweep,
     run_sweep,
-    lambda link, sweep: solver_wording.sweep_summary(sweep.varied_keys, sweep.solutions),
+    lambda link, sweep: solver.sweep_summary(sweep.varied_keys, sweep.solutions),
     lambda answer: answer["rows"],
     keys=("axis", "values", "family", "family_values"),
 )
@@ -231,25 +231,25 @@ FEASIBILITY = Operation[Feasibility](
     "The burst settings that work, and the bounds on v·T_SS.",
     Feasibility,
     lambda link: feasibility(link.scenario),
-    lambda link, found: solver_wording.feasibility_summary(found),
+    lambda link, found: solver.feasibility_summary(found),
     feasibility_rows,
 )
 DESIGN = Operation[Design](
     "The cheapest fixed array and power that reach the given confidence.",
     Design,
     lambda link: design(link.scenario),
-    lambda link, found: solver_wording.design_summary(found),
+    lambda link, found: solver.design_summary(found),
     _design_rows,
 )
 OPTIMIZE = Operation[Optimum](
     "The array, power and bursts that draw least, and the front of power against delay.",
     Optimum,
     optimum_for,
-    lambda link, found: solver_wording.optimum_summary(found),
+    lambda link, found: solver.optimum_summary(found),
     _optimum_rows,
     keys=("max_delay", "standard"),
     narrow=lambda link: link.narrowed("max_delay", "standard"),
-    remedies=lambda link: map(solver_wording.remedy_offer, optimum_for(link).remedies),
+    remedies=lambda link: map(solver.remedy_offer, optimum_for(link).remedies),
 )
 HOVER = Operation[studies.ExplainedHover](
     "Where to hover over a field, and with which panel, beams and power.",

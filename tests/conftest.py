@@ -5,7 +5,7 @@ from hypothesis import HealthCheck, settings
 
 import command
 from benchmarks.harness import loader_request
-from redcap_model.engine.recent_results import RECENT
+from redcap_model.runtime.recent_results import RECENT
 
 # No test may reach the real elevation bucket. Those that fetch name a server of their own.
 os.environ["REDCAP_ELEVATION_URL"] = "off"

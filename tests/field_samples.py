@@ -8,7 +8,7 @@ import numpy as np
 
 from redcap_model.fields.codec.decoding import ground_of
 from redcap_model.fields.field import field_from_local
-from redcap_model.fields.readers.reading import read_field_bytes
+from redcap_model.readers.reading import read_field_bytes
 
 # 0.004° by 0.002° at 45° N: 315.4 m by 222.3 m on the WGS 84 ellipsoid.
 AREA_HA = 7.010

@@ -3,9 +3,9 @@
 import gc
 from concurrent.futures import ProcessPoolExecutor
 
-from redcap_model.engine.solver import compile_kernels
-from redcap_model.flight_planner.compilation import compile_flight_kernels
-from redcap_model.hover_planner.planner import compile_hover_kernels
+from redcap_model.flights.compilation import compile_flight_kernels
+from redcap_model.hovers.planner import compile_hover_kernels
+from redcap_model.paper.solver import compile_kernels
 
 
 def main() -> None:

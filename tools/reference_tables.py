@@ -4,13 +4,13 @@ import re
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
+from redcap_model.exports.files import FLIGHT_FILES, HOVER_FILES
 from redcap_model.inputs.flight_options import DRONES, FLIGHT_OPTIONS
+from redcap_model.inputs.hover_options import GROUND_OPTIONS, PLAN_OPTIONS
 from redcap_model.inputs.options import OPTIONS
-from redcap_model.inputs.plan_options import GROUND_OPTIONS, PLAN_OPTIONS
 from redcap_model.inputs.query import join_query
 from redcap_model.inputs.scenario import INPUTS, NUMERIC_KEYS, PRESETS
 from redcap_model.inputs.spec import Input, format_value
-from redcap_model.output.files import FLIGHT_FILES, HOVER_FILES
 
 PAGE = Path(__file__).resolve().parents[1] / "docs" / "reference.md"
 

@@ -2,7 +2,7 @@
 
 import argparse
 
-from redcap_model.flight_planner.compilation import compile_flight_kernels
+from redcap_model.flights.compilation import compile_flight_kernels
 
 from . import quality, release, speed
 from .running import in_new_process

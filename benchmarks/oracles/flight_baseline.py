@@ -16,7 +16,7 @@ import shapely
 from redcap_model.fields.codec.decoding import ground_of
 from redcap_model.inputs.bands import band_and_carrier
 from redcap_model.inputs.flight_options import FLIGHT_OPTIONS, FlightOptions
-from redcap_model.inputs.plan_options import GROUND_OPTIONS, GroundOptions
+from redcap_model.inputs.hover_options import GROUND_OPTIONS, GroundOptions
 
 from . import flight_links, flight_replay
 from .flight_cases import Case

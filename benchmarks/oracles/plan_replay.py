@@ -11,8 +11,8 @@ import numpy as np
 import shapely
 
 from redcap_model.fields.codec.decoding import ground_of
-from redcap_model.hover_planner.task import Plan
-from redcap_model.inputs.plan_options import GroundOptions
+from redcap_model.hovers.task import Plan
+from redcap_model.inputs.hover_options import GroundOptions
 from redcap_model.inputs.scenario import Scenario
 
 from . import flight_links

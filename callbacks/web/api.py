@@ -8,9 +8,9 @@ from flask import Flask, Response, abort
 from werkzeug.exceptions import MethodNotAllowed
 
 from redcap_model import __version__
+from redcap_model.exports.tables import csv_text, tidy_rows
 from redcap_model.inputs.permalinks import Permalink, read_sortie
 from redcap_model.operations import OPERATIONS
-from redcap_model.output.tables import csv_text, tidy_rows
 
 from ..contracts import Section, Views, WriteReport
 from .cache import ResultCache

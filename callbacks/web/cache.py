@@ -29,8 +29,8 @@ from flask_caching.backends.base import BaseCache
 from flask_caching.backends.rediscache import RedisCache
 
 from redcap_model import InputError
-from redcap_model.engine.execution import allow_cancel
 from redcap_model.inputs.permalinks import Permalink
+from redcap_model.runtime.execution import allow_cancel
 from redcap_model.version import model_fingerprint
 
 from ..contracts import Section

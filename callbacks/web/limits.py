@@ -17,7 +17,7 @@ import msgspec
 from flask import request
 from werkzeug.exceptions import HTTPException
 
-from redcap_model.engine.execution import Supervisor, supervised
+from redcap_model.runtime.execution import Supervisor, supervised
 
 from .cache import FolderStore, RedisStore
 

@@ -5,11 +5,11 @@ import re
 import orjson
 from flask import Response, request
 
+from redcap_model.exports.tables import marked_for_spreadsheets
 from redcap_model.inputs.permalinks import Permalink, read_pairs
 from redcap_model.inputs.query import Pairs, split_query
 from redcap_model.inputs.scenario import changed_inputs
 from redcap_model.inputs.spec import format_value
-from redcap_model.output.tables import marked_for_spreadsheets
 
 
 def requested_pairs() -> Pairs:

@@ -23,11 +23,11 @@ from typing import Any
 from flask import Flask, Response, abort, request
 
 from redcap_model import InputError, solve
-from redcap_model.engine.execution import Supervisor, in_stages, supervised
 from redcap_model.inputs.permalinks import Permalink
-from redcap_model.output.solver_wording import solution_summary
-from redcap_model.output.wording import in_labels
 from redcap_model.results import Record
+from redcap_model.runtime.execution import Supervisor, in_stages, supervised
+from redcap_model.summaries.solver import solution_summary
+from redcap_model.summaries.wording import in_labels
 from redcap_model.summary import Summary
 
 from ..contracts import FirstHtml, Section, View, Views

@@ -11,7 +11,7 @@ from typing import Any
 from flask import Flask
 
 from redcap_model import InputError
-from redcap_model.flight_planner.compilation import compile_in_background
+from redcap_model.flights.compilation import compile_in_background
 
 from .hosting import path_prefix
 from .uploads import MAX_DEBRIEF_BYTES

@@ -17,24 +17,24 @@ from werkzeug.formparser import FormDataParser
 from werkzeug.sansio import multipart
 
 from redcap_model import Debrief, Field, InputError
-from redcap_model.debriefing.interface import MAX_LEVELS_BYTES, MAX_LOG_BYTES, SPLIT_ADVICE
+from redcap_model.debriefs.interface import MAX_LEVELS_BYTES, MAX_LOG_BYTES, SPLIT_ADVICE
 from redcap_model.field_files import refuse_flight_files
 from redcap_model.fields.bounds import MAX_FILES, MAX_UPLOAD_BYTES
-from redcap_model.fields.readers.elevation.choice import DoubtfulRasterError
-from redcap_model.fields.readers.elevation.copernicus import (
+from redcap_model.inputs.permalinks import Permalink, read_flight_link
+from redcap_model.inputs.scenario import INPUTS
+from redcap_model.inputs.spec import Input, quote, unknown_key_error
+from redcap_model.readers.elevation.choice import DoubtfulRasterError
+from redcap_model.readers.elevation.copernicus import (
     REVEALS_PLACE,
     elevation_source,
     fetch_elevation,
 )
-from redcap_model.fields.readers.elevation.values import METRES_IN
-from redcap_model.fields.readers.reading import read_field_bytes
-from redcap_model.fields.readers.reference_systems import CrsNeededError
-from redcap_model.inputs.permalinks import Permalink, read_flight_link
-from redcap_model.inputs.scenario import INPUTS
-from redcap_model.inputs.spec import Input, quote, unknown_key_error
-from redcap_model.output.field_wording import field_sentences, field_warnings
+from redcap_model.readers.elevation.values import METRES_IN
+from redcap_model.readers.reading import read_field_bytes
+from redcap_model.readers.reference_systems import CrsNeededError
 from redcap_model.results import Record, plain
 from redcap_model.studies.plan import ExplainedFlight, explained_flight, flight_link
+from redcap_model.summaries.field import field_sentences, field_warnings
 
 from .cache import ResultCache
 from .limits import (
@@ -48,8 +48,8 @@ from .limits import (
 from .replies import json_reply, requested_pairs
 
 if TYPE_CHECKING:
-    from redcap_model.debriefing.levels import Levels
-    from redcap_model.debriefing.recording import Recording
+    from redcap_model.debriefs.levels import Levels
+    from redcap_model.debriefs.recording import Recording
 
 UPLOAD_PARAMETERS = {
     "crs": 'For files that state none, such as EPSG:3006. "swapped" reads latitude first.',
@@ -138,7 +138,7 @@ class _FieldReader:
 
     def kinds(self) -> list[str | None]:
         """Tell each file as a "log", as "levels" or as neither, from the start of it."""
-        from redcap_model.debriefing.files import file_kind
+        from redcap_model.debriefs.files import file_kind
 
         with self._readers:
             return [file_kind(*file) for file in _files("")[0]]
@@ -250,7 +250,7 @@ def _part_chunks(events: Iterator[multipart.Event]) -> Iterator[bytes]:
 
 def _uploaded() -> tuple["Recording", "Levels | None"]:
     # Only here, so that the readers add nothing to the server's start.
-    from redcap_model.debriefing.files import Source, read_levels, read_log
+    from redcap_model.debriefs.files import Source, read_levels, read_log
 
     if request.mimetype != "multipart/form-data":
         return read_log(Source("", _body(), request.content_length or 0)), None
@@ -279,7 +279,7 @@ def register_debriefs(server: Flask, cache: ResultCache, draw: DrawDebrief) -> N
         return cache.study(flight_link(link), explained_flight)
 
     def debriefed(link: Permalink) -> Debrief:
-        from redcap_model.debriefing.debriefs import debrief_of
+        from redcap_model.debriefs.review import debrief_of
 
         with places:
             recording, levels = _uploaded()

@@ -6,13 +6,13 @@ from dash import html
 from dash.development.base_component import Component
 
 from redcap_model import Solution
-from redcap_model.engine.solver import solution_row
 from redcap_model.inputs.permalinks import Permalink
 from redcap_model.inputs.scenario import INPUTS, SLIDER_KEYS
-from redcap_model.output import wording
+from redcap_model.paper.solver import solution_row
 from redcap_model.results import ACCESS_DELAY, ENERGY, QUANTITIES, TRANSMIT_POWER, Quantity, Record
 from redcap_model.studies import explore as studies
 from redcap_model.studies.explore import Compared, Sensitivities, Step, curves
+from redcap_model.summaries import wording
 
 from .. import style, widgets
 from ..plan.pins import PINNED_PLANS, pin_actions, pin_toolbar, pinned_plans_card, planning_calls

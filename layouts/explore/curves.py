@@ -8,17 +8,17 @@ from dash import html
 from dash.development.base_component import Component
 
 from redcap_model import Scenario, Solution
-from redcap_model.analysis.sweeps import family_values, least_solution
-from redcap_model.engine.solver import solution_row
 from redcap_model.inputs.options import OPTIONS, Options
 from redcap_model.inputs.permalinks import Permalink
 from redcap_model.inputs.scenario import INPUTS
-from redcap_model.output import wording
-from redcap_model.output.solver_wording import HEADLINE_QUANTITIES, solution_summary
+from redcap_model.paper.solver import solution_row
+from redcap_model.paper.sweeps import family_values, least_solution
 from redcap_model.physics.antennas import Antenna
 from redcap_model.results import ENERGY, MEAN_POWER, QUANTITIES, Quantity, Record, plain
 from redcap_model.studies import explore as studies
 from redcap_model.studies.explore import BurstMap, Curve, CurveStudy
+from redcap_model.summaries import wording
+from redcap_model.summaries.solver import HEADLINE_QUANTITIES, solution_summary
 from redcap_model.summary import Summary
 
 from .. import answers, style, widgets

@@ -6,18 +6,18 @@ from dash import html
 from dash.development.base_component import Component
 
 from redcap_model import Scenario, Solution
-from redcap_model.engine.solver import solution_row
 from redcap_model.inputs.options import OPTIONS
 from redcap_model.inputs.permalinks import Permalink
 from redcap_model.inputs.scenario import INPUTS
-from redcap_model.output import wording
-from redcap_model.output.solver_wording import design_summary
+from redcap_model.paper.solver import solution_row
 from redcap_model.physics.antennas import array_of
 from redcap_model.physics.power import HOVER_POWER_W, TERM_LABELS, Transmitter, duty_of, from_db
 from redcap_model.physics.standards import burst_overrun, index_shortfall
 from redcap_model.results import ENERGY, Record, plain
 from redcap_model.studies import explore as studies
 from redcap_model.studies.explore import CheckedDesign, DesignStudy
+from redcap_model.summaries import wording
+from redcap_model.summaries.solver import design_summary
 
 from .. import answers, style, widgets
 from ..sections import Call, Chart, Section, View, reading

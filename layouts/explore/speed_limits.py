@@ -7,18 +7,18 @@ from dash import html
 from dash.development.base_component import Component
 
 from redcap_model import Scenario
-from redcap_model.analysis.regions import BOUND_PERIOD_MS, NO_LIMIT_M, Cell, Feasibility, Setting
-from redcap_model.engine.verdict import estimate_method
 from redcap_model.inputs.options import OPTIONS
 from redcap_model.inputs.permalinks import Permalink
 from redcap_model.inputs.scenario import BURST_PERIODS_MS, BURST_SIZES, INPUTS
 from redcap_model.operations import feasibility_rows
-from redcap_model.output import wording
-from redcap_model.output.solver_wording import DAGGER, burst_choices, burst_refusal, size_label
+from redcap_model.paper.regions import BOUND_PERIOD_MS, NO_LIMIT_M, Cell, Feasibility, Setting
+from redcap_model.paper.verdict import estimate_method
 from redcap_model.physics.timing import burst_fits, can_be_sent
 from redcap_model.results import Record
 from redcap_model.studies import explore as studies
 from redcap_model.studies.explore import BurstMap, Guideline, PresentRegion, RegionEdge
+from redcap_model.summaries import wording
+from redcap_model.summaries.solver import DAGGER, burst_choices, burst_refusal, size_label
 from redcap_model.summary import Offer
 
 from .. import style, widgets

@@ -9,13 +9,13 @@ from dash import html
 from dash.development.base_component import Component
 
 from redcap_model import Scenario, Solution
-from redcap_model.analysis.sweeps import axis_values
-from redcap_model.engine.solver import solution_row
 from redcap_model.inputs.options import OPTIONS, Options
 from redcap_model.inputs.permalinks import Permalink
-from redcap_model.output import wording
+from redcap_model.paper.solver import solution_row
+from redcap_model.paper.sweeps import axis_values
 from redcap_model.results import QUANTITIES, TRANSMIT_POWER, Quantity, Record
 from redcap_model.studies import explore as studies
+from redcap_model.summaries import wording
 
 from .. import style, widgets
 from ..sections import Call, Chart, Section, View, reading

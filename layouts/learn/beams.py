@@ -7,9 +7,9 @@ from itertools import compress
 from dash import html
 from dash.development.base_component import Component
 
-from redcap_model.analysis.offsets import Offsets
 from redcap_model.inputs.options import OPTIONS
 from redcap_model.inputs.permalinks import Permalink
+from redcap_model.paper.offsets import Offsets
 from redcap_model.physics.standards import burst_overrun
 from redcap_model.results import Record, plain
 from redcap_model.studies import learn as studies

@@ -9,11 +9,16 @@ from dash.development.base_component import Component
 
 from redcap_model.inputs.permalinks import Permalink
 from redcap_model.inputs.scenario import INPUTS
-from redcap_model.output import wording
+from redcap_model.paper.validation import (
+    LARGEST_K_WITH_BOUND,
+    MIN_TRIALS,
+    SUMMARY_HEADER,
+    Check,
+    summary_rows,
+)
 from redcap_model.results import QUANTITIES, Record
 from redcap_model.studies import learn as studies
-from redcap_model.validation.checks import LARGEST_K_WITH_BOUND, MIN_TRIALS, Check
-from redcap_model.validation.summary import SUMMARY_HEADER, summary_rows
+from redcap_model.summaries import wording
 
 from .. import style, widgets
 from ..sections import Call, Chart, ChartData, Section, View

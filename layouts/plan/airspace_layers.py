@@ -9,7 +9,7 @@ from shapely.geometry.base import BaseGeometry
 
 from redcap_model.fields.geometry.ground import Ground
 from redcap_model.fields.geometry.zones import Zone
-from redcap_model.radio.field_map import extent_of, ring_of
+from redcap_model.radio.maps import extent_of, ring_of
 
 from .. import style
 from ..style import Settings, Trace

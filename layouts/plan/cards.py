@@ -7,11 +7,11 @@ from dash import html
 from dash.development.base_component import Component
 
 from redcap_model.fields.field import field_from_text
-from redcap_model.flight_planner.flight_result import Flight
-from redcap_model.hover_planner.task import Plan
+from redcap_model.flights.result import Flight
+from redcap_model.hovers.task import Plan
 from redcap_model.inputs.permalinks import Permalink
-from redcap_model.output.field_wording import field_sentences
 from redcap_model.results import Record
+from redcap_model.summaries.field import field_sentences
 from redcap_model.summary import Concern, Offer, Summary
 
 from .. import answers, widgets

@@ -10,11 +10,11 @@ from typing import Any
 from dash import dcc, html
 from dash.development.base_component import Component
 
-from redcap_model.debriefing.interface import MAX_LOG_BYTES, Debrief, FlownSortie, LevelFit
+from redcap_model.debriefs.interface import MAX_LOG_BYTES, Debrief, FlownSortie, LevelFit
 from redcap_model.inputs.spec import format_value
-from redcap_model.output import debrief_wording as wording
 from redcap_model.results import Record
 from redcap_model.studies.plan import ExplainedFlight
+from redcap_model.summaries import debrief as wording
 from redcap_model.summary import Table
 
 from .. import answers, style, widgets

@@ -9,10 +9,9 @@ import shapely
 
 from redcap_model.fields.codec.decoding import ground_of
 from redcap_model.fields.field import field_from_text
-from redcap_model.output.wording import check_title
-from redcap_model.radio.field_map import FieldMap
-from redcap_model.radio.relief import MARGINAL, SHADOWED, PathProfile, ReliefMap
+from redcap_model.radio.maps import MARGINAL, SHADOWED, FieldMap, PathProfile, ReliefMap
 from redcap_model.results import Check, Record
+from redcap_model.summaries.wording import check_title
 
 from .. import style
 from ..style import Figure, Settings, Trace

@@ -7,10 +7,10 @@ from dash.development.base_component import Component
 
 from redcap_model.fields.codec.heights import CREDIT
 from redcap_model.fields.examples import EXAMPLES
-from redcap_model.fields.readers.elevation.copernicus import elevation_source
 from redcap_model.inputs.bands import band_holding
 from redcap_model.inputs.permalinks import PLANNING_KEYS
 from redcap_model.inputs.scenario import INPUTS
+from redcap_model.readers.elevation.copernicus import elevation_source
 
 from .. import widgets
 from ..widgets import button, edit_button

@@ -12,20 +12,20 @@ from dash import html
 from dash.development.base_component import Component
 
 from redcap_model import InputError, operations
+from redcap_model.exports.files import FLIGHT_FILES, RADIO_KINDS, mission_kinds
+from redcap_model.exports.missions import MISSION_WARNING
 from redcap_model.fields.launch import given_launch_m
-from redcap_model.flight_planner.flight_result import Flight
+from redcap_model.flights.result import Flight
 from redcap_model.inputs.flight_options import DRONES
 from redcap_model.inputs.permalinks import Permalink
-from redcap_model.output import wording
-from redcap_model.output.files import FLIGHT_FILES, RADIO_KINDS, mission_kinds
-from redcap_model.output.flight_wording import flight_verdict, place_text
-from redcap_model.output.formats.missions import MISSION_WARNING
-from redcap_model.output.wording import counted
-from redcap_model.radio.field_map import boundary_rings, ring_of
-from redcap_model.radio.places import ground_for
+from redcap_model.radio.devices import ground_for
+from redcap_model.radio.maps import boundary_rings, ring_of
 from redcap_model.results import Record
 from redcap_model.studies import plan as studies
 from redcap_model.studies.plan import ExplainedFlight
+from redcap_model.summaries import wording
+from redcap_model.summaries.flight import flight_verdict, place_text
+from redcap_model.summaries.wording import counted
 from redcap_model.summary import Summary
 
 from .. import answers, style, widgets

@@ -3,10 +3,10 @@
 from collections.abc import Sequence
 
 from redcap_model.inputs.permalinks import Permalink
-from redcap_model.output import wording
-from redcap_model.output.flight_wording import duration, watt_hours
 from redcap_model.results import Record, plain
 from redcap_model.studies.plan import ExplainedFlight, MarginCharts, MarginCost
+from redcap_model.summaries import wording
+from redcap_model.summaries.flight import duration, watt_hours
 
 from .. import style
 from ..sections import Chart

@@ -7,12 +7,12 @@ from itertools import accumulate
 
 import numpy as np
 
-from redcap_model.flight_planner.explaining.fences import enforced_area
-from redcap_model.flight_planner.explaining.pictures import HeightProfile
-from redcap_model.flight_planner.flight_result import Flight, Place, Sortie
+from redcap_model.flights.result import Flight, Place, Sortie
+from redcap_model.flights.verdict.fences import enforced_area
+from redcap_model.flights.verdict.pictures import HeightProfile
 from redcap_model.inputs.flight_options import DRONES
-from redcap_model.radio.places import ground_for
-from redcap_model.radio.relief import ReliefMap, series
+from redcap_model.radio.devices import ground_for
+from redcap_model.radio.maps import ReliefMap, series
 from redcap_model.studies.plan import ExplainedFlight
 
 from .. import style

@@ -7,16 +7,16 @@ from typing import Any
 from dash import html
 from dash.development.base_component import Component
 
-from redcap_model.hover_planner.alternatives import Alternative
+from redcap_model.exports.files import HOVER_FILES
+from redcap_model.hovers.alternatives import Alternative
+from redcap_model.inputs.hover_options import FIXING_KEYS, PLAN_OPTIONS
 from redcap_model.inputs.permalinks import Permalink
-from redcap_model.inputs.plan_options import FIXING_KEYS, PLAN_OPTIONS
 from redcap_model.operations import HOVER
-from redcap_model.output import wording
-from redcap_model.output.files import HOVER_FILES
-from redcap_model.radio.places import ground_for
+from redcap_model.radio.devices import ground_for
 from redcap_model.results import ENERGY, Record, plain
 from redcap_model.studies import plan as studies
 from redcap_model.studies.plan import ExplainedHover
+from redcap_model.summaries import wording
 
 from .. import answers, style, widgets
 from ..sections import Chart, Section, View

@@ -5,16 +5,16 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import groupby
 
-from redcap_model.flight_planner.drone import drone_of
-from redcap_model.flight_planner.explaining.fences import enforced_area, may_return_straight
-from redcap_model.flight_planner.explaining.pictures import HeightProfile
-from redcap_model.flight_planner.flight_result import Flight, Sortie
-from redcap_model.output import wording
-from redcap_model.output.files import FLIGHT_FILES, mission_kinds
-from redcap_model.output.flight_wording import place_text, watt_hours
-from redcap_model.output.formats.pilot_settings import AutopilotSettings, Setting, pilot_settings
-from redcap_model.radio.places import ground_for
+from redcap_model.exports.files import FLIGHT_FILES, mission_kinds
+from redcap_model.exports.pilot_settings import AutopilotSettings, Setting, pilot_settings
+from redcap_model.flights.drone import drone_of
+from redcap_model.flights.result import Flight, Sortie
+from redcap_model.flights.verdict.fences import enforced_area, may_return_straight
+from redcap_model.flights.verdict.pictures import HeightProfile
+from redcap_model.radio.devices import ground_for
 from redcap_model.studies.plan import ExplainedFlight
+from redcap_model.summaries import wording
+from redcap_model.summaries.flight import place_text, watt_hours
 
 from ..style import Figure, themed
 from .flight_map import route_map

@@ -9,7 +9,6 @@ from dash import html
 from dash.development.base_component import Component
 
 from redcap_model import InputError
-from redcap_model.engine.execution import TooMuchWorkError, in_stages
 from redcap_model.fields.field import field_from_text
 from redcap_model.inputs.flight_options import CAUTIOUS
 from redcap_model.inputs.options import PLANNING_VIEWS
@@ -17,8 +16,9 @@ from redcap_model.inputs.permalinks import ALL_OPTIONS, PLANNING_KEYS, Permalink
 from redcap_model.inputs.query import Pin
 from redcap_model.inputs.scenario import INPUTS
 from redcap_model.operations import OPERATIONS
-from redcap_model.output import wording
-from redcap_model.output.wording import idle_inputs
+from redcap_model.runtime.execution import TooMuchWorkError, in_stages
+from redcap_model.summaries import wording
+from redcap_model.summaries.wording import idle_inputs
 
 from .. import widgets
 from ..sections import Call, Section

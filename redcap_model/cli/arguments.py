@@ -5,13 +5,13 @@ import os
 import re
 from typing import Any, NoReturn
 
-from ..fields.readers.elevation.copernicus import REVEALS_PLACE
-from ..fields.readers.elevation.values import METRES_IN
 from ..inputs.permalinks import ALL_OPTIONS, SCENARIO_KEYS, SORTIE
 from ..inputs.query import tidy_key
 from ..inputs.scenario import INPUTS, PRESET
 from ..inputs.spec import UNITS, InputError, format_value, quote, tidy_text, unknown_key_error
 from ..operations import FLIGHT, OPERATIONS
+from ..readers.elevation.copernicus import REVEALS_PLACE
+from ..readers.elevation.values import METRES_IN
 from ..version import __version__
 
 DECLARED = {"preset": PRESET, **INPUTS, **ALL_OPTIONS, SORTIE.key: SORTIE}

@@ -11,15 +11,15 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from ..debriefing.interface import debrief_link
+from ..debriefs.interface import debrief_link
+from ..exports.campaign import run_campaign
+from ..exports.tables import csv_text, tidy_rows
 from ..inputs.permalinks import SCENARIO_KEYS, Permalink, read_pairs
 from ..inputs.spec import InputError
 from ..operations import FLIGHT, OPERATIONS, Files, Operation, run_sweep
-from ..output.campaign import run_campaign
-from ..output.debrief_wording import debrief_summary
-from ..output.field_wording import field_sentences
-from ..output.tables import csv_text, tidy_rows
-from ..validation.checks import MIN_TRIALS, all_checks
+from ..paper.validation import MIN_TRIALS, all_checks
+from ..summaries.debrief import debrief_summary
+from ..summaries.field import field_sentences
 from .arguments import REPORT, read_arguments
 from .question import (
     field_from,

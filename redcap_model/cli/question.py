@@ -5,11 +5,9 @@ import os
 from collections.abc import Sequence
 from typing import Any
 
-from ..analysis.sweeps import Grid
 from ..field_files import read_field
 from ..fields.codec.decoding import is_field_text
 from ..fields.field import Field
-from ..fields.readers.elevation.copernicus import REVEALS_PLACE, elevation_source, fetch_elevation
 from ..inputs.flight_options import FLIGHT_OPTIONS
 from ..inputs.options import LIST_OWNERS, OPTIONS
 from ..inputs.permalinks import (
@@ -23,8 +21,10 @@ from ..inputs.query import Pairs, split_query, tidy_key
 from ..inputs.scenario import INPUTS, NUMERIC_KEYS
 from ..inputs.spec import InputError, format_value, quote, unknown_key_error
 from ..operations import OPERATIONS, sweep_grid
-from ..output.field_wording import field_sentences
-from ..output.wording import idle_inputs
+from ..paper.sweeps import Grid
+from ..readers.elevation.copernicus import REVEALS_PLACE, elevation_source, fetch_elevation
+from ..summaries.field import field_sentences
+from ..summaries.wording import idle_inputs
 from .arguments import ADDING_KEYS, DECLARED, READING_KEYS, REPORT, flag
 from .terminal import say
 

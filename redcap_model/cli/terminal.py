@@ -9,10 +9,10 @@ from pathlib import Path
 
 from tqdm import tqdm
 
-from ..engine.execution import Supervisor, supervised
-from ..flight_planner.compilation import compiling_on_two_cores
+from ..exports.tables import marked_for_spreadsheets
+from ..flights.compilation import compiling_on_two_cores
 from ..inputs.spec import InputError
-from ..output.tables import marked_for_spreadsheets
+from ..runtime.execution import Supervisor, supervised
 
 _BINARY_EXTENSIONS = ("kmz", "zip")
 _COMPILING = (

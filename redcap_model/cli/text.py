@@ -4,10 +4,9 @@ import shlex
 from collections.abc import Collection, Iterable, Sequence
 
 from ..inputs.spec import format_value
-from ..output import wording
+from ..paper.validation import QUANTITY_TITLES, SUMMARY_HEADER, Check, summary_rows
+from ..summaries import wording
 from ..summary import Concern, Offer, Summary, Table, Verdict
-from ..validation.checks import Check
-from ..validation.summary import QUANTITY_TITLES, SUMMARY_HEADER, summary_rows
 from .arguments import flag
 
 _SCREEN_LINES = 24

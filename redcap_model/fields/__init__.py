@@ -1,1 +1,1 @@
-"""A field: its boundary and devices, its text in a link, and the files that it is read from."""
+"""A field: its geometry, its ground and zones, and the text that stands for it in a URL."""

@@ -8,7 +8,7 @@ import dataclasses
 from dataclasses import dataclass
 
 from .bands import FLIGHT_BANDS, FlightBand
-from .plan_options import MAX_BEAMS
+from .hover_options import MAX_BEAMS
 from .spec import Fold, declarations, declare, parse_declared
 
 MAX_STOPS = 64

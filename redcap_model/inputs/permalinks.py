@@ -8,8 +8,7 @@ from typing import Any
 
 from .bands import FLIGHT_BANDS
 from .flight_options import FLIGHT_OPTIONS, MAX_STOPS, FlightOptions
-from .options import LIST_OWNERS, MAX_CURVES, OPTIONS, PLANNING_VIEWS, Options
-from .plan_options import (
+from .hover_options import (
     GROUND_OPTIONS,
     PLAN_OPTIONS,
     GroundOptions,
@@ -17,6 +16,7 @@ from .plan_options import (
     beams_text,
     read_beams,
 )
+from .options import LIST_OWNERS, MAX_CURVES, OPTIONS, PLANNING_VIEWS, Options
 from .query import (
     MAX_QUERY_LENGTH,
     PIN_KEYS,

@@ -20,7 +20,7 @@ from .panel_links import (
     NLOS_DB,
     NLOS_SHADOWING_DB,
     SCRATCH,
-    Antenna,
+    PanelBeams,
     U,
     V,
     cos_turns,
@@ -166,7 +166,7 @@ class Scoring(NamedTuple):
 
 
 @kernel
-def improve_beams(scoring: Scoring, antenna: Antenna, level_db: float, steps: int) -> float:
+def improve_beams(scoring: Scoring, antenna: PanelBeams, level_db: float, steps: int) -> float:
     """Move the beams to the best place seen in some steps, and give their level from a guess."""
     (links, weights, cdfs, scale, target), (beams, along, across) = scoring, antenna
     trial, best_db = beams.copy(), -1e9

@@ -26,7 +26,7 @@ from .panel_links import (
     STEP_EAST,
     STEP_NORTH,
     VECTOR_WIDTH,
-    Antenna,
+    PanelBeams,
     cos_turns,
     look,
     sin_turns,
@@ -181,7 +181,7 @@ class FieldDrop(NamedTuple):
 
 @kernel
 def simulate_field(
-    out: Floats, first_drop: int, seed: int, drop: FieldDrop, antenna: Antenna
+    out: Floats, first_drop: int, seed: int, drop: FieldDrop, antenna: PanelBeams
 ) -> None:
     """For each drop, the link gain in dB of the weakest device that must be served."""
     ue_count, rank, patches, is_fixed, travel_m, channel, pose, table, sites = drop

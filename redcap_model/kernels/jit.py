@@ -45,7 +45,7 @@ def _kept(function: Function, options: dict[str, Any]) -> Function:
     # Numba files code under this name, and would not notice a change to a helper in another file,
     # or to a constant that is compiled in.
     sources = ["kernels", "physics/planar_array.py"]
-    if (folder := Path(function.__code__.co_filename).parent).match("flight_planner/kernels"):
+    if (folder := Path(function.__code__.co_filename).parent).match("flights/kernels"):
         sources += map(str, (folder, *folder.parent.glob("drone.py")))
     function.__qualname__ += "_" + model_fingerprint(*sources)
     dispatcher: Any = numba.njit(**options)(function)

@@ -33,7 +33,7 @@ _ARCTAN = _fit(lambda square: np.arctan(np.sqrt(square)) / np.sqrt(square), 0, 1
 _ELEMENT_DB_PER_RAD2 = f32(12 / np.radians(ELEMENT_BEAMWIDTH_DEG) ** 2)
 
 
-class Antenna(NamedTuple):
+class PanelBeams(NamedTuple):
     """A panel's beams as rows of u and v, and its elements along each side."""
 
     beams: Floats
@@ -41,9 +41,9 @@ class Antenna(NamedTuple):
     across: Scalar
 
 
-def antenna_of(panel: tuple[int, int], beams: ArrayLike) -> Antenna:
+def panel_beams(panel: tuple[int, int], beams: ArrayLike) -> PanelBeams:
     """A panel and a copy of its beams, in the kernels' precision."""
-    return Antenna(np.array(beams, f32), f32(panel[0]), f32(panel[1]))
+    return PanelBeams(np.array(beams, f32), f32(panel[0]), f32(panel[1]))
 
 
 @inlined

@@ -11,10 +11,8 @@ from ..physics.attenuation import FOLIAGE_LIMIT_DB
 from ..physics.standards import cell_notes, channel_notes
 from ..results import Note
 from .devices import Devices, points_of
-from .losses import LOSSES, height_grid
-from .propagation import Propagation, rays
-from .requirement import MOST_ADVISED_DBM
-from .station import Pose, Station
+from .propagation import LOSSES, Propagation, height_grid, rays
+from .station import MOST_ADVISED_DBM, Pose, Station
 
 LOW_ELEVATION_DEG = 20.0
 _MANY_LINKS = 0.25

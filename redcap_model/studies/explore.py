@@ -6,9 +6,11 @@ from typing import Literal
 
 import numpy as np
 
-from ..analysis.comparison import Difference, differences, one_step_neighbours
-from ..analysis.evaluation import link_budget
-from ..analysis.fixed_design import (
+from ..arrays import Floats
+from ..inputs.permalinks import Permalink
+from ..inputs.scenario import BURST_SIZES, INPUTS, Scenario
+from ..paper.evaluation import link_budget
+from ..paper.fixed_design import (
     Appraisal,
     Design,
     appraise,
@@ -20,7 +22,7 @@ from ..analysis.fixed_design import (
     powers_for_shares_dbm,
     with_enough_drops,
 )
-from ..analysis.regions import (
+from ..paper.regions import (
     Cell,
     Feasibility,
     Setting,
@@ -32,25 +34,25 @@ from ..analysis.regions import (
     region_work,
     speed_period_bounds_m,
 )
-from ..analysis.remedies import Change, cause, remedies, sendable_bursts, top_speed_m_s
-from ..analysis.sweeps import (
+from ..paper.remedies import Change, cause, remedies, sendable_bursts, top_speed_m_s
+from ..paper.simulation import antenna_counts
+from ..paper.solver import Solution, planned_solving, solve, solve_many, solving_work
+from ..paper.sweeps import (
+    Difference,
     Grid,
     axis_values,
+    differences,
     family_values,
     grid_scenarios,
     least_solution,
+    one_step_neighbours,
     solve_grid,
 )
-from ..arrays import Floats
-from ..engine.execution import planned
-from ..engine.simulation import antenna_counts
-from ..engine.solver import Solution, planned_solving, solve, solve_many, solving_work
-from ..inputs.permalinks import Permalink
-from ..inputs.scenario import BURST_SIZES, INPUTS, Scenario
 from ..physics import power
-from ..physics.budget_lines import BudgetLine
-from ..radio.requirement import MOST_ADVISED_DBM
+from ..radio.link_budget import BudgetLine
+from ..radio.station import MOST_ADVISED_DBM
 from ..results import ENERGY, MEAN_POWER
+from ..runtime.execution import planned
 
 CURVE_OPTIONS = ("axis", "values", "family", "family_values")
 

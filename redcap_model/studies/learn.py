@@ -6,18 +6,17 @@ from itertools import pairwise
 
 import numpy as np
 
-from ..analysis import offsets
-from ..analysis.offsets import Offsets, Places
-from ..analysis.sweeps import grid_scenarios
 from ..arrays import Floats
-from ..engine.simulation import devices_under_panel
-from ..engine.solver import solve
 from ..inputs.permalinks import Permalink
 from ..inputs.scenario import INPUTS, Scenario, conventions_of
+from ..paper import offsets, validation
+from ..paper.offsets import Offsets, Places
+from ..paper.simulation import devices_under_panel
+from ..paper.solver import solve
+from ..paper.sweeps import grid_scenarios
 from ..physics import channel, linear_array, timing
 from ..physics.antennas import Antenna, Array, FlatPanel
 from ..physics.drop import channel_gain, place_ues
-from ..validation import checks
 
 FRAME_COUNT = 21
 MOST_UES_SHOWN = 1000
@@ -163,17 +162,17 @@ def one_drop(link: Permalink) -> SweptDrop:
 
 def paper_link(link: Permalink) -> Permalink:
     """Keep only `trials` and `seed`, since the paper has its own inputs."""
-    trials = max(link.scenario.trials, checks.MIN_TRIALS)
+    trials = max(link.scenario.trials, validation.MIN_TRIALS)
     return Permalink(Scenario(trials=trials, seed=link.scenario.seed))
 
 
-def curves(link: Permalink) -> list[checks.Check]:
-    return checks.curve_checks(link.scenario)
+def curves(link: Permalink) -> list[validation.Check]:
+    return validation.curve_checks(link.scenario)
 
 
-def minima(link: Permalink) -> list[checks.Check]:
-    return checks.minimum_checks(link.scenario)
+def minima(link: Permalink) -> list[validation.Check]:
+    return validation.minimum_checks(link.scenario)
 
 
-def regions(link: Permalink) -> list[checks.Check]:
-    return checks.region_checks(link.scenario)
+def regions(link: Permalink) -> list[validation.Check]:
+    return validation.region_checks(link.scenario)

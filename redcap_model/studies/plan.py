@@ -5,33 +5,28 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import partial
 
-from ..engine.execution import TooMuchWorkError, in_stages
-from ..flight_planner.explaining.pictures import (
-    FlightMap,
-    HeightProfile,
-    flight_map,
-    height_profile,
-)
-from ..flight_planner.flight_result import Flight
-from ..flight_planner.flights import SolvedFlight, find_flight, flight_remedies, found_remedies
-from ..flight_planner.margins import MarginCost as MarginCost
-from ..flight_planner.margins import WorseRadio as WorseRadio
-from ..flight_planner.margins import margin_costs, worse_radios
-from ..flight_planner.request import flight_request
-from ..hover_planner.alternatives import Alternative, hovers_by_height, hovers_by_panel
-from ..hover_planner.checks import hover_checks
-from ..hover_planner.coverage import Coverage, SpotBudget, hover_coverage, worst_spot_budget
-from ..hover_planner.planner import find_hover
-from ..hover_planner.remedies import Changes, hover_remedies
-from ..hover_planner.task import Plan, SolvedHover, hover_request
+from ..flights.margins import MarginCost as MarginCost
+from ..flights.margins import WorseRadio as WorseRadio
+from ..flights.margins import margin_costs, worse_radios
+from ..flights.planner import SolvedFlight, find_flight, flight_remedies, found_remedies
+from ..flights.request import flight_request
+from ..flights.result import Flight
+from ..flights.verdict.pictures import FlightMap, HeightProfile, flight_map, height_profile
+from ..hovers.alternatives import Alternative, hovers_by_height, hovers_by_panel
+from ..hovers.checks import hover_checks
+from ..hovers.coverage import Coverage, SpotBudget, hover_coverage, worst_spot_budget
+from ..hovers.planner import find_hover
+from ..hovers.remedies import Changes, hover_remedies
+from ..hovers.task import Plan, SolvedHover, hover_request
 from ..inputs.bands import DEFAULT_BAND, FLIGHT_BANDS, band_holding
 from ..inputs.permalinks import FLIGHT_KEYS, HOVER_KEYS, Permalink, edit_link
 from ..inputs.scenario import as_read_by, is_given
 from ..inputs.spec import InputError, format_value
-from ..output.flight_wording import flight_headline, flight_remedy_label, flight_verdict
-from ..output.hover_wording import hover_summary, remedy_label
-from ..radio.relief import PathProfile, ReliefMap, path_profile, relief_map
+from ..radio.maps import PathProfile, ReliefMap, path_profile, relief_map
 from ..results import Check
+from ..runtime.execution import TooMuchWorkError, in_stages
+from ..summaries.flight import flight_headline, flight_remedy_label, flight_verdict
+from ..summaries.hover import hover_summary, remedy_label
 from ..summary import Offer, Summary
 
 _MOST_WORK = 1e9  # a flight that takes more is not worth the wait, unasked

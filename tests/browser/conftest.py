@@ -3,7 +3,7 @@ import sys
 import pytest
 
 from benchmarks.harness import chromium, running_server
-from redcap_model.fields.readers.reading import read_field_bytes
+from redcap_model.readers.reading import read_field_bytes
 from tests.browser.dashboard import Dashboard
 from tests.browser.tile_server import tile_server
 from tests.elevation_server import elevation_server

@@ -3,7 +3,7 @@
 from urllib.parse import parse_qsl, urlsplit
 
 from redcap_model import solve
-from redcap_model.output.solver_wording import HEADLINE_QUANTITIES
+from redcap_model.summaries.solver import HEADLINE_QUANTITIES
 
 # Chromium's advice to Plotly's 3D code, which is not ours to follow.
 _WEBGL_SPEED_HINTS = ("GL Driver Message", "willReadFrequently")

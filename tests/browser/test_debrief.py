@@ -3,7 +3,7 @@
 from benchmarks.log_writers import ulog
 from redcap_model.inputs.permalinks import read_link
 from redcap_model.studies.plan import flying_for
-from tests.debrief import world
+from tests.debriefs import world
 
 _ANSWER = "#flight-answer:not([data-stale]) .answer"
 

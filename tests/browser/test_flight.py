@@ -6,7 +6,7 @@ import pytest
 
 from redcap_model import Scenario, export_flight, flight
 from redcap_model.fields.field import field_from_text
-from redcap_model.output.flight_wording import watt_hours
+from redcap_model.summaries.flight import watt_hours
 from tests.browser.layout import assert_accessible
 from tests.elevation_server import hills
 from tests.field_samples import BOUNDARY, CENTRE

@@ -10,7 +10,7 @@ from rasterio.transform import Affine
 from redcap_model.fields.codec.decoding import ground_of
 from redcap_model.fields.field import field_from_text
 from tests.field_samples import BOUNDARY
-from tests.fields.rasters import geotiff
+from tests.readers.rasters import geotiff
 
 ASKED = "view=flight&k=3&max_antennas=1"
 NAME = "<img src=x onerror=alert(1)>"

@@ -17,8 +17,8 @@ from redcap_model.fields.geometry.zones import Zone
 from redcap_model.inputs.permalinks import read_link
 from redcap_model.results import Caution
 from redcap_model.studies.plan import explained_flight
-from tests.output.mission_readers import plan_fence
-from tests.web.test_figures import margins
+from tests.exports.mission_readers import plan_fence
+from tests.layouts.test_figures import margins
 from tests.zoned_field import BOUNDARY, CENTRE, POND_NAME
 
 LEVEL = f"field={field_from_local(CENTRE, BOUNDARY).field}&flat=true&margin=6"

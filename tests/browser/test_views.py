@@ -3,7 +3,7 @@
 import pytest
 
 from redcap_model import Scenario, design, feasibility, solve, sweep
-from redcap_model.analysis import offsets
+from redcap_model.paper import offsets
 from redcap_model.physics import power, timing
 from tests.browser.layout import assert_accessible
 

@@ -9,7 +9,7 @@ import pytest
 
 from benchmarks.harness import ROOT
 from redcap_model.cli.terminal import showing_progress
-from redcap_model.flight_planner import compilation
+from redcap_model.flights import compilation
 from redcap_model.kernels.jit import is_missing_from_disk
 
 
@@ -23,7 +23,7 @@ def test_the_warm_up_leaves_a_server_nothing_to_compile():
 def test_the_second_process_takes_every_kernel_but_the_longest():
     compilation.compile_flight_kernels()
     code = (
-        "from redcap_model.flight_planner import compiling as c; c._compile_all_but_placing(); "
+        "from redcap_model.flights import compiling as c; c._compile_all_but_placing(); "
         "print(*(k.__name__ for k in c.flight_kernels() if not k.signatures))"
     )
     assert subprocess.check_output([sys.executable, "-c", code]).split() == [b"improve_placement"]

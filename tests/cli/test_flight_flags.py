@@ -11,11 +11,11 @@ from redcap_model.cli.arguments import build_parser, tidy_arguments
 from redcap_model.cli.question import given_pairs
 from redcap_model.fields.codec.decoding import ground_of
 from redcap_model.fields.codec.heights import CREDIT
-from redcap_model.fields.readers.elevation.copernicus import REVEALS_PLACE
-from redcap_model.flight_planner.flight_result import Remedy
+from redcap_model.flights.result import Remedy
 from redcap_model.inputs.permalinks import ALL_OPTIONS
 from redcap_model.operations import FLIGHT
-from redcap_model.output.flight_wording import flight_remedy_label
+from redcap_model.readers.elevation.copernicus import REVEALS_PLACE
+from redcap_model.summaries.flight import flight_remedy_label
 from tests.elevation_server import elevation_server
 from tests.field_samples import BOUNDARY, GROUND_M, HEIGHTS
 

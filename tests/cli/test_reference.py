@@ -9,7 +9,7 @@ import pytest
 import redcap_model
 from callbacks.web.uploads import UPLOAD_PARAMETERS
 from redcap_model.cli.arguments import DECLARED, build_parser, flag
-from redcap_model.flight_planner.flight_result import Sortie, Stop
+from redcap_model.flights.result import Sortie, Stop
 from tools.reference_tables import PAGE
 
 TEXT = PAGE.read_text("utf-8")

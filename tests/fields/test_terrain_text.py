@@ -13,7 +13,7 @@ from redcap_model.fields.codec.decoding import ground_of
 from redcap_model.fields.examples import EXAMPLES
 from redcap_model.fields.field import field_from_local, field_from_text, with_devices
 from redcap_model.inputs.spec import InputError
-from redcap_model.output.field_wording import field_sentences
+from redcap_model.summaries.field import field_sentences
 from tests.fields.test_text import LINK_CHARS
 
 # A boundary of 300 by 150 m on the plane 250 + 0.1·east − 0.04·north.

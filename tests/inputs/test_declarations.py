@@ -3,9 +3,9 @@
 import numpy as np
 import pytest
 
-from redcap_model.engine.recent_results import RECENT
-from redcap_model.engine.simulation import deciding_gains, simulation_key
 from redcap_model.inputs.scenario import INPUTS, Scenario
+from redcap_model.paper.simulation import deciding_gains, simulation_key
+from redcap_model.runtime.recent_results import RECENT
 
 
 def another_value(spec, present):

@@ -2,9 +2,9 @@
 
 import pytest
 
-from redcap_model.flight_planner.drone import drone_of, excesses
+from redcap_model.exports.files import FLIGHT_FILES
+from redcap_model.flights.drone import drone_of, excesses
 from redcap_model.inputs.flight_options import DRONES, FlightOptions
-from redcap_model.output.files import FLIGHT_FILES
 
 
 @pytest.mark.parametrize("name", DRONES)

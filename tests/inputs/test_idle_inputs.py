@@ -5,7 +5,7 @@ import pytest
 from redcap_model import InputError, Scenario
 from redcap_model.inputs.permalinks import read_link
 from redcap_model.inputs.scenario import as_read_by
-from redcap_model.output.wording import idle_inputs
+from redcap_model.summaries.wording import idle_inputs
 
 
 @pytest.mark.parametrize(

@@ -8,12 +8,12 @@ import pytest
 
 from benchmarks.oracles import algorithm_1
 from redcap_model import Scenario, sweep
-from redcap_model.engine.recent_results import RECENT
-from redcap_model.engine.simulation import deciding_gains, deciding_gains_at
-from redcap_model.engine.solver import drop_samples, solve_many
 from redcap_model.inputs.scenario import BURST_PERIODS_MS, BURST_SIZES, CONVENTIONS
 from redcap_model.kernels import drops, pattern, vector_math
+from redcap_model.paper.simulation import deciding_gains, deciding_gains_at
+from redcap_model.paper.solver import drop_samples, solve_many
 from redcap_model.physics import channel, linear_array, power
+from redcap_model.runtime.recent_results import RECENT
 
 # Of some 300 comparisons in this file, a right kernel would fail one in about 500 sets of seeds.
 STANDARD_ERRORS = 4.5

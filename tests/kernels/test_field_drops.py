@@ -12,10 +12,9 @@ from redcap_model.kernels import field_drops, panel_links, shadow_waves
 from redcap_model.kernels.panel_links import EAST, NORTH, ROWS, STEP_EAST, STEP_NORTH
 from redcap_model.physics import shadowing
 from redcap_model.physics.channel import Channel, Site
-from redcap_model.radio.devices import patches_of, points_of
-from redcap_model.radio.kernel_inputs import channel_array, pose_arrays
+from redcap_model.radio.devices import ground_for, patches_of, points_of
+from redcap_model.radio.links import channel_array, pose_arrays
 from redcap_model.radio.links import links as links_between
-from redcap_model.radio.places import ground_for
 from redcap_model.radio.propagation import Propagation
 from redcap_model.radio.station import Pose, Station
 

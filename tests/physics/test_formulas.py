@@ -5,10 +5,10 @@ import numpy as np
 import pytest
 
 from redcap_model import Scenario
-from redcap_model.analysis import offsets
 from redcap_model.inputs.scenario import CONVENTIONS
+from redcap_model.paper import offsets
+from redcap_model.paper.validation import published
 from redcap_model.physics import channel, drop, linear_array, power, timing
-from redcap_model.validation.checks import published
 
 SITE_KEYS = ("environment", "carrier_ghz", "h_gnb", "h_ue")
 NS3_ROWS = list(

@@ -8,7 +8,7 @@ from benchmarks.oracles import plan_replay
 from redcap_model.inputs.scenario import Scenario
 from redcap_model.kernels import panel_links
 from redcap_model.physics import planar_array
-from redcap_model.radio.kernel_inputs import pose_arrays
+from redcap_model.radio.links import pose_arrays
 from redcap_model.radio.propagation import Propagation
 from redcap_model.radio.station import Pose
 

@@ -6,14 +6,14 @@ import numpy as np
 import pytest
 
 from redcap_model.fields.geometry.ground import Terrain, disc_ground
-from redcap_model.inputs.plan_options import GroundOptions
+from redcap_model.inputs.hover_options import GroundOptions
 from redcap_model.inputs.scenario import Scenario
 from redcap_model.physics.attenuation import rain_coefficients
 from redcap_model.physics.channel import path_loss_db
 from redcap_model.physics.uplink import Uplink
 from redcap_model.radio.links import paths
+from redcap_model.radio.maps import CLEAR, MARGINAL, SHADOWED, path_profile, relief_map
 from redcap_model.radio.propagation import Propagation
-from redcap_model.radio.relief import CLEAR, MARGINAL, SHADOWED, path_profile, relief_map
 from redcap_model.radio.station import Pose
 
 DRONE = Pose(0, 0, 120, 0)

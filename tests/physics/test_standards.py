@@ -2,8 +2,12 @@ import pytest
 
 from redcap_model import Scenario
 from redcap_model.inputs.bands import NR_BANDS
-from redcap_model.physics.ssb_patterns import ssb_pattern
-from redcap_model.physics.standards import ssb_index_count, standard_check, standards_notes
+from redcap_model.physics.standards import (
+    ssb_index_count,
+    ssb_pattern,
+    standard_check,
+    standards_notes,
+)
 
 
 def notes(**inputs):

@@ -104,7 +104,7 @@ def test_the_architecture_names_only_paths_that_exist():
     text = (ROOT / "docs/architecture.md").read_text()
     names = set(re.findall(r"`([\w/]+(?:/|\.py|\.mjs))`", text))
     model = ROOT / "redcap_model"
-    folders = (ROOT, ROOT / "tests", model, model / "fields", model / "flight_planner")
+    folders = (ROOT, ROOT / "tests", model, model / "fields", model / "flights")
     assert len(names) > 50
     assert [name for name in names if not any((each / name).exists() for each in folders)] == []
 

@@ -15,7 +15,7 @@ import pytest
 from numba.core.caching import UserProvidedCacheLocator
 
 from benchmarks.harness import ROOT, running_server
-from redcap_model.flight_planner.compilation import compile_flight_kernels
+from redcap_model.flights.compilation import compile_flight_kernels
 
 from . import checks
 

@@ -1,1 +1,0 @@
-"""Questions asked of the solver: designs, regions, sweeps, budgets and comparisons."""

@@ -1,0 +1,1 @@
+"""Writers of missions, maps, radio settings, tables and campaigns."""

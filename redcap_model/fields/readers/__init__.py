@@ -1,1 +1,0 @@
-"""Reading a field from the files that people have."""

@@ -1,0 +1,188 @@
+"""From what the search found to a `Flight`."""
+
+import dataclasses
+import itertools
+import math
+
+import numpy as np
+
+from ...physics.power import Transmitter, from_db
+from ...radio.devices import printed_place
+from ...radio.notes import notes_of
+from ...radio.station import eirp_dbm
+from ...results import Caution, Check
+from ...runtime.intervals import share_interval
+from ..airspace import Point
+from ..designs import FlightDesign, Rival
+from ..drone import J_PER_WH
+from ..request import FlightRequest
+from ..result import Bill, Flight, Place, SensorAtRisk, Sortie, Stop, StopCountCost, Waypoint
+from .cautions import airspace_cautions, flight_notes, no_fence, radio_cautions
+from .checks import airspace_check, farthest_m, flight_checks, outside_m
+from .pictures import worst_spot
+
+_SENSORS_LISTED = 10
+_BACKUP_DEVICES = 1.0
+
+
+def _altitude_m(found: FlightDesign, point: Point) -> float:
+    return round(point[2] - found.task.airspace.launch[2], 2)
+
+
+def _stops(found: FlightDesign) -> tuple[Stop, ...]:
+    schedule, ground = found.schedule, found.task.devices.ground
+    visits = zip(
+        schedule.stops, schedule.sorties, schedule.work_s, found.measurement.collected, strict=True
+    )
+    return tuple(
+        Stop(
+            **printed_place(ground, found.poses[stop].east_m, found.poses[stop].north_m),
+            sortie=int(sortie) + 1,
+            height_m=found.poses[stop].height_m,
+            altitude_m=_altitude_m(found, found.scheduler.points[stop + 1]),
+            heading_deg=found.poses[stop].heading_deg,
+            hold_s=round(found.task.drone.settle_s + float(work_s), 6),
+            devices=round(float(collected), 3),
+            is_backup=len(schedule.stops) > 1 and bool(collected < _BACKUP_DEVICES),
+        )
+        for stop, sortie, work_s, collected in visits
+    )
+
+
+def _sortie(found: FlightDesign, index: int) -> Sortie:
+    schedule, scheduler = found.schedule, found.scheduler
+    visits = np.flatnonzero(schedule.sorties == index).tolist()
+    nodes = [(0, None), *((int(schedule.stops[v]) + 1, v + 1) for v in visits), (0, None)]
+    route: list[tuple[Point, int | None]] = [(scheduler.points[0], None)]
+    for (before, _), (node, number) in itertools.pairwise(nodes):
+        route += [(point, None) for point in scheduler.waypoints(before, node)]
+        route.append((scheduler.points[node], number))
+    launch = found.task.airspace.launch
+    legs_m = np.diff([launch, *(point for point, _ in route), launch], axis=0)
+    duration_s, energy_j = float(schedule.durations_s[index]), float(schedule.energies_j[index])
+    return Sortie(
+        number=index + 1,
+        duration_s=round(duration_s, 3),
+        energy_wh=round(energy_j / J_PER_WH, 4),
+        battery_share=round(energy_j / found.task.drone.battery_j, 6),
+        distance_m=round(math.fsum(np.hypot(legs_m[:, 0], legs_m[:, 1])), 1),
+        climb_m=round(math.fsum(np.abs(legs_m[:, 2])), 2),
+        return_altitude_m=found.task.airspace.return_altitude_m([point for point, _ in route]),
+        route=tuple(
+            Waypoint(
+                **printed_place(found.task.devices.ground, point[0], point[1]),
+                altitude_m=_altitude_m(found, point),
+                stop=number,
+            )
+            for point, number in route
+        ),
+    )
+
+
+def _bill(request: FlightRequest, found: FlightDesign) -> Bill:
+    """The gNB sweeps from take-off to landing."""
+    scenario, options, hours = request.flown, request.options, found.schedule.time_s / 3600
+    burst_uj = Transmitter.of(scenario).sweep_energy_uj(
+        math.prod(found.panel), len(found.beams), from_db(found.pt_dbm)
+    )
+    sending_s = found.measurement.sending_s / (1 + request.filled.number("spare_time"))
+    return Bill(
+        flying_wh=round(found.schedule.energy_j / J_PER_WH - options.radio_draw * hours, 4),
+        radio_wh=round(options.radio_draw * hours, 4),
+        ssb_sweep_wh=float(f"{burst_uj / scenario.t_ss / 1000 * hours:.6g}"),
+        devices_wh=float(f"{options.device_draw * sending_s / 3600:.6g}"),
+    )
+
+
+def _sensors_at_risk(found: FlightDesign) -> tuple[SensorAtRisk, ...]:
+    ground = found.task.devices.ground
+    if not found.task.devices.are_fixed:
+        return ()
+    shares = found.measurement.missed / ground.weights
+    return tuple(
+        SensorAtRisk(
+            **printed_place(ground, *ground.positions_m[site]),
+            missed_share=round(float(shares[site]), 6),
+        )
+        for site in np.argsort(-shares, kind="stable")[:_SENSORS_LISTED]
+        if shares[site] > 0
+    )
+
+
+def _other_stop_count(found: FlightDesign, other: Rival) -> StopCountCost:
+    why_not = ""
+    if other.is_feasible and other.energy_j < found.schedule.energy_j:
+        why_not = "The saving is too small to count, so the simpler flight is taken."
+        if other.is_estimate:
+            why_not = "In a flight this large that is an estimate, which may be off by as much."
+        why_not = "The number of stops is fixed." if found.task.stops else why_not
+    return StopCountCost(
+        change=other.stops - len(found.poses),
+        stops=other.stops,
+        feasible=other.is_feasible,
+        energy_wh=round(other.energy_j / J_PER_WH, 4),
+        duration_s=round(other.time_s, 3),
+        is_estimate=other.is_estimate,
+        why_not=why_not,
+    )
+
+
+def _verdict(found: FlightDesign, checks: tuple[Check, ...], cautions: tuple[Caution, ...]) -> str:
+    if found.limit or not found.is_settled or any(check.holds is False for check in checks):
+        return "red"
+    return "amber" if cautions else "green"
+
+
+def reported(request: FlightRequest, found: FlightDesign) -> Flight:
+    """The flight as users get it, without remedies."""
+    task, measurement, time_s = found.task, found.measurement, found.schedule.time_s
+    along, across = found.panel
+    east_m, north_m, _ = task.airspace.launch
+    sorties = tuple(_sortie(found, index) for index in range(found.schedule.sortie_count))
+    airspace = airspace_check(request, sorties)
+    checks = (*flight_checks(request, found), airspace)
+    cautions = airspace_cautions(request, task.airspace, sorties) + radio_cautions(request, found)
+    if airspace.holds and not found.limit:  # or else there is no mission to fence
+        cautions += no_fence(request, sorties, cautions)
+    return Flight(
+        scenario=request.flown,
+        field=request.ground.text,
+        options=dataclasses.replace(request.filled, launch_east=east_m, launch_north=north_m),
+        ground_options=request.ground_options,
+        max_height_m=request.limits.max_height,
+        verdict=_verdict(found, checks, cautions),
+        feasible=found.limit is None,
+        verdict_settled=found.is_settled,
+        limit=found.limit,
+        checks=checks,
+        cautions=cautions,
+        margin_db=task.radios.margin_db,
+        band=request.band.name,
+        along=along,
+        across=across,
+        beams=found.beams,
+        pt_dbm=found.pt_dbm,
+        eirp_dbm=eirp_dbm(found.pt_dbm, found.panel),
+        energy_wh=round(found.schedule.energy_j / J_PER_WH, 4),
+        duration_s=round(time_s, 3),
+        draw_w=round(found.schedule.energy_j / time_s, 4),
+        hover_w=round(task.drone.hover_w + task.drone.radio_w, 4),
+        bill=_bill(request, found),
+        reliability=measurement.held / measurement.drops,
+        reliability_ci95=share_interval(measurement.held, measurement.drops),
+        collected_share=round(math.fsum(measurement.collected) / task.devices.count, 6),
+        devices=task.devices.count,
+        misses_allowed=task.service.misses_allowed,
+        drops=measurement.drops,
+        launch=Place(**printed_place(request.ground, east_m, north_m)),
+        farthest_m=farthest_m(sorties),
+        outside_m=outside_m(request.ground, sorties),
+        sorties=sorties,
+        stops=_stops(found),
+        worst_spot=worst_spot(request, found),
+        sensors_at_risk=_sensors_at_risk(found),
+        other_stop_counts=tuple(_other_stop_count(found, each) for each in found.rivals),
+        remedies=(),
+        notes=notes_of({"out_of_reach": task.airspace.plan.out_of_reach})
+        + flight_notes(request, found),
+    )

@@ -1,1 +1,0 @@
-"""Answers in the forms that people take away: words, tables and files."""

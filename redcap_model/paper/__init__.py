@@ -1,0 +1,1 @@
+"""The paper's solver, and what is built on it: sweeps, regions, designs and validation."""

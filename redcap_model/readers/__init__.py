@@ -1,0 +1,1 @@
+"""Readers of users' files of boundaries, devices, zones and elevation."""

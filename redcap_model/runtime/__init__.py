@@ -1,0 +1,1 @@
+"""Running simulations: threads, progress, limits on work, remembered results and intervals."""

@@ -1,1 +1,0 @@
-"""The paper's published values beside ours."""
