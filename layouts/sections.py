@@ -1,5 +1,6 @@
 """What a view is made of: sections, each filled by one study, and their charts."""
 
+import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Generic, TypeVar
@@ -22,6 +23,7 @@ _GRAPH_CONFIG: Any = {
     "showTips": False,
     "modeBarButtons": [["zoom2d", "pan2d", "resetViews"]],
 }
+_POINTER_ADVICE = re.compile("(?= Click | Point at )")  # ends a caption, and is idle on paper
 _DOWNLOADS = {"svg": "Image as SVG", "png": "Image as PNG", "csv": "Data as CSV"}
 _BLANK = {
     "data": [],
@@ -59,8 +61,8 @@ class Chart(Generic[Findings]):
         ]  # fmt: skip
         saving = menu("⋯", *downloads, label=f"Download {self.title}", style="quiet")
         graph = dcc.Graph(id=self.graph_id, figure=_BLANK, config=_GRAPH_CONFIG, responsive=True)
-        reading, click, advice = self.how_to_read.partition(" Click ")
-        caption = [html.Span(rich(reading)), html.Span(click + advice, className="on-screen")]
+        reading, *advice = _POINTER_ADVICE.split(self.how_to_read, maxsplit=1)
+        caption = [html.Span(rich(reading)), html.Span(advice, className="on-screen")]
         return html.Section(
             [
                 card_header(self.title, saving),

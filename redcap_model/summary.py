@@ -24,7 +24,7 @@ class Offer:
     """An offer changes some keys of the URL. None returns a key to its default."""
 
     label: str
-    changes: dict[str, bool | int | float | str | None]
+    changes: Mapping[str, bool | int | float | str | None]
 
 
 class Concern(NamedTuple):

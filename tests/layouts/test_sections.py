@@ -229,7 +229,7 @@ def test_a_views_report_and_code_hold_what_it_shows(client, view, shown, code):
     assert report.count("data-figure=") == len(charts)
     assert all(part in text for part in (shown, *(each.title.replace("_", "") for each in charts)))
     assert ("Infeasible" in text) == (view in ("explore", "compare"))
-    assert not re.search("Click |Download |<button|<select", report)
+    assert not re.search("Click |Point at |Download |<button|<select", report)
     assert code in "".join(reproduce(read_link(query), "")[0])
 
 
