@@ -310,7 +310,7 @@ class Search:
 
         It tries more stops and other panels if `way` is 1, and fewer stops if it is -1.
         """
-        before_j = near.energy_j
+        before_j, before_count = near.energy_j, len(near.stops)
         steps = [partial(self.optimiser.with_stops, near, near.stops, self.calibration)]
         while True:
             count = len(near.stops)
@@ -320,6 +320,9 @@ class Search:
             if len(near.stops) == count:
                 break
         if near.rank[0] or (way > 0 and near.energy_j > _WORTH_TRYING * before_j):
+            # Small steps only add stops, where as many as before might do from higher up.
+            if before_count <= self.task.settings.restart_stops:
+                self._keep(self._starts(near.panel, before_count, (0, 2)), before_count)
             self.climb_panels()
         return self._trial(self.best_placement())
 

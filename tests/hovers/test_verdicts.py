@@ -9,12 +9,12 @@ from benchmarks.oracles.plan_cases import CENTRE, FR1, FR2, random_sensors
 from redcap_model import Scenario, design, export_plan, plan
 from redcap_model.fields.field import field_from_local
 from redcap_model.hovers.checks import hover_checks
-from redcap_model.hovers.coverage import hover_coverage
+from redcap_model.hovers.coverage import hover_coverage, worst_spot_budget
 from redcap_model.hovers.remedies import hover_remedies
 from redcap_model.hovers.search import printable_dbm, simulator
+from redcap_model.inputs.permalinks import read_link
 from redcap_model.paper import fixed_design
-from redcap_model.summaries import wording
-from redcap_model.summaries.hover import hover_sentences
+from redcap_model.summaries.hover import hover_sentences, hover_summary
 from redcap_model.summaries.solver import design_summary
 from tests.hovers.plans import planning
 
@@ -35,7 +35,8 @@ def test_too_few_drops_give_no_firm_verdict(pt_max):
     found = planning(Scenario(**FR2, k=1, confidence=0.99999, pt_max=pt_max, radius=5), **ELEMENT)
     made = found.plan
     assert (made.feasible, made.verdict_settled) == (pt_max == 60, False)
-    assert wording.verdict(made) == "No firm verdict"
+    summary = hover_summary(read_link(""), made, hover_checks(found), worst_spot_budget(found))
+    assert summary.verdict.holds is None
     assert hover_sentences(made)[0].startswith("No firm verdict")
     assert holding(found) == {"downlink": None, "uplink": None, "standard": True, "battery": None}
     assert "No firm verdict" in export_plan(made, "oai")
