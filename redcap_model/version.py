@@ -4,7 +4,7 @@ import hashlib
 from functools import cache
 from pathlib import Path
 
-__version__ = "1.3.0"
+__version__ = "1.4.0"
 
 
 @cache

@@ -85,7 +85,7 @@ def draw_drops(
         jitter = 1e-9 * np.eye(devices)  # devices may share a position
         los, nlos = (
             rng.standard_normal(shape) @ np.linalg.cholesky(np.exp(apart_m / -d) + jitter).mT
-            for d in CORRELATION_M[scenario.environment]
+            for d in CORRELATION_M[str(scenario.environment)]
         )
         yield Drops(at, rng.random(shape), los, nlos)
 

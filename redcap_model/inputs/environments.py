@@ -171,7 +171,8 @@ def _rural_los_db(paths: Geometry) -> Floats:
             + 0.002 * np.log10(h) * distance_m
         )
 
-    return np.where(paths.distance_2d <= r_bp, near_db(d), near_db(r_bp) + 40 * np.log10(d / r_bp))
+    far_db = near_db(r_bp) + 40 * np.log10(d / r_bp)
+    return np.asarray(np.where(paths.distance_2d <= r_bp, near_db(d), far_db))
 
 
 def _rural_nlos_db(paths: Geometry) -> Floats:
@@ -185,7 +186,7 @@ def _rural_nlos_db(paths: Geometry) -> Floats:
         + 20 * np.log10(paths.carrier_ghz)
         - (3.2 * np.log10(11.75 * paths.h_ue) ** 2 - 4.97)
     )
-    return np.maximum(loss_db, 0)
+    return np.asarray(np.maximum(loss_db, 0))
 
 
 def _rural_los_probability(paths: Geometry) -> Floats:
@@ -202,7 +203,7 @@ def _linear_db(
     """Most of the table's losses are linear in lg d, lg f and the device's height over 1.5 m."""
     loss_db = at_1_m + per_lg_d * np.log10(paths.distance_3d)
     loss_db = loss_db + per_lg_f * np.log10(paths.carrier_ghz) + per_ue_m * (paths.h_ue - 1.5)
-    return np.maximum(loss_db, 0)
+    return np.asarray(np.maximum(loss_db, 0))
 
 
 def _urban_los_db(at_1_m: float, per_lg_d: float, bend: float, paths: Geometry) -> Floats:
@@ -220,7 +221,8 @@ def _urban_los_db(at_1_m: float, per_lg_d: float, bend: float, paths: Geometry) 
 
 def _urban_los_probability(decay_m: float, paths: Geometry) -> Floats:
     near_share = 18 / np.maximum(paths.distance_2d, 18)
-    return np.minimum(near_share + np.exp(-paths.distance_2d / decay_m) * (1 - near_share), 1)
+    chance = near_share + np.exp(-paths.distance_2d / decay_m) * (1 - near_share)
+    return np.asarray(np.minimum(chance, 1))
 
 
 def _factory_los_probability(paths: Geometry) -> Floats:

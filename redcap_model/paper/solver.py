@@ -122,7 +122,8 @@ def drop_samples(scenario: Scenario, gains: Floats | None = None) -> DropSamples
         gains = record_gains(scenario, _gains_wanted([scenario]))
     sizes, beam_counts = Antenna.of(scenario).sizes_and_beams
     received_mw = power.from_db(channel.sensitivity_dbm(scenario))
-    fixed_uj, per_mw_uj = np.empty(0), np.empty(0)
+    fixed_uj: Floats = np.empty(0)
+    per_mw_uj: Floats = np.empty(0)
     if scenario.search == "best":
         fixed_uj, per_mw_uj = power.Transmitter.of(scenario).energy_line_uj(sizes, beam_counts)
     needed_gain = channel.needed_gain(scenario)

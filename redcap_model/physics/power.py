@@ -7,7 +7,7 @@ Table II. It takes them from Ribeiro, Schwarz, Rupp and de Almeida, IEEE JSTSP 1
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import lru_cache
-from typing import Any, Generic, NamedTuple, TypeVar
+from typing import Any, Generic, NamedTuple, TypeVar, cast
 
 import numpy as np
 
@@ -100,8 +100,7 @@ class Transmitter:
 
     def on_air_mw(self, n: Amount, pt_mw: Amount | float) -> Amount:
         """P_gNB, drawn while an SSB is on the air, Eq. (7)."""
-        total: Amount = sum(self.terms_mw(n, pt_mw).values())
-        return total
+        return cast(Amount, sum(self.terms_mw(n, pt_mw).values()))
 
     def sweep_energy_uj(self, n: Amount, beam_count: Amount, pt_mw: Amount | float) -> Amount:
         """E_C, the energy of one SSB in each beam, Eq. (4)."""

@@ -156,7 +156,7 @@ def sweep_notes(scenario: Scenario, array: Array) -> tuple[Note, ...]:
         f"The sweep of {array.beam_count} beams takes {bursts} bursts. "
         "A real cell sends the same beams in every burst."
     )
-    notes = (Note("several_bursts", text),) if bursts > 1 else ()
+    notes: tuple[Note, ...] = (Note("several_bursts", text),) if bursts > 1 else ()
     ssb_count = min(array.beam_count, scenario.n_ss)
     notes += cell_notes(scenario, ssb_count, index_shortfall(scenario, array.n))
     return notes + channel_notes(channel.Site.of(scenario), scenario.radius)
