@@ -133,7 +133,7 @@ def read_field(
     A `Field`, or its text, may be given with files, which then add to it.
 
     Args:
-        paths: The files, in any of the formats that docs/fields.md lists.
+        paths: The files, in any of the formats that docs/guides/fields.md lists.
         crs: The coordinate reference system of files that state none, such as "EPSG:3006". With
             the word "swapped", they are read with the latitude or the northing first.
         devices: "fixed" or "tracks" says what positions are. "boundary" keeps only the boundary,

@@ -1,4 +1,4 @@
-"""Writes the made-up farm of docs/tutorial.md: its boundary, its elevation and a keep-out zone."""
+"""Writes the made-up farm of the flight tutorial: its boundary, its elevation and a zone."""
 
 from collections.abc import Sequence
 from pathlib import Path
@@ -7,7 +7,7 @@ import numpy as np
 import rasterio
 from pyproj import Transformer
 
-FOLDER = Path(__file__).parents[1] / "docs" / "tutorial"
+FOLDER = Path(__file__).parents[1] / "docs" / "tutorials" / "farm"
 
 _GRID = "EPSG:32631"
 _ORIGIN_M = (424_000, 5_206_000)  # in that grid. Every other place is metres east and north of it

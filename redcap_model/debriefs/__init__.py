@@ -1,1 +1,1 @@
-"""Learning from a flight that was flown: its log against its plan. See docs/debrief.md."""
+"""Learning from a flight that was flown: its log against its plan. See docs/guides/debrief.md."""

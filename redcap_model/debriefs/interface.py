@@ -1,4 +1,4 @@
-"""A debrief as its callers see it: the function, its limits and its result. See docs/debrief.md."""
+"""A debrief as its callers see it: the function, its limits and its result."""
 
 import dataclasses
 import os
@@ -194,7 +194,7 @@ def debrief(
         `hover_power` (W), and `extra_loss`, `low_loss` and `shadowing` (dB), where they are known.
 
     Raises:
-        InputError: A file cannot be read. docs/debrief.md has the formats.
+        InputError: A file cannot be read. docs/guides/debrief.md has the formats.
     """
     if isinstance(flight, Flight):
         return debrief_link(log, levels, _link_of(flight), flight)

@@ -1,4 +1,4 @@
-"""Every limit on a field and on its files. docs/fields.md has the main ones."""
+"""Every limit on a field and on its files. docs/limits.md has the main ones."""
 
 from enum import Enum
 

@@ -1,7 +1,7 @@
 """The drone: what its legs, holds, take-offs and landings cost, and the limits that it has.
 
 It moves as ArduCopter does at its default parameters, which is the slowest of the autopilots that
-we know. docs/drone.md has the formulas, and the flights that they were compared with.
+we know. docs/models/flight.md has the formulas, and the flights that they were compared with.
 """
 
 import math

@@ -1,4 +1,4 @@
-"""A flight, as Python, the command and the API give it. See docs/flights.md."""
+"""A flight, as Python, the command and the API give it. See docs/reference.md."""
 
 from dataclasses import dataclass
 

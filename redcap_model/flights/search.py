@@ -1,7 +1,7 @@
 """The search for a flight's panel and number of stops: by estimates first, and then on drops.
 
 `Search.best` lists the stages, and `SearchSettings` says how much effort each one spends.
-docs/flights.md has the energy that each saves.
+docs/models/flight.md has the energy that each saves.
 """
 
 import dataclasses

@@ -145,7 +145,7 @@ def task_of(request: HoverRequest) -> Task:
 
 @dataclass(frozen=True, kw_only=True)
 class Plan(Result):
-    """Where to hover, and with which panel, beams and power. See docs/planning.md.
+    """Where to hover, and with which panel, beams and power. See docs/guides/hover.md.
 
     If it is not `feasible`, it is the plan that needs the least power.
     """

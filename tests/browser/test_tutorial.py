@@ -1,4 +1,4 @@
-"""The clicks of docs/tutorial.md. With RETAKE_PICTURES=1, this also retakes its pictures."""
+"""The clicks of the flight tutorial. With RETAKE_PICTURES=1, this also retakes its pictures."""
 
 import os
 import re
@@ -9,7 +9,7 @@ from benchmarks.harness import ROOT
 from redcap_model.fields.codec.decoding import ground_of
 from tests.shipping.tutorial import FOLDER, assert_is_the_tutorials_mission
 
-TEXT = " ".join((ROOT / "docs/tutorial.md").read_text().split())
+TEXT = " ".join((ROOT / "docs/tutorials/flight.md").read_text().split())
 # The tests' tiles and elevation come from loopback, which is not what a reader will see.
 _NAME_THE_USUAL_HOSTS = r"""() => {
     const texts = document.createTreeWalker(document.body, NodeFilter.SHOW_TEXT);
@@ -28,7 +28,7 @@ def named(label):
 
 
 def picture(page, name):
-    assert f"](tutorial/{name}.png)" in TEXT
+    assert f"](farm/{name}.png)" in TEXT
     if os.environ.get("RETAKE_PICTURES"):
         page.mouse.move(0, 0)
         page.evaluate("document.activeElement.blur(); scrollTo(0, 0)")

@@ -1,4 +1,4 @@
-"""What the drone costs, by the formulas of docs/drone.md, and the limits that it has."""
+"""What the drone costs, by the formulas of docs/models/flight.md, and the limits that it has."""
 
 import pytest
 

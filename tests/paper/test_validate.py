@@ -14,7 +14,7 @@ def test_we_agree_with_the_paper_as_the_docs_say(run):
     counts = Counter((check["source"], check["quantity"]) for check in answer["checks"])
     assert counts["paper_vs_power", "energy_uj"] == 118
     assert counts["paper_guidelines", "recommended"] == 8
-    docs = (Path(__file__).parents[2] / "docs/validation.md").read_text()
+    docs = (Path(__file__).parents[2] / "docs/models/validation.md").read_text()
     for source, quantity, agree, _, tolerance in summary_rows(all_checks(Scenario(trials=20_000))):
         start = f"| {source} | {quantity} | {agree} |"
         lines = docs.replace("\\*", "*").splitlines()

@@ -14,8 +14,8 @@ from redcap_model.inputs.permalinks import read_link
 from tests.shipping.tutorial import FOLDER, assert_is_the_tutorials_mission
 from tools import reference_tables
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-TUTORIAL = ROOT / "docs/tutorial.md"  # its commands need its files, so they have their own test
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+TUTORIAL = ROOT / "docs/tutorials/flight.md"  # its commands need its files
 TEXT = "\n".join(page.read_text() for page in PAGES if page != TUTORIAL)
 
 
@@ -96,12 +96,12 @@ def test_links_between_pages(page):
 
 
 def test_the_readme_lists_every_page():
-    listed = re.findall(r"^\| \[.*?\]\((docs/\w+\.md)\)", PAGES[0].read_text(), re.MULTILINE)
+    listed = re.findall(r"^\| \[.*?\]\((docs/[\w/]+\.md)\)", PAGES[0].read_text(), re.MULTILINE)
     assert {ROOT / name for name in listed} == set(PAGES[1:])
 
 
 def test_the_architecture_names_only_paths_that_exist():
-    text = (ROOT / "docs/architecture.md").read_text()
+    text = (ROOT / "docs/contributing.md").read_text()
     names = set(re.findall(r"`([\w/]+(?:/|\.py|\.mjs))`", text))
     model = ROOT / "redcap_model"
     folders = (ROOT, ROOT / "tests", model, model / "fields", model / "flights")

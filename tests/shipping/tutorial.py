@@ -10,7 +10,7 @@ import shapely
 
 from benchmarks.harness import ROOT
 
-FOLDER = ROOT / "docs/tutorial"
+FOLDER = ROOT / "docs/tutorials/farm"
 
 _TO_METRES = pyproj.Transformer.from_crs("EPSG:4326", "EPSG:32631", always_xy=True)
 

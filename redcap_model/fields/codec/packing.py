@@ -1,4 +1,4 @@
-"""Shapes as lists of whole numbers, and those as a checked text. docs/fields.md has the format."""
+"""Shapes as lists of whole numbers, and those as a checked text. See docs/reference.md."""
 
 import re
 import string
