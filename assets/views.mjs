@@ -5,6 +5,8 @@ import { element } from "./elements.mjs";
 import * as state from "./state.mjs";
 
 const FIRST_FLIGHT = { cautious: "true" };
+// These tabs show only beside the view that leads on to them. The tray of pins leads to Compare.
+const REACHED_FROM = { plan: "deploy", compare: null };
 let hasSeenFlight = false;
 
 export const isPlanning = () => document.body.classList.contains("planning");
@@ -31,8 +33,8 @@ export function show() {
     if (leadsTo) tab.ariaCurrent = leadsTo === destination ? "true" : null;
     if (!within) continue;
     tab.ariaCurrent = tab === current ? "page" : null;
-    // The tray of pins leads to the comparison.
-    tab.hidden = within !== destination || (view === "compare" && tab !== current);
+    const isOffered = tab === current || !(view in REACHED_FROM) || REACHED_FROM[view] === openView;
+    tab.hidden = within !== destination || !isOffered;
   }
   for (const [id, text] of Object.entries(state.sentences())) element(id)?.replaceChildren(text);
   if (document.body.dataset.openView === openView) return;

@@ -48,15 +48,12 @@ DESTINATIONS = {
         "explore": curves.VIEW,
         "tradeoffs": two_inputs.VIEW,
         "feasibility": speed_limits.VIEW,
-        "compare": compare.VIEW,
-    },
-    "Plan": {"flight": flight.VIEW},
-    "Method": {
-        "beams": beams.VIEW,
-        "paper": paper.VIEW,
         "deploy": ideal_array.VIEW,
         "plan": hover.VIEW,
+        "compare": compare.VIEW,
     },
+    "Learn": {"beams": beams.VIEW, "paper": paper.VIEW},
+    "Plan": {"flight": flight.VIEW},
 }
 VIEWS = {key: view for views in DESTINATIONS.values() for key, view in views.items()}
 _TERMS = {

@@ -295,7 +295,7 @@ def _arrange() -> list[Component]:
 
 
 VIEW = View(
-    "Ideal array",
+    "Design",
     "Which one array and power would hold in the paper's own model?",
     (DESIGN, SEARCH),
     _arrange,

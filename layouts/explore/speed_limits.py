@@ -1,4 +1,4 @@
-"""Speed limits: the burst settings that work, the bounds on v·T_SS, and the design guidelines."""
+"""Feasibility: the burst settings that work, the bounds on v·T_SS, and the design guidelines."""
 
 from collections.abc import Sequence
 from itertools import groupby
@@ -364,7 +364,7 @@ def _arrange() -> list[Component]:
 
 
 VIEW = View(
-    "Speed limits",
+    "Feasibility",
     "How fast may devices move, and which burst setting keeps up with them at least cost?",
     (REGION, OVERLAY, GUIDELINES),
     _arrange,

@@ -1,4 +1,4 @@
-"""Two inputs: each result over a grid of two inputs, as a heat map or a surface."""
+"""Heat map: each result over a grid of two inputs, as a heat map or a surface."""
 
 import math
 from dataclasses import dataclass, replace
@@ -217,7 +217,7 @@ def _arrange() -> list[Component]:
 
 
 VIEW = View(
-    "Two inputs",
+    "Heat map",
     "How do two inputs trade against each other, and where does the scenario stop working?",
     (PLANE,),
     _arrange,

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from .scenario import INPUTS, SLIDER_KEYS
 from .spec import Fold, Reader, declarations, declare
 
-# Each view's key in a URL, and the name of its module in studies/ and in layouts/views/.
+# Each view's key in a URL. layouts/page.py says which view that is.
 VIEWS = (
     "explore", "tradeoffs", "feasibility", "compare", "flight", "plan", "beams", "paper", "deploy",
 )  # fmt: skip
@@ -30,22 +30,22 @@ class Options:
     family_values: Values = declare(
         (), "Curve values", f"Up to {MAX_CURVES} values of the family's input.", kind="text")
     x: str = declare(
-        "pt_max", "Across", "The horizontal input of Two inputs.", kind="word", choices=SLIDER_KEYS)
+        "pt_max", "Across", "The horizontal input of Heat map.", kind="word", choices=SLIDER_KEYS)
     y: str = declare(
-        "tau", "Up", "The vertical input of Two inputs.", kind="word", choices=SLIDER_KEYS)
+        "tau", "Up", "The vertical input of Heat map.", kind="word", choices=SLIDER_KEYS)
     plot: str = declare(
-        "heatmap", "Draw as", "The kind of chart in Two inputs.",
+        "heatmap", "Draw as", "The kind of chart in Heat map.",
         kind="word", choices=("heatmap", "surface"))
     overlay: str = declare(
-        "k", "One region for each", "The input whose regions Speed limits overlays.",
+        "k", "One region for each", "The input whose regions Feasibility overlays.",
         kind="word", choices=("k", "p_md"))
     overlay_values: Values = declare(
         (), "Region values", f"Up to {MAX_CURVES} values of the overlaid input.", kind="text")
     bound_n: int = declare(
-        64, "Antennas in the bound", "For the analytical bound of Speed limits.",
+        64, "Antennas in the bound", "For the analytical bound of Feasibility.",
         kind="integer", accepted=(2, 64))
     bound_distance: float = declare(
-        15.7, "Nearest device", "Its distance, for the analytical bound of Speed limits.",
+        15.7, "Nearest device", "Its distance, for the analytical bound of Feasibility.",
         unit="m", accepted=(0.01, 10_000))
     drop: int = declare(
         1, "Drop number", "Which random drop Beams pictures.",
@@ -61,10 +61,10 @@ class Options:
         "An optimized design sends its sweep in one burst, within 5 ms and the cell's SSB indexes.",
         kind="switch")
     own_n: int | None = declare(
-        None, "Your antennas", "Of a design for Ideal array to check.",
+        None, "Your antennas", "Of a design for the Design view to check.",
         kind="integer", accepted=(1, 64))
     own_pt: float | None = declare(
-        None, "Your power", "Of a design for Ideal array to check.",
+        None, "Your power", "Of a design for the Design view to check.",
         unit="dBm", accepted=(-100, 60))
     field: str = declare(
         "", "Field", "A field's text, or a rectangle in metres such as 300x150.", kind="text",

@@ -69,6 +69,6 @@ def test_the_page_opens_a_hover_with_a_real_radio_and_gives_the_papers_back(visi
     assert app.query == asked | real | {"view": "plan", "band": "n78", "lent": app.query["lent"]}
     app.page.reload()
     app.settle()
-    assert (app.text(".top [aria-current]"), app.text(".badge")) == ("Method", "✓ Holds")
-    app.press("Ideal array", role="link")
+    assert (app.text(".top [aria-current]"), app.text(".badge")) == ("Explore", "✓ Holds")
+    app.press("Design", role="link")
     assert app.query == asked
