@@ -12,7 +12,7 @@ from .exports.tables import csv_text, tidy_rows
 from .flights.planner import with_remedies
 from .flights.result import Flight
 from .hovers.task import Plan
-from .inputs.hover_options import beams_text
+from .inputs.hover_options import tidy_beams
 from .inputs.permalinks import (
     FLIGHT_KEYS,
     HOVER_KEYS,
@@ -174,17 +174,15 @@ def _optimum_rows(answer: Record) -> list[Record]:
     ]
 
 
-def _plan_rows(answer: Record) -> list[Record]:
-    beams = tuple(map(tuple, answer["beams"]))
-    return [answer | {"beams": beams_text(beams), "beam_count": len(beams)}]
+def _hover_rows(answer: Record) -> list[Record]:
+    return [answer | {"beams": tidy_beams(answer["beams"]), "beam_count": len(answer["beams"])}]
 
 
 def _flight_rows(answer: Record) -> list[Record]:
-    """One for each stop, with what the whole flight shares."""
-    beams = tuple(map(tuple, answer["beams"]))
+    """Return a row for each stop, with what the whole flight shares."""
     shared = {key: value for key, value in answer.items() if not isinstance(value, list)}
     shared |= {key: answer[key] for key in ("reliability_ci95", "notes", "cautions")}
-    shared |= {"beams": beams_text(beams), "sorties": len(answer["sorties"])}
+    shared |= {"beams": tidy_beams(answer["beams"]), "sorties": len(answer["sorties"])}
     del shared["worst_spot"]
     returns_m = {sortie["number"]: sortie["return_altitude_m"] for sortie in answer["sorties"]}
     return [
@@ -256,10 +254,10 @@ HOVER = Operation[studies.ExplainedHover](
     Plan,
     studies.explained_hover,
     studies.explained_summary,
-    _plan_rows,
+    _hover_rows,
     keys=HOVER_KEYS,
     narrow=studies.hover_link,
-    find_result=lambda link: studies.planning_for(link).plan,
+    find_result=lambda link: studies.solved_hover(link).plan,
     remedies=lambda link: studies.hover_offers(studies.remedies_link(link)),
     files=Files(
         "plan", HOVER_FILES, lambda found, kind, _: Download(HOVER_FILES[kind].write(found.plan))
@@ -273,7 +271,7 @@ FLIGHT = Operation[studies.ExplainedFlight](
     _flight_rows,
     keys=FLIGHT_KEYS,
     narrow=studies.flight_link,
-    find_result=lambda link: with_remedies(studies.flying_for(link)),
+    find_result=lambda link: with_remedies(studies.solved_flight(link)),
     remedies=studies.each_remedy,
     files=Files(
         "flight",

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from redcap_model.exports.files import FLIGHT_FILES, HOVER_FILES
 from redcap_model.inputs.flight_options import DRONES, FLIGHT_OPTIONS
-from redcap_model.inputs.hover_options import GROUND_OPTIONS, PLAN_OPTIONS
+from redcap_model.inputs.hover_options import GROUND_OPTIONS, HOVER_OPTIONS
 from redcap_model.inputs.options import OPTIONS
 from redcap_model.inputs.query import join_query
 from redcap_model.inputs.scenario import INPUTS, NUMERIC_KEYS, PRESETS
@@ -79,7 +79,7 @@ def with_tables(text: str) -> str:
     tables = {
         "inputs": _inputs(INPUTS.values()),
         "options": _inputs(OPTIONS.values()),
-        "planning": _inputs(PLAN_OPTIONS.values()),
+        "planning": _inputs(HOVER_OPTIONS.values()),
         "ground": _inputs(GROUND_OPTIONS.values()),
         "flight": _inputs(FLIGHT_OPTIONS.values()),
         "drones": _drones(),

@@ -11,7 +11,7 @@ from benchmarks.oracles.flight_cases import FR1, FR2, Case, case
 from benchmarks.oracles.flight_replay import replay
 from benchmarks.timing import peak_mb, timed
 from redcap_model.inputs.permalinks import Permalink
-from redcap_model.studies.plan import each_remedy, flying_for, margin_charts
+from redcap_model.studies.plan import each_remedy, margin_charts, solved_flight
 
 from .running import REPLAYED_DROPS, against_aim, in_new_process, print_table, timed_flight
 
@@ -94,7 +94,7 @@ def with_zones() -> None:
 
 
 def _flight_and_charts(link: Permalink) -> float:
-    margin_db = flying_for(link).flight.margin_db
+    margin_db = solved_flight(link).flight.margin_db
     margin_charts(link)
     return margin_db
 
@@ -125,7 +125,7 @@ def remedies() -> None:
     """Flights that do not hold: when each remedy comes, beside the time of the flight itself."""
     rows, ratios = [], []
     for name, asked in flight_cases.failing_cases().items():
-        flying, flight_s = timed(partial(flying_for, asked.link()))
+        flying, flight_s = timed(partial(solved_flight, asked.link()))
         assert flying.flight.verdict == "red", f"{name} needs no remedy"
         start = time.perf_counter()
         found_s = [time.perf_counter() - start for _ in each_remedy(asked.link())]

@@ -9,7 +9,7 @@ from dash.development.base_component import Component
 
 from redcap_model.exports.files import HOVER_FILES
 from redcap_model.hovers.alternatives import Alternative
-from redcap_model.inputs.hover_options import FIXING_KEYS, PLAN_OPTIONS
+from redcap_model.inputs.hover_options import FIXING_KEYS, HOVER_OPTIONS
 from redcap_model.inputs.permalinks import Permalink
 from redcap_model.operations import HOVER
 from redcap_model.radio.devices import ground_for
@@ -180,12 +180,12 @@ def panels_compared(options: Sequence[Alternative], pt_max: float) -> Figure:
 
 
 def _map_tools(link: Permalink, explained: ExplainedHover) -> list[Component]:
-    fixed = {key for key in FIXING_KEYS if getattr(link.plan, key) is not None}
+    fixed = {key for key in FIXING_KEYS if getattr(link.hover, key) is not None}
     point = dict.fromkeys(("east", "north"))
     buttons = [edit_button("Back to the best point", point)]
     buttons = buttons if fixed & point.keys() else []
     if others := [
-        PLAN_OPTIONS[key].label.lower() for key in FIXING_KEYS if key in fixed - {*point}
+        HOVER_OPTIONS[key].label.lower() for key in FIXING_KEYS if key in fixed - {*point}
     ]:
         buttons += [
             edit_button("Let the planner choose everything", dict.fromkeys(FIXING_KEYS)),

@@ -7,10 +7,9 @@ from dataclasses import dataclass
 from ..fields.bounds import MEGABYTE
 from ..flights.drone import drone_of
 from ..flights.planner import find_flight
-from ..flights.request import flight_request
+from ..flights.request import request_of
 from ..flights.result import Flight
 from ..inputs.flight_options import FLIGHT_OPTIONS
-from ..inputs.hover_options import Limits
 from ..inputs.options import Options
 from ..inputs.permalinks import Permalink, read_flight_link
 from ..inputs.query import split_query
@@ -145,8 +144,7 @@ def _link_of(flight: Flight) -> Permalink:
         ground=flight.ground_options,
         flight=flight.options,
     )
-    limits = Limits(max_height=flight.max_height_m)
-    band = flight_request(link.scenario, flight.field, limits, link.ground, link.flight).band
+    band = request_of(link).band
     options = flight.options
     for key in (key for key, spec in FLIGHT_OPTIONS.items() if spec.default is None):
         fewer = dataclasses.replace(options, **{key: None})  # type: ignore[arg-type]
@@ -156,7 +154,7 @@ def _link_of(flight: Flight) -> Permalink:
         if key != "band" and fewer.filled(band) == flight.options and keeps_draw:
             options = fewer
     texts = dataclasses.replace(link, flight=options).query()
-    return read_flight_link([*split_query(texts), ("max_height", repr(limits.max_height))])
+    return read_flight_link([*split_query(texts), ("max_height", str(flight.max_height_m))])
 
 
 def debrief_link(
@@ -168,8 +166,7 @@ def debrief_link(
     from .review import debrief_of
 
     def planned() -> Flight:
-        parts = link.scenario, link.options.field, link.plan, link.ground, link.flight
-        return flight or find_flight(flight_request(*parts)).flight
+        return flight or find_flight(request_of(link)).flight
 
     measured = None if levels is None else read_levels(file_source(levels))
     return debrief_of(read_log(file_source(log)), measured, link, planned)

@@ -11,7 +11,7 @@ from ..arrays import Floats
 from ..fields.geometry.frame import LonLat, to_degrees
 from ..fields.geometry.ground import Ground
 from ..flights.drone import Drone, drone_of, landing_cost, take_off_cost
-from ..flights.request import FlightRequest, flight_request
+from ..flights.request import FlightRequest, request_of
 from ..flights.result import Flight, Sortie
 from ..inputs.permalinks import Permalink, edit_link
 from ..inputs.spec import format_value
@@ -274,7 +274,7 @@ def debrief_of(
     with naming("The log", recording.name, recording.notes):
         log = cleaned(recording)
         tracks = tracks_of(log)
-    request = flight_request(link.scenario, link.options.field, link.plan, link.ground, link.flight)
+    request = request_of(link)
     flight, flights, notes = None, list[Flown](), [NO_PLAN]
     if request.ground.centre is not None:
         flight = plan_flight()

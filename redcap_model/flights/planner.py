@@ -11,7 +11,7 @@ from dataclasses import dataclass
 from ..fields.field import Field
 from ..inputs.bands import DEFAULT_BAND, FR2_CELL
 from ..inputs.flight_options import AUTO_MARGIN, CAUTIOUS, FLIGHT_OPTIONS, MAX_STOPS, FlightOptions
-from ..inputs.hover_options import GROUND_OPTIONS, LIMITS, PLAN_OPTIONS, GroundOptions, Limits
+from ..inputs.hover_options import GROUND_OPTIONS, HOVER_OPTIONS, LIMITS, GroundOptions, Limits
 from ..inputs.scenario import INPUTS, Scenario, document_keywords, is_given, scenario_or_default
 from ..inputs.spec import InputError, unknown_key_error
 from ..physics.drop import misses_of
@@ -39,7 +39,7 @@ _ENOUGH_WORK, _MOST_WORK = 4e8, 1.5e9
 _FLYING_CHECKS = ("battery", "airspace")
 _MILD_MISSES = 0.05
 _SPARE_DB = 2.0  # so that a remedy does not give a flight of dozens of stops that barely holds
-_LARGEST_PANEL = int(PLAN_OPTIONS["max_antennas"].accepted[1])
+_LARGEST_PANEL = int(HOVER_OPTIONS["max_antennas"].accepted[1])
 _LOWEST_TAU_DB = -5.0  # the end of its slider
 
 Number = float | str | None
@@ -103,14 +103,14 @@ def find_flight_in_reach(request: FlightRequest) -> SolvedFlight | None:
 
 def _undone(request: FlightRequest, *keys: str) -> Changes:
     """Return the changes that take out those of the keys that were given."""
-    given, declared = vars(request.limits) | vars(request.options), PLAN_OPTIONS | FLIGHT_OPTIONS
+    given, declared = vars(request.limits) | vars(request.options), HOVER_OPTIONS | FLIGHT_OPTIONS
     return {key: None for key in keys if given[key] != declared[key].default}
 
 
 def _freed(request: FlightRequest) -> Changes:
     limits, changes = request.limits, _undone(request, "stops", "height", "along", "across")
     for key in ("max_height", "max_antennas"):
-        if getattr(limits, key) < PLAN_OPTIONS[key].default:
+        if getattr(limits, key) < HOVER_OPTIONS[key].default:
             changes[key] = None
     return changes
 

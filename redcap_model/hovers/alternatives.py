@@ -8,7 +8,7 @@ import dataclasses
 import math
 from dataclasses import dataclass
 
-from ..inputs.hover_options import PlanOptions
+from ..inputs.hover_options import HoverOptions
 from ..inputs.scenario import Scenario
 from ..radio.station import Panel, height_ladder
 from ..runtime.recent_results import remembered
@@ -68,7 +68,7 @@ def _estimate(plan: Plan, task: Task) -> Alternative:
     return _alternative(plan.scenario, task, choice, is_plan=False)
 
 
-def _task_with(solved: SolvedHover, options: PlanOptions) -> Task:
+def _task_with(solved: SolvedHover, options: HoverOptions) -> Task:
     return task_of(dataclasses.replace(solved.request, options=options))
 
 

@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 
 from ..fields.field import Field
-from ..inputs.hover_options import GROUND_OPTIONS, PLAN_OPTIONS, GroundOptions, PlanOptions
+from ..inputs.hover_options import GROUND_OPTIONS, HOVER_OPTIONS, GroundOptions, HoverOptions
 from ..inputs.scenario import Scenario, document_keywords, scenario_or_default
 from ..radio.devices import field_argument_text, printed_place
 from ..radio.propagation import Propagation, rays, terrain_loss_db
@@ -96,9 +96,9 @@ def plan(
     scenario: Scenario | None = None,
     field: Field | str | None = None,
     *,
-    max_height: Number = PlanOptions.max_height,
-    min_height: Number = PlanOptions.min_height,
-    max_antennas: int | str = PlanOptions.max_antennas,
+    max_height: Number = HoverOptions.max_height,
+    min_height: Number = HoverOptions.min_height,
+    max_antennas: int | str = HoverOptions.max_antennas,
     east: Number | None = None,
     north: Number | None = None,
     height: Number | None = None,
@@ -124,7 +124,7 @@ def plan(
         field: A `Field` or its text, such as "300x150" in metres. By default the scenario's disc.
     """
     given = dict(locals())
-    options = PlanOptions(**{key: given[key] for key in PLAN_OPTIONS})
+    options = HoverOptions(**{key: given[key] for key in HOVER_OPTIONS})
     ground_options = GroundOptions(**{key: given[key] for key in GROUND_OPTIONS})
     text = field_argument_text(field)
     return find_hover(
@@ -132,7 +132,7 @@ def plan(
     ).plan
 
 
-document_keywords(plan, (PLAN_OPTIONS | GROUND_OPTIONS).values())
+document_keywords(plan, (HOVER_OPTIONS | GROUND_OPTIONS).values())
 
 
 def compile_hover_kernels() -> None:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
-from ..inputs.hover_options import FIXING_KEYS, PLAN_OPTIONS, PlanOptions
+from ..inputs.hover_options import FIXING_KEYS, HOVER_OPTIONS, HoverOptions
 from ..inputs.scenario import BURST_PERIODS_MS
 from ..inputs.spec import InputError
 from ..physics.drop import misses_of
@@ -126,8 +126,8 @@ def _drasticness(plan: Plan, key: str, value: Any) -> float:
         return float(value - scenario.pt_max) / 3
     if key == "p_md":
         return float(value - scenario.p_md) / _MISSES_PER_DOUBLING
-    doublings = abs(math.log2(value / getattr(options if key in PLAN_OPTIONS else scenario, key)))
-    needs_waiver = key == "max_height" and options.max_height <= PlanOptions.max_height < value
+    doublings = abs(math.log2(value / getattr(options if key in HOVER_OPTIONS else scenario, key)))
+    needs_waiver = key == "max_height" and options.max_height <= HoverOptions.max_height < value
     return doublings + _WAIVER_DOUBLINGS * needs_waiver
 
 

@@ -16,7 +16,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..arrays import Floats
-from ..inputs.hover_options import PLAN_OPTIONS, PlanOptions
+from ..inputs.hover_options import HOVER_OPTIONS, HoverOptions
 from ..inputs.scenario import INPUTS
 from ..kernels.field_drops import FieldDrop, simulate_field
 from ..kernels.panel_links import MOVED_V, panel_beams
@@ -172,7 +172,7 @@ class Choice:
 
 def printable_dbm(exact_dbm: float) -> float:
     """Round a power up, so that the printed figure still holds."""
-    return max(math.ceil(round(exact_dbm * 100, 6)) / 100, PLAN_OPTIONS["pt"].accepted[0])
+    return max(math.ceil(round(exact_dbm * 100, 6)) / 100, HOVER_OPTIONS["pt"].accepted[0])
 
 
 class Search:
@@ -301,7 +301,7 @@ def is_too_large(task: Task) -> bool:
     if task.demand.devices.ground.radius_m <= _LARGE_RADIUS_M:
         return False
     low_m, high_m = task.constraints.heights_m
-    free = Constraints((low_m, max(high_m, PlanOptions.max_height)), None, None, None, None)
+    free = Constraints((low_m, max(high_m, HoverOptions.max_height)), None, None, None, None)
     one = dataclasses.replace(task.demand.devices, count=1)
     real = task.demand.propagation
     bare = Propagation(
@@ -310,7 +310,9 @@ def is_too_large(task: Task) -> bool:
     demands = [dataclasses.replace(task.demand, propagation=each) for each in {real, bare}]
     demands += [Demand(one, each, Service(0, 0.9)) for each in {real, bare}]
     best_db = max(fitter_for(demand, free).element_score_db for demand in demands)
-    best_db += 10 * math.log10(max(PlanOptions.max_antennas, *map(math.prod, task.hardware.panels)))
+    best_db += 10 * math.log10(
+        max(HoverOptions.max_antennas, *map(math.prod, task.hardware.panels))
+    )
     return task.requirement.sensitivity_dbm - best_db > INPUTS["pt_max"].accepted[1]
 
 

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from ..inputs.hover_options import MAX_BEAMS, Beams, GroundOptions, PlanOptions, read_beams
+from ..inputs.hover_options import MAX_BEAMS, Beams, GroundOptions, HoverOptions, read_beams
 from ..inputs.scenario import Scenario
 from ..inputs.spec import InputError
 from ..physics import standards, timing
@@ -25,13 +25,13 @@ _BARE = GroundOptions()
 
 @dataclass(frozen=True)
 class HoverRequest(FieldRequest):
-    options: PlanOptions
+    options: HoverOptions
 
 
 def hover_request(
     scenario: Scenario,
     field_text: str,
-    options: PlanOptions,
+    options: HoverOptions,
     ground_options: GroundOptions | None = None,
 ) -> HoverRequest:
     """Return a hover's request, with its field decoded. An empty text stands for the disc."""
@@ -108,7 +108,7 @@ def _heights_m(request: HoverRequest) -> tuple[float, float]:
     return min(max(h_ue, canopy_m) + _CLEARANCE_M, highest), highest
 
 
-def _beam_counts(scenario: Scenario, options: PlanOptions, devices: Devices) -> tuple[int, ...]:
+def _beam_counts(scenario: Scenario, options: HoverOptions, devices: Devices) -> tuple[int, ...]:
     indexes = standards.ssb_index_count(scenario.carrier_ghz, scenario.numerology) or MAX_BEAMS
     if fixed := len(read_beams(options.beams or "")) or options.beam_count:
         given = f"beams lists {fixed} beams, which" if options.beams else f"beam_count={fixed}"
@@ -152,7 +152,7 @@ class Plan(Result):
 
     scenario: Scenario  # as planned, so under model=3gpp
     field: str  # its text, or "" for the disc
-    options: PlanOptions
+    options: HoverOptions
     ground_options: GroundOptions = _BARE
     feasible: bool
     verdict_settled: bool  # false where the drops are too few for the confidence

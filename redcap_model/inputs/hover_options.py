@@ -60,7 +60,7 @@ LIMITS = declarations(Limits, read_by=("hover", "flight"))
 
 
 @dataclass(frozen=True)
-class PlanOptions(Limits):
+class HoverOptions(Limits):
     """All that a hover may use, checked when made. Values may be numbers or typed text."""
 
     # fmt: off
@@ -89,8 +89,8 @@ class PlanOptions(Limits):
 
     def __post_init__(self) -> None:
         if self.beams is not None:
-            object.__setattr__(self, "beams", beams_text(read_beams(self.beams)) or None)
-        parse_declared(self, PLAN_OPTIONS)
+            object.__setattr__(self, "beams", tidy_beams(self.beams) or None)
+        parse_declared(self, HOVER_OPTIONS)
         if self.min_height > self.max_height:
             raise InputError(
                 f"min_height={self.min_height:g} is above max_height={self.max_height:g}. "
@@ -104,16 +104,17 @@ class PlanOptions(Limits):
             )
 
 
-PLAN_OPTIONS = declarations(PlanOptions, read_by=("hover",)) | LIMITS
-FIXING_KEYS = tuple(key for key, spec in PLAN_OPTIONS.items() if spec.default is None)
+HOVER_OPTIONS = declarations(HoverOptions, read_by=("hover",)) | LIMITS
+FIXING_KEYS = tuple(key for key, spec in HOVER_OPTIONS.items() if spec.default is None)
 
 
-def beams_text(beams: Beams) -> str:
-    return ";".join(map(format_value, beams))
+def tidy_beams(given: str | Iterable[Any]) -> str:
+    """Return any form that `read_beams` takes as the text `u,v;u,v`."""
+    return ";".join(map(format_value, read_beams(given)))
 
 
 def read_beams(given: str | Iterable[Any]) -> Beams:
-    """Read `u,v;u,v`, a plan's JSON `[[u, v], [u, v]]`, or a sequence of pairs."""
+    """Read `u,v;u,v`, a hover's JSON `[[u, v], [u, v]]`, or a sequence of pairs."""
     if not isinstance(given, str):
         try:
             given = ";".join(",".join(str(cosine) for cosine in pair) for pair in given)

@@ -8,14 +8,7 @@ from typing import Any
 
 from .bands import FLIGHT_BANDS
 from .flight_options import FLIGHT_OPTIONS, MAX_STOPS, FlightOptions
-from .hover_options import (
-    GROUND_OPTIONS,
-    PLAN_OPTIONS,
-    GroundOptions,
-    PlanOptions,
-    beams_text,
-    read_beams,
-)
+from .hover_options import GROUND_OPTIONS, HOVER_OPTIONS, GroundOptions, HoverOptions, tidy_beams
 from .options import LIST_OWNERS, MAX_CURVES, OPTIONS, PLANNING_VIEWS, Options
 from .query import (
     MAX_QUERY_LENGTH,
@@ -32,8 +25,8 @@ from .query import (
     split_query,
     tidy_key,
 )
-from .scenario import INPUTS, PRESET, Scenario, changed_inputs, defaults_for
-from .spec import Input, InputError, format_value, quote, unknown_key_error
+from .scenario import INPUTS, PRESET, Scenario, as_read_by, changed_inputs, defaults_for
+from .spec import Input, InputError, Reader, format_value, quote, unknown_key_error
 
 LAUNCH_OFFSET_KEYS = ("launch_east", "launch_north")
 
@@ -46,19 +39,14 @@ _DISPLACED = {
 
 SCENARIO_KEYS = ("preset", *INPUTS)
 # Every key of a link that is neither the scenario's nor a pin's.
-ALL_OPTIONS = OPTIONS | PLAN_OPTIONS | GROUND_OPTIONS | FLIGHT_OPTIONS
+ALL_OPTIONS = OPTIONS | HOVER_OPTIONS | GROUND_OPTIONS | FLIGHT_OPTIONS
 # Those of them that only the planners read, and those that each planner reads.
 PLANNING_KEYS = tuple(key for key, spec in ALL_OPTIONS.items() if "solver" not in spec.read_by)
 HOVER_KEYS = tuple(key for key in PLANNING_KEYS if "hover" in ALL_OPTIONS[key].read_by)
 FLIGHT_KEYS = tuple(key for key in PLANNING_KEYS if "flight" in ALL_OPTIONS[key].read_by)
-LINK_KEYS = (
-    *SCENARIO_KEYS,
-    *ALL_OPTIONS,
-    *PIN_KEYS,
-    *(f"{key}_name" for key in PIN_KEYS),
-)
+LINK_KEYS = (*SCENARIO_KEYS, *ALL_OPTIONS, *PIN_KEYS, *(f"{key}_name" for key in PIN_KEYS))
 
-_FREE_PLAN, _BARE_GROUND, _USUAL_FLIGHT = PlanOptions(), GroundOptions(), FlightOptions()
+_FREE_HOVER, _BARE_GROUND, _USUAL_FLIGHT = HoverOptions(), GroundOptions(), FlightOptions()
 
 SORTIE = Input(
     key="sortie", label="Sortie", default=None, kind="integer", accepted=(1, MAX_STOPS),
@@ -96,12 +84,12 @@ class Permalink:
     pins: tuple[Pin, ...] = ()
     preset: str | None = None
     problems: tuple[str, ...] = ()  # what a lenient reading had to put right
-    plan: PlanOptions = _FREE_PLAN
+    hover: HoverOptions = _FREE_HOVER
     ground: GroundOptions = _BARE_GROUND
     flight: FlightOptions = _USUAL_FLIGHT
 
     def option_values(self) -> dict[str, Any]:
-        return vars(self.options) | vars(self.plan) | vars(self.ground) | vars(self.flight)
+        return vars(self.options) | vars(self.hover) | vars(self.ground) | vars(self.flight)
 
     def texts(self) -> dict[str, str]:
         """The fewest keys that give this link again."""
@@ -117,7 +105,7 @@ class Permalink:
 
     @property
     def planning_pins(self) -> tuple[Pin, ...]:
-        """The pinned flights and plans."""
+        """Return the pinned flights and hovers."""
         return tuple(pin for pin in self.pins if pin.options)
 
     def as_pin(self, key: str, name: str) -> Pin:
@@ -134,17 +122,25 @@ class Permalink:
         def kept(group: object) -> dict[str, Any]:
             return {key: value for key, value in vars(group).items() if key in option_keys}
 
-        plan = kept(self.plan)
-        if "max_height" in plan and "min_height" not in plan:
-            plan["min_height"] = min(PlanOptions.min_height, self.plan.max_height)
+        hover = kept(self.hover)
+        if "max_height" in hover and "min_height" not in hover:
+            hover["min_height"] = min(HoverOptions.min_height, self.hover.max_height)
         return Permalink(
             self.scenario,
             Options(**kept(self.options)),
             self.scenario_pins if pins else (),
-            plan=PlanOptions(**plan),
+            hover=HoverOptions(**hover),
             ground=GroundOptions(**kept(self.ground)),
             flight=FlightOptions(**kept(self.flight)),
         )
+
+    def read_by(self, planner: Reader) -> "Permalink":
+        """Keep only what a planner reads, so that no other slider starts a new search."""
+        keys = (key for key in PLANNING_KEYS if planner in ALL_OPTIONS[key].read_by)
+        return replace(self.narrowed(*keys), scenario=as_read_by(planner, self.scenario))
+
+    def with_options(self, **changes: Any) -> "Permalink":
+        return replace(self, options=replace(self.options, **changes))
 
 
 class _Reader:
@@ -211,27 +207,23 @@ class _Reader:
             self.refuse(error, f"Using y={values['y']} instead.")
         return Options(**values)
 
-    def plan(self, view: str) -> PlanOptions:
-        values = {
-            key: self.take(key, _read_beams if key == "beams" else spec.parse, spec.default)
-            for key, spec in PLAN_OPTIONS.items()
-            if key in self.given
-        }
+    def hover(self, view: str) -> HoverOptions:
+        values = self.values(HOVER_OPTIONS)
         if view == "flight":  # which has its clearance instead, and may have a lower ceiling
-            ceiling_m = values.get("max_height", PlanOptions.max_height)
-            values["min_height"] = min(values.get("min_height", PlanOptions.min_height), ceiling_m)
+            ceiling_m = values.get("max_height", HoverOptions.max_height)
+            values["min_height"] = min(values.get("min_height", HoverOptions.min_height), ceiling_m)
         # A lenient reading leaves out only those that contradict each other.
         for dropped in ((), ("beam_count",), ("min_height", "max_height")):
             try:
-                return PlanOptions(**{k: value for k, value in values.items() if k not in dropped})
+                return HoverOptions(**{k: value for k, value in values.items() if k not in dropped})
             except InputError as error:
                 if not dropped:
                     self.refuse(error, "It was left out.")
-        return _FREE_PLAN
+        return _FREE_HOVER
 
     def values(self, declared: dict[str, Input]) -> dict[str, Any]:
         return {
-            key: self.take(key, spec.parse, spec.default)
+            key: self.take(key, tidy_beams if key == "beams" else spec.parse, spec.default)
             for key, spec in declared.items()
             if key in self.given
         }
@@ -262,10 +254,6 @@ def _read_list(key: str, owner: str, text: str) -> tuple[float, ...]:
     return values
 
 
-def _read_beams(text: str) -> str:
-    return beams_text(read_beams(text))
-
-
 def _read_pin(key: str, name: str, fields: Mapping[str, str], text: str) -> Pin:
     """`fields` are those that the pin may name instead of spelling one out."""
     pairs = [(tidy_key(each), value.strip()) for each, value in pin_pairs(text)]
@@ -282,7 +270,7 @@ def _read_pin(key: str, name: str, fields: Mapping[str, str], text: str) -> Pin:
 
 
 def pinned_link(pin: Pin) -> Permalink:
-    """The question that a pinned flight or plan asks."""
+    """Return the question that a pinned flight or hover asks."""
     return read_pairs(list(pin.texts().items()))
 
 
@@ -291,10 +279,10 @@ def read_pairs(pairs: Pairs, *, lenient: bool = False) -> Permalink:
     reader = _Reader(pairs, LINK_KEYS, lenient)
     scenario, preset = reader.scenario()
     options = reader.options()
-    pins, plan = reader.pins(options.field), reader.plan(options.view)
+    pins, hover = reader.pins(options.field), reader.hover(options.view)
     ground = GroundOptions(**reader.values(GROUND_OPTIONS))
     flight = FlightOptions(**reader.values(FLIGHT_OPTIONS))
-    return Permalink(scenario, options, pins, preset, tuple(reader.problems), plan, ground, flight)
+    return Permalink(scenario, options, pins, preset, tuple(reader.problems), hover, ground, flight)
 
 
 def read_link(text: str, *, lenient: bool = False) -> Permalink:
@@ -344,7 +332,7 @@ def _with_marks_that_still_hold(before: Permalink, after: Permalink) -> Permalin
     """A value that was edited is no longer the measured one."""
     old, new = before.texts(), after.texts()
     kept = [key for key in before.options.measured.split(",") if old.get(key) == new.get(key)]
-    return replace(after, options=replace(after.options, measured=",".join(kept)))
+    return after.with_options(measured=",".join(kept))
 
 
 def read_flight_link(pairs: Pairs) -> Permalink:

@@ -9,7 +9,7 @@ from ..flights.margins import MarginCost as MarginCost
 from ..flights.margins import WorseRadio as WorseRadio
 from ..flights.margins import margin_costs, worse_radios
 from ..flights.planner import SolvedFlight, find_flight, flight_remedies, found_remedies
-from ..flights.request import flight_request
+from ..flights.request import request_of
 from ..flights.result import Flight
 from ..flights.verdict.pictures import FlightMap, HeightProfile, flight_map, height_profile
 from ..hovers.alternatives import Alternative, hovers_by_height, hovers_by_panel
@@ -56,16 +56,13 @@ def flight_link(link: Permalink) -> Permalink:
     return dataclasses.replace(link.narrowed(*FLIGHT_KEYS), scenario=scenario)
 
 
-def flying_for(link: Permalink) -> SolvedFlight:
+def solved_flight(link: Permalink) -> SolvedFlight:
     """Return the URL's flight, with what it was made from and without remedies."""
-    field_text = link.options.field
-    return find_flight(
-        flight_request(link.scenario, field_text, link.plan, link.ground, link.flight)
-    )
+    return find_flight(request_of(link))
 
 
 def explained_flight(link: Permalink) -> ExplainedFlight:
-    flying = flying_for(link)
+    flying = solved_flight(link)
     flight, found, spot = flying.flight, flying.found, flying.flight.worst_spot
     pose = flight.stops[spot.stop - 1].pose
     return ExplainedFlight(
@@ -78,7 +75,7 @@ def explained_flight(link: Permalink) -> ExplainedFlight:
 
 def each_remedy(link: Permalink) -> Iterator[Offer]:
     """Yield each change that makes the flight hold, as soon as it is found."""
-    for remedy in found_remedies(flying_for(link)):
+    for remedy in found_remedies(solved_flight(link)):
         yield Offer(flight_remedy_label(remedy), {**remedy.changes})
 
 
@@ -89,7 +86,7 @@ def flight_offers(link: Permalink) -> tuple[Offer, ...]:
 
 def margin_charts(link: Permalink) -> MarginCharts:
     """The two charts of the margin."""
-    flying = flying_for(link)
+    flying = solved_flight(link)
     request, found = flying.request, flying.found
     return MarginCharts(
         flying.flight.margin_db, margin_costs(flying.margins), worse_radios(request, found)
@@ -117,13 +114,13 @@ def remedies_link(link: Permalink) -> Permalink:
     return dataclasses.replace(hover_link(link), flight=link.flight)
 
 
-def planning_for(link: Permalink) -> SolvedHover:
+def solved_hover(link: Permalink) -> SolvedHover:
     """Return the URL's hover, with what it was made from."""
-    return find_hover(hover_request(link.scenario, link.options.field, link.plan, link.ground))
+    return find_hover(hover_request(link.scenario, link.options.field, link.hover, link.ground))
 
 
 def explained_hover(link: Permalink) -> ExplainedHover:
-    planning = planning_for(link)
+    planning = solved_hover(link)
     plan, propagation = planning.plan, planning.task.demand.propagation
     coverage, pose = hover_coverage(planning), plan.station.pose
     relief, worst = relief_map(propagation, [pose]), coverage.worst
@@ -141,7 +138,7 @@ def _flown(link: Permalink, changes: Changes) -> SolvedFlight | None:
     """The flight that the changed link opens, unless that is refused."""
     edits = {key: None if value is None else format_value(value) for key, value in changes.items()}
     try:
-        return in_stages([partial(flying_for, edit_link(link, edits))], _MOST_WORK)[0]
+        return in_stages([partial(solved_flight, edit_link(link, edits))], _MOST_WORK)[0]
     except TooMuchWorkError as error:
         if error.work <= _MOST_WORK:  # the caller's own limit, which it may lift
             raise
@@ -186,7 +183,7 @@ def _flight_remedy(link: Permalink) -> Offer | None:
 
 def hover_offers(link: Permalink) -> tuple[Offer, ...]:
     """Return a flight that holds where the hover cannot, and then remedies that keep the hover."""
-    planning = planning_for(link)
+    planning = solved_hover(link)
     plan = planning.plan
 
     def flown() -> tuple[Offer, ...]:
@@ -204,10 +201,10 @@ def hover_offers(link: Permalink) -> tuple[Offer, ...]:
 
 
 def heights(link: Permalink) -> tuple[Alternative, ...]:
-    planning = planning_for(link)
+    planning = solved_hover(link)
     return () if planning.plan.too_large else hovers_by_height(planning)
 
 
 def panels(link: Permalink) -> tuple[Alternative, ...]:
-    planning = planning_for(link)
+    planning = solved_hover(link)
     return () if planning.plan.too_large else hovers_by_panel(planning)

@@ -2,7 +2,7 @@
 
 from benchmarks.log_writers import ulog
 from redcap_model.inputs.permalinks import read_link
-from redcap_model.studies.plan import flying_for
+from redcap_model.studies.plan import solved_flight
 from tests.debriefs import world
 
 _ANSWER = "#flight-answer:not([data-stale]) .answer"
@@ -51,7 +51,7 @@ def test_a_dropped_log_and_levels_lead_to_a_plan_that_holds(visit, server):
         assert is_marked(key)
     assert not is_marked("battery")
     assert page.inner_text(_ANSWER) != first_answer
-    again = flying_for(read_link(f"{page.url}&margin=3")).flight
+    again = solved_flight(read_link(f"{page.url}&margin=3")).flight
     assert worse.reliability(plan) < again.scenario.confidence <= worse.reliability(again.to_dict())
 
     # Neither another band nor a second comparison may pass for what was flown.

@@ -11,7 +11,7 @@ from benchmarks.log_writers import plain_csv
 from redcap_model import InputError, debrief
 from redcap_model.inputs.permalinks import read_link
 from redcap_model.readers.reading import read_field_bytes
-from redcap_model.studies.plan import flying_for
+from redcap_model.studies.plan import solved_flight
 from tests.debriefs import world
 from tests.readers.rasters import geotiff
 
@@ -83,7 +83,7 @@ def test_a_flight_and_its_url_lead_to_the_same_next_plan(options):
     options |= {"stops": 1, "payload": 1}
     flight = world.planned(**options)
     log = b"".join(plain_csv(s._replace(amps=-1) for s in world.fly(flight.to_dict()).samples()))
-    again = flying_for(read_link(debrief(log, flight).link)).flight
+    again = solved_flight(read_link(debrief(log, flight).link)).flight
     assert (again.stops, again.energy_wh) == (flight.stops, flight.energy_wh)
 
 

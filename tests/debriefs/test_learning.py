@@ -10,7 +10,7 @@ from benchmarks.log_writers import START_UTC_S, ulog
 from redcap_model import InputError, debrief
 from redcap_model.debriefs.channel_fit import Sample, censored_fit
 from redcap_model.inputs.permalinks import read_link
-from redcap_model.studies.plan import flying_for
+from redcap_model.studies.plan import solved_flight
 from tests.debriefs import world
 from tests.debriefs.world import WORSE, World, levels, levels_csv
 from tests.marks import slow
@@ -30,7 +30,7 @@ def test_the_loop_closes(flight, plan):
     assert WORSE.reliability(plan) < 0.6
     found = debrief(flown.csv(), world.query(), levels=levels_csv(levels(plan, flown, WORSE)))
     assert found.level_fit.after.rmse_db < found.level_fit.before.rmse_db
-    again = flying_for(read_link(f"{found.link}&margin=3")).flight
+    again = solved_flight(read_link(f"{found.link}&margin=3")).flight
     assert again.feasible
     assert WORSE.reliability(again.to_dict()) >= again.scenario.confidence
     # The first plan's energy was too low for this drone, and the second's is not.
@@ -44,7 +44,7 @@ def test_the_loop_closes_for_most_draws_of_the_levels(flight, plan, flown, log):
     held = 0
     for seed in range(20):
         found = debrief(log, flight, levels=levels_csv(levels(plan, flown, WORSE, seed=seed)))
-        again = flying_for(read_link(f"{found.link}&margin=3")).flight
+        again = solved_flight(read_link(f"{found.link}&margin=3")).flight
         held += WORSE.reliability(again.to_dict()) >= again.scenario.confidence
     print(f"The first flight held in {WORSE.reliability(plan):.0%}, and {held} of 20 second ones.")
     assert held >= 16
@@ -86,7 +86,7 @@ def test_the_planner_uses_the_channel_that_is_fitted():
     """Its own reliability, under all four learnt inputs, is what the made-up world finds."""
     true = World(extra_loss=3, low_loss=12, shadowing=6)
     asked = world.query(sky="open", trials=2000, **{key: getattr(true, key) for key in KEYS})
-    flight = flying_for(read_link(asked)).flight
+    flight = solved_flight(read_link(asked)).flight
     assert true.reliability(flight.to_dict()) == pytest.approx(flight.reliability, abs=0.025)
 
 

@@ -16,7 +16,7 @@ from redcap_model import Scenario
 from redcap_model.inputs.permalinks import read_link
 from redcap_model.inputs.query import join_query
 from redcap_model.readers.reading import read_field_bytes
-from redcap_model.studies.plan import flying_for
+from redcap_model.studies.plan import solved_flight
 
 STEP_S = 0.2
 ARMED_AT_S, SPOOLING_S = 20, 4
@@ -42,7 +42,7 @@ def query(**more):
 @cache
 def planned(**options):
     """Without remedies, which take further searches."""
-    return flying_for(read_link(query(**options))).flight
+    return solved_flight(read_link(query(**options))).flight
 
 
 @cache

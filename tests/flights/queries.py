@@ -1,8 +1,8 @@
 """The flight of a URL's query, without its remedies."""
 
 from redcap_model.inputs.permalinks import read_link
-from redcap_model.studies.plan import flying_for
+from redcap_model.studies.plan import solved_flight
 
 
 def flight_of(query):
-    return flying_for(read_link(query)).flight
+    return solved_flight(read_link(query)).flight

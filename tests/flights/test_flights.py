@@ -14,7 +14,7 @@ from redcap_model.inputs.permalinks import FLIGHT_KEYS, edit_link, read_link
 from redcap_model.inputs.spec import format_value
 from redcap_model.operations import OPERATIONS
 from redcap_model.runtime.execution import Supervisor, TooMuchWorkError, supervised
-from redcap_model.studies.plan import explained_flight, flying_for
+from redcap_model.studies.plan import explained_flight, solved_flight
 from redcap_model.summaries import flight as flight_wording
 from tests.flights.queries import flight_of
 
@@ -119,7 +119,7 @@ def test_a_remedy_takes_out_a_carrier_only_if_it_was_typed():
 
 
 def test_remedies_end_once_their_searches_have_done_enough_work(monkeypatch):
-    flying = flying_for(read_link("k=5&field=700x700&stops=1"))
+    flying = solved_flight(read_link("k=5&field=700x700&stops=1"))
     every = list(planner.found_remedies(flying))
     monkeypatch.setattr(planner, "_ENOUGH_WORK", 1e6)
     assert list(planner.found_remedies(flying)) == every[:1] != every
@@ -170,7 +170,7 @@ def test_a_miss_names_its_limit_and_its_remedies_hold(query, limit, cause, remed
     assert flight_wording.flight_remedy_label(made.remedies[0]).startswith(remedy)
     for each in made.remedies:
         edits = {key: format_value(value) for key, value in each.changes.items()}
-        mended = flying_for(edit_link(link, edits)).flight
+        mended = solved_flight(edit_link(link, edits)).flight
         assert (mended.feasible, mended.energy_wh) == (True, each.energy_wh)
         assert each.changes.get("pt_max", 0) <= 38
 

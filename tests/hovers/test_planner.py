@@ -21,7 +21,7 @@ from redcap_model.fields.field import field_from_local, field_from_text
 from redcap_model.hovers import search
 from redcap_model.hovers.planner import plan
 from redcap_model.hovers.task import Plan
-from redcap_model.inputs.hover_options import GROUND_OPTIONS, PLAN_OPTIONS, PlanOptions
+from redcap_model.inputs.hover_options import GROUND_OPTIONS, HOVER_OPTIONS, HoverOptions
 from redcap_model.inputs.options import OPTIONS
 from redcap_model.inputs.scenario import INPUTS, Scenario
 from redcap_model.inputs.spec import InputError
@@ -47,9 +47,9 @@ def note_codes(made):
 
 
 def test_the_keys_are_keywords_and_clash_with_no_other():
-    keywords = {"scenario", "field", *PLAN_OPTIONS, *GROUND_OPTIONS}
+    keywords = {"scenario", "field", *HOVER_OPTIONS, *GROUND_OPTIONS}
     assert set(inspect.signature(plan).parameters) == keywords
-    assert not PLAN_OPTIONS.keys() & (INPUTS.keys() | OPTIONS.keys())
+    assert not HOVER_OPTIONS.keys() & (INPUTS.keys() | OPTIONS.keys())
 
 
 def test_energy_and_eirp_follow_from_the_parts():
@@ -279,4 +279,4 @@ def test_what_is_overruled_gets_a_note(inputs, options, code):
      ((0.25, 0), (-0.5, 0.001)), np.array([[0.25, -0.0], [-0.5, 0.001]])],
 )  # fmt: skip
 def test_beams_are_read_as_people_write_them(given):
-    assert PlanOptions(beams=given).beams == "0.25,0;-0.5,0.001"
+    assert HoverOptions(beams=given).beams == "0.25,0;-0.5,0.001"

@@ -16,7 +16,7 @@ from redcap_model.hovers.alternatives import Alternative, hovers_by_height, hove
 from redcap_model.hovers.coverage import Coverage, SpotBudget, hover_coverage, worst_spot_budget
 from redcap_model.hovers.planner import plan
 from redcap_model.hovers.remedies import HoverRemedy, hover_remedies
-from redcap_model.inputs.hover_options import PLAN_OPTIONS
+from redcap_model.inputs.hover_options import HOVER_OPTIONS
 from redcap_model.inputs.scenario import Scenario
 from redcap_model.runtime.recent_results import RECENT
 from redcap_model.summaries.hover import remedy_label
@@ -205,7 +205,7 @@ def test_each_remedy_makes_the_plan_feasible(pt_max, options, kinds):
     assert survives_json(remedies, tuple[HoverRemedy, ...])
     for remedy in remedies:
         RECENT.clear()
-        freed = {key: value for key, value in remedy.changes.items() if key in PLAN_OPTIONS}
+        freed = {key: value for key, value in remedy.changes.items() if key in HOVER_OPTIONS}
         inputs = {key: value for key, value in remedy.changes.items() if key not in freed}
         assert plan(scenario.replace(**inputs), PARCELS, **options | freed).feasible, remedy
 

@@ -12,7 +12,7 @@ from redcap_model.fields.field import field_from_local
 from redcap_model.fields.geometry.zones import Zone
 from redcap_model.flights.request import flight_request
 from redcap_model.inputs.flight_options import FlightOptions
-from redcap_model.inputs.hover_options import GroundOptions, PlanOptions
+from redcap_model.inputs.hover_options import GroundOptions, HoverOptions
 
 CENTRE = (11.43, 48.25)
 PROJECTION = pyproj.Proj(proj="aeqd", lon_0=CENTRE[0], lat_0=CENTRE[1], ellps="WGS84")
@@ -158,5 +158,5 @@ def awkward_world(seed):
 
 def request_of(field, scenario=None, **keys):
     """The request for a flight over a field, with any other keys of a URL."""
-    options = (PlanOptions(), GroundOptions(), FlightOptions())
+    options = (HoverOptions(), GroundOptions(), FlightOptions())
     return flight_request(scenario or Scenario(), field.field, *options).changed(keys)
