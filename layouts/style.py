@@ -31,6 +31,12 @@ MARKERS = (
 )  # fmt: skip
 QUIET: Trace = {"hoverinfo": "skip", "showlegend": False}
 COMPACT_LEGEND: Settings = {"xref": "container", "x": 0.01, "font": {"size": 10}}
+# Of the charts that share the first screen.
+TIGHT: Settings = {
+    "font": {"size": 11},
+    "margin": {"l": 50, "r": 8, "t": 20, "b": 34},
+    "legend": COMPACT_LEGEND,
+}
 
 SUBSCRIPT = re.compile(r"(?<=\b[A-Zbfh])_([A-Za-z]+)")
 

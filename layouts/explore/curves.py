@@ -290,7 +290,7 @@ MAP = Section(
     (
         Chart(
             "feasibility-map",
-            "Feasibility map",
+            "Feasibility, P_C in mW",
             "✓ works at this speed, ✕ does not, and ? is too close to call. Click to use a cell.",
             lambda link, study: burst_map(study, link.scenario),
             lambda link, study: plain(study.cells),

@@ -30,20 +30,22 @@ _PATTERNS = ("", "/", "", "\\", "", "-")  # so that neighbours differ in more th
 
 
 def _cell_text(cell: Cell, region: BurstMap | Feasibility, at: Scenario) -> str:
+    """A setting that fails shows no P_C, which would be that of its lucky drops alone."""
     if not burst_fits(cell.n_ss, cell.t_ss, at.numerology):
         return f"{wording.tick(False)}<br>too long"
     here = Setting(cell.n_ss, cell.t_ss)
-    text = wording.tick(cell.feasible) + ("" if cell.verdict_settled else "?")
-    if cell.feasible and burst_refusal(at, cell.n_ss):
-        text += DAGGER
-    if here == region.recommended:
-        text += " ★"
-    if not isinstance(region, Feasibility):
-        return text
-    if here == region.lowest_power != region.recommended:
-        text += " ◆"
-    power = "" if cell.power_mw is None else f"<br>{wording.brief_power(cell.power_mw)}"
-    return f"{text} {cell.ssb_overhead * 100:.2g}%{power}"
+    marks = wording.tick(cell.feasible) + ("" if cell.verdict_settled else "?")
+    marks += DAGGER * bool(cell.feasible and burst_refusal(at, cell.n_ss))
+    marks += " ★" * (here == region.recommended)
+    marks += " ◆" * (here == region.lowest_power != region.recommended)
+    if isinstance(region, Feasibility):
+        marks += f" {cell.ssb_overhead * 100:.2g}%"
+    if not cell.feasible or cell.power_mw is None:
+        return marks
+    power = wording.brief_power(cell.power_mw)
+    if isinstance(region, Feasibility):
+        return f"{marks}<br>{power}"
+    return f"{marks}<br><b>{power.removesuffix(' mW')}</b>"  # the chart's title gives the unit
 
 
 def _outline(
@@ -57,10 +59,10 @@ def _outline(
 
 
 def burst_map(region: BurstMap | Feasibility, at: Scenario) -> Figure:
-    """With P_C and SSB overhead in each cell if `region` comes from `feasibility`."""
+    """With P_C in each cell, and SSB overhead too if `region` comes from `feasibility`."""
     by_setting = {(cell.n_ss, cell.t_ss): cell for cell in region.cells}
     cells = [[by_setting[n_ss, t_ss] for n_ss in BURST_SIZES] for t_ss in BURST_PERIODS_MS]
-    method = estimate_method(at)
+    method, is_detailed = estimate_method(at), isinstance(region, Feasibility)
     refusals = {n_ss: burst_refusal(at, n_ss) for n_ss in BURST_SIZES}
 
     def details(cell: Cell) -> list[object]:
@@ -71,15 +73,23 @@ def burst_map(region: BurstMap | Feasibility, at: Scenario) -> Figure:
         return [cell.n_ss, cell.t_ss, wording.verdict(cell), reason]
 
     def shade(cell: Cell) -> float:
-        return 0.5 if cell.feasible and refusals[cell.n_ss] else int(cell.feasible)
+        """Of the cells that work and can be sent, the cheapest has the deepest blue."""
+        if not cell.feasible:
+            return 0
+        dearer = sum(power_mw > 1.05 * (cell.power_mw or 0) for power_mw in powers_mw)
+        return 0.25 if refusals[cell.n_ss] else 0.5 + dearer / (2 * len(region.cells))
 
+    powers_mw = [cell.power_mw for cell in region.cells if cell.feasible and cell.power_mw]
     amber = style.translucent(style.AMBER, 0.3)
-    shades = [style.translucent(style.GREY, 0.12), amber, style.translucent(style.BLUE, 0.3)]
+    blues = (style.translucent(style.BLUE, opacity) for opacity in (0.16, 0.52))
+    shades = zip(
+        (0, 0.25, 0.5, 1), (style.translucent(style.GREY, 0.12), amber, *blues), strict=True
+    )
     traces = [
         {
             "type": "heatmap",
             "z": [[shade(cell) for cell in row] for row in cells],
-            "zmin": 0, "zmax": 1, "colorscale": list(zip((0, 0.5, 1), shades, strict=True)),
+            "zmin": 0, "zmax": 1, "colorscale": list(shades),
             "showscale": False, "xgap": 3, "ygap": 3,
             "customdata": [[details(cell) for cell in row] for row in cells],
             "hovertemplate": "%{customdata[0]} SSBs every %{customdata[1]} ms<br>"
@@ -90,17 +100,13 @@ def burst_map(region: BurstMap | Feasibility, at: Scenario) -> Figure:
             "x": [x for row in cells for x in range(len(row))],
             "y": [y for y, row in enumerate(cells) for _ in row],
             "text": [_cell_text(cell, region, at) for row in cells for cell in row],
-            "textfont": {"size": 10 if isinstance(region, Feasibility) else 14},
+            "textfont": {"size": 10 if is_detailed else 11},
         },
         _outline(at, "This scenario", style.PRESENT, 0.48, "solid"),
     ]  # fmt: skip
     if recommended := region.recommended:
         traces.append(_outline(recommended, "★ Paper's pick", style.GREEN, 0.43, "dot"))
-    if (
-        isinstance(region, Feasibility)
-        and (lowest := region.lowest_power)
-        and lowest != recommended
-    ):
+    if (lowest := region.lowest_power) and lowest != recommended:
         traces.append(_outline(lowest, style.markup("◆ Lowest P_C"), style.PINK, 0.43, "dash"))
     if any(refusals.values()):
         name = f"{DAGGER} No real cell can send it"
@@ -111,6 +117,7 @@ def burst_map(region: BurstMap | Feasibility, at: Scenario) -> Figure:
         xaxis=_cell_axis("n_ss", BURST_SIZES) | _size_ticks(at),
         yaxis=_cell_axis("t_ss", BURST_PERIODS_MS),
         showlegend=True,
+        **({} if is_detailed else style.TIGHT),
     )
 
 
@@ -280,8 +287,8 @@ REGION = Section(
         Chart(
             "burst-settings",
             "Burst settings",
-            "Each cell says whether its setting works, the share of time that SSBs take, and the "
-            "average power P_C.",
+            "Each cell says whether its setting works and the share of time that SSBs take. One "
+            "that works has its average power P_C.",
             lambda link, study: burst_map(study.region, link.scenario),
             lambda link, study: feasibility_rows(study.region.to_dict()),
         ),

@@ -13,7 +13,7 @@ from ..physics.standards import standards_notes
 from ..results import Note, Result
 from ..runtime.execution import planned
 from ..runtime.intervals import Interval
-from .solver import Solution, solve_many, solving_work
+from .solver import Solution, solve, solve_many, solving_work
 from .verdict import judge, verdict_work
 
 MAX_SPEED_M_S = 30.0
@@ -23,6 +23,7 @@ NO_LIMIT_M = MAX_SPEED_M_S * BOUND_PERIOD_MS / 1000
 # The values that a bound can take: 0, then 1 mm to 4.8 m in steps of about 2%.
 _BOUNDS_M = (0.0, *sorted({float(f"{x:.3g}") for x in np.geomspace(1e-3, NO_LIMIT_M, 430)}))
 _VERDICTS_PER_BOUND = 11
+_MOST_COSTED_DROPS, _MOST_COSTED_UES = 2000, 2_000_000  # all that the sliders reach by default
 _MEANS_IN_A_CELL = ("power_mw", "power_mw_ci95", "delay_ms", "search_mj")
 
 
@@ -89,6 +90,15 @@ def judge_cells(scenario: Scenario) -> list[Cell]:
         return [_cell(variant) for variant in variants]
 
 
+def costed_cells(scenario: Scenario) -> list[Cell]:
+    """The cells, with the P_C of those that work. It is over few enough drops to wait for."""
+    drops = min(scenario.trials, _MOST_COSTED_DROPS, _MOST_COSTED_UES // scenario.k)
+    variants = burst_variants(scenario)
+    costed = {each: each.replace(trials=drops) for each in variants}
+    with planned(verdict_work(scenario) * len(variants) + solving_work(list(costed.values()))):
+        return [_cell(v, solve(costed[v]) if judge(v).feasible else None) for v in variants]
+
+
 def recommended_setting(scenario: Scenario) -> Setting | None:
     """The paper's guideline, Table VI: the lowest N_SS that works, at its highest T_SS."""
     working = (each for each in burst_variants(scenario) if judge(each).feasible)
@@ -120,14 +130,17 @@ def first_null_bound_m(n_antennas: int, nearest_m: float, n_ss: int) -> float | 
     return nearest_m * room_rad / waits if waits else None
 
 
-def _lowest_power(cells: Iterable[Cell]) -> Setting | None:
-    """Cells with equal N_SS/T_SS differ by noise alone, so ties go to the paper's preference."""
-    costs = [(cell.power_mw, cell) for cell in cells if cell.feasible and cell.power_mw]
-    if not costs:
-        return None
-    least_mw, least = min(costs, key=lambda pair: pair[0])
-    reach_mw = least.power_mw_ci95[1] if least.power_mw_ci95 else least_mw
-    return next(Setting(cell.n_ss, cell.t_ss) for cost, cell in costs if cost <= reach_mw)
+def lowest_power_setting(cells: Iterable[Cell]) -> Setting | None:
+    """The feasible cell of least P_C, to the three digits that a map shows.
+
+    Cells with equal N_SS/T_SS can differ by noise alone, so a tie goes to the paper's preference.
+    """
+    costs_mw = {
+        Setting(cell.n_ss, cell.t_ss): float(f"{cell.power_mw:.3g}")
+        for cell in cells
+        if cell.feasible and cell.power_mw
+    }
+    return min(costs_mw, key=costs_mw.__getitem__, default=None)
 
 
 def feasibility(scenario: Scenario | None = None) -> Feasibility:
@@ -142,6 +155,6 @@ def feasibility(scenario: Scenario | None = None) -> Feasibility:
             cells,
             speed_period_bounds_m(scenario),
             recommended_setting(scenario),
-            _lowest_power(cells),
+            lowest_power_setting(cells),
             standards_notes(scenario, solved[scenario].n_opt),
         )

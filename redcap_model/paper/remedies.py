@@ -3,6 +3,7 @@
 import math
 from bisect import bisect_left
 from collections.abc import Sequence
+from itertools import pairwise
 
 import numpy as np
 
@@ -63,6 +64,31 @@ def top_speed_m_s(scenario: Scenario, low: float = 0, high: float = math.inf) ->
     """The highest feasible speed from `low` up to `high`, to the slider's step."""
     change = _nearest(scenario, "v", [*(v for v in _SPEEDS_M_S if low < v < high), low])
     return change["v"] if change else None
+
+
+def infeasible_stretches(scenario: Scenario, key: str) -> list[tuple[float, float]]:
+    """The first and the last value of each stretch of a slider on which the scenario fails.
+
+    A few positions are judged, and a change of verdict between two is found to the slider's step.
+    """
+    spec, present = INPUTS[key], getattr(scenario, key)
+    values = probes = spec.choices
+    if spec.slider:
+        low, high, step = spec.slider
+        values = (*np.arange(low, high + step / 2, step).round(6).tolist(), present)
+        # Each further miss that a larger K allows can make the scenario feasible again.
+        probes = (low, high, present, *(spec.points if key == "k" and scenario.p_md else ()))
+    ladder = sorted({*values})
+
+    def fails(index: int) -> bool:
+        return not judge(scenario.replace(**{key: ladder[index]})).feasible
+
+    edges = [0] if fails(0) else []
+    for start, end in pairwise(sorted(map(ladder.index, probes))):
+        if fails(start) != (failing := fails(end)):
+            edges.append(bisect_left(range(end), True, start, key=lambda i: fails(i) == failing))
+    ends = [*edges[1::2], len(ladder)]
+    return [(ladder[first], ladder[end - 1]) for first, end in zip(edges[::2], ends, strict=False)]
 
 
 def _slider_travel(scenario: Scenario, change: Change) -> float:

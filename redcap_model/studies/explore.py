@@ -8,7 +8,7 @@ import numpy as np
 
 from ..arrays import Floats
 from ..inputs.permalinks import Permalink
-from ..inputs.scenario import BURST_SIZES, INPUTS, Scenario
+from ..inputs.scenario import BURST_SIZES, INPUTS, SLIDER_KEYS, Scenario
 from ..paper.evaluation import link_budget
 from ..paper.fixed_design import (
     Appraisal,
@@ -27,14 +27,23 @@ from ..paper.regions import (
     Feasibility,
     Setting,
     burst_variants,
+    costed_cells,
     feasibility,
     first_null_bound_m,
     judge_cells,
+    lowest_power_setting,
     recommended_setting,
     region_work,
     speed_period_bounds_m,
 )
-from ..paper.remedies import Change, cause, remedies, sendable_bursts, top_speed_m_s
+from ..paper.remedies import (
+    Change,
+    cause,
+    infeasible_stretches,
+    remedies,
+    sendable_bursts,
+    top_speed_m_s,
+)
 from ..paper.simulation import antenna_counts
 from ..paper.solver import Solution, planned_solving, solve, solve_many, solving_work
 from ..paper.sweeps import (
@@ -48,6 +57,7 @@ from ..paper.sweeps import (
     one_step_neighbours,
     solve_grid,
 )
+from ..paper.verdict import verdict_work
 from ..physics import power
 from ..radio.link_budget import BudgetLine
 from ..radio.station import MOST_ADVISED_DBM
@@ -60,6 +70,8 @@ CurveKind = Literal["present", "family", "pin"]
 _Member = tuple[CurveKind, str, Scenario]
 
 _PAPER_GUIDELINE_K = (200, 500)
+_MOST_WORK_FOR_LIMITS = 1e7  # of one verdict, at the far end of the slider for K
+_VERDICTS_PER_SLIDER = 8
 
 _SHARES = (*(np.arange(1, 46) / 50).tolist(), 0.92, 0.94, 0.95, 0.96, 0.97, 0.98, 0.99, 0.995)
 
@@ -95,6 +107,7 @@ class CurveStudy:
 class BurstMap:
     cells: list[Cell]
     recommended: Setting | None
+    lowest_power: Setting | None
     remedies: list[Change]
 
 
@@ -138,8 +151,18 @@ def curves(link: Permalink) -> CurveStudy:
 
 
 def burst_map(link: Permalink) -> BurstMap:
+    scenario, cells = link.scenario, costed_cells(link.scenario)
+    picks = recommended_setting(scenario), lowest_power_setting(cells)
+    return BurstMap(cells, *picks, remedies(scenario))
+
+
+def slider_limits(link: Permalink) -> dict[str, list[tuple[float, float]]]:
+    """Each slider's infeasible stretches, or none if they would take many seconds to find."""
     scenario = link.scenario
-    return BurstMap(judge_cells(scenario), recommended_setting(scenario), remedies(scenario))
+    if verdict_work(scenario.replace(k=max(scenario.k, 1000))) > _MOST_WORK_FOR_LIMITS:
+        return {}
+    with planned(verdict_work(scenario) * _VERDICTS_PER_SLIDER * len(SLIDER_KEYS)):
+        return {key: infeasible_stretches(scenario, key) for key in SLIDER_KEYS}
 
 
 def plane(link: Permalink) -> list[Solution]:

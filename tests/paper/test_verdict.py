@@ -6,8 +6,8 @@ import pytest
 from benchmarks.oracles import algorithm_1
 from redcap_model import Scenario, feasibility, solve
 from redcap_model.kernels import outage
-from redcap_model.paper.regions import NO_LIMIT_M
-from redcap_model.paper.remedies import cause, remedies
+from redcap_model.paper.regions import NO_LIMIT_M, Cell, Setting, lowest_power_setting
+from redcap_model.paper.remedies import cause, infeasible_stretches, remedies
 from redcap_model.paper.verdict import judge
 
 
@@ -92,7 +92,34 @@ def test_the_recommended_cell_follows_the_papers_rule():
     pick = min(working, key=lambda cell: (cell.n_ss, -cell.t_ss))
     assert (region.recommended.n_ss, region.recommended.t_ss) == (pick.n_ss, pick.t_ss)
     lowest = next(c for c in working if vars(region.lowest_power).items() <= vars(c).items())
-    assert lowest.power_mw == pytest.approx(min(cell.power_mw for cell in working), rel=0.02)
+    assert f"{lowest.power_mw:.3g}" == f"{min(cell.power_mw for cell in working):.3g}"
+
+
+def test_a_cheaper_cell_is_the_lowest_even_within_the_noise():
+    cells = [
+        Cell(n_ss, t_ss, works, 0, True, 0, power_mw, (0.9 * power_mw, 1.1 * power_mw), 1, 1)
+        for n_ss, t_ss, works, power_mw in [
+            (8, 160, False, 0.5), (8, 20, True, 3.75), (16, 40, True, 3.712), (32, 80, True, 3.709)
+        ]
+    ]  # fmt: skip
+    assert lowest_power_setting(cells) == Setting(16, 40)
+
+
+@pytest.mark.parametrize(
+    ("inputs", "key", "values"),
+    [
+        ({}, "pt_max", [10 + step / 2 for step in range(61)]),
+        ({"v": 10, "t_ss": 40}, "v", [step / 2 for step in range(61)]),
+        ({"pt_max": 8}, "p_md", [step / 200 for step in range(41)]),
+        ({"v": 3, "numerology": 0, "n_ss": 16}, "t_ss", [5, 10, 20, 40, 80, 160]),
+    ],
+)
+def test_a_sliders_stretches_hold_the_positions_that_fail(inputs, key, values):
+    scenario = Scenario(k=200, **inputs)
+    failing = [v for v in values if not judge(scenario.replace(**{key: v})).feasible]
+    stretches = infeasible_stretches(scenario, key)
+    assert [v for v in values if any(low <= v <= high for low, high in stretches)] == failing
+    assert 0 < len(failing) < len(values)
 
 
 def test_a_thousand_devices_have_no_region():
