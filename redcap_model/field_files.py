@@ -14,9 +14,10 @@ from .fields.codec.decoding import is_field_text
 from .fields.edits import Picks
 from .fields.field import Field
 from .fields.launch import Launch
-from .inputs.spec import InputError, tidy_text
+from .inputs.spec import InputError
 from .readers.assembly import placed_ground
 from .readers.formats import File, shown_name
+from .readers.layer import OtherFormatError
 from .readers.reading import read_field_bytes, size_error
 
 _SHAPEFILE = (".shp", ".shx", ".prj", ".dbf")
@@ -86,18 +87,17 @@ def object_file(source: Any) -> File:
     return f"the {type(source).__name__}", text.encode(errors="replace")
 
 
-def refuse_flight_files(files: Sequence[File], devices: str | None) -> None:
-    """Refuse a flight's log or its levels, unless the user says what their positions are."""
+def refuse_flight_file(name: str, data: bytes) -> None:
+    """Refuse a flight's log or its levels, whose positions would pass for devices."""
     # Only here, so that the log's readers add nothing to the start of other work.
     from .debriefs.files import file_kind
 
-    for path, data in files if tidy_text(devices or "auto") == "auto" else ():
-        if kind := file_kind(path, data):
-            what = {"log": "a flight's log", "levels": "a table of levels measured in a flight"}
-            raise InputError(
-                f"{shown_name(path)} is {what[kind]}, which is for a debrief and holds no field. "
-                "If its rows are the devices, choose devices=fixed or devices=tracks."
-            )
+    if kind := file_kind(name, data):
+        what = {"log": "a flight's log", "levels": "a table of levels measured in a flight"}
+        raise OtherFormatError(
+            f"{what[kind]}, which is for a debrief and holds no field. "
+            "If its rows are the devices, choose devices=fixed or devices=tracks"
+        )
 
 
 def _text_of(source: object) -> str:
@@ -157,13 +157,13 @@ def read_field(
     text = next(iter(texts), None)
     if len(texts) > 1:
         raise InputError("Two fields' texts cannot be joined. Give their files together.")
-    refuse_flight_files(files, devices)
     field = read_field_bytes(
         *(files, crs, devices, elevation_unit, parcels, text),
         keep_out=zones,
         elevation_layer=elevation_layer,
         launch=launch,
         launch_m=launch_m,
+        refuse=refuse_flight_file,
     )
     if (earlier := placed_ground(text)) and field.centre:
         apart_m = math.hypot(*earlier.from_lon_lat(*field.centre))

@@ -18,7 +18,7 @@ from werkzeug.sansio import multipart
 
 from redcap_model import Debrief, Field, InputError
 from redcap_model.debriefs.interface import MAX_LEVELS_BYTES, MAX_LOG_BYTES, SPLIT_ADVICE
-from redcap_model.field_files import refuse_flight_files
+from redcap_model.field_files import refuse_flight_file
 from redcap_model.fields.bounds import MAX_FILES, MAX_UPLOAD_BYTES
 from redcap_model.inputs.permalinks import Permalink, read_flight_link
 from redcap_model.inputs.scenario import INPUTS
@@ -129,10 +129,9 @@ class _FieldReader:
             files, keep_out = _files(given.get("name", ""))
             if text and files == [("", b"")]:
                 files = []
-            refuse_flight_files([*files, *keep_out], devices)
             field = read_field_bytes(
                 files, crs, devices, unit, parcels, text,
-                elevation_layer=layer, launch=launch, keep_out=keep_out,
+                elevation_layer=layer, launch=launch, keep_out=keep_out, refuse=refuse_flight_file,
             )  # fmt: skip
         return self._fetched(field, launch) if wants_fetch else field
 

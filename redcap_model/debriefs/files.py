@@ -5,7 +5,7 @@ import itertools
 import os
 import re
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from functools import partial
 
@@ -126,23 +126,30 @@ def _is_binary(head: bytes) -> bool:
     return len(controls) > 50 and not head.startswith(ZIP_MAGIC)
 
 
+def _member_kind(name: str, content: bytes) -> Kind | None:
+    head = content[:CHUNK_BYTES]
+    is_log = head.startswith((b"ULog", b"DJI_LOG", b"FMT, 128", FLASH_MARKER))
+    if is_log or (_LOG_NAME.search(name) and b"\x00" in head):
+        return "log"
+    table = content if head.startswith(ZIP_MAGIC) else head
+    return None if _is_binary(head) else table_kind(open_samples(iter([table]), ""))
+
+
 def file_kind(name: str, data: bytes) -> Kind | None:
     """Tell a flight's "log" from a table of "levels", and return None for any other file.
 
     `data` is the file's content. Its first CHUNK_BYTES are enough, except for a workbook or an
-    archive. A log that `read_log` refuses with advice, such as DJI's own, is still a log.
+    archive. A log that `read_log` refuses with advice, such as DJI's own, is still a log. An
+    archive that also holds another file is neither, since that file may be a field.
     """
-    with suppress(InputError, csv.Error):
-        for member, content in _members(name, data):
-            head = content[:CHUNK_BYTES]
-            is_log = head.startswith((b"ULog", b"DJI_LOG", b"FMT, 128", FLASH_MARKER))
-            if is_log or (_LOG_NAME.search(member) and b"\x00" in head):
-                return "log"
-            with suppress(InputError, csv.Error):
-                table = content if head.startswith(ZIP_MAGIC) else head
-                if not _is_binary(head) and (kind := table_kind(open_samples(iter([table]), ""))):
-                    return kind
-    return None
+    kind = None
+    try:
+        for member in _members(name, data):
+            if not (kind := _member_kind(*member)):
+                break
+    except (InputError, csv.Error):
+        return None
+    return kind
 
 
 @contextmanager

@@ -93,6 +93,7 @@ _OPENAIR = re.compile(r"(?<![^\r\n])AC[ \t]+\w(?s:.){0,2000}?[\r\n](DP[ \t]*|V[ 
 File = tuple[str, bytes]
 _Parts = dict[str, dict[str, bytes]]  # sidecars by their kind, then by their paths' stems
 _Main = tuple[str, str, str, bytes]  # a file's part, name, stem and content
+Refusal = Callable[[str, bytes], object]  # raises OtherFormatError at a name and a content
 TextReader = Callable[[str, Encoded, Allowance], list[Layer]]
 
 _PICTURE = re.compile(r"\.(png|jpe?g|gif|bmp|svg)$", re.IGNORECASE)
@@ -204,7 +205,8 @@ def _text_reader(name: str, head: str) -> TextReader:
 class Reading:
     """The layers and elevation files of a field, and the files that were passed over."""
 
-    def __init__(self, allowance: Allowance | None = None) -> None:
+    def __init__(self, allowance: Allowance | None = None, refuse: Refusal | None = None) -> None:
+        self.refuse: Refusal = refuse or (lambda name, data: None)
         self.allowance = allowance or Allowance()
         self.layers: list[Layer] = []
         self.rasters: list[RasterFile] = []
@@ -308,6 +310,7 @@ class Reading:
             return self._unpack(name, data, depth + 1)
         if data.startswith(SQLITE_MAGIC):
             return read_geopackage(name, data, self.allowance)
+        self.refuse(name, data)
         refuse_by_bytes(data)
         text = detect_encoding(data)
         reader = _text_reader(name, _head(text))
@@ -325,6 +328,7 @@ class Reading:
             return []
         archive = Archive(data, self.allowance)
         if WORKBOOK_PART in archive.names:
+            self.refuse(name, data)
             return read_workbook(name, archive, self.allowance)
         refuse_by_members(archive.names)
         paths = [path for path in archive.names if not _CLUTTER.search(path)]

@@ -17,7 +17,7 @@ from .elevation.mosaic import Fallbacks
 from .elevation.rasters import XYZ_GRID, open_bands
 from .elevation.terrain import TerrainReading, add_terrain
 from .elevation.values import parse_unit
-from .formats import File, Reading
+from .formats import File, Reading, Refusal
 from .layer import naming
 from .reference_systems import parse_choice
 
@@ -63,10 +63,12 @@ def read_field_bytes(
     elevation_layer: str | int | None = None,
     launch: Launch | None = None,
     launch_m: tuple[float, float] | None = None,
+    refuse: Refusal | None = None,
 ) -> Field:
     """As `read_field`, from each file's name and content. A name may be empty.
 
     `text` is the present field. The files add to it, and a note names any part that they replace.
+    `refuse` raises for a file that holds no field, and is not asked if `devices` is chosen.
     """
     wish, unit = tidy_text(devices or "auto"), parse_unit(elevation_unit)
     layer = "" if elevation_layer is None else str(elevation_layer).strip()
@@ -77,8 +79,8 @@ def read_field_bytes(
         )
     if sum(len(data) for _, data in (*files, *keep_out)) > MAX_UPLOAD_BYTES:
         raise size_error()
-    choice, reading = parse_choice(crs), Reading()
-    zoned = Reading(reading.allowance)
+    choice, reading = parse_choice(crs), Reading(refuse=refuse if wish == "auto" else None)
+    zoned = Reading(reading.allowance, reading.refuse)
     with naming("The upload"):
         reading.allowance.spend(Limit.FILES, len(files) + len(keep_out))
     try:

@@ -21,6 +21,7 @@ from tests.field_samples import (
     rough_field,
     zipped,
 )
+from tests.readers import samples
 
 
 def read(*contents, text=None, **how):
@@ -98,6 +99,17 @@ def test_no_door_takes_a_flights_files_for_devices(content, cause, tmp_path, run
     assert cause in run("field", path)[2]
     assert cause in client.post("/api/v1/field", data=content).json["error"]
     assert read_field(path, devices="fixed").kind == "fixed"
+
+
+@pytest.mark.parametrize(("name", "log"), [("flight.csv", LOG), ("7.ulg", b"ULog\x01\x12\x35\x01")])
+def test_an_archive_gives_its_boundary_and_names_the_log_beside_it(name, log, tmp_path, client):
+    both = samples.zipped({name: log, "plot.geojson": BOUNDARY})
+    (path := tmp_path / "both.zip").write_bytes(both)
+    field = read_field(path)
+    assert field.field == read(BOUNDARY).field
+    assert f"Passed over {name}: It is a flight's log" in field.notes[-1].text
+    assert client.post("/_field?kinds=true", data=both).json == {"kinds": [None]}
+    assert client.post("/_field", data=both).json["field"] == field.field
 
 
 def test_a_herd_is_a_field_for_all_its_times_and_heights(client):
