@@ -1,6 +1,6 @@
 // Entries, selects and pins: showing the state in them, and turning their use into edits.
 
-import { made } from "./elements.mjs";
+import { element, made } from "./elements.mjs";
 import * as state from "./state.mjs";
 
 const MARKS = { measured: "Learnt from a flight's log.", assumed: "No source backs this default." };
@@ -23,6 +23,7 @@ function shownText(key) {
 
 export const labelOf = (key) => labelAndUnit(key)[0];
 export const withUnit = (key) =>
+  document.querySelector(`#select-${key} [value="${CSS.escape(state.shown(key))}"]`)?.text ??
   `${shownText(key)}${isPercentage(key) ? "" : " "}${labelAndUnit(key)[1]}`.trim();
 
 /** Text, not number fields, so that `−2,5` and `18 dBm` reach the parser. */
@@ -99,32 +100,41 @@ export async function addPin() {
   if (name && !refusal) name.value = "";
 }
 
+/** A pin's name is an entry like any other, so typing over it renames the pin. */
+function pinChip(list, key) {
+  const name = made("input", { id: `entry-${list.id}-${key}`, type: "text", title: "Type to rename this pin" });
+  name.dataset.key = `${key}_name`;
+  const remove = () => state.edit({ [key]: "", [`${key}_name`]: "" });
+  return made("li", {}, name, made("button", { type: "button", textContent: "✕", onclick: remove }));
+}
+
 function showPins() {
-  const chips = state.pins().map(({ key, name }) => {
-    const chip = made("li", { title: name });
-    const remove = () => state.edit({ [key]: "", [`${key}_name`]: "" });
-    chip.append(
-      made("span", { textContent: name }),
-      made("button", { type: "button", textContent: "✕", ariaLabel: `Unpin ${name}`, onclick: remove }),
-    );
-    return chip;
-  });
-  document.getElementById("pin-list").replaceChildren(...chips);
+  const pins = state.pins();
+  for (const list of all("#pin-list, #pin-names")) {
+    if (list.dataset.keys !== String(pins.map((pin) => pin.key))) {
+      list.dataset.keys = pins.map((pin) => pin.key);
+      list.replaceChildren(...pins.map((pin) => pinChip(list, pin.key)));
+    }
+    pins.forEach(({ name }, at) => {
+      Object.assign(list.children[at].firstChild, { ariaLabel: `Rename ${name}`, size: name.length });
+      list.children[at].lastChild.ariaLabel = `Unpin ${name}`;
+    });
+  }
   const counted = (count) => `Compare${count ? ` (${count})` : ""}`;
-  document.getElementById("open-comparison").textContent = counted(chips.length);
-  const plans = state.pins().filter((pin) => pin.isPlan).length;
+  document.getElementById("open-comparison").textContent = counted(pins.length);
+  const plans = pins.filter((pin) => pin.isPlan).length;
   Object.assign(document.querySelector("#pin-tray .in-plan"), { textContent: counted(plans), hidden: !plans });
   document.getElementById("card-pinned-plans")?.toggleAttribute("hidden", !plans);
 }
 
 export function show(refused, slid) {
+  if (!slid) showPins(); // first, since their names are entries
   all("input[id^=entry-]").forEach((entry) => showEntry(entry, refused));
   showPresetName();
   if (slid) return; // a slider changes none of the rest
   for (const select of all("select[data-key]:not(#select-preset)")) select.value = state.shown(select.dataset.key);
   all("select[data-presets]").forEach(showPreset);
   showWhatActs();
-  showPins();
 }
 
 function submit({ target }) {
@@ -136,7 +146,25 @@ function submit({ target }) {
   state.edit({ [keyOf(target)]: target.value + (lacksSign ? "%" : "") });
 }
 
+/** A remedy's button goes when it is used, and would take the keyboard's place in the page with it. */
+async function keepFocus(pressed) {
+  const place = pressed.closest(".card, .step, #pin-tray");
+  await new Promise((resume) => setTimeout(resume)); // after the button's own action
+  await state.settled();
+  const isGone = !pressed.isConnected || getComputedStyle(pressed).visibility === "hidden";
+  if (!isGone || ![pressed, document.body].includes(document.activeElement)) return;
+  Object.assign(place?.offsetHeight ? place : element("results"), { tabIndex: -1 }).focus({ preventScroll: true });
+}
+
+function onPress(event) {
+  const pressed = event.target.closest("button");
+  if (event.detail > 1 && pressed?.dataset.action === "pin") event.stopPropagation(); // a double click pins once
+  else if (pressed === document.activeElement) keepFocus(pressed);
+}
+
 export function start() {
+  document.addEventListener("click", onPress, true);
+  document.addEventListener("submit-entries", () => submit({ target: document.activeElement }));
   document.addEventListener("focusout", submit);
   document.addEventListener("keydown", (event) => event.key === "Enter" && submit(event));
   document.addEventListener("change", ({ target }) => {

@@ -1,7 +1,7 @@
 // A flight's log and its levels: sending them to the server, and keeping their card.
 // The files stay in this tab, and are sent again for each comparison.
 
-import { button, element, made } from "./elements.mjs";
+import { button, element, made, until } from "./elements.mjs";
 import { offerUndo } from "./notices.mjs";
 import { theme } from "./sections.mjs";
 import * as state from "./state.mjs";
@@ -13,6 +13,10 @@ let answer = null; // the reply, as text and parsed, and the query that it is fo
 let problem = "";
 let sending = null;
 let drawn = {};
+let flownQueries = {}; // by the mark of each log that was learnt from
+try {
+  flownQueries = sessionStorage; // which outlives a reload, if the browser allows it
+} catch {}
 
 const ASIDE = /^(theme|pin\d(_name)?)$/; // keys that play no part in the plan
 const keysOf = (query) => Object.fromEntries(new URLSearchParams(query));
@@ -101,8 +105,17 @@ async function send(given, query) {
 
 async function openCard() {
   if (state.value("view") !== "flight") await state.edit(views.editsToOpen("flight"));
-  const isComing = () => state.isBeingEdited() || (state.value("view") === "flight" && !element("card-debrief"));
-  while (isComing()) await new Promise((resume) => setTimeout(resume, 20));
+  await state.settled();
+  await until(() => state.value("view") !== "flight" || element("card-debrief"));
+}
+
+/** Tells a log again under any name, by its size and its end. */
+const markOf = async (log) => `flown ${log.size} ${await log.slice(-200).text().catch(() => log.name)}`;
+
+/** A plan that uses what was learnt from a log is not the plan that the log flew. The tab remembers which was. */
+async function flownQuery(log) {
+  if (log === files.log) return answer.query;
+  return (state.value("measured") && flownQueries[await markOf(log)]) || planQuery();
 }
 
 /** Takes the logs and the tables of levels that the user has given. */
@@ -110,10 +123,11 @@ export async function takeFiles(logs, tables) {
   if (!logs.length && !tables.length) return;
   await openCard();
   // Levels belong to one flight, and to the plan that it flew.
-  const held = logs.length && files.log ? {} : (sending?.given ?? files);
+  const isOtherLog = logs[0] && files.log && (await markOf(logs[0])) !== (await markOf(files.log));
+  const held = isOtherLog ? {} : (sending?.given ?? files);
   const given = { ...held, ...(logs[0] && { log: logs[0] }), ...(tables[0] && { levels: tables[0] }) };
   if (logs.length > 1 || tables.length > 1) problem = "Give one log at a time, with one file of levels.";
-  else if (given.log) send(given, given.log === files.log ? answer.query : planQuery());
+  else if (given.log) send(given, await flownQuery(given.log));
   else keep(given, null);
   show();
   element("card-debrief")?.scrollIntoView({ block: "start" });
@@ -133,6 +147,7 @@ const ACTIONS = {
   close: () => keep({}, null),
   async "plan-again"() {
     const { learnt } = answer.reply;
+    flownQueries[await markOf(files.log)] = answer.query;
     const measured = new Set([...state.value("measured").split(","), ...Object.keys(learnt)].filter(Boolean));
     const refusal = await state.edit({ ...learnt, measured: [...measured].join(","), flown: answer.query });
     if (!refusal) scrollTo(0, 0);

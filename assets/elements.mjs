@@ -8,5 +8,10 @@ export function made(tag, properties = {}, ...children) {
   return created;
 }
 
+/** Resolves once `isMet` says so, for what Dash and the server do in their own time. */
+export async function until(isMet) {
+  while (!isMet()) await new Promise((resume) => setTimeout(resume, 20));
+}
+
 export const button = (textContent, onclick) =>
   made("button", { type: "button", className: "button", textContent, onclick });

@@ -2,7 +2,7 @@
 
 import * as debrief from "./debrief.mjs";
 import * as drawing from "./drawing.mjs";
-import { button, element, made } from "./elements.mjs";
+import { button, element, made, until } from "./elements.mjs";
 import * as elevation from "./elevation.mjs";
 import * as files from "./field_files.mjs";
 import * as parcels from "./parcels.mjs";
@@ -56,8 +56,7 @@ export function show() {
 }
 
 async function showOutcome(isNew) {
-  const isComing = () => views.isPlanning() && !element("field-crs");
-  while (isComing()) await new Promise((resume) => setTimeout(resume, 20));
+  await until(() => !views.isPlanning() || element("field-crs"));
   show();
   if (!element("field-card")) return; // the user has moved on
   const [problem, reply] = [files.currentProblem(), files.reply()];

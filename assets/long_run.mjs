@@ -1,10 +1,11 @@
 // Work with progress and cancel: the open view at the paper's number of drops, or a slow section.
 
+import { until } from "./elements.mjs";
 import { notify } from "./notices.mjs";
 import * as state from "./state.mjs";
+import { isPlanning } from "./views.mjs";
 
 const BUSY_PAUSE_MS = 1500;
-const STOPPED = "Planning stopped.";
 let running = null;
 let finished = null; // the trials of the run that is shown, and those from before it
 
@@ -14,7 +15,12 @@ const pause = (ms) => new Promise((resume) => setTimeout(resume, ms));
 const isCancel = (error) => error.name === "AbortError";
 
 export const followsLongRun = () => finished?.trials === state.value("trials");
-export const cancel = () => running?.abort();
+
+/** In Explore, giving up on a rerun's many drops goes back to the quick number, which has an answer at once. */
+export function cancel() {
+  running?.abort();
+  if (sectionRun !== null && followsLongRun() && !isPlanning()) state.set(leaveLongRun());
+}
 
 /** A drag needs the quick number of drops again. Returns the values that restore it. */
 export function leaveLongRun() {
@@ -79,6 +85,7 @@ async function run(path, query, label, onStatus = () => {}) {
 }
 
 export async function start(trials) {
+  await state.settled();
   if (running) return;
   const [asked, before, query] = [state.query(), state.value("trials"), state.query({ trials })];
   const ends = run("_long-run", query, "Running…");
@@ -108,6 +115,7 @@ export const forgetCancel = () => (cancelledQuery = null);
 export function computeSection(name, onTexts) {
   const query = state.query();
   const isCurrent = () => query === state.query();
+  const work = isPlanning() ? "Planning" : "Computing";
   let shownTexts;
   function onStatus({ texts }) {
     if (!texts || !isCurrent() || JSON.stringify(texts) === shownTexts) return;
@@ -115,17 +123,17 @@ export function computeSection(name, onTexts) {
     onTexts(texts);
   }
   queue = queue.then(async () => {
-    while (running) await pause(100);
+    await until(() => !running);
     if (!isCurrent()) return {};
-    if (query === cancelledQuery) return { failure: STOPPED };
+    if (query === cancelledQuery) return { failure: `${work} stopped.` };
     sectionRun = query;
-    const error = await run(`_long-run/${name}`, query, "Planning…", onStatus);
+    const error = await run(`_long-run/${name}`, query, `${work}…`, onStatus);
     const wasOutdated = sectionRun === null;
     sectionRun = null;
     if (wasOutdated) return {};
     if (!error) return { isDone: true };
     if (isCancel(error)) cancelledQuery = query;
-    return { failure: isCancel(error) ? STOPPED : `${STOPPED} ${error.message}` };
+    return { failure: `${work} stopped. ${isCancel(error) ? "" : error.message}`.trim() };
   });
   return queue;
 }
@@ -134,5 +142,5 @@ state.onChange(() => {
   forgetCancel();
   if (sectionRun === null || sectionRun === state.query()) return;
   sectionRun = null;
-  cancel();
+  running?.abort();
 });

@@ -32,8 +32,8 @@ const ACTIONS = {
   skip: () => focusOn([...document.querySelectorAll("#view .card")].find((card) => card.offsetHeight)),
   play: ({ dataset }) => charts.play(dataset.chart),
   theme: () => state.set({ theme: sections.theme() === "dark" ? "light" : "dark" }),
-  "copy-link": (button) => copy(state.link(), button),
-  "copy-text": (button) => copy(document.getElementById(button.dataset.source).textContent, button),
+  "copy-link": copy,
+  "copy-text": copy,
   download: ({ dataset: { chart, format } }) =>
     format === "csv" ? saveFromServer(`data/${chart}.csv`) : saveImage(chart, format),
   export: ({ dataset: { path, sortie } }) => saveFromServer(`api/v1/${path}`, sortie ? { sortie } : {}),

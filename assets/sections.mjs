@@ -1,6 +1,6 @@
 // Keeps the open view's sections in step with the state.
 
-import { button, element } from "./elements.mjs";
+import { button, element, until } from "./elements.mjs";
 import { Loader } from "./loaders.mjs";
 import { computeSection, followsLongRun, forgetCancel } from "./long_run.mjs";
 import { notify } from "./notices.mjs";
@@ -44,7 +44,6 @@ function sectionLoader({ dataset }) {
   const fills = dataset.fills.split(" ");
   // Until it has its answer, what it shows is of another state, and its buttons must not be used.
   const markStale = (isStale, ids = fills) =>
-    dataset.live === "true" ||
     ids.forEach((id) => document.getElementById(id)?.toggleAttribute("data-stale", isStale));
   const isQuick = dataset.eager === "true";
   const quickOnesAreBusy = () => sections.some((p) => !p.restMs && p.wasActiveWithin(REST_MS));
@@ -59,6 +58,7 @@ function sectionLoader({ dataset }) {
       loader.follow();
     };
     if (status) return status.replaceChildren(reason, button("Try again", retry));
+    markStale(true);
     errors.set(dataset.loader, reason);
     showErrors();
   }
@@ -89,7 +89,8 @@ function sectionLoader({ dataset }) {
         query: state.query(lacksWebGl() ? { plot: "heatmap" } : {}),
         theme: theme(),
         touch: matchMedia("(pointer: coarse)").matches,
-        afterLongRun: followsLongRun() || computedQuery === state.query(),
+        afterLongRun: computedQuery === state.query(),
+        showsProgress: followsLongRun(),
         afterLiveUpdate,
         shown: afterLiveUpdate ? {} : shown,
       };
@@ -111,13 +112,22 @@ function sectionLoader({ dataset }) {
     },
   });
   loader.follow = (slid) => {
-    if (slid && dataset.live === "true" && !errors.size && hasDrawn) updater.ask();
+    const isLive = Boolean(slid) && dataset.live === "true" && !errors.size && hasDrawn;
+    if (isLive) updater.ask();
     else updater.stop();
     status?.replaceChildren();
-    markStale(true);
+    markStale(!isLive);
     loader.ask();
   };
-  return loader;
+  return Object.assign(loader, { fills });
+}
+
+/** Waits for the element of this id to show the present state, and says whether it then does. */
+export async function caughtUp(id) {
+  const isBehind = (loader) => loader.fills.includes(id) && loader.wasActiveWithin(REST_MS);
+  await state.settled();
+  await until(() => !state.isBeingEdited() && ![...sections, snippets].some(isBehind));
+  return element(id)?.hasAttribute("data-stale") === false;
 }
 
 function mount(view, onMounted) {
@@ -158,6 +168,7 @@ function refresh(onMounted, slid) {
 export function start(onMounted) {
   const compose = () => ({ query: state.query(), pageUrl: state.pageUrl() });
   snippets = new Loader("snippets", { compose, receive() {}, restMs: REST_MS });
+  snippets.fills = ["python-snippet", "shell-snippet"];
   document.getElementById("take-away").addEventListener("toggle", ({ target }) => {
     if (target.open) snippets.ask();
   });

@@ -1,5 +1,6 @@
 // The page's whole state is its URL query. The server parses it; this keeps it and its history.
 
+import { until } from "./elements.mjs";
 import { Loader } from "./loaders.mjs";
 import { notify, offerUndo } from "./notices.mjs";
 
@@ -93,6 +94,12 @@ function enqueue(step) {
  */
 export const edit = (edits, { isQuiet, isFollowUp } = {}) => enqueue({ edits, isQuiet, isFollowUp });
 export const open = (address) => enqueue({ address });
+
+/** Resolves once the state holds all that the page shows, with any value that was typed and not yet entered. */
+export function settled() {
+  document.dispatchEvent(new Event("submit-entries"));
+  return until(() => !isBeingEdited());
+}
 
 function receive(reply) {
   const step = waiting.shift();

@@ -23,6 +23,7 @@ from redcap_model.fields.field import field_from_text, with_devices
 from redcap_model.fields.geometry.zones import Zone, ZoneKind
 from redcap_model.fields.launch import given_launch_m, launch_lon_lat
 from redcap_model.inputs.permalinks import LAUNCH_OFFSET_KEYS, Permalink, edit_link, read_link
+from redcap_model.inputs.query import Pin
 from redcap_model.inputs.spec import quote
 from redcap_model.summaries.wording import counted
 
@@ -132,6 +133,11 @@ def _radio_edits(link: Permalink, edits: dict[str, str]) -> dict[str, str]:
     return edits
 
 
+def _pinned(pin: Pin) -> object:
+    """Return what a pin holds, whatever it is called."""
+    return pin.scenario, pin.options
+
+
 def opened_link(link: Permalink, edits: dict[str, str]) -> Permalink:
     """Return the link after the user's edits.
 
@@ -144,6 +150,8 @@ def opened_link(link: Permalink, edits: dict[str, str]) -> Permalink:
             "These values were measured in another band or over another field. "
             "Open the plan that was flown first."
         )
+    if "pin" in edits and _pinned(link.as_pin("", "")) in map(_pinned, link.pins):
+        raise InputError("This is pinned already. To rename a pin, type over its name.")
     for key, edit_field in _FIELD_EDITS.items():
         if how := edits.pop(key, ""):
             edits["field"] = edit_field(before, how).field
@@ -177,4 +185,5 @@ def lost_work(before: Permalink, after: Permalink) -> list[str]:
     old_marks, marks = ({*link.options.measured.split(",")} for link in (before, after))
     if unmarked := old_marks - marks - {""}:
         lost.append(f"the “measured” mark of {counted(len(unmarked), 'value')}")
-    return lost + [f"the pin “{pin.name}”" for pin in before.pins if pin not in after.pins]
+    kept = [(pin.key, _pinned(pin)) for pin in after.pins]
+    return lost + [f"the pin “{p.name}”" for p in before.pins if (p.key, _pinned(p)) not in kept]

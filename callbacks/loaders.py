@@ -85,16 +85,18 @@ def _register(app: Dash, name: str, outputs: Sequence[tuple[str, str]], respond:
     )(answer)
 
 
-def _findings(section: Section, link: Permalink, cache: ResultCache, after_long_run: bool) -> Any:
+def _findings(section: Section, link: Permalink, cache: ResultCache, request: Record) -> Any:
     """None if they take a long run. One leaves them cached, or else they are computed again."""
+    after_long_run = request.get("afterLongRun")
+    shows_progress = section.shows_progress or request.get("showsProgress")  # after a rerun
     if section.each_finding and not after_long_run:  # only a long run can send them one by one
         return cache.stored(section.narrow(link), section.study)
-    usual = QUICK_WORK if section.shows_progress else LIVE_WORK
+    usual = QUICK_WORK if shows_progress else LIVE_WORK
     try:
         with while_client_waits(LONG_RUN_WORK if after_long_run else usual):
             return cache.findings(section, link)
     except TooMuchWorkError as error:
-        if not section.shows_progress:
+        if not shows_progress:
             raise
         if error.work > LONG_RUN_WORK:
             raise TooMuchWorkError(error.work, LONG_RUN_WORK, error.advice) from None
@@ -107,7 +109,7 @@ def register_section(app: Dash, section: Section, cache: ResultCache) -> None:
         theme = "dark" if request.get("theme") == "dark" else "light"
         touch = bool(request.get("touch"))
         try:
-            findings = _findings(section, link, cache, bool(request.get("afterLongRun")))
+            findings = _findings(section, link, cache, request)
         except TooMuchWorkError:
             raise
         except InputError as error:

@@ -31,8 +31,10 @@ _NOTHING = "–"
 
 
 def pin_toolbar(text: str) -> list[Component]:
+    """Return a new pin's name and button, and the list in which assets/controls.mjs names all."""
     name = [html.Label("Name", htmlFor="pin-name"), widgets.text_box("pin-name", "optional")]
-    return [html.Div(name, className="field wide"), widgets.button(text, "pin", style="primary")]
+    pin = widgets.button(text, "pin", style="primary")
+    return [html.Div(name, className="field wide"), pin, html.Ul(id="pin-names")]
 
 
 def pin_actions(pin: Pin) -> Component:

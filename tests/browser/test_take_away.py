@@ -1,5 +1,6 @@
 import csv
 import io
+import re
 import struct
 from urllib.parse import quote, urlsplit
 from xml.etree import ElementTree
@@ -68,3 +69,32 @@ def test_each_kind_of_download(visit, browser, tmp_path):
     assert report.locator(".chart svg.main-svg").count() >= 5
     assert report.pdf().count(b"/Type /Page\n") <= 3
     report.close()
+
+
+def test_what_is_taken_away_is_what_was_typed_and_is_legible(visit):
+    names = "".join(f"&pin{n}=k:{n}&pin{n}_name={'Wide orchard ' * 4}{n}" for n in (1, 2, 3))
+    app = visit(f"k=20&trials=100{names}", permissions=["clipboard-read", "clipboard-write"])
+    page = app.page
+    page.route("**/_dash-update-component", lambda r: (page.wait_for_timeout(200), r.continue_()))
+    page.fill("#entry-tau", "3")
+    page.get_by_role("button", name="Copy URL").click()
+    page.wait_for_selector("text=Copied")
+    assert "tau=3" in page.evaluate("navigator.clipboard.readText()")
+
+    page.fill("#entry-pt_max", "-10")
+    page.get_by_label("Download Energy per sweep").click()
+    name, svg = app.download("Image as SVG: Energy per sweep")
+    page.unroute_all(behavior="wait")
+    assert name.startswith("redcap-energy-per-sweep_pt_max--10_tau-3")
+    assert b">\xe2\x88\x9210<" in svg  # the axis reaches the new limit only in the new chart
+    (height_px,) = re.findall(rb'class="plotclip"><rect [^>]*height="(\d+)', svg)
+    assert int(height_px) > 350
+
+    page.locator("#remedies .button").first.press("Enter")
+    assert "Feasible" in app.settle().text("#verdict")
+    assert page.evaluate("document.activeElement.contains(document.querySelector('#verdict'))")
+
+    page.get_by_role("button", name="Pin this").dblclick()
+    app.settle().page.get_by_label("Rename Pin 4").fill("Barn")
+    page.keyboard.press("Enter")
+    assert (app.settle().query["pin4_name"], app.text("#notices")) == ("Barn", "")
