@@ -1,6 +1,7 @@
 """The examples in the README and the manual run, and their links lead somewhere."""
 
 import re
+import runpy
 import shlex
 import shutil
 from pathlib import Path
@@ -15,6 +16,7 @@ from tests.shipping.tutorial import FOLDER, assert_is_the_tutorials_mission
 from tools import reference_tables
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+EXAMPLES = ROOT / "examples"
 TUTORIAL = ROOT / "docs/tutorials/flight.md"  # its commands need its files
 TEXT = "\n".join(page.read_text() for page in PAGES if page != TUTORIAL)
 
@@ -85,28 +87,53 @@ def test_queries_are_clean():
         assert read_link(query).query()
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def anchors(page):
+    """A heading's anchor is in lower case, with hyphens for spaces and no other punctuation."""
+    prose = re.sub(r"```.*?```", "", page.read_text(), flags=re.DOTALL)
+    headings = re.findall(r"^#+ (.*)", prose.lower(), re.MULTILINE)
+    return {re.sub(r"[^\w -]", "", heading).replace(" ", "-") for heading in headings}
+
+
+@pytest.mark.parametrize("page", [*PAGES, EXAMPLES / "README.md"], ids=lambda page: page.name)
 def test_links_between_pages(page):
     for target, anchor in re.findall(r"\]\((?!https:)([^)#]*)#?([^)]*)\)", page.read_text()):
         path = page.parent / (target or page.name)
         assert path.exists(), target
-        if anchor:
-            headings = path.read_text().lower().replace("'", "")
-            assert f"# {anchor.replace('-', ' ')}\n" in headings
+        assert not anchor or anchor in anchors(path), f"{target}#{anchor}"
 
 
 def test_the_readme_lists_every_page():
-    listed = re.findall(r"^\| \[.*?\]\((docs/[\w/]+\.md)\)", PAGES[0].read_text(), re.MULTILINE)
-    assert {ROOT / name for name in listed} == set(PAGES[1:])
+    table = PAGES[0].read_text().split("## Manual")[1]
+    assert {ROOT / name for name in re.findall(r"\((docs/[\w/]+\.md)\)", table)} == set(PAGES[1:])
 
 
-def test_the_architecture_names_only_paths_that_exist():
+def test_contributing_names_only_paths_that_exist():
     text = (ROOT / "docs/contributing.md").read_text()
     names = set(re.findall(r"`([\w/]+(?:/|\.py|\.mjs))`", text))
-    model = ROOT / "redcap_model"
-    folders = (ROOT, ROOT / "tests", model, model / "fields", model / "flights")
-    assert len(names) > 50
+    folders = (ROOT, ROOT / "redcap_model", ROOT / "redcap_model/flights")
+    assert len(names) > 30
     assert [name for name in names if not any((each / name).exists() for each in folders)] == []
+
+
+# The figures are the paper's, or those of a separate implementation in NumPy.
+EXAMPLE_RESULTS = {
+    "paper_figure": (r"P_MD = 0%: least at 26 dBm, with 30\d µJ", "paper_figure.html"),
+    "power_cdf": (r"8 antennas at 16.4 dBm hold in 1[789]%", "power_cdf.html"),
+    "own_environment": (r"bare +True.*\n.*hedged +True", None),
+    "front": (r"8 SSBs every 160 ms: 0.50 mW, and a wait of 560 ms", "front.html"),
+    "farm_flight": (r"green: ", "sortie-1.plan"),
+}
+
+
+@pytest.mark.parametrize("script", sorted(EXAMPLES.glob("*.py")), ids=lambda script: script.stem)
+def test_examples(script, capsys, tmp_path, monkeypatch):
+    printed, written = EXAMPLE_RESULTS[script.stem]
+    monkeypatch.chdir(tmp_path)
+    runpy.run_path(str(script))
+    assert re.search(printed, capsys.readouterr().out)
+    assert [path.name for path in tmp_path.iterdir()] == ([written] if written else [])
+    assert not re.search(r"redcap_model\.", script.read_text()), "Submodules are internal."
+    assert f"]({script.name})" in (EXAMPLES / "README.md").read_text()
 
 
 def test_the_reference_tables_are_current():
