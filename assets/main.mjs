@@ -6,6 +6,7 @@ import * as debrief from "./debrief.mjs";
 import { copy, saveFromServer, saveImage } from "./downloads.mjs";
 import * as field from "./field.mjs";
 import { fetchElevation } from "./field_files.mjs";
+import * as lessons from "./lessons.mjs";
 import { resolved } from "./loaders.mjs";
 import * as longRun from "./long_run.mjs";
 import * as mapLayers from "./map_layers.mjs";
@@ -27,6 +28,9 @@ const ACTIONS = {
     state.open(anchor.search + theme);
     scrollTo(0, 0);
   },
+  lesson: ({ dataset }) => lessons.open(dataset.lesson),
+  "step-lesson": ({ dataset }) => lessons.step(dataset.by),
+  "leave-lesson": lessons.leave,
   pin: controls.addPin,
   "show-pinned-plans": () => focusOn(document.getElementById("card-pinned-plans")),
   skip: () => focusOn([...document.querySelectorAll("#view .card")].find((card) => card.offsetHeight)),
@@ -85,12 +89,14 @@ function start() {
   debrief.start();
   mapLayers.start();
   views.start();
+  lessons.start();
   sections.start(() => {
     controls.mount();
     sliders.mount();
     sliders.show();
     controls.show();
     views.show();
+    lessons.show();
     field.show();
     debrief.show();
     mapLayers.show();
@@ -101,6 +107,7 @@ function start() {
     longRun.show();
     if (slid) return;
     views.show();
+    lessons.show();
     mapLayers.show();
   });
   document.addEventListener("click", onClick);

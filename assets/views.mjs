@@ -25,7 +25,7 @@ function showAddress(anchor) {
 
 export function show() {
   const current = document.querySelector(`.tabs [data-view="${state.value("view")}"]`);
-  const { view: openView, within: destination, planning, question } = current.dataset;
+  const { view: openView, within: destination, planning, question, guide } = current.dataset;
   hasSeenFlight ||= openView === "flight";
   for (const tab of document.querySelectorAll("a[data-view]")) {
     const { view, within, destination: leadsTo } = tab.dataset;
@@ -41,6 +41,7 @@ export function show() {
   Object.assign(document.body.dataset, { openView, destination });
   document.body.classList.toggle("planning", planning === "true");
   element("question").textContent = question;
+  element("to-manual").href = guide;
   document.title = `${current.textContent} · RedCap Beam Explorer`;
 }
 

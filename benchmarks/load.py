@@ -1,14 +1,17 @@
 """A hundred clients drag sliders on one loopback server.
 
 Then twenty go on for longer, to show memory, and a worker is killed under them.
+First, thirty open each lesson at once. `python -m benchmarks.load lessons` does only that.
 """
 
 import http.client
 import json
 import random
+import re
 import select
 import statistics
 import sys
+import threading
 import time
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
@@ -16,11 +19,12 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from redcap_model.cli.text import table
+from redcap_model.inputs.lessons import LESSONS
 from redcap_model.inputs.scenario import INPUTS, SLIDER_KEYS
 
-from .harness import Server, fetch_json, loader_request, running_server
+from .harness import Server, fetch_json, loader_request, running_server, wait_until
 
-HALL, SOAK_CLIENTS = 100, 20
+CLASS, HALL, SOAK_CLIENTS = 30, 100, 20
 HALL_DURATION_S, USUAL_SOAK_S = 60, 120
 MOST_MOVES_PER_CLIENT = 5000
 MOVES_PER_DRAG = 10
@@ -57,7 +61,8 @@ class _Client:
             self._connection.close()
         method, data = ("GET", None) if body is None else ("POST", json.dumps(body).encode())
         self._connection.request(method, f"/{path}", data, {"Content-Type": "application/json"})
-        return json.load(self._connection.getresponse())
+        reply = self._connection.getresponse()
+        return reply.read() if path.startswith("?") else json.load(reply)
 
     def _ask(self, path: str, body: object, content: Callable[[Any], Any]) -> Any:
         for _ in range(ATTEMPTS):
@@ -73,7 +78,7 @@ class _Client:
 
     def call_back(self, loader: str, query: str) -> None:
         body = loader_request(
-            self._dependencies, loader, {"query": query, "shown": self._shown[loader]}
+            self._dependencies, loader, {"query": query, "shown": self._shown.get(loader, {})}
         )
         self._shown[loader] = self._ask(
             "_dash-update-component",
@@ -81,12 +86,64 @@ class _Client:
             lambda reply: reply["response"][f"{loader}-reply"]["data"].get("shown"),
         )
 
+    def open(self, query: str) -> None:
+        """Ask in turn for the page, its link and each section. A browser keeps the scripts."""
+        self._ask(f"?{query}", None, lambda page: b"main.mjs" in page)
+        for path in ("_dash-layout", "_dash-dependencies"):
+            self._ask(path, None, bool)
+        body = loader_request(self._dependencies, "link", {"query": query})
+        view = self._ask("_dash-update-component", body, lambda reply: reply["response"]["view"])
+        for loader in re.findall(r'"data-loader": "([\w-]+)"', json.dumps(view)):
+            self.call_back(loader, query)
+
     def move(self, query: str) -> None:
         self._ask(f"_live/curves?{query}", None, lambda reply: reply and reply["figures"])
 
     def rest(self, query: str) -> None:
         self._shown["curves"] = {}
         self.call_back("curves", query)
+
+
+def _computed(server: Server) -> int:
+    """Return how many answers the workers have computed. Each knows only its own count."""
+    counts: dict[int, int] = {}
+
+    def has_heard_all() -> bool:
+        worker = fetch_json(server.url + "healthz")["worker"]
+        counts[worker["pid"]] = worker["cache"]["computed"]
+        return len(counts) >= len(server.workers())
+
+    wait_until(has_heard_all, "every worker's count")
+    return sum(counts.values())
+
+
+def _open_together(server: Server, query: str) -> tuple[str, ...]:
+    """Return a class's median and p95 to the last chart, the answers computed, and the failures."""
+    tally, together, before = Tally(), threading.Barrier(CLASS), _computed(server)
+
+    def open_page(client: _Client) -> float:
+        together.wait()
+        start = time.monotonic()
+        client.open(query)
+        return time.monotonic() - start
+
+    with ThreadPoolExecutor(CLASS) as pool:
+        waits_s = list(pool.map(open_page, [_Client(server, tally) for _ in range(CLASS)]))
+    return _median_and_p95(waits_s), str(_computed(server) - before), str(len(tally.retried_at))
+
+
+def _median_and_p95(times_s: list[float]) -> str:
+    return f"{statistics.median(times_s):.2f} s, {statistics.quantiles(times_s, n=20)[-1]:.2f} s"
+
+
+def _lessons(server: Server) -> str:
+    rows = [
+        (f"Lesson {number}, {turn}", *_open_together(server, f"lesson={number}"))
+        for number in LESSONS
+        for turn in ("first time", "from the cache")
+    ]
+    header = (f"{CLASS} clients at once", "Median, p95", "Answers computed", "Failed requests")
+    return table(header, rows)
 
 
 def _drag(server: Server, number: int, until: float) -> Tally:
@@ -142,20 +199,22 @@ def _run(server: Server, clients: int, duration_s: float, kill: bool) -> Run:
 
 def _row(name: str, run: Run, duration_s: float) -> tuple[str, ...]:
     latencies_s, retries = run.tally.latencies_s, run.tally.retried_at
-    p95_s = statistics.quantiles(latencies_s, n=20)[-1]
     at_kill = sum(-0.1 < at - run.killed_at < 1.5 for at in retries) if run.killed_at else 0
     return (
         name,
         f"{len(latencies_s) / duration_s:.1f}",
-        f"{statistics.median(latencies_s):.2f} s, {p95_s:.2f} s",
+        _median_and_p95(latencies_s),
         f"{len(retries) - at_kill}" + (f", and {at_kill} at the kill" if run.killed_at else ""),
         str(run.tally.unanswered),
     )
 
 
 def main() -> None:
-    soak_s = int(sys.argv[1]) if sys.argv[1:] else USUAL_SOAK_S
     with running_server() as server:
+        print(_lessons(server), end="\n\n", flush=True)
+        if sys.argv[1:] == ["lessons"]:
+            return
+        soak_s = int(sys.argv[1]) if sys.argv[1:] else USUAL_SOAK_S
         now = _run(server, HALL, HALL_DURATION_S, kill=False)
         soak = _run(server, SOAK_CLIENTS, soak_s, kill=True)
     rows = [

@@ -22,8 +22,17 @@ from redcap_model.fields.edits import (
 from redcap_model.fields.field import field_from_text, with_devices
 from redcap_model.fields.geometry.zones import Zone, ZoneKind
 from redcap_model.fields.launch import given_launch_m, launch_lon_lat
-from redcap_model.inputs.permalinks import LAUNCH_OFFSET_KEYS, Permalink, edit_link, read_link
+from redcap_model.inputs.lessons import LESSONS
+from redcap_model.inputs.options import OPTIONS, PLANNING_VIEWS
+from redcap_model.inputs.permalinks import (
+    LAUNCH_OFFSET_KEYS,
+    SCENARIO_KEYS,
+    Permalink,
+    edit_link,
+    read_link,
+)
 from redcap_model.inputs.query import Pin
+from redcap_model.inputs.scenario import PRESETS
 from redcap_model.inputs.spec import quote
 from redcap_model.summaries.wording import counted
 
@@ -31,6 +40,8 @@ from .link_state import cell_edits, cell_name, flight_band, launch_m, returned_r
 
 _NEAR_LAUNCH_M = 1000  # beyond the field
 _SAME_LAUNCH = 1e-6  # in degrees, or in metres on a rectangle
+# The keys that choose the view and its charts.
+_CHART_KEYS = OPTIONS.keys() - {"lesson", "field", "measured", "lent", "theme"}
 
 _Metres = Annotated[float, msgspec.Meta(ge=-1e6, le=1e6)]
 
@@ -118,6 +129,17 @@ def _is_same_band_and_field(one: Permalink, other: Permalink) -> bool:
     return False
 
 
+def _screen_edits(edits: dict[str, str]) -> dict[str, str]:
+    """Return the edits with what follows if they start a lesson, end one or choose a preset."""
+    usual_charts = dict.fromkeys(_CHART_KEYS, "")
+    if edits.get("lesson"):
+        return usual_charts | {"preset": ""} | edits
+    if preset := PRESETS.get(edits.get("preset", "")):
+        chart = {} if preset.chart is None else usual_charts | preset.chart
+        return chart | {"lesson": ""} | edits
+    return edits | ({"lesson": ""} if edits.get("view") in ("lessons", *PLANNING_VIEWS) else {})
+
+
 def _radio_edits(link: Permalink, edits: dict[str, str]) -> dict[str, str]:
     """The edits with what follows for the radio. `cell` is the choice in the Band control."""
     if "lent" in edits:  # the page itself lends the radio, or takes it back
@@ -144,7 +166,7 @@ def opened_link(link: Permalink, edits: dict[str, str]) -> Permalink:
     The edit `flown` is the query of the flight in which the edit's `measured` values were found.
     """
     link, flown = _without_bad_field(link), edits.pop("flown", "")
-    before, edits = link.options.field, _radio_edits(link, edits)
+    before, edits = link.options.field, _radio_edits(link, _screen_edits(edits))
     if flown and not _is_same_band_and_field(read_link(flown), link):
         raise InputError(
             "These values were measured in another band or over another field. "
@@ -174,10 +196,19 @@ def opened_link(link: Permalink, edits: dict[str, str]) -> Permalink:
     return edited
 
 
-def lost_work(before: Permalink, after: Permalink) -> list[str]:
+def _has_own_inputs(link: Permalink) -> bool:
+    """Say whether the user has set more than the link's lesson sets, or tells them to move."""
+    moves = LESSONS[link.options.lesson].moves if link.options.lesson else ()
+    keys = {*SCENARIO_KEYS, *_CHART_KEYS}.difference(["view"], *moves)
+    return any(key in keys for key, _ in link.texts().items() - link.lesson_start.items())
+
+
+def lost_work(before: Permalink, after: Permalink, *, starts_lesson: bool) -> list[str]:
     """Name all that the user had made in one link, and that the next link lacks."""
     before = _without_bad_field(before)
     lost = lost_parts(before.options.field, after.options.field)
+    if starts_lesson and _has_own_inputs(before):
+        lost.append("your inputs")
     if (old := _launch(before)) and not (
         (new := _launch(after)) and math.dist(old, new) < _SAME_LAUNCH
     ):

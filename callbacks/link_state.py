@@ -26,16 +26,18 @@ from redcap_model.inputs.bands import (
 )
 from redcap_model.inputs.flight_options import CAUTIOUS, FLIGHT_OPTIONS
 from redcap_model.inputs.hover_options import GROUND_OPTIONS
-from redcap_model.inputs.options import PLANNING_VIEWS
+from redcap_model.inputs.options import PLANNING_VIEWS, Options
 from redcap_model.inputs.permalinks import ALL_OPTIONS, Permalink
 from redcap_model.inputs.scenario import INPUTS, defaults_for, is_given
 from redcap_model.inputs.spec import format_value
 from redcap_model.radio.devices import ground_for
 from redcap_model.results import Record, plain
+from redcap_model.studies.learn import lesson_text
 from redcap_model.summaries import wording
 from redcap_model.summaries.field import field_sentences, field_warnings
 from redcap_model.summaries.wording import cell_inputs, idle_inputs
 
+from .web.cache import ResultCache
 from .web.hosting import tile_source
 
 _CELL_KEYS = tuple(cell_inputs(FLIGHT_BANDS[DEFAULT_BAND]))
@@ -193,12 +195,19 @@ def _unused_sentence(link: Permalink, idle: Container[str]) -> str:
     return f"This view does not use the URL's {' or '.join(names)}. " if names else ""
 
 
-def page_state(link: Permalink) -> Record:
-    """All that assets/state.mjs keeps of a URL."""
+def lesson_sentences(link: Permalink, cache: ResultCache) -> str:
+    """Return what the open lesson says, which is the same for all users."""
+    number = link.options.lesson
+    return cache.study(Permalink(options=Options(lesson=number)), lesson_text) if number else ""
+
+
+def page_state(link: Permalink, lesson: str = "") -> Record:
+    """All that assets/state.mjs keeps of a URL. `lesson` is what its lesson says."""
     options, is_flight = link.options, link.options.view == "flight"
     given = {"model": "3gpp"} if options.view in PLANNING_VIEWS else vars(link.scenario)
     defaults = defaults_for(link.preset, given)
     defaults |= {key: spec.default for key, spec in ALL_OPTIONS.items()}
+    defaults |= dict.fromkeys(link.lesson_start, "")  # so that the scripts never leave these out
     owners = {"family_values": options.family, "overlay_values": options.overlay}
     followed = _followed_defaults(link)
     placeholders = {
@@ -229,6 +238,7 @@ def page_state(link: Permalink) -> Record:
         "sentences": {  # by the id of the element that shows each
             "band-change": band_change(link),
             "help-cell": cell_sentence(link),
+            "lesson-text": lesson,
             "unused-keys": _unused_sentence(link, idle),
         },
         "tiles": plain(tile_source()),

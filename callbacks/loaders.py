@@ -20,7 +20,7 @@ from redcap_model.summaries.wording import in_labels
 
 from .contracts import Reproduce, Section, Views
 from .edits import lost_work, opened_link
-from .link_state import page_state
+from .link_state import lesson_sentences, page_state
 from .web.cache import ResultCache
 from .web.limits import LIVE_WORK, LONG_RUN_WORK, QUICK_WORK, while_client_waits
 from .web.replies import json_bytes
@@ -137,7 +137,7 @@ def register_section(app: Dash, section: Section, cache: ResultCache) -> None:
     _register(app, section.name, section.outputs, respond)
 
 
-def register_link(app: Dash, views: Views, frame_ids: tuple[str, str]) -> None:
+def register_link(app: Dash, views: Views, frame_ids: tuple[str, str], cache: ResultCache) -> None:
     """Reads the address and typed entries, and puts up the view and sidebar that they name."""
 
     def respond(request: Record) -> tuple[Sequence[Any], Record]:
@@ -147,8 +147,9 @@ def register_link(app: Dash, views: Views, frame_ids: tuple[str, str]) -> None:
         view, before = views[key], views.get(_part(request, "view", ""))
         skeleton = no_update if view is before else view.skeleton(key)
         sidebar = no_update if before and before.sidebar is view.sidebar else view.sidebar()
-        lost = lost_work(read_link(_part(request, "before", ""), lenient=True), link)
-        return [skeleton, sidebar], page_state(link) | {"lost": lost}
+        earlier = read_link(_part(request, "before", ""), lenient=True)
+        lost = lost_work(earlier, link, starts_lesson=bool(edits.get("lesson")))
+        return [skeleton, sidebar], page_state(link, lesson_sentences(link, cache)) | {"lost": lost}
 
     _register(app, "link", [(element, "children") for element in frame_ids], respond)
 

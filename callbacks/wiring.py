@@ -11,6 +11,7 @@ from .web.api import register_api, register_downloads
 from .web.cache import ResultCache
 from .web.guards import register_guards, route_methods
 from .web.hosting import behind_proxy, register_static_files
+from .web.manual import register_manual
 from .web.sections import register_live_updates, register_long_runs, register_previews
 from .web.uploads import DrawDebrief, register_debriefs, register_uploads
 
@@ -31,7 +32,7 @@ def wire(
 ) -> None:
     server: Flask = app.server
     prefix, cache = app.config.requests_pathname_prefix, ResultCache(server)
-    loaders.register_link(app, views, frame_ids)
+    loaders.register_link(app, views, frame_ids, cache)
     loaders.register_snippets(app, reproduce)
     sections = {section.name: section for view in views.values() for section in view.sections}
     for section in sections.values():
@@ -43,6 +44,7 @@ def wire(
     register_previews(server, views, cache, first_html)
     register_downloads(server, views, write_report, cache, prefix)
     register_long_runs(server, views, cache)
+    register_manual(server, prefix)
     register_static_files(server, app.config.assets_folder)
     register_guards(app, server)
     server.wsgi_app = behind_proxy(server.wsgi_app, prefix, route_methods(server))  # type: ignore[assignment,method-assign]

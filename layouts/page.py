@@ -19,7 +19,7 @@ from redcap_model.summary import Summary
 
 from .answers import look
 from .explore import compare, curves, ideal_array, speed_limits, two_inputs
-from .learn import beams, paper
+from .learn import beams, lessons, paper
 from .plan import flight, hover
 from .plan.field_step import elevation_credit
 from .sections import loader
@@ -52,29 +52,13 @@ DESTINATIONS = {
         "plan": hover.VIEW,
         "compare": compare.VIEW,
     },
-    "Learn": {"beams": beams.VIEW, "paper": paper.VIEW},
+    "Learn": {"lessons": lessons.VIEW, "beams": beams.VIEW, "paper": paper.VIEW},
     "Plan": {"flight": flight.VIEW},
 }
 VIEWS = {key: view for views in DESTINATIONS.values() for key, view in views.items()}
-_TERMS = {
-    "RedCap": "Reduced capability: 5G for simple devices, such as sensors and collars.",
-    "gNB": "A 5G base station. Here the drone carries it.",
-    "UE": "User equipment: a device on the ground.",
-    "SSB": "Synchronisation signal block. The gNB sends one in each beam, so devices can find it.",
-    "Burst": "A group of SSBs that is sent once in every burst period.",
-    "Sweep": "One SSB in every beam. It may take several bursts.",
-    "SNR": "Signal-to-noise ratio.",
-    "Drop": "One simulated placement of the devices, with random signal strengths.",
-    "Holds": "Enough devices are served, in as many of the drops as the confidence asks.",
-    "Downlink": "The radio path from the drone to a device. The uplink is the way back.",
-    "Panel": "The gNB's flat array of antennas.",
-    "FR1, FR2": "5G's frequency ranges: under 7.125 GHz, and over 24.25 GHz.",
-    "Stop": "A place where the drone hovers and collects data.",
-    "Launch": "The place where the drone takes off and lands.",
-    "Sortie": "One trip from take-off to landing, on one battery.",
-    "Mission": "The file of one sortie that a drone's autopilot loads and flies.",
-    "Margin": "The extra loss on every signal, beyond the model's, at which a flight still holds.",
-}
+# The part of the manual that explains each view, under docs/guides/.
+GUIDES = {key: f"explore.md#{view.title.lower().replace(' ', '-')}" for key, view in VIEWS.items()}
+GUIDES |= {"deploy": "design.md", "plan": "hover.md", "flight": "flights.md"}
 
 # Inline, because a browser fetches a linked icon again at every change of the address.
 _ICON = quote((Path(__file__).parents[1] / "assets" / "icon.svg").read_text("utf-8"))
@@ -179,6 +163,7 @@ def _header() -> Component:
         view_link(name, next(iter(views)), **attributes(data_destination=name))
         for name, views in DESTINATIONS.items()
     ]
+    tabs.append(lessons.lesson_link("Lesson 1", 1, id="start-lessons"))
     actions = [
         button("Copy URL", "copy-link"),
         _export_menu(),
@@ -206,6 +191,7 @@ def _view_heading() -> Component:
         view_link(
             view.title, key, hidden=True,
             **attributes(data_within=destination, data_question=view.question),
+            **attributes(data_guide=f"docs/guides/{GUIDES[key]}"),
             **attributes(data_planning=str(key in options.PLANNING_VIEWS).lower()),
         )
         for destination, views in DESTINATIONS.items()
@@ -222,6 +208,7 @@ def _view_heading() -> Component:
             html.Nav(tabs, className="tabs", **attributes(aria_label="Views")),
             html.P(id="question"),
             html.Div(long_run, id=Id.LONG_RUN),
+            html.A("Manual", id="to-manual", className="button quiet", target="manual"),
         ],
         className="view-heading",
     )
@@ -240,9 +227,8 @@ def _footer() -> Component:
         f"Version {__version__}. “The paper” is by Rawat, Pagin, Giordani, Dufrene, Lampin and "
         "Zorzi, arXiv:2404.15857. We add 0.85 dB of loss to its model, fitted to match its results."
     )
-    terms = [part for term, meaning in _TERMS.items() for part in (html.Dt(term), html.Dd(meaning))]
-    glossary = html.Details([html.Summary("What the terms mean"), html.Dl(terms)], id="terms")
-    return html.Footer([glossary, *elevation_credit(), html.P(credit)])
+    glossary = html.A("What the terms mean", href="docs/reference.md#glossary", target="manual")
+    return html.Footer([html.P(glossary), *elevation_credit(), html.P(credit)])
 
 
 def layout() -> Component:
@@ -252,7 +238,7 @@ def layout() -> Component:
         [
             _header(),
             html.Section(
-                [_view_heading(), html.Div(id=Id.NOTICES, role="status")],
+                [lessons.strip(), _view_heading(), html.Div(id=Id.NOTICES, role="status")],
                 className="above",
                 **attributes(aria_label="About this view"),
             ),

@@ -2,12 +2,14 @@
 
 from dataclasses import dataclass
 
+from .lessons import LESSONS
 from .scenario import INPUTS, SLIDER_KEYS
 from .spec import Fold, Reader, declarations, declare
 
 # Each view's key in a URL. layouts/page.py says which view that is.
 VIEWS = (
     "explore", "tradeoffs", "feasibility", "compare", "flight", "plan", "beams", "paper", "deploy",
+    "lessons",
 )  # fmt: skip
 PLANNING_VIEWS: dict[str, Reader] = {"flight": "flight", "plan": "hover"}
 MAX_CURVES = 6
@@ -19,6 +21,9 @@ Values = tuple[float, ...]
 class Options:
     # fmt: off
     view: str = declare("explore", "View", "The open view.", kind="word", choices=VIEWS)
+    lesson: int | None = declare(
+        None, "Lesson", "The open lesson. It gives the inputs and the view that the URL does not.",
+        kind="integer", accepted=(1, len(LESSONS)))
     axis: str = declare(
         "pt_max", "Chart against", "The input that a sweep varies.",
         kind="word", choices=tuple(INPUTS))

@@ -9,6 +9,7 @@ from typing import Any
 from .bands import FLIGHT_BANDS
 from .flight_options import FLIGHT_OPTIONS, MAX_STOPS, FlightOptions
 from .hover_options import GROUND_OPTIONS, HOVER_OPTIONS, GroundOptions, HoverOptions, tidy_beams
+from .lessons import LESSONS
 from .options import LIST_OWNERS, MAX_CURVES, OPTIONS, PLANNING_VIEWS, Options
 from .query import (
     MAX_QUERY_LENGTH,
@@ -91,11 +92,19 @@ class Permalink:
     def option_values(self) -> dict[str, Any]:
         return vars(self.options) | vars(self.hover) | vars(self.ground) | vars(self.flight)
 
+    @property
+    def lesson_start(self) -> dict[str, str]:
+        """The keys with which the open lesson starts, if there is one."""
+        return LESSONS[self.options.lesson].start if self.options.lesson else {}
+
     def texts(self) -> dict[str, str]:
         """The fewest keys that give this link again."""
         values = {"preset": self.preset} if self.preset else {}
         values |= changed_inputs(self.scenario, self.preset)
         values |= {k: v for k, v in self.option_values().items() if v != ALL_OPTIONS[k].default}
+        if self.lesson_start:  # which would fill in a key that was left out
+            present = vars(self.scenario) | vars(self.options)
+            values |= {key: present[key] for key in self.lesson_start}
         texts = {key: format_value(value) for key, value in values.items()}
         return texts | pin_texts(self.pins, self.options.field)
 
@@ -177,6 +186,13 @@ class _Reader:
             return default
         self.taken.add(key)
         return first
+
+    def fill_in_lesson(self) -> None:
+        """Give each key that the pairs lack the value with which their lesson starts."""
+        if number := self.take("lesson", OPTIONS["lesson"].parse, None):
+            self.given = {key: [text] for key, text in LESSONS[number].start.items()} | self.given
+        else:  # so that a wrong number is refused only once
+            self.given.pop("lesson", None)
 
     def scenario(self) -> tuple[Scenario, str | None]:
         preset = self.take("preset", PRESET.parse, None)
@@ -277,6 +293,7 @@ def pinned_link(pin: Pin) -> Permalink:
 def read_pairs(pairs: Pairs, *, lenient: bool = False) -> Permalink:
     """As `read_link`, from keys and values that are already split."""
     reader = _Reader(pairs, LINK_KEYS, lenient)
+    reader.fill_in_lesson()
     scenario, preset = reader.scenario()
     options = reader.options()
     pins, hover = reader.pins(options.field), reader.hover(options.view)

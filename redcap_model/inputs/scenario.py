@@ -39,15 +39,19 @@ _Kept = TypeVar("_Kept")
 class Preset:
     title: str
     values: dict[str, float | str]
+    chart: dict[str, str] | None = None  # keys of a URL, which the page sets when this is chosen
 
 
 PRESETS = {
-    "paper": Preset("Paper: baseline, 50 devices", {}),
-    "paper-power": Preset("Paper: power study, 200 devices", {"k": 200}),
-    "paper-low-threshold": Preset("Paper: low threshold, −5 dB", {"tau": -5}),
-    "paper-high-power": Preset("Paper: high power, 30 dBm", {"pt_max": 30}),
-    "paper-mobility": Preset("Paper: mobility, 5 m/s", {"k": 200, "v": 5, "t_ss": 10}),
-    "paper-misdetection": Preset("Paper: 5% may be missed", {"k": 200, "p_md": 0.05}),
+    "paper": Preset("Paper: baseline, 50 devices", {}, {}),
+    "paper-power": Preset("Paper: power study, 200 devices", {"k": 200}, {}),
+    "paper-low-threshold": Preset("Paper: low threshold, −5 dB", {"tau": -5}, {"family": "k"}),
+    "paper-high-power": Preset(
+        "Paper: high power, 30 dBm", {"pt_max": 30}, {"axis": "tau", "family": "k"}),
+    "paper-mobility": Preset(
+        "Paper: mobility, 5 m/s", {"k": 200, "v": 5, "t_ss": 10}, {"view": "feasibility"}),
+    "paper-misdetection": Preset(
+        "Paper: 5% may be missed", {"k": 200, "p_md": 0.05}, {"family": "p_md"}),
     "vineyard": Preset(
         "Vineyard: 800 fixed sensors",
         {"k": 800, "v": 0, "t_ss": 160, "p_md": 0.02, "tau": 0, "radius": 150, "h_ue": 1},

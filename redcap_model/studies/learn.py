@@ -1,22 +1,31 @@
-"""What Beams and Paper compute: offsets, one drop through one sweep, and the paper's checks."""
+"""What Learn computes: the lessons' numbers, offsets, one swept drop and the paper's checks."""
 
 import math
+import re
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from itertools import pairwise
 
 import numpy as np
 
 from ..arrays import Floats
-from ..inputs.permalinks import Permalink
+from ..inputs.lessons import LESSONS
+from ..inputs.permalinks import Permalink, read_link
 from ..inputs.scenario import INPUTS, Scenario, conventions_of
 from ..paper import offsets, validation
+from ..paper.fixed_design import paper_design
 from ..paper.offsets import Offsets, Places
+from ..paper.optimum import optimize
+from ..paper.remedies import top_speed_m_s
 from ..paper.simulation import devices_under_panel
 from ..paper.solver import solve
-from ..paper.sweeps import grid_scenarios
+from ..paper.sweeps import axis_values, grid_scenarios, least_solution, solve_grid
 from ..physics import channel, linear_array, timing
 from ..physics.antennas import Antenna, Array, FlatPanel
 from ..physics.drop import channel_gain, place_ues
+from ..results import ACCESS_DELAY, ANTENNAS, ENERGY, MEAN_POWER, Quantity
+from ..summaries import wording
 
 FRAME_COUNT = 21
 MOST_UES_SHOWN = 1000
@@ -158,6 +167,70 @@ def one_drop(link: Permalink) -> SweptDrop:
         frames=frames,
         ssbs=_ssb_times(scenario, array),
     )
+
+
+def _least_energy(scenario: Scenario) -> str:
+    curve = solve_grid(scenario, {"pt_max": axis_values(scenario, "pt_max")})
+    least = least_solution(curve, ENERGY)
+    assert least
+    return f"{wording.amount(ENERGY, least.energy_uj)} at {least.scenario.pt_max:g} dBm"
+
+
+def _average_design(scenario: Scenario) -> str:
+    built = paper_design(solve(scenario))
+    assert built
+    share = wording.percent(built.reliability, 0)
+    return f"{built.n} antennas at {built.pt_dbm:.1f} dBm serves them all in only {share}"
+
+
+def _best_design(scenario: Scenario) -> str:
+    best = optimize(scenario).best
+    assert best
+    return f"{best.n} antennas at {best.pt_dbm:.2f} dBm"
+
+
+def _mean(quantity: Quantity, scenario: Scenario) -> str:
+    return wording.amount(quantity, quantity.mean_in(solve(scenario)))
+
+
+# What a lesson's text may quote of a scenario, besides its inputs.
+_FACTS: dict[str, Callable[[Scenario], str]] = {
+    "antennas": partial(_mean, ANTENNAS),
+    "energy": partial(_mean, ENERGY),
+    "power": partial(_mean, MEAN_POWER),
+    "delay": partial(_mean, ACCESS_DELAY),
+    "paper_power": lambda scenario: _mean(MEAN_POWER, scenario.replace(gnb_idle="free")),
+    "top_speed": lambda scenario: wording.input_value("v", top_speed_m_s(scenario)),
+    "least_energy": _least_energy,
+    "average_design": _average_design,
+    "best_design": _best_design,
+}
+
+
+def lesson_scenarios(number: int) -> list[Scenario]:
+    """Return the scenario with which a lesson starts, and the one after each of its moves."""
+    scenarios = [read_link(f"lesson={number}").scenario]
+    for move in LESSONS[number].moves:
+        scenarios.append(scenarios[-1].replace(**move))
+    return scenarios
+
+
+def lesson_text(link: Permalink) -> str:
+    """Return the text of the link's lesson. It speaks of the lesson's inputs, not the link's."""
+    assert link.options.lesson
+    scenarios = lesson_scenarios(link.options.lesson)
+
+    def fact(match: re.Match[str]) -> str:
+        scenario, name = scenarios[int(match[1])], match[2]
+        if name in INPUTS:
+            return wording.input_value(name, getattr(scenario, name))
+        return _FACTS[name](scenario)
+
+    return re.sub(r"{(\d)\.(\w+)}", fact, LESSONS[link.options.lesson].text)
+
+
+def lesson_texts(link: Permalink) -> list[str]:
+    return [lesson_text(read_link(f"lesson={number}")) for number in LESSONS]
 
 
 def paper_link(link: Permalink) -> Permalink:

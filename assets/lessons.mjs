@@ -1,0 +1,69 @@
+// The strip of a lesson: its buttons, a clicker's keys, and the way back to the user's own screen.
+
+import { button, element } from "./elements.mjs";
+import { notify } from "./notices.mjs";
+import * as state from "./state.mjs";
+
+const STEPS = { PageDown: 1, PageUp: -1, ArrowRight: 1, ArrowLeft: -1 };
+const USES_ARROWS = "input, select, textarea, pre, [role=slider], .scroller";
+let wanted = 0; // the lesson last asked for, so that quick presses add up
+let ownQuery = ""; // from before the lessons
+let revealed = null; // the control that was last brought into sight
+
+const current = () => Number(state.value("lesson"));
+const linkTo = (number) => document.querySelector(`#lesson [data-lesson="${number}"]`);
+
+export async function open(number) {
+  if (!linkTo(number)) return;
+  if (!current()) ownQuery = state.query({ view: "", theme: "" }) && state.query();
+  wanted = Number(number);
+  document.activeElement.blur(); // which enters what was typed, so that Undo can bring it back
+  await state.edit({ lesson: String(number) });
+  element("lesson-title").focus();
+  scrollTo(0, 0);
+}
+
+export const step = (by) => open((state.isBeingEdited() && wanted ? wanted : current()) + Number(by));
+
+export async function leave() {
+  await state.edit({ lesson: "" });
+  element("start-lessons").focus();
+}
+
+function offerReturn() {
+  const address = ownQuery;
+  const goBack = button("Go back to it", () => state.open(address).then(() => notify("lesson")));
+  notify("lesson", ["Before the lessons, you had a scenario of your own."], goBack);
+}
+
+export function show() {
+  const number = current();
+  if (number) notify("lesson");
+  else if (ownQuery && ownQuery !== state.query()) offerReturn();
+  if (!number) ownQuery = "";
+  if (!state.isBeingEdited()) wanted = number;
+  element("lesson").hidden = !number;
+  element("lesson-title").textContent = linkTo(number)?.ariaLabel ?? "";
+  document.body.classList.toggle("in-lesson", number > 0);
+  for (const link of document.querySelectorAll("#lesson a")) link.ariaCurrent = link === linkTo(number) ? "step" : null;
+  for (const each of document.querySelectorAll("#lesson [data-by]")) each.disabled = !linkTo(number + Number(each.dataset.by));
+  const keys = linkTo(number)?.dataset.moves.split(" ") ?? [];
+  for (const each of document.querySelectorAll("[data-slider]")) each.classList.toggle("to-move", keys.includes(each.dataset.slider));
+  const first = document.querySelector(".to-move");
+  if (first && first !== revealed) element("sidebar").scrollTop = 0;
+  if (first !== revealed) first?.scrollIntoView({ block: "nearest" });
+  revealed = first;
+}
+
+/** It captures the page keys, since a slider that was just dragged would take them for a big step. */
+export function start() {
+  function onKey(event) {
+    const { key, target, altKey, ctrlKey, metaKey, shiftKey } = event;
+    if (!current() || !(key in STEPS) || altKey || ctrlKey || metaKey || shiftKey) return;
+    if (key.startsWith("Arrow") && target.closest(USES_ARROWS)) return;
+    event.preventDefault();
+    event.stopPropagation();
+    if (!event.repeat) step(STEPS[key]);
+  }
+  addEventListener("keydown", onKey, true);
+}
