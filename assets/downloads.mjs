@@ -8,7 +8,7 @@ import { caughtUp } from "./sections.mjs";
 import * as state from "./state.mjs";
 
 const IMAGE_PX = { width: 900, belowLegend: 440, leastTop: 120, title: 62, line: 16 };
-const SUBTITLE_LINE = /.{1,125}(,|$)/g; // as many whole settings as fit the width
+const SUBTITLE_LINE = /\S.{0,125}(,|$)/g; // as many whole settings as fit the width
 const NOT_OF_CHART = /^(view|lesson|theme|field|beams|lent|measured|pin\d.*)$/;
 
 const save = (href, download) => made("a", { href, download }).click();
@@ -46,7 +46,8 @@ export async function saveImage(name, format) {
   if (!isCurrent || !plot?.data?.length) return notify("download", ["This chart has no answer for these inputs."]);
   notify("download");
   const settings = [...new URLSearchParams(state.query())].filter(([key]) => !NOT_OF_CHART.test(key));
-  const lines = settings.map(([key]) => `${labelOf(key)} ${withUnit(key)}`).join(", ").match(SUBTITLE_LINE) ?? [];
+  const named = settings.map(([key]) => `${labelOf(key)}${element(`select-${key}`) ? ":" : ""} ${withUnit(key)}`);
+  const lines = named.join(", ").match(SUBTITLE_LINE) ?? [];
   const heading = plot.closest(".card").querySelector("h2").innerHTML;
   const subtitle = { text: lines.map((textContent) => made("p", { textContent }).innerHTML).join("<br>") };
   const layout = {

@@ -6,11 +6,16 @@ from typing import Any
 from dash import html
 from dash.development.base_component import Component
 
+from redcap_model.inputs.permalinks import Permalink
+from redcap_model.paper.remedies import Change, cause, remedies
+from redcap_model.paper.solver import Solution, solve
 from redcap_model.results import Check, Note
 from redcap_model.summaries import wording
+from redcap_model.summaries.solver import solution_summary
 from redcap_model.summary import Offer, Summary, Table, Verdict
 
 from . import widgets
+from .sections import Section
 from .widgets import rich
 
 
@@ -94,3 +99,33 @@ def caution(text: str, *actions: Component, small_print: str = "") -> Component:
         *([html.Small(small_print, className="on-screen")] if small_print else []),
     ]
     return html.Div(parts, className="caution")
+
+
+Diagnosis = tuple[Solution, str | None, list[Change]]  # with its cause and remedies
+
+
+def diagnosis(link: Permalink) -> Diagnosis:
+    """Solve the scenario and, if it is infeasible, find why and what would mend it."""
+    return solve(link.scenario), cause(link.scenario), remedies(link.scenario)
+
+
+def _verdict_line(link: Permalink, found: Diagnosis) -> list[Component | None]:
+    solution, why, changes = found
+    summary, offers = solution_summary(solution, why), list(map(wording.change_offer, changes))
+    buttons = html.Div(offer_buttons(offers), className="offers")
+    return [badge(summary), html.Span(sentence(summary.headline)), buttons]
+
+
+VERDICT = Section(
+    "scenario-verdict",
+    diagnosis,
+    texts={"scenario-verdict": _verdict_line},
+    follows_closely=False,
+    waits_for_others=True,
+)
+
+
+def verdict_card() -> Component:
+    """Return the card that `VERDICT` fills, for a view whose charts give no cause or remedy."""
+    line = html.Div(id="scenario-verdict", role="status")
+    return html.Section([line, VERDICT.status("")], className="card")

@@ -1,5 +1,6 @@
 """Compare: pinned scenarios side by side, and what one step in each input changes."""
 
+import math
 from typing import Any
 
 from dash import html
@@ -14,17 +15,35 @@ from redcap_model.studies import explore as studies
 from redcap_model.studies.explore import Compared, Sensitivities, Step, curves
 from redcap_model.summaries import wording
 
-from .. import style, widgets
+from .. import answers, style, widgets
 from ..plan.pins import PINNED_PLANS, pin_actions, pin_toolbar, pinned_plans_card, planning_calls
 from ..sections import Call, Chart, ChartData, Section, View, reading
-from ..style import Figure
+from ..style import Figure, Settings
 from ..widgets import rich
 from .curves import axis_select, curve_calls, curve_charts
+
+_MOST_DECADES = 3  # a longer bar would leave the others no room
 
 
 def _change_percent(step: Step, present: Solution) -> float:
     change = step.differences[ENERGY.key].change
     return 100 * change / present.energy_uj if change and present.energy_uj else 0.0
+
+
+def _failure_decades(step: Step, present: Solution) -> float:
+    """By how many powers of ten a step multiplies the chance that no array works."""
+    return math.log10(max(step.solution.p_infeasible / present.p_infeasible, 10**-_MOST_DECADES))
+
+
+def _failure_axis(span: float) -> Settings:
+    factors = (10, 100, 1000) if span > 1.5 else (2, 5, 10) if span > 0.4 else (1.1, 1.5, 2)
+    ticks = {0.0: "same"} | {
+        sign * math.log10(factor): f"{mark}{factor:,}"
+        for sign, mark in ((-1, "÷"), (1, "×"))
+        for factor in factors
+    }
+    title = "Change in the chance that no array works"
+    return style.axis(title, tickvals=list(ticks), ticktext=list(ticks.values()))
 
 
 def _new_value(step: Step) -> object:
@@ -40,7 +59,7 @@ def _label(step: Step, present: Solution) -> str:
 
 def _details(step: Step, present: Solution) -> str:
     if (difference := step.differences[ENERGY.key]).change is None:
-        change = "No E_C to compare"
+        change = "E_C is compared only between feasible scenarios"
     else:
         noise = "" if difference.exceeds_noise else ", within noise"
         change = f"E_C {_change_percent(step, present):+.1f}%{noise}"
@@ -54,12 +73,11 @@ def _details(step: Step, present: Solution) -> str:
 
 
 def tornado(study: Sensitivities) -> Figure:
-    """A bar for each input, as long as its effect on the result."""
+    """A bar for each step: its effect on E_C, or on the chance of failing if that is too high."""
     present, rows = study.present, study.steps
+    effect = _change_percent if present.feasible else _failure_decades
     reach = {
-        key: max(
-            (abs(_change_percent(row, present)) for row in rows if row.input_key == key), default=0
-        )
+        key: max((abs(effect(row, present)) for row in rows if row.input_key == key), default=0)
         for key in SLIDER_KEYS
     }
     names = {key: INPUTS[key].label for key in sorted(reach, key=reach.__getitem__)}
@@ -69,7 +87,7 @@ def tornado(study: Sensitivities) -> Figure:
         traces.append({
             "type": "bar", "orientation": "h", "name": f"One step {direction}",
             "y": [names[row.input_key] for row in steps],
-            "x": style.rounded(_change_percent(row, present) for row in steps),
+            "x": style.rounded(effect(row, present) for row in steps),
             "text": [_label(row, present) for row in steps],
             "hovertext": [_details(row, present) for row in steps], "hoverinfo": "text",
             "textposition": "outside", "cliponaxis": False, "constraintext": "none",
@@ -77,11 +95,10 @@ def tornado(study: Sensitivities) -> Figure:
             "marker": {"color": colour, "pattern": {"shape": pattern, "solidity": 0.7, "size": 5}},
         })  # fmt: skip
     span = 2 * (max(reach.values()) or 1)
+    xaxis = style.axis("Change in E_C (%)") if present.feasible else _failure_axis(span)
     return style.figure(
         traces,
-        xaxis=style.axis(
-            "Change in E_C (%)", range=[-span, span], zeroline=True, zerolinecolor=style.GREY
-        ),
+        xaxis=xaxis | {"range": [-span, span], "zeroline": True, "zerolinecolor": style.GREY},
         yaxis={
             "categoryorder": "array",
             "categoryarray": list(names.values()),
@@ -152,7 +169,7 @@ def _comparison(link: Permalink, columns: list[Compared]) -> Component:
     lines.append([html.Strong(ACCESS_DELAY.title), *delays])
     if not all(column.solution.feasible for column in columns):
         shares = (c.solution.drops_solved / c.solution.scenario.trials for c in columns)
-        lines.append(["Drops averaged", *map(wording.percent, shares)])
+        lines.append(["Drops that found an array", *map(wording.percent, shares)])
     lines.append(["Pin", "", *map(pin_actions, link.scenario_pins)])
     return widgets.table("Comparison", ["Scenario", *(column.name for column in columns)], lines)
 
@@ -174,8 +191,9 @@ TORNADO = Section(
         Chart(
             "tornado",
             "What matters most",
-            "Each bar is the change in energy when one input takes the value on its label. "
-            "A ✓ or ✕ marks a value that changes the verdict.",
+            "A bar is the change in energy per sweep when one input takes the value on its label. "
+            "A value that makes the scenario infeasible has no bar. While the scenario itself is "
+            "infeasible, the bars show which steps make it fail less often.",
             lambda link, study: tornado(study),
             _step_rows,
             size="large",
@@ -192,11 +210,13 @@ def _code(link: Permalink) -> list[Call | ChartData]:
 
 def _arrange() -> list[Component]:
     return [
+        answers.verdict_card(),
         pinned_plans_card(),
         widgets.text_card(
             "Pinned scenarios",
-            "Up to four, with the inputs that differ. Each change is from the present scenario. "
-            "“Within noise” means that its 95% interval includes zero.",
+            "Up to four, with the inputs that differ. Under a result is its change from the "
+            "present scenario, if both are feasible. “Within noise” means that chance alone could "
+            "explain it. A result is the average of the drops that found an array.",
             "comparison",
             *pin_toolbar("Pin this scenario"),
         ),
@@ -209,7 +229,7 @@ def _arrange() -> list[Component]:
 VIEW = View(
     "Compare",
     "Which of your options is better, and which input matters most?",
-    (PINNED, OVERLAID, TORNADO, PINNED_PLANS),
+    (PINNED, OVERLAID, TORNADO, PINNED_PLANS, answers.VERDICT),
     _arrange,
     _code,
     previews_solution=True,

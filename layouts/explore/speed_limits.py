@@ -21,7 +21,7 @@ from redcap_model.summaries import wording
 from redcap_model.summaries.solver import DAGGER, burst_choices, burst_refusal, size_label
 from redcap_model.summary import Offer
 
-from .. import style, widgets
+from .. import answers, style, widgets
 from ..sections import Call, Chart, ChartData, Section, View, reading
 from ..style import Figure, Settings
 from ..widgets import rich
@@ -139,7 +139,7 @@ def _members(rows: list[RegionEdge], key: str) -> list[tuple[str, list[RegionEdg
 
 def _legend_name(name: str, limits: Sequence[float | None]) -> str:
     """A member with nothing feasible draws no line, so its legend entry says why."""
-    return name if any(limits) else f"{name}: none"
+    return name if any(limits) else f"{name}: infeasible"
 
 
 def _feasible_periods(row: RegionEdge) -> tuple[float, float]:
@@ -152,6 +152,8 @@ def _feasible_periods(row: RegionEdge) -> tuple[float, float]:
 
 def overlaid_regions(rows: list[RegionEdge], link: Permalink) -> Figure:
     """As bars side by side, since regions laid over each other would mix their colours."""
+    if not any(row.longest_t_ss for row in rows):
+        return style.blank("No burst setting works at this speed")
     traces = []
     for index, (name, member) in enumerate(_members(rows, link.options.overlay)):
         starts, heights = zip(*map(_feasible_periods, member), strict=True)
@@ -175,6 +177,8 @@ def overlaid_regions(rows: list[RegionEdge], link: Permalink) -> Figure:
 
 def speed_period_bounds(rows: list[RegionEdge], link: Permalink) -> Figure:
     """The limits on speed times burst period, for each burst size."""
+    if not any(row.max_v_t_ss_m for row in rows):
+        return style.blank("Infeasible for any device that moves")
     members = _members(rows, link.options.overlay)
     traces = []
     for index, (name, member) in enumerate(members):
@@ -183,10 +187,11 @@ def speed_period_bounds(rows: list[RegionEdge], link: Permalink) -> Figure:
             BURST_SIZES, bounds_m, _legend_name(name, bounds_m), style.SERIES[index],
             mode="lines+markers", marker={"symbol": style.MARKERS[index], "size": 8},
         ))  # fmt: skip
-    analytical = (row.first_null_bound_m for row in members[0][1])
-    traces.append(style.line(
-        BURST_SIZES, analytical, "First-null bound", style.PRESENT, "dash", mode="lines+markers"
-    ))  # fmt: skip
+    if link.scenario.antenna == "ideal":
+        analytical = (row.first_null_bound_m for row in members[0][1])
+        traces.append(style.line(
+            BURST_SIZES, analytical, "First-null bound", style.PRESENT, "dash", mode="lines+markers"
+        ))  # fmt: skip
     return style.figure(
         traces,
         xaxis=style.input_axis("n_ss") | _size_ticks(link.scenario),
@@ -219,7 +224,7 @@ def _present_summary(link: Permalink, study: PresentRegion) -> Component:
     parts = list(map(_choice, burst_choices(region)))
     if unsettled := sum(not cell.verdict_settled for cell in region.cells):
         parts.append(
-            html.P(f"The drops do not settle the verdict in {unsettled} of 24 cells, marked ?.")
+            html.P(f"{unsettled} of the 24 settings are too close to call. A ? marks them.")
         )
     caption = (
         "v·T_SS is how far a device moves in one burst period. Its largest value is found to "
@@ -236,7 +241,7 @@ def _top_speed(speed_m_s: float | None, scenario: Scenario) -> str:
     if not can_be_sent(scenario):
         return "burst too long"
     if speed_m_s is None:
-        return "none"
+        return "infeasible at rest"
     return f"{speed_m_s:g} m/s" + (" or more" if speed_m_s >= INPUTS["v"].accepted[1] else "")
 
 
@@ -249,10 +254,9 @@ def _bounds_table(link: Permalink, study: list[RegionEdge]) -> Component:
         ]
         for value, member in groupby(study, lambda row: row.member)
     ]
-    analytical = (row.first_null_bound_m for row in study[:sizes])
-    rows.append(
-        ["First-null bound", *("no limit" if m is None else f"{m:.3g} m" for m in analytical)]
-    )
+    if link.scenario.antenna == "ideal":
+        bounds_m = (row.first_null_bound_m for row in study[:sizes])
+        rows.append(["First-null bound", *(f"{m:.3g} m" if m else "no limit" for m in bounds_m)])
     header = [rich("Burst size N_SS"), *(size_label(link.scenario, n) for n in BURST_SIZES)]
     return widgets.table("Bounds on speed times period", header, rows)
 
@@ -263,7 +267,7 @@ def _guidelines_table(link: Permalink, study: list[Guideline]) -> Component:
         setting = row.recommended
         text = "infeasible"
         if setting:
-            text = f"{size_label(link.scenario, setting.n_ss)}, {setting.t_ss} ms"
+            text = f"{size_label(link.scenario, setting.n_ss)} every {setting.t_ss} ms"
         by_share.setdefault(row.p_md, []).append(text)
     counts = dict.fromkeys(f"K = {row.k}" for row in study)
     rows = [(wording.input_value("p_md", p_md), *texts) for p_md, texts in by_share.items()]
@@ -271,13 +275,9 @@ def _guidelines_table(link: Permalink, study: list[Guideline]) -> Component:
 
 
 def _edge_rows(link: Permalink, study: list[RegionEdge]) -> list[Record]:
-    return [
-        {
-            link.options.overlay if key == "member" else key: value
-            for key, value in vars(edge).items()
-        }
-        for edge in study
-    ]
+    names = {"member": link.options.overlay}
+    blank = {} if link.scenario.antenna == "ideal" else {"first_null_bound_m": None}
+    return [{names.get(k, k): value for k, value in vars(edge).items()} | blank for edge in study]
 
 
 REGION = Section(
@@ -287,8 +287,8 @@ REGION = Section(
         Chart(
             "burst-settings",
             "Burst settings",
-            "Each cell says whether its setting works and the share of time that SSBs take. One "
-            "that works has its average power P_C.",
+            "✓ works and ✕ fails. The percentage is the share of time that a full burst takes, "
+            "and under it is the average power P_C. Click a cell to use its setting.",
             lambda link, study: burst_map(study.region, link.scenario),
             lambda link, study: feasibility_rows(study.region.to_dict()),
         ),
@@ -309,7 +309,8 @@ OVERLAY = Section(
         Chart(
             "bounds",
             "Bounds on v·T_SS",
-            "Device speed times burst period must stay under the line. We search up to 4.8 m.",
+            "The distance that a device moves in one burst period must stay under the line. "
+            f"A line at {NO_LIMIT_M:g} m means that no limit was found up to there.",
             lambda link, study: speed_period_bounds(study, link),
             _edge_rows,
         ),
@@ -338,6 +339,7 @@ def _code(link: Permalink) -> list[Call | ChartData]:
 def _arrange() -> list[Component]:
     overlaid = {key: widgets.SLIDER_NAMES[key] for key in OPTIONS["overlay"].choices}
     return [
+        answers.verdict_card(),
         widgets.grid(
             REGION.charts[0].card(),
             widgets.text_card(
@@ -349,21 +351,20 @@ def _arrange() -> list[Component]:
         widgets.toolbar(
             widgets.select("overlay", OPTIONS["overlay"].label, overlaid),
             widgets.entry(OPTIONS["overlay_values"]),
-            widgets.entry(OPTIONS["bound_n"]),
-            widgets.entry(OPTIONS["bound_distance"]),
+            *(widgets.control(k, widgets.entry(OPTIONS[k])) for k in ("bound_n", "bound_distance")),
         ),
         html.P(id="overlay-caveat", className="card optional"),
         widgets.grid(
             *OVERLAY.cards(),
             widgets.text_card(
                 "Table of bounds",
-                "The largest v·T_SS that works. The last row is the paper's formula, which keeps "
-                "the nearest device inside its beam's main lobe.",
+                "The largest v·T_SS that works. The first-null bound, for the ideal array only, is "
+                "the paper's formula. It keeps the nearest device inside its beam's main lobe.",
                 "bounds-table",
             ),
             widgets.text_card(
                 "Design guidelines",
-                "The burst size and period that the paper's rule picks at this speed.",
+                "How many SSBs the paper's rule sends, and how often, for K devices at this speed.",
                 "guidelines-table",
             ),
         ),
@@ -373,7 +374,7 @@ def _arrange() -> list[Component]:
 VIEW = View(
     "Feasibility",
     "How fast may devices move, and which burst setting keeps up with them at least cost?",
-    (REGION, OVERLAY, GUIDELINES),
+    (REGION, OVERLAY, GUIDELINES, answers.VERDICT),
     _arrange,
     _code,
     previews_solution=True,

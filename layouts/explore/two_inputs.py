@@ -17,15 +17,15 @@ from redcap_model.results import QUANTITIES, TRANSMIT_POWER, Quantity, Record
 from redcap_model.studies import explore as studies
 from redcap_model.summaries import wording
 
-from .. import style, widgets
+from .. import answers, style, widgets
 from ..sections import Call, Chart, Section, View, reading
 from ..style import Figure, Settings, Trace
 
 _HOW_TO_READ = {
-    "n_opt": "Darker cells need fewer antennas. Blank cells are infeasible.",
+    "n_opt": "Darker cells need fewer antennas. A crossed cell is infeasible.",
     "pt_opt_dbm": "Darker cells need less transmit power.",
     "energy_uj": "Darker cells take less energy for a sweep of all beams.",
-    "power_mw": "Darker cells draw less power from the battery.",
+    "power_mw": "In darker cells the radio draws less power on average.",
 }
 
 
@@ -162,11 +162,10 @@ def result_plane(
     if divisor > 1:
         plane = replace(plane, z=[style.rounded(z and z / divisor for z in row) for row in plane.z])
         quantity = replace(quantity, unit=unit, decimals=2)
+    if all(z is None for row in plane.z for z in row):
+        return style.blank("Infeasible for every value of these two inputs")
     draw = _surface if options.plot == "surface" else _heat_map
-    chart = draw(plane, quantity, (getattr(at, options.x), getattr(at, options.y)))
-    is_empty = all(z is None for row in plane.z for z in row)
-    chart["layout"]["annotations"] = [style.message("Infeasible everywhere")] if is_empty else []
-    return chart
+    return draw(plane, quantity, (getattr(at, options.x), getattr(at, options.y)))
 
 
 def _fitted_axis(key: str, edges: list[float]) -> Settings:
@@ -206,6 +205,7 @@ def _code(link: Permalink) -> list[Call]:
 def _arrange() -> list[Component]:
     kinds = {"heatmap": "Heat maps", "surface": "3D surfaces"}
     return [
+        answers.verdict_card(),
         widgets.toolbar(
             *(widgets.select(key, OPTIONS[key].label, widgets.SLIDER_NAMES) for key in "xy"),
             widgets.select("plot", OPTIONS["plot"].label, kinds),
@@ -219,7 +219,7 @@ def _arrange() -> list[Component]:
 VIEW = View(
     "Heat map",
     "How do two inputs trade against each other, and where does the scenario stop working?",
-    (PLANE,),
+    (PLANE, answers.VERDICT),
     _arrange,
     _code,
     previews_solution=True,

@@ -4,18 +4,16 @@ import math
 from collections.abc import Callable
 from itertools import compress
 
-from dash import html
 from dash.development.base_component import Component
 
 from redcap_model.inputs.options import OPTIONS
 from redcap_model.inputs.permalinks import Permalink
 from redcap_model.paper.offsets import Offsets
-from redcap_model.physics.standards import burst_overrun
 from redcap_model.results import Record, plain
 from redcap_model.studies import learn as studies
 from redcap_model.studies.learn import Frame, OffsetCurve, OffsetStudy, SweptDrop
 
-from .. import style, widgets
+from .. import answers, style, widgets
 from ..sections import Chart, Section, View, reading
 from ..style import Figure, Settings, Trace
 
@@ -180,7 +178,8 @@ DROP = Section(
             "drop",
             "One drop from above",
             "A drop is one random placement of the devices. Each tinted or clear patch is a beam. "
-            "A device keeps its first beam as it moves. At most 1,000 are drawn.",
+            "A device keeps its first beam as it moves. Unless you give the antennas, they are the "
+            "average that drops need, or the most if none works. At most 1,000 devices are drawn.",
             lambda link, drop: drop_from_above(drop, link.scenario.radius),
             _ue_rows,
             size="large",
@@ -188,15 +187,14 @@ DROP = Section(
         Chart(
             "timeline",
             "Burst timeline",
-            "Each dot is the SSB of one beam. T_BM is the time of the whole sweep: the longer it "
-            "takes, the farther devices move.",
+            "Each dot is the SSB of one beam. T_BM is the time of the whole sweep: the more "
+            "bursts it takes, the farther devices move before their beam comes again.",
             lambda link, drop: burst_timeline(drop),
             lambda link, drop: plain(drop.ssbs),
             size="large",
         ),
     ),
-    {"drop-caveat": lambda link, drop: burst_overrun(link.scenario, link.scenario.n_ss)},
-    reading("drop", "drop_n"),
+    narrow=reading("drop", "drop_n"),
 )
 OFFSETS = Section(
     "offsets",
@@ -205,9 +203,9 @@ OFFSETS = Section(
         Chart(
             "offset",
             "Mean angular offset",
-            "The offset is the angle from a beam's centre to its device. Narrow beams start "
-            "closer, but take longer to sweep. For the ideal array, circles show the same mean "
-            "from an integral.",
+            "The offset is the angle from a beam's centre to its device. Narrow beams start closer "
+            "(Initial), but devices move farther during their longer sweep (Mobility). For the "
+            "ideal array, two integrals check the total.",
             lambda link, study: offset_parts(study),
             _present_rows,
         ),
@@ -237,13 +235,13 @@ OFFSETS = Section(
 
 def _arrange() -> list[Component]:
     return [
+        answers.verdict_card(),
         widgets.toolbar(
             widgets.button("▶ Play one sweep", "play", style="primary", chart="drop"),
             widgets.entry(OPTIONS["drop"]),
             widgets.entry(OPTIONS["drop_n"], "auto"),
             widgets.edit_button("Try fast devices", _FAST_EXAMPLE),
         ),
-        html.P(id="drop-caveat", className="card optional"),
         widgets.grid(*DROP.cards(), *OFFSETS.cards()),
     ]
 
@@ -251,7 +249,7 @@ def _arrange() -> list[Component]:
 VIEW = View(
     "Beams",
     "Why not always use more antennas, when their beams are stronger?",
-    (DROP, OFFSETS),
+    (DROP, OFFSETS, answers.VERDICT),
     _arrange,
     lambda link: [*DROP.chart_data(link), *OFFSETS.chart_data(link)],
     previews_solution=True,

@@ -133,7 +133,12 @@ class Difference:
 
 
 def differences(base: Solution, other: Solution) -> dict[str, Difference]:
-    """For each quantity's key, its change from the base."""
+    """For each quantity's key, its change from the base, which is None unless both are feasible.
+
+    An infeasible scenario's means leave out the drops that fail, and so can fall as it gets worse.
+    """
+    if not (base.feasible and other.feasible):
+        return {quantity.key: Difference(None, None) for quantity in QUANTITIES}
     margins, found = difference_margins(base.scenario, other.scenario), {}
     for quantity in QUANTITIES:
         before, after = quantity.mean_in(base), quantity.mean_in(other)

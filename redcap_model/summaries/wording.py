@@ -100,7 +100,7 @@ def scaled_figures(quantity: Quantity, solution: Solution) -> tuple[str, str, st
     mean, ends = quantity.mean_in(solution), quantity.interval_in(solution)
     divisor, unit = scale_of(mean, quantity.unit)
     if mean is None or divisor == 1:
-        return number(quantity, mean), unit, interval(quantity, solution)
+        return number(quantity, mean), unit * (mean is not None), interval(quantity, solution)
     between = " to ".join(f"{end / divisor:.2f}" for end in ends) if ends else "none"
     return f"{mean / divisor:.2f}", unit, between
 
@@ -227,18 +227,29 @@ def verdict(result: Solution | Cell) -> str:
     return "Feasible" if result.feasible else "Infeasible"
 
 
+def _odds(probability: float) -> str:
+    """For example "34%" or "1 in 10,000"."""
+    if probability < 0.01:
+        return f"1 in {float(f'{1 / probability:.2g}'):,.0f}"
+    return f"{100 * probability:.2g}%" if probability < 0.99 else "over 98%"
+
+
 def verdict_evidence(solution: Solution) -> str:
+    """Say how often no array works, and how often that is allowed."""
     scenario = solution.scenario
     if overrun := burst_overrun(scenario, scenario.n_ss):
         return overrun
-    limit = f"The limit is {chance(scenario.epsilon).replace('.0e', 'e')}"
+    limit = f"The limit is {_odds(scenario.epsilon)}"
     if solution.p_infeasible_method == "counted":
         failures = scenario.trials - solution.drops_solved
         text = f"{failures:,} of {scenario.trials:,} drops found no array that works. {limit}."
-        doubt = "These drops cannot settle the verdict: run more."
+        doubt = "These drops are too few to be sure: run more."
+    elif solution.p_infeasible < _SMALLEST_CHANCE_SHOWN:
+        return "Some antenna array reaches enough devices in practically every simulated field."
     else:
-        failing = chance(solution.p_infeasible)
-        text = f"The chance that no antenna array reaches enough devices is {failing}. {limit}."
+        failing = _odds(solution.p_infeasible)
+        failing = "Only " * solution.feasible + failing.capitalize() + " of" * failing.endswith("%")
+        text = f"{failing} simulated fields found no antenna array that works. {limit}."
         doubt = "That is too close to call."
     return text if solution.verdict_settled else f"{text} {doubt}"
 
@@ -261,8 +272,9 @@ def counting_caveat(scenario: Scenario) -> str:
     if not counts_failures(scenario) or share_interval(0, scenario.trials)[1] <= scenario.epsilon:
         return ""
     return (
-        f"Failures are counted under this model, and {scenario.trials:,} drops cannot settle a "
-        f"limit of {scenario.epsilon:g}. Take what is shown as feasible as rough, or run more."
+        f"With this antenna or channel, a verdict comes from counting the drops that fail. "
+        f"{scenario.trials:,} drops cannot settle whether under {_odds(scenario.epsilon)} fail, so "
+        "take “feasible” as rough, or run more drops."
     )
 
 
@@ -287,11 +299,11 @@ def _beside_the_field(link: Permalink) -> dict[str, str]:
 def _unseen(link: Permalink, view: str) -> dict[str, str]:
     """Inputs that the solver reads, and whose effect a view does not show."""
     idle = {"family_values": "there is one curve"} if link.options.family == "none" else {}
-    if view == "beams":
-        idle["epsilon"] = "this view gives no verdict"
-        if link.scenario.search == "first":
-            costs = (key for key, spec in INPUTS.items() if spec.group is Group.TRANSMITTER)
-            idle |= dict.fromkeys(costs, "this view shows no energy")
+    if view == "beams" and link.scenario.search == "first":
+        costs = (key for key, spec in INPUTS.items() if spec.group is Group.TRANSMITTER)
+        idle |= dict.fromkeys(costs, "this view shows no energy")
+    if link.scenario.antenna != "ideal":
+        idle |= dict.fromkeys(("bound_n", "bound_distance"), "the bound is the ideal array's")
     if view == "optimize":
         idle |= dict.fromkeys(("n_ss", "t_ss"), "the search tries every burst setting")
     if view == "paper":

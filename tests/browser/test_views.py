@@ -50,7 +50,7 @@ def test_feasibility(visit):
     bounds = "\t".join(f"{bound_m:g} m" for bound_m in region.max_v_t_ss_m.values())
     assert f"K = 200\t{bounds}" in app.text("#bounds-table")
     assert "K = 1000\tinfeasible" in app.text("#bounds-table")
-    assert "0%\t8, 10 ms" in app.text("#guidelines-table")
+    assert "0%\t8 every 10 ms" in app.text("#guidelines-table")
     assert_accessible(app)
 
 

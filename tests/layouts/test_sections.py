@@ -57,7 +57,7 @@ def test_every_section_draws_a_burst_that_cannot_be_sent(ask):
     drawn = {}
     for section in SECTIONS:
         drawn |= ask(section.name, query=f"numerology=0&n_ss=64&t_ss=5&k=3&{FEW}")[1]
-    for element in ("evidence", "design-answer", "own-design", "drop-caveat"):
+    for element in ("evidence", "design-answer", "own-design", "scenario-verdict"):
         assert "longer than its period" in str(drawn[element]), element
     assert "burst too long" in str(drawn["region-summary"])
 
@@ -228,7 +228,7 @@ def test_a_views_report_and_code_hold_what_it_shows(client, view, shown, code):
     text = _words(report.replace("</t", " </t").partition("<main>")[2])
     assert report.count("data-figure=") == len(charts)
     assert all(part in text for part in (shown, *(each.title.replace("_", "") for each in charts)))
-    assert ("Infeasible" in text) == (view in ("explore", "compare"))
+    assert ("Infeasible" in text) == (view not in ("deploy", "paper"))
     assert not re.search("Click |Point at |Download |<button|<select", report)
     assert code in "".join(reproduce(read_link(query), "")[0])
 
