@@ -111,15 +111,26 @@ def flight_band(link: Permalink) -> tuple[FlightBand, float]:
     return band_and_carrier(asked_band(link.flight.band, link.scenario), link.scenario.carrier_ghz)
 
 
-def band_change(link: Permalink) -> str:
-    """Words that follow "Plan a flight" if it would not use the scenario's carrier."""
+def _hover_radio(link: Permalink) -> str:
+    """Say what opening One hover does to the radio."""
+    lent = [
+        f"{key}={wording.input_value(key, text)}"
+        for key, text in real_radio(link).items()
+        if key in INPUTS
+    ]
+    return wording.in_labels(f" Until you come back, it sets {wording.listed(lent)}.") * bool(lent)
+
+
+def _flight_radio(link: Permalink) -> str:
+    """Say which radio a flight would use."""
     try:
-        _, carrier_ghz = flight_band(link)
-    except InputError:  # which the flight explains
-        return ""
-    if carrier_ghz == link.scenario.carrier_ghz:
-        return ""
-    return f" at {carrier_ghz:g} GHz instead of {link.scenario.carrier_ghz:g}"
+        band, carrier_ghz = flight_band(link)
+    except InputError as error:
+        return f" {wording.in_labels(str(error))}"
+    change = f" instead of {link.scenario.carrier_ghz:g}" * (
+        carrier_ghz != link.scenario.carrier_ghz
+    )
+    return f" It uses the cell and the radios of band {band.name}, at {carrier_ghz:g} GHz{change}."
 
 
 def launch_m(link: Permalink) -> tuple[float, float] | None:
@@ -236,7 +247,8 @@ def page_state(link: Permalink, lesson: str = "") -> Record:
         "realRadio": real_radio(link),
         "returnedRadio": returned_radio(link),
         "sentences": {  # by the id of the element that shows each
-            "band-change": band_change(link),
+            "plan-radio": _hover_radio(link),
+            "flight-radio": _flight_radio(link),
             "help-cell": cell_sentence(link),
             "lesson-text": lesson,
             "unused-keys": _unused_sentence(link, idle),

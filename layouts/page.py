@@ -18,7 +18,7 @@ from redcap_model.summaries import wording
 from redcap_model.summary import Summary
 
 from .answers import look
-from .explore import compare, curves, ideal_array, speed_limits, two_inputs
+from .explore import compare, curves, design, speed_limits, two_inputs
 from .learn import beams, lessons, paper
 from .plan import flight, hover
 from .plan.field_step import elevation_credit
@@ -48,7 +48,7 @@ DESTINATIONS = {
         "explore": curves.VIEW,
         "tradeoffs": two_inputs.VIEW,
         "feasibility": speed_limits.VIEW,
-        "deploy": ideal_array.VIEW,
+        "deploy": design.VIEW,
         "plan": hover.VIEW,
         "compare": compare.VIEW,
     },

@@ -1,5 +1,6 @@
 """What a view is made of: sections, each filled by one study, and their charts."""
 
+import math
 import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -91,6 +92,7 @@ class Section(Generic[Findings]):
     narrow: Callable[[Permalink], Permalink] = reading()  # noqa: RUF009
     follows_closely: bool = True  # otherwise it rests between requests, to leave the cores free
     shows_progress: bool = False  # of work that takes more than a moment
+    silent_work: float = math.inf  # the most that shows none, if less than the server's limit
     waits_for_others: bool = False  # those that follow closely, even while it is in sight
     updates_live: bool = False  # during a drag, by assets/live_update.mjs
     only_if: str = ""  # a CSS selector: the section is not asked while nothing matches it

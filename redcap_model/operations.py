@@ -2,11 +2,11 @@
 
 import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field, fields, replace
 from functools import partial
 from typing import Any, Generic, Protocol, TypeVar
 
-from .exports.files import FLIGHT_FILES, HOVER_FILES
+from .exports.files import FLIGHT_FILES, HOVER_FILES, RADIO_KINDS, design_file
 from .exports.missions import MISSION_WARNING, verdict_warnings
 from .exports.tables import csv_text, tidy_rows
 from .flights.planner import with_remedies
@@ -26,20 +26,23 @@ from .inputs.scenario import Scenario
 from .inputs.spec import Input
 from .paper.evaluation import Build
 from .paper.fixed_design import Design, design
-from .paper.optimum import Optimum, optimize
+from .paper.optimum import Optimum, Recommendation, optimize, recommend
 from .paper.regions import Feasibility, feasibility
 from .paper.remedies import cause, remedies
 from .paper.solver import Solution, solution_row, solve
 from .paper.sweeps import Grid, axis_values, family_values, solve_grid
 from .results import Record, Result, plain
+from .runtime.execution import stage
 from .runtime.recent_results import remembered
 from .studies import plan as studies
 from .summaries import solver
+from .summaries.design import design_summary, recommendation_summary, remedy_offer
 from .summaries.flight import flight_summary
 from .summaries.wording import change_offer
 from .summary import Offer, Summary
 
 VERDICT_HEADER, CAUTIONS_HEADER = "Flight-Verdict", "Flight-Cautions"
+_OPTIMIZE_KEYS = ("max_delay", "standard", "pick", "own_n", "own_pt")
 
 Findings = TypeVar("Findings")  # what a study returns
 
@@ -159,8 +162,18 @@ def _design_rows(answer: Record) -> list[Record]:
 def optimum_for(link: Permalink) -> Optimum:
     """Return the search that a URL asks for."""
     max_delay, standard = link.options.max_delay, link.options.standard
-    search = partial(optimize, link.scenario, max_delay=max_delay, standard=standard)
-    return remembered(("optimum", link.scenario, max_delay, standard), search, 30_000)
+    asked = link.scenario.replace(n_ss=Scenario.n_ss, t_ss=Scenario.t_ss)  # which it does not read
+    search = partial(optimize, asked, max_delay=max_delay, standard=standard)
+    found = remembered(("optimum", asked, max_delay, standard), search, 30_000)
+    return replace(found, scenario=link.scenario)
+
+
+def recommendation_for(link: Permalink) -> Recommendation:
+    """Return the search, with the design that the URL picks or describes."""
+    with stage(0, 0.8):
+        found = optimum_for(link)
+    with stage(0.8, 1):
+        return recommend(found, link.options)
 
 
 def _optimum_rows(answer: Record) -> list[Record]:
@@ -236,18 +249,24 @@ DESIGN = Operation[Design](
     "The cheapest fixed array and power that reach the given confidence.",
     Design,
     lambda link: design(link.scenario),
-    lambda link, found: solver.design_summary(found),
+    lambda link, found: design_summary(found),
     _design_rows,
 )
-OPTIMIZE = Operation[Optimum](
+OPTIMIZE = Operation[Recommendation](
     "The array, power and bursts that draw least, and the front of power against delay.",
     Optimum,
-    optimum_for,
-    lambda link, found: solver.optimum_summary(found),
+    recommendation_for,
+    lambda link, found: recommendation_summary(found),
     _optimum_rows,
-    keys=("max_delay", "standard"),
-    narrow=lambda link: link.narrowed("max_delay", "standard"),
-    remedies=lambda link: map(solver.remedy_offer, optimum_for(link).remedies),
+    keys=_OPTIMIZE_KEYS,
+    narrow=lambda link: link.narrowed(*_OPTIMIZE_KEYS),
+    find_result=optimum_for,
+    remedies=lambda link: map(remedy_offer, optimum_for(link).remedies),
+    files=Files(
+        "deploy",
+        {kind: HOVER_FILES[kind] for kind in RADIO_KINDS},
+        lambda found, kind, _: Download(design_file(found.shown, kind)),
+    ),
 )
 HOVER = Operation[studies.ExplainedHover](
     "Where to hover over a field, and with which panel, beams and power.",

@@ -11,6 +11,7 @@ from redcap_model import __version__
 from redcap_model.exports.tables import csv_text, tidy_rows
 from redcap_model.inputs.permalinks import Permalink, read_sortie
 from redcap_model.operations import OPERATIONS
+from redcap_model.studies.retired_charts import RETIRED_CHARTS
 
 from ..contracts import Section, Views, WriteReport
 from .cache import ResultCache
@@ -77,12 +78,17 @@ def register_downloads(
 
     @server.get("/data/<name>.csv")
     def chart_data(name: str) -> Response:
-        if name not in charts:
+        if name not in charts and name not in RETIRED_CHARTS:
             abort(404, f"There is no such chart. Use one of {', '.join(charts)}.")
-        (section, chart), link = charts[name], requested_link()
+        link = requested_link()
         with while_client_waits():
-            rows = chart.rows(link, cache.findings(section, link))
-        computed = section.narrow(link)
+            if name in RETIRED_CHARTS:
+                computed = link.narrowed("own_n", "own_pt")
+                rows = cache.study(computed, RETIRED_CHARTS[name])
+            else:
+                section, chart = charts[name]
+                computed = section.narrow(link)
+                rows = chart.rows(link, cache.findings(section, link))
         return attachment(csv_text(tidy_rows(computed.scenario, rows)), name, computed, "csv")
 
     def report_of(link: Permalink) -> Response:

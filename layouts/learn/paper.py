@@ -39,7 +39,7 @@ PAPER_FIGURES = {
     "Fig. 11: against power limit, by misses allowed": "k=200&family=p_md",
     "Fig. 12(a), Tables IV and VI: 200 devices": "view=feasibility&v=5&k=200&overlay=p_md",
     "Fig. 12(b), Table V: 500 devices": "view=feasibility&v=5&k=500&overlay=p_md",
-    "Table I: where the power goes": "view=deploy",
+    "Table I: where the power goes": "view=deploy&p_md=0.02",
     "Table II: the default inputs": "preset=paper",
 }
 _HOW_TO_READ = "Lines are ours, and markers are the paper's. Point at one to see the difference."

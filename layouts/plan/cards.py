@@ -60,7 +60,7 @@ def _concern(concern: Concern) -> Component:
     return answers.caution(concern.text, get, *actions, small_print=caveat)
 
 
-def _cautions(summary: Summary) -> list[Component]:
+def cautions(summary: Summary) -> list[Component]:
     """The grave notes come first, since they often say why the verdict is red."""
     actions = {"far_parcels": [button("Choose parcels", "show-parcels")]}
     grave = (note for note in summary.notes if note.code in _GRAVE_NOTES)
@@ -73,7 +73,7 @@ def summary_parts(view: str) -> dict[str, Callable[[Summary], Any]]:
     return {
         f"{view}-answer": answers.opening,
         f"{view}-checks": answers.checks,
-        f"{view}-cautions": _cautions,
+        f"{view}-cautions": cautions,
         f"{view}-evidence": answers.evidence,
         f"{view}-notes": lambda summary: answers.note_items(
             note for note in summary.notes if note.code not in _GRAVE_NOTES

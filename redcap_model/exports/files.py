@@ -15,6 +15,8 @@ from ..hovers.task import Plan
 from ..inputs.flight_options import DRONES
 from ..inputs.permalinks import SORTIE
 from ..inputs.spec import InputError, quote
+from ..paper.evaluation import Evaluation
+from ..physics.antennas import FlatPanel, array_of
 from ..physics.planar_array import element_phases_deg
 from ..results import Record
 from ..summaries.flight import flight_headline
@@ -64,7 +66,9 @@ class HoverFile:
     refusal: Callable[[Plan], str | None] = lambda plan: None
 
 
-def beams_csv(found: Plan | Flight, turn_key: str, heading_deg: float, aims: list[Record]) -> str:
+def beams_csv(
+    found: Plan | Flight | FlatPanel, turn_key: str, heading_deg: float, aims: list[Record]
+) -> str:
     """Return a row for each beam: its direction, the columns of its aim, and its phases.
 
     The column `turn_key` has its angle from the drone's heading, plus `heading_deg`. A beam that
@@ -120,6 +124,28 @@ def export_plan(plan: Plan, kind: str) -> str:
     if kind not in HOVER_FILES:
         raise InputError(f"kind={quote(kind)} is not allowed: use one of {', '.join(HOVER_FILES)}.")
     return HOVER_FILES[kind].write(plan)
+
+
+def design_refusal(design: Evaluation | None, kind: str) -> str | None:
+    """Return why a design has no such file among the `RADIO_KINDS`, if it has none."""
+    if not design or not design.feasible:
+        return "Only a design that holds has files for a gNB."
+    if design.along is None:
+        return "Only a flat panel has files for a gNB. Set antenna=panel."
+    if kind == "beams":
+        return None
+    if not design.standard:
+        return "A real cell cannot send this sweep, so it has no settings. Choose a standard sweep."
+    return {"rrc": gnb_refusal, "oai": oai_refusal}[kind](design)
+
+
+def design_file(design: Evaluation | None, kind: str) -> str:
+    """Return the text of a design's file, or raise its refusal as an `InputError`."""
+    if (refusal := design_refusal(design, kind)) or not design:
+        raise InputError(refusal)
+    if kind == "beams" and isinstance(panel := array_of(design.scenario, design.n), FlatPanel):
+        return beams_csv(panel, "from_heading_deg", 0, [{}] * panel.beam_count)
+    return {"rrc": rrc_text, "oai": oai_text}[kind](design)
 
 
 @dataclass(frozen=True)

@@ -10,10 +10,14 @@ from ..hovers.task import Plan
 from ..inputs.bands import FLIGHT_BANDS, FR1_CELL
 from ..inputs.scenario import BURST_PERIODS_MS
 from ..inputs.spec import InputError
+from ..paper.evaluation import Evaluation
 from ..physics.standards import Advice, Cell, SsbPattern, bandwidth_part_need, standard_refusal
+from ..summaries.design import build_words, held_sentence
 from ..summaries.hover import hover_sentences
 from ..summaries.wording import counted
 from .missions import verdict_warnings
+
+Designed = Plan | Flight | Evaluation
 
 NOT_RUN = "None of these settings has been run on a gNB."
 
@@ -26,8 +30,11 @@ _ADMITS_REDCAP = (
 )
 
 
-def _cell(found: Plan | Flight) -> Cell:
-    """Return the cell of a hover or a flight, with advice in the inputs that it has."""
+def _cell(found: Designed) -> Cell:
+    """Return the cell of a hover, a flight or a design, with advice in the inputs that it has."""
+    if isinstance(found, Evaluation):
+        advice = Advice("One hover can fix beam_count at {}.", "Set own_pt to {} dBm or more.")
+        return Cell(found.scenario, found.beam_count, found.pt_dbm, advice=advice)
     if isinstance(found, Flight):
         more_power = "Raise tau until the flight sends {} dBm or more."
         advice = Advice(fewer_ssbs="Set max_beams to {} or fewer.", more_power=more_power)
@@ -39,12 +46,12 @@ def _cell(found: Plan | Flight) -> Cell:
     return Cell(found.scenario, len(found.beams), found.pt_dbm, advice=advice)
 
 
-def gnb_refusal(found: Plan | Flight) -> str | None:
+def gnb_refusal(found: Designed) -> str | None:
     """Return why the standard allows no such cell, if it does not."""
     return standard_refusal(_cell(found))
 
 
-def oai_refusal(found: Plan | Flight) -> str | None:
+def oai_refusal(found: Designed) -> str | None:
     """Return the standard's refusal, or else why OpenAirInterface cannot run the cell."""
     if (refusal := gnb_refusal(found)) or found.scenario.numerology != 4:
         return refusal
@@ -62,8 +69,16 @@ def _allowed_pattern(cell: Cell, refusal: str | None) -> SsbPattern:
     return cell.pattern
 
 
-def _remarks(found: Plan | Flight) -> list[str]:
+def _remarks(found: Designed) -> list[str]:
     """Return what the settings are for. A flight's also say what it counts on beside its SSBs."""
+    if isinstance(found, Evaluation):
+        scenario = found.scenario
+        return [
+            f"They are for {build_words(scenario, found)}. The panel faces down, "
+            f"{scenario.h_gnb:g} m over the centre of a field of radius {scenario.radius:g} m.",
+            held_sentence(scenario, found.reliability, found.reliability_ci95, found.drops),
+            *(note.text for note in found.notes),
+        ]
     if isinstance(found, Plan):
         sentences = hover_sentences(found)[: 1 if found.feasible and found.verdict_settled else 2]
         return [*sentences, *(note.text for note in found.notes)]
@@ -98,7 +113,7 @@ def _comments(mark: str, remarks: Sequence[str]) -> list[str]:
     return [f"{mark} {line}" for lines in wrapped for line in lines]
 
 
-def rrc_text(found: Plan | Flight) -> str:
+def rrc_text(found: Designed) -> str:
     """Return the cell's fields of two messages, in ASN.1. SSB 0 is the leftmost bit."""
     cell = _cell(found)
     pattern = _allowed_pattern(cell, gnb_refusal(found))
@@ -203,7 +218,7 @@ def _flight_lines(flight: Flight) -> list[str]:
     return [*_comments("#", [remark]), *(f"{key} = {value};" for key, value in values.items())]
 
 
-def oai_text(found: Plan | Flight) -> str:
+def oai_text(found: Designed) -> str:
     """Return the cell's lines for OpenAirInterface, in libconfig's syntax."""
     cell = _cell(found)
     pattern = _allowed_pattern(cell, oai_refusal(found))

@@ -20,7 +20,9 @@ Values = tuple[float, ...]
 @dataclass(frozen=True)
 class Options:
     # fmt: off
-    view: str = declare("explore", "View", "The open view.", kind="word", choices=VIEWS)
+    view: str = declare(
+        "explore", "View", "The open view. design is another name for deploy.",
+        kind="word", choices=VIEWS, aliases={"design": "deploy"})
     lesson: int | None = declare(
         None, "Lesson", "The open lesson. It gives the inputs and the view that the URL does not.",
         kind="integer", accepted=(1, len(LESSONS)))
@@ -65,12 +67,18 @@ class Options:
         False, "Standard sweeps only",
         "An optimized design sends its sweep in one burst, within 5 ms and the cell's SSB indexes.",
         kind="switch")
+    pick: float | str | None = declare(
+        None, "Design shown",
+        "Chooses the design for the page, the text and the files: the one on the front whose wait "
+        "is nearest to this, or the paper's pick. By default it is the one that draws least.",
+        unit="ms", accepted=(0.1, 100_000), words=("paper",))
     own_n: int | None = declare(
-        None, "Your antennas", "Of a design for the Design view to check.",
-        kind="integer", accepted=(1, 64))
+        None, "Your antennas",
+        "Of your own design, which takes the place of pick and has the scenario's bursts.",
+        kind="integer", accepted=(1, 64), placeholder="auto")
     own_pt: float | None = declare(
-        None, "Your power", "Of a design for the Design view to check.",
-        unit="dBm", accepted=(-100, 60))
+        None, "Your power", "Of your own design. By default it is the least that holds.",
+        unit="dBm", accepted=(-100, 60), placeholder="auto")
     field: str = declare(
         "", "Field", "A field's text, or a rectangle in metres such as 300x150.", kind="text",
         read_by=("hover", "flight"), fold=Fold.CROP, short_label="Rectangle", placeholder="300x150",

@@ -196,6 +196,7 @@ class Input:
     accepted: tuple[float, float] = (-math.inf, math.inf)
     choices: tuple[Any, ...] = ()
     words: tuple[str, ...] = ()  # that a number may be replaced by
+    aliases: Mapping[str, str] = dataclasses.field(default_factory=dict)  # other names of choices
     own_type: type | None = None  # of a value that a program may give in the place of a choice
     is_assumed: bool = False  # no source backs the default
     is_telling: bool = False  # giving its default says something that leaving it out does not
@@ -287,6 +288,7 @@ class Input:
             return tidy_text(given)
         if self.kind == "word":
             word = tidy_text(str(given)).replace("-", "_")
+            word = self.aliases.get(word, word)
             match = [choice for choice in self.choices if choice.replace("-", "_") == word]
             if not match:
                 raise self.refusal(given)

@@ -89,15 +89,18 @@ def has_enough_drops(scenario: Scenario) -> bool:
     return scenario.trials >= _drops_wanted(scenario)
 
 
-def _design_work(scenario: Scenario) -> int:
-    """The matrix of gains, and at most as much again for misses or burst settings."""
-    return 2 * simulation_work(with_enough_drops(scenario))
+def is_settled(scenario: Scenario, interval: Interval | None) -> bool:
+    """Whether a search had enough drops, or its design's whole interval reaches the confidence."""
+    return has_enough_drops(scenario) or bool(interval and interval[0] >= scenario.confidence)
 
 
-def planned_design(scenario: Scenario) -> AbstractContextManager[None]:
-    return planned(
-        _design_work(scenario), lambda: work_advice(lambda lighten: _design_work(lighten(scenario)))
-    )
+def planned_searches(scenario: Scenario, searches: int) -> AbstractContextManager[None]:
+    """Announce searches. One seldom takes more than every array would at one burst setting."""
+
+    def work(each: Scenario) -> int:
+        return searches * simulation_work(with_enough_drops(each))
+
+    return planned(work(scenario), lambda: work_advice(lambda lighten: work(lighten(scenario))))
 
 
 def power_for_gain_dbm(scenario: Scenario, gains: Floats) -> Floats:
@@ -214,17 +217,10 @@ def appraise(scenario: Scenario, n_antennas: int, pt_dbm: float, fresh: int = 1)
     )
 
 
-def design(scenario: Scenario | None = None) -> Design:
-    """The N and power ≤ P_T with the least E_C that hold in `confidence` of drops."""
-    asked = scenario_or_default(scenario)
-    with planned_design(asked):
-        (needed_dbm,) = powers_for_shares_dbm(with_enough_drops(asked), [asked.confidence])
-        return choose_design(asked, needed_dbm)
-
-
-def _search(scenario: Scenario, needed_dbm: Floats) -> dict[str, Any]:
+def _search(scenario: Scenario) -> dict[str, Any]:
     """The fields of `Design` that exist only if the burst can be sent."""
-    sizes, needed_dbm = antenna_counts(scenario), needed_dbm.copy()
+    sizes = antenna_counts(scenario)
+    (needed_dbm,) = powers_for_shares_dbm(scenario, [scenario.confidence])
     measured: dict[int, Appraisal] = {}
 
     def least(costs: Callable[[], Floats]) -> Appraisal:
@@ -252,19 +248,21 @@ def _search(scenario: Scenario, needed_dbm: Floats) -> dict[str, Any]:
     return found | {"lowest_power_ssb": _cheapest_bursts(scenario, built)}
 
 
-def choose_design(asked: Scenario, needed_dbm: Floats) -> Design:
-    """The design, given the power that each N needs to reach the confidence."""
+def design(scenario: Scenario | None = None) -> Design:
+    """The N and power ≤ P_T with the least E_C that hold in `confidence` of drops."""
+    asked = scenario_or_default(scenario)
     scenario = with_enough_drops(asked)
-    found = _search(scenario, needed_dbm) if timing.can_be_sent(scenario) else {}
-    is_enough = has_enough_drops(scenario)
-    is_proven = "n" in found and found["reliability_ci95"][0] >= scenario.confidence
+    with planned_searches(asked, 2):  # the gains, and as much again for misses or burst settings
+        found = _search(scenario) if timing.can_be_sent(scenario) else {}
+        paper_share = paper_reliability(solve(asked))
     return Design(
         scenario=asked,
         feasible="n" in found,
-        verdict_settled=is_enough or is_proven or not timing.can_be_sent(scenario),
+        verdict_settled=is_settled(scenario, found.get("reliability_ci95"))
+        or not timing.can_be_sent(scenario),
         **found,
-        paper_reliability=paper_reliability(solve(asked)),
+        paper_reliability=paper_share,
         drops=scenario.trials,
-        enough_drops=is_enough,
+        enough_drops=has_enough_drops(scenario),
         notes=standards_notes(asked, found.get("n", found.get("least_pt_max_n"))),
     )

@@ -3,26 +3,33 @@
 import math
 from bisect import bisect_left
 from collections.abc import Sequence
-from contextlib import AbstractContextManager
 from dataclasses import dataclass
 from itertools import islice
 from typing import Any
 
 import numpy as np
 
-from ..inputs.options import OPTIONS
+from ..inputs.options import OPTIONS, Options
 from ..inputs.scenario import Scenario, scenario_or_default
+from ..inputs.spec import InputError
 from ..physics.antennas import Antenna
 from ..physics.drop import allowed_misses, misses_of
-from ..physics.standards import CELL_SELECTION_PERIOD_MS, sweep_notes
+from ..physics.standards import CELL_SELECTION_PERIOD_MS, burst_overrun, sweep_notes
 from ..radio.station import MISS_SHARES, MOST_ADVISED_DBM
 from ..results import Note, Result
-from ..runtime.execution import planned, stage, work_advice
-from .evaluation import Build, WhatIf, build_of, what_ifs
-from .fixed_design import has_enough_drops, with_enough_drops
+from ..runtime.execution import stage
+from .evaluation import Build, Evaluation, WhatIf, build_of, evaluate, evaluation_of, what_ifs
+from .fixed_design import (
+    fresh_need_dbm,
+    has_enough_drops,
+    is_settled,
+    paper_reliability,
+    planned_searches,
+    with_enough_drops,
+)
 from .racing import Race
 from .regions import Setting, recommended_setting
-from .simulation import simulation_work
+from .solver import solve
 
 Changes = dict[str, Any]  # keys of a URL. None returns one to its default
 
@@ -58,6 +65,19 @@ class Optimum(Result):
     drops: int
     enough_drops: bool
     notes: tuple[Note, ...]
+
+
+@dataclass(frozen=True)
+class Recommendation:
+    """A recommendation shows one design of an optimum in full, or else the user's own."""
+
+    optimum: Optimum
+    picked: Build | None
+    shown: Evaluation | None
+    what_ifs: tuple[WhatIf, ...]
+    is_own: bool
+    own_refusal: str  # why the user's design cannot be checked
+    paper_reliability: float | None  # of the paper's mean N* and P_t*, at the scenario's bursts
 
 
 class _Search:
@@ -164,15 +184,6 @@ def _notes_on_any_design(scenario: Scenario) -> tuple[Note, ...]:
     return sweep_notes(usual, Antenna.of(scenario).arrays[0])
 
 
-def _planned(scenario: Scenario, searches: int) -> AbstractContextManager[None]:
-    """A search seldom simulates more than every array would take at one burst setting."""
-
-    def work(each: Scenario) -> int:
-        return searches * simulation_work(with_enough_drops(each))
-
-    return planned(work(scenario), lambda: work_advice(lambda lighten: work(lighten(scenario))))
-
-
 def optimize(
     scenario: Scenario | None = None,
     *,
@@ -193,9 +204,10 @@ def optimize(
     limits = {key: OPTIONS[key].parse(value) for key, value in given.items()}
     search, enough = _Search(asked, limits), with_enough_drops(asked)
     found: dict[str, Any]
-    with stage(0, _SEARCH_SHARE), _planned(asked, 1):
+    with stage(0, _SEARCH_SHARE), planned_searches(asked, 1):
         front = tuple(search.front({}, most=math.inf))
-    with stage(_SEARCH_SHARE, 1), _planned(asked, 1 if front else _SEARCHES_FOR_REMEDIES):
+    searches = 1 if front else _SEARCHES_FOR_REMEDIES
+    with stage(_SEARCH_SHARE, 1), planned_searches(asked, searches):
         if front:
             best = front[0]
             found = {"best": best, "front": front, "notes": best.notes}
@@ -204,13 +216,46 @@ def optimize(
             cause = _cause(search)
             found = {"cause": cause, "remedies": _remedies(search, cause)}
             found["notes"] = _notes_on_any_design(asked)
-    is_proven = bool(front) and front[0].reliability_ci95[0] >= asked.confidence
     return Optimum(
         scenario=asked,
         **limits,
         feasible=bool(front),
-        verdict_settled=has_enough_drops(enough) or is_proven,
+        verdict_settled=is_settled(enough, front[0].reliability_ci95 if front else None),
         **found,
         drops=enough.trials,
         enough_drops=has_enough_drops(enough),
     )
+
+
+def _picked(found: Optimum, pick: float | str | None) -> Build | None:
+    if pick is None or isinstance(pick, str):
+        return (pick and found.paper_pick) or found.best
+    return min(found.front, key=lambda each: abs(math.log(each.delay_ms / pick)), default=None)
+
+
+def _own_design(scenario: Scenario, options: Options, picked: Build | None) -> Evaluation:
+    """Evaluate it at the scenario's bursts. Its power is by default the least that holds."""
+    if overrun := burst_overrun(scenario, scenario.n_ss):
+        raise InputError(overrun)
+    if not (n := options.own_n or (picked and picked.n)):
+        raise InputError("Give own_n as well.")
+    Antenna.of(scenario).array(n)  # refuses a size that no panel has
+    if (pt_dbm := options.own_pt) is None:
+        low, high = OPTIONS["own_pt"].accepted
+        pt_dbm = min(max(fresh_need_dbm(with_enough_drops(scenario), n, fresh=0), low), high)
+    return evaluate(scenario, n, pt_dbm)
+
+
+def recommend(found: Optimum, options: Options) -> Recommendation:
+    """Return the design that `own_n` and `own_pt` describe, or else the one that `pick` names."""
+    scenario, picked, own, refusal = found.scenario, _picked(found, options.pick), None, ""
+    with planned_searches(scenario, 1):
+        if options.own_n or options.own_pt is not None:
+            try:
+                own = _own_design(scenario, options, picked)
+            except InputError as error:
+                refusal = str(error)
+        shown = own or (evaluation_of(scenario, picked) if picked else None)
+        tried = what_ifs(scenario, shown) if shown else ()
+        paper_share = paper_reliability(solve(scenario))
+    return Recommendation(found, picked, shown, tried, bool(own), refusal, paper_share)

@@ -2,9 +2,9 @@
 
 import pytest
 
-from redcap_model import Scenario, design, feasibility, solve, sweep
+from redcap_model import Scenario, feasibility, optimize, solve, sweep
 from redcap_model.paper import offsets
-from redcap_model.physics import power, timing
+from redcap_model.physics import timing
 from tests.browser.layout import assert_accessible
 
 
@@ -73,20 +73,27 @@ def test_beams(visit):
     assert_accessible(app)
 
 
-@pytest.mark.slow
-def test_deploy(visit):
-    app, found = visit("view=deploy"), design(Scenario(p_md=0.02))
+def test_design(visit):
+    app = visit("view=design&k=9&pt_max=10")
     assert "No design" in app.text("#design-answer")
-    app.press("= 2%")
-    assert f"Build N = {found.n} at {found.pt_dbm:.2f} dBm" in app.text("#design-answer")
-    app.type("own_n", "2")
-    app.type("own_pt", "17,95 dBm")
-    assert "N = 2 at 17.95 dBm" in app.text("#own-design")
-    assert (
-        f"{power.Transmitter.of(Scenario()).sweep_energy_uj(2, 7, 10**1.795):.1f} µJ"
-        in app.text("#own-design")
+    app.press("Set P")
+    front = optimize(Scenario(k=9, pt_max=app.query["pt_max"])).front
+    assert f"Build {front[0].n} antennas at {front[0].pt_dbm:.2f} dBm" in app.text("#design-answer")
+
+    app.click_point("design-front", front[-1].delay_ms, front[-1].power_mw)
+    assert (app.query["view"], app.query["pick"]) == ("deploy", f"{front[-1].delay_ms:.1f}")
+    assert f"Transmit power\t+{front[-1].pt_dbm:.2f} dBm" in app.text("#design-budget")
+    app.page.locator("#design-list button").nth(1).press("Enter")
+    app.settle().press("Set the sliders")
+    assert Scenario(k=9, n_ss=app.query.get("n_ss", 8), t_ss=app.query.get("t_ss", 20)) == (
+        front[1].set_in(Scenario(k=9))
     )
-    assert_accessible(app)
+
+    app.type("own_n", "2")
+    app.type("own_pt", "-7,5 dBm")
+    assert "Does not hold\nYour design is 2 antennas at -7.50 dBm" in app.text("#design-answer")
+    assert "it sets Carrier" in app.text(".next-steps")
+    assert "at 3.5 GHz instead of 28" in app.text(".next-steps")
 
 
 def test_compare(visit):

@@ -14,8 +14,8 @@ from redcap_model.hovers.remedies import hover_remedies
 from redcap_model.hovers.search import printable_dbm, simulator
 from redcap_model.inputs.permalinks import read_link
 from redcap_model.paper import fixed_design
+from redcap_model.summaries.design import design_summary
 from redcap_model.summaries.hover import hover_sentences, hover_summary
-from redcap_model.summaries.solver import design_summary
 from tests.hovers.plans import planning
 
 ELEMENT = {"height": 100, "along": 1, "across": 1, "beam_count": 1}

@@ -10,7 +10,6 @@ from html import unescape
 import plotly.graph_objects as go
 import pytest
 
-from layouts.explore.ideal_array import power_breakdown
 from layouts.exports import report_html, reproduce
 from layouts.page import VIEWS
 from redcap_model import Scenario, solve
@@ -56,8 +55,8 @@ def test_every_section_draws_valid_figures_and_tidy_data(client, ask, query):
 def test_every_section_draws_a_burst_that_cannot_be_sent(ask):
     drawn = {}
     for section in SECTIONS:
-        drawn |= ask(section.name, query=f"numerology=0&n_ss=64&t_ss=5&k=3&{FEW}")[1]
-    for element in ("evidence", "design-answer", "own-design", "scenario-verdict"):
+        drawn |= ask(section.name, query=f"numerology=0&n_ss=64&t_ss=5&k=3&own_n=2&{FEW}")[1]
+    for element in ("evidence", "design-answer", "scenario-verdict"):
         assert "longer than its period" in str(drawn[element]), element
     assert "burst too long" in str(drawn["region-summary"])
 
@@ -115,14 +114,6 @@ def test_the_presets_with_a_real_panel_are_settled_and_get_no_note(preset):
     assert (solution.feasible, solution.verdict_settled, solution.notes) == (True, True, ())
 
 
-def test_where_the_power_goes_shows_the_idle_share():
-    # Awake, all but the amplifier's 10 / 0.27 mW is drawn outside 8 SSBs of 17.8 µs in 20 ms.
-    bars = power_breakdown(Scenario(gnb_idle="awake"), 4, 10)["data"][0]
-    on_air_mw, share = sum(bars["x"][:5]), 8 * 0.01783 / 20
-    assert bars["y"][6] == "Between SSBs, 99.2% of the average"
-    assert bars["x"][6] == pytest.approx((on_air_mw - 10 / 0.27) * (1 - share), rel=1e-3)
-
-
 def test_infeasible_stretches_and_minima_are_marked(ask):
     figure = ask("curves", query="k=200")[1]["chart-energy-per-sweep"]["figure"]
     shade = figure["layout"]["shapes"][0]
@@ -161,10 +152,10 @@ def test_large_energies_are_shown_in_larger_units(ask):
 
 
 def test_no_offer_asks_for_more_than_38_dbm(ask):
-    for loader, element in (("map", "remedies"), ("design", "design-answer")):
+    for loader, element in (("map", "remedies"), ("design", "design-offers")):
         offers = str(ask(loader, query="tau=40&k=5&trials=100")[1][element])
         assert all(float(dbm) <= 38 for dbm in re.findall(r'"pt_max": "([\d.]+)"', offers))
-        assert "data-edits" in offers or loader == "design"
+        assert "data-edits" in offers
 
 
 def test_only_what_changed_is_sent(ask):
@@ -217,7 +208,6 @@ def _words(html):
         ("feasibility", "The paper's pick: none is feasible", "regions.csv"),
         ("compare", "Devices K 3 2", "tornado.csv"),
         ("beams", "One drop from above", "drop.csv?pt_max=-10&tau=20&k=3&trials=50&drop=2"),
-        ("deploy", "No design", "design(scenario)"),
         slow("paper", "All agree", "paper-offsets.csv"),
     ],
 )
