@@ -1,6 +1,6 @@
-// Clicking a chart, and playing one.
+// Clicking a chart, playing one, and drawing the first screen's picture.
 
-import { button, made } from "./elements.mjs";
+import { button, element, made } from "./elements.mjs";
 import { layer, placeAt, placed } from "./map_layers.mjs";
 import * as state from "./state.mjs";
 
@@ -49,6 +49,25 @@ export function play(name) {
   const options = { frame, transition: { duration: 0 }, mode: "immediate" };
   // Plotly rejects the promise when a new figure interrupts the play.
   window.Plotly?.animate(plotOf(name), null, options).catch(() => {});
+}
+
+function drawPicture({ paths, words, is_crowded: isCrowded }) {
+  const shape = (tag, attributes) => {
+    const created = document.createElementNS("http://www.w3.org/2000/svg", tag);
+    Object.entries(attributes).forEach((pair) => created.setAttribute(...pair));
+    return created;
+  };
+  const svg = shape("svg", { viewBox: "0 0 2000 900", class: isCrowded ? "crowded" : "", "aria-hidden": true });
+  svg.append(...Object.entries(paths).map(([name, d]) => shape("path", { class: name, d })));
+  element("picture").replaceChildren(svg);
+  for (const [id, text] of Object.entries(words)) element(id).textContent = text;
+}
+
+/** The picture follows a hidden text, which a drag changes as cheaply as any other. */
+export function mount() {
+  const data = element("picture-data");
+  const observer = new MutationObserver(() => drawPicture(JSON.parse(data.textContent)));
+  if (data) observer.observe(data, { childList: true, characterData: true, subtree: true });
 }
 
 /** Paper is laid out before a chart could redraw, so each keeps its size and is scaled to fit. */

@@ -17,6 +17,7 @@ export class LiveUpdater {
   #redrawnAt = new Map();
   #due = null;
   #dueTimer;
+  #preparing = null;
 
   /** `url` gives the address of the present state's update. */
   constructor(url) {
@@ -48,6 +49,19 @@ export class LiveUpdater {
     this.activeAt = performance.now();
   }
 
+  /**
+   * Has the server compute and store a slow section's answer, and says whether it has. Unlike a
+   * callback, this can be stopped, so that a new drag has the cores to itself.
+   */
+  isPrepared() {
+    if (!this.#preparing) {
+      const work = (this.#preparing = new AbortController());
+      const finish = () => (work.isDone = true); // the callback reports any failure
+      fetch(this.url(), { signal: work.signal }).then((reply) => reply.text()).then(finish, finish);
+    }
+    return this.#preparing.isDone;
+  }
+
   /** Notes the texts that the section's callback has put up. */
   learn(outputs) {
     for (const [id, props] of Object.entries(outputs)) {
@@ -57,6 +71,8 @@ export class LiveUpdater {
 
   /** Forgets what is on its way, since the state has changed by other means than a slider. */
   stop() {
+    this.#preparing?.abort();
+    this.#preparing = null;
     this.#turn += 1;
     this.#due = null;
     this.#isWanted = false;

@@ -92,6 +92,7 @@ function start() {
   lessons.start();
   sections.start(() => {
     controls.mount();
+    charts.mount();
     sliders.mount();
     sliders.show();
     controls.show();

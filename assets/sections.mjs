@@ -80,7 +80,8 @@ function sectionLoader({ dataset }) {
       state.isBeingEdited() || // its answer may take this view out of the page
       (dataset.live !== "true" && document.body.matches(".planning.reading")) || // the field will change
       updater.wasActiveWithin(DRAG_PAUSE_MS) ||
-      (!isQuick && quickOnesAreBusy() && (dataset.patient === "true" || !isInSight(fills.at(-1)))),
+      (!isQuick && quickOnesAreBusy() && (dataset.patient === "true" || !isInSight(fills.at(-1)))) ||
+      (dataset.patient === "true" && !updater.isPrepared()),
     isNeedless: () => Boolean(dataset.condition) && !document.querySelector(dataset.condition),
     compose() {
       status?.replaceChildren(status.dataset.working);

@@ -5,6 +5,7 @@ import { leaveLongRun } from "./long_run.mjs";
 import * as state from "./state.mjs";
 
 const KEY_GESTURE_MS = 700;
+const TAP_SLACK_PX = 6;
 const sliders = new Map();
 let pointerIsDown = false;
 let gesture = null;
@@ -31,8 +32,9 @@ export function show(slid) {
     if (key !== slid && position !== slider.position) {
       slider.position = position;
       slider.isInHand = false;
-      const props = { value: position, ...widened(scale, position) };
-      window.dash_clientside.set_props(`slider-${key}`, props);
+      const { min, max } = widened(scale, position);
+      window.dash_clientside.set_props(`slider-${key}`, { value: position, min, max });
+      element.style.cssText = `--min: ${min}; --max: ${max}; --step: ${scale.step}`;
     }
     describe(key, slider);
   }
@@ -53,8 +55,25 @@ function onThumbMoved(key, slider) {
   if (state.isLoaded() && slider.isInHand && position !== slider.position) slide(key, slider, position);
 }
 
+/** A finger on a track may mean to scroll. The slider gets its tap, or its move sideways, and no more. */
+function guardTouch(event, slider) {
+  const { type, target, pointerId, clientX, clientY } = event;
+  if (event.pointerType !== "touch" || !target.closest(".dash-slider-root")) return;
+  if (type === "pointerdown") slider.touchedAt = { clientX, clientY };
+  if (!slider.touchedAt) return;
+  const [across, down] = [clientX - slider.touchedAt.clientX, clientY - slider.touchedAt.clientY];
+  if (type === "pointerup") {
+    target.dispatchEvent(new PointerEvent("pointermove", { bubbles: true, pointerId, clientX, clientY }));
+  } else if (Math.abs(across) > Math.max(Math.abs(down), TAP_SLACK_PX)) {
+    slider.touchedAt = null;
+  } else {
+    event.stopPropagation();
+  }
+}
+
 /** The sliders come and go with the sidebar. */
 export function mount() {
+  document.querySelectorAll(".limits").forEach((marks) => marks.toggleAttribute("data-stale", true));
   for (const element of document.querySelectorAll("[data-slider]")) {
     const key = element.dataset.slider;
     if (sliders.get(key)?.element === element) continue;
@@ -72,6 +91,9 @@ export function mount() {
     const take = () => (slider.isInHand = true);
     for (const type of ["keydown", "pointerdown"]) element.addEventListener(type, take, true);
     element.addEventListener("pointermove", () => pointerIsDown && take(), true);
+    for (const type of ["pointerdown", "pointermove", "pointerup"]) {
+      element.addEventListener(type, (event) => guardTouch(event, slider), true);
+    }
   }
 }
 

@@ -101,7 +101,8 @@ class _Client:
 
     def rest(self, query: str) -> None:
         self._shown["curves"] = {}
-        self.call_back("curves", query)
+        for loader in ("curves", "map", "limits"):  # the last two wait for a drag to rest
+            self.call_back(loader, query)
 
 
 def _computed(server: Server) -> int:
@@ -163,8 +164,6 @@ def _drag(server: Server, number: int, until: float) -> Tally:
         if time.monotonic() > until:
             break
         tally.latencies_s.append(time.monotonic() - start)
-        if move % 3 == 0:  # the feasibility map, as if it were in sight
-            client.call_back("map", query)
         if (move + 1) % MOVES_PER_DRAG == 0:
             client.rest(query)
         time.sleep(REPAINT_S)

@@ -1,11 +1,16 @@
-"""From a slider move to repainted charts in Chromium, and from a first visit to the figures."""
+"""From a slider move to repainted charts in Chromium, and from a first visit to the figures.
+
+Each slider is timed with the ideal array and with a flat panel, which may take twice as long.
+"""
 
 import os
 import subprocess
 import sys
 import tempfile
 import time
+from collections.abc import Iterator
 from dataclasses import dataclass, field
+from itertools import product
 
 import numpy as np
 from playwright.sync_api import Browser, Page
@@ -17,6 +22,7 @@ from .harness import chromium, running_server
 MOVES = 60
 MOVES_PER_TURN = 10
 VISITS = 5
+ANTENNAS = ("ideal", "panel")
 # Where each slider starts, and how many steps it has from there. K stays at 200 or under.
 RUNS = {
     "pt_max": ("k=200&pt_max=10", 60),
@@ -78,30 +84,33 @@ class Timings:
         return f"{median_ms:.0f} ms, {p95_ms:.0f} ms, {np.mean(self.reply_bytes) / 1000:.0f} kB"
 
 
-def _time_slider(
-    browser: Browser, url: str, yardstick_url: str, key: str
-) -> tuple[Timings, Timings]:
-    """Ours and the yardstick's. They take turns, because a shared machine's speed drifts."""
-    (query, steps), ours, ready_made = RUNS[key], Timings(), Timings()
+def _time_slider(browser: Browser, url: str, yardstick_url: str, key: str) -> dict[str, Timings]:
+    """Each antenna's and the yardstick's. They take turns, as a shared machine's speed drifts."""
+    (query, steps), timings = RUNS[key], {name: Timings() for name in (*ANTENNAS, "ready-made")}
     with _open(browser, yardstick_url) as yardstick:
-        while len(ours.times_ms) < MOVES:
+        for moved, antenna in product(range(0, MOVES, steps), ANTENNAS):
             # A new seed for each pass, so that no move finds its answer in the cache.
-            seed = 100 * list(RUNS).index(key) + len(ours.times_ms)
-            with _open(browser, f"{url}?{query}&seed={seed}") as page:
+            seed = 100 * list(RUNS).index(key) + moved
+            with _open(browser, f"{url}?{query}&antenna={antenna}&seed={seed}") as page:
                 page.wait_for_timeout(700)
                 for done in range(0, steps, MOVES_PER_TURN):
                     moves = min(MOVES_PER_TURN, steps - done)
-                    ours.add_moves(page, key, moves)
+                    timings[antenna].add_moves(page, key, moves)
                     # Our slower panels must not be at work while the yardstick is timed.
                     page.wait_for_selector("body[data-activity=idle]")
                     page.wait_for_timeout(300)
-                    ready_made.add_moves(yardstick, "pt_max", moves)
-    return ours, ready_made
+                    if antenna == "ideal":
+                        timings["ready-made"].add_moves(yardstick, "pt_max", moves)
+    return timings
 
 
-def _row(key: str, ours: Timings, ready_made: Timings) -> tuple[str, ...]:
-    ratio = np.percentile(ours.times_ms, 95) / np.percentile(ready_made.times_ms, 95)
-    return key, ours.summary(), ready_made.summary(), f"{ratio:.2f}×"
+def _rows(key: str, timings: dict[str, Timings]) -> Iterator[tuple[str, ...]]:
+    """The ideal array against the yardstick, and the panel against the ideal array."""
+    for antenna, other in zip(ANTENNAS, ("ready-made", "ideal"), strict=True):
+        ours, theirs = timings[antenna], timings[other]
+        ratios = np.percentile(ours.times_ms, [50, 95]) / np.percentile(theirs.times_ms, [50, 95])
+        shown = ", ".join(f"{ratio:.2f}×" for ratio in ratios)
+        yield key, antenna, ours.summary(), f"{other}: {theirs.summary()}", shown
 
 
 def _first_chart_s(browser: Browser, numba_folder: str) -> float:
@@ -145,10 +154,12 @@ def main() -> None:
     with chromium() as browser:
         with running_server(_READY_MADE) as yardstick, running_server() as server:
             rows = [
-                _row(key, *_time_slider(browser, server.url, yardstick.url, key))
+                row
                 for key in sys.argv[1:] or RUNS
+                for row in _rows(key, _time_slider(browser, server.url, yardstick.url, key))
             ]
-        print(table(("Slider", "Median, p95, mean reply", "Ready-made", "p95 ratio"), rows))
+        header = ("Slider", "Antenna", "Median, p95, mean reply", "Against", "Median and p95 ratio")
+        print(table(header, rows))
         _report_starts(browser)
         _report_visits(browser)
 

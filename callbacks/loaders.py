@@ -45,7 +45,9 @@ def _changed_figure(figure: dict[str, Any], shown: Any) -> tuple[Any, Any]:
         return _changed_text(figure, shown)
     parts = {("data", index): trace for index, trace in enumerate(figure["data"])}
     parts |= {("layout", key): value for key, value in figure["layout"].items()}
-    shape, digests = _digest(list(parts)), [_digest(part) for part in parts.values()]
+    # Dash writes a zoom into the browser's copy, where a patch would leave it on the new axes.
+    shape = _digest([*parts, figure["layout"].get("uirevision")])
+    digests = [_digest(part) for part in parts.values()]
     current = [shape, *digests]
     if current == shown:
         return no_update, current

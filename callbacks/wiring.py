@@ -40,7 +40,7 @@ def wire(
     register_api(server, cache, prefix)
     register_uploads(server, cache)
     register_debriefs(server, cache, draw_debrief)
-    register_live_updates(server, views)
+    register_live_updates(server, views, cache)
     register_previews(server, views, cache, first_html)
     register_downloads(server, views, write_report, cache, prefix)
     register_long_runs(server, views, cache)

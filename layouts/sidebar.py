@@ -31,7 +31,8 @@ def _slider(spec: Input) -> Component:
     )  # fmt: skip
     scale = {"low": low, "high": high, "step": step, "choices": spec.choices}
     marks = attributes(data_slider=spec.key, data_scale=json.dumps(scale))
-    return control(spec.key, widgets.entry(spec), slider, help_for(spec), **marks)
+    limits = html.Div(id=f"limits-{spec.key}", className="limits")  # which Curves fills
+    return control(spec.key, widgets.entry(spec), slider, limits, help_for(spec), **marks)
 
 
 def _members(group: Group) -> list[Input]:
@@ -67,6 +68,7 @@ def scenario_controls() -> Component:
             _presets(),
             html.P(unused, className="help unused"),
             *map(_slider, _members(Group.SLIDERS)),
+            html.P("Infeasible, if nothing else changes", className="help limits-key"),
             html.Div([widgets.band_control(), *radio], id="radio-inputs"),
             widgets.fold("More inputs", *_folded_inputs(), id="more-inputs"),
         ],

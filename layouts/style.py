@@ -34,8 +34,8 @@ COMPACT_LEGEND: Settings = {"xref": "container", "x": 0.01, "font": {"size": 10}
 # Of the charts that share the first screen.
 TIGHT: Settings = {
     "font": {"size": 11},
-    "margin": {"l": 50, "r": 8, "t": 20, "b": 34},
-    "legend": COMPACT_LEGEND,
+    "margin": {"l": 50, "r": 8, "t": 30, "b": 35},
+    "legend": COMPACT_LEGEND | {"bgcolor": "rgba(0,0,0,0)"},
 }
 
 SUBSCRIPT = re.compile(r"(?<=\b[A-Zbfh])_([A-Za-z]+)")

@@ -3,7 +3,8 @@
 A preview is the answer in a link's first HTML, at a cost that a crawler may cause freely.
 
 A live update gives a section's texts and bare figures for one step of a drag. Few steps are asked
-for twice, so they stay out of the shared cache.
+for twice, so they stay out of the shared cache. For a section that waits for a drag to end, the
+same route only fills that cache, in a request that the next drag can abort.
 
 A long run computes in the background of one streaming request. The stream carries the progress and
 closing it cancels, so no worker or replica has to know of another's jobs. The results land in the
@@ -73,8 +74,9 @@ def register_previews(
         return reply
 
 
-def register_live_updates(server: Flask, views: Views) -> None:
-    sections = {p.name: p for view in views.values() for p in view.sections if p.updates_live}
+def register_live_updates(server: Flask, views: Views, cache: ResultCache) -> None:
+    every = (section for view in views.values() for section in view.sections)
+    sections = {each.name: each for each in every if each.updates_live or each.waits_for_others}
 
     @server.get("/_live/<name>")
     def live_update(name: str) -> Response:
@@ -84,6 +86,9 @@ def register_live_updates(server: Flask, views: Views) -> None:
         try:
             link = requested_link()
             with while_client_waits():
+                if section.waits_for_others:
+                    cache.findings(section, link)
+                    return json_reply(None)
                 return json_reply(section.live_update(link, section.study(section.narrow(link))))
         except InputError:  # which the callback will explain
             return json_reply(None)

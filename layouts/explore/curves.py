@@ -10,13 +10,13 @@ from dash.development.base_component import Component
 from redcap_model import Scenario, Solution
 from redcap_model.inputs.options import OPTIONS, Options
 from redcap_model.inputs.permalinks import Permalink
-from redcap_model.inputs.scenario import INPUTS
+from redcap_model.inputs.scenario import INPUTS, SLIDER_KEYS
 from redcap_model.paper.solver import solution_row
 from redcap_model.paper.sweeps import family_values, least_solution
 from redcap_model.physics.antennas import Antenna
 from redcap_model.results import ENERGY, MEAN_POWER, QUANTITIES, Quantity, Record, plain
 from redcap_model.studies import explore as studies
-from redcap_model.studies.explore import BurstMap, Curve, CurveStudy
+from redcap_model.studies.explore import BurstMap, Curve, CurveStudy, SliderLimits
 from redcap_model.summaries import wording
 from redcap_model.summaries.solver import HEADLINE_QUANTITIES, solution_summary
 from redcap_model.summary import Summary
@@ -25,6 +25,7 @@ from .. import answers, style, widgets
 from ..sections import Call, Chart, Section, View, reading
 from ..style import Figure, Settings, Trace
 from ..widgets import SLIDER_NAMES, rich
+from .picture import picture, picture_card
 from .speed_limits import burst_map
 
 _HOW_TO_READ = {
@@ -185,6 +186,7 @@ def result_curves(study: CurveStudy, quantity: Quantity, options: Options) -> Fi
         hovermode="x unified",
         hoverdistance=-1,
         showlegend=True,
+        **style.TIGHT,
     )
     return style.in_scale(chart, "y", quantity.unit)
 
@@ -219,12 +221,15 @@ def _figure_part(key: str, part: str, summary: Summary) -> str:
 def _reliability(link: Permalink, study: CurveStudy) -> str:
     solution, share = study.solution, study.paper_reliability
     if share is None or solution.n_opt is None:
-        return "No drop found an array that works, so there are no averages."
+        return "No placement of the devices found an array, so there are no averages."
+    if drops := wording.averaged_share(solution):
+        return f"Averages over {drops}."
     array = Antenna.of(solution.scenario).at_least(solution.n_opt)
-    built = f"{array.n} antennas at {solution.pt_opt_dbm:.1f} dBm"
-    scope = f" over {drops}" if (drops := wording.averaged_share(solution)) else ""
-    holds = f"serves the field in {wording.percent(share, 0)} of random placements (drops)"
-    return f"These are averages{scope}. A real array of {built} {holds}."
+    return (
+        "Feasible means that each random placement of the devices (a drop) has its own array that "
+        f"works. These are averages, not a design: {array.label} fixed at "
+        f"{solution.pt_opt_dbm:.1f} dBm would suit {wording.percent(share, 0)} of drops."
+    )
 
 
 def _best_power(link: Permalink, study: CurveStudy) -> Component | None:
@@ -250,6 +255,17 @@ def _remedies(link: Permalink, study: BurstMap) -> list[Component]:
     return answers.offer_buttons(list(map(wording.change_offer, study.remedies)))
 
 
+def _track_marks(key: str, link: Permalink, limits: SliderLimits) -> list[Component]:
+    """The style sheet places each mark on the slider's scale, which a typed value can widen."""
+    marks: list[Component] = []
+    for stretch in limits.get(key, ()):
+        first, last = map(INPUTS[key].choices.index, stretch) if INPUTS[key].choices else stretch
+        words = " to ".join(dict.fromkeys(wording.input_value(key, end) for end in stretch))
+        name = widgets.attributes(aria_label=f"Infeasible at {words}")
+        marks.append(html.Span(style={"--first": first, "--last": last}, role="img", **name))
+    return marks
+
+
 def curve_calls(link: Permalink, family: Mapping[str, Sequence[float]]) -> list[Call]:
     """Return the calls that give the present scenario's curve, the family's and each pin's."""
     options = link.options
@@ -269,7 +285,11 @@ CURVES = Section(
     "curves",
     studies.curves,
     curve_charts(),
-    {"paper-reliability": _reliability, "best-power": _best_power},
+    {
+        "paper-reliability": _reliability,
+        "best-power": _best_power,
+        "picture-data": lambda link, study: picture(study.solution),
+    },
     reading(*studies.CURVE_OPTIONS, pins=True),
     updates_live=True,
     summarize=lambda link, study: solution_summary(study.solution, study.cause),
@@ -291,7 +311,7 @@ MAP = Section(
         Chart(
             "feasibility-map",
             "Feasibility, P_C in mW",
-            "✓ works at this speed, ✕ does not, and ? is too close to call. Click to use a cell.",
+            "? is too close to call. Click a cell to use it.",
             lambda link, study: burst_map(study, link.scenario),
             lambda link, study: plain(study.cells),
             size="fill",
@@ -301,9 +321,17 @@ MAP = Section(
     follows_closely=False,
     waits_for_others=True,
 )
+LIMITS = Section(
+    "limits",
+    studies.slider_limits,
+    texts={f"limits-{key}": partial(_track_marks, key) for key in SLIDER_KEYS},
+    follows_closely=False,
+    waits_for_others=True,
+)
 
 
 def _figure(quantity: Quantity) -> Component:
+    lead: list[str | Component] = ["95%", html.Span(" interval", className="roomy"), ": "]
     value = [
         html.Span(id=f"value-{quantity.key}"),
         html.Span(id=f"unit-{quantity.key}", className="unit"),
@@ -312,29 +340,22 @@ def _figure(quantity: Quantity) -> Component:
         [
             html.H2(rich(quantity.title)),
             html.P(value, className="value"),
-            html.P(
-                ["95% interval ", html.Span(id=f"interval-{quantity.key}")], className="caption"
-            ),
+            html.P([*lead, html.Span(id=f"interval-{quantity.key}")], className="caption"),
         ]
     )
 
 
 def _headline() -> Component:
-    verdict = [
-        html.Span(id="verdict", role="status"),
-        html.Span(id="evidence"),
+    verdict = [html.Span(id="verdict", role="status"), html.Span(id="evidence")]
+    onward = [
+        html.P(id="paper-reliability", className="caption"),
         html.Div(id="remedies", className="offers"),
+        widgets.view_link("Find a design →", "deploy", className="button primary"),
     ]
-    words: list[str | Component] = ["Plan a flight", html.Span(id="band-change"), " →"]
-    to_plan = widgets.view_link(words, "flight", className="button primary")
-    onward = [html.P(id="paper-reliability", className="caption"), to_plan]
     return html.Section(
         [
             html.Div(verdict, className="verdict"),
-            html.Div(
-                [_figure(quantity) for quantity in HEADLINE_QUANTITIES],
-                className="figures averages",
-            ),
+            html.Div(list(map(_figure, HEADLINE_QUANTITIES)), className="figures averages"),
             html.Div(onward, className="onward"),
         ],
         className="card headline",
@@ -347,27 +368,28 @@ def axis_select() -> Component:
 
 
 def _arrange() -> list[Component]:
+    choices = widgets.toolbar(
+        axis_select(),
+        widgets.select("family", OPTIONS["family"].label, {"none": "(one curve)"} | SLIDER_NAMES),
+        widgets.control("family_values", widgets.entry(OPTIONS["family_values"])),
+    )
+    parts = [_headline(), picture_card(), choices, *CURVES.cards(), *MAP.cards()]
     return [
-        _headline(),
-        widgets.toolbar(
-            axis_select(),
-            widgets.select(
-                "family", OPTIONS["family"].label, {"none": "(one curve)"} | SLIDER_NAMES
-            ),
-            widgets.control("family_values", widgets.entry(OPTIONS["family_values"])),
-            html.Span("Click a point on a chart to set the input to it.", className="caption"),
-        ),
-        html.Div([*CURVES.cards(), *MAP.cards()], className="grid five"),
+        html.Div(parts, className="first-screen"),
+        html.P("Click a point on a chart to set the input to it.", className="caption on-screen"),
         html.Div(id="best-power", className="card optional"),
         widgets.standards_card("standards"),
+        widgets.toolbar(
+            widgets.view_link("Plan a flight →", "flight", className="button"),
+            html.Span(id="flight-radio", className="caption"),
+        ),
     ]
 
 
 VIEW = View(
     "Curves",
-    "How many antennas, and how much power and energy, does a drone's 5G base station need to "
-    "reach every device in a field?",
-    (CURVES, MAP),
+    "How many antennas, and how much power, does a drone's 5G base station need?",
+    (CURVES, MAP, LIMITS),
     _arrange,
     _code,
     previews_solution=True,

@@ -125,6 +125,7 @@ def _cell_axis(key: str, choices: tuple[int, ...]) -> Settings:
     return style.axis(
         style.input_title(key), tickvals=list(range(len(choices))), ticktext=choices,
         range=[-0.52, len(choices) - 0.48], fixedrange=True, showgrid=False, showline=False,
+        ticks="",
     )  # fmt: skip
 
 

@@ -47,13 +47,13 @@ class Aim(NamedTuple):
 
 
 @singledispatch
-def aim(array: Array, scenario: Scenario, places: Places, travel_m: float) -> Aim:
+def aim(array: Array, scenario: Scenario, places: Places, travel_m: float | Floats) -> Aim:
     """Follow UEs that move so far."""
     raise NotImplementedError(array)
 
 
 @aim.register
-def _(array: LinearArray, scenario: Scenario, places: Places, travel_m: float) -> Aim:
+def _(array: LinearArray, scenario: Scenario, places: Places, travel_m: float | Floats) -> Aim:
     initial = linear_array.initial_offset_rad(places.azimuth_rad, array.n, conventions_of(scenario))
     moved = travel_m / places.distance_2d
     total = np.abs(initial + moved)
@@ -72,7 +72,7 @@ def _angle_rad(first: Floats, second: Floats) -> Floats:
 
 
 @aim.register
-def _(array: FlatPanel, scenario: Scenario, places: Places, travel_m: float) -> Aim:
+def _(array: FlatPanel, scenario: Scenario, places: Places, travel_m: float | Floats) -> Aim:
     start = places.distance_2d * np.exp(1j * places.azimuth_rad)
     end, below_m = (
         start + travel_m * np.exp(1j * places.bearing_rad),

@@ -75,7 +75,9 @@ def infeasible_stretches(scenario: Scenario, key: str) -> list[tuple[float, floa
     values = probes = spec.choices
     if spec.slider:
         low, high, step = spec.slider
-        values = (*np.arange(low, high + step / 2, step).round(6).tolist(), present)
+        low, high = min(low, present), max(high, present)  # a typed value widens a slider
+        steps = np.arange(math.ceil(low / step), math.floor(high / step) + 1)
+        values = (*(steps * step).round(6).tolist(), low, high, present)
         # Each further miss that a larger K allows can make the scenario feasible again.
         probes = (low, high, present, *(spec.points if key == "k" and scenario.p_md else ()))
     ladder = sorted({*values})

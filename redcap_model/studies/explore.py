@@ -48,6 +48,7 @@ from ..runtime.execution import planned
 
 CURVE_OPTIONS = ("axis", "values", "family", "family_values")
 
+SliderLimits = dict[str, list[tuple[float, float]]]
 CurveKind = Literal["present", "family", "pin"]
 _Member = tuple[CurveKind, str, Scenario]
 
@@ -136,7 +137,7 @@ def burst_map(link: Permalink) -> BurstMap:
     return BurstMap(cells, *picks, remedies(scenario))
 
 
-def slider_limits(link: Permalink) -> dict[str, list[tuple[float, float]]]:
+def slider_limits(link: Permalink) -> SliderLimits:
     """Each slider's infeasible stretches, or none if they would take many seconds to find."""
     scenario = link.scenario
     if verdict_work(scenario.replace(k=max(scenario.k, 1000))) > _MOST_WORK_FOR_LIMITS:

@@ -4,22 +4,22 @@ import math
 import re
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import partial
+from functools import lru_cache, partial
 from itertools import pairwise
 
 import numpy as np
 
-from ..arrays import Floats
+from ..arrays import Flags, Floats
 from ..inputs.lessons import LESSONS
 from ..inputs.permalinks import Permalink, read_link
-from ..inputs.scenario import INPUTS, Scenario, conventions_of
+from ..inputs.scenario import INPUTS, SLIDER_KEYS, Scenario, conventions_of
 from ..paper import offsets, validation
 from ..paper.fixed_design import paper_design
 from ..paper.offsets import Offsets, Places
 from ..paper.optimum import optimize
 from ..paper.remedies import top_speed_m_s
 from ..paper.simulation import devices_under_panel
-from ..paper.solver import solve
+from ..paper.solver import Solution, solve
 from ..paper.sweeps import axis_values, grid_scenarios, least_solution, solve_grid
 from ..physics import channel, linear_array, timing
 from ..physics.antennas import Antenna, Array, FlatPanel
@@ -29,6 +29,8 @@ from ..summaries import wording
 
 FRAME_COUNT = 21
 MOST_UES_SHOWN = 1000
+TRAIL_S = 2
+_MOST_TRAILS, _TRAIL_POINTS = 30, 8
 
 
 @dataclass(frozen=True)
@@ -73,6 +75,17 @@ class SweptDrop:
     tinted_beams: list[list[tuple[float, float]]]  # every other beam's outline, east and north in m
     frames: list[Frame]
     ssbs: list[Ssb]
+
+
+@dataclass(frozen=True)
+class FieldSketch:
+    """Places are complex: metres east, and j times metres north."""
+
+    array: Array
+    tinted_beams_m: list[Floats]
+    devices_m: Floats  # at the end of a sweep
+    has_left: Flags
+    trails_m: Floats  # a row for each of the first devices
 
 
 def offset_curves(link: Permalink) -> OffsetStudy:
@@ -167,6 +180,29 @@ def one_drop(link: Permalink) -> SweptDrop:
         frames=frames,
         ssbs=_ssb_times(scenario, array),
     )
+
+
+@lru_cache(maxsize=128)
+def _fullest_drop(site: Scenario, array: Array) -> _Pictured:
+    return _PICTURED[site.antenna](site.replace(k=MOST_UES_SHOWN), array, 1)
+
+
+def field_sketch(solution: Solution) -> FieldSketch:
+    """One drop under N*, rounded up. No slider makes its UEs start anywhere else."""
+    scenario = solution.scenario
+    array = Antenna.of(scenario).at_least(solution.n_opt or math.inf)
+    site = scenario.replace(**{key: INPUTS[key].default for key in SLIDER_KEYS})
+    places, _, beams_m = _fullest_drop(site, array)
+    count, travel_m = min(scenario.k, MOST_UES_SHOWN), array.travel_m(scenario)
+    trailed = np.arange(min(count, _MOST_TRAILS))
+    earlier_m = travel_m - np.linspace(0, scenario.v * TRAIL_S, _TRAIL_POINTS)
+    # One call follows every UE to the sweep's end, and some to each point of their trails.
+    ues = np.append(np.arange(count), trailed.repeat(_TRAIL_POINTS))
+    moved_m = np.append(np.full(count, travel_m), np.tile(earlier_m, trailed.size))
+    aimed = offsets.aim(array, scenario, Places(*(each[ues] for each in places)), moved_m)
+    at_m = aimed.distance_2d * np.exp(1j * aimed.azimuth_rad)
+    trails_m = at_m[count:].reshape(-1, _TRAIL_POINTS)
+    return FieldSketch(array, beams_m, at_m[:count], aimed.has_left[:count], trails_m)
 
 
 def _least_energy(scenario: Scenario) -> str:

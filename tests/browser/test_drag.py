@@ -11,7 +11,7 @@ from tests.browser.dashboard import headline_of
 _SHOWN = """() => ({
   words: document.querySelector('#view').innerText,
   boxes: [...document.querySelectorAll('.sidebar input')].map((box) => box.value),
-  paths: [...document.querySelectorAll('.plot :is(.scatterlayer, .shapelayer) path')].map(
+  paths: [...document.querySelectorAll(':is(.scatterlayer, .shapelayer, #picture) path')].map(
     (path) => `${path.getAttribute('transform')} ${path.getAttribute('d')}`),
 })"""
 # The box of each marker, line and band of a chart, and of its shapes, in the window.

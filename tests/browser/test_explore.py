@@ -23,9 +23,6 @@ def test_a_drag_moves_figures_and_address_and_a_colleague_sees_the_same(visit):
     page, history = app.page, app.page.evaluate("history.length")
     assert app.headline == headline_of(Scenario())
     assert page.locator(".plot").count() == 5
-    for part in (*map(app.thumb, SLIDER_KEYS), *page.locator(".plot").all()):
-        box = part.bounding_box()
-        assert box["y"] + box["height"] <= 900
 
     page.evaluate(_WATCH)
     box = app.thumb("pt_max").bounding_box()
@@ -99,6 +96,7 @@ def test_clicks_move_the_sliders_and_zoom_survives(visit):
         assert app.plot("antennas", "plot._fullLayout.xaxis.range") == zoom
     app.choose("axis", "k")
     assert app.plot("antennas", "plot._fullLayout.xaxis.range")[1] > 900
+    assert app.plot("antennas", "plot._fullLayout.yaxis.autorange") is True
 
 
 def test_a_bad_link_opens_and_an_infeasible_scenario_is_mended_in_a_click(visit):

@@ -25,7 +25,8 @@ def test_a_boundary_becomes_a_green_mission_in_five_clicks(visit, elevation, bro
     app = visit()
     app.page.evaluate(f"() => {{ {COUNT_CLICKS} }}")
     elevation.requests.clear()
-    app.press("Plan a flight at 3.5 GHz instead of 28", role="link")
+    assert "at 3.5 GHz instead of 28" in app.text("#flight-radio")
+    app.press("Plan a flight", role="link")
     assert app.query == {"view": "flight", "cautious": "true"}
     app.choose_files("Choose files", {"plot.geojson": BOUNDARY})
     assert "7.01 ha" in app.text("#field-summary")
