@@ -9,10 +9,10 @@ from collections.abc import Callable, Iterator
 import numpy as np
 import shapely
 
+from benchmarks.drawn_fields import field_from_local
 from redcap_model.arrays import Floats
 from redcap_model.cli.text import table
 from redcap_model.fields.codec.decoding import ground_of
-from redcap_model.fields.field import field_from_local
 from redcap_model.fields.geometry.frame import points_to_degrees
 from redcap_model.readers.reading import read_field_bytes
 

@@ -7,13 +7,13 @@ from multiprocessing import get_context
 
 import shapely
 
+from benchmarks.drawn_fields import field_from_local
 from benchmarks.oracles.flight_cases import hills
 from benchmarks.oracles.plan_baseline import plain_plan
 from benchmarks.oracles.plan_cases import CENTRE, varied_cases
 from benchmarks.oracles.plan_replay import replay
 from benchmarks.timing import peak_mb, timed
 from redcap_model.cli.text import table
-from redcap_model.fields.field import field_from_local
 from redcap_model.hovers.alternatives import hovers_by_height, hovers_by_panel
 from redcap_model.hovers.coverage import hover_coverage
 from redcap_model.hovers.planner import compile_hover_kernels, find_hover, plan

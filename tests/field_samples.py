@@ -6,8 +6,8 @@ import zipfile
 
 import numpy as np
 
+from benchmarks.drawn_fields import field_from_local
 from redcap_model.fields.codec.decoding import ground_of
-from redcap_model.fields.field import field_from_local
 from redcap_model.readers.reading import read_field_bytes
 
 # 0.004° by 0.002° at 45° N: 315.4 m by 222.3 m on the WGS 84 ellipsoid.

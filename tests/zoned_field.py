@@ -5,7 +5,7 @@ from functools import cache
 import numpy as np
 import shapely
 
-from redcap_model.fields.field import field_from_local
+from benchmarks.drawn_fields import field_from_local
 from redcap_model.fields.geometry.zones import Zone
 
 CENTRE = (10.0, 45.0)

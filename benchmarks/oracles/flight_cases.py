@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 import numpy as np
 import shapely
 
+from benchmarks.drawn_fields import field_from_local
 from redcap_model.fields.codec.decoding import ground_of
-from redcap_model.fields.field import field_from_local
 from redcap_model.fields.geometry.frame import to_local
 from redcap_model.fields.geometry.zones import Zone
 from redcap_model.inputs.permalinks import Permalink, read_flight_link

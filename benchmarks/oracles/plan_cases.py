@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import shapely
 
-from redcap_model.fields.field import field_from_local
+from benchmarks.drawn_fields import field_from_local
 from redcap_model.inputs.scenario import Scenario
 
 CENTRE = (11.5, 45.3)

@@ -1,24 +1,22 @@
 """A field as users see it: its text, a summary of what was read, and notes on what is odd."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 import shapely
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import NDArray
 
 from ..arrays import Floats, Integers
 from ..inputs.spec import InputError, quote
 from ..results import Note, Result
-from .codec.decoding import KINDS, Header, canonical_text, ground_of, header_of, stored_zones
-from .codec.encoding import text_of
+from .codec.decoding import KINDS, Header, ground_of, header_of, stored_zones
 from .codec.heights import WHOLE_SHARE, TerrainHeader, terrain_header
 from .codec.packing import NO_VALUES, pack, unpack
-from .geometry.frame import LonLat, mended, points_to_degrees
+from .geometry.frame import mended
 from .geometry.ground import Ground
-from .geometry.zones import Zone, corner_count, moved_shape
-from .relief import COARSE_CM, Elevation, with_drawn_terrain
-from .zoning import add_zones, with_gaps
+from .geometry.zones import Zone, corner_count
+from .relief import COARSE_CM
 
 _USUAL_SHARE = 0.95
 _LEAST_KEPT_SHARE = 0.75
@@ -35,7 +33,7 @@ def _quantile(values: Floats, weights: Integers, share: float) -> float:
     return float(values[order[np.searchsorted(np.cumsum(weights[order]), rank, side="right")]])
 
 
-def distances_m(ground: Ground) -> Floats:
+def _distances_m(ground: Ground) -> Floats:
     """Of each position from the middle of them all."""
     middle_m = [_quantile(each, ground.weights, 0.5) for each in ground.positions_m.T]
     return np.asarray(np.hypot(*(ground.positions_m - middle_m).T))
@@ -46,7 +44,7 @@ def stray_flags(ground: Ground) -> NDArray[np.bool_]:
     weights, strays = ground.weights, np.zeros(len(ground.weights), bool)
     if len(weights) < 4:
         return strays
-    out_m = distances_m(ground)
+    out_m = _distances_m(ground)
     may_stray = ~shapely.intersects_xy(ground.boundary or shapely.Polygon(), *ground.positions_m.T)
     while True:  # the farthest hide the next
         usual_m = _quantile(out_m[~strays], weights[~strays], _USUAL_SHARE)
@@ -141,23 +139,21 @@ class Field(Result):
     animals: int | None = None
 
 
-def _fitting_notes(header: Header, ground: Ground) -> tuple[Note, ...]:
-    notes = []
+def _fitting_notes(header: Header, ground: Ground) -> Iterator[Note]:
     if header.tolerance_cm and ground.boundary is not None:
         change = ground.boundary.area / max(header.area_dm2 / 100, 0.01) - 1
         text = (
             f"To fit in a URL, the boundary was simplified to within {header.tolerance_cm / 100:g}"
             f" m, which changed its area by {abs(change):.2%}."
         )
-        notes.append(Note("simplified", text))
+        yield Note("simplified", text)
     if header.binned:
         text = (
             f"To fit in a URL, {header.places:,} positions were binned into "
             f"{len(ground.weights):,}, each with its weight, "
             f"on a grid of {header.position_step_cm / 100:g} m."
         )
-        notes.append(Note("binned", text))
-    return tuple(notes)
+        yield Note("binned", text)
 
 
 def positions_served(places: int) -> str:
@@ -167,24 +163,22 @@ def positions_served(places: int) -> str:
     )
 
 
-def _position_notes(header: Header, ground: Ground) -> tuple[Note, ...]:
-    notes = []
+def _position_notes(header: Header, ground: Ground) -> Iterator[Note]:
     if (strays := stray_flags(ground)).any():
-        out_m = distances_m(ground)
+        out_m = _distances_m(ground)
         text = (
             f"Far from the rest: {ground.weights[strays].sum():,} of {ground.weights.sum():,} "
             f"positions, up to {out_m.max():,.0f} m from the middle, where the others lie within "
             f"{out_m[~strays].max():,.0f} m. They were kept: if they are errors, leave them out."
         )
-        notes.append(Note("far_positions", text))
+        yield Note("far_positions", text)
     if ground.boundary is not None and len(ground.weights):
         covered = shapely.MultiPoint(ground.positions_m).convex_hull.intersection(ground.boundary)
         if header.places <= _FEW_PLACES or covered.area < _SMALL_SHARE * ground.boundary.area:
-            notes.append(Note("few_positions", positions_served(header.places)))
-    return tuple(notes)
+            yield Note("few_positions", positions_served(header.places))
 
 
-def _terrain_notes(header: TerrainHeader, credit: str) -> tuple[Note, ...]:
+def _terrain_notes(header: TerrainHeader, credit: str) -> Iterator[Note]:
     kept = (
         f"The URL stores a copy of the terrain on a grid of {header.step_cm / 100:.3g} m, from "
         f"cells of {header.cell_cm / 100:.3g} m. The file's ground lies at most "
@@ -196,15 +190,16 @@ def _terrain_notes(header: TerrainHeader, credit: str) -> tuple[Note, ...]:
         "are put on top of them. A terrain model (DTM) gives the bare ground."
     )
     is_coarse = max(header.above_cm, header.below_cm) > COARSE_CM
-    notes = [Note("terrain_coarse" if is_coarse else "terrain_kept", kept)]
+    yield Note("terrain_coarse" if is_coarse else "terrain_kept", kept)
     if header.filled_share:
         text = (
             f"The elevation file has no height for {header.filled_share / WHOLE_SHARE:.2%} of the "
             "field. The gaps were filled from the ground around them, which is a guess."
         )
-        notes.append(Note("terrain_gaps", text))
-    notes.append(Note("surface_model", surface))
-    return (*notes, Note("elevation_credit", credit)) if credit else tuple(notes)
+        yield Note("terrain_gaps", text)
+    yield Note("surface_model", surface)
+    if credit:
+        yield Note("elevation_credit", credit)
 
 
 def _closed_share(ground: Ground) -> float:
@@ -223,31 +218,29 @@ def _closed_share(ground: Ground) -> float:
     return 1 - mended(fenced).difference(zones).area / ground.boundary.area
 
 
-def _zone_notes(ground: Ground) -> tuple[Note, ...]:
+def _zone_notes(ground: Ground) -> Iterator[Note]:
     if not ground.zones:
-        return ()
-    notes = []
+        return
     if moves_cm := [x.tolerance_cm for x in stored_zones(ground.text)[1] if x.tolerance_cm]:
         text = (
             f"To fit in a URL, {len(moves_cm)} of the zones and fences got fewer corners. A zone "
             f"can only grow, and a fence only shrink: here by about {max(moves_cm) / 100:g} m "
             "at most."
         )
-        notes.append(Note("zones_simplified", text))
+        yield Note("zones_simplified", text)
     fences = [mended(zone.shape) for zone in ground.zones if zone.kind == "fence"]
     if shapely.area(fences).sum() > shapely.union_all(fences).area + 1:
         text = (
             "Some fences overlap, and the drone may be inside any one of them. "
             "If it must keep to the smaller one, remove the other."
         )
-        notes.append(Note("fences_overlap", text))
+        yield Note("fences_overlap", text)
     if (share := _closed_share(ground)) > _CLOSED_SHARE:
         text = (
             f"{share:.0%} of the {'positions lie' if len(ground.weights) else 'field lies'} in a "
             "keep-out zone or outside the fence. Check that the zones are those that you meant."
         )
-        notes.append(Note("mostly_closed", text))
-    return tuple(notes)
+        yield Note("mostly_closed", text)
 
 
 def _zone_summary(ground: Ground, number: int, zone: Zone) -> ZoneSummary:
@@ -260,14 +253,14 @@ def _zone_summary(ground: Ground, number: int, zone: Zone) -> ZoneSummary:
 
 def field_from_text(text: str) -> Field:
     """The summary of a field's text, or of a rectangle in metres such as `300x150`."""
-    text = canonical_text(text)
     ground = ground_of(text)
+    text = ground.text
     if ground.centre is None and ground.boundary is not None:
         area_ha = ground.boundary.area / 1e4
         return Field(text, ground.kind, area_ha, 0, None, None, None, round(ground.radius_m, 2))
     header, count = header_of(text), int(ground.weights.sum())
     heights = terrain_header(unpack(text).terrain[0]) if ground.terrain else None
-    notes = _position_notes(header, ground) + _fitting_notes(header, ground) + _zone_notes(ground)
+    notes = *_position_notes(header, ground), *_fitting_notes(header, ground), *_zone_notes(ground)
     return Field(
         field=text,
         kind=ground.kind,
@@ -277,42 +270,11 @@ def field_from_text(text: str) -> Field:
         fixes=count if ground.kind == "tracks" else None,
         centre=ground.centre,
         radius_m=header.radius_cm / 100,
-        notes=notes + (_terrain_notes(heights, ground.credit) if heights else ()),
+        notes=(*notes, *_terrain_notes(heights, ground.credit)) if heights else notes,
         ground_m=heights.ground_m if heights else None,
         relief_m=heights.relief_cm / 100 if heights else None,
         zones=tuple(_zone_summary(ground, *each) for each in enumerate(ground.zones, 1)),
     )
-
-
-def field_from_local(
-    centre: LonLat,
-    boundary: shapely.Geometry | None = None,
-    positions_m: ArrayLike | None = None,
-    tracks: bool = False,
-    elevation: Elevation | None = None,
-    zones: Sequence[Zone] = (),
-    gaps: shapely.Geometry | None = None,
-) -> Field:
-    """A field drawn in metres east and north of `centre`, which is (lon, lat).
-
-    Like any other, the result has its own centre: that of its smallest enclosing circle.
-    `elevation` takes arrays of the drawing's east and north, and gives heights above sea level.
-    `zones` are drawn in the same metres. So is `gaps`, the area where those heights are a guess.
-    """
-    points_m = np.reshape(np.asarray([] if positions_m is None else positions_m, float), (-1, 2))
-    area = None if boundary is None else mended(boundary)
-    if (area is not None and area.is_empty) or (area is None and not len(points_m)):
-        raise InputError("A field needs a boundary that encloses an area, or positions.")
-    if not (np.isfinite(points_m).all() and abs(centre[0]) <= 180 and abs(centre[1]) <= 90):
-        raise InputError("A field needs finite positions, and a centre given as (lon, lat).")
-    kind = "boundary" if not len(points_m) else "tracks" if tracks else "fixed"
-    text = text_of(kind, centre, area, points_to_degrees(centre, points_m))
-    text = add_zones(text, zones, centre)
-    if elevation:
-        text = with_drawn_terrain(text, centre, elevation)
-    if gaps is not None:
-        text = with_gaps(text, mended(moved_shape(mended(gaps), centre, ground_of(text).place)))
-    return field_from_text(text)
 
 
 def with_devices(text: str, devices: str) -> Field:

@@ -1,7 +1,7 @@
 """The terrain in a field's text: how far its grid reaches, and how an edit keeps it."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,9 +9,8 @@ import shapely
 from numpy.typing import ArrayLike
 from shapely.geometry.base import BaseGeometry
 
-from ..arrays import Floats
 from ..inputs.spec import InputError
-from .bounds import HEIGHT_RANGE_M, MAX_LAUNCH_REACH_M, MAX_TERRAIN_RADIUS_M
+from .bounds import MAX_LAUNCH_REACH_M, MAX_TERRAIN_RADIUS_M
 from .codec.decoding import ground_of
 from .codec.encoding import ROOM_BITS, field_lists_within
 from .codec.heights import (
@@ -25,12 +24,10 @@ from .codec.heights import (
 )
 from .codec.packing import Lists, pack, size_bits, unpack
 from .codec.zones import gap_lists
-from .geometry.frame import Area, LonLat, Place, mended, moved_points
+from .geometry.frame import Area, Place, mended, moved_points
 from .geometry.ground import Ground
 from .geometry.surface import Box, Surface, samples_over
 from .geometry.zones import moved_shape
-
-Elevation = Callable[[Floats, Floats], ArrayLike]
 
 COARSE_CM = 200  # an error in the kept terrain that is worth a warning
 BRIDGED_M = 15  # a narrower gap counts as known ground. Fetched heights are twice as far apart
@@ -40,7 +37,6 @@ _WIDE_MARGIN_M, _NARROW_MARGIN_M = 300, 50  # for a launch that is chosen later
 _ROUND_LAUNCH_M = 50
 _WORTH_NARROWING = 1.5  # times the error
 _HEADER_BITS = 700  # the terrain's header takes less than that
-_DRAWN_CELLS = 500
 
 
 @dataclass(frozen=True)
@@ -148,7 +144,9 @@ def _gaps_in(box_m: Box, unknown_m: BaseGeometry) -> Area | None:
     return None if are_slivers.all() else shapely.MultiPolygon(list(parts[~are_slivers]))
 
 
-def _fitted(text: str, surface: Surface, extent: GridExtent, unknown_m: BaseGeometry) -> Lists:
+def terrain_lists(
+    text: str, surface: Surface, extent: GridExtent, unknown_m: BaseGeometry
+) -> Lists:
     """Return the text's lists with this terrain. The field gives up to half of its room to it."""
     # The grid's edge is not known yet, so leave room for the gaps of all that it can reach.
     most_gaps = gap_lists(_gaps_in(window_box(extent.wanted_m), unknown_m))
@@ -183,10 +181,10 @@ def _best_fit(
 ) -> Lists:
     """The first box, unless the last keeps the ground much better."""
     wide, narrow = (_extent(least_m, box_m, coverage) for box_m in (boxes_m[0], boxes_m[-1]))
-    fit = _fitted(text, surface, wide, coverage.unknown_m)
+    fit = terrain_lists(text, surface, wide, coverage.unknown_m)
     if _error_cm(fit) <= COARSE_CM or narrow.wanted_m == wide.wanted_m:
         return fit
-    finer = _fitted(text, surface, narrow, coverage.unknown_m)
+    finer = terrain_lists(text, surface, narrow, coverage.unknown_m)
     return finer if _error_cm(finer) <= max(COARSE_CM, _error_cm(fit) / _WORTH_NARROWING) else fit
 
 
@@ -207,38 +205,22 @@ def with_surface(
     return _text_with(fit, filled_share=math.ceil(filled_share * WHOLE_SHARE))
 
 
-def with_drawn_terrain(text: str, origin: LonLat, elevation: Elevation) -> str:
-    """`elevation` gives heights above sea level, from metres east and north of `origin`."""
-    ground = ground_of(text)
-    box_m = grid_boxes(ground)[-1]
-    points_m = samples_over(window_box(box_m))
-    drawn_m = moved_points(points_m, ground.place, origin)
-    corner_m, cell_m = drawn_m.min(axis=0), np.ptp(drawn_m, axis=0).max() / _DRAWN_CELLS
-    east_m, north_m = np.meshgrid(*(corner_m[:, None] + cell_m * np.arange(_DRAWN_CELLS + 1)))
-    heights_m = np.asarray(elevation(east_m, north_m), float) + np.zeros(east_m.shape)
-    low_m, high_m = HEIGHT_RANGE_M
-    if not ((heights_m >= low_m) & (heights_m <= high_m)).all():
-        raise InputError(f"Elevations must be from {low_m:,} to {high_m:,} m.")
-    surface = Surface.placed(heights_m, points_m, (drawn_m - corner_m) / cell_m)
-    return pack(_fitted(text, surface, GridExtent(box_m, box_m, box_m), shapely.Polygon()))
-
-
 def with_terrain_of(text: str, whole: Ground) -> str:
-    """The text of a part of a field, with the whole one's terrain, gaps and credit."""
-    if (kept := whole.terrain) is None or whole.centre is None:
+    """Return the text of a part of a field, with the whole one's terrain, gaps and credit."""
+    if (kept := whole.terrain) is None:
         return text
     ground, header = ground_of(text), terrain_header(unpack(whole.text).terrain[0])
-    grid_m = moved_shape(shapely.box(*kept.bounds_m), whole.centre, ground.place)
+    grid_m = moved_shape(shapely.box(*kept.bounds_m), whole.place, ground.place)
     boxes_m, least_m = grid_boxes(ground), _field_box(ground)
     if ground.centre == whole.centre:  # the grid may reach out to a launch
         boxes_m = [_taking_in(_taking_in(least_m, kept.bounds_m[:2], 0), kept.bounds_m[2:], 0)]
     window_m = window_box(boxes_m[0])
     points_m = samples_over(window_m)
-    cells = (moved_points(points_m, ground.place, whole.centre) - kept.bounds_m[:2]) / kept.step_m
+    cells = (moved_points(points_m, ground.place, whole.place) - kept.bounds_m[:2]) / kept.step_m
     surface = Surface.placed(kept.heights_m + header.ground_m, points_m, cells)
     unknown_m = shapely.box(*window_m).difference(grid_m)
     if whole.gaps is not None:
-        unknown_m = unknown_m.union(mended(moved_shape(whole.gaps, whole.centre, ground.place)))
+        unknown_m = unknown_m.union(mended(moved_shape(whole.gaps, whole.place, ground.place)))
     fit = _best_fit(text, surface, Coverage(grid_m, grid_m.bounds, unknown_m), boxes_m, least_m)
     added, errors = terrain_header(fit.terrain[0]), ("above_cm", "below_cm", "rms_error_cm")
     sums = {key: getattr(header, key) + getattr(added, key) for key in errors}

@@ -9,11 +9,13 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import shapely
 from numba.core import event
 from numba.extending import is_jitted
 
-from ..fields.field import field_from_local
+from ..fields.codec.encoding import text_of
+from ..fields.edits import add_zones
 from ..fields.geometry.zones import Zone
 from ..inputs.scenario import Scenario
 from ..kernels.jit import is_missing_from_disk
@@ -41,8 +43,8 @@ def flight_kernels() -> set[Any]:
 def compile_flight_kernels() -> None:
     """Compile or load every kernel of a flight."""
     mast = Zone("keep_out", "", shapely.Point(50, 0))
-    field = field_from_local((0, 0), shapely.box(-100, -100, 100, 100), zones=[mast])
-    flight(Scenario(k=1), field, stops=3, along=2, across=2, height=100)
+    square = text_of("boundary", (0, 0), shapely.box(-100, -100, 100, 100), np.zeros((0, 2)))
+    flight(Scenario(k=1), add_zones(square, [mast]), stops=3, along=2, across=2, height=100)
     compile_terrain_kernel()
 
 

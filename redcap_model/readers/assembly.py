@@ -12,7 +12,7 @@ import shapely
 from ..arrays import Floats
 from ..fields.bounds import MAX_FILE_GAP_M
 from ..fields.codec.decoding import ground_of, header_of
-from ..fields.codec.encoding import distinct_places, text_of, text_of_places
+from ..fields.codec.encoding import text_of, text_of_places, weighted_places
 from ..fields.edits import Picks, are_unmatched, with_parcels, without_positions
 from ..fields.field import Parcel, Source, field_from_text, with_devices
 from ..fields.geometry.frame import Area, LonLat, points_to_degrees, points_to_local
@@ -146,8 +146,7 @@ def _joined(
         )
     if not _are_beside(outline_of(earlier), earlier.place, lon_lat, _BESIDE_M).any():
         return ""
-    places, counts = distinct_places(lon_lat)
-    weights = counts if kind == "tracks" else np.ones_like(counts)
+    places, weights = weighted_places(kind, lon_lat)
     has_room = not header.binned and earlier.weights.sum() + len(places) <= _MOST_DEVICES
     if kind == earlier.kind == "fixed" and has_room:
         places_m = points_to_local(earlier.place, places)
@@ -162,7 +161,7 @@ def _kind(parts: Sequence[Part], lon_lat: Floats, devices: str) -> tuple[str, li
         return "boundary", []
     deciding = max((part for part in parts if len(part.positions)), key=lambda p: p.kind)
     kind, why = (devices, "") if devices in ("fixed", "tracks") else (deciding.kind, deciding.why)
-    if kind == "fixed" and (count := len(distinct_places(lon_lat)[0])) > _MOST_DEVICES:
+    if kind == "fixed" and (count := len(weighted_places(kind, lon_lat)[0])) > _MOST_DEVICES:
         kind, why = "tracks", f"{count:,} places are more than {_MOST_DEVICES:,} devices"
         if devices == "fixed":
             raise InputError(f"They cannot be fixed devices: {why}. Read them as tracks.")

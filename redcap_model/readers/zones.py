@@ -13,11 +13,11 @@ from ..arrays import Floats
 from ..fields.bounds import MAX_READ_ZONE_CORNERS, MAX_READ_ZONES, MAX_ZONES, Limit
 from ..fields.codec.decoding import ground_of
 from ..fields.codec.zones import check_zone_count
+from ..fields.edits import add_zones, check_placed, copy_zones
 from ..fields.geometry.frame import LonLat, points_to_local
 from ..fields.geometry.ground import Ground
 from ..fields.geometry.zones import Zone, ZoneKind, circle_corners, moved_shape
 from ..fields.relief import outline_of
-from ..fields.zoning import add_zones, check_placed, copy_zones
 from ..inputs.spec import InputError
 from ..results import Note
 from .attributes import has_radii, is_plainly_field, mark_of, meaning_of, radius_of

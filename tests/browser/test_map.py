@@ -2,8 +2,8 @@
 
 import pytest
 
+from benchmarks.drawn_fields import field_from_local
 from redcap_model.fields.codec.decoding import ground_of
-from redcap_model.fields.field import field_from_local
 from tests.browser.test_field import parcels
 from tests.zoned_field import BOUNDARY, CENTRE, POND_NAME
 

@@ -9,10 +9,10 @@ import pytest
 import shapely
 from pyproj import Geod
 
+from benchmarks.drawn_fields import field_from_local
 from layouts.exports import report_html
 from layouts.plan.flight import FLIGHT, MARGINS
 from redcap_model import export_flight
-from redcap_model.fields.field import field_from_local
 from redcap_model.fields.geometry.zones import Zone
 from redcap_model.inputs.permalinks import read_link
 from redcap_model.results import Caution

@@ -10,11 +10,11 @@ import pytest
 import shapely
 from pymavlink.dialects.v20 import common as mavlink
 
+from benchmarks.drawn_fields import field_from_local
 from benchmarks.oracles.flight_cases import FR1, case
 from redcap_model import InputError, export_flight
 from redcap_model.exports.files import FLIGHT_FILES
 from redcap_model.fields.codec.decoding import ground_of
-from redcap_model.fields.field import field_from_local
 from redcap_model.fields.geometry.zones import Zone
 from redcap_model.flights.airspace import airspace_of
 from redcap_model.flights.result import Waypoint

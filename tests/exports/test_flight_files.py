@@ -13,12 +13,13 @@ import pytest
 import shapely
 from pymavlink.dialects.v20 import common as mavlink
 
+from benchmarks.drawn_fields import field_from_local
 from benchmarks.oracles.flight_cases import FR1, FR2, case, hilly_field
 from benchmarks.oracles.plan_cases import random_parcels
 from redcap_model import InputError, export_flight, read_field
 from redcap_model.exports.files import FLIGHT_FILES
 from redcap_model.fields.codec.decoding import ground_of
-from redcap_model.fields.field import field_from_local, field_from_text
+from redcap_model.fields.field import field_from_text
 from tests.exports.mission_readers import mavsdk_reader, pymavlink_items, visits
 from tests.exports.test_hover_files import check_admits_redcap
 from tests.flights.flown import flown

@@ -12,11 +12,12 @@ import pytest
 import shapely
 from pycrate_asn1dir.RRCNR import NR_RRC_Definitions
 
+from benchmarks.drawn_fields import field_from_local
 from benchmarks.oracles.plan_cases import FR1, FR2, random_parcels
 from redcap_model.exports.files import HOVER_FILES
 from redcap_model.exports.gnb_settings import gnb_refusal
 from redcap_model.fields.examples import EXAMPLES
-from redcap_model.fields.field import field_from_local, field_from_text
+from redcap_model.fields.field import field_from_text
 from redcap_model.hovers.planner import plan
 from redcap_model.inputs.scenario import Scenario
 from redcap_model.inputs.spec import InputError

@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 import shapely
 
+from benchmarks.drawn_fields import field_from_local
 from redcap_model import export_flight
 from redcap_model.exports.pilot_settings import pilot_settings
-from redcap_model.fields.field import field_from_local
 from redcap_model.fields.geometry.zones import Zone
 from redcap_model.flights.airspace import airspace_of
 from redcap_model.radio.station import Pose

@@ -5,8 +5,8 @@ import pytest
 import shapely
 from shapely import affinity
 
+from benchmarks.drawn_fields import field_from_local
 from redcap_model.fields.codec.decoding import ground_of
-from redcap_model.fields.field import field_from_local
 from redcap_model.fields.geometry.ground import disc_ground, lattice_in, triangles_of
 
 

@@ -3,8 +3,8 @@
 import pytest
 import shapely
 
+from benchmarks.drawn_fields import field_from_local
 from redcap_model.fields.codec.decoding import ground_of
-from redcap_model.fields.field import field_from_local
 from redcap_model.fields.launch import given_launch_m, launch_lon_lat, typed_lon_lat
 from redcap_model.inputs.spec import InputError
 

@@ -8,10 +8,11 @@ import shapely
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from benchmarks.drawn_fields import field_from_local
 from benchmarks.fields import herd, ragged_boundary
 from redcap_model.fields.codec.decoding import ground_of
 from redcap_model.fields.examples import EXAMPLES
-from redcap_model.fields.field import field_from_local, field_from_text, with_devices
+from redcap_model.fields.field import field_from_text, with_devices
 from redcap_model.inputs.spec import InputError
 from redcap_model.summaries.field import field_sentences
 from tests.fields.test_text import LINK_CHARS

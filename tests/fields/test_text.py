@@ -9,9 +9,10 @@ import shapely
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from benchmarks.drawn_fields import field_from_local
 from benchmarks.fields import herd, power_changes_db, ragged_boundary
 from redcap_model.fields.codec.decoding import ground_of, is_field_text
-from redcap_model.fields.field import field_from_local, field_from_text, with_devices
+from redcap_model.fields.field import field_from_text, with_devices
 from redcap_model.inputs.spec import InputError
 
 WITH_HOLE = "F1GOAAAAA1pN89AAAADuayggAABEXAQACDDx0dIraZgiKNt324ANuBlwgCADbc23fc5CAIAsjj4A8929e354e"

@@ -11,13 +11,13 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from pyproj import Transformer
 
+from benchmarks.drawn_fields import field_from_local, with_drawn_terrain
 from redcap_model import InputError
 from redcap_model.fields import edits
 from redcap_model.fields.codec.decoding import ground_of
 from redcap_model.fields.codec.packing import Lists, pack, unpack
-from redcap_model.fields.field import field_from_local, field_from_text, with_devices
+from redcap_model.fields.field import field_from_text, with_devices
 from redcap_model.fields.geometry.zones import Zone
-from redcap_model.fields.relief import with_drawn_terrain
 from tests.fields.test_text import LINK_CHARS, WITH_HOLE
 
 FROZEN = json.loads((Path(__file__).parents[1] / "data/frozen_zone_texts.json").read_text("utf-8"))

@@ -9,6 +9,7 @@ import numpy as np
 import pyproj
 import pytest
 
+from benchmarks.drawn_fields import field_from_local
 from benchmarks.oracles.plan_cases import (
     CENTRE,
     FR1,
@@ -17,7 +18,7 @@ from benchmarks.oracles.plan_cases import (
     random_sensors,
     random_tracks,
 )
-from redcap_model.fields.field import field_from_local, field_from_text
+from redcap_model.fields.field import field_from_text
 from redcap_model.hovers import search
 from redcap_model.hovers.planner import plan
 from redcap_model.hovers.task import Plan

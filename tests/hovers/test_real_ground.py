@@ -9,11 +9,11 @@ import numpy as np
 import pytest
 import shapely
 
+from benchmarks.drawn_fields import field_from_local
 from benchmarks.oracles.flight_cases import hills
 from benchmarks.oracles.plan_cases import CENTRE, FR2, random_boundary
 from benchmarks.oracles.plan_replay import replay
 from redcap_model import InputError, Scenario, plan
-from redcap_model.fields.field import field_from_local
 from redcap_model.hovers.coverage import hover_coverage, worst_spot_budget
 from redcap_model.inputs.permalinks import read_link
 from redcap_model.radio import propagation

@@ -5,9 +5,9 @@ import math
 import numpy as np
 import pytest
 
+from benchmarks.drawn_fields import field_from_local
 from benchmarks.oracles.plan_cases import CENTRE, FR1, FR2, random_sensors
 from redcap_model import Scenario, design, export_plan, plan
-from redcap_model.fields.field import field_from_local
 from redcap_model.hovers.checks import hover_checks
 from redcap_model.hovers.coverage import hover_coverage, worst_spot_budget
 from redcap_model.hovers.remedies import hover_remedies

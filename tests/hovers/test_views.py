@@ -8,10 +8,10 @@ import numpy as np
 import pytest
 import shapely
 
+from benchmarks.drawn_fields import field_from_local
 from benchmarks.oracles import plan_replay
 from benchmarks.oracles.plan_cases import CENTRE, FR2, random_parcels, random_sensors
 from redcap_model.fields.codec.decoding import ground_of
-from redcap_model.fields.field import field_from_local
 from redcap_model.hovers.alternatives import Alternative, hovers_by_height, hovers_by_panel
 from redcap_model.hovers.coverage import Coverage, SpotBudget, hover_coverage, worst_spot_budget
 from redcap_model.hovers.planner import plan

@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 import shapely
 
+from benchmarks.drawn_fields import field_from_local
 from benchmarks.oracles import plan_replay
 from benchmarks.oracles.plan_cases import CENTRE, random_parcels
-from redcap_model.fields.field import field_from_local
 from redcap_model.inputs.scenario import Scenario
 from redcap_model.kernels import field_drops, panel_links, shadow_waves
 from redcap_model.kernels.panel_links import EAST, NORTH, ROWS, STEP_EAST, STEP_NORTH

@@ -9,6 +9,7 @@ import plotly.graph_objects as go
 import pytest
 import shapely
 
+from benchmarks.drawn_fields import field_from_local
 from layouts import style
 from layouts.explore.curves import result_curves
 from layouts.plan.flight_charts import margin_costs, worse_radio
@@ -20,7 +21,6 @@ from layouts.plan.flight_map import (
     route_map,
 )
 from layouts.plan.hover import plan_map
-from redcap_model.fields.field import field_from_local
 from redcap_model.flights.result import StopCountCost
 from redcap_model.inputs.permalinks import read_link
 from redcap_model.results import ENERGY

@@ -6,13 +6,13 @@ import numpy as np
 import pytest
 import shapely
 
+from benchmarks.drawn_fields import field_from_local, with_drawn_terrain
 from redcap_model import InputError, fetch_elevation, read_field
 from redcap_model.exports.maps import field_features, geojson_of, kml_of
 from redcap_model.fields import edits
 from redcap_model.fields.codec.decoding import ground_of
-from redcap_model.fields.field import field_from_local, field_from_text, with_devices
+from redcap_model.fields.field import field_from_text, with_devices
 from redcap_model.fields.geometry.zones import Zone
-from redcap_model.fields.relief import with_drawn_terrain
 from redcap_model.readers.elevation import copernicus
 from redcap_model.readers.elevation.copernicus import FetchError, elevation_source
 from redcap_model.readers.reading import read_field_bytes

@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 import shapely
 
+from benchmarks.drawn_fields import field_from_local
 from redcap_model import InputError
 from redcap_model.fields.codec.decoding import ground_of
 from redcap_model.fields.edits import with_parcels
-from redcap_model.fields.field import field_from_local
 from tests.readers.rasters import (
     HEIGHTS,
     PLACE,

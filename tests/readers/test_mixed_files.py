@@ -6,11 +6,12 @@ import numpy as np
 import pytest
 import shapely
 
+from benchmarks.drawn_fields import field_from_local
 from redcap_model import InputError
 from redcap_model.exports.maps import Feature, field_features, geojson_of, kml_of
 from redcap_model.fields.codec.decoding import ground_of
 from redcap_model.fields.edits import parcels_of, with_parcels, without_strays
-from redcap_model.fields.field import field_from_local, field_from_text
+from redcap_model.fields.field import field_from_text
 from redcap_model.summaries.field import field_sentences, field_warnings
 from tests.readers.samples import (
     BOUNDARIES,

@@ -116,11 +116,12 @@ def _fit_positions(
     return step_cm, offset, tuple(lists)
 
 
-def distinct_places(lon_lat: Floats) -> tuple[Floats, Integers]:
-    """Each position once, and how often it occurs. Digits below a millimetre do not count."""
+def weighted_places(kind: str, lon_lat: Floats) -> tuple[Floats, Integers]:
+    """Return each place once, to the millimetre, with its count of fixes or 1 for a device."""
     rounded = np.round(lon_lat, 8)
     places, counts = np.unique(rounded[:, 0] + 1j * rounded[:, 1], return_counts=True)
-    return np.column_stack([places.real, places.imag]), counts
+    weights = counts if kind == "tracks" else np.ones_like(counts)
+    return np.column_stack([places.real, places.imag]), weights
 
 
 def _fitted_lists(
@@ -161,9 +162,7 @@ def field_lists_within(text: str, room_bits: int) -> tuple[Integers, ...]:
 
 def text_of(kind: str, origin: LonLat, boundary_m: Area | None, lon_lat: Floats) -> str:
     """The text of a boundary in the frame about `origin`, and of positions in degrees."""
-    places, counts = distinct_places(lon_lat)
-    weights = counts if kind == "tracks" else np.ones_like(counts)
-    return text_of_places(kind, origin, boundary_m, places, weights)
+    return text_of_places(kind, origin, boundary_m, *weighted_places(kind, lon_lat))
 
 
 def text_of_places(

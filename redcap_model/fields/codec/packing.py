@@ -34,15 +34,8 @@ PACKED_TEXT = re.compile(r"F(\d{1,2}?)[\w-]{12,}", re.ASCII)
 
 UNITS_PER_DEGREE = 10**7
 
-# Masks that spread 32 bits over the even bits of 64, halving the runs at each step.
-_MASKS = (
-    0x00000000FFFFFFFF,
-    0x0000FFFF0000FFFF,
-    0x00FF00FF00FF00FF,
-    0x0F0F0F0F0F0F0F0F,
-    0x3333333333333333,
-    0x5555555555555555,
-)
+# They spread 32 bits over the even bits of 64, halving the runs: 0x0000…FFFF, on to 0x5555…5555.
+_MASKS = tuple((2**64 - 1) // (2**run + 1) for run in (32, 16, 8, 4, 2, 1))
 _SHIFTS = (16, 8, 4, 2, 1)
 
 

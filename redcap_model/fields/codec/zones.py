@@ -249,8 +249,7 @@ def gap_lists(gaps_m: Area | None) -> tuple[Integers, ...]:
         return Lists().gaps
     step_cm, tolerance = _FINEST_STEP_CM, 0
     while True:
-        in_steps = shapely.transform(gaps_m, lambda points: points * (100 / step_cm))  # noqa: B023
-        area = rounded_area(in_steps, outward=True, tolerance=tolerance)
+        area = rounded_area(_in_steps(gaps_m, step_cm), outward=True, tolerance=tolerance)
         if corner_count(area) <= _GAP_CORNERS:
             lists = np.array([step_cm]), *boundary_lists(area, 100)
             if size_bits(*lists) <= _GAP_BITS:

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 import shapely
 
-from redcap_model.fields.field import field_from_local
+from benchmarks.drawn_fields import field_from_local
 from redcap_model.flights.airspace.areas import grown, shrunk
 from redcap_model.flights.airspace.region import Region, crossings, path_length_m
 from redcap_model.flights.drone import way_cost

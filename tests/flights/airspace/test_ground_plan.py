@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 import shapely
 
+from benchmarks.drawn_fields import field_from_local
 from redcap_model import InputError
-from redcap_model.fields.field import field_from_local
 from redcap_model.fields.geometry.zones import Zone
 from redcap_model.fields.launch import given_launch_m, typed_lon_lat
 from redcap_model.flights.airspace import airspace_of

@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 import shapely
 
+from benchmarks.drawn_fields import field_from_local
 from redcap_model import InputError, Scenario, export_flight
-from redcap_model.fields.field import field_from_local
 from redcap_model.fields.geometry.zones import Zone
 from redcap_model.flights.airspace import Airspace, airspace_of
 from redcap_model.flights.planner import find_flight

@@ -7,8 +7,8 @@ import pyproj
 import shapely
 from shapely import affinity
 
+from benchmarks.drawn_fields import field_from_local
 from redcap_model import Scenario
-from redcap_model.fields.field import field_from_local
 from redcap_model.fields.geometry.zones import Zone
 from redcap_model.flights.request import flight_request
 from redcap_model.inputs.flight_options import FlightOptions
