@@ -14,9 +14,8 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
-from ..arrays import Floats
+from ..arrays import Flags, Floats
 from ..flights.request import FlightRequest
 from ..inputs.flight_options import FLIGHT_OPTIONS
 from ..inputs.scenario import INPUTS, environment_of
@@ -52,10 +51,10 @@ class Sample:
 
     regressors: Floats
     values: Floats
-    is_seen: NDArray[np.bool_]
+    is_seen: Flags
     weights: Floats  # each value's share of one independent value
 
-    def only(self, kept: NDArray[np.bool_]) -> "Sample":
+    def only(self, kept: Flags) -> "Sample":
         """The part of the sample that is `kept`."""
         return Sample(*(each[kept] for each in vars(self).values()))
 
@@ -291,14 +290,10 @@ def _estimates(
     if not _tells_low_loss(free):
         why = f"The levels, at {angles}, are too alike to tell it. Measure far devices too."
         low = dataclasses.replace(low, value=None, interval90=None, text=why)
+    extra_text = "What every path lost beyond the model."
     spread_text = "The spread of the levels about the fit."
-    return (
-        told(
-            "extra_loss", fit.coefficients[0], extra_ends, "What every path lost beyond the model."
-        ),
-        low,
-        told("shadowing", fit.spread, fit.spread_interval90(), spread_text),
-    )
+    extra = told("extra_loss", fit.coefficients[0], extra_ends, extra_text)
+    return extra, low, told("shadowing", fit.spread, fit.spread_interval90(), spread_text)
 
 
 def _why_untold(sample: Sample, device_count: int, request: FlightRequest) -> str:

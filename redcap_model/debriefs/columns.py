@@ -13,7 +13,7 @@ from functools import lru_cache
 from ..arrays import Floats
 from ..fields.coordinates import CellError, tidy_cell
 from ..readers.tables.cells import Row
-from ..readers.tables.column_names import name_words
+from ..readers.tables.column_names import has_word, name_in_words
 from ..readers.tables.tabular import cell_at
 
 DAY_S = 86_400
@@ -93,19 +93,15 @@ class Quantity:
         """Every column whose title fits, the best first."""
         found = []
         for at, title in enumerate(header):
-            words = " ".join(name_words(_CAMEL_HUMP.sub(" ", title[:200])))
-            ranks = [rank for rank, name in enumerate(self.names) if _has(name, words)]
-            if ranks and not _has(self.decoys, words):
+            words = name_in_words(_CAMEL_HUMP.sub(" ", title[:200]))
+            ranks = [rank for rank, name in enumerate(self.names) if has_word(name, words)]
+            if ranks and not has_word(self.decoys, words):
                 found.append(Column(at, title.strip(), ranks[0], self.scale_in(words)))
         return sorted(found, key=lambda column: column.rank)
 
     def scale_in(self, words: str) -> float | None:
         """To our own unit from the one that some words name, if they do."""
-        return next((scale for unit, scale in self.units.items() if _has(unit, words)), None)
-
-
-def _has(pattern: str, words: str) -> bool:
-    return bool(re.search(rf"\b(?:{pattern})\b", words))
+        return next((scale for unit, scale in self.units.items() if has_word(unit, words)), None)
 
 
 _SECONDS, _MILLISECONDS = "s|secs?|seconds?|sekunden", "ms|msecs?|millis|millisec?onds?"

@@ -1,6 +1,5 @@
 """Each flight of a log set against its plan: its sortie, stops, heights and hover power."""
 
-import dataclasses
 import itertools
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -42,26 +41,14 @@ _DRONE_KEYS = ("drone", "drone_mass", "battery", "endurance", "hover_power")
 
 
 @dataclass(frozen=True)
-class Visit:
-    """A hover, and the planned stop that it stands for, if any, with its number."""
-
-    hover: Hover
-    number: int | None = None
-    stop: Stop | None = None
-
-
-@dataclass(frozen=True)
 class Flown:
     """One flight of the log, with its stops in the order flown."""
 
     track: Track
-    visits: tuple[Visit, ...]
+    hovers: list[Hover]
     planned: Sortie | None = None
+    ground: Ground | None = None  # of the plan's field
     launch_ground_m: float = 0.0  # above the ground at the field's centre
-
-    @property
-    def hovers(self) -> list[Hover]:
-        return [visit.hover for visit in self.visits]
 
 
 def place_of(stop: Stop) -> Floats:
@@ -82,7 +69,7 @@ def stop_numbers(sortie: Sortie) -> list[int]:
 def _likest_sortie(track: Track, hovers: Sequence[Hover], flight: Flight, number: int) -> Sortie:
     """The one whose stops the track passes nearest to. Of equals, the nearest in time and turn."""
     held_s = sum(hover.duration_s for hover in hovers)
-    long_m = np.array([each.place_m for each in hovers if each.duration_s >= LEAST_HOVER_S])
+    long_m = np.array([each.place_m for each in _lasting(hovers)])
 
     def unlikeness(sortie: Sortie) -> tuple[int, int, int]:
         stops = [flight.stops[each - 1] for each in stop_numbers(sortie)]
@@ -96,24 +83,24 @@ def _likest_sortie(track: Track, hovers: Sequence[Hover], flight: Flight, number
     return min(flight.sorties, key=unlikeness)
 
 
-def _shared_out(hover: Hover, numbers: Sequence[int], flight: Flight) -> list[Visit]:
+def _shared_out(hover: Hover, numbers: Sequence[int], flight: Flight) -> list[Hover]:
     """Stops at one place, where the drone only turns, share its hover as they were planned to."""
     stops = [flight.stops[number - 1] for number in numbers]
     ends = np.cumsum([0, *(stop.hold_s + 1e-9 for stop in stops)])
     edges_s = (hover.start_s + hover.duration_s * ends / ends[-1]).tolist()
     return [
-        Visit(dataclasses.replace(hover, start_s=start_s, end_s=end_s), number, stop)
+        Hover(start_s, end_s, hover.place_m, stop, number)
         for number, stop, (start_s, end_s) in zip(
             numbers, stops, itertools.pairwise(edges_s), strict=True
         )
     ]
 
 
-def _unplanned(hovers: Sequence[Hover]) -> list[Visit]:
-    return [Visit(hover) for hover in hovers if hover.duration_s >= LEAST_HOVER_S]
+def _lasting(hovers: Sequence[Hover]) -> list[Hover]:
+    return [hover for hover in hovers if hover.duration_s >= LEAST_HOVER_S]
 
 
-def _visits(hovers: Sequence[Hover], flight: Flight, sortie: Sortie) -> list[Visit]:
+def _visits(hovers: Sequence[Hover], flight: Flight, sortie: Sortie) -> list[Hover]:
     groups: list[list[int]] = []
     places_m: list[Floats] = []
     for number in stop_numbers(sortie):
@@ -131,12 +118,12 @@ def _visits(hovers: Sequence[Hover], flight: Flight, sortie: Sortie) -> list[Vis
             free[nearest] = False
         else:
             others.append(hover)
-    return sorted(visits + _unplanned(others), key=lambda visit: visit.hover.start_s)
+    return sorted(visits + _lasting(others), key=lambda visit: visit.start_s)
 
 
 def without_plan(track: Track) -> Flown:
     """Every hover that lasts is a stop."""
-    return Flown(track, tuple(_unplanned(hovers_of(track))))
+    return Flown(track, _lasting(hovers_of(track)))
 
 
 def against_plan(track: Track, number: int, flight: Flight, ground: Ground) -> Flown:
@@ -145,7 +132,7 @@ def against_plan(track: Track, number: int, flight: Flight, ground: Ground) -> F
     sortie = _likest_sortie(track, hovers, flight, number)
     launch_m = route_of(sortie)[0] if track.starts_aloft else track.places_m[0]
     launch_ground_m = float(ground.elevation_m(launch_m[0], launch_m[1]))
-    return Flown(track, tuple(_visits(hovers, flight, sortie)), sortie, launch_ground_m)
+    return Flown(track, _visits(hovers, flight, sortie), sortie, ground, launch_ground_m)
 
 
 def heights_m(places_m: Floats, launch_ground_m: float, ground: Ground | None) -> Floats:
@@ -154,13 +141,11 @@ def heights_m(places_m: Floats, launch_ground_m: float, ground: Ground | None) -
     return places_m[:, 2] + launch_ground_m - below_m
 
 
-def least_height_m(flown: Flown, ground: Ground | None) -> float:
+def least_height_m(flown: Flown) -> float:
     """Above the ground, between take-off and landing."""
     start_s, end_s = working_span_s(flown.track, flown.hovers)
     places_m = flown.track.at(np.clip(flown.track.time_s, start_s, end_s))
-    return float(
-        heights_m(places_m, flown.launch_ground_m, ground if flown.planned else None).min()
-    )
+    return float(heights_m(places_m, flown.launch_ground_m, flown.ground).min())
 
 
 def planned_least_height_m(flight: Flight, sortie: Sortie, ground: Ground) -> float:

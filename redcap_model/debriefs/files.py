@@ -12,6 +12,7 @@ from functools import partial
 from ..fields.bounds import MEGABYTE, Allowance, TooLargeError
 from ..inputs.spec import InputError, quote
 from ..readers.containers import Archive, gunzip
+from ..readers.formats import refuse_formats
 from ..readers.tables.workbook import WORKBOOK_PART
 from ..results import Note
 from .binary_logs import FLASH_MARKER, FMT_TYPE, ULOG_MAGIC, read_dataflash, read_ulog
@@ -27,7 +28,10 @@ _FROM_DJI = "Upload the flight record to Airdata, and export it from there as CS
 _DJI_RECORD = f"a DJI flight record, which is scrambled. {_FROM_DJI}"
 _UNPACK = "Unpack an archive, or save a workbook as CSV."
 _FROM_DRONE = "Download the .ulg or .bin log from the drone itself"
-_OTHER_LOGS = {
+_OTHER_FORMATS = {
+    rb"Rar!|7z\xbc\xaf|BZh\d1AY|\xfd7zXZ|\x28\xb5\x2f\xfd": "compressed. Unpack it first",
+    rb"\xd0\xcf\x11\xe0": "an old or locked Office file. Save it as CSV",
+    rb"(\xef\xbb\xbf)?\s*<(\?xml|gpx|kml)": f"XML, such as GPX or KML. Give {LOG_FORMATS}",
     rb"ULogEnc": "an encrypted ULog. Decrypt it with PX4's tools, and give the .ulg",
     rb"\x00[\x04-\x07].{6}[\xfd\xfe]": f"a ground station's telemetry log (.tlog). {_FROM_DRONE}",
     rb".{16}BUILD|DJI_LOG": f"a DJI aircraft's DAT file. {_FROM_DJI}",
@@ -35,11 +39,6 @@ _OTHER_LOGS = {
     rb"(?!\x00{4}).{4}\x00{4}..[\x01-\x14]": _DJI_RECORD,
     rb".{0,200}\bFMT, ?128, ?89": "ArduPilot's log as text. Give the .bin that it was made from",
     rb"\xa3\x95\x80.{0,9000}GPOS": "a PX4 log from before ULog (.px4log). Convert it to CSV",
-}
-_OTHER_FILES = {
-    rb"Rar!|7z\xbc\xaf|BZh\d1AY|\xfd7zXZ|\x28\xb5\x2f\xfd": "compressed. Unpack it first",
-    rb"\xd0\xcf\x11\xe0": "an old or locked Office file. Save it as CSV",
-    rb"(\xef\xbb\xbf)?\s*<(\?xml|gpx|kml)": f"XML, such as GPX or KML. Give {LOG_FORMATS}",
 }
 _LOG_NAME = re.compile(r"(?i)(\.(ulge?|bin|tlog|px4log)|flightrecord.*\.txt|FLY\d+\.DAT)$")
 _GZIP_MAGIC = b"\x1f\x8b"
@@ -117,7 +116,9 @@ def _opened(source: Source, most_bytes: int, advice: str) -> tuple[bytes, Iterat
         rest = _even_chunks(file_source(content), most_bytes, advice)
         head = next(rest)
     if not head.startswith(ULOG_MAGIC):
-        _refuse_other_format(name, head)
+        refuse_formats(_OTHER_FORMATS, head)
+        if re.search(r"(?i)flightrecord.*\.txt$", name) and b"\x00" in head[:100]:
+            raise InputError(f"It is {_DJI_RECORD}.")
     return head, itertools.chain([head], rest)
 
 
@@ -162,14 +163,6 @@ def naming(what: str, name: str, notes: Sequence[Note] = ()) -> Iterator[None]:
         causes.append(str(error) if isinstance(error, InputError) else "It is not a table.")
         refusal = f"{what} {quote(name)}".strip() + " cannot be read."
         raise InputError(" ".join([refusal, *causes])) from None
-
-
-def _refuse_other_format(name: str, head: bytes) -> None:
-    for pattern, what in (_OTHER_FILES | _OTHER_LOGS).items():
-        if re.match(pattern, head, re.DOTALL):
-            raise InputError(f"It is {what}.")
-    if re.search(r"(?i)flightrecord.*\.txt$", name) and b"\x00" in head[:100]:
-        raise InputError(f"It is {_DJI_RECORD}.")
 
 
 def read_log(source: Source) -> Recording:

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Floats, Integers
+from ..arrays import Flags, Floats, Integers
 from ..flights.request import FlightRequest
 from ..flights.result import Flight
 from ..flights.task import task_of
@@ -25,7 +25,7 @@ from ..runtime.execution import allow_cancel
 from . import columns as named
 from .columns import DAY_S, Clock, Column, clock_text, has_date, lack_seconds
 from .comparison import Flown, heights_m
-from .recording import Flags, Log
+from .recording import Log
 from .tables import Samples, open_samples, titles
 
 LEVELS_COLUMNS = (
@@ -271,7 +271,7 @@ def _flown_times(log: Log, flights: Sequence[Flown], *, is_of_day: bool) -> str:
     return f"on which the flight is from {first} to {last}"
 
 
-def _poses(time_s: Floats, flights: Sequence[Flown], request: FlightRequest) -> Floats:
+def _poses(time_s: Floats, flights: Sequence[Flown]) -> Floats:
     """East, north, height above the ground and heading at each time, or NaN where unknown."""
     poses = np.full((len(time_s), 4), np.nan)
     for flown in flights:
@@ -279,18 +279,18 @@ def _poses(time_s: Floats, flights: Sequence[Flown], request: FlightRequest) -> 
         own = np.flatnonzero((time_s >= track.time_s[0]) & (time_s <= track.time_s[-1]))
         places_m = track.at(time_s[own])
         poses[own, :2] = places_m[:, :2]
-        poses[own, 2] = heights_m(places_m, flown.launch_ground_m, request.ground)
+        poses[own, 2] = heights_m(places_m, flown.launch_ground_m, flown.ground)
         if track.heading_deg is not None:
             turned_deg = np.unwrap(track.heading_deg, period=360)
             poses[own, 3] = np.interp(time_s[own], track.time_s, turned_deg)
             continue
-        for visit in flown.visits:
-            if visit.stop:
-                poses[own[visit.hover.holds(time_s[own])], 3] = visit.stop.heading_deg
+        for hover in flown.hovers:
+            if hover.stop:
+                poses[own[hover.holds(time_s[own])], 3] = hover.stop.heading_deg
     return poses
 
 
-def _dry_propagation(request: FlightRequest, flight: Flight) -> Propagation:
+def _dry_propagation(request: FlightRequest) -> Propagation:
     """The plan's, without its rain: a fit to a dry day would otherwise cancel that allowance."""
     planned = task_of(request).propagation
     return dataclasses.replace(planned, options=dataclasses.replace(planned.options, rain=0))
@@ -333,14 +333,14 @@ def measured_links(
     flight: Flight | None,
 ) -> tuple[MeasuredLinks, list[Note]]:
     """Return the levels that can be fitted, and notes on them. Raises `NoLevelsError`."""
-    if flight is None or not any(visit.stop for flown in flights for visit in flown.visits):
+    if flight is None or not any(hover.stop for flown in flights for hover in flown.hovers):
         why = " The drone hovered at none of this plan's stops." if flight else ""
         raise NoLevelsError(
             f"The levels need the plan that was flown, for its panel, beams and power.{why}"
         )
     notes: list[Note] = []
     time_s = _on_log_clock(levels, log, flights, notes)
-    poses = _poses(time_s, flights, request)
+    poses = _poses(time_s, flights)
     spots_m = np.column_stack(request.ground.from_lon_lat(levels.lon, levels.lat))
     kept, reasons = np.arange(len(time_s)), []
 
@@ -362,7 +362,7 @@ def measured_links(
         is_drawn = np.random.default_rng(0).permutation(len(kept)) < MOST_FITTED
         keep(is_drawn, f"at random, as {MOST_FITTED:,} are enough")
     by_pose, columns = defaultdict(list), np.zeros((len(time_s), 6))
-    propagation = _dry_propagation(request, flight)
+    propagation = _dry_propagation(request)
     for index, pose in zip(kept, poses[kept].round(1).tolist(), strict=True):
         by_pose[Pose(*pose)].append(index)
     for pose, own in by_pose.items():

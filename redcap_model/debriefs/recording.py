@@ -8,9 +8,8 @@ from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
-from ..arrays import Floats
+from ..arrays import Flags, Floats
 from ..fields.geometry.frame import LonLat, median_place, to_local
 from ..inputs.spec import InputError
 from ..results import Note
@@ -27,8 +26,6 @@ _MOST_RESTARTS = 20  # with more, the rows are just out of order
 _BETWEEN_RESTARTS_S = 7200.0
 _LEAP_M, _LEAP_M_S = 3.0, 8.0  # no drone leaves the ground so fast
 _SUM_ERROR = 0.03  # of a monitor that adds up the others
-
-Flags = NDArray[np.bool_]
 
 
 class Series:
@@ -111,18 +108,15 @@ class Recording:
 class Log:
     """Each array has rows of a time and values, in rising time on the log's clock."""
 
-    format: str
+    recording: Recording
     origin: LonLat  # of the metres below
     positions: Floats  # east, north and up
-    is_above_launch: bool
     headings: Floats
     powers: tuple[Floats, ...]  # of each battery that reports a current
     armed: Floats
     landed: Floats
-    ends_landed: bool
     zero_s: float  # where a count of seconds starts: 0, or the first sample of a log without one
     clock_offset_s: float | None  # the time of day, less the log's clock
-    notes: tuple[Note, ...]
 
 
 def runs(flags: Flags) -> list[tuple[int, int]]:
@@ -237,16 +231,13 @@ def cleaned(recording: Recording) -> Log:
     origin, positions = _positions(recording)
     headings = _in_order(recording.headings)
     return Log(
-        format=recording.format,
+        recording=recording,
         origin=origin,
         positions=positions,
-        is_above_launch=recording.is_above_launch,
         headings=headings[np.abs(headings[:, 1]) <= 360],
         powers=tuple(_batteries(recording)),
         armed=_in_order(recording.armed, may_restart=False),
         landed=_in_order(recording.landed, may_restart=False),
-        ends_landed=recording.ends_landed,
         zero_s=0.0 if recording.has_own_clock else float(positions[0, 0]),
         clock_offset_s=_clock_offset_s(recording),
-        notes=tuple(recording.notes),
     )

@@ -1,7 +1,7 @@
 """The steps of a debrief: find the flights, set them against the plan, learn, and report."""
 
 import dataclasses
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -30,7 +30,7 @@ from .comparison import (
     without_plan,
 )
 from .files import naming
-from .interface import Debrief, Estimate, FlownSortie, FlownStop, LevelFit, Phase
+from .interface import Debrief, Estimate, FlownSortie, FlownStop, Phase
 from .levels import Levels, NoLevelsError, measured_links
 from .recording import Log, Recording, cleaned
 from .tracks import ALOFT_M, PHASES, Track, phase_times_s, tracks_of
@@ -54,16 +54,9 @@ _TRACK_POINTS = 2000  # about the most of all sorties together
 _SAME_PLACE_M = 500.0  # a track that stays farther from the planned route is another flight's
 
 
-def elsewhere(distance_m: float) -> Note:
-    """For a log whose track never comes nearer to the planned route than this."""
-    text = (
-        f"The log is from another place, {distance_m / 1000:,.1f} km from the planned route. "
-        "It is shown without the plan."
-    )
-    return Note("another_place", text)
-
-
-def off_plan(stops: Sequence[FlownStop], missed: Sequence[int], has_levels: bool) -> list[Note]:
+def _off_plan_notes(
+    stops: Sequence[FlownStop], missed: Sequence[int], has_levels: bool
+) -> list[Note]:
     """For planned stops at which the drone did not hover, or only some way off."""
     off_m = max((stop.off_m or 0 for stop in stops), default=0)
     if not missed and off_m <= NEAR_STOP_M:
@@ -77,7 +70,7 @@ def off_plan(stops: Sequence[FlownStop], missed: Sequence[int], has_levels: bool
     return [Note("off_plan", text)]
 
 
-def log_remarks(log: Log, flights: Sequence[Flown]) -> list[Note]:
+def _log_notes(log: Log, flights: Sequence[Flown]) -> list[Note]:
     """What the flights of a log lack, and that there are several."""
     tracks = [flown.track for flown in flights]
     unpowered = sum(track.power_w is None for track in tracks)
@@ -96,7 +89,8 @@ def log_remarks(log: Log, flights: Sequence[Flown]) -> list[Note]:
         and "The log has no heading. Levels count only at planned stops, with the planned heading.",
         "starts_aloft": any(track.starts_aloft for track in tracks)
         and "The log starts in the air, so its times and energy lack the take-off."
-        + " Its heights count from the lower of its two ends." * (not log.is_above_launch),
+        + " Its heights count from the lower of its two ends."
+        * (not log.recording.is_above_launch),
         "drift": drift_m > ALOFT_M
         and f"The drone landed where it took off, at a height that differs by {drift_m:.0f} m. "
         "The log's heights may have drifted by as much.",
@@ -140,7 +134,7 @@ def _totals(
         "planned_s": _rounded(total_s),
         "energy_wh": _rounded(sum(energies_wh), 2) if len(energies_wh) == len(flights) else None,
         "planned_energy_wh": _rounded(total_wh, 2),
-        "least_height_m": _rounded(min(least_height_m(each, ground) for each in flights)),
+        "least_height_m": _rounded(min(least_height_m(each) for each in flights)),
         "planned_least_height_m": _rounded(least_m),
         "phases": tuple(
             Phase(name=name, planned_s=_rounded(planned_s[at]), flown_s=round(float(seconds), 1))
@@ -175,34 +169,30 @@ def _sorties(flights: Sequence[Flown], log: Log) -> tuple[FlownSortie, ...]:
     )
 
 
-def _flown_stops(flights: Sequence[Flown], log: Log, origin: LonLat) -> tuple[FlownStop, ...]:
+def _flown_stops(flights: Sequence[Flown], log: Log, origin: LonLat) -> Iterator[FlownStop]:
     """In the order flown. The tracks' metres are from `origin`."""
-    found = []
     for number, flown in enumerate(flights, 1):
-        for visit in flown.visits:
-            hover, stop = visit.hover, visit.stop
+        for hover in flown.hovers:
+            stop = hover.stop
             lon, lat = to_degrees(origin, *hover.place_m[:2])
             off_m = float(np.linalg.norm(hover.place_m - place_of(stop))) if stop else None
-            found.append(
-                FlownStop(
-                    sortie=number,
-                    planned_stop=visit.number,
-                    lon=round(float(lon), 7),
-                    lat=round(float(lat), 7),
-                    altitude_m=round(float(hover.place_m[2]), 1),
-                    start_s=round(hover.start_s - log.zero_s, 1),
-                    on_station_s=round(hover.duration_s, 1),
-                    planned_s=stop.hold_s if stop else None,
-                    off_m=_rounded(off_m),
-                )
+            yield FlownStop(
+                sortie=number,
+                planned_stop=hover.stop_number,
+                lon=round(float(lon), 7),
+                lat=round(float(lat), 7),
+                altitude_m=round(float(hover.place_m[2]), 1),
+                start_s=round(hover.start_s - log.zero_s, 1),
+                on_station_s=round(hover.duration_s, 1),
+                planned_s=stop.hold_s if stop else None,
+                off_m=_rounded(off_m),
             )
-    return tuple(found)
 
 
 def _missed_stops(flights: Sequence[Flown]) -> tuple[int, ...]:
     """The planned stops, of the sorties that were flown, at which no flight hovered."""
     planned = {number for each in flights if each.planned for number in stop_numbers(each.planned)}
-    visited = {visit.number for each in flights for visit in each.visits}
+    visited = {hover.stop_number for each in flights for hover in each.hovers}
     return tuple(sorted(planned - visited))
 
 
@@ -229,27 +219,13 @@ def _against(
     near = [track for track, m in zip(placed, distances_m, strict=True) if m <= _SAME_PLACE_M]
     flights = [against_plan(track, n, flight, ground) for n, track in enumerate(near, 1)]
     if not near:
-        return [], [elsewhere(min(distances_m))]
+        text = (
+            f"The log is from another place, {min(distances_m) / 1000:,.1f} km from the planned "
+            "route. It is shown without the plan."
+        )
+        return [], [Note("another_place", text)]
     text = f"{len(tracks) - len(near)} of the log's flights, from another place, were left out."
     return flights, [Note("another_place", text)] if len(near) < len(tracks) else []
-
-
-def _channel(
-    levels: Levels,
-    log: Log,
-    flights: Sequence[Flown],
-    request: FlightRequest,
-    flight: Flight | None,
-) -> tuple[tuple[Estimate, ...], LevelFit | None, list[Note]]:
-    try:
-        measured, notes = measured_links(levels, log, flights, request, flight)
-    except NoLevelsError as error:
-        estimates = untold_channel(request, "No level could be used.")
-        return estimates, None, [*levels.notes, Note("levels_unused", str(error))]
-    estimates, fit = learn_channel(measured, request, notes)
-    if any(each.value is not None for each in estimates):
-        notes.append(BETWEEN_FLIGHTS)
-    return estimates, fit, [*levels.notes, *notes]
 
 
 def _learnt(estimates: Sequence[Estimate]) -> dict[str, float | str]:
@@ -285,16 +261,29 @@ def debrief_of(
         lon, lat = to_degrees(log.origin, *launch_m)
         flight, origin = None, (float(lon), float(lat))
         flights = [without_plan(_moved(t, *(t.places_m[:, :2] - launch_m).T)) for t in tracks]
-    notes += [*log.notes, *log_remarks(log, flights)]
-    stops, missed = _flown_stops(flights, log, origin), _missed_stops(flights)
-    notes += off_plan(stops, missed, bool(levels) and any(stop.planned_stop for stop in stops))
-    power, power_notes = learn_hover_power(flights, link.flight, request.ground.centre is not None)
-    estimates, level_fit, level_notes = (
-        _channel(levels, log, flights, request, flight) if levels else ((), None, [])
+    notes += [*recording.notes, *_log_notes(log, flights)]
+    stops, missed = tuple(_flown_stops(flights, log, origin)), _missed_stops(flights)
+    notes += _off_plan_notes(
+        stops, missed, bool(levels) and any(stop.planned_stop for stop in stops)
     )
+    power, power_notes = learn_hover_power(flights, link.flight, request.ground.centre is not None)
+    notes += power_notes
+    estimates: tuple[Estimate, ...] = ()
+    level_fit = None
+    if levels:
+        notes += levels.notes
+        try:
+            measured, level_notes = measured_links(levels, log, flights, request, flight)
+            notes += level_notes
+            estimates, level_fit = learn_channel(measured, request, notes)
+        except NoLevelsError as error:
+            estimates = untold_channel(request, "No level could be used.")
+            notes.append(Note("levels_unused", str(error)))
+    if any(each.value is not None for each in estimates):
+        notes.append(BETWEEN_FLIGHTS)
     learnt = _learnt((power, *estimates))
     return Debrief(
-        format=log.format,
+        format=recording.format,
         **_totals(flights, request, flight),
         sorties=_sorties(flights, log),
         stops=stops,
@@ -303,5 +292,5 @@ def debrief_of(
         estimates=(power, *estimates),
         level_fit=level_fit,
         link=_learnt_query(link, learnt),
-        notes=(*notes, *power_notes, *level_notes),
+        notes=tuple(notes),
     )

@@ -10,12 +10,11 @@ from typing import Any, Literal
 
 from ..arrays import Floats
 from ..fields.bounds import Allowance
-from ..fields.coordinates import CellError
 from ..inputs.spec import InputError, quote
 from ..readers.containers import Archive, Encoded, detect_encoding
 from ..readers.tables.cells import HEAD_ROWS, Row, Table, open_table
 from ..readers.tables.column_names import Columns, coordinate_columns
-from ..readers.tables.tabular import cell_at, coordinate_choices, point_reader
+from ..readers.tables.tabular import cell_at, coordinate_choices, point_reader, points_in
 from ..readers.tables.workbook import WORKBOOK_PART, sheets_of
 from ..results import Note
 from . import columns as named
@@ -83,8 +82,9 @@ def _header_index(head: Sequence[Row]) -> int | None:
     return found
 
 
-def _are_degrees(places: Sequence[tuple[float, float]]) -> bool:
+def _are_degrees(columns: Columns, rows: Sequence[Row]) -> bool:
     """Columns named x and y may hold degrees, or metres from an origin that we cannot know."""
+    places = list(points_in(columns, rows))
     near = (abs(x - places[0][0]) + abs(y - places[0][1]) < 0.5 for x, y in places)
     return bool(places) and all(near) and 1 < abs(places[0][0]) + abs(places[0][1]) < 270
 
@@ -123,13 +123,8 @@ class Samples:
 
     def _place_columns(self) -> Columns:
         for columns in coordinate_choices(self.header, self.first_rows):
-            if columns.kind == "shape":
-                continue
-            read, places = point_reader(columns), []
-            for row in self.first_rows:
-                with suppress(CellError):
-                    places.append(read(row.cells))
-            if columns.kind != "grid" or _are_degrees(places):
+            is_grid = columns.kind == "grid"
+            if columns.kind != "shape" and (not is_grid or _are_degrees(columns, self.first_rows)):
                 return columns
         raise InputError("It has no latitude and longitude in degrees. Add those columns.")
 
@@ -191,9 +186,8 @@ class Samples:
         """Add a note on any such rows of the table, which `of` names."""
         if self._left_out:
             text = f"Rows of {of} that could not be read were left out: {self._left_out:,}"
-            self.notes.append(
-                Note("rows_left_out", f"{text}, the first in {self._first_left_out}.")
-            )
+            text += f", the first in {self._first_left_out}."
+            self.notes.append(Note("rows_left_out", text))
 
     def note_rivals(
         self, what: str, used: Sequence[Column], among: Sequence[Column]
@@ -202,9 +196,8 @@ class Samples:
         taken = {column.at for column in used}
         if rivals := [each for each in among if each.at not in taken]:
             text = f"The {what} was read from {titles(used)}, and not from {titles(rivals)}."
-            self.notes.append(
-                Note("other_columns", f"{text} If that is wrong, rename the columns.")
-            )
+            text += " If that is wrong, rename the columns."
+            self.notes.append(Note("other_columns", text))
         return rivals
 
 

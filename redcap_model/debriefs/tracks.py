@@ -5,13 +5,13 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from ..arrays import Floats
+from ..arrays import Flags, Floats, Integers
 from ..fields.bounds import TooLargeError
+from ..flights.result import Stop
 from ..inputs.spec import InputError
 from .interface import MAX_FLIGHTS, MAX_FLOWN_HOURS, SPLIT_ADVICE
-from .recording import Flags, Log, running_median, runs
+from .recording import Log, running_median, runs
 
 STEP_S = 0.2
 
@@ -142,7 +142,7 @@ def _spans(
     not_sinking = np.flatnonzero((climb_m_s >= -_SINKING_M_S) | ~is_running)
     stopped = np.flatnonzero(~is_running)
 
-    def last_before(indexes: NDArray[np.intp], index: int) -> int:
+    def last_before(indexes: Integers, index: int) -> int:
         at = np.searchsorted(indexes, index)
         return int(indexes[at - 1]) if at else 0
 
@@ -181,7 +181,7 @@ def _tracks_of_piece(log: Log, rows: Floats) -> list[Track]:
     # Whether the log's first and last samples are surely in the air, whatever their heights.
     is_under_way = np.hypot(*velocities_m_s[[0, -1], :2].T) > _MOVING_M_S
     are_flown = motors.is_lifting[[0, -1]] & (is_under_way | bool(len(log.landed)))
-    if not log.is_above_launch:
+    if not log.recording.is_above_launch:
         # A log that starts in the air has only its landing to show where the ground is.
         may_fly = motors.is_lifting[0] or is_moving[0]
         least_drop_m = 0 if are_flown[0] else ALOFT_M if may_fly else _MOST_DRIFT_M
@@ -202,7 +202,7 @@ def _tracks_of_piece(log: Log, rows: Floats) -> list[Track]:
             continue
         end_m, is_home = own_m[-1, 2], math.dist(own_m[-1, :2], own_m[0, :2]) <= _NEAR_LAUNCH_M
         is_off_ground = end_m > ALOFT_M or (end_m < -ALOFT_M and not is_home) or are_flown[1]
-        has_landed = log.ends_landed and is_home and end_m < _MOST_DRIFT_M
+        has_landed = log.recording.ends_landed and is_home and end_m < _MOST_DRIFT_M
         ends_aloft = bool(lands == len(time_s) - 1 and is_off_ground and not has_landed)
         first, last = np.searchsorted(known_s, own_s[[0, -1]])
         tracks.append(
@@ -233,11 +233,13 @@ def tracks_of(log: Log) -> list[Track]:
 
 @dataclass(frozen=True)
 class Hover:
-    """A time for which a track keeps one place."""
+    """A time for which a track keeps one place, and any planned stop that it stands for."""
 
     start_s: float
     end_s: float
     place_m: Floats  # east, north and up
+    stop: Stop | None = None
+    stop_number: int | None = None
 
     @property
     def duration_s(self) -> float:
@@ -279,9 +281,8 @@ def hovers_of(track: Track) -> list[Hover]:
         )
         near = start + np.flatnonzero(off_m <= max(_ON_STATION_M, 2 * wander_m))
         if len(near) > 1:
-            hovers.append(
-                Hover(track.time_s[near[0]].item(), track.time_s[near[-1]].item(), centre_m)
-            )
+            start_s, end_s = track.time_s[near[[0, -1]]].tolist()
+            hovers.append(Hover(start_s, end_s, centre_m))
             free = near[-1] + 1
     return hovers
 

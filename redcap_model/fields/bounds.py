@@ -24,14 +24,7 @@ MAX_READ_ZONE_CORNERS = 50_000  # of the zones near the field, before they are s
 # For all the files of one field together.
 MAX_UPLOAD_BYTES = 100 * MEGABYTE
 MAX_FILES = 1000  # with those inside archives, and a workbook's sheets
-MAX_VERTICES = 500_000
 MAX_CROSSINGS = 100_000  # of a boundary's edges
-
-# For one fetch of elevation.
-MAX_FETCH_S = 30
-MAX_FETCH_BYTES = 64 * MEGABYTE
-MAX_FETCH_REQUESTS = 200
-MAX_FETCH_TILES = 9
 
 MAX_WINDOW_CELLS = 16_000_000  # of one elevation file
 MAX_LISTED_PARCELS = 2000
@@ -48,11 +41,6 @@ class TooLargeError(InputError):
         super().__init__(f"It has more than the limit of {limit:,} {what}. {advice}".strip())
 
 
-class TooWideError(TooLargeError):
-    def __init__(self) -> None:
-        super().__init__(MAX_COLUMNS, "columns", "Delete the columns that are not needed.")
-
-
 class Limit(Enum):
     """The most of something that files may have, its name, and any advice."""
 
@@ -60,7 +48,7 @@ class Limit(Enum):
     EXPANDED_BYTES = 200 * MEGABYTE, "bytes when unpacked"
     FILES = MAX_FILES, "files and sheets"
     POSITIONS = 2_000_000, "positions"
-    VERTICES = MAX_VERTICES, "vertices"
+    VERTICES = 500_000, "vertices"
     RINGS = 100_000, "rings and paths"
     RECORDS = 4_000_000, "lines or objects"
     TAGS = 25_000_000, "XML tags"
@@ -71,8 +59,15 @@ class Limit(Enum):
     # For one file, or one thing in it.
     ARCHIVE_DEPTH = 2, "archives inside one another"  # a KMZ or a workbook inside a zip
     NESTING = MAX_NESTING, "levels of nesting"
+    COLUMNS = MAX_COLUMNS, "columns", "Delete the columns that are not needed."
+    TEXT_BYTES = MAX_UPLOAD_BYTES, "bytes of GeoJSON or WKT"
+    PLAN_CHARS = MAX_ITEM_CHARS, "characters"  # of a ground station's file
+    XML_NAMES = 10_000, "different XML names"  # Expat keeps every name that it has seen
+    TAG_CHARS = 5 * MEGABYTE, "characters in one XML tag"
     SHAPE_CHARS = MAX_ITEM_CHARS, "characters in one shape"
     SHAPE_RINGS = 20_000, "rings in one shape"
+    UNSORTED_RINGS = 2000, "rings in one shape"  # each may be compared with every other
+    RING_TESTS = 100_000, "rings that overlap"
     BLOCK_BYTES = 100 * MEGABYTE, "bytes in one block", "Save it with tiles."
     ZONES = MAX_READ_ZONES, "zones", "Keep those near the field."
     ZONE_CORNERS = MAX_READ_ZONE_CORNERS, "corners of zones", "Simplify them."

@@ -9,7 +9,7 @@ import numpy as np
 import shapely
 from numpy.typing import NDArray
 
-from ..arrays import Floats, Integers
+from ..arrays import Flags, Floats, Integers
 from ..inputs.spec import InputError, quote
 from .bounds import MAX_RADIUS_M, MAX_TERRAIN_RADIUS_M, MAX_TEXT_CHARS
 from .codec.decoding import ground_of, header_of, stored_zones
@@ -140,7 +140,7 @@ def copy_zones(text: str, other: str, kept: Sequence[bool] | None = None) -> str
     return with_lists(text, zones=Lists().zones) if ground_of(text).zones else text
 
 
-def picked_parcels(picks: Picks, count: int) -> NDArray[np.bool_]:
+def picked_parcels(picks: Picks, count: int) -> Flags:
     """A flag for each parcel, from numbers such as "1,3-5"."""
     text = str(picks) if isinstance(picks, str | int) else ",".join(map(str, picks))
     flags = np.zeros(count, bool)
@@ -157,9 +157,7 @@ def picked_parcels(picks: Picks, count: int) -> NDArray[np.bool_]:
     return flags
 
 
-def nearest_is_picked(
-    areas: NDArray[np.object_], picked: NDArray[np.bool_], points_m: Floats
-) -> NDArray[np.bool_]:
+def nearest_is_picked(areas: NDArray[np.object_], picked: Flags, points_m: Floats) -> Flags:
     """Which positions go with the picked parcels: those in them, or nearer than to any other."""
     goes = np.array(shapely.intersects_xy(shapely.union_all(areas[picked]), *points_m.T), bool)
     rest = np.flatnonzero(~goes)
@@ -207,7 +205,7 @@ def with_ground_of(text: str, earlier: Ground) -> str:
     return with_terrain_of(text, earlier)
 
 
-def _part_of(ground: Ground, boundary: Area | None, kept: NDArray[np.bool_]) -> Field:
+def _part_of(ground: Ground, boundary: Area | None, kept: Flags) -> Field:
     if ground.centre is None or (boundary is ground.boundary and kept.all()):
         return field_from_text(ground.text)
     text = text_of_places(
@@ -269,7 +267,7 @@ def without_zone(text: str, number: int) -> Field:
     return field_from_text(copy_zones(ground.text, ground.text, [x != number for x in numbers]))
 
 
-def are_unmatched(points_m: Floats, others_m: Floats, step_m: float) -> NDArray[np.bool_]:
+def are_unmatched(points_m: Floats, others_m: Floats, step_m: float) -> Flags:
     """Flag the points that have none of the others within a step of a text's lattice."""
     tree = shapely.STRtree(np.asarray(shapely.points(others_m)))
     matched = tree.query(shapely.points(points_m), "dwithin", step_m + _ROUNDING_M)[0]

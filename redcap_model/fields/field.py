@@ -5,9 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 import shapely
-from numpy.typing import NDArray
 
-from ..arrays import Floats, Integers
+from ..arrays import Flags, Floats, Integers
 from ..inputs.spec import InputError, quote
 from ..results import Note, Result
 from .codec.decoding import KINDS, Header, ground_of, header_of, stored_zones
@@ -39,7 +38,7 @@ def _distances_m(ground: Ground) -> Floats:
     return np.asarray(np.hypot(*(ground.positions_m - middle_m).T))
 
 
-def stray_flags(ground: Ground) -> NDArray[np.bool_]:
+def stray_flags(ground: Ground) -> Flags:
     """Flag positions outside any boundary that lie three times as far out as 95% of the rest."""
     weights, strays = ground.weights, np.zeros(len(ground.weights), bool)
     if len(weights) < 4:

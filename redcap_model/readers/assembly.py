@@ -9,12 +9,12 @@ from typing import TYPE_CHECKING
 import numpy as np
 import shapely
 
-from ..arrays import Floats
+from ..arrays import Flags, Floats
 from ..fields.bounds import MAX_FILE_GAP_M
 from ..fields.codec.decoding import ground_of, header_of
 from ..fields.codec.encoding import text_of, text_of_places, weighted_places
 from ..fields.edits import Picks, are_unmatched, with_parcels, without_positions
-from ..fields.field import Parcel, Source, field_from_text, with_devices
+from ..fields.field import Parcel, Source, with_devices
 from ..fields.geometry.frame import Area, LonLat, points_to_degrees, points_to_local
 from ..fields.geometry.ground import Ground
 from ..fields.relief import outline_of
@@ -23,7 +23,7 @@ from ..inputs.spec import InputError
 from ..results import Note
 from .attributes import drop_hidden, drop_marked_rows
 from .layer import Layer, naming
-from .outlines import Flags, are_impossible, find_strays, is_ring
+from .outlines import are_impossible, find_strays, is_ring
 from .parts import Part, boundary_of, draw, parcel_notes, pick, sort_layers
 from .reference_systems import Choice, Placement, SwappedError, place
 from .zones import (
@@ -245,7 +245,7 @@ def _remove_zones(
                     f"as the field's boundary, although {fences[0].mark.why}. To keep the drone "
                     "inside it, choose stay=inside."
                 )
-                fences[0].layer.notes.append(Note("fence_as_boundary", note))
+                fences[0].layer.add_note("fence_as_boundary", note)
     for layer in layers:
         if rows[layer]:
             layer.remove(rows[layer])
@@ -290,7 +290,7 @@ def _edited(text: str, devices: str, parcels: Picks | None) -> Assembly:
     if devices != "auto":
         edited = without_positions(text) if devices == "boundary" else with_devices(text, devices)
         text = edited.field
-    return Assembly(field_from_text(text).field)
+    return Assembly(ground_of(text).text)
 
 
 def _only_zones_error(zone: Sketch) -> InputError:

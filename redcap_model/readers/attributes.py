@@ -9,9 +9,8 @@ import numpy as np
 
 from ..fields.bounds import MAX_LISTED_PARCELS, MAX_READ_ZONES, Limit
 from ..inputs.spec import InputError, quote
-from ..results import Note
 from .layer import Layer, Mark, Meaning
-from .tables.column_names import name_words
+from .tables.column_names import name_in_words
 
 _NO_FLY = (
     r"non? ?(fly|flying|flight|drone|uav|uas|go)(zone|area)?s?|nfzs?|(do not|don t) fly"
@@ -109,7 +108,7 @@ _YES, _NO = {"true", "t", "yes", "y", "1", "1.0"}, {"false", "f", "no", "n", "0"
 
 def plain_words(text: str) -> str:
     """In lower case, without accents or punctuation, and with `NoFlyZone` taken apart."""
-    return " ".join(name_words(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text[:80])))
+    return name_in_words(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text[:80]))
 
 
 def is_plainly_field(name: str) -> bool:
@@ -207,7 +206,7 @@ def _tells_of_zones(key: str) -> bool:
 
 def see_attribute(layer: Layer, row: int, key: str, value: str) -> None:
     """Note what one attribute says of zones. `key` is in `plain_words`."""
-    if not value:
+    if not (value := value[:200].strip()):
         return
     layer.mark(row, _attribute_mark(key, value))
     may_be_size = row <= MAX_READ_ZONES and (
@@ -261,7 +260,7 @@ class Attributes:
     """Reads the rows under one header."""
 
     def __init__(self, header: Sequence[str] = ()) -> None:
-        names = [" ".join(name_words(name)) for name in header]
+        names = [name_in_words(name) for name in header]
         self._name_at = next(
             (at for pattern in _NAMES for at, n in enumerate(names) if pattern.fullmatch(n)), None
         )
@@ -311,9 +310,8 @@ def drop_marked_rows(layers: Sequence[Layer]) -> None:
     is_export = bool(roles & _FIELD_ROLES and roles & _PLAN_ROLES)
     for layer in layers:
         layer.drop("outlier", layer.outliers)
-        if len(last := layer.point_rows[1:][-1:]) and _TOTAL.fullmatch(
-            layer.names.get(last[0], "")
-        ):
+        last = layer.point_rows[1:][-1:]
+        if last and _TOTAL.fullmatch(layer.names.get(last[0], "")):
             is_sum = np.allclose(layer.points[:-1].sum(axis=0), layer.points[-1], 1e-4)
             layer.drop("total", last if is_sum else ())
         fences = [row for row, role in layer.roles.items() if role == "fence"]
@@ -329,7 +327,7 @@ def drop_marked_rows(layers: Sequence[Layer]) -> None:
             layer.device_kind = "tracks" if layer.names.get(devices[0]) == "Fixes" else "fixed"
         if layer.device_kind == "tracks":
             text = f"{layer.name} does not say how many fixes each place had, so each counts once."
-            layer.notes.append(Note("weights_lost", text))
+            layer.add_note("weights_lost", text)
 
 
 def drop_hidden(layer: Layer) -> None:
@@ -341,4 +339,4 @@ def drop_hidden(layer: Layer) -> None:
     layer.drop("hidden", hidden - counted)
     if counted:
         text = f"Hidden places of {layer.name} were counted, as none of their kind is visible."
-        layer.notes.append(Note("hidden_counted", text))
+        layer.add_note("hidden_counted", text)

@@ -11,7 +11,7 @@ import struct
 import zipfile
 import zlib
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from dataclasses import dataclass
 from functools import lru_cache
 from xml.parsers import expat
@@ -27,7 +27,7 @@ from ..fields.bounds import (
 )
 from ..inputs.spec import InputError
 
-_DAMAGE = (zipfile.BadZipFile, zlib.error, struct.error, EOFError, OSError, OverflowError)
+_ZIP_ERRORS = (zipfile.BadZipFile, zlib.error, struct.error, EOFError, OSError, OverflowError)
 
 # Bytes do not tell code pages apart, but digits are the same in all of them.
 CODE_PAGES = ("cp1252", "mac_roman", "cp850", "cp1251", "cp932", "gb18030")
@@ -40,19 +40,22 @@ _MARKS = {
     codecs.BOM_UTF16_BE: "utf-16-be",
 }
 
-_MOST_NAMES = 10_000  # Expat keeps every name that it has seen
-_LONGEST_TAG_CHARS = 5 * MEGABYTE
 _PIECE_CHARS = 250_000
 
 
 @contextmanager
-def _unpacking() -> Iterator[None]:
+def refusing(what: str, advice: str, *errors: type[Exception]) -> Iterator[None]:
+    """Refuse a file of this kind as damaged on any of these errors. Our own refusals pass."""
     try:
         yield
     except InputError:
         raise
-    except (*_DAMAGE, ValueError, NotImplementedError):
-        raise InputError("It is a damaged or incomplete archive. Save it again.") from None
+    except errors as error:
+        raise InputError(f"It is a damaged or incomplete {what}. {advice}.") from error
+
+
+def _unpacking() -> AbstractContextManager[None]:
+    return refusing("archive", "Save it again", *_ZIP_ERRORS, ValueError, NotImplementedError)
 
 
 class Archive:
@@ -121,8 +124,7 @@ class Encoded:
         stream, whole = self.open(), io.BytesIO()
         while piece := stream.read(MEGABYTE):
             whole.write(piece.encode())
-            if whole.tell() > MAX_UPLOAD_BYTES:
-                raise TooLargeError(MAX_UPLOAD_BYTES, "bytes of GeoJSON or WKT")
+            Limit.TEXT_BYTES.check(whole.tell())
         return whole.getvalue()
 
 
@@ -154,10 +156,9 @@ def _local(name: str) -> str:
 
 
 class Handler:
-    """`path` holds the open elements' names in lower case, the present one last."""
+    """A handler takes the elements of an XML text as they start and end."""
 
-    def __init__(self) -> None:
-        self.path: list[str] = []
+    path: list[str]  # the open elements' names in lower case, the present one last
 
     def start(self, name: str, attributes: dict[str, str]) -> None:
         pass
@@ -174,8 +175,8 @@ def _refuse_definitions(name: str, system: object, public: object, has_subset: b
 def parse_pieces(text: Encoded, handler: Handler, allowance: Allowance) -> Iterator[None]:
     """Feed the handler, and yield after each piece of the text."""
     allowance.spend(Limit.TAGS, text.count("<"))
-    path, chars = handler.path, 0
-    pieces: list[str] = []
+    path = handler.path = list[str]()
+    pieces, chars = list[str](), 0
 
     def start(name: str, attributes: dict[str, str]) -> None:
         nonlocal chars
@@ -210,10 +211,8 @@ def parse_pieces(text: Encoded, handler: Handler, allowance: Allowance) -> Itera
             data = (piece if fed_bytes else piece.lstrip()).encode().rstrip(b"\x00\x1a")
             parser.Parse(data)
             fed_bytes += len(data)
-            if fed_bytes - parser.CurrentByteIndex > _LONGEST_TAG_CHARS:
-                raise TooLargeError(_LONGEST_TAG_CHARS, "characters in one XML tag")
-            if len(parser.intern) > _MOST_NAMES:
-                raise TooLargeError(_MOST_NAMES, "different XML names")
+            Limit.TAG_CHARS.check(fed_bytes - parser.CurrentByteIndex)
+            Limit.XML_NAMES.check(len(parser.intern))
             yield
         parser.Parse(b"", True)
         yield

@@ -1,7 +1,9 @@
 """The format of each file, told by its content. One that is not read is refused with advice."""
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from functools import partial
+from typing import AnyStr
 
 from ..fields.bounds import Allowance, Limit
 from ..inputs.spec import InputError, quote
@@ -21,7 +23,7 @@ from .vectors.gis_formats import (
     read_shapefile,
     read_wkt,
 )
-from .vectors.ground_stations import PLAN_MARK, ground_station_reader, read_plan
+from .vectors.ground_stations import PLAN_MARK, TextReader, ground_station_reader, read_plan
 from .vectors.xml_formats import read_gpx, read_isoxml, read_kml
 
 FORMATS = "GeoJSON, KML, KMZ, a Shapefile, GeoPackage, ISOXML, WKT, GPX, CSV, TSV or XLSX"
@@ -60,17 +62,12 @@ _BY_TEXT = {
         "a file of an AgOpenGPS field. Give the Field.kml of its folder, or export it as ISOXML"
     ),
     r"(?i)\A(north|rows):\s*-?\d": f"a GRASS ASCII grid. {_AS_HEIGHTS}",
-    r"\AQGC WPL \d": (
-        "a mission of Mission Planner or QGroundControl, with waypoints and no field. "
-        "Export the area as a .poly, KML or Shapefile"
-    ),
     r"(?m)\A(.*\n){0,3}\$G[PNLA][A-Z]{3},": f"an NMEA log. {_AS_TRACK}, with GPSBabel for one",
     r"\A(999\s*\n.*\n\s*)?0\s+SECTION\s": f"an AutoCAD drawing (DXF). {_AS_LAYER}",
     r"(?i)\A(!table\s|version \d+\s+charset)": f"a MapInfo file (TAB or MIF). {_AS_LAYER}",
     r'\A\{(?s:.*)"type"\s*:\s*"Topology"': f"TopoJSON. {_AS_LAYER}",
     r'\A\{(?s:.*)("esriGeometry|"rings"\s*:\s*\[\s*\[)': f"Esri JSON. {_AS_LAYER}",
-    _XML + r"VRTDataset": "a GDAL VRT, which only names other files. Give those",
-    _XML + r"OGRVRT": "a GDAL VRT, which only names other files. Give those",
+    _XML + r"(VRTDataset|OGRVRT)": "a GDAL VRT, which only names other files. Give those",
     _XML + r"qgis[\s>]": f"a QGIS project, which only names its layers. {_AS_LAYER}",
     _XML + r"osm[\s>]": f"OpenStreetMap XML. {_AS_LAYER}",
     _XML + r"TrainingCenterDatabase": f"a Garmin TCX file. {_AS_TRACK}",
@@ -85,16 +82,20 @@ _BY_MEMBER = {
     r"\.gdbtable$": f"an Esri file geodatabase. {_AS_LAYER}",
 }
 _BY_NAME = {
-    r"\.(bil|flt|adf|dem|sdat|rst)$": f"a raster in a format that is not read. {_AS_HEIGHTS}",
+    r"(?i)\.(bil|flt|adf|dem|sdat|rst)$": f"a raster in a format that is not read. {_AS_HEIGHTS}",
 }
 # An airspace's class, and later a corner or a centre. Pages of comments may come before them.
-_OPENAIR = re.compile(r"(?<![^\r\n])AC[ \t]+\w(?s:.){0,2000}?[\r\n](DP[ \t]*|V[ \t]+X ?= ?)\d")
+_OPENAIR = {
+    r"(?<![^\r\n])AC[ \t]+\w(?s:.){0,2000}?[\r\n](DP[ \t]*|V[ \t]+X ?= ?)\d": (
+        "an OpenAir file of airspaces. Give the zones as ED-318 or ED-269, which aviation "
+        "authorities publish, or convert them to GeoJSON or KML"
+    )
+}
 
 File = tuple[str, bytes]
 _Parts = dict[str, dict[str, bytes]]  # sidecars by their kind, then by their paths' stems
 _Main = tuple[str, str, str, bytes]  # a file's part, name, stem and content
 Refusal = Callable[[str, bytes], object]  # raises OtherFormatError at a name and a content
-TextReader = Callable[[str, Encoded, Allowance], list[Layer]]
 
 _PICTURE = re.compile(r"\.(png|jpe?g|gif|bmp|svg)$", re.IGNORECASE)
 _CLUTTER = re.compile(
@@ -112,36 +113,12 @@ _ROOT = re.compile(rf"<(?:\w+:)?({'|'.join(_XML_READERS)})[\s>]", re.IGNORECASE)
 _CONTROLS = re.compile(r"[\x01-\x08\x0e-\x19]+")  # not NUL, with which loggers pad a text
 
 
-def refuse_by_bytes(data: bytes) -> None:
-    for pattern, what in _BY_BYTES.items():
-        if re.match(pattern, data, re.DOTALL):
+def refuse_formats(formats: Mapping[AnyStr, str], *contents: AnyStr) -> None:
+    """Refuse the first of these formats whose pattern is found. One of bytes must start a file."""
+    for pattern, what in formats.items():
+        find = partial(re.match, flags=re.DOTALL) if isinstance(pattern, bytes) else re.search
+        if any(find(pattern, each) for each in contents):
             raise OtherFormatError(what)
-
-
-def _refuse(patterns: dict[str, str], texts: Sequence[str]) -> None:
-    for pattern, what in patterns.items():
-        if any(re.search(pattern, text) for text in texts):
-            raise OtherFormatError(what)
-
-
-def refuse_openair(head: str) -> None:
-    if _OPENAIR.search(head):
-        raise OtherFormatError(
-            "an OpenAir file of airspaces. Give the zones as ED-318 or ED-269, which aviation "
-            "authorities publish, or convert them to GeoJSON or KML"
-        )
-
-
-def refuse_by_text(head: str) -> None:
-    _refuse(_BY_TEXT, [head[:4000]])
-
-
-def refuse_by_members(paths: Sequence[str]) -> None:
-    _refuse(_BY_MEMBER, paths)
-
-
-def refuse_by_name(name: str) -> None:
-    _refuse(_BY_NAME, [name.lower()])
 
 
 def shown_name(path: str) -> str:
@@ -198,7 +175,7 @@ def _text_reader(name: str, head: str) -> TextReader:
         return reader
     if re.match("<[?!]|<html", head) or len(_CONTROLS.findall(head, 0, 1000)) > 10:
         raise NothingFoundError(f"It is none of {FORMATS}.")
-    refuse_openair(head)
+    refuse_formats(_OPENAIR, head)
     return read_delimited
 
 
@@ -290,8 +267,8 @@ class Reading:
                 try:
                     layers = self._read(name, data, depth)
                 except NothingFoundError:
-                    refuse_by_text(_head(detect_encoding(data[:20_000])))
-                    refuse_by_name(name)
+                    refuse_formats(_BY_TEXT, _head(detect_encoding(data[:20_000]))[:4000])
+                    refuse_formats(_BY_NAME, name)
                     raise
         except NothingFoundError as error:
             if not may_skip:
@@ -311,14 +288,14 @@ class Reading:
         if data.startswith(SQLITE_MAGIC):
             return read_geopackage(name, data, self.allowance)
         self.refuse(name, data)
-        refuse_by_bytes(data)
+        refuse_formats(_BY_BYTES, data)
         text = detect_encoding(data)
         reader = _text_reader(name, _head(text))
         if reader is read_geojson and PLAN_MARK.search(text.utf8()):
             reader = read_plan
         layers = reader(name, text, self.allowance)
         if all(layer.is_empty for layer in layers):  # its words may have passed for a header
-            refuse_by_text(_head(text))
+            refuse_formats(_BY_TEXT, _head(text)[:4000])
         return layers
 
     def _unpack(self, name: str, data: bytes, depth: int) -> list[Layer]:
@@ -330,7 +307,7 @@ class Reading:
         if WORKBOOK_PART in archive.names:
             self.refuse(name, data)
             return read_workbook(name, archive, self.allowance)
-        refuse_by_members(archive.names)
+        refuse_formats(_BY_MEMBER, *archive.names)
         paths = [path for path in archive.names if not _CLUTTER.search(path)]
         archive.reserve(paths)
         found, unread = len(self.layers) + len(self.rasters), len(self.unread)

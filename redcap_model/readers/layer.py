@@ -14,7 +14,7 @@ from ..fields.bounds import MAX_LISTED_ROWS, Allowance, Limit
 from ..fields.field import LeftOut
 from ..inputs.spec import InputError, quote
 from ..results import Note
-from .tables.column_names import name_words
+from .tables.column_names import name_in_words
 
 _SAMPLE_ROWS = 20_000
 _TIME = re.compile(
@@ -66,7 +66,7 @@ class Motion:
     """Tells fixed devices from tracks, by the times and the names in a file's first rows."""
 
     def __init__(self, header: Sequence[str] = ()) -> None:
-        names = [" ".join(name_words(name)) for name in header]
+        names = [name_in_words(name) for name in header]
         self._time_at = [at for at, name in enumerate(names) if _TIME.search(name)][:3]
         ranked = [
             (rank, at)
@@ -109,7 +109,7 @@ class Motion:
             (rank, len(self._names[at]), at)
             for rank, at in self._ranked
             if at in self._collars
-            and not _NOT_A_NAME.search(" ".join(name_words(self._header[at])))
+            and not _NOT_A_NAME.search(name_in_words(self._header[at]))
             and 2 * len(self._names[at]) <= self._rows
         )
         return [at for *_, at in named[:1]]
@@ -254,6 +254,9 @@ class Layer:
         if rows:
             self.leave_out(code, sorted(self.rows.intersection(rows)))
             self.remove(rows)
+
+    def add_note(self, code: str, text: str) -> None:
+        self.notes.append(Note(code, text))
 
     def mark(self, row: int, mark: Mark | None) -> None:
         """Note what the file says that a row is, unless it has said something that counts more."""

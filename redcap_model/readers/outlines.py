@@ -7,11 +7,9 @@ import numpy as np
 import shapely
 from numpy.typing import NDArray
 
-from ..arrays import Floats
-from ..fields.bounds import MAX_CROSSINGS, TooLargeError
+from ..arrays import Flags, Floats
+from ..fields.bounds import MAX_CROSSINGS, Limit, TooLargeError
 from ..fields.geometry.frame import median_place, mended, points_to_local
-
-Flags = NDArray[np.bool_]
 
 _NEAR_ZERO_DEG = 1.5  # open sea
 _STRAY_SPREADS = 20
@@ -27,14 +25,11 @@ _GATE_M = 10  # the widest gap, unless the user says that the lines are a bounda
 _GAP_SHARE = 0.1  # of the lines' reach
 _OVERSHOOT_M = 0.01  # so that a bridge crosses the line that it ends on
 
-_MOST_RINGS = 2000  # each may be compared with every other
-_MOST_TESTS = 100_000
 _PROBES = 20
 
 
 def are_impossible(lon_lat: Floats) -> Flags:
-    flags: Flags = ~((np.abs(lon_lat[:, 0]) <= 360) & (np.abs(lon_lat[:, 1]) <= 90))
-    return flags
+    return np.asarray(~((np.abs(lon_lat[:, 0]) <= 360) & (np.abs(lon_lat[:, 1]) <= 90)))
 
 
 def are_zero(lon_lat: Floats) -> Flags:
@@ -45,27 +40,17 @@ def are_zero(lon_lat: Floats) -> Flags:
     return np.asarray(exact if is_a_site else exact | near)
 
 
-def _distances_m(lon_lat: Floats) -> Floats:
-    distances_m: Floats = np.hypot(*points_to_local(median_place(lon_lat), lon_lat).T)
-    return distances_m
-
-
 def find_strays(lon_lat: Floats) -> Flags:
     strays = np.zeros(len(lon_lat), bool)
     if len(lon_lat) < 4:
         return strays
-    distances_m = _distances_m(lon_lat)
+    distances_m = np.hypot(*points_to_local(median_place(lon_lat), lon_lat).T)
     spread_m = float(np.percentile(distances_m, 75, method="lower"))
     for least_m, share in _STRAY_RULES[::-1]:
         far = ~strays & (distances_m > max(least_m, _STRAY_SPREADS * spread_m))
         if far.sum() <= max(1 + (len(far) >= 20), share * len(far)):
             strays |= far
     return strays
-
-
-def _tangled_error(most: int) -> TooLargeError:
-    advice = "Dissolve the shapes into one outline."
-    return TooLargeError(most, "edges that cross or lie on one another", advice)
 
 
 def _sides(starts: Floats, ends: Floats, points: Floats) -> Floats:
@@ -81,6 +66,8 @@ def check_crossings(rings_m: Sequence[Floats], most: int = MAX_CROSSINGS) -> Non
     starts, ends = starts[has_length], ends[has_length]
     if len(starts) ** 2 <= 2 * most:
         return
+    advice = "Dissolve the shapes into one outline."
+    tangled = TooLargeError(most, "edges that cross or lie on one another", advice)
     edges = np.asarray(shapely.linestrings(np.stack([starts, ends], axis=1)))
     tree, near, crossings = shapely.STRtree(edges), 0, 0
     chunk = max(_MOST_PAIRS_AT_ONCE // len(edges), 32)
@@ -88,17 +75,15 @@ def check_crossings(rings_m: Sequence[Floats], most: int = MAX_CROSSINGS) -> Non
         ours, theirs = tree.query(edges[first : first + chunk])
         near += len(ours)
         if near > _MOST_NEAR_PAIRS or len(ours) > 2 * _MOST_PAIRS_AT_ONCE:
-            raise _tangled_error(most)
+            raise tangled
         a, b, c, d = starts[ours + first], ends[ours + first], starts[theirs], ends[theirs]
         cross = (_sides(a, b, c) * _sides(a, b, d) < 0) & (_sides(c, d, a) * _sides(c, d, b) < 0)
         crossings += int(cross.sum())
         if crossings > 2 * most:  # each is met from both of its edges
-            raise _tangled_error(most)
+            raise tangled
 
 
-def polygons_of(
-    polygons_m: Sequence[Sequence[Floats]],
-) -> tuple[NDArray[np.object_], NDArray[np.bool_]]:
+def polygons_of(polygons_m: Sequence[Sequence[Floats]]) -> tuple[NDArray[np.object_], Flags]:
     """The area that each outer ring and its holes enclose, and whether it had to be mended."""
     closed = [np.concatenate([ring, ring[:1]]) for rings in polygons_m for ring in rings]
     ring_of = np.repeat(np.arange(len(closed)), list(map(len, closed)))
@@ -197,8 +182,7 @@ def enclosed(paths_m: Sequence[Floats], is_asked: bool) -> tuple[list[list[Float
 
 def nested(rings: Sequence[Floats]) -> list[list[Floats]]:
     """Polygons, each an outer ring and its holes. A ring inside a hole is an island."""
-    if len(rings) > _MOST_RINGS:
-        raise TooLargeError(_MOST_RINGS, "rings in one shape")
+    Limit.UNSORTED_RINGS.check(len(rings))
     rings = [ring for ring in rings if len(ring) >= 3]
     if len(rings) < 2 or not all((np.abs(ring) < 1e12).all() for ring in rings):
         return [list(rings)]
@@ -211,8 +195,7 @@ def nested(rings: Sequence[Floats]) -> list[list[Floats]]:
         probes = rings[at][:: len(rings[at]) // _PROBES + 1]
         larger = [each for each in tree.query(shapes[at]).tolist() if areas[each] > areas[at]]
         for other in sorted(larger, key=lambda each: areas[each]):
-            if (tests := tests + 1) > _MOST_TESTS:
-                raise TooLargeError(_MOST_TESTS, "rings that overlap")
+            Limit.RING_TESTS.check(tests := tests + 1)
             # A hole may touch its outer ring, and so may a neighbour.
             is_inside = shapely.intersects_xy(shapes[other], *probes.T).mean() > 0.7
             if is_inside and shapes[other].intersects(shapes[at].point_on_surface()):

@@ -8,7 +8,7 @@ import numpy as np
 import shapely
 from numpy.typing import NDArray
 
-from ..arrays import Floats, Integers
+from ..arrays import Flags, Floats, Integers
 from ..fields.bounds import MAX_LISTED_PARCELS, Limit
 from ..fields.edits import Picks, list_parcels, nearest_is_picked, picked_parcels
 from ..fields.field import Parcel
@@ -23,7 +23,6 @@ from ..fields.geometry.frame import (
 from ..results import Note
 from .layer import Layer, Line, first_of, naming
 from .outlines import (
-    Flags,
     are_impossible,
     are_zero,
     check_crossings,
@@ -75,7 +74,7 @@ class Part:
         self.lines = [line for line in self.lines if line not in taken]
         if fences:
             text = f"A path in {self.layer.name} was closed and taken as a boundary."
-            self.layer.notes.append(Note("closed_path", text))
+            self.layer.add_note("closed_path", text)
 
 
 def converted(convert: Callable[[Floats], Floats], paths: Sequence[Floats]) -> list[Floats]:
@@ -131,7 +130,7 @@ def _join_fences(parts: Sequence[Part], is_asked: bool) -> None:
     first.polygons += converted_polygons(lambda each: points_to_degrees(origin, each), drawn)
     first.layer.names.pop(line.row, None)
     text = f"{len(used):,} lines were joined into a boundary. If not, choose devices=tracks."
-    first.layer.notes.append(Note("joined_lines", text))
+    first.layer.add_note("joined_lines", text)
     taken = {line for _, line in used}
     for part in parts:
         part.lines = [line for line in part.lines if line not in taken]
@@ -188,7 +187,7 @@ def _take_tracks(part: Part, devices: str, has_boundary: bool, has_points: bool)
             "roads. Choose devices=tracks if devices move along them, or "
             "devices=boundary if they are a fence."
         )
-        part.layer.notes.append(Note("lines_passed_over", text))
+        part.layer.add_note("lines_passed_over", text)
     if tracks and len(part.rows) and devices == "fixed":
         layer.leave_out("track", [line.row for line in tracks])
     elif tracks:
@@ -237,7 +236,7 @@ def _drop_markers(parts: Sequence[Part]) -> None:
                 f"The points in {part.layer.name} were taken as marks on the map, and the boundary "
                 "as the field. If they are the devices, choose devices=fixed."
             )
-            part.layer.notes.append(Note("points_passed_over", text))
+            part.layer.add_note("points_passed_over", text)
 
 
 def sort_layers(placed: dict[Layer, Placement], devices: str) -> list[Part]:
@@ -282,7 +281,7 @@ def draw(parts: Sequence[Part]) -> Drawing:
     return Drawing(origin, areas[has_area], names, int(were_mended[has_area].sum()))
 
 
-def _keep(parts: Sequence[Part], flags: NDArray[np.bool_], code: str) -> None:
+def _keep(parts: Sequence[Part], flags: Flags, code: str) -> None:
     stays = iter(flags.tolist())
     for part in parts:
         marked = [(each, next(stays)) for each in part.polygons]

@@ -18,7 +18,7 @@ from .elevation.rasters import XYZ_GRID, open_bands
 from .elevation.terrain import TerrainReading, add_terrain
 from .elevation.values import parse_unit
 from .formats import File, Reading, Refusal
-from .layer import naming
+from .layer import first_of, naming
 from .reference_systems import parse_choice
 
 DEVICE_CHOICES = ("auto", "fixed", "tracks", "boundary")
@@ -46,7 +46,7 @@ def _no_field_error(reading: Reading) -> InputError:
 def _skipped_notes(reading: Reading) -> list[Note]:
     notes = [Note("file_unread", f"Passed over {error}") for error in reading.unread[:9]]
     if reading.skipped:
-        text = f"No coordinates were found in {', '.join(reading.skipped[:9])}."
+        text = f"No coordinates were found in {first_of(reading.skipped, 9)}."
         notes.append(Note("files_skipped", text))
     return notes
 

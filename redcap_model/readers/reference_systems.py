@@ -67,7 +67,7 @@ def _for_gdal(text: str) -> str | None:
     return f"Projection UTM\nZone {abs(zone):.0f}\nYshift {north_m}\n{rest}"
 
 
-def arc_info_crs(text: str) -> "CRS | None":
+def _arc_info_crs(text: str) -> "CRS | None":
     """Read Arc/Info's lines such as `Projection UTM`. None if GDAL would misread them."""
     import rasterio  # GDAL knows the projections, but only from a file beside a grid
     from pyproj import CRS
@@ -128,6 +128,7 @@ def parse_crs(text: str) -> "CRS | None":
     short = tidy_text(text) if len(text) < 100 else ""
     # A spreadsheet formats a code as it does any number.
     short = re.sub(r"^(\d{1,3})[,. ']?(\d{3})([.,]0*)?$", r"\1\2", short)
+    crs = None
     try:
         if _WGS84.fullmatch(short):
             crs = CRS.from_epsg(4326)
@@ -139,18 +140,14 @@ def parse_crs(text: str) -> "CRS | None":
         elif _SAFE_PROJ.fullmatch(text):
             crs = CRS.from_proj4(text)
         elif ARC_INFO_START.match(text):
-            if (old := arc_info_crs(text)) is None:
-                return None
-            crs = old
+            crs = _arc_info_crs(text)
         elif not re.match(r"\w+\s*\[", text):
             return None
         elif not _NAMES_A_FILE.search(text):
             crs = CRS.from_wkt(text)
         elif own := re.search(r'(?:AUTHORITY|ID)\["EPSG", ?"?(\d{4,6})"?\]\s*\]$', text):
             crs = CRS.from_epsg(own[1])
-        else:
-            return None
-        return crs if crs.is_projected or crs.is_geographic else None
+        return crs if crs is not None and (crs.is_projected or crs.is_geographic) else None
     except (CRSError, UnicodeError):
         return None
 
@@ -304,11 +301,8 @@ def place(layer: Layer, choice: Choice, swap: bool) -> Placement:
     order = slice(None, None, -1 if swap else 1)
     sample = _sample(layer)[:, order]
     crs, origin = _choose(layer, sample, choice)
-    if (
-        origin == "file"
-        and choice.crs is not None
-        and _UTM.fullmatch(tidy_text(layer.stated_crs[:99]))
-    ):
+    states_zone = origin == "file" and _UTM.fullmatch(tidy_text(layer.stated_crs[:99]))
+    if states_zone and choice.crs is not None:
         zone = choice.crs.utm_zone  # the user may settle what a zone's letter means
         if zone and zone[:-1] == (crs.utm_zone or "")[:-1]:
             crs, origin = choice.crs, "choice"

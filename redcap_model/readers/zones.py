@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter, defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -130,14 +130,6 @@ def _marks_of(layer: Layer, may_guess: bool) -> tuple[dict[int, Mark], dict[int,
     return zones, doubts
 
 
-def _doubt_note(layer: Layer, row: int, mark: Mark) -> Note:
-    text = (
-        f"In {layer.name}, {layer.unit} {row} was not taken as a zone, although {mark.why}. "
-        "If the drone must keep out of it, name it “No-fly zone”, or give it in a keep-out file."
-    )
-    return Note("zone_doubt", text)
-
-
 def _given(layer: Layer) -> dict[int, Mark]:
     """Every shape is a keep-out zone, unless the file itself tells its zones from other shapes."""
     mark = Mark("keep_out", "it is in a keep-out file")
@@ -193,7 +185,7 @@ def join_corners(layers: Sequence[Layer], keep_out: Sequence[Layer]) -> None:
                 f"Rows of {layer.name} were taken as single places. If they are the corners of "
                 "a zone or a fence, repeat its first corner after its last."
             )
-            layer.notes.append(Note("zone_points", text))
+            layer.add_note("zone_points", text)
 
 
 def mark_zones(
@@ -208,7 +200,13 @@ def mark_zones(
     ):
         found = {layer: _marks_of(layer, may_guess=False) for layer in layers}
     for layer, (_, doubts) in found.items():
-        layer.notes += [_doubt_note(layer, *each) for each in sorted(doubts.items())[:_MOST_NOTES]]
+        for row, mark in sorted(doubts.items())[:_MOST_NOTES]:
+            text = (
+                f"In {layer.name}, {layer.unit} {row} was not taken as a zone, although "
+                f"{mark.why}. If the drone must keep out of it, name it “No-fly zone”, or give it "
+                "in a keep-out file."
+            )
+            layer.add_note("zone_doubt", text)
     return {x: zones for x, (zones, _) in found.items()} | {x: _given(x) for x in keep_out}
 
 
@@ -271,12 +269,6 @@ def _with_short_edges(lon_lat: Floats, is_area: bool) -> Floats:
     return np.column_stack([np.interp(at, corners_at, lon), np.interp(at, corners_at, lat)])
 
 
-def _unread_note(layer: Layer, rows: Sequence[int], what: str) -> Note:
-    listed = first_of(rows, _MOST_NAMED)
-    text = f"In {layer.name}, {what}: {layer.unit}{'s' * (len(rows) > 1)} {listed}. Check the file."
-    return Note("zone_unread", text)
-
-
 def sketches_of(layer: Layer, marks: dict[int, Mark], placement: Placement | None) -> list[Sketch]:
     """The layer's zones. It gets a note for each that is marked but cannot be one."""
     if not marks:
@@ -311,7 +303,9 @@ def sketches_of(layer: Layer, marks: dict[int, Mark], placement: Placement | Non
     if marks.keys() >= layer.rows:  # all its other rows are zones
         unread.update(row for left in layer.left_out if left.code in _UNREAD for row in left.rows)
     flaws["a zone has no shape to read"] = sorted(unread - layer.fillers)
-    layer.notes += [_unread_note(layer, rows, what) for what, rows in flaws.items() if rows][:9]
+    for what, rows in [each for each in flaws.items() if each[1]][:9]:
+        listed = f"{layer.unit}{'s' * (len(rows) > 1)} {first_of(rows, _MOST_NAMED)}"
+        layer.add_note("zone_unread", f"In {layer.name}, {what}: {listed}. Check the file.")
     return sketches
 
 
@@ -348,8 +342,7 @@ def _within_reach(zones: Sequence[Zone], ground: Ground) -> tuple[list[bool], in
     return (distances_m <= reach_m).tolist(), reach_m
 
 
-def _taken_notes(sketches: Sequence[Sketch]) -> list[Note]:
-    notes = []
+def _taken_notes(sketches: Sequence[Sketch]) -> Iterator[Note]:
     for layer in dict.fromkeys(sketch.layer for sketch in sketches):
         rows: dict[tuple[str, str], dict[int, None]] = {}
         for sketch in sketches:
@@ -360,19 +353,7 @@ def _taken_notes(sketches: Sequence[Sketch]) -> list[Note]:
             which = f"{layer.unit} {next(iter(own))}"
             which = which if len(own) == 1 else f"each of {len(own)} {layer.unit}s"
             text = f"In {layer.name}, {which} was taken as {noun}, because {why}."
-            notes.append(Note("zone_taken", text))
-    return notes
-
-
-def _far_notes(far: Sequence[Sketch], reach_m: int) -> list[Note]:
-    return [
-        Note(
-            "zones_far",
-            f"Zones in {name} that lie over {reach_m // 1000} km from the field were left out: "
-            f"{count:,}. If they should be near it, check their coordinates.",
-        )
-        for name, count in Counter(sketch.layer.name for sketch in far).items()
-    ]
+            yield Note("zone_taken", text)
 
 
 def with_sketches(text: str, sketches: Sequence[Sketch]) -> tuple[str, list[Sketch], list[Note]]:
@@ -399,7 +380,14 @@ def with_sketches(text: str, sketches: Sequence[Sketch]) -> tuple[str, list[Sket
             Limit.ZONE_CORNERS.check(sum(map(len, near_m)))
             check_crossings(near_m, most=MAX_READ_ZONE_CORNERS // 10)
     text = add_zones(text, [sketch.zone_about(origin) for sketch in kept])
-    return text, kept, _taken_notes(kept) + _far_notes(far, reach_m)
+    notes = list(_taken_notes(kept))
+    for name, count in Counter(sketch.layer.name for sketch in far).items():
+        said = (
+            f"Zones in {name} that lie over {reach_m // 1000} km from the field were left out: "
+            f"{count:,}. If they should be near it, check their coordinates."
+        )
+        notes.append(Note("zones_far", said))
+    return text, kept, notes
 
 
 def with_earlier_zones(text: str, before: Ground, has_fence: bool) -> tuple[str, list[Note]]:

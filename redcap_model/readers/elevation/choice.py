@@ -6,19 +6,18 @@ To compare rasters, each is sampled at the same places, the probes, whatever its
 import math
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
-from ...arrays import Floats
+from ...arrays import Flags, Floats
 from ...fields.geometry.surface import Box
 from ...inputs.spec import InputError, quote
 from ...results import Note
 from .mosaic import PlacedRaster, Window, wide_parts
-from .values import Content, Mask, Naming, naming_of
+from .values import Content
 
 _PROBES = 150  # along each side
 _FEWEST = 8  # probes in common, to judge by
@@ -41,7 +40,7 @@ class Difference(NamedTuple):
     relief_m: float  # the spread of the other's own heights there. 0 if they only meet
 
 
-def probe_places_m(box_m: Box) -> tuple[Floats, Floats]:
+def _probe_places_m(box_m: Box) -> tuple[Floats, Floats]:
     """The easts and the norths of the probes' grid."""
     west, south, east, north = box_m
     return np.linspace(west, east, _PROBES), np.linspace(south, north, _PROBES)
@@ -67,7 +66,7 @@ def _steps_m(before_m: Floats, after_m: Floats, widest: int) -> Floats:
     return np.asarray(after_m[row, start] - before_m[row, end] - slopes_m / 2 * (start - end))
 
 
-def difference(probes_m: Floats, other_m: Floats, seam_probes: int) -> Difference | None:
+def _difference(probes_m: Floats, other_m: Floats, seam_probes: int) -> Difference | None:
     """On their overlap, or else across a seam of up to so many probes. None if they are apart."""
     relief_m = 0.0
     if (common := np.isfinite(probes_m + other_m)).sum() >= _FEWEST:
@@ -81,7 +80,7 @@ def difference(probes_m: Floats, other_m: Floats, seam_probes: int) -> Differenc
     return Difference(float(np.median(steps_m)), _spread_m(steps_m), float(steps_m.max()), relief_m)
 
 
-def roughness(probes_m: Floats) -> float:
+def _roughness(probes_m: Floats) -> float:
     """How sharply the values bend, against their spread. Bare ground bends least."""
     bends_m = np.abs(np.diff(probes_m, 2, axis=0)[:, 1:-1] + np.diff(probes_m, 2, axis=1)[1:-1])
     if not len(bends_m := bends_m[np.isfinite(bends_m)]):
@@ -97,33 +96,16 @@ class DoubtfulRasterError(InputError):
         self.layer = layer
 
 
-@dataclass(eq=False)
 class Candidate:
     """A raster under the field. It gains its `window` if it is read, and then its verdict."""
 
-    layer: int
-    placed: PlacedRaster
-    naming: Naming = field(init=False)
-    window: Window | None = None
-    taken: bool = False
-    why: str = ""
-    shift_m: float = 0.0  # added to its heights, to meet the others
-
-    def __post_init__(self) -> None:
-        raster, file = self.placed.raster, self.placed.raster.file
-        self.naming = naming_of(raster.description, raster.unit, file.name, file.folder)
-        if raster.is_extra and self.naming.content != Content.OTHER:
-            self.naming = Naming(Content.OTHER, "something other than heights")
-
-    @property
-    def name(self) -> str:
-        """The file's, with the band's if there are several."""
-        return self.placed.raster.name
-
-    @property
-    def offer(self) -> str:
-        """The sentence that tells the user how to take it."""
-        return f"To take it, choose elevation_layer={self.layer}."
+    def __init__(self, layer: int, placed: PlacedRaster) -> None:
+        self.layer, self.placed, self.file = layer, placed, placed.raster.file
+        self.name, self.naming = placed.raster.name, placed.raster.naming
+        self.offer = f"To take it, choose elevation_layer={layer}."
+        self.window: Window | None = None
+        self.taken, self.why = False, ""
+        self.shift_m = 0.0  # added to its heights, to meet the others
 
 
 def _named(candidates: Sequence[Candidate], choice: str) -> list[Candidate]:
@@ -132,7 +114,7 @@ def _named(candidates: Sequence[Candidate], choice: str) -> list[Candidate]:
         found = [each for each in candidates if each.layer in numbers]
         return found if len(found) == len(numbers) else []
     *folders, word = re.split(r"[/\\]", choice.casefold())
-    paths = [(x.placed.raster.file.folder.casefold(), x.name.casefold(), x) for x in candidates]
+    paths = [(x.file.folder.casefold(), x.name.casefold(), x) for x in candidates]
     paths = [path for path in paths if [path[0]] == folders[-1:]] or paths
     whole = [each for _, name, each in paths if word in (name, name.rpartition(".")[0])]
     return whole or [each for folder, name, each in paths if word in name or word == folder]
@@ -158,29 +140,41 @@ def worth_reading(candidates: Sequence[Candidate]) -> list[Candidate]:
     return [each for each in candidates if not each.why] or list(candidates)
 
 
-@dataclass(frozen=True, eq=False)
 class _Sample:
-    """What a candidate holds at the probes."""
+    """What a candidate that was read holds at the probes."""
 
-    candidate: Candidate
-    probes_m: Floats
-    cell_m: float
-    low_m: float
-    high_m: float
-    doubt: str  # completes "Its values look like"
+    def __init__(self, candidate: Candidate, box_m: Box) -> None:
+        assert candidate.window is not None
+        surface, naming = candidate.window.surface, candidate.naming
+        self.candidate, self.content, self.cell_m = candidate, naming.content, surface.cell_m
+        self.probes_m = surface.on_grid(*_probe_places_m(box_m))  # NaN beside a gap
+        self.low_m = float(np.fmin.reduce(surface.heights_m, None))
+        self.high_m = float(np.fmax.reduce(surface.heights_m, None))
+        self.doubt = self._doubt(surface.heights_m)
+        # A name such as north_slope counts only if the values bear it out.
+        is_borne_out = naming.is_sure or self.low_m < _NEAR_ZERO_M
+        self.is_named_otherwise = naming.content == Content.OTHER and is_borne_out
 
-    @property
-    def content(self) -> Content:
-        return self.candidate.naming.content
+    def _doubt(self, heights_m: Floats) -> str:
+        """Return the words that complete "Its values look like", or "" if they look like ground."""
+        low_m, high_m, cell_m = self.low_m, self.high_m, self.cell_m
+        if low_m == high_m == 0:
+            return "those of a gap, as all are exactly 0"
+        if self.content < Content.UNNAMED:
+            return ""
+        if low_m >= -1 and high_m <= 1:
+            return "those of an index such as NDVI, as all lie between -1 and 1"
+        if -2 < low_m < 1 and high_m < _TALLEST_TREE_M:
+            stride = max(round(3 / cell_m), 1)
+            z = heights_m[::stride, ::stride]
+            steps_m = np.abs(np.diff(z, axis=1))
+            walls = (steps_m > max(3, 0.4 * stride * cell_m)).sum()
+            if (z < 1).sum() > 0.2 * np.isfinite(z).sum() and walls > 0.002 * np.isfinite(z).sum():
+                return f"the heights of plants, as they jump between about 0 and {high_m:.0f} m"
+        return ""
 
-    @property
-    def is_named_otherwise(self) -> bool:
-        """A name such as north_slope counts only if the values bear it out."""
-        naming = self.candidate.naming
-        return naming.content == Content.OTHER and (naming.is_sure or self.low_m < _NEAR_ZERO_M)
-
-    def distrust(self, in_field: Mask) -> tuple[float, ...]:
-        """The least is the likeliest to be the ground."""
+    def distrust(self, in_field: Flags) -> tuple[float, ...]:
+        """Return a key by which the likeliest to be the ground sorts first."""
         share = np.isfinite(self.probes_m[in_field]).sum() / max(in_field.sum(), 1)
         is_unnamed = self.content >= Content.UNNAMED
         return (
@@ -188,37 +182,11 @@ class _Sample:
             self.low_m == self.high_m,  # a mask
             is_unnamed and self.high_m <= _MOST_DEGREES,
             is_unnamed and self.low_m < _NEAR_ZERO_M,
-            *(-round(share, 1), round(self.cell_m, 1), roughness(self.probes_m)),
+            *(-round(share, 1), round(self.cell_m, 1), _roughness(self.probes_m)),
         )
 
 
-def _doubt(heights_m: Floats, low_m: float, high_m: float, cell_m: float, content: Content) -> str:
-    if low_m == high_m == 0:
-        return "those of a gap, as all are exactly 0"
-    if content < Content.UNNAMED:
-        return ""
-    if low_m >= -1 and high_m <= 1:
-        return "those of an index such as NDVI, as all lie between -1 and 1"
-    if -2 < low_m < 1 and high_m < _TALLEST_TREE_M:
-        stride = max(round(3 / cell_m), 1)
-        z = heights_m[::stride, ::stride]
-        steps_m = np.abs(np.diff(z, axis=1))
-        walls = (steps_m > max(3, 0.4 * stride * cell_m)).sum()
-        if (z < 1).sum() > 0.2 * np.isfinite(z).sum() and walls > 0.002 * np.isfinite(z).sum():
-            return f"the heights of plants, as they jump between about 0 and {high_m:.0f} m"
-    return ""
-
-
-def _sample(candidate: Candidate, box_m: Box) -> _Sample:
-    assert candidate.window is not None
-    surface = candidate.window.surface
-    low_m, high_m = (float(each.reduce(surface.heights_m, None)) for each in (np.fmin, np.fmax))
-    doubt = _doubt(surface.heights_m, low_m, high_m, surface.cell_m, candidate.naming.content)
-    probes_m = surface.on_grid(*probe_places_m(box_m))  # NaN beside a cell without a height
-    return _Sample(candidate, probes_m, surface.cell_m, low_m, high_m, doubt)
-
-
-class _Joining:
+class _Overlay:
     """The ground so far, at the probes, starting from the likeliest raster."""
 
     def __init__(self, first: _Sample, box_m: Box, is_chosen: bool) -> None:
@@ -230,7 +198,7 @@ class _Joining:
 
     def compare(self, other: _Sample) -> Difference | None:
         seam_probes = math.ceil(2 * max(self.cell_m, other.cell_m) / self.spacing_m) + 2
-        return difference(other.probes_m, self.probes_m, min(seam_probes, len(self.probes_m)))
+        return _difference(other.probes_m, self.probes_m, min(seam_probes, len(self.probes_m)))
 
     def add(self, other: _Sample, found: Difference | None) -> None:
         """Take the raster, level with the rest, unless it shows other ground."""
@@ -308,12 +276,12 @@ def choose(
 
     Raises `DoubtfulRasterError` if all hold something else, unless the user has chosen them.
     """
-    if all(each.placed.raster.file.stream for each in read):  # fetched tiles are of one model
+    if all(each.file.stream for each in read):  # fetched tiles are of one model
         for tile in read:
             tile.taken = True
         return sorted(read, key=lambda each: -each.placed.raster.columns), []
-    in_field = shapely.intersects_xy(outline, *np.meshgrid(*probe_places_m(box_m)))
-    samples = sorted((_sample(x, box_m) for x in read), key=lambda x: x.distrust(in_field))
+    in_field = shapely.intersects_xy(outline, *np.meshgrid(*_probe_places_m(box_m)))
+    samples = sorted((_Sample(x, box_m) for x in read), key=lambda x: x.distrust(in_field))
     likely = [each for each in samples if is_chosen or not each.is_named_otherwise]
     if not likely:
         best = samples[0].candidate
@@ -325,12 +293,12 @@ def choose(
     first, *others = likely
     for each in likely:
         each.candidate.why = each.candidate.why if is_chosen else ""
-    joining = _Joining(first, box_m, is_chosen)
+    overlay = _Overlay(first, box_m, is_chosen)
     for is_last_round in (False, False, True):  # a tile may touch only one that comes after it
         waiting, others = others, []
         for other in waiting:
-            if (found := joining.compare(other)) or is_last_round:
-                joining.add(other, found)
+            if (found := overlay.compare(other)) or is_last_round:
+                overlay.add(other, found)
             else:
                 others.append(other)
     if not is_chosen:
@@ -340,5 +308,5 @@ def choose(
             f"{first.candidate.name} was taken as the ground, but its values look like "
             f"{first.doubt}. If they are, give an elevation model (a DTM, DEM or DSM)."
         )
-        joining.notes.append(Note("layer_doubtful", text))
-    return _finest_first(likely), joining.notes
+        overlay.notes.append(Note("layer_doubtful", text))
+    return _finest_first(likely), overlay.notes

@@ -15,19 +15,13 @@ import urllib.error
 import urllib.request
 from concurrent.futures import Future
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from urllib.parse import urlsplit
 
 import numpy as np
 
-from ...fields.bounds import (
-    MAX_FETCH_BYTES,
-    MAX_FETCH_REQUESTS,
-    MAX_FETCH_S,
-    MAX_FETCH_TILES,
-    MEGABYTE,
-    Allowance,
-)
+from ...fields.bounds import MEGABYTE, Allowance
 from ...fields.codec.decoding import ground_of
 from ...fields.codec.heights import FROM_COPERNICUS
 from ...fields.codec.packing import pack, unpack
@@ -47,6 +41,12 @@ from .terrain import TerrainReading, add_terrain
 
 BUCKET_URL = "https://copernicus-dem-30m.s3.amazonaws.com"
 
+# The limits of one fetch.
+MAX_FETCH_S = 30
+MAX_FETCH_BYTES = 64 * MEGABYTE
+MAX_FETCH_REQUESTS = 200
+MAX_FETCH_TILES = 9
+
 _URL = re.compile(r"https?://([\w.-]+|\[[\da-f:]+\])(:\d{1,5})?(/[!$-.0-;=@-~/]*)?", re.A | re.I)
 _CONTENT_RANGE = re.compile(r"bytes (\d{1,12})-(\d{1,12})/(\d{1,12})")
 _LEAST_BYTES = 65_536  # of a request. A tile's header fits in it
@@ -56,13 +56,7 @@ REVEALS_PLACE = (
     "to the server that holds the data."
 )
 
-_RASTER_NOTES = (
-    "cells_filled",
-    "gaps_kept",
-    "launch_uncovered",
-    "tile_missing",
-    "layer_refused",
-)
+_RASTER_NOTES = {"cells_filled", "gaps_kept", "launch_uncovered", "tile_missing", "layer_refused"}
 _CELL_DEG = 1 / 3600
 
 
@@ -73,7 +67,7 @@ class FetchError(InputError):
         super().__init__(f"No elevation was fetched, and the field is unchanged. {cause}")
 
 
-def bad_reply_error(what: str) -> FetchError:
+def _reply_error(what: str) -> FetchError:
     """For a reply that is not the tile that was asked for."""
     return FetchError(f"The elevation server {what}. Try again later, or give an elevation file.")
 
@@ -109,7 +103,7 @@ class _NoRedirects(urllib.request.HTTPRedirectHandler):
 
 
 def _slow_error() -> FetchError:
-    return bad_reply_error(f"is too slow: it did not deliver within {MAX_FETCH_S:g} s")
+    return _reply_error(f"is too slow: it did not deliver within {MAX_FETCH_S:g} s")
 
 
 def _status_error(status: int) -> Exception:
@@ -121,8 +115,8 @@ def _status_error(status: int) -> Exception:
             "Set REDCAP_ELEVATION_URL to the address that holds the tiles."
         )
     if status == 403:  # a bucket that may not be listed says this of a missing file too
-        return bad_reply_error("has no tile for this place, or refuses access (HTTP 403)")
-    return bad_reply_error(f"answered with an error (HTTP {status})")
+        return _reply_error("has no tile for this place, or refuses access (HTTP 403)")
+    return _reply_error(f"answered with an error (HTTP {status})")
 
 
 def _range_of(reply: http.client.HTTPResponse, start: int, count: int) -> tuple[int, int]:
@@ -130,14 +124,14 @@ def _range_of(reply: http.client.HTTPResponse, start: int, count: int) -> tuple[
     if reply.status == 200:
         if start == 0 and reply.length is not None and reply.length <= count:
             return reply.length, reply.length
-        raise bad_reply_error("sent a whole file, where it must serve parts (HTTP range requests)")
+        raise _reply_error("sent a whole file, where it must serve parts (HTTP range requests)")
     if reply.status == 206 and (
         span := _CONTENT_RANGE.fullmatch(reply.headers["Content-Range"] or "")
     ):
         first, last, size = map(int, span.groups())
         if first == start and start < last + 1 == min(start + count, size):
             return last + 1 - first, size
-    raise bad_reply_error("sent something other than the part of the tile that was asked for")
+    raise _reply_error("sent something other than the part of the tile that was asked for")
 
 
 def _download(url: str, start: int, count: int, deadline: float) -> tuple[bytes, int]:
@@ -150,17 +144,17 @@ def _download(url: str, start: int, count: int, deadline: float) -> tuple[bytes,
                 if time.monotonic() > deadline:
                     raise TimeoutError
                 if not (piece := reply.read1(length - len(data))):
-                    raise bad_reply_error("broke off in the middle of a tile")
+                    raise _reply_error("broke off in the middle of a tile")
                 data += piece
     except urllib.error.HTTPError as error:
         error.close()
         raise _status_error(error.code) from None
     except http.client.HTTPException:
-        raise bad_reply_error("broke off, or sent a reply that cannot be read") from None
+        raise _reply_error("broke off, or sent a reply that cannot be read") from None
     except OSError as error:
         if isinstance(getattr(error, "reason", error), TimeoutError):
             raise _slow_error() from None
-        raise bad_reply_error("cannot be reached") from error
+        raise _reply_error("cannot be reached") from error
     return bytes(data), size
 
 
@@ -235,12 +229,8 @@ class Tile:
         except FileNotFoundError:
             size = 0
         if not self.failure and size != self.size:
-            self.failure = bad_reply_error("changed a tile while it was being read")
+            self.failure = _reply_error("changed a tile while it was being read")
         return b"" if self.failure else self._parts[start][:count]
-
-    def open(self) -> io.BytesIO:
-        """The tile as a file."""
-        return _TileFile(self)
 
 
 class _TileFile(io.BytesIO):
@@ -294,7 +284,7 @@ def _tiles(
             missing.append(name)
             continue
         if raster_format("", tiles[name].head) != "GeoTIFF":
-            raise bad_reply_error("sent a tile that is not a GeoTIFF")
+            raise _reply_error("sent a tile that is not a GeoTIFF")
     return tiles, missing
 
 
@@ -306,22 +296,19 @@ def _missing_text(source: ElevationSource, names: list[str]) -> str:
     )
 
 
-def _with_new_terrain(field: Field | str, added: TerrainReading, notes: list[Note]) -> Field:
+def _with_new_terrain(field: Field, added: TerrainReading, notes: list[Note]) -> Field:
     """What was said of the field's other files stays."""
     fetched = field_from_text(pack(unpack(added.text)._replace(credit=FROM_COPERNICUS)))
-    notes = [*fetched.notes, *added.notes, *notes]
-    if not isinstance(field, Field):
-        return dataclasses.replace(fetched, notes=tuple(notes), sources=added.sources)
     outdated = {*_RASTER_NOTES, *(note.code for note in field_from_text(field.field).notes)}
     rasters = [source.name for source in field.sources if source.layer and source.name != NO_NAME]
-    notes[:0] = [
+    kept = [
         note
         for note in field.notes
         if note.code not in outdated and not any(name in note.text for name in rasters)
     ]
     return dataclasses.replace(
         fetched,
-        notes=tuple(dict.fromkeys(notes)),
+        notes=tuple(dict.fromkeys([*kept, *fetched.notes, *added.notes, *notes])),
         sources=(*(source for source in field.sources if not source.layer), *added.sources),
         parcels=field.parcels,
         animals=field.animals,
@@ -348,7 +335,8 @@ def fetch_elevation(
     Raises:
         InputError: Nothing could be fetched. The message names the cause.
     """
-    ground = ground_of(field.field if isinstance(field, Field) else field)
+    field = field if isinstance(field, Field) else field_from_text(field)
+    ground = ground_of(field.field)
     if ground.centre is None:
         raise FetchError("A rectangle has no place on Earth. Give a file of the field's boundary.")
     place_m = launch_place_m(ground, launch, launch_m)
@@ -361,7 +349,7 @@ def fetch_elevation(
     lacking = FetchError(f"{_missing_text(source, missing)} Give an elevation file.")
     if not tiles:
         raise lacking
-    files = [RasterFile(name, "GeoTIFF", b"", stream=tile.open) for name, tile in tiles.items()]
+    files = [RasterFile(x, "GeoTIFF", b"", stream=partial(_TileFile, tiles[x])) for x in tiles]
     try:
         added = add_terrain(ground.text, files, Fallbacks(Choice(), "m"), Allowance(), "", place_m)
     except InputError as error:

@@ -13,7 +13,7 @@ import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
-from ...arrays import Floats
+from ...arrays import Flags, Floats
 from ...fields.bounds import HEIGHT_RANGE_M, MAX_WINDOW_CELLS, Allowance, Limit
 from ...fields.geometry.frame import LonLat, mended, points_to_degrees
 from ...fields.geometry.surface import Box, Surface, Warp, points_over, samples_over
@@ -32,7 +32,6 @@ from ..reference_systems import (
 from .rasters import XYZ_GRID, Raster
 from .values import (
     METRES_IN,
-    Mask,
     assumed_note,
     clear_false_heights,
     doubt_notes,
@@ -124,9 +123,7 @@ def _cells(raster: Raster, crs: "CRS", lon_lat: Floats) -> Floats:
         middle = raster.to_grid[0] @ [raster.columns / 2, raster.rows / 2, 1]
         xy[:, 0] -= 360 * np.rint((xy[:, 0] - xy[0, 0]) / 360)
         xy[:, 0] -= 360 * np.rint((xy[0, 0] - middle) / 360)
-    return np.asarray(
-        np.linalg.solve(raster.to_grid[:, :2], (xy - raster.to_grid[:, 2]).T).T, float
-    )
+    return np.linalg.solve(raster.to_grid[:, :2], (xy - raster.to_grid[:, 2]).T).T
 
 
 def _overlaps(raster: Raster, cells: Floats) -> bool:
@@ -227,10 +224,7 @@ def read_window(
     columns = range(max(left, 0), min(right, raster.columns))
     if not (rows and columns):
         raise _misses_error(raster, placed.crs, placed.centre)
-    extent = (
-        slice(rows.start - top, rows.stop - top),
-        slice(columns.start - left, columns.stop - left),
-    )
+    extent = np.s_[rows.start - top : rows.stop - top, columns.start - left : columns.stop - left]
     unit_m, assumed, notes = _unit(placed, fallbacks.unit)
     values = raster.read(rows, columns, allowance)
     with np.errstate(all="ignore"):
@@ -261,7 +255,7 @@ def area_of_cells(surface: Surface, shape: BaseGeometry) -> BaseGeometry:
     return mended(shapely.transform(dense, lambda _: corners_m.astype(float)))
 
 
-def _spread(mask: Mask, count: int, way: int) -> Mask:
+def _spread(mask: Flags, count: int, way: int) -> Flags:
     """Each marked cell marks the next `count` too: down and right, or up and left for `way` −1."""
     mask = mask.copy()
     for view in (mask[::way], mask.T[::way]):
@@ -273,13 +267,13 @@ def _spread(mask: Mask, count: int, way: int) -> Mask:
     return mask
 
 
-def wide_parts(mask: Mask, side: int) -> Mask:
+def wide_parts(mask: Flags, side: int) -> Flags:
     """The marked cells that lie in a square of marked ones, with so many along each side."""
     more = min(max(side - 1, 0), max(mask.shape))
     return _spread(~_spread(~mask, more, 1), more, -1)
 
 
-def _pooled(mask: Mask, size: int) -> Mask:
+def _pooled(mask: Flags, size: int) -> Flags:
     for axis in (0, 1):
         mask = np.logical_or.reduceat(mask, np.arange(0, mask.shape[axis], size), axis)
     return mask
@@ -379,9 +373,8 @@ def _count_gaps(
         inside = shapely.contains_xy(outline, east_m, north_m)
         lacking = inside & np.isnan(heights_m)
         cells, gaps = cells + int(inside.sum()), gaps + int(lacking.sum())
-        off_file += int(
-            (~shapely.contains_xy(footprint_m, east_m[lacking], north_m[lacking])).sum()
-        )
+        on_file = shapely.contains_xy(footprint_m, east_m[lacking], north_m[lacking])
+        off_file += int((~on_file).sum())
     return max(cells, 1), gaps, off_file
 
 

@@ -8,7 +8,7 @@ import math
 import re
 import warnings
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from dataclasses import dataclass, field
 from typing import IO, Any, NamedTuple
 
@@ -17,13 +17,12 @@ import numpy as np
 from ...arrays import Floats, Integers
 from ...fields.bounds import MAX_WINDOW_CELLS, MEGABYTE, Allowance, Limit
 from ...inputs.spec import InputError, quote
-from ...results import Note
-from ..containers import Handler, detect_encoding, parse_xml
+from ..containers import Handler, detect_encoding, parse_xml, refusing
 from ..layer import Layer, NothingFoundError, naming
 from ..reference_systems import parse_crs
-from .values import metres_in, says_heights
+from .values import Content, Naming, metres_in, naming_of, says_heights
 
-_START = re.compile(r"\s*(ncols|nrows|[xy]llc\w+|cellsize)[ \t]+[-+.\d]", re.IGNORECASE)
+_GRID_START = re.compile(r"\s*(ncols|nrows|[xy]llc\w+|cellsize)[ \t]+[-+.\d]", re.IGNORECASE)
 _HEADER_LINE = re.compile(
     rb"\s*(ncols|nrows|[xy]llc\w+|cellsize|d[xy]|nodata(?:_?value)?)[ \t]*([^\r\n]*)", re.IGNORECASE
 )
@@ -83,7 +82,6 @@ class Auxiliary(Handler):
     """What an .aux.xml says. As in GDAL and QGIS, it overrules the raster itself."""
 
     def __init__(self, data: bytes) -> None:
-        super().__init__()
         self.wkt, self.band = "", Band()
         self.transform: Floats | None = None  # from (column, row, 1), at cells' corners, to x and y
         self.bands: dict[int, Band] = {}  # by their numbers, from 1
@@ -120,11 +118,6 @@ class Auxiliary(Handler):
             self.band.unit = text[:99]
         elif name == "description":
             self.band.description = text[:99]
-
-
-def is_ascii_grid(data: bytes) -> bool:
-    """Whether the file starts with such a grid's header."""
-    return bool(_START.match(detect_encoding(data[:400]).open().read()))
 
 
 def _check_count(header: dict[bytes, bytes], cells: bytes) -> None:
@@ -183,7 +176,7 @@ def raster_format(name: str, data: bytes) -> str:
     """The kind of elevation file, or "". An SRTM tile has no header: only its size tells."""
     if data.startswith(_TIFF_STARTS):
         return "GeoTIFF"
-    if is_ascii_grid(data):
+    if _GRID_START.match(detect_encoding(data[:400]).open().read()):
         return "ASCII grid"
     is_tile = len(data) in _TILE_BYTES and not data[:4000].replace(b"\x00", b"\xff").isascii()
     return "SRTM tile" if name.lower().endswith(".hgt") or is_tile else ""
@@ -206,26 +199,25 @@ class Raster:
     def __init__(
         self, file: RasterFile, dataset: Any, band: int, stated: Auxiliary, is_extra: bool
     ) -> None:
+        """`is_extra` says that another band is named for heights, and this one is not."""
         self.file, self._dataset, self.band = file, dataset, band
-        self.is_extra = is_extra  # another band is named for heights, and this one is not
         self.rows, self.columns, self.bands = dataset.height, dataset.width, dataset.count
         self.to_grid = self._placing(stated.transform)
         own_wkt = dataset.crs.to_wkt(version="WKT2_2019") if dataset.crs else ""
         self.wkt: str = stated.wkt or own_wkt
         own = stated.bands.get(band + 1, Band())
-        self.description: str = own.description or dataset.descriptions[band] or ""
-        self.unit: str = (own.unit or dataset.units[band] or "").strip()
-        self.unit_m = 1.0 if file.format == "SRTM tile" else metres_in(self.unit)
+        description = own.description or dataset.descriptions[band] or ""
+        title = f" ({quote(description)})" if description else ""
+        self.name = file.name + (f", band {band + 1}{title}" if self.bands > 1 else "")
+        unit = (own.unit or dataset.units[band] or "").strip()
+        self.unit_m = 1.0 if file.format == "SRTM tile" else metres_in(unit)
+        self.naming = naming_of(description, unit, file.name, file.folder)
+        if is_extra and self.naming.content != Content.OTHER:
+            self.naming = Naming(Content.OTHER, "something other than heights")
         self.scale: float = dataset.scales[band] if own.scale is None else own.scale
         self.offset: float = dataset.offsets[band] if own.offset is None else own.offset
         self._nodata = own.nodata
         self.is_8_bit = dataset.dtypes[band] == "uint8" and self.scale == 1
-
-    @property
-    def name(self) -> str:
-        """The file's, with the band's if there are several."""
-        title = f" ({quote(self.description)})" if self.description else ""
-        return self.file.name + (f", band {self.band + 1}{title}" if self.bands > 1 else "")
 
     def _placing(self, stated: Floats | None) -> Floats:
         """The matrix from (column, row, 1), counted from the first cell's centre, to x and y."""
@@ -287,16 +279,9 @@ def _bands(file: RasterFile, dataset: Any) -> list[Raster]:
     ]
 
 
-@contextmanager
-def _gdal_errors(file: RasterFile) -> Iterator[None]:
-    try:
-        yield
-    except InputError:
-        raise
-    except Exception as error:  # rasterio's have no common base
-        raise InputError(
-            f"It is a damaged or incomplete {file.format}. Download or export it again."
-        ) from error
+def _gdal_errors(file: RasterFile) -> AbstractContextManager[None]:
+    """rasterio's errors have no common base, so any counts as damage."""
+    return refusing(file.format, "Download or export it again", Exception)
 
 
 def load_rasterio() -> Any:
@@ -400,5 +385,5 @@ def point_grid(layer: Layer) -> RasterFile | None:
             f"elevation file. If they are the ground's heights, {as_grid}"
             f"{', or end the name in .xyz' if grid else ''}."
         )
-        layer.notes.append(Note("heights_table", text))
+        layer.add_note("heights_table", text)
     return None

@@ -106,26 +106,24 @@ def _affordable_boxes(
 
 
 def _source(candidate: Candidate, cells: int, has_choice: bool) -> Source:
-    file, crs = candidate.placed.raster.file, crs_label(candidate.placed.crs)
+    file, crs = candidate.file, crs_label(candidate.placed.crs)
     why = candidate.why if has_choice else ""
     why = why if candidate.taken else f"{why} {candidate.offer}".strip()
     verdict = candidate.layer, candidate.taken, why
     return Source(candidate.name, file.format, crs, (), 0, 0, (), cells, *verdict)
 
 
-def _gap_notes(text: str, mosaic: Mosaic) -> list[Note]:
-    notes, ground = [], ground_of(text)
+def _gap_notes(ground: Ground, mosaic: Mosaic) -> Iterator[Note]:
     if mosaic.filled_cells:
         counted = f"{mosaic.filled_cells:,} of {mosaic.field_cells:,}"
         said = f"Cells of the field that had no height, and were filled: {counted}."
-        notes.append(Note("cells_filled", said))
+        yield Note("cells_filled", said)
     if ground.gaps is not None:
         said = (
             f"There are no heights for {ground.gaps.area / 1e4:,.2f} ha in or beside the field. "
             "Flights keep off these gaps, or get a caution where they cannot."
         )
-        notes.append(Note("gaps_kept", said))
-    return notes
+        yield Note("gaps_kept", said)
 
 
 def _launch_notes(ground: Ground, launch_m: Place | None, is_spanned: bool) -> list[Note]:
@@ -178,7 +176,7 @@ def _joined(taken: Sequence[Candidate], ground: Ground, notes: Sequence[Note]) -
     for candidate, window in zip(taken, windows, strict=True):
         window.surface.heights_m[...] += candidate.shift_m
     try:
-        with naming(taken[0].placed.raster.file.name):
+        with naming(taken[0].file.name):
             return join_windows(windows, outline_of(ground))
     except UncoveredError as error:
         causes = [note.text for note in notes if note.code in ("false_heights", "layers_differ")]
@@ -209,7 +207,7 @@ def add_terrain(
     try:
         taken, remarks = choose(read, boxes_m[0], outline_of(ground), is_chosen=bool(layer))
     except DoubtfulRasterError as error:
-        if not all(each.placed.raster.file.in_archive for each in read):
+        if not all(each.file.in_archive for each in read):
             raise
         notes.append(Note("layer_refused", f"No terrain was read. {error}"))
         return TerrainReading(text, tuple(_source(x, 0, True) for x in candidates), tuple(notes))
@@ -223,7 +221,8 @@ def add_terrain(
         launch_m=near_m if is_covered else None,
         filled_share=mosaic.filled_cells / mosaic.field_cells,
     )
-    notes += _gap_notes(text, mosaic) + _launch_notes(ground_of(text), launch_m, bool(near_m))
+    ground = ground_of(text)
+    notes += [*_gap_notes(ground, mosaic), *_launch_notes(ground, launch_m, bool(near_m))]
     others = [each for each in candidates if not each.taken]
     sources = [_source(*each, bool(others)) for each in zip(taken, mosaic.cells, strict=True)]
     sources += [_source(each, 0, has_choice=True) for each in others]

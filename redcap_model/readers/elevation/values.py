@@ -5,13 +5,12 @@ from enum import IntEnum
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from ...arrays import Floats
+from ...arrays import Flags, Floats
 from ...fields.bounds import HEIGHT_RANGE_M
 from ...inputs.spec import InputError, quote, tidy_text
 from ...results import Note
-from ..tables.column_names import name_words
+from ..tables.column_names import name_in_words
 
 METRES_IN = {"m": 1.0, "ft": 0.3048, "dm": 0.1, "cm": 0.01}
 
@@ -30,7 +29,6 @@ _STEEP = 0.45  # rise over run. Hardly any farmland is as steep over half of its
 _HIGH_M = 5000
 _FINE_CELL_M = 15  # a finer model is seldom kept in whole metres
 
-Mask = NDArray[np.bool_]
 
 _NEVER_METRES = (-999, -9999, 9999, 32767)  # but they may be centimetres
 _USUAL = (0, -1, -9, -99, -100, -999, -9999, -32767, -32768, 99, 255, 999, 9999, 32767, 65535)
@@ -60,7 +58,7 @@ class Naming(NamedTuple):
     is_sure: bool = True
 
 
-_CANOPY, _SLOPE = "the height of plants or buildings", "slopes"
+_CANOPY = "the height of plants or buildings"
 _NAMINGS = {
     "dtm|dgm|mnt|mdt|dmr|nmt|terrain|terreno|gelande|bare ?earth|ground|fabdem": Naming(
         Content.TERRAIN, "the bare ground"
@@ -75,7 +73,7 @@ _NAMINGS = {
     "|(canopy|crop|plant|tree|veg|vegetation|building) ?heights?": Naming(Content.OTHER, _CANOPY),
     "canopy|trees?|vegetation|veg": Naming(Content.OTHER, _CANOPY, is_sure=False),
     "slopes?|slp|gradient|pente|pendiente|(hang)?neigung": Naming(
-        Content.OTHER, _SLOPE, is_sure=False
+        Content.OTHER, "slopes", is_sure=False
     ),
     "aspect|exposition": Naming(Content.OTHER, "the direction of slopes"),
     "hill ?shade|hs|shaded ?relief|shade|schummerung|ombrage": Naming(Content.OTHER, "a hillshade"),
@@ -95,7 +93,7 @@ _NO_LENGTH = re.compile(r"deg(ree)?s?|°|%|percent|rad(ian)?s?", re.IGNORECASE)
 
 
 def _naming(name: str) -> Naming | None:
-    words = " ".join(name_words(_CAMEL_HUMP.sub(" ", name[-80:])))
+    words = name_in_words(_CAMEL_HUMP.sub(" ", name[-80:]))
     found = [
         (match.end(), -match.start(), naming)
         for pattern, naming in _NAMINGS.items()
@@ -198,7 +196,7 @@ def doubt_notes(name: str, unit: str, heights_m: Floats, cell_m: float) -> list[
     return [Note("unit_doubtful", f"{text}{_offer(others)}.")]
 
 
-def _steps(values: Floats, these: Mask) -> tuple[Floats, Floats]:
+def _steps(values: Floats, these: Flags) -> tuple[Floats, Floats]:
     """Between neighbours: up from these cells to the others, and among some of the others."""
     across, among = [], []
     for z, marked in ((values, these), (values.T, these.T)):
@@ -211,7 +209,7 @@ def _steps(values: Floats, these: Mask) -> tuple[Floats, Floats]:
     return edge[np.isfinite(edge)], rest[np.isfinite(rest)]
 
 
-def _is_false(values: Floats, these: Mask, value: float, step_m: float) -> bool:
+def _is_false(values: Floats, these: Flags, value: float, step_m: float) -> bool:
     """Real ground of one height, such as a lake or the sea, has a shore. A gap has a cliff."""
     edge, rest = _steps(values, these)
     if not len(edge):

@@ -4,10 +4,11 @@ import csv
 import dataclasses
 import itertools
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from ...fields.bounds import MAX_COLUMNS, MAX_ITEM_CHARS, MEGABYTE, TooLargeError, TooWideError
+from ...fields.bounds import MAX_ITEM_CHARS, MEGABYTE, Limit, TooLargeError
 from ...inputs.spec import InputError
 from ..containers import CODE_PAGES, Encoded
 
@@ -73,26 +74,23 @@ class Table:
         for cells in reader:
             if has_ended:  # the reader asks past a row's last line only from inside quotes
                 raise OpenQuoteError(number)
-            if len(cells) > MAX_COLUMNS:
-                raise TooWideError
+            Limit.COLUMNS.check(len(cells))
             if "".join(cells).strip(" \t\xa0\x00\x1a"):
                 yield Row(number, cells)
             number, row_chars = reader.line_num + 1, 0
 
     def head(self) -> list[Row]:
         rows: list[Row] = []
-        try:
+        # The separator may be the wrong one. If it is not, reading the rows will say what is wrong.
+        with suppress(OpenQuoteError, TooLargeError):
             for row in itertools.islice(self.rows(MEGABYTE), HEAD_ROWS):
                 rows.append(row)
-        except (OpenQuoteError, TooLargeError):
-            pass  # the separator may be the wrong one; if not, reading the rows will say so
         return rows
 
     def check_width(self) -> None:
         """A header past the limit hides the columns that it names."""
         for line in itertools.islice(self.lines(MEGABYTE), HEAD_ROWS):
-            if max(map(line.count, _SEPARATORS.strip(" "))) >= MAX_COLUMNS:
-                raise TooWideError
+            Limit.COLUMNS.check(max(map(line.count, _SEPARATORS.strip(" "))) + 1)
 
 
 def open_table(text: Encoded, score: Callable[[Sequence[Row]], int]) -> Table:

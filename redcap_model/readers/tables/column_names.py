@@ -30,9 +30,8 @@ _MINUTES = "mm?|mn|min|mins|minutes?|minuten?|minut[oi]s?|minuter|(?:decimal|dec
 _SECONDS = "ss?|sec|secs|second[ei]?s?|sek|sekunde[nr]?|seg|segundos?"
 _MARK_WORDS = {r"(?:''|′′|[\"″”])": " sec", "['′’]": " min"}
 _HEMISPHERE = re.compile(r"\b(n ?s|e ?w|w ?e|north ?south|east ?west|hemi?)\b|hemisph|(lat|lon)hem")
-_SIDE = re.compile(
-    r"(dir|direction|ref|ind|indicator|ns|ew|we)?( \d)?"
-)  # alone, these may be of anything
+# Alone, these may be of anything.
+_SIDE = re.compile(r"(dir|direction|ref|ind|indicator|ns|ew|we)?( \d)?")
 _DEVICE = "end|device|dev|node|sensor|tag|collar|tracker|probe|animal|ue|rover"
 _NO_DEVICE = re.compile(
     r"gateway|\b(gw|gtw|hotspot|base|bs|home|receiver|rx|tower|cell|operator|pilot|origin|farm)\b"
@@ -75,25 +74,31 @@ def name_words(name: str) -> list[str]:
     return re.findall(r"[^\W\d_]+|\d+", plain)
 
 
-def _has(axis: str, name: str) -> bool:
-    return bool(re.search(rf"\b(?:{axis})\b", name))
+def name_in_words(name: str) -> str:
+    """Return a name in lower case and without accents, with one space between its words."""
+    return " ".join(name_words(name))
+
+
+def has_word(pattern: str, words: str) -> bool:
+    """Tell whether the pattern matches whole words among these."""
+    return bool(re.search(rf"\b(?:{pattern})\b", words))
 
 
 def _rank(name: str, axis: str, other_axis: str) -> int:
     """How surely the name is of the devices' own coordinate, or 0."""
-    if _DECOY.search(name) or _has(other_axis, name):
+    if _DECOY.search(name) or has_word(other_axis, name):
         return 0
     if re.fullmatch(rf"(?:{_FILLER})*(?:{axis})(?:{_FILLER})*", name.replace(" ", "")):
         return PLAIN_RANK
     long_words = [word for word in axis.split("|") if len(word) > 7]
-    if not _has(axis, name) and not any(word in name for word in long_words):
+    if not has_word(axis, name) and not any(word in name for word in long_words):
         return 0
     if _NO_DEVICE.search(name):
         return 1
     is_angle = axis in (_LATITUDE, _LONGITUDE)  # a sensor's x may be an acceleration
     if is_angle and re.fullmatch(rf"(({_DEVICE}|{_FILLER}|{axis})( |$))+", name):
         return PLAIN_RANK + 1
-    return 3 if _has(axis, name) else 2
+    return 3 if has_word(axis, name) else 2
 
 
 def _best_column(names: Sequence[str], axis: str, other_axis: str) -> int | None:
@@ -162,7 +167,7 @@ def _words(header: Sequence[str]) -> list[str]:
     names = [_CAMEL_HUMP.sub(" ", name[:200]).strip() for name in header]
     for mark, word in _MARK_WORDS.items():
         names = [re.sub(rf"^([^'\"“‘]*){mark}[)\]]?$", rf"\1{word}", name) for name in names]
-    return [" ".join(name_words(name)) for name in names]
+    return [name_in_words(name) for name in names]
 
 
 def hemisphere_columns(header: Sequence[str], columns: Columns) -> list[int]:
@@ -213,4 +218,4 @@ def height_column(header: Sequence[str], columns: Columns) -> tuple[int | None, 
 
 
 def crs_column(header: Sequence[str]) -> int | None:
-    return next((at for at, n in enumerate(header) if _CRS.match(" ".join(name_words(n)))), None)
+    return next((at for at, n in enumerate(header) if _CRS.match(name_in_words(n))), None)

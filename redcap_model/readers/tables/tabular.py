@@ -3,13 +3,13 @@
 import itertools
 import math
 import re
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
 
-from ...fields.bounds import MAX_VERTICES, Allowance, Limit, TooLargeError
+from ...fields.bounds import Allowance, Limit
 from ...fields.coordinates import (
     GEOSHAPE_START,
     CellError,
@@ -109,31 +109,32 @@ def point_reader(columns: Columns) -> Callable[[Sequence[str]], Point]:
     return read
 
 
+def points_in(columns: Columns, rows: Sequence[Row]) -> Iterator[Point]:
+    """Yield the point of each row that has one."""
+    read = point_reader(columns)
+    for row in rows:
+        with suppress(CellError):
+            yield read(row.cells)
+
+
 def _has_data(columns: Columns, rows: Sequence[Row]) -> bool:
     if columns.kind == "shape":
         cells = [cell_at(row.cells, columns.axes[0].at[0]) for row in rows]
         return any(WKT_START.match(cell) or GEOSHAPE_START.match(cell) for cell in cells)
-    read = point_reader(columns)
-    for row in rows:
-        with suppress(CellError):
-            read(row.cells)
-            return True
-    return False
+    return next(points_in(columns, rows), None) is not None
 
 
 def _geoshape_columns(width: int, rows: Sequence[Row]) -> list[Columns]:
     """A survey's question may have any name."""
     cells = [each for row in rows for each in enumerate(row.cells[:width])]
-    return [Columns("shape", (Axis((at,)),)) for at, cell in cells if GEOSHAPE_START.match(cell)][
-        :1
-    ]
+    shaped = [at for at, cell in cells if GEOSHAPE_START.match(cell)]
+    return [Columns("shape", (Axis((at,)),)) for at in shaped[:1]]
 
 
 def _hold(rows: Sequence[Row], at: int, pattern: re.Pattern[str]) -> bool:
     """Whether most rows have such a cell there. Some may be a second header, or a total."""
-    return 2 * sum(bool(pattern.fullmatch(cell_at(row.cells, at).strip())) for row in rows) > len(
-        rows
-    )
+    matching = [row for row in rows if pattern.fullmatch(cell_at(row.cells, at).strip())]
+    return 2 * len(matching) > len(rows)
 
 
 def _with_unnamed_parts(columns: Columns, header: Sequence[str], rows: Sequence[Row]) -> Columns:
@@ -277,7 +278,7 @@ def read_rows(name: str, format: str, rows: Iterable[Row], allowance: Allowance)
     layer = layer_in(next((each.strip() for each in stated if each.strip()), ""))
     if columns.kind == "lat_lon":
         text = f"“{used[0]}” in {name} was read as latitude, then longitude."
-        layer.notes.append(Note("latitude_first", text))
+        layer.add_note("latitude_first", text)
     layer.notes += rival_notes(name, header, head[index + 1 :], columns)
     layer.is_route = any(_ROUTE_COLUMN.match(each.strip()) for each in header)
     attributes = Attributes(header)
@@ -312,16 +313,14 @@ def read_rows(name: str, format: str, rows: Iterable[Row], allowance: Allowance)
                 layer.heights.append(height(cell_at(cells, height_at)))
         if attributes.wants(number):
             attributes.see(layer, number, cells)
-        if motion.wants_rows and layer.point_rows and layer.point_rows[-1] == number:
-            motion.see(layer.point_values[-2], layer.point_values[-1], cells)
+        layer.see_motion(number, cells)
     if columns.kind == "degrees" and not layer.stated_crs:
         _part_minutes(layer)
     return list(layers.values())
 
 
 def _add_geoshape(layer: Layer, row: int, cell: str) -> None:
-    if cell.count(";") > MAX_VERTICES:
-        raise TooLargeError(MAX_VERTICES, "vertices")
+    Limit.VERTICES.check(cell.count(";"))
     points, layer.in_degrees = geoshape(cell), True
     if len(points) > 3 and points[0] == points[-1]:
         layer.add_polygon(row, [points])
@@ -352,7 +351,7 @@ def _part_minutes(layer: Layer) -> None:
     if is_nmea and (placed.max(axis=1) > 360).all() and np.ptp(placed, axis=0).max() < 200:
         layer.points[:] = np.sign(layer.points) * (sizes // 100 + sizes % 100 / 60)
         text = f"The coordinates of {layer.name} were read as degrees and minutes run together."
-        layer.notes.append(Note("minutes_assumed", text))
+        layer.add_note("minutes_assumed", text)
 
 
 def _is_shifted(cells: Sequence[str], width: int, point: Point) -> bool:

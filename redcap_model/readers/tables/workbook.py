@@ -5,11 +5,10 @@ import re
 from collections.abc import Iterator
 from functools import lru_cache
 
-from ...fields.bounds import MAX_COLUMNS, Allowance, Limit, TooWideError
+from ...fields.bounds import MAX_COLUMNS, Allowance, Limit, TooLargeError
 from ...inputs.spec import InputError, quote
-from ...results import Note
 from ..containers import Archive, Handler, detect_encoding, parse_pieces, parse_xml
-from ..layer import Layer, NothingFoundError
+from ..layer import Layer, NothingFoundError, first_of
 from .cells import Row
 from .tabular import read_rows
 
@@ -25,7 +24,6 @@ class _CellStyles(Handler):
     """The number formats that show an angle other than it is stored."""
 
     def __init__(self, allowance: Allowance) -> None:
-        super().__init__()
         self._allowance, self._codes, self._count = allowance, dict(_BUILT_IN), 0
         self._angles: dict[str, tuple[str, str]] = {}  # by style: its form, and its hemisphere
 
@@ -74,7 +72,6 @@ class _Listing(Handler):
     """The attributes of every element of one name."""
 
     def __init__(self, wanted: str, allowance: Allowance) -> None:
-        super().__init__()
         self.wanted, self.allowance = wanted, allowance
         self.found: list[dict[str, str]] = []
 
@@ -86,7 +83,6 @@ class _Listing(Handler):
 
 class _SharedStrings(Handler):
     def __init__(self, allowance: Allowance) -> None:
-        super().__init__()
         self.allowance = allowance
         self.strings: list[str] = []
         self.runs: list[str] = []
@@ -107,7 +103,6 @@ def _column_index(letters: str) -> int:
 
 class _Sheet(Handler):
     def __init__(self, strings: list[str], styles: _CellStyles, allowance: Allowance) -> None:
-        super().__init__()
         self.strings, self.styles, self.allowance = strings, styles, allowance
         self.style = ""
         self.ready: list[tuple[int, dict[int, str]]] = []
@@ -120,7 +115,7 @@ class _Sheet(Handler):
             letters = attributes.get("r", "").rstrip("0123456789")[:4]
             self.column = _column_index(letters) if letters else self.column + 1
             if not 0 <= self.column < MAX_COLUMNS:
-                raise TooWideError
+                raise TooLargeError(*Limit.COLUMNS.value)
             self.is_shared = attributes.get("t") == "s"
             self.style = attributes.get("s", "") if attributes.get("t", "n") == "n" else ""
         elif name == "row":
@@ -139,15 +134,13 @@ class _Sheet(Handler):
         elif name == "v" or (name == "t" and "rph" not in self.path):
             self.runs.append(text)
         elif name == "c":
-            if self.runs and self.column >= 0 and (value := self.joined_runs()).strip():
+            # A cell has one shared string. Repeats of a long one would multiply its size.
+            value = "".join(self.runs[:1] if self.is_shared else self.runs)
+            if self.column >= 0 and value.strip():
                 self.cells[self.column] = value
             self.runs.clear()
         elif name == "row" and self.cells:
             self.ready.append((self.number, self.cells))
-
-    def joined_runs(self) -> str:
-        # A cell has one shared string. Repeats of a long one would multiply its size.
-        return self.runs[0] if self.is_shared else "".join(self.runs)
 
 
 def _rows(data: bytes, sheet: _Sheet, allowance: Allowance) -> Iterator[Row]:
@@ -208,8 +201,8 @@ def read_workbook(name: str, archive: Archive, allowance: Allowance) -> list[Lay
         bare = [each for each in layers if [c.lower() for c in each.columns] == ["x", "y"]]
         bare = [each for each in bare if not each.stated_crs]
         skipped += [each.name.removeprefix(f"{name}, sheet ") for each in bare]
-        layers = [each for each in layers if not any(each is other for other in bare)]
+        layers = [each for each in layers if each not in bare]
     if skipped:
-        text = f"Sheets of {name} that are hidden or have no coordinates: {', '.join(skipped[:9])}."
-        layers[0].notes.append(Note("sheets_skipped", text))
+        text = f"Sheets of {name} that are hidden or have no coordinates: {first_of(skipped, 9)}."
+        layers[0].add_note("sheets_skipped", text)
     return layers

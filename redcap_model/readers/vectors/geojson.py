@@ -15,7 +15,6 @@ import msgspec
 from ...fields.bounds import MAX_NESTING, Allowance, Limit, TooLargeError
 from ...fields.geometry.zones import circle_in_degrees
 from ...inputs.spec import InputError, quote
-from ...results import Note
 from ..attributes import LABELLED_POINTS, Attributes, label_row
 from ..containers import CODE_PAGES, Encoded
 from ..layer import Layer, Mark, Motion, NothingFoundError
@@ -184,7 +183,7 @@ class _Walk:
                 f"The heights, times and kinds of restriction in {self.name} were not used: the "
                 "drone always keeps out of every zone. Remove a zone that does not apply to you."
             )
-            layer.notes.append(Note("zone_limits_unused", text))
+            layer.add_note("zone_limits_unused", text)
 
     def see_properties(self, layer: Layer, raw: msgspec.Raw, is_point: bool) -> None:
         tells_motion = is_point and (self.keys is None or self.motion.wants_rows)

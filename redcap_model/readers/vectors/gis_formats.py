@@ -20,10 +20,9 @@ import shapely
 from ...arrays import Floats
 from ...fields.bounds import MAX_FILES, MAX_ITEM_CHARS, MAX_NESTING, Allowance, Limit, TooLargeError
 from ...inputs.spec import InputError, quote
-from ...results import Note
 from ..attributes import Attributes, see_attribute
-from ..containers import Encoded
-from ..layer import Layer, Motion, OtherFormatError
+from ..containers import Encoded, refusing
+from ..layer import Layer, Motion, OtherFormatError, first_of
 from ..outlines import nested
 
 _WKT_KIND = (
@@ -129,9 +128,7 @@ def read_wkt(name: str, text: Encoded, allowance: Allowance) -> list[Layer]:
         after = _OWN_LINE.match(data, at)
         comments = _COMMENT.findall(data, max(start, gap.end() - 1000), gap.end())[-1:]
         for comment in comments + _COMMENT.findall(after[0] if after else b""):
-            see_attribute(
-                layers[crs], row, "comment", comment[:200].decode(errors="replace").strip()
-            )
+            see_attribute(layers[crs], row, "comment", comment[:200].decode(errors="replace"))
         at = after.end() if after else at
     return list(layers.values())
 
@@ -272,11 +269,9 @@ def _read_layers(database: sqlite3.Connection, name: str, allowance: Allowance) 
             "Export the layer as GeoPackage or GeoJSON"
         )
     query = "SELECT table_name, column_name, srs_id FROM gpkg_geometry_columns"
-    listed = (
-        database.execute(query).fetchmany(MAX_FILES) if "gpkg_geometry_columns" in tables else []
-    )
+    has_shapes = "gpkg_geometry_columns" in tables
     layers, views = [], []
-    for table, column, srs_id in listed:
+    for table, column, srs_id in database.execute(query).fetchmany(MAX_FILES) if has_shapes else ():
         allowance.spend(Limit.FILES)
         if str(table).lower() not in tables:
             views.append(quote(table))
@@ -291,21 +286,19 @@ def _read_layers(database: sqlite3.Connection, name: str, allowance: Allowance) 
             "Export the field as a layer of its own, and heights as a GeoTIFF"
         )
     if views:
-        text = f"Layers of {name} that are views, and were not read: {', '.join(views[:9])}."
-        layers[0].notes.append(Note("layers_skipped", text))
+        text = f"Layers of {name} that are views, and were not read: {first_of(views, 9)}."
+        layers[0].add_note("layers_skipped", text)
     return layers
 
 
 def read_geopackage(name: str, data: bytes, allowance: Allowance) -> list[Layer]:
-    try:
-        with closing(_open_database(data)) as database:
-            return _read_layers(database, name, allowance)
-    except sqlite3.DataError:
-        raise TooLargeError(MAX_ITEM_CHARS, "bytes in one shape") from None
-    except (sqlite3.Error, UnicodeError, MemoryError):
-        raise InputError(
-            "It is a damaged or incomplete GeoPackage. Close it in your GIS, or export it again."
-        ) from None
+    advice = "Close it in your GIS, or export it again"
+    with refusing("GeoPackage", advice, sqlite3.Error, UnicodeError, MemoryError):
+        try:
+            with closing(_open_database(data)) as database:
+                return _read_layers(database, name, allowance)
+        except sqlite3.DataError:
+            raise TooLargeError(MAX_ITEM_CHARS, "bytes in one shape") from None
 
 
 def is_index(data: bytes) -> bool:
@@ -313,14 +306,13 @@ def is_index(data: bytes) -> bool:
     return data[_HEADER_BYTES : _HEADER_BYTES + 4] == struct.pack(">i", _HEADER_BYTES // 2)
 
 
+def _record_end(shp: bytes, at: int) -> int:
+    return at + 8 + 2 * int.from_bytes(shp[at + 4 : at + 8], "big", signed=True)
+
+
 def _is_record(shp: bytes, at: int) -> bool:
-    if not _HEADER_BYTES <= at <= len(shp) - 12:
-        return False
-    length: int = 2 * struct.unpack_from(">i", shp, at + 4)[0]
-    return (
-        4 <= length <= len(shp) - at - 8
-        and struct.unpack_from("<I", shp, at + 8)[0] <= _SHP_MULTIPATCH
-    )
+    is_whole = at >= _HEADER_BYTES and at + 12 <= _record_end(shp, at) <= len(shp)
+    return is_whole and struct.unpack_from("<I", shp, at + 8)[0] <= _SHP_MULTIPATCH
 
 
 def _offsets(shp: bytes, shx: bytes) -> list[int]:
@@ -335,7 +327,7 @@ def _offsets(shp: bytes, shx: bytes) -> list[int]:
     offsets, at, end = [], _HEADER_BYTES, 2 * struct.unpack_from(">i", shp, 24)[0]
     while at < end and _is_record(shp, at):
         offsets.append(at)
-        at += 8 + 2 * struct.unpack_from(">i", shp, at + 4)[0]
+        at = _record_end(shp, at)
         Limit.POSITIONS.check(len(offsets))
     if at != end:
         raise ValueError
@@ -352,9 +344,8 @@ def _add_record(layer: Layer, row: int, record: memoryview) -> None:
         layer.add_point(row, *struct.unpack_from("<dd", record, 4))
     elif kind % 10 == _SHP_POINTS:
         count = struct.unpack_from("<I", record, 36)[0]
-        layer.add_shape(
-            row, "MultiPoint", np.frombuffer(record, "<f8", 2 * count, 40).reshape(-1, 2)
-        )
+        points = np.frombuffer(record, "<f8", 2 * count, 40).reshape(-1, 2)
+        layer.add_shape(row, "MultiPoint", points)
     elif kind % 10 in (_SHP_LINES, _SHP_RINGS):
         parts, count = struct.unpack_from("<II", record, 36)
         points = np.frombuffer(record, "<f8", 2 * count, 44 + 4 * parts).reshape(-1, 2)
@@ -395,7 +386,8 @@ def read_shapefile(name: str, shp: bytes, shx: bytes, dbf: bytes, allowance: All
     records = _dbf_records(dbf)
     header, whole = next(records, []), memoryview(shp)
     layer.motion, attributes = Motion(header), Attributes(header)
-    try:
+    advice = "Export it again" if shx else "Give its .shx too, or export it again"
+    with refusing("Shapefile", advice, struct.error, ValueError):
         offsets = _offsets(shp, shx)
         allowance.spend(Limit.RECORDS, len(offsets))
         for row, at in enumerate(offsets, 1):
@@ -403,14 +395,8 @@ def read_shapefile(name: str, shp: bytes, shx: bytes, dbf: bytes, allowance: All
                 continue
             is_wanted = layer.motion.wants_rows or attributes.wants(row) or not layer.point_rows
             cells = next(records, []) if is_wanted else []
-            length = 2 * struct.unpack_from(">i", shp, at + 4)[0]
-            _add_record(layer, row, whole[at + 8 : at + 8 + length])
+            _add_record(layer, row, whole[at + 8 : _record_end(shp, at)])
             if cells:
                 attributes.see(layer, row, cells)
                 layer.see_motion(row, cells)
-    except InputError:
-        raise
-    except (struct.error, ValueError):
-        advice = "Export it again" if shx else "Give its .shx too, or export it again"
-        raise InputError(f"It is a damaged or incomplete Shapefile. {advice}.") from None
     return layer

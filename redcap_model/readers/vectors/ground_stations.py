@@ -14,15 +14,16 @@ import numpy as np
 import shapely
 
 from ...arrays import Floats
-from ...fields.bounds import MAX_ITEM_CHARS, Allowance, Limit, TooLargeError
+from ...fields.bounds import Allowance, Limit
 from ...fields.geometry.frame import mended, points_to_degrees, points_to_local
 from ...fields.geometry.zones import ZoneKind, circle_in_degrees
 from ...inputs.spec import InputError, quote
-from ...results import Note
 from ..containers import Encoded
 from ..layer import Layer, Mark, OtherFormatError
 from ..outlines import are_impossible, check_crossings
 from .geojson import tidy_json
+
+TextReader = Callable[[str, Encoded, Allowance], list[Layer]]
 
 PLAN_MARK = re.compile(rb'"fileType"\s*:\s*"(Plan|GeoFence)"')
 
@@ -36,7 +37,7 @@ _ITEM_CELLS = 10  # up to the longitude
 _MOST_INCLUSIONS = 100
 
 
-class _Limit(NamedTuple):
+class _Outline(NamedTuple):
     """An inclusion or an exclusion. Its corners have the longitude first."""
 
     is_inclusion: bool
@@ -73,8 +74,7 @@ class _Plan(_Fence, rename="camel"):  # a .fence file is a fence with no plan ro
 
 
 def _whole(text: Encoded) -> bytes:
-    if len(data := text.utf8()) > MAX_ITEM_CHARS:
-        raise TooLargeError(MAX_ITEM_CHARS, "characters")
+    Limit.PLAN_CHARS.check(len(data := text.utf8()))
     return data
 
 
@@ -84,9 +84,11 @@ def _corners(lat_lon: Sequence[Sequence[float]]) -> Floats:
     return np.array([(corner[1], corner[0]) for corner in lat_lon], float).reshape(-1, 2)
 
 
-def _circle(is_inclusion: bool, lat_lon: Sequence[float], radius_m: float) -> _Limit:
+def _circle(is_inclusion: bool, lat_lon: Sequence[float], radius_m: float) -> _Outline:
     kind: ZoneKind = "fence" if is_inclusion else "keep_out"
-    return _Limit(is_inclusion, circle_in_degrees(kind, _corners([lat_lon])[0].tolist(), radius_m))
+    return _Outline(
+        is_inclusion, circle_in_degrees(kind, _corners([lat_lon])[0].tolist(), radius_m)
+    )
 
 
 def _shared_part(outlines: Sequence[Floats]) -> list[list[Floats]]:
@@ -106,7 +108,7 @@ def _shared_part(outlines: Sequence[Floats]) -> list[list[Floats]]:
     ]
 
 
-def _add_limits(layer: Layer, limits: Sequence[_Limit], first_row: int = 1) -> None:
+def _add_limits(layer: Layer, limits: Sequence[_Outline], first_row: int = 1) -> None:
     layer.states_zones = True
     inclusions = [limit.corners for limit in limits if limit.is_inclusion]
     shared = _shared_part(inclusions)
@@ -120,7 +122,7 @@ def _add_limits(layer: Layer, limits: Sequence[_Limit], first_row: int = 1) -> N
             f"There are {len(inclusions)} inclusion fences in {layer.name}. "
             f"By default ArduPilot keeps a drone inside all of them at once, {kept}."
         )
-        layer.notes.append(Note("fences_combined", text))
+        layer.add_note("fences_combined", text)
     is_shared = bool(shared)
     for row, (is_inclusion, corners) in enumerate(limits, first_row):
         if is_inclusion and is_shared and not shared:
@@ -148,7 +150,7 @@ def read_plan(name: str, text: Encoded, allowance: Allowance) -> list[Layer]:
     surveys, fence = [item for item in plan.mission.items if item.polygon], plan.geo_fence or plan
     allowance.spend(Limit.RINGS, len(fence.circles))
     limits = [
-        _Limit(x.inclusion, _corners(x.polygon)) for x in (fence, *fence.polygons) if x.polygon
+        _Outline(x.inclusion, _corners(x.polygon)) for x in (fence, *fence.polygons) if x.polygon
     ]
     limits += [_circle(x.inclusion, x.circle.center, x.circle.radius) for x in fence.circles]
     if not surveys and not limits:
@@ -167,7 +169,7 @@ def read_plan(name: str, text: Encoded, allowance: Allowance) -> list[Layer]:
             "flight, and its zones may be larger than yours. To plan again, read the exported "
             "GeoJSON or KML, which has the field and its zones."
         )
-        layer.notes.append(Note("mission_fence", note))
+        layer.add_note("mission_fence", note)
     return [layer]
 
 
@@ -201,7 +203,7 @@ def _fence_items(layer: Layer, text: Encoded) -> Iterator[tuple[int, int, float,
                 f"Line {number} of {layer.name} has the fence command {command}, which is not "
                 "read. If it is a circle round the launch, give its radius as max_range."
             )
-            layer.notes.append(Note("zone_unread", note))
+            layer.add_note("zone_unread", note)
 
 
 def read_fence_items(name: str, text: Encoded, allowance: Allowance) -> list[Layer]:
@@ -219,7 +221,7 @@ def read_fence_items(name: str, text: Encoded, allowance: Allowance) -> list[Lay
                 f"The polygon that starts on its line {number} should have {size:g} corners, "
                 "but the lines after it do not agree. Export the fence again."
             )
-        limits.append(_Limit(_POLYGONS[command], _corners([place, *(item[3] for item in rest)])))
+        limits.append(_Outline(_POLYGONS[command], _corners([place, *(item[3] for item in rest)])))
     if not limits:
         raise OtherFormatError(
             "a mission of Mission Planner or QGroundControl, with waypoints and no field or fence. "
@@ -242,16 +244,14 @@ def read_poly(name: str, text: Encoded, allowance: Allowance) -> list[Layer]:
     if has_return or name.lower().endswith(".fen"):
         layer = Layer(name, "Mission Planner fence", "area", allowance, in_degrees=True)
         is_only_ring = not has_return and rows[:1] == rows[-1:]
-        _add_limits(layer, [_Limit(True, _corners(rows if is_only_ring else rows[1:]))])
+        _add_limits(layer, [_Outline(True, _corners(rows if is_only_ring else rows[1:]))])
     else:
         layer = Layer(name, "Mission Planner polygon", "area", allowance, in_degrees=True)
         layer.add_polygon(1, [_corners(rows)])
     return [layer]
 
 
-def ground_station_reader(
-    name: str, head: str
-) -> Callable[[str, Encoded, Allowance], list[Layer]] | None:
+def ground_station_reader(name: str, head: str) -> TextReader | None:
     """The reader for one of Mission Planner's files, by its name and its first lines."""
     if _ITEMS_START.match(head):
         return read_fence_items

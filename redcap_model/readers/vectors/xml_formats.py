@@ -13,7 +13,6 @@ from ...arrays import Floats
 from ...fields.bounds import Allowance, Limit
 from ...fields.coordinates import CellError, angle_pair
 from ...inputs.spec import InputError, quote
-from ...results import Note
 from ..attributes import label_row, mark_of, meaning_of, plain_words, see_attribute
 from ..containers import Encoded, Handler, parse_xml
 from ..layer import Layer, Mark, Motion, NothingFoundError, OtherFormatError
@@ -50,7 +49,6 @@ def _run_together(text: str) -> "array[float]":
 
 class _Placemarks(Handler):
     def __init__(self, layer: Layer) -> None:
-        super().__init__()
         self.layer, self.row, self.links = layer, 0, 0
         self.outer: list[Floats] = []
         self.inner: list[Floats] = []
@@ -86,7 +84,7 @@ class _Placemarks(Handler):
         elif name in ("value", "simpledata", "description"):
             key = name if name == "description" else plain_words(self.data_name)
             self.role = text.strip() if key == "role" else self.role
-            see_attribute(self.layer, self.row, key, text[:200].strip())
+            see_attribute(self.layer, self.row, key, text)
         elif name == "coordinates":
             self.add_coordinates(self.numbers(text))
         elif name == "coord" and text.strip():
@@ -183,13 +181,12 @@ def read_kml(name: str, text: Encoded, allowance: Allowance) -> list[Layer]:
             "It only links to other files, which are never fetched. Save the places themselves."
         )
     if placemarks.links:
-        layer.notes.append(Note("link", f"The links in {name} to other files were not fetched."))
+        layer.add_note("link", f"The links in {name} to other files were not fetched.")
     return [layer]
 
 
 class _Points(Handler):
     def __init__(self, layer: Layer) -> None:
-        super().__init__()
         self.layer, self.row, self.segments = layer, 0, 0
         self.line, self.first_row, self.timed = array("d"), 0, False
         self.labels: dict[str, str] = {}  # of the open track or route
@@ -232,7 +229,7 @@ class _Points(Handler):
         if key == "name":
             label_row(self.layer, row, text[:200].strip())
         else:
-            see_attribute(self.layer, row, key, text[:200].strip())
+            see_attribute(self.layer, row, key, text)
 
     def has_come_round(self) -> bool:
         """A segment may go on from the one before, as after a pause, or start another ring."""
@@ -258,7 +255,6 @@ def read_gpx(name: str, text: Encoded, allowance: Allowance) -> list[Layer]:
 
 class _TaskData(Handler):
     def __init__(self, layer: Layer) -> None:
-        super().__init__()
         self.layer, self.row, self.field_name = layer, 0, ""
         self.types: dict[int, str] = {}
         self.rings: list[Floats] = []
