@@ -86,7 +86,7 @@ class _Formats:
         return self._sizes[kind]
 
     def layout(self, topic: str, wanted: set[str]) -> tuple[struct.Struct, tuple[str, ...]]:
-        """Raises KeyError for a layout that was not declared. An array's names gain their index."""
+        """Return a struct and its names, which number an array's items. KeyError if undeclared."""
         codes, names, skipped = "<", [], 0
         for kind, count, name in self._fields[topic]:
             if name in wanted and kind in _CODES and count <= 4:
@@ -189,7 +189,7 @@ class _UlogReader:
         )
 
     def read(self, data: bytes) -> int:
-        """Reads whole records, and gives how many bytes they took."""
+        """Read whole records, and return how many bytes they took."""
         at, end, topics, sizes = 0, len(data), self.topics, self.sizes
         while at + 5 <= end:
             size, kind, number = _RECORD_START.unpack_from(data, at)
@@ -316,7 +316,7 @@ class _FlashReader:
             del self.messages[kind]
 
     def read(self, data: bytes) -> int:
-        """Reads whole records, and gives how many bytes they took."""
+        """Read whole records, and return how many bytes they took."""
         at, end, lengths, messages = 0, len(data), self.lengths, self.messages
         while at + 3 <= end:
             length = lengths[kind := data[at + 2]]

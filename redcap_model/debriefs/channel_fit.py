@@ -55,7 +55,7 @@ class Sample:
     weights: Floats  # each value's share of one independent value
 
     def only(self, kept: Flags) -> "Sample":
-        """The part of the sample that is `kept`."""
+        """Return the part of the sample that is `kept`."""
         return Sample(*(each[kept] for each in vars(self).values()))
 
 
@@ -70,36 +70,36 @@ class Fit:
 
     @property
     def _t90(self) -> float:
-        """Student's 90% quantile, by Fisher's series, for as many values as tell σ so well."""
+        """Return Student's 90% quantile (Fisher's series) for the sample size that σ implies."""
         freedom, z = 1 / (2 * self.log_spread_error**2), Z90
         return z + (z**3 + z) / (4 * freedom) + (5 * z**5 + 16 * z**3 + 3 * z) / (96 * freedom**2)
 
     def interval90(self, index: int) -> tuple[float, float]:
-        """Of one coefficient."""
+        """Return the 90% interval of one coefficient."""
         half = self._t90 * math.sqrt(self.covariance[index, index])
         return float(self.coefficients[index] - half), float(self.coefficients[index] + half)
 
     def spread_interval90(self) -> tuple[float, float]:
-        """Of σ. It leans upwards, as a small sample more often hides spread than invents it."""
+        """Return σ's interval. It leans up, as a small sample tends to hide spread."""
         error = self.log_spread_error
         low, high = (self.spread * math.exp(error**2 + side * Z90 * error) for side in (-1, 1))
         return low, high
 
     def predicted(self, regressors: Floats) -> tuple[Floats, Floats]:
-        """The mean and the standard deviation of new values, with the fit's own error."""
+        """Return the mean and the standard deviation of new values, with the fit's own error."""
         doubts = np.einsum("ij,jk,ik->i", regressors, self.covariance, regressors)
         return regressors @ self.coefficients, np.sqrt(self.spread**2 + doubts)
 
 
 def inverse_mills(z: Floats) -> Floats:
-    """φ(z)/Φ(z) of the standard normal: how far under zero a draw under z lies, on average."""
+    """Return φ(z)/Φ(z): how far under zero a standard normal draw under z lies, on average."""
     near = np.maximum(z, -30)
     ratio = np.exp(-near * near / 2) * math.sqrt(2 / math.pi) / _erfc(-near / math.sqrt(2))
     return np.asarray(ratio + near - z)
 
 
 def _slopes(sample: Sample, olsen: Floats, precisions: Floats) -> tuple[Floats, Floats]:
-    """The log-posterior's gradient, and its Hessian negated."""
+    """Return the log-posterior's gradient, and its Hessian negated."""
     rows, inverse_spread = np.column_stack([-sample.regressors, sample.values]), olsen[-1]
     z, unseen = rows @ olsen, ~sample.is_seen
     first, second = -z, np.ones(len(z))
@@ -120,7 +120,7 @@ def _slopes(sample: Sample, olsen: Floats, precisions: Floats) -> tuple[Floats, 
 
 
 def censored_fit(sample: Sample, prior_spreads: Floats) -> Fit:
-    """The most probable fit, with a normal prior about zero on each coefficient.
+    """Return the most probable fit, with a normal prior about zero on each coefficient.
 
     A prior's standard deviation may be infinite. Some of the values must be seen.
     """
@@ -143,13 +143,13 @@ def censored_fit(sample: Sample, prior_spreads: Floats) -> Fit:
 
 
 def _devices(measured: MeasuredLinks) -> np.ndarray:
-    """A number for each level's device, which is known by its place."""
+    """Return a number for each level's device, which is known by its place."""
     cells = np.round(measured.device_m / _SAME_DEVICE_M)
     return np.asarray(np.unique(cells, axis=0, return_inverse=True)[1].ravel())
 
 
 def _staying_share(measured: MeasuredLinks, errors_db: Floats, correlation_m: float) -> float:
-    """How much of the shadowing stays with a device while the drone moves, from 0 to 1.
+    """Return how much of the shadowing stays with a device while the drone moves, from 0 to 1.
 
     It is one less the variance between a device's levels from far apart, over that of all levels.
     """
@@ -166,7 +166,7 @@ def _staying_share(measured: MeasuredLinks, errors_db: Floats, correlation_m: fl
 
 
 def _weights(measured: MeasuredLinks, staying: float, correlation_m: float) -> Floats:
-    """One over the sum of each level's correlations with all, so that near ones count as one."""
+    """Return one over the sum of each level's correlations, so that near ones count as one."""
 
     def likeness(places_m: Floats, rows: slice) -> Floats:
         squares = sum((axis[rows, None] - axis) ** 2 for axis in places_m.T)
@@ -181,7 +181,7 @@ def _weights(measured: MeasuredLinks, staying: float, correlation_m: float) -> F
 
 
 def _sample(measured: MeasuredLinks, floor_dbm: float, correlation_m: float) -> Sample:
-    """The levels less those in the open, to be fitted by extra_loss and low_loss."""
+    """Return the levels less those in the open, to be fitted by extra_loss and low_loss."""
     is_heard = np.isfinite(measured.rsrp_dbm)
     values_db = np.where(is_heard, measured.rsrp_dbm, floor_dbm) - measured.open_dbm
     regressors = -np.column_stack([np.ones(len(values_db)), measured.low_share])
@@ -204,7 +204,7 @@ def _tells_low_loss(free: Fit) -> bool:
 
 
 def _fit_to_plan_with(sample: Sample, free: Fit, planned_low_db: float) -> Fit:
-    """The free fit, or one with low_loss held: at the plan's if it is not told, or at a limit.
+    """Return the free fit, or hold low_loss: at the plan's if it is not told, or at a limit.
 
     A gain at low angles would draw a plan down to them, so it counts only if it is beyond doubt.
     """
@@ -240,7 +240,7 @@ def _prediction(
 def _left_out_predictions(
     measured: MeasuredLinks, sample: Sample, planned_low_db: float
 ) -> tuple[str, Floats, Floats] | None:
-    """Each level's mean and spread by a fit without its stop, or else without its device."""
+    """Return each level's mean and spread by a fit without its stop, or else without its device."""
     devices = _devices(measured)
     for left_out, folds in (("stops", measured.stop), ("devices", devices)):
         folds = np.unique(folds, return_inverse=True)[1] % _MOST_FOLDS
@@ -262,7 +262,7 @@ def _planned_values(request: FlightRequest) -> dict[str, float | None]:
 
 
 def untold_channel(request: FlightRequest, why: str) -> tuple[Estimate, ...]:
-    """Estimates that keep the plan's values."""
+    """Return estimates that keep the plan's values."""
     return tuple(
         Estimate(key=key, before=before, value=None, interval90=None, text=why)
         for key, before in _planned_values(request).items()
@@ -297,7 +297,7 @@ def _estimates(
 
 
 def _why_untold(sample: Sample, device_count: int, request: FlightRequest) -> str:
-    """Why the levels cannot tell the channel, or "" if they can."""
+    """Return why the levels cannot tell the channel, or "" if they can."""
     environment, heard = environment_of(request.scenario), sample.weights[sample.is_seen].sum()
     if not _is_enough(sample, LEAST_INDEPENDENT):
         return (
@@ -331,7 +331,7 @@ def _disbelief(fit: Fit) -> str:
 def learn_channel(
     measured: MeasuredLinks, request: FlightRequest, notes: list[Note]
 ) -> tuple[tuple[Estimate, ...], LevelFit]:
-    """An estimate for each of CHANNEL_KEYS, and the levels against the channel.
+    """Return an estimate for each of CHANNEL_KEYS, and the levels against the channel.
 
     What was not heard counts as weaker than the weakest level that was. A fit that is beyond
     belief is not learnt, and adds to `notes`.

@@ -49,7 +49,7 @@ def unit_of(cell: str) -> str:
 
 
 def number(cell: str, decimal_mark: str = ".") -> float | None:
-    """A cell's number, None if it is blank, or ValueError. A unit after it is passed over.
+    """Return a cell's number, None if it is blank, or ValueError. A unit after it is passed over.
 
     `decimal_mark` is the table's own. It decides whether 1,200 is over a thousand.
     """
@@ -90,7 +90,7 @@ class Quantity:
     units: Mapping[str, float] = field(default_factory=dict)
 
     def columns(self, header: Sequence[str]) -> list[Column]:
-        """Every column whose title fits, the best first."""
+        """Return every column whose title fits, the best first."""
         found = []
         for at, title in enumerate(header):
             words = name_in_words(_CAMEL_HUMP.sub(" ", title[:200]))
@@ -100,7 +100,7 @@ class Quantity:
         return sorted(found, key=lambda column: column.rank)
 
     def scale_in(self, words: str) -> float | None:
-        """To our own unit from the one that some words name, if they do."""
+        """Return the scale to our own unit from the one that some words name, if they do."""
         return next((scale for unit, scale in self.units.items() if has_word(unit, words)), None)
 
 
@@ -195,7 +195,7 @@ DEVICE = Quantity(("^(sensor|device|node|station|probe|tracker|tag|dev)( id| nam
 
 @lru_cache(maxsize=64)
 def clock_s(cell: str) -> float | None:
-    """A time of day in seconds, in UTC if it names its zone, or None if the cell has none.
+    """Return a time of day in seconds, in UTC if it names its zone, or None if the cell has none.
 
     A date counts only if its year comes first, as 01/02 may be either of two days. The result is
     then in seconds since 1970. A bare 12:34 is taken as minutes and seconds.
@@ -218,12 +218,12 @@ def clock_s(cell: str) -> float | None:
 
 
 def has_date(time_s: float) -> bool:
-    """Whether a time is in seconds since 1970, and not since midnight or since a drone started."""
+    """Tell whether a time counts from 1970, and not from midnight or from a drone's start."""
     return 1e9 < time_s < 1e10
 
 
 def clock_text(time_s: float) -> str:
-    """A time of day as 14:03:22, with its date if it has one."""
+    """Return a time of day as 14:03:22, with its date if it has one."""
     moment = datetime.fromtimestamp(time_s if has_date(time_s) else time_s % DAY_S, UTC)
     return moment.strftime("%Y-%m-%d %H:%M:%S" if has_date(time_s) else "%H:%M:%S")
 
@@ -239,7 +239,7 @@ class Clock:
     def __init__(
         self, column: Column, first: str, rows: Sequence[Row], decimal_mark: str, is_workbook: bool
     ) -> None:
-        """Raises ValueError if `first`, a cell of `rows`, is no time."""
+        """Raise ValueError if `first`, a cell of `rows`, is no time."""
         self.column, self._decimal_mark = column, decimal_mark
         self._is_text, self._scale, self._zero = clock_s(first) is not None, column.scale or 1, 0
         self._last_s: float | None = None
@@ -270,7 +270,7 @@ class Clock:
         return True
 
     def read_s(self, cells: Sequence[str]) -> float:
-        """Raises ValueError for a row without a time. Times run on past midnight, or past 59:59."""
+        """Return a row's time, or raise ValueError. Times run on past midnight, or past 59:59."""
         cell = cell_at(cells, self.column.at)
         value = clock_s(cell) if self._is_text else number(cell, self._decimal_mark)
         if value is None:

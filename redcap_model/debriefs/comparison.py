@@ -52,22 +52,22 @@ class Flown:
 
 
 def place_of(stop: Stop) -> Floats:
-    """East, north and above the launch."""
+    """Return a stop's metres east, north and above the launch."""
     return np.array([stop.east_m, stop.north_m, stop.altitude_m])
 
 
 def route_of(sortie: Sortie) -> Floats:
-    """Each waypoint's east, north and height above the launch."""
+    """Return each waypoint's east, north and height above the launch."""
     return np.array([(each.east_m, each.north_m, each.altitude_m) for each in sortie.route])
 
 
 def stop_numbers(sortie: Sortie) -> list[int]:
-    """Of the sortie's stops among the flight's, from 1."""
+    """Return the numbers that the sortie's stops have in the whole flight, from 1."""
     return [point.stop for point in sortie.route if point.stop]
 
 
 def _likest_sortie(track: Track, hovers: Sequence[Hover], flight: Flight, number: int) -> Sortie:
-    """The one whose stops the track passes nearest to. Of equals, the nearest in time and turn."""
+    """Return the sortie whose stops the track passes nearest. Hover time and order break ties."""
     held_s = sum(hover.duration_s for hover in hovers)
     long_m = np.array([each.place_m for each in _lasting(hovers)])
 
@@ -122,7 +122,7 @@ def _visits(hovers: Sequence[Hover], flight: Flight, sortie: Sortie) -> list[Hov
 
 
 def without_plan(track: Track) -> Flown:
-    """Every hover that lasts is a stop."""
+    """Return the flight with every hover that lasts as a stop."""
     return Flown(track, _lasting(hovers_of(track)))
 
 
@@ -136,20 +136,20 @@ def against_plan(track: Track, number: int, flight: Flight, ground: Ground) -> F
 
 
 def heights_m(places_m: Floats, launch_ground_m: float, ground: Ground | None) -> Floats:
-    """Above the ground below each place. Without a field the ground is level with the launch."""
+    """Return each place's height above the ground. Without a field, that is level."""
     below_m = ground.elevation_m(places_m[:, 0], places_m[:, 1]) if ground else 0
     return places_m[:, 2] + launch_ground_m - below_m
 
 
 def least_height_m(flown: Flown) -> float:
-    """Above the ground, between take-off and landing."""
+    """Return the least height above the ground, between take-off and landing."""
     start_s, end_s = working_span_s(flown.track, flown.hovers)
     places_m = flown.track.at(np.clip(flown.track.time_s, start_s, end_s))
     return float(heights_m(places_m, flown.launch_ground_m, flown.ground).min())
 
 
 def planned_least_height_m(flight: Flight, sortie: Sortie, ground: Ground) -> float:
-    """Likewise. What is straight over the launch is take-off or landing, unless it is a stop."""
+    """Return the planned least height. Straight over the launch, only a stop counts."""
     route_m = route_of(sortie)
     steps_m = np.hypot(*np.diff(route_m[:, :2], axis=0).T)
     least_m = min(flight.stops[number - 1].height_m for number in stop_numbers(sortie))
@@ -162,7 +162,7 @@ def planned_least_height_m(flight: Flight, sortie: Sortie, ground: Ground) -> fl
 
 
 def _samples(flown: Flown) -> Floats:
-    """Rows in the air: the power, the lift's share of a hover's by the model, and 1 at a stop."""
+    """Return rows aloft: the power, the model's ratio of it to a hover's, and 1 at a stop."""
     track = flown.track
     if track.power_w is None:
         return np.zeros((0, 3))
@@ -176,7 +176,7 @@ def _samples(flown: Flown) -> Floats:
 
 
 def _doubt(power_w: float, estimate_w: float) -> str:
-    """Why a power does not fit the drone, or "" if it does."""
+    """Return why a power does not fit the drone, or "" if it does."""
     share = power_w / estimate_w
     if _PLAUSIBLE_SHARES[0] <= share <= _PLAUSIBLE_SHARES[1]:
         return ""
@@ -193,7 +193,7 @@ def _doubt(power_w: float, estimate_w: float) -> str:
 def learn_hover_power(
     flights: Sequence[Flown], options: FlightOptions, has_plan: bool
 ) -> tuple[Estimate, list[Note]]:
-    """The mean power at the stops, or without enough of those the power that fits the flight.
+    """Learn the mean power at the stops or, with too few, the power that fits the flight.
 
     An implausible power is not learnt, unless neither a plan nor an input names the drone.
     """

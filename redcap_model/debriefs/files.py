@@ -55,7 +55,7 @@ class Source:
 
 
 def file_source(file: str | os.PathLike[str] | bytes) -> Source:
-    """A path, which is opened only when it is read, or a file's content."""
+    """Return the source of a file's content, or of a path, which is opened only when read."""
     if isinstance(file, bytes):
         starts = range(0, len(file), CHUNK_BYTES)
         return Source("", (file[start : start + CHUNK_BYTES] for start in starts), len(file))
@@ -74,7 +74,7 @@ def file_source(file: str | os.PathLike[str] | bytes) -> Source:
 
 
 def _even_chunks(source: Source, most_bytes: int, advice: str) -> Iterator[bytes]:
-    """Each but the last has CHUNK_BYTES or more."""
+    """Yield chunks of CHUNK_BYTES or more. The last may be shorter."""
     total, gathered = 0, bytearray()
     for chunk in itertools.chain([b""], source.chunks):
         if max(total := total + len(chunk), source.size) > most_bytes:

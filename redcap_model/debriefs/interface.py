@@ -160,7 +160,7 @@ def _link_of(flight: Flight) -> Permalink:
 def debrief_link(
     log: File, levels: File | None, link: Permalink, flight: Flight | None = None
 ) -> Debrief:
-    """Against the flight of a link, which is planned again unless it is given."""
+    """Debrief a log against the flight of a link, which is planned again unless it is given."""
     # Only here, so that the readers and the fit add nothing to the start of other work.
     from .files import file_source, read_levels, read_log
     from .review import debrief_of

@@ -151,7 +151,7 @@ def _placeholders(dbm: Floats) -> tuple[Flags, Flags]:
 
 
 def read_table_levels(chunks: Iterator[bytes]) -> Levels:
-    """Raises `InputError` for a level that is not in dBm, as a modem's index from 0 to 127."""
+    """Read the levels. One that is not in dBm, as a modem's index, raises `InputError`."""
     samples, left_out = open_samples(chunks, LEVELS_COLUMNS), Counter[str]()
     clock, notes = samples.clocks()[0], samples.notes
     notes += rival_notes("the levels", samples.header, samples.first_rows, samples.place_columns)
@@ -202,7 +202,7 @@ def _count_within(time_s: Floats, flights: Sequence[Flown]) -> int:
 
 
 def _of_day_on_log_clock(time_s: Floats, log: Log, flights: Sequence[Flown]) -> tuple[Floats, int]:
-    """Times of day that miss the flight are tried in other time zones. Return the zone's too."""
+    """Return the times on the log's clock, and the time zone in which they fit the flight."""
     start_s, offset_s = float(flights[0].track.time_s[0]), log.clock_offset_s or 0
     are_dated = has_date(time_s[0]) and has_date(start_s + offset_s)
 
@@ -272,7 +272,7 @@ def _flown_times(log: Log, flights: Sequence[Flown], *, is_of_day: bool) -> str:
 
 
 def _poses(time_s: Floats, flights: Sequence[Flown]) -> Floats:
-    """East, north, height above the ground and heading at each time, or NaN where unknown."""
+    """Return the east, north, height above the ground and heading at each time, or NaN."""
     poses = np.full((len(time_s), 4), np.nan)
     for flown in flights:
         track = flown.track
@@ -291,7 +291,7 @@ def _poses(time_s: Floats, flights: Sequence[Flown]) -> Floats:
 
 
 def _dry_propagation(request: FlightRequest) -> Propagation:
-    """The plan's, without its rain: a fit to a dry day would otherwise cancel that allowance."""
+    """Return the plan's propagation without rain, which a fit to a dry day would cancel."""
     planned = task_of(request).propagation
     return dataclasses.replace(planned, options=dataclasses.replace(planned.options, rain=0))
 
@@ -299,7 +299,7 @@ def _dry_propagation(request: FlightRequest) -> Propagation:
 def _model_columns(
     request: FlightRequest, flight: Flight, propagation: Propagation, pose: Pose, spots_m: Floats
 ) -> Floats:
-    """The array's gain under its peak, and then the last five of MeasuredLinks."""
+    """Return the array's gain under its peak, and then the last five of MeasuredLinks."""
     seen = links(propagation, Station(pose, flight.along, flight.across, flight.beams), spots_m)
     blocks, paths, channel = request.band.cell.resource_blocks, seen.paths, propagation.channel
     sent_dbm = flight.pt_dbm - 10 * np.log10(_SUBCARRIERS * blocks)

@@ -55,7 +55,7 @@ class Series:
             self._last_s = time_s
 
     def rows(self) -> Floats:
-        """A copy of all that was kept, in the file's order."""
+        """Return a copy of all that was kept, in the file's order."""
         return np.array(self._numbers).reshape(-1, self._width)
 
 
@@ -80,12 +80,12 @@ class Recording:
     _damaged_places: int = 0
 
     def add_power(self, battery: int, time_s: float, volts: float, amps: float) -> None:
-        """Keeps a battery's power in W, unless its current is unknown, which PX4 writes as −1."""
+        """Keep a battery's power in W, unless its current is unknown, which PX4 writes as −1."""
         if 0 <= battery < MAX_BATTERIES and 0 < volts < 1000 and amps != -1 and abs(amps) < 5000:
             self.powers[battery].add(time_s, volts * amps)
 
     def note_damage(self) -> None:
-        """Counts a place where the reader lost its way."""
+        """Count a place where the reader lost its way."""
         self._damaged_places += 1
         if self._damaged_places == 1:
             text = "Parts of the log are damaged. They were skipped, and the rest was read."
@@ -94,7 +94,7 @@ class Recording:
             raise InputError("Most of it is damaged. Copy it from the drone again.")
 
     def read_records(self, chunks: Iterable[bytes], read: Callable[[bytes], int]) -> None:
-        """Feeds a binary log to `read`, which gives how many bytes its whole records took."""
+        """Feed a binary log to `read`, which gives how many bytes its whole records took."""
         rest = b""
         for chunk in chunks:
             rest += chunk
@@ -126,7 +126,7 @@ def runs(flags: Flags) -> list[tuple[int, int]]:
 
 
 def running_median(values: Floats) -> Floats:
-    """Down the first axis. What only rises, or only falls, is unchanged away from the ends."""
+    """Return medians down the first axis. A steady rise or fall is kept, but for its ends."""
     if len(values) < _WINDOW:
         return values
     windows = np.lib.stride_tricks.sliding_window_view(values, _WINDOW, axis=0)
@@ -135,7 +135,7 @@ def running_median(values: Floats) -> Floats:
 
 
 def _in_order(series: Series, *, may_restart: bool = True) -> Floats:
-    """Sorted by time. Where the clock starts again, as in joined files, what follows is later."""
+    """Sort rows by time. Where the clock restarts, as in joined files, what follows is later."""
     rows = series.rows()
     rows = rows[np.abs(rows[:, 0]) < _LATEST_S]
     if may_restart and len(rows) >= _WINDOW and np.median(np.diff(rows[:, 0])) > 0:
@@ -227,7 +227,7 @@ def _clock_offset_s(recording: Recording) -> float | None:
 
 
 def cleaned(recording: Recording) -> Log:
-    """Raises `InputError` if no positions are left."""
+    """Return the log in order and without damage. Raise `InputError` if no position is left."""
     origin, positions = _positions(recording)
     headings = _in_order(recording.headings)
     return Log(

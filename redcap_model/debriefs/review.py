@@ -57,7 +57,7 @@ _SAME_PLACE_M = 500.0  # a track that stays farther from the planned route is an
 def _off_plan_notes(
     stops: Sequence[FlownStop], missed: Sequence[int], has_levels: bool
 ) -> list[Note]:
-    """For planned stops at which the drone did not hover, or only some way off."""
+    """Note the planned stops at which the drone did not hover, or only some way off."""
     off_m = max((stop.off_m or 0 for stop in stops), default=0)
     if not missed and off_m <= NEAR_STOP_M:
         return []
@@ -71,7 +71,7 @@ def _off_plan_notes(
 
 
 def _log_notes(log: Log, flights: Sequence[Flown]) -> list[Note]:
-    """What the flights of a log lack, and that there are several."""
+    """Note what the flights of a log lack, and that there are several."""
     tracks = [flown.track for flown in flights]
     unpowered = sum(track.power_w is None for track in tracks)
     gap_s = max(track.longest_gap_s for track in tracks)
@@ -117,7 +117,7 @@ def _planned_phases_s(flight: Flight, sortie: Sortie, drone: Drone) -> Floats:
 def _totals(
     flights: Sequence[Flown], request: FlightRequest, flight: Flight | None
 ) -> dict[str, Any]:
-    """The times, energies and least heights of a `Debrief`, by its keys."""
+    """Return the times, energies and least heights of a `Debrief`, by its keys."""
     planned, ground = [each.planned for each in flights if each.planned], request.ground
     flown_s = np.sum([phase_times_s(each.track, each.hovers) for each in flights], axis=0)
     energies_wh = [wh for each in flights if (wh := each.track.energy_wh) is not None]
@@ -144,7 +144,7 @@ def _totals(
 
 
 def _thinned_m(places_m: Floats, most: int) -> tuple[tuple[float, float, float], ...]:
-    """Points a step apart, so that a hover's wander is one point."""
+    """Return points a step apart, so that a hover's wander is one point."""
     length_m = np.linalg.norm(np.diff(places_m[::5], axis=0), axis=1).sum()
     step_m, points = max(_TRACK_STEP_M, length_m / most), (places_m.round(1) + 0.0).tolist()
     kept = points[:1]
@@ -155,7 +155,7 @@ def _thinned_m(places_m: Floats, most: int) -> tuple[tuple[float, float, float],
 
 
 def _sorties(flights: Sequence[Flown], log: Log) -> tuple[FlownSortie, ...]:
-    """One for each flight of the log."""
+    """Return a sortie for each flight of the log."""
     return tuple(
         FlownSortie(
             number=number,
@@ -170,7 +170,7 @@ def _sorties(flights: Sequence[Flown], log: Log) -> tuple[FlownSortie, ...]:
 
 
 def _flown_stops(flights: Sequence[Flown], log: Log, origin: LonLat) -> Iterator[FlownStop]:
-    """In the order flown. The tracks' metres are from `origin`."""
+    """Yield the stops in the order flown. The tracks' metres are from `origin`."""
     for number, flown in enumerate(flights, 1):
         for hover in flown.hovers:
             stop = hover.stop
@@ -190,7 +190,7 @@ def _flown_stops(flights: Sequence[Flown], log: Log, origin: LonLat) -> Iterator
 
 
 def _missed_stops(flights: Sequence[Flown]) -> tuple[int, ...]:
-    """The planned stops, of the sorties that were flown, at which no flight hovered."""
+    """Return the planned stops, of the sorties that were flown, at which no flight hovered."""
     planned = {number for each in flights if each.planned for number in stop_numbers(each.planned)}
     visited = {hover.stop_number for each in flights for hover in each.hovers}
     return tuple(sorted(planned - visited))
@@ -213,7 +213,7 @@ def _distance_m(track: Track, flight: Flight) -> float:
 def _against(
     tracks: Sequence[Track], log: Log, flight: Flight, ground: Ground
 ) -> tuple[list[Flown], list[Note]]:
-    """The flights that are over the plan's field, if any, and a note on the others."""
+    """Return the flights that are over the plan's field, if any, and a note on the others."""
     placed = [_over_field(track, log, ground) for track in tracks]
     distances_m = [_distance_m(track, flight) for track in placed]
     near = [track for track, m in zip(placed, distances_m, strict=True) if m <= _SAME_PLACE_M]

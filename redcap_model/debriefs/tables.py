@@ -67,7 +67,7 @@ class _Streamed(Encoded):
 
 
 def _header_index(head: Sequence[Row]) -> int | None:
-    """Of the last row above the data that names a time and a place. A title may name them too."""
+    """Find the last row above the data that names a time and a place, as a title may too."""
     found, names = None, 0
     for index, row in enumerate(head):
         if (names := names + len(row.cells)) > _MOST_NAMES:
@@ -129,19 +129,19 @@ class Samples:
         raise InputError("It has no latitude and longitude in degrees. Add those columns.")
 
     def column(self, quantity: Quantity) -> Column | None:
-        """The best that names the quantity. One that is empty at the start comes last."""
+        """Return the quantity's best column. One that is empty at the start comes last."""
         columns = self.columns(quantity)
         return min(columns, key=lambda column: not self.first_cell(column), default=None)
 
     def columns(self, quantity: Quantity) -> list[Column]:
-        """All that name the quantity. Where a title names no unit, its cells may, as in 12 ft."""
+        """Return the quantity's columns. A cell such as 12 ft gives a unit that a title lacks."""
         return [
             replace(each, scale=each.scale or quantity.scale_in(unit_of(self.first_cell(each))))
             for each in quantity.columns(self.header)
         ]
 
     def first_cell(self, column: Column) -> str:
-        """The first that holds a number or a time of day."""
+        """Return the first cell that holds a number or a time of day."""
         for row in self.first_rows:
             cell = cell_at(row.cells, column.at)
             with suppress(ValueError):
@@ -150,7 +150,7 @@ class Samples:
         return ""
 
     def value(self, cells: Sequence[str], column: Column | None) -> float | None:
-        """In our own unit. None if it is blank or missing, and ValueError if it is no number."""
+        """Return a cell in our own unit, or None if it is blank. Other text raises ValueError."""
         if column is None or column.at >= len(cells):
             return None
         value = number(cells[column.at], self.decimal_mark)

@@ -63,11 +63,11 @@ class Track:
         return float(np.trapezoid(self.power_w, self.time_s)) / 3600
 
     def at(self, time_s: Floats) -> Floats:
-        """The place at each time."""
+        """Return the place at each time."""
         return interpolated(time_s, self.time_s, self.places_m)
 
     def velocities_m_s(self, window_s: float) -> Floats:
-        """East, north and up, each over so many seconds around its sample."""
+        """Return the speeds east, north and up, each over so many seconds around its sample."""
         return _velocities_m_s(self.time_s, self.places_m, window_s)
 
 
@@ -82,7 +82,7 @@ def _velocities_m_s(time_s: Floats, places_m: Floats, window_s: float) -> Floats
 
 
 def _state(rows: Floats, time_s: Floats, unknown: bool) -> Flags:
-    """A flag at each time. An event that is logged only on a change implies the state before it."""
+    """Return a flag at each time. An event that marks a change implies the state before it."""
     if not len(rows):
         return np.full(len(time_s), unknown)
     is_repeated = len(rows) > 1 and rows[0, 1] == rows[1, 1]
@@ -91,7 +91,7 @@ def _state(rows: Floats, time_s: Floats, unknown: bool) -> Flags:
 
 
 def _power_w(log: Log, time_s: Floats) -> Floats | None:
-    """Of all batteries together, if their samples cover most of these times."""
+    """Return the power of all the batteries whose samples cover most of these times."""
     total_w = np.zeros(len(time_s))
     for rows in log.powers:
         after = np.clip(np.searchsorted(rows[:, 0], time_s), 1, len(rows) - 1)
@@ -216,7 +216,7 @@ def _tracks_of_piece(log: Log, rows: Floats) -> list[Track]:
 
 
 def tracks_of(log: Log) -> list[Track]:
-    """Raises `InputError` if the drone never leaves the ground."""
+    """Return the log's flights, or raise `InputError` if the drone never leaves the ground."""
     breaks = np.flatnonzero(np.diff(log.positions[:, 0]) > _LONGEST_GAP_S) + 1
     pieces = [r for r in np.split(log.positions, breaks) if np.ptp(r[:, 0]) >= _LEAST_FLIGHT_S]
     if sum(np.ptp(rows[:, 0]) for rows in pieces) > MAX_FLOWN_HOURS * 3600:
@@ -246,12 +246,12 @@ class Hover:
         return self.end_s - self.start_s
 
     def holds(self, time_s: Floats) -> np.ndarray:
-        """Whether each time is in it."""
+        """Tell whether each time is in it."""
         return np.asarray((time_s >= self.start_s) & (time_s <= self.end_s))
 
 
 def _still_spans(track: Track) -> list[tuple[int, int]]:
-    """Runs of samples without speed. Those that a gust parts are joined again."""
+    """Return the runs of samples without speed. Those that a gust parts are joined again."""
     velocities_m_s = track.velocities_m_s(_WINDOW_S)
     level_m_s, vertical_m_s = np.hypot(*velocities_m_s[:, :2].T), np.abs(velocities_m_s[:, 2])
     spans: list[tuple[int, int]] = []
@@ -265,7 +265,7 @@ def _still_spans(track: Track) -> list[tuple[int, int]]:
 
 
 def hovers_of(track: Track) -> list[Hover]:
-    """Every halt in the air, however short."""
+    """Return every halt in the air, however short."""
     hovers: list[Hover] = []
     reach, free = round(_WINDOW_S / STEP_S), 0
     for first, last in _still_spans(track):
@@ -288,7 +288,7 @@ def hovers_of(track: Track) -> list[Hover]:
 
 
 def working_span_s(track: Track, stops: list[Hover]) -> tuple[float, float]:
-    """When take-off ends and landing starts: at a stop, or at the edge of the launch's column."""
+    """Return when take-off ends and landing starts: at a stop, or beside the launch's column."""
     time_s, places_m = track.time_s, track.places_m
     left, not_back = (
         time_s[np.hypot(*(places_m - end_m)[:, :2].T) > _COLUMN_M] for end_m in places_m[[0, -1]]
@@ -301,7 +301,7 @@ def working_span_s(track: Track, stops: list[Hover]) -> tuple[float, float]:
 
 
 def phase_times_s(track: Track, stops: list[Hover]) -> Floats:
-    """The seconds of each of PHASES. They add up to the track's."""
+    """Return the seconds of each of PHASES. They add up to the track's."""
     start_s, end_s = working_span_s(track, stops)
     station_s = sum(stop.duration_s for stop in stops)
     take_off_s, landing_s = start_s - track.time_s[0], track.time_s[-1] - end_s

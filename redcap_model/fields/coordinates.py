@@ -38,7 +38,7 @@ def tidy_cell(cell: str) -> str:
 
 
 def joined(cells: Sequence[str]) -> str:
-    """One coordinate from its degrees, minutes, seconds and hemisphere. Only a sign spares one."""
+    """Join a coordinate's degrees, minutes, seconds and hemisphere. A sign may replace the last."""
     if len(cells) == 1:
         return cells[0]
     given = cells[:-1] if "-" in cells[0] and "." in cells[0] and not cells[-1].strip() else cells
@@ -56,7 +56,7 @@ def joined(cells: Sequence[str]) -> str:
 
 
 def _runs_together(cell: str) -> bool:
-    """Whether this is NMEA's dddmm.mmm, or dddmmss, which need a hemisphere's letter to show it."""
+    """Tell whether this is NMEA's dddmm.mmm, or dddmmss. Only a hemisphere's letter shows it."""
     match = _ANGLE.fullmatch(tidy_cell(cell))
     if not match or match[4] or not (match[1] or match[6]):
         return False
@@ -65,7 +65,7 @@ def _runs_together(cell: str) -> bool:
 
 
 def angle(cell: str, is_run_together: bool = False) -> tuple[float, str]:
-    """Degrees, and the axis that a hemisphere's letter names: "lon", "lat" or ""."""
+    """Return the degrees, and the axis that a hemisphere's letter names: "lon", "lat" or ""."""
     text = tidy_cell(cell)
     if _DECIMAL.fullmatch(text):
         return float(text.replace(",", ".")), ""
@@ -87,7 +87,7 @@ def angle(cell: str, is_run_together: bool = False) -> tuple[float, str]:
 
 
 def angle_pair(lon_cell: str, lat_cell: str) -> tuple[float, float]:
-    """Longitude and latitude. The hemispheres' letters overrule the order."""
+    """Return the longitude and latitude. The hemispheres' letters overrule the order."""
     # Near 0°, a spreadsheet strips the zeros that show the form, but the other cell keeps it.
     is_run = _runs_together(lon_cell) or _runs_together(lat_cell)
     (lon, lon_axis), (lat, lat_axis) = angle(lon_cell, is_run), angle(lat_cell, is_run)
@@ -97,7 +97,7 @@ def angle_pair(lon_cell: str, lat_cell: str) -> tuple[float, float]:
 
 
 def grid_pair(x_cell: str, y_cell: str) -> tuple[float, float]:
-    """Two numbers of one row. A mark that must group thousands in one does so in both."""
+    """Read two numbers of one row. A mark that must group thousands in one does so in both."""
     texts = [
         tidy_cell(cell).removesuffix("m").removesuffix("ft").strip() for cell in (x_cell, y_cell)
     ]
@@ -114,7 +114,7 @@ def grid_pair(x_cell: str, y_cell: str) -> tuple[float, float]:
 
 
 def height(cell: str) -> float:
-    """A plain number with either decimal mark, or NaN for anything else."""
+    """Return a plain number with either decimal mark, or NaN for anything else."""
     try:
         value = float(cell.replace(",", ".").replace("\u2212", "-"))
     except ValueError:
@@ -123,7 +123,7 @@ def height(cell: str) -> float:
 
 
 def split_pair(cell: str) -> tuple[str, str]:
-    """The halves of `52.1, 5.3` or of `52°06'N 5°18'E`, in the order written."""
+    """Return the halves of `52.1, 5.3` or of `52°06'N 5°18'E`, in the order written."""
     text = tidy_cell(cell).strip("()[] ")
     match = (
         _TWO_DECIMALS.fullmatch(text)
@@ -137,7 +137,7 @@ def split_pair(cell: str) -> tuple[str, str]:
 
 
 def geoshape(cell: str) -> list[tuple[float, float]]:
-    """The longitudes and latitudes of ODK's or KoboToolbox's `lat lon altitude accuracy;…`."""
+    """Read ODK's or KoboToolbox's `lat lon altitude accuracy;…` as longitudes and latitudes."""
     try:
         points = [each.split(None, 2) for each in cell.split(";") if each.strip()]
         return [(float(point[1]), float(point[0])) for point in points]

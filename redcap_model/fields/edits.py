@@ -50,7 +50,7 @@ def with_lists(text: str, **groups: tuple[Integers, ...]) -> str:
 
 
 def _single_shapes(zone: Zone) -> list[Zone]:
-    """The zone's separate parts, checked, with a name that is safe to write anywhere."""
+    """Return the zone's separate parts, checked, with a name that is safe to write anywhere."""
     if zone.kind not in ZONE_KINDS:
         raise InputError(f"A zone's kind must be keep_out or fence, not “{quote(zone.kind)}”.")
     name = " ".join("".join(c if c.isprintable() else " " for c in zone.name[:200]).split())
@@ -72,7 +72,7 @@ def _single_shapes(zone: Zone) -> list[Zone]:
 
 
 def _untangled(polygon: shapely.Polygon) -> list[shapely.Geometry]:
-    """All that a keep-out outline encloses or runs along, where it crosses or retraces itself."""
+    """Return all that a keep-out outline encloses or runs along, if it crosses or retraces."""
     outlines = shapely.MultiLineString(list(shapely.get_rings(polygon)))
     seams = outlines.buffer(_SEAM_M, cap_style="square", join_style="mitre")
     # Which of its loops are holes is anyone's guess, so none is.
@@ -97,7 +97,7 @@ def _joined_fences(zones: Iterable[Zone]) -> list[Zone]:
 
 
 def _is_held(zone: Zone, held: StoredZone) -> bool:
-    """Whether a stored zone is this one already, as when its file or its export is read again."""
+    """Tell whether a stored zone is this one, as when its file or its export is read again."""
     if zone.kind != held.kind or not zone.name.startswith(held.name.removesuffix("…")):
         return False
     outer, inner = (held.zone.shape, zone.shape)[:: 1 if zone.kind == "keep_out" else -1]
@@ -115,7 +115,7 @@ def check_placed(text: str) -> None:
 
 
 def add_zones(text: str, zones: Sequence[Zone], origin: LonLat | None = None) -> str:
-    """The text with these zones after its own. They are in metres from `origin`, or its centre."""
+    """Add zones after the text's own. They are in metres from `origin`, or from its centre."""
     if not zones:
         return text
     check_placed(text)
@@ -131,7 +131,7 @@ def add_zones(text: str, zones: Sequence[Zone], origin: LonLat | None = None) ->
 
 
 def copy_zones(text: str, other: str, kept: Sequence[bool] | None = None) -> str:
-    """The text with the `other` text's zones, or those that are `kept`, in the place of its own."""
+    """Replace the text's zones by those of the `other` text, or by those that are `kept`."""
     if ground_of(other).zones and (kept is None or any(kept)):
         check_placed(text)
         origin, zones = stored_zones(other)
@@ -141,7 +141,7 @@ def copy_zones(text: str, other: str, kept: Sequence[bool] | None = None) -> str
 
 
 def picked_parcels(picks: Picks, count: int) -> Flags:
-    """A flag for each parcel, from numbers such as "1,3-5"."""
+    """Return a flag for each parcel, from numbers such as "1,3-5"."""
     text = str(picks) if isinstance(picks, str | int) else ",".join(map(str, picks))
     flags = np.zeros(count, bool)
     for item in re.split(r"[,;\s]+", text.strip(",; ")):
@@ -158,7 +158,7 @@ def picked_parcels(picks: Picks, count: int) -> Flags:
 
 
 def nearest_is_picked(areas: NDArray[np.object_], picked: Flags, points_m: Floats) -> Flags:
-    """Which positions go with the picked parcels: those in them, or nearer than to any other."""
+    """Flag the positions that are in the picked parcels, or nearer to them than to any other."""
     goes = np.array(shapely.intersects_xy(shapely.union_all(areas[picked]), *points_m.T), bool)
     rest = np.flatnonzero(~goes)
     # Metres are close enough, and spare a search for every fix of a herd.
@@ -220,7 +220,7 @@ def _part_of(ground: Ground, boundary: Area | None, kept: Flags) -> Field:
 
 
 def parcels_of(text: str) -> tuple[Parcel, ...]:
-    """The separate parts of the boundary, largest first, if it has several."""
+    """Return the separate parts of the boundary, largest first, if it has several."""
     ground = ground_of(text)
     if ground.centre is None or len(parts := _parts(ground)) < 2:
         return ()
@@ -228,7 +228,7 @@ def parcels_of(text: str) -> tuple[Parcel, ...]:
 
 
 def with_parcels(text: str, picks: Picks) -> Field:
-    """Only these of `parcels_of`, with the positions that go with them."""
+    """Keep only these of `parcels_of`, with the positions that go with them."""
     ground = ground_of(text)
     parts = _parts(ground)
     picked = picked_parcels(picks, len(parts))
@@ -249,17 +249,17 @@ def without_positions(text: str) -> Field:
 
 
 def with_zones(text: str, zones: Iterable[Zone]) -> Field:
-    """The field with these zones after its own. They are in metres from its centre, which stays."""
+    """Add zones after the field's own. They are in metres from its centre, which stays."""
     return field_from_text(add_zones(ground_of(text).text, list(zones)))
 
 
 def with_zones_of(text: str, other: str) -> Field:
-    """The field with the zones of the `other` one in the place of its own, where they are."""
+    """Replace the field's zones by those of the `other` one, which stay where they are."""
     return field_from_text(copy_zones(ground_of(text).text, ground_of(other).text))
 
 
 def without_zone(text: str, number: int) -> Field:
-    """The field without one of its `zones`, whose numbers start at 1."""
+    """Return the field without one of its `zones`, whose numbers start at 1."""
     ground = ground_of(text)
     if number not in (numbers := range(1, len(ground.zones) + 1)):
         allowed = f"give a number from 1 to {len(numbers)}" if numbers else "the field has none"

@@ -26,14 +26,14 @@ _CLOSED_SHARE = 0.5  # of a field that is closed to the drone, which is worth a 
 
 
 def _quantile(values: Floats, weights: Integers, share: float) -> float:
-    """The lower one, so that it is not the last of a few."""
+    """Return the lower quantile, so that it is not the last of a few values."""
     order = np.argsort(values)
     rank = int(share * (weights.sum() - 1))
     return float(values[order[np.searchsorted(np.cumsum(weights[order]), rank, side="right")]])
 
 
 def _distances_m(ground: Ground) -> Floats:
-    """Of each position from the middle of them all."""
+    """Return the distance of each position from the middle of them all."""
     middle_m = [_quantile(each, ground.weights, 0.5) for each in ground.positions_m.T]
     return np.asarray(np.hypot(*(ground.positions_m - middle_m).T))
 
@@ -202,7 +202,7 @@ def _terrain_notes(header: TerrainHeader, credit: str) -> Iterator[Note]:
 
 
 def _closed_share(ground: Ground) -> float:
-    """How much of the devices' ground lies in a keep-out zone or outside the fences."""
+    """Return how much of the devices' ground lies in a keep-out zone or outside the fences."""
     areas = [zone for zone in ground.zones if zone.shape.area]
     zones, fences = (
         mended(shapely.union_all([mended(zone.shape) for zone in areas if zone.kind == kind]))
@@ -251,7 +251,7 @@ def _zone_summary(ground: Ground, number: int, zone: Zone) -> ZoneSummary:
 
 
 def field_from_text(text: str) -> Field:
-    """The summary of a field's text, or of a rectangle in metres such as `300x150`."""
+    """Return the summary of a field's text, or of a rectangle in metres such as `300x150`."""
     ground = ground_of(text)
     text = ground.text
     if ground.centre is None and ground.boundary is not None:
@@ -277,7 +277,7 @@ def field_from_text(text: str) -> Field:
 
 
 def with_devices(text: str, devices: str) -> Field:
-    """The same field with its positions taken as "fixed" devices or as "tracks".
+    """Return the same field with its positions taken as "fixed" devices or as "tracks".
 
     Fixed devices keep no count of fixes, so only the files can give tracks their weights back.
     """

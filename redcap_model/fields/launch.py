@@ -31,7 +31,7 @@ def _halves(text: str) -> tuple[str, str]:
 
 
 def typed_lon_lat(text: str) -> LonLat:
-    """The longitude and latitude of a typed place, which starts with its latitude.
+    """Return the longitude and latitude of a typed place, which starts with its latitude.
 
     Hemispheres (`11.43E 48.25N`) and labels (`lon 11.43, lat 48.25`) overrule that order.
     """
@@ -87,7 +87,7 @@ def _typed_place_m(ground: Ground, text: str) -> tuple[float, float]:
 def given_launch_m(
     ground: Ground, launch: str | None, launch_east: float | None, launch_north: float | None
 ) -> tuple[float, float] | None:
-    """Metres east and north of the centre that a flight's launch keys give, or None without any."""
+    """Return the metres east and north of the centre that a flight's launch keys give, if any."""
     offsets_m = launch_east or 0.0, launch_north or 0.0
     has_offsets = launch_east is not None or launch_north is not None
     if (beyond_m := math.hypot(*offsets_m) - ground.radius_m) > FARTHEST_LAUNCH_M:
@@ -110,7 +110,7 @@ def given_launch_m(
 def launch_lon_lat(
     ground: Ground, launch: str | None, launch_east: float | None, launch_north: float | None
 ) -> LonLat | None:
-    """The longitude and latitude that a flight's launch keys give.
+    """Return the longitude and latitude that a flight's launch keys give.
 
     It is None if none of them is given, or if they are metres on a field with no place on Earth.
     """
@@ -122,7 +122,7 @@ def launch_lon_lat(
 
 
 def launch_place_m(ground: Ground, launch: Launch | None, launch_m: Place | None) -> Place | None:
-    """From a latitude and longitude, or else from metres east and north of the centre."""
+    """Return the launch from a latitude and longitude, or else from metres off the centre."""
     if isinstance(launch, tuple | list):
         if len(launch) != 2:
             raise InputError(f"launch={quote(launch)} is not a latitude and a longitude.")

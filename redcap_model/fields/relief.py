@@ -48,12 +48,12 @@ class Coverage:
     unknown_m: BaseGeometry  # the gaps, and the ground past the files
 
     def knows(self, place_m: Place) -> bool:
-        """Whether the source has a height at this place."""
+        """Tell whether the source has a height at this place."""
         return not self.unknown_m.intersects(shapely.Point(place_m))
 
 
 def outline_of(ground: Ground) -> BaseGeometry:
-    """What counts as within the field: its boundary, and the hull of positions outside that."""
+    """Return the field's extent: its boundary, and the hull of any positions outside that."""
     hull = shapely.MultiPoint(ground.positions_m).convex_hull if len(ground.weights) else None
     if ground.boundary is None or hull is None:
         return ground.boundary or hull or shapely.Point(0, 0)
@@ -63,7 +63,7 @@ def outline_of(ground: Ground) -> BaseGeometry:
 
 
 def within_reach(ground: Ground, launch_m: Place | None) -> Place | None:
-    """The launch, unless it is too far from the field for one grid to hold both."""
+    """Return the launch, unless it is too far from the field for one grid to hold both."""
     is_near = (
         launch_m and outline_of(ground).distance(shapely.Point(launch_m)) <= MAX_LAUNCH_REACH_M
     )
@@ -95,7 +95,7 @@ def _field_box(ground: Ground) -> Box:
 
 
 def grid_boxes(ground: Ground, launch_m: Place | None = None) -> list[Box]:
-    """The field and its launch with a wide margin, then with a narrow one, if that differs."""
+    """Return boxes round the field and its launch: with a wide margin, then any narrower one."""
     if ground.centre is None:
         raise InputError(
             "A rectangle has no place on Earth, so it can have no terrain. "
@@ -112,7 +112,7 @@ def grid_boxes(ground: Ground, launch_m: Place | None = None) -> list[Box]:
 
 
 def window_box(box_m: Box) -> Box:
-    """All that a grid can reach, as its last step may overhang its box."""
+    """Return all that a grid can reach, as its last step may overhang its box."""
     west, south, east, north = box_m
     return _grown(box_m, max(east - west, north - south) / FEWEST_STEPS + 1)
 
@@ -136,7 +136,7 @@ def _extent(least_m: Box, box_m: Box, coverage: Coverage) -> GridExtent:
 
 
 def _gaps_in(box_m: Box, unknown_m: BaseGeometry) -> Area | None:
-    """Without the slivers by which a grid's last step overhangs its file."""
+    """Return the gaps, without the slivers by which a grid's last step overhangs its file."""
     box = shapely.box(*box_m)
     parts = shapely.get_parts(mended(unknown_m.intersection(box)))
     are_slivers = shapely.dwithin(parts, box.boundary, 0.01)
@@ -179,7 +179,7 @@ def _text_with(fit: Lists, **header_values: int) -> str:
 def _best_fit(
     text: str, surface: Surface, coverage: Coverage, boxes_m: Sequence[Box], least_m: Box
 ) -> Lists:
-    """The first box, unless the last keeps the ground much better."""
+    """Fit the terrain to the first box, unless the last keeps the ground much better."""
     wide, narrow = (_extent(least_m, box_m, coverage) for box_m in (boxes_m[0], boxes_m[-1]))
     fit = terrain_lists(text, surface, wide, coverage.unknown_m)
     if _error_cm(fit) <= COARSE_CM or narrow.wanted_m == wide.wanted_m:
@@ -196,7 +196,7 @@ def with_surface(
     launch_m: Place | None,
     filled_share: float,
 ) -> str:
-    """The text with this terrain in the place of any that it had.
+    """Return the text with this terrain in the place of any that it had.
 
     `boxes_m` are those of `grid_boxes` that the surface spans. They must hold any `launch_m`.
     """

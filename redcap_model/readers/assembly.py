@@ -87,7 +87,7 @@ def _drop_strays(parts: Sequence[Part]) -> None:
 
 
 def _agreement(boundary: Area, origin: LonLat, lon_lat: Floats, choice: Choice) -> list[Note]:
-    """Whether a boundary and positions are of one place."""
+    """Tell whether a boundary and positions are of one place."""
 
     def distance_m(points: Floats) -> float:
         return boundary.distance(shapely.Point(np.median(points_to_local(origin, points), axis=0)))
@@ -171,7 +171,7 @@ def _kind(parts: Sequence[Part], lon_lat: Floats, devices: str) -> tuple[str, li
 
 
 def _animals(parts: Sequence[Part]) -> int | None:
-    """How many collars or named tracks there are, if every file of positions says so."""
+    """Return how many collars or named tracks there are, if every file of positions says so."""
     herds = [part.tracks or part.layer.motion.identities for part in parts if len(part.positions)]
     return len(set().union(*herds)) if herds and all(herds) else None
 
@@ -316,7 +316,7 @@ def assemble(
     text: str | None = None,
     keep_out: Sequence[Layer] = (),
 ) -> Assembly:
-    """The field of the layers or, if they hold only zones or nothing, the field of `text`.
+    """Return the field of the layers or, if they hold only zones or nothing, the field of `text`.
 
     It gets the zones that the layers mark, and every shape of the `keep_out` layers. A field
     that comes after that of `text` is joined with it, and keeps those of its zones that are near.

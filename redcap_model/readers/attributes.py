@@ -107,12 +107,12 @@ _YES, _NO = {"true", "t", "yes", "y", "1", "1.0"}, {"false", "f", "no", "n", "0"
 
 
 def plain_words(text: str) -> str:
-    """In lower case, without accents or punctuation, and with `NoFlyZone` taken apart."""
+    """Return lower-case words without accents or punctuation, with `NoFlyZone` taken apart."""
     return name_in_words(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text[:80]))
 
 
 def is_plainly_field(name: str) -> bool:
-    """Whether a name says no more than "Field 3", "Boundary" or "Sensor 12"."""
+    """Tell whether a name says no more than "Field 3", "Boundary" or "Sensor 12"."""
     words = plain_words(name)
     return bool(_ONLY_FIELD.fullmatch(words) and _TERMS.search(words))
 
@@ -151,7 +151,7 @@ def meaning_of(text: str) -> Meaning | None:
 
 
 def mark_of(text: str, whose: str = "its name") -> Mark | None:
-    """The mark that a name or a value gives its shape, if it speaks of zones."""
+    """Return the mark that a name or a value gives its shape, if it speaks of zones."""
     meaning = meaning_of(text) if text else None
     if meaning is None or meaning == "field":
         return None
@@ -278,7 +278,7 @@ class Attributes:
         self._has_shapes = False
 
     def wants(self, row: int) -> bool:
-        """Whether to `see` this row, if it is a point. A line or a polygon is always worth it."""
+        """Tell whether to `see` this row, if it is a point. Any other shape is always seen."""
         return self.judges_rows or self._has_shapes or row <= LABELLED_POINTS
 
     def see(self, layer: Layer, row: int, cells: Sequence[object]) -> None:
@@ -305,7 +305,7 @@ class Attributes:
 
 
 def drop_marked_rows(layers: Sequence[Layer]) -> None:
-    """Outliers, and all but the field of an export. A GIS may have split that into layers."""
+    """Drop outliers, and all but the field of an export, which a GIS may have split in layers."""
     roles = {role for layer in layers for role in layer.roles.values()}
     is_export = bool(roles & _FIELD_ROLES and roles & _PLAN_ROLES)
     for layer in layers:

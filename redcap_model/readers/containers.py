@@ -78,7 +78,7 @@ class Archive:
         self._allowance.spend(Limit.EXPANDED_BYTES, sum(self._entries[n].file_size for n in names))
 
     def read(self, name: str) -> bytes:
-        """A member that was reserved. One that is longer than it declares counts as damaged."""
+        """Read a member that was reserved. One that is longer than it declares is damaged."""
         entry = self._entries[name]
         if entry.flag_bits & 1:
             raise InputError("It is locked with a password. Save it without one.")
@@ -118,7 +118,7 @@ class Encoded:
         return self.data.count(char.encode(self.encoding))
 
     def utf8(self) -> bytes:
-        """All of the text, for the formats that are not read as a stream."""
+        """Return all of the text, for the formats that are not read as a stream."""
         if self.encoding == "utf-8" and len(self.data) <= MAX_UPLOAD_BYTES:
             return self.data[self.start :]
         stream, whole = self.open(), io.BytesIO()

@@ -126,7 +126,7 @@ def shown_name(path: str) -> str:
 
 
 def _part(path: str, data: bytes) -> str:
-    """Which part of a Shapefile or of an elevation file this is, if any."""
+    """Return which part of a Shapefile or of an elevation file this is, if any."""
     if raster_format(path, data):
         return "raster"
     if data.startswith(SHAPEFILE_MAGIC):
@@ -143,14 +143,14 @@ def _part(path: str, data: bytes) -> str:
 
 
 def _stem(path: str) -> str:
-    """What a file shares with its sidecars: dem, for dem.tif, dem.prj and dem.tif.aux.xml."""
+    """Return what a file shares with its sidecars: dem, for dem.tif and dem.tif.aux.xml."""
     stem = path.lower().removesuffix(".aux.xml")
     stem = stem.rpartition(".")[0] if stem == path.lower() else stem
     return re.sub(r"\.(tiff?|asc|txt|xyz|hgt)$", "", stem)
 
 
 def _base(stem: str) -> str:
-    """Without its folder, or the number that a browser gives a second download."""
+    """Remove a stem's folder, and the number that a browser gives a second download."""
     return re.sub(r"(\.tiff?)? ?\(\d+\)$", "", re.split(r"[/\\]", stem)[-1])
 
 
@@ -233,7 +233,7 @@ class Reading:
                 self._outer.pop()
 
     def _beside(self, stem: str, sidecars: _Parts, mains: Sequence[_Main]) -> Sidecars:
-        """Those of the raster's name: in its own folder, or else any that no other file claims."""
+        """Find the raster's sidecars: in its own folder, or else any that no other file claims."""
         claimed, base = {other for _, _, other, _ in mains} - {stem}, _base(stem)
 
         def find(kind: str) -> bytes:

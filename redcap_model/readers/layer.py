@@ -104,7 +104,7 @@ class Motion:
             self.wants_rows = bool(self._collars)
 
     def _collar_column(self) -> list[int]:
-        """The column that names each collar or animal, in a list that is empty if none does."""
+        """Return the column that names each collar or animal, in a list that may be empty."""
         named = sorted(
             (rank, len(self._names[at]), at)
             for rank, at in self._ranked
@@ -116,11 +116,11 @@ class Motion:
 
     @property
     def identities(self) -> set[str]:
-        """The names of the collars or animals in all the rows, if a column gives them."""
+        """Return the names of the collars or animals in all the rows, if a column gives them."""
         return {name.strip() for at in self._collar_column() for name in self._collars[at]} - {""}
 
     def verdict(self) -> tuple[str, str]:
-        """Either "fixed" or "tracks", and why."""
+        """Return "fixed" or "tracks", and why."""
         places, times = len(self._places), len(self._times)
         # A device's number may rank above its battery level: of equals, take the fewest values.
         named = sorted((rank, len(self._names[at]), at) for rank, at in self._ranked)
@@ -230,7 +230,7 @@ class Layer:
 
     @property
     def rows(self) -> set[int]:
-        """Those that hold a shape or a point."""
+        """Return the rows that hold a shape or a point."""
         shaped = {row for row, _ in self.polygons} | {line.row for line in self.lines}
         return shaped.union(self.point_rows)
 
@@ -301,7 +301,7 @@ class Layer:
             self.leave_out("no_area", [row])
 
     def add_shape(self, row: int, kind: str, coordinates: Any) -> None:
-        """A geometry, by GeoJSON's name for it and with GeoJSON's nesting of coordinates."""
+        """Add a geometry, by GeoJSON's name for it and with GeoJSON's nesting of coordinates."""
         if not len(coordinates):
             self.leave_out("blank", [row])
         elif kind.startswith("Multi"):

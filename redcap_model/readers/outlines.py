@@ -84,7 +84,7 @@ def check_crossings(rings_m: Sequence[Floats], most: int = MAX_CROSSINGS) -> Non
 
 
 def polygons_of(polygons_m: Sequence[Sequence[Floats]]) -> tuple[NDArray[np.object_], Flags]:
-    """The area that each outer ring and its holes enclose, and whether it had to be mended."""
+    """Return the area of each outer ring and its holes, and whether it had to be mended."""
     closed = [np.concatenate([ring, ring[:1]]) for rings in polygons_m for ring in rings]
     ring_of = np.repeat(np.arange(len(closed)), list(map(len, closed)))
     polygon_of = np.repeat(np.arange(len(polygons_m)), list(map(len, polygons_m)))
@@ -109,7 +109,7 @@ def union_of(areas: NDArray[np.object_]) -> shapely.Geometry:
 
 
 def is_ring(lon_lat: Floats) -> bool:
-    """Whether a path goes once round an area, as one drawn or walked along a fence does."""
+    """Tell whether a path goes once round an area, as one drawn or walked along a fence does."""
     if len(lon_lat) < 4 or are_impossible(lon_lat).any():
         return False
     flat = (lon_lat - lon_lat[0] + 180) % 360 - 180  # only ratios matter, so this is flat enough
@@ -127,7 +127,7 @@ def is_ring(lon_lat: Floats) -> bool:
 
 
 def _bridges(lines: np.ndarray, gap_m: float) -> list[shapely.LineString]:
-    """From each loose end to the nearest other line."""
+    """Return a line from each loose end to the nearest other line."""
     tree, bridges = shapely.STRtree(lines), []
     for at, line in enumerate(lines):
         for end in (shapely.get_point(line, 0), shapely.get_point(line, -1)):
@@ -144,7 +144,7 @@ def _bridges(lines: np.ndarray, gap_m: float) -> list[shapely.LineString]:
 
 
 def enclosed(paths_m: Sequence[Floats], is_asked: bool) -> tuple[list[list[Floats]], list[bool]]:
-    """The rings of each area, and which paths run along one. Tracks that cross enclose nothing."""
+    """Return each area's rings, and which paths run along one. Crossing tracks enclose nothing."""
     nothing: tuple[list[list[Floats]], list[bool]] = [], [False] * len(paths_m)
     if not 2 <= len(paths_m) <= _MOST_LINES or sum(map(len, paths_m)) > _MOST_VERTICES:
         return nothing
@@ -181,7 +181,7 @@ def enclosed(paths_m: Sequence[Floats], is_asked: bool) -> tuple[list[list[Float
 
 
 def nested(rings: Sequence[Floats]) -> list[list[Floats]]:
-    """Polygons, each an outer ring and its holes. A ring inside a hole is an island."""
+    """Return polygons, each an outer ring and its holes. A ring inside a hole is an island."""
     Limit.UNSORTED_RINGS.check(len(rings))
     rings = [ring for ring in rings if len(ring) >= 3]
     if len(rings) < 2 or not all((np.abs(ring) < 1e12).all() for ring in rings):

@@ -78,7 +78,7 @@ class Part:
 
 
 def converted(convert: Callable[[Floats], Floats], paths: Sequence[Floats]) -> list[Floats]:
-    """In one call, which a map of many small cells needs."""
+    """Convert all the paths in one call, which a map of many small cells needs."""
     if not paths:
         return []
     return np.split(convert(np.vstack(paths)), np.cumsum([len(path) for path in paths])[:-1])
@@ -91,7 +91,7 @@ def converted_polygons(convert: Callable[[Floats], Floats], polygons: Polygons) 
 
 def _placed(layer: Layer, placement: Placement) -> Part:
     def to_degrees(points: Floats) -> Floats:
-        """With no fix at exactly (0, 0), whatever the grid."""
+        """Keep (0, 0), which stands for no fix, whatever the grid."""
         return np.where(points.any(axis=1, keepdims=True), placement.to_degrees(points), 0)
 
     polygons = []
@@ -200,7 +200,7 @@ def _take_tracks(part: Part, devices: str, has_boundary: bool, has_points: bool)
 
 
 def _are_markers(part: Part, corners: Floats, shapes: int) -> bool:
-    """Whether a layer's points only mark a boundary's corners, its parcels, or a gate or two."""
+    """Tell whether points only mark a boundary's corners, its parcels, or a gate or two."""
     layer = part.layer
     names = [layer.name, *(layer.names.get(row, "") for row in part.rows[:50].tolist())]
     if layer.device_kind or part.kind == "tracks" or any(map(_DEVICE.search, names)):
@@ -292,7 +292,7 @@ def _keep(parts: Sequence[Part], flags: Flags, code: str) -> None:
 def pick(
     parts: Sequence[Part], drawing: Drawing, picks: Picks | None
 ) -> tuple[Drawing, tuple[Parcel, ...]]:
-    """What is left of the drawing, and all its parcels. The parts lose what is not picked."""
+    """Return what is left of the drawing, and all its parcels. The parts lose the unpicked."""
     count = len(drawing.areas)
     picked = np.ones(count, bool) if picks is None else picked_parcels(picks, count)
     listed: tuple[Parcel, ...] = ()

@@ -65,7 +65,7 @@ def read_field_bytes(
     launch_m: tuple[float, float] | None = None,
     refuse: Refusal | None = None,
 ) -> Field:
-    """As `read_field`, from each file's name and content. A name may be empty.
+    """Read a field as `read_field` does, from each file's name, which may be empty, and content.
 
     `text` is the present field. The files add to it, and a note names any part that they replace.
     `refuse` raises for a file that holds no field, and is not asked if `devices` is chosen.

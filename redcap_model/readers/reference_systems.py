@@ -47,7 +47,7 @@ ASK_FOR_CRS = "Give its CRS, such as crs=EPSG:32633 for UTM zone 33 north."
 
 
 def setting(text: str, key: str) -> str:
-    """The value of a line such as `Zunits FEET`, in capitals, or ""."""
+    """Return the value of a line such as `Zunits FEET`, in capitals, or ""."""
     line = re.search(rf"(?:\A|[\r\n])[ \t]*{key}[ \t]+(\S+)", text, re.IGNORECASE)
     return line[1].upper() if line else ""
 
@@ -120,7 +120,7 @@ class Placement:
 
 
 def parse_crs(text: str) -> "CRS | None":
-    """From a code, a UTM zone, WKT, Arc/Info's .prj or a PROJ string. Never from a mere name."""
+    """Read a code, a UTM zone, WKT, Arc/Info's .prj or a PROJ string, but never a mere name."""
     from pyproj import CRS  # slow to import, and most commands do without it
     from pyproj.exceptions import CRSError
 
@@ -164,7 +164,7 @@ def parse_choice(given: str | int | None) -> Choice:
 
 
 def _sample(layer: Layer) -> Floats:
-    """Enough of the layer's coordinates to judge by, without those that stand for no fix."""
+    """Return enough of the layer's coordinates to judge by, without those that stand for no fix."""
     rings = [rings[0] for _, rings in layer.polygons]
     points = np.vstack([layer.points, *rings, *(line.points for line in layer.lines)])
     points = points[(np.abs(points) < 1e12).all(axis=1)]
@@ -193,7 +193,7 @@ def _transformer(crs: "CRS") -> "Transformer":
 
 
 def converter(crs: "CRS", inverse: bool = False) -> Callable[[Floats], Floats]:
-    """From the CRS to WGS 84 longitude and latitude, or back."""
+    """Return a function from the CRS to WGS 84 longitude and latitude, or back."""
     transformer, direction = _transformer(crs), "INVERSE" if inverse else "FORWARD"
 
     def convert(points: Floats) -> Floats:
@@ -210,7 +210,7 @@ def crs_label(crs: "CRS") -> str:
 
 
 def datum_notes(crs: "CRS", place: LonLat, name: str) -> list[Note]:
-    """How far off the shift to WGS 84 may be here, if by more than a few metres."""
+    """Note how far off the shift to WGS 84 may be here, if by more than a few metres."""
     from pyproj.exceptions import ProjError
 
     if crs.datum is None or crs.ellipsoid is None or "World Geodetic System 1984" in crs.datum.name:
@@ -260,7 +260,7 @@ def _is_plausible(crs: "CRS", lon_lat: Floats) -> bool:
 
 
 def _choose(layer: Layer, sample: Floats, choice: Choice) -> tuple["CRS", str]:
-    """The CRS, and who says so: "file", "choice", "format" or "size"."""
+    """Return the CRS, and who says so: "file", "choice", "format" or "size"."""
     from pyproj import CRS
 
     could_be_degrees = _mostly((np.abs(sample) <= 360).all(axis=1))
@@ -297,7 +297,7 @@ def _calls_northing_x(crs: "CRS", layer: Layer) -> bool:
 
 
 def place(layer: Layer, choice: Choice, swap: bool) -> Placement:
-    """Raises `CrsNeededError` where the layer's coordinates are open to doubt."""
+    """Find the layer's CRS, or raise `CrsNeededError` if its coordinates are open to doubt."""
     order = slice(None, None, -1 if swap else 1)
     sample = _sample(layer)[:, order]
     crs, origin = _choose(layer, sample, choice)

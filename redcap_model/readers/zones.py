@@ -42,7 +42,7 @@ _UNREAD = "blank", "unreadable", "ambiguous", "shifted", "no_area"
 
 
 def _hulls(layer: Layer) -> dict[int, BaseGeometry]:
-    """Each polygon's hull, in the file's own coordinates."""
+    """Return each polygon's hull, in the file's own coordinates."""
     return {
         row: shapely.LineString(rings[0]).convex_hull
         for row, rings in layer.polygons[:_MOST_COMPARED]
@@ -51,7 +51,7 @@ def _hulls(layer: Layer) -> dict[int, BaseGeometry]:
 
 
 def _title_mark(layer: Layer) -> Mark | None:
-    """What the name of the layer, or else of its file, says of all its shapes."""
+    """Return what the name of the layer, or else of its file, says of all its shapes."""
     if layer.states_zones:
         return None
     file, _, sheet = layer.name.partition(", sheet ")
@@ -61,7 +61,7 @@ def _title_mark(layer: Layer) -> Mark | None:
 
 
 def _holds_its_field(layer: Layer) -> bool:
-    """Whether a file that is named for its zones has the field in it too."""
+    """Tell whether a file that is named for its zones has the field in it too."""
     if any(mark.meaning == "field" for mark in layer.marks.values()):
         return True
     if any(row not in layer.marks and is_plainly_field(name) for row, name in layer.names.items()):
@@ -75,7 +75,7 @@ def _holds_its_field(layer: Layer) -> bool:
 
 
 def _beside_the_field(layer: Layer) -> list[int]:
-    """The lines and polygons that nothing marks, and that are not the field or named as one."""
+    """Return the unmarked lines and polygons that are not the field, nor named as one."""
     hulls = _hulls(layer)
     largest = max(hulls, key=lambda row: hulls[row].area, default=0)
     rows = {*hulls, *(line.row for line in layer.lines)} - layer.marks.keys() - {largest}
@@ -83,7 +83,7 @@ def _beside_the_field(layer: Layer) -> list[int]:
 
 
 def _is_parcel(row: int, hulls: dict[int, BaseGeometry], layer: Layer) -> bool:
-    """Whether a polygon that is named like a mast or a power line is a parcel beside others."""
+    """Tell whether a polygon that is named like a mast or a power line is one of the parcels."""
     parcels = [hull for other, hull in hulls.items() if other not in layer.marks]
     if row not in hulls or not parcels:
         return False
@@ -93,7 +93,7 @@ def _is_parcel(row: int, hulls: dict[int, BaseGeometry], layer: Layer) -> bool:
 
 
 def _marks_of(layer: Layer, may_guess: bool) -> tuple[dict[int, Mark], dict[int, Mark]]:
-    """The rows that are zones, and those that only may be.
+    """Return the rows that are zones, and those that only may be.
 
     Without `may_guess`, nothing else would be left for the field, so only sure marks count.
     """
@@ -143,7 +143,7 @@ def _given(layer: Layer) -> dict[int, Mark]:
 
 
 def _closed_runs(points: Floats) -> list[range]:
-    """The runs of points that come back to their first, having been to two other places."""
+    """Return the runs of points that come back to their first, having been to two other places."""
     runs: list[range] = []
     seen: dict[tuple[float, float], int] = {}
     for at, (x, y) in enumerate(points.tolist()):
@@ -227,7 +227,7 @@ class Sketch:
         return "fence" if self.mark.meaning == "fence" else "keep_out"
 
     def zone(self, paths_m: Sequence[Floats]) -> Zone:
-        """The zone, from the same paths in metres."""
+        """Return the zone, from the same paths in metres."""
         (outer, *holes), radius_m = paths_m, self.radius_m
         shape: BaseGeometry
         if self.is_area:
@@ -241,7 +241,7 @@ class Sketch:
         return Zone(self.kind, self.layer.names.get(self.row, ""), shape)
 
     def zone_about(self, origin: LonLat) -> Zone:
-        """The zone, in metres from this origin."""
+        """Return the zone, in metres from this origin."""
         paths = self.paths
         if self.is_in_degrees:
             paths = [_with_short_edges(path, self.is_area) for path in paths]
@@ -249,14 +249,14 @@ class Sketch:
 
 
 def _strip(path_m: Floats, radius_m: float) -> BaseGeometry:
-    """In pieces, as the offsets of all of a jagged line's edges would cross one another."""
+    """Buffer a path in pieces, as the offsets of all of a jagged line's edges would cross."""
     pieces = [shapely.LineString(path_m[at : at + 17]) for at in range(0, len(path_m) - 1, 16)]
     reach_m = radius_m / np.cos(np.pi / (2 * _STRIP_SEGMENTS) * 0.75)
     return shapely.union_all(shapely.buffer(pieces, reach_m, quad_segs=_STRIP_SEGMENTS))
 
 
 def _with_short_edges(lon_lat: Floats, is_area: bool) -> Floats:
-    """The same path in pieces. An edge of 20 km along the 50th parallel bows by 9 m."""
+    """Return the same path in pieces. An edge of 20 km along the 50th parallel bows by 9 m."""
     path = np.vstack([lon_lat, lon_lat[:1]]) if is_area else lon_lat
     lon, lat = np.unwrap(path[:, 0], period=360), path[:, 1]
     wide, tall = np.abs(np.diff([lon, lat]))
@@ -270,7 +270,7 @@ def _with_short_edges(lon_lat: Floats, is_area: bool) -> Floats:
 
 
 def sketches_of(layer: Layer, marks: dict[int, Mark], placement: Placement | None) -> list[Sketch]:
-    """The layer's zones. It gets a note for each that is marked but cannot be one."""
+    """Return the layer's zones. It gets a note for each that is marked but cannot be one."""
     if not marks:
         return []
     shapes = [(row, rings, True) for row, rings in layer.polygons if row in marks]
@@ -310,13 +310,13 @@ def sketches_of(layer: Layer, marks: dict[int, Mark], placement: Placement | Non
 
 
 def fences_touch(fences: Sequence[Sketch], ground: Ground) -> bool:
-    """Whether any of the fences is of this field, rather than of another place."""
+    """Tell whether any of the fences is of this field, rather than of another place."""
     shapes = [fence.zone_about(ground.place).shape for fence in fences]
     return bool(shapely.intersects(shapely.convex_hull(shapes), outline_of(ground)).any())
 
 
 def are_areas_elsewhere(placed: dict[Layer, Placement], ground: Ground | None) -> bool:
-    """Whether the layers hold only polygons, and none of them starts near this field."""
+    """Tell whether the layers hold only polygons, and none of them starts near this field."""
     if not placed or any(layer.lines or layer.point_rows for layer in placed):
         return False
     if ground is None:
@@ -330,7 +330,7 @@ def are_areas_elsewhere(placed: dict[Layer, Placement], ground: Ground | None) -
 
 
 def _within_reach(zones: Sequence[Zone], ground: Ground) -> tuple[list[bool], int]:
-    """Which zones are kept, and the distance that decides it. A fence counts at any distance."""
+    """Flag the zones to keep, and return the reach that decides it. A fence is always kept."""
     hulls = shapely.convex_hull([zone.shape for zone in zones])
     distances_m = shapely.distance(hulls, outline_of(ground).convex_hull)
     # A long edge may pass nearer than the straight line between its corners does.
@@ -357,7 +357,7 @@ def _taken_notes(sketches: Sequence[Sketch]) -> Iterator[Note]:
 
 
 def with_sketches(text: str, sketches: Sequence[Sketch]) -> tuple[str, list[Sketch], list[Note]]:
-    """The text with the zones that are within reach of its field, those zones, and what to say."""
+    """Add the zones within reach of the field. Return the text, those zones, and the notes."""
     if not sketches:
         return text, [], []
     check_placed(text)
@@ -391,7 +391,7 @@ def with_sketches(text: str, sketches: Sequence[Sketch]) -> tuple[str, list[Sket
 
 
 def with_earlier_zones(text: str, before: Ground, has_fence: bool) -> tuple[str, list[Note]]:
-    """A new field with the zones of the one that it replaces, where they are near it.
+    """Return a new field with the zones of the one that it replaces, where they are near it.
 
     If its own files give a fence, that replaces the earlier ones, which would only widen it.
     """

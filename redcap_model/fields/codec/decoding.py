@@ -50,12 +50,12 @@ class Header(NamedTuple):
 
 
 def is_field_text(text: str) -> bool:
-    """Whether this has the form of a field's text, sound or not, and so is no file name."""
+    """Tell whether this has the form of a field's text, sound or not, and so is no file name."""
     return bool(_RECTANGLE.fullmatch(tidy_text(text[:99])) or PACKED_TEXT.fullmatch(text.strip()))
 
 
 def canonical_text(text: str) -> str:
-    """One spelling for each field: no spaces or line breaks, and a rectangle as `300x150`."""
+    """Return a field's one spelling: no spaces or line breaks, and a rectangle as `300x150`."""
     if len(text) < 99 and (sides := _RECTANGLE.fullmatch(tidy_text(text))):
         return "x".join(format_value(float(side.replace(",", "."))) for side in sides.groups())
     joined = "".join(text[: 2 * MAX_TEXT_CHARS].split())
@@ -76,7 +76,7 @@ def header_of(text: str) -> Header:
 
 
 def stored_zones(text: str) -> tuple[LonLat, tuple[StoredZone, ...]]:
-    """The zones' own origin, and the zones. The first zone takes the field's centre for it."""
+    """Return the zones' origin, and the zones. The first zone takes the field's centre for it."""
     lists = unpack(text)
     return zones_from(*lists.zones) if lists.has("zones") else (header_of(text).centre, ())
 

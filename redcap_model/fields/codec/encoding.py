@@ -40,7 +40,7 @@ _SAME_CENTRE_M = 0.2  # as far as rounding its corners moves a field's centre
 
 
 def _finest(base_cm: int, fits: Callable[[int], bool]) -> int:
-    """The least length that fits, on a ladder that rises by a fifth and ends past any field."""
+    """Find the least length that fits, on a ladder that rises by a fifth, past any field."""
     ladder = sorted({round(base_cm * 1.2**rung) for rung in range(115)})
     top = 0
     while not fits(ladder[top]):
@@ -51,7 +51,7 @@ def _finest(base_cm: int, fits: Callable[[int], bool]) -> int:
 def _fit_boundary(
     boundary_m: Area, base_cm: int, room_bits: int
 ) -> tuple[int, int, tuple[Integers, ...]]:
-    """The lattice's step, the tolerance (0 if every vertex is kept), and the lists."""
+    """Return the lattice's step, the tolerance (0 if every vertex is kept), and the lists."""
     if shapely.get_num_coordinates(boundary_m) < room_bits / 2:
         whole = boundary_lists(boundary_m, base_cm)
         if size_bits(*whole) <= room_bits:
@@ -71,7 +71,7 @@ def _fit_boundary(
 
 
 def _bins(positions_m: Floats, weights: Integers, step_cm: int) -> tuple[Integers, Integers]:
-    """The bin of each position, and each bin's weight."""
+    """Return the bin of each position, and each bin's weight."""
     corners = np.floor(positions_m * (100 / step_cm)).astype(np.int64)
     bin_of = np.unique((corners[:, 0] << 32) + corners[:, 1], return_inverse=True)[1]
     return bin_of, np.bincount(bin_of, weights).astype(np.int64)
@@ -83,7 +83,7 @@ def _is_crowded(positions_m: Floats, weights: Integers, step_cm: int) -> bool:
 
 
 def _thinned(positions_m: Floats, weights: Integers, step_cm: int) -> Floats:
-    """Each position at the mean of its bin. Busy bins are quartered, down to the step."""
+    """Return each position at the mean of its bin. Busy bins are quartered, down to the step."""
     thinned_m, busy = positions_m.copy(), np.arange(len(weights))
     for halvings in range(_HALVINGS, 0, -1):
         bin_of, loads = _bins(positions_m[busy], weights[busy], step_cm << halvings)
@@ -97,7 +97,7 @@ def _thinned(positions_m: Floats, weights: Integers, step_cm: int) -> Floats:
 def _fit_positions(
     positions_m: Floats, weights: Integers, base_cm: int, room_bits: int
 ) -> tuple[int, int, tuple[Integers, ...]]:
-    """The lattice's step and offset, and the lists."""
+    """Return the lattice's step and offset, and the lists."""
 
     def fits(points_m: Floats, step_cm: int) -> bool:
         # If some of the positions do not fit, sorting them all can be spared.
@@ -127,7 +127,7 @@ def weighted_places(kind: str, lon_lat: Floats) -> tuple[Floats, Integers]:
 def _fitted_lists(
     header: Header, boundary_m: Area | None, positions_m: Floats, weights: Integers, room_bits: int
 ) -> tuple[Integers, ...]:
-    """The six lists. The header's steps are the finest to try."""
+    """Return the six lists. The header's steps are the finest to try."""
     step_cm, tolerance_cm = header.boundary_step_cm, 0
     rings: tuple[Integers, ...] = (NO_VALUES,) * 3
     if boundary_m is not None:
@@ -153,7 +153,7 @@ def _fitted_lists(
 
 
 def field_lists_within(text: str, room_bits: int) -> tuple[Integers, ...]:
-    """The six lists of a text, made coarser if they take more than this room."""
+    """Return the six lists of a text, made coarser if they take more than this room."""
     header, lists, ground = header_of(text), unpack(text).field, ground_of(text)
     if size_bits(*lists[1:]) <= room_bits:
         return lists
@@ -161,7 +161,7 @@ def field_lists_within(text: str, room_bits: int) -> tuple[Integers, ...]:
 
 
 def text_of(kind: str, origin: LonLat, boundary_m: Area | None, lon_lat: Floats) -> str:
-    """The text of a boundary in the frame about `origin`, and of positions in degrees."""
+    """Return the text of a boundary in the frame about `origin`, and of positions in degrees."""
     return text_of_places(kind, origin, boundary_m, *weighted_places(kind, lon_lat))
 
 

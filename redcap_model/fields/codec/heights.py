@@ -71,7 +71,7 @@ class TerrainHeader(NamedTuple):
 
 
 def residual_list(levels: Integers) -> Integers:
-    """Each level less the plane through its neighbours to the west, south and south-west."""
+    """Return each level less the plane through its neighbours to the west, south and south-west."""
     return unsigned(np.diff(np.diff(levels, axis=0, prepend=0), axis=1, prepend=0).ravel())
 
 
@@ -119,7 +119,7 @@ class GridExtent(NamedTuple):
     most_m: Box
 
     def steps(self, step_cm: int) -> list[int]:
-        """From the centre to the west, south, east and north."""
+        """Count the steps from the centre to the west, south, east and north."""
         least, wanted, most = np.abs(self) * 100 / step_cm
         counts = np.maximum(np.ceil(least), np.minimum(np.ceil(wanted), np.floor(most)))
         return [int(count) for count in counts]
@@ -133,7 +133,7 @@ class _Grid(NamedTuple):
 
 
 def _least_squares(samples_m: Floats) -> Floats:
-    """The nodes of the broken line that is nearest to each column of samples."""
+    """Return the nodes of the broken line that is nearest to each column of samples."""
     places = np.arange(len(samples_m)) / _SAMPLES_IN_STEP
     hats = np.maximum(1 - np.abs(np.arange(places[-1] + 1)[:, None] - places), 0)
     return np.asarray(np.linalg.solve(hats @ hats.T, hats @ samples_m), float)
@@ -142,7 +142,7 @@ def _least_squares(samples_m: Floats) -> Floats:
 def _quantised(
     surface: Surface, ground_m: float, extent: GridExtent, step_cm: int, room_bits: int
 ) -> tuple[TerrainHeader, Integers] | None:
-    """The grid of this step with the finest quantum that fits, if any does."""
+    """Return the grid of this step with the finest quantum that fits, if any does."""
     west, south, east, north = extent.steps(step_cm)
     east, north = max(east, 1 - west), max(north, 1 - south)
     if 1.5 * (west + east + 1) * (south + north + 1) > room_bits:  # rounding alone costs that
@@ -168,7 +168,7 @@ def _quantised(
 def fit_terrain(
     surface: Surface, ground_m: float, extent: GridExtent, room_bits: int
 ) -> tuple[TerrainHeader, Integers]:
-    """The best grid that fits: its header, with its errors, and its residuals."""
+    """Return the best grid that fits: its header, with its errors, and its residuals."""
     west, south, east, north = extent.wanted_m
     longest_m = max(east - west, north - south)
     probes_m = np.linspace(west, east, _PROBES), np.linspace(south, north, _PROBES)

@@ -54,13 +54,13 @@ class Lists(NamedTuple):
 
     @property
     def mark(self) -> str:
-        """The oldest format that can hold these lists, so that older releases can open them."""
+        """Return the oldest format that holds these lists, so that older releases open them."""
         held = set(filter(self.has, self._fields))
         return next(mark for mark, groups in _FORMATS.items() if held <= set(groups))
 
     @property
     def overlay_bits(self) -> int:
-        """The room that the zones and the gaps take."""
+        """Return the room that the zones and the gaps take."""
         return size_bits(*self.zones, *self.gaps) if self.has("zones") or self.has("gaps") else 0
 
 
@@ -72,13 +72,13 @@ def damaged_error() -> InputError:
 
 
 def _code(value: int, order: int = 0) -> str:
-    """The exponential Golomb code."""
+    """Return the exponential Golomb code."""
     digits = f"{value + (1 << order):b}"
     return "0" * (len(digits) - order - 1) + digits
 
 
 def _best_order(values: Integers) -> tuple[int, int]:
-    """The bits that the values take in the order of code that suits them best, and that order."""
+    """Return the bits that the values take in their best order of code, and that order."""
     orders = range(int(values.max(initial=0)).bit_length() + 1)
     return min(
         (int((2 * np.frexp(values + (1 << order))[1] - order - 1).sum()), order) for order in orders
@@ -171,12 +171,12 @@ def signed(values: Integers) -> Integers:
 
 
 def place_units(place: LonLat) -> tuple[int, int]:
-    """A place as whole units east of 180° W and north of 90° S."""
+    """Return a place as whole units east of 180° W and north of 90° S."""
     return round((place[0] + 180) * UNITS_PER_DEGREE), round((place[1] + 90) * UNITS_PER_DEGREE)
 
 
 def place_from(lon_units: int, lat_units: int) -> LonLat:
-    """The longitude and latitude of `place_units`."""
+    """Return the longitude and latitude of `place_units`."""
     if lon_units > 360 * UNITS_PER_DEGREE or lat_units > 180 * UNITS_PER_DEGREE:
         raise damaged_error()
     return (
@@ -188,7 +188,7 @@ def place_from(lon_units: int, lat_units: int) -> LonLat:
 def position_lists(
     positions_m: Floats, weights: Integers, step_cm: int
 ) -> tuple[int, Integers, Integers]:
-    """The lattice's offset, the gaps between its occupied nodes in Z order, and their weights − 1.
+    """Return the lattice's offset, the gaps between its nodes in Z order, and their weights − 1.
 
     Z order keeps neighbours together, so a herd costs few bits however far one animal strays.
     """
@@ -217,7 +217,7 @@ def positions_from(
 
 
 def boundary_lists(boundary_m: Area, step_cm: int) -> tuple[Integers, Integers, Integers]:
-    """The rings of each part, the vertices of each ring, and the moves from vertex to vertex."""
+    """Return each part's count of rings, each ring's of vertices, and the moves between those."""
     in_steps = mended(shapely.transform(boundary_m, lambda points: points * (100 / step_cm)))
     snapped = mended(shapely.set_precision(in_steps, 1))
     parts = shapely.get_parts(shapely.normalize(snapped))

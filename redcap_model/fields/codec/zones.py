@@ -59,13 +59,13 @@ class StoredZone:
 
     @property
     def zone(self) -> Zone:
-        """In metres from the zones' origin."""
+        """Return the zone in metres from the zones' origin."""
         shape = shapely.transform(self.in_steps, lambda points: points * self.step_cm / 100)
         return Zone(self.kind, self.name, shape)
 
 
 def zone_lists(origin: LonLat, zones: Sequence[StoredZone]) -> tuple[Integers, ...]:
-    """The origin, each zone's values, each path's corners, the moves to them, and the names."""
+    """Return the origin, each zone's values, each path's corners, the moves, and the names."""
     if not zones:
         return Lists().zones
     values: list[int] = []
@@ -110,7 +110,7 @@ def _shape_from(rings: int, lengths: Integers, moves: Integers, step_cm: int) ->
 def zones_from(
     origin: Integers, values: Integers, lengths: Integers, moves: Integers, names: Integers
 ) -> tuple[LonLat, tuple[StoredZone, ...]]:
-    """The origin and the zones of `zone_lists`, which must hold at least one."""
+    """Return the origin and the zones of `zone_lists`, which must hold at least one."""
     count, spare = divmod(len(values), _ZONE_VALUES)
     if spare or not 0 < count <= MAX_ZONES or len(origin) != 2:
         raise damaged_error()
@@ -153,7 +153,7 @@ def _in_steps(shape_m: BaseGeometry, step_cm: int) -> BaseGeometry:
 
 
 def rounded_zone(zone: Zone) -> list[StoredZone]:
-    """The zone to the centimetre. Rounding may part a fence at a narrow neck."""
+    """Round the zone to the centimetre. That may part a fence at a narrow neck."""
     outward = zone.kind == "keep_out"
     plain_m = blunted(zone.shape, outward)
     shape, is_changed = _in_steps(plain_m, 1), plain_m is not zone.shape and plain_m.area
@@ -169,7 +169,7 @@ def rounded_zone(zone: Zone) -> list[StoredZone]:
 
 
 def _simplified(stored: StoredZone, most_corners: int) -> list[StoredZone]:
-    """With no more than so many corners, or nothing if too little of a fence would be left."""
+    """Return the zone with at most so many corners, or nothing if too little is left of a fence."""
     if corner_count(stored.in_steps) <= most_corners:
         return [stored]
     shape_m, outward = stored.zone.shape, stored.kind == "keep_out"
@@ -223,7 +223,7 @@ def check_zone_count(count: int) -> None:
 
 
 def fitted_zone_lists(origin: LonLat, zones: Sequence[StoredZone]) -> tuple[Integers, ...]:
-    """The lists of the zones. If they do not fit, those with the most corners are simplified."""
+    """Return the zones' lists. If they do not fit, those with most corners are simplified."""
     check_zone_count(len(zones))
     names = _short_names([zone.name for zone in zones])
     zones = [replace(zone, name=name) for zone, name in zip(zones, names, strict=True)]
@@ -244,7 +244,7 @@ def fitted_zone_lists(origin: LonLat, zones: Sequence[StoredZone]) -> tuple[Inte
 
 
 def gap_lists(gaps_m: Area | None) -> tuple[Integers, ...]:
-    """The lattice's step, and the three lists of an area that covers the gaps."""
+    """Return the lattice's step, and the three lists of an area that covers the gaps."""
     if gaps_m is None or (gaps_m := mended(gaps_m)).is_empty:
         return Lists().gaps
     step_cm, tolerance = _FINEST_STEP_CM, 0
@@ -258,7 +258,7 @@ def gap_lists(gaps_m: Area | None) -> tuple[Integers, ...]:
 
 
 def gaps_from(step: Integers, *rings: Integers) -> Area | None:
-    """The area of `gap_lists`, in the field's metres."""
+    """Return the area of `gap_lists`, in the field's metres."""
     if not any(map(len, (step, *rings))):
         return None
     if len(step) != 1 or not 0 < step[0] <= _MOST_STEP_CM or len(rings[2]) > 2 * _GAP_CORNERS:

@@ -25,7 +25,7 @@ def _ellipsoid() -> "Geod":
 
 
 def _geodesic(problem: str, centre: LonLat, first: ArrayLike, second: ArrayLike) -> Floats:
-    """The three results of pyproj's `fwd` or `inv` from the centre, each in the inputs' shape."""
+    """Return the three results of pyproj's `fwd` or `inv` from the centre, shaped as given."""
     given = np.broadcast_arrays(*(np.asarray(each, float) for each in (*centre, first, second)))
     # pyproj takes an array of one element for a scalar, which NumPy warns of.
     flat = [each.item() if each.size == 1 else each.ravel() for each in given]
@@ -58,7 +58,7 @@ def moved_points(points_m: Floats, origin: LonLat, new_origin: LonLat) -> Floats
 
 
 def median_place(lon_lat: Floats) -> LonLat:
-    """A place among most of the points, also across the antimeridian or round a pole."""
+    """Return a place among most of the points, also across the antimeridian or round a pole."""
     lon, lat = np.radians(lon_lat).T
     directions = np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)
     x, y, z = (np.median(each) for each in directions)
@@ -66,7 +66,7 @@ def median_place(lon_lat: Floats) -> LonLat:
 
 
 def enclosing_centre(lon_lat: Floats) -> LonLat:
-    """The centre of the smallest circle round the points."""
+    """Return the centre of the smallest circle round the points."""
     centre = median_place(lon_lat)
     for _ in range(4):  # the frame is true only about its own origin
         points_m = points_to_local(centre, lon_lat)
@@ -81,7 +81,7 @@ def enclosing_centre(lon_lat: Floats) -> LonLat:
 
 
 def mended(shape: shapely.Geometry) -> Area:
-    """The area that a shape encloses, whatever its rings cross or repeat. It may be empty."""
+    """Return the area that a shape encloses, whatever its rings cross. It may be empty."""
     if not shapely.is_valid(shape):
         shape = shapely.make_valid(shape, method="structure", keep_collapsed=False)
     parts = shapely.get_parts(shapely.get_parts(shape))

@@ -38,12 +38,12 @@ class Terrain:
 
     @property
     def bounds_m(self) -> tuple[float, float, float, float]:
-        """West, south, east and north."""
+        """Return the west, south, east and north edges."""
         north_m, east_m = ((count - 1) * self.step_m for count in self.heights_m.shape)
         return self.west_m, self.south_m, self.west_m + east_m, self.south_m + north_m
 
     def elevation_m(self, east_m: ArrayLike, north_m: ArrayLike) -> Floats:
-        """Past the grid, that of its nearest edge."""
+        """Return the height at each place. Past the grid, it is that of the nearest edge."""
 
         def cell(offset_m: Floats, nodes: int) -> tuple[np.ndarray, Floats]:
             position = np.clip(offset_m / self.step_m, 0, nodes - 1)
@@ -84,7 +84,7 @@ class Ground:
     credit: str = field(default="", compare=False)
 
     def elevation_m(self, east_m: ArrayLike, north_m: ArrayLike) -> Floats:
-        """Above the ground at the centre."""
+        """Return the ground's height above that at the centre."""
         if self.terrain is None:
             return np.zeros(np.broadcast(east_m, north_m).shape)
         return self.terrain.elevation_m(east_m, north_m)
@@ -110,14 +110,14 @@ def disc_ground(radius_m: float) -> Ground:
 
 
 def triangles_of(ground: Ground) -> tuple[Floats, Floats]:
-    """The corners, as [triangle, corner, axis], and the areas of triangles that fill a boundary."""
+    """Return the corners [triangle, corner, axis] and areas of triangles that fill a boundary."""
     parts = shapely.get_parts(ground.boundary)
     triangles = shapely.get_parts(shapely.constrained_delaunay_triangles(parts))
     return shapely.get_coordinates(triangles).reshape(-1, 4, 2)[:, :3], shapely.area(triangles)
 
 
 def lattice_in(polygon: shapely.Polygon, count: float) -> Floats:
-    """About `count` points of a Fibonacci lattice, which has no rows for nulls to hide between."""
+    """Return about `count` points of a Fibonacci lattice, which has no rows to hide nulls."""
     corner, after, _, before, _ = shapely.get_coordinates(shapely.oriented_envelope(polygon))
     sides = np.array(sorted([after - corner, before - corner], key=lambda side: -np.hypot(*side)))
     box_area = float(np.hypot(*sides.T).prod())

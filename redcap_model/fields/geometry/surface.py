@@ -35,7 +35,7 @@ class Warp:
         return np.vander(scaled, _DEGREE + 1, increasing=True)
 
     def of_grid(self, x: Floats, y: Floats) -> Floats:
-        """Both coordinates of the images, each with a row for each y and a column for each x."""
+        """Return both coordinates of the images, with a row for each y and a column for each x."""
         return self._powers(y, 1) @ self._weights.transpose(0, 2, 1) @ self._powers(x, 0).T
 
     def of_points(self, x: Floats, y: Floats) -> Floats:
@@ -48,7 +48,7 @@ def points_over(box_m: Box) -> Floats:
 
 
 def samples_over(box_m: Box) -> Floats:
-    """Points to fit a `Warp` through. They fill a square, which suits a turned grid too."""
+    """Return points to fit a `Warp` through. They fill a square, which suits a turned grid too."""
     west, south, east, north = box_m
     half_m = max(east - west, north - south) / 2
     return points_over((-half_m, -half_m, half_m, half_m)) + np.add(box_m[:2], box_m[2:]) / 2
@@ -81,7 +81,7 @@ class Surface:
         return self.at_cells(self.to_cells.of_grid(east_m, north_m))
 
     def cells(self) -> Iterator[tuple[Floats, Floats, Floats]]:
-        """The east, north and height of every cell, some rows at a time."""
+        """Yield the east, north and height of every cell, some rows at a time."""
         rows, columns = (np.arange(count, dtype=float) for count in self.heights_m.shape)
         at_once = _CELLS_AT_ONCE // len(columns) + 1
         for first in range(0, len(rows), at_once):
@@ -90,7 +90,7 @@ class Surface:
             yield east_m, north_m, self.heights_m[some]
 
     def relief_m(self, shape: BaseGeometry) -> float:
-        """Highest less lowest. A bilinear surface has both at cells, or on the shape's edge."""
+        """Return the highest less the lowest. Both lie at cells, or on the shape's edge."""
         edge = shape.boundary if shape.area else shape
         spacing_m = max(self.cell_m / 200, edge.length / _MOST_EDGE_POINTS)
         on_edge_m = self.at(shapely.get_coordinates(shapely.segmentize(edge, spacing_m)))
@@ -106,7 +106,7 @@ class Surface:
 
 
 def _crossings(cells: Floats, heights_m: Floats) -> Iterator[tuple[Floats, Floats]]:
-    """The cell coordinates and heights where a grid's rows cross a surface's rows or columns."""
+    """Yield the cells and heights where a grid's rows cross a surface's rows or columns."""
     nodes = np.concatenate([cells, heights_m[None]])
     starts, moves = nodes[..., :-1].reshape(3, -1), np.diff(nodes).reshape(3, -1)
     for start, move in zip(starts[:2], moves[:2], strict=True):
@@ -119,14 +119,14 @@ def _crossings(cells: Floats, heights_m: Floats) -> Iterator[tuple[Floats, Float
 
 
 def _bulge_m(heights_m: Floats, moves: Floats) -> float:
-    """How far a bilinear cell can bow from a chord, along either column of `moves`, in cells."""
+    """Return how far a bilinear cell can bow from a chord along a column of `moves`, in cells."""
     twist_m = np.abs(np.diff(np.diff(heights_m, axis=0), axis=1)).max()
     within_a_cell = moves / np.maximum(np.abs(moves).max(axis=0), 1)
     return float(twist_m * np.abs(within_a_cell.prod(axis=0)).max() / 4)
 
 
 def error_bounds_m(surface: Surface, kept: Terrain, ground_m: float) -> tuple[float, float]:
-    """The most that the surface lies above and below the kept terrain, anywhere on its grid.
+    """Return the most that the surface lies above and below the kept terrain, anywhere on its grid.
 
     Both are bilinear in pieces, so they differ most at a node of either or where their lines
     cross. Between those points the difference can only bow, where one grid is turned.

@@ -42,17 +42,17 @@ class Zone:
 
     @property
     def label(self) -> str:
-        """For the middle of a sentence: "the keep-out zone “Pond”", or "a fence"."""
+        """Name it for the middle of a sentence: "the keep-out zone “Pond”", or "a fence"."""
         noun = "fence" if self.kind == "fence" else "keep-out zone"
         return f"the {noun} “{self.name}”" if self.name else f"a {noun}"
 
     def moved(self, origin: LonLat, new_origin: LonLat) -> "Zone":
-        """The same zone on Earth, in metres from another origin."""
+        """Return the same zone on Earth, in metres from another origin."""
         return replace(self, shape=moved_shape(self.shape, origin, new_origin))
 
 
 def moved_shape(shape: BaseGeometry, origin: LonLat, new_origin: LonLat) -> BaseGeometry:
-    """A shape in metres from `origin`, in metres from `new_origin`."""
+    """Convert a shape in metres from `origin` to metres from `new_origin`."""
     if origin == new_origin:
         return shape
     return shapely.transform(
@@ -61,7 +61,7 @@ def moved_shape(shape: BaseGeometry, origin: LonLat, new_origin: LonLat) -> Base
 
 
 def circle_corners(kind: ZoneKind, radius_m: float) -> Floats:
-    """A polygon about (0, 0) that holds a keep-out circle, or that lies within a fence's."""
+    """Return a polygon about (0, 0) that holds a keep-out circle, or that lies within a fence's."""
     half_angle = math.acos(radius_m / (radius_m + _CIRCLE_ERROR_M))
     count = int(np.clip(math.ceil(math.pi / max(half_angle, 1e-3)), *_CIRCLE_CORNERS))
     reach_m = radius_m if kind == "fence" else radius_m / math.cos(math.pi / count)
@@ -81,7 +81,7 @@ def circle_in_degrees(kind: ZoneKind, lon_lat: Sequence[float], radius_m: float)
 
 
 def corner_count(shape: BaseGeometry) -> int:
-    """Of all the shape's parts and holes. A ring's first corner counts once."""
+    """Count the corners of all the shape's parts and holes. A ring's first counts once."""
     rings = shapely.get_rings(shapely.get_parts(shape))
     return int(shapely.get_num_coordinates(shape)) - len(rings)
 
@@ -111,7 +111,7 @@ def _snapped(area: BaseGeometry) -> Area:
 
 
 def rounded_area(shape: BaseGeometry, outward: bool, tolerance: float = 0) -> Area:
-    """An area with whole coordinates that covers the shape or, if not `outward`, lies within it.
+    """Return an area with whole coordinates that covers the shape, or lies in it if not `outward`.
 
     Details smaller than `tolerance` are dropped. An area that is rounded inward may be empty.
     """

@@ -41,19 +41,19 @@ class Difference(NamedTuple):
 
 
 def _probe_places_m(box_m: Box) -> tuple[Floats, Floats]:
-    """The easts and the norths of the probes' grid."""
+    """Return the easts and the norths of the probes' grid."""
     west, south, east, north = box_m
     return np.linspace(west, east, _PROBES), np.linspace(south, north, _PROBES)
 
 
 def _spread_m(values_m: Floats) -> float:
-    """Half of the range that holds the middle 80% of the values."""
+    """Return half of the range that holds the middle 80% of the values."""
     low_m, high_m = np.percentile(values_m, [10, 90])
     return float(high_m - low_m) / 2
 
 
 def _steps_m(before_m: Floats, after_m: Floats, widest: int) -> Floats:
-    """Along rows, from where one raster ends to where the next begins, less the slope there."""
+    """Return the steps along rows from one raster's end to the next's start, less the slope."""
     before_m, after_m = (
         np.pad(each, ((0, 0), (1, widest + 2)), constant_values=np.nan)
         for each in (before_m, after_m)
@@ -67,7 +67,7 @@ def _steps_m(before_m: Floats, after_m: Floats, widest: int) -> Floats:
 
 
 def _difference(probes_m: Floats, other_m: Floats, seam_probes: int) -> Difference | None:
-    """On their overlap, or else across a seam of up to so many probes. None if they are apart."""
+    """Compare on their overlap, or else across a seam of so many probes. Return None if apart."""
     relief_m = 0.0
     if (common := np.isfinite(probes_m + other_m)).sum() >= _FEWEST:
         steps_m, relief_m = (probes_m - other_m)[common], _spread_m(other_m[common])
@@ -81,7 +81,7 @@ def _difference(probes_m: Floats, other_m: Floats, seam_probes: int) -> Differen
 
 
 def _roughness(probes_m: Floats) -> float:
-    """How sharply the values bend, against their spread. Bare ground bends least."""
+    """Return how sharply the values bend, against their spread. Bare ground bends least."""
     bends_m = np.abs(np.diff(probes_m, 2, axis=0)[:, 1:-1] + np.diff(probes_m, 2, axis=1)[1:-1])
     if not len(bends_m := bends_m[np.isfinite(bends_m)]):
         return np.inf
@@ -121,7 +121,7 @@ def _named(candidates: Sequence[Candidate], choice: str) -> list[Candidate]:
 
 
 def picked(candidates: Sequence[Candidate], choice: str) -> list[Candidate]:
-    """Those that the user's `elevation_layer` names: by numbers, a whole name or a part of one."""
+    """Return those that `elevation_layer` names: by numbers, a whole name or a part of one."""
     if not (found := _named(candidates, choice)):
         listed = "; ".join(f"{each.layer} for {each.name}" for each in candidates[:_MOST_LISTED])
         raise InputError(
@@ -133,7 +133,7 @@ def picked(candidates: Sequence[Candidate], choice: str) -> list[Candidate]:
 
 
 def worth_reading(candidates: Sequence[Candidate]) -> list[Candidate]:
-    """Without those that are named for something else, unless all are."""
+    """Leave out those that are named for something else, unless all are."""
     for each in candidates:
         if each.naming.content == Content.OTHER:
             each.why = f"By its name it holds {each.naming.what}."
@@ -258,7 +258,7 @@ def _why_first(first: _Sample, has_rivals: bool) -> str:
 
 
 def _finest_first(samples: Sequence[_Sample]) -> list[Candidate]:
-    """But a surface model only fills in where a terrain model ends."""
+    """Sort by the size of cells, but let a surface model only fill in for a terrain model."""
     has_terrain = samples[0].content == Content.TERRAIN
     return [
         each.candidate

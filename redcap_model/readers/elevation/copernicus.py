@@ -68,7 +68,7 @@ class FetchError(InputError):
 
 
 def _reply_error(what: str) -> FetchError:
-    """For a reply that is not the tile that was asked for."""
+    """Return the error for a reply that is not the tile that was asked for."""
     return FetchError(f"The elevation server {what}. Try again later, or give an elevation file.")
 
 
@@ -81,7 +81,7 @@ class ElevationSource:
 
 
 def elevation_source() -> ElevationSource | None:
-    """What REDCAP_ELEVATION_URL names, by default the public bucket. None if it is `off`."""
+    """Return what REDCAP_ELEVATION_URL names, by default the public bucket. None if it is `off`."""
     address = os.environ.get("REDCAP_ELEVATION_URL", "").strip() or BUCKET_URL
     if address.lower() == "off":
         return None
@@ -120,7 +120,7 @@ def _status_error(status: int) -> Exception:
 
 
 def _range_of(reply: http.client.HTTPResponse, start: int, count: int) -> tuple[int, int]:
-    """The bytes that the reply must hold, and those of the whole file."""
+    """Return the bytes that the reply must hold, and those of the whole file."""
     if reply.status == 200:
         if start == 0 and reply.length is not None and reply.length <= count:
             return reply.length, reply.length
@@ -167,7 +167,7 @@ class TileStore:
         self._bytes_left, self._requests_left = MAX_FETCH_BYTES, MAX_FETCH_REQUESTS
 
     def read(self, path: str, start: int, count: int) -> tuple[bytes, int]:
-        """A part of a file, and the file's size. Raises `FileNotFoundError` or `FetchError`."""
+        """Return a part of a file and its size, or raise `FileNotFoundError` or `FetchError`."""
         self._bytes_left -= count
         self._requests_left -= 1
         if min(self._bytes_left, self._requests_left) < 0:
@@ -216,7 +216,7 @@ class Tile:
         self.failure: FetchError | None = None
 
     def part(self, start: int, count: int) -> bytes:
-        """Up to `count` bytes from `start`."""
+        """Return up to `count` bytes from `start`."""
         if (count := min(count, self.size - start)) <= 0 or self.failure:
             return b""
         for first, data in self._parts.items():
@@ -269,7 +269,7 @@ def _corners(ground: Ground, box_m: Box) -> list[tuple[int, int]]:
 def _tiles(
     source: ElevationSource, ground: Ground, box_m: Box
 ) -> tuple[dict[str, Tile], list[str]]:
-    """The tiles under the box by their names, and the names of those that do not exist."""
+    """Return the tiles under the box by their names, and the names of those that do not exist."""
     corners = _corners(ground, box_m)
     if len(corners) > MAX_FETCH_TILES:
         raise FetchError(

@@ -73,14 +73,14 @@ class PlacedRaster:
     stated_unit_m: float | None
 
     def span(self, box_m: Box) -> tuple[Floats, Floats]:
-        """The first column and row of the window that holds this box, and those after its last."""
+        """Return the first column and row of this box's window, and those after its last."""
         points_m = samples_over(box_m)
         cells = _cells(self.raster, self.crs, points_to_degrees(self.centre, points_m))
         reach = Warp(points_m, np.nan_to_num(cells)).of_points(*points_over(box_m).T).T
         return np.floor(reach.min(axis=0)) - 1, np.ceil(reach.max(axis=0)) + 2
 
     def cell_count(self, box_m: Box) -> float:
-        """Of the window that holds this box, on the file or past it."""
+        """Count the cells of the window that holds this box, on the file or past it."""
         first, last = self.span(box_m)
         return float((last - first).prod())
 
@@ -95,7 +95,7 @@ class Window:
 
 
 def _stated(raster: Raster) -> tuple["CRS | None", float | None]:
-    """The horizontal CRS, and the heights' unit in metres."""
+    """Return the horizontal CRS, and the heights' unit in metres."""
     from pyproj import CRS
     from pyproj.exceptions import CRSError
 
@@ -115,7 +115,7 @@ def _stated(raster: Raster) -> tuple["CRS | None", float | None]:
 
 
 def _cells(raster: Raster, crs: "CRS", lon_lat: Floats) -> Floats:
-    """The column and row of each place, or NaN if the CRS does not reach them all."""
+    """Return the column and row of each place, or NaN if the CRS does not reach them all."""
     xy = converter(crs, inverse=True)(lon_lat)
     if not np.isfinite(xy).all():
         return np.full(xy.shape, np.nan)
@@ -143,7 +143,7 @@ def _misses_error(raster: Raster, crs: "CRS", centre: LonLat) -> MissesFieldErro
 def _locate(
     raster: Raster, stated: "CRS | None", fallbacks: Fallbacks, centre: LonLat, lon_lat: Floats
 ) -> "CRS":
-    """The raster's CRS. A guess counts only if it puts the raster among these places."""
+    """Return the raster's CRS. A guess counts only if it puts the raster among these places."""
     x, y = raster.to_grid[:, 2]
     in_degrees = abs(x) <= 361 and abs(y) <= 91 and np.abs(raster.to_grid[:, :2]).max() < 0.1
     given = [stated, fallbacks.choice.crs, parse_crs("EPSG:4326") if in_degrees else None]
@@ -159,7 +159,7 @@ def _locate(
 
 
 def place_raster(raster: Raster, centre: LonLat, box_m: Box, fallbacks: Fallbacks) -> PlacedRaster:
-    """Raises `MissesFieldError` if no part of the raster lies in the box."""
+    """Find the raster's CRS. Raise `MissesFieldError` if no part of it lies in the box."""
     stated, unit_m = _stated(raster)
     lon_lat = points_to_degrees(centre, points_over(box_m))
     try:
@@ -176,7 +176,7 @@ def place_raster(raster: Raster, centre: LonLat, box_m: Box, fallbacks: Fallback
 
 
 def _unit(placed: PlacedRaster, chosen: str) -> tuple[float, str, list[Note]]:
-    """The unit in metres, and its name if it is only assumed."""
+    """Return the unit in metres, and its name if it is only assumed."""
     name, crs = placed.raster.file.name, placed.crs
     if stated_m := placed.stated_unit_m:
         is_overruled = bool(chosen) and abs(METRES_IN[chosen] / stated_m - 1) > 0.001
@@ -210,7 +210,7 @@ def _place_notes(placed: PlacedRaster, fallbacks: Fallbacks) -> list[Note]:
 def read_window(
     placed: PlacedRaster, box_m: Box, fallbacks: Fallbacks, allowance: Allowance
 ) -> Window:
-    """The heights of the cells that a box needs. No others are decoded."""
+    """Return the heights of the cells that a box needs. No others are decoded."""
     raster, (first, last) = placed.raster, placed.span(box_m)
     if (count := (last - first).prod()) > MAX_WINDOW_CELLS:
         cell_m = np.sqrt((box_m[2] - box_m[0]) * (box_m[3] - box_m[1]) / MAX_WINDOW_CELLS)
@@ -249,7 +249,7 @@ def read_window(
 
 
 def area_of_cells(surface: Surface, shape: BaseGeometry) -> BaseGeometry:
-    """In the field's metres, from columns and rows that count from the first cell's corner."""
+    """Convert a shape to the field's metres, from columns and rows off the first cell's corner."""
     dense = shapely.segmentize(shape, max(surface.heights_m.shape) / 8)
     corners_m = surface.to_local.of_points(*shapely.get_coordinates(dense).T - 0.5).T
     return mended(shapely.transform(dense, lambda _: corners_m.astype(float)))
@@ -268,7 +268,7 @@ def _spread(mask: Flags, count: int, way: int) -> Flags:
 
 
 def wide_parts(mask: Flags, side: int) -> Flags:
-    """The marked cells that lie in a square of marked ones, with so many along each side."""
+    """Return the marked cells that lie in a square of marked ones, with so many along each side."""
     more = min(max(side - 1, 0), max(mask.shape))
     return _spread(~_spread(~mask, more, 1), more, -1)
 
@@ -280,7 +280,7 @@ def _pooled(mask: Flags, size: int) -> Flags:
 
 
 def gap_area(surface: Surface) -> BaseGeometry:
-    """Covers every gap that is too wide to bridge, in the field's metres."""
+    """Return an area that covers every gap that is too wide to bridge, in the field's metres."""
     from rasterio.features import shapes
 
     gaps = wide_parts(np.isnan(surface.heights_m), math.ceil(BRIDGED_M / surface.cell_m - 0.01))
@@ -296,7 +296,7 @@ def gap_area(surface: Surface) -> BaseGeometry:
 
 
 def _halved(heights_m: Floats) -> Floats:
-    """The mean of each two by two cells, where any has a height."""
+    """Return the mean of each two by two cells, where any has a height."""
     rows, columns = ((count + 1) // 2 for count in heights_m.shape)
     sums_m, counts = np.zeros((2, rows, columns), heights_m.dtype)
     for part_m in (heights_m[row::2, column::2] for row in (0, 1) for column in (0, 1)):
@@ -362,7 +362,7 @@ def _footprint_m(window: Window) -> BaseGeometry:
 def _count_gaps(
     surface: Surface, footprint_m: BaseGeometry, outline: BaseGeometry
 ) -> tuple[int, int, int]:
-    """The field's cells: all, those without a height, and those off the files."""
+    """Count the field's cells: all, those without a height, and those off the files."""
     if not np.isnan(surface.heights_m).any():
         return 1, 0, 0
     if outline.area <= outline.length * surface.cell_m / 2:  # it may hold no cell's centre
@@ -386,7 +386,7 @@ def _data_box(surface: Surface) -> Box:
 
 
 def join_windows(windows: Sequence[Window], outline: BaseGeometry) -> Mosaic:
-    """On the grid of the first window, which is changed. Raises `UncoveredError`."""
+    """Join the windows on the grid of the first, which is changed, or raise `UncoveredError`."""
     surface = windows[0].surface
     counts = [int(np.isfinite(surface.heights_m).sum())]
     counts += [_patch(surface, other.surface) for other in windows[1:]]

@@ -173,7 +173,7 @@ class RasterFile:
 
 
 def raster_format(name: str, data: bytes) -> str:
-    """The kind of elevation file, or "". An SRTM tile has no header: only its size tells."""
+    """Return the kind of elevation file, or "". An SRTM tile has no header: only its size tells."""
     if data.startswith(_TIFF_STARTS):
         return "GeoTIFF"
     if _GRID_START.match(detect_encoding(data[:400]).open().read()):
@@ -220,7 +220,7 @@ class Raster:
         self.is_8_bit = dataset.dtypes[band] == "uint8" and self.scale == 1
 
     def _placing(self, stated: Floats | None) -> Floats:
-        """The matrix from (column, row, 1), counted from the first cell's centre, to x and y."""
+        """Return the matrix from (column, row, 1), at the cells' centres, to x and y."""
         own = self._dataset.transform[:6] if stated is None else stated
         matrix = np.array(own, float).reshape(2, 3)
         matrix[:, 2] += matrix[:, :2].sum(axis=1) / 2
@@ -238,7 +238,7 @@ class Raster:
         return matrix
 
     def read(self, rows: range, columns: range, allowance: Allowance) -> Floats:
-        """The stored values of a window, before any scale, with NaN where it marks none."""
+        """Return the stored values of a window, before any scale, with NaN where it marks none."""
         dataset = self._dataset
         high, wide = dataset.block_shapes[self.band]
         is_interleaved = dataset.interleaving is not None and dataset.interleaving.name == "pixel"
@@ -258,7 +258,7 @@ class Raster:
 
 
 def _bands(file: RasterFile, dataset: Any) -> list[Raster]:
-    """Those that may hold heights."""
+    """Return the bands that may hold heights."""
     stated = Auxiliary(file.sidecars.auxiliary)
     colours = [each.name for each in dataset.colorinterp]
     named = [at for at, text in enumerate(dataset.descriptions) if says_heights(text or "")]
@@ -298,7 +298,7 @@ def load_rasterio() -> Any:
 
 @contextmanager
 def open_bands(file: RasterFile) -> Iterator[list[Raster]]:
-    """The file's bands, which can be read while it is open. A photograph is refused."""
+    """Yield the file's bands, which can be read while it is open. A photograph is refused."""
     rasterio = load_rasterio()
     name = _tile_name(file) if file.format == "SRTM tile" else "heights"
     data = plain_grid(file.data) if file.format == "ASCII grid" else file.data
@@ -321,7 +321,7 @@ def open_bands(file: RasterFile) -> Iterator[list[Raster]]:
 
 
 def _nodes(values: Floats) -> tuple[Integers, float, float] | None:
-    """Each value's node, the first node and the step, if they are evenly spaced."""
+    """Return each value's node, the first node and the step, if they are evenly spaced."""
     distinct, which = np.unique(values, return_inverse=True)
     if len(distinct) < 3:
         return None
@@ -359,13 +359,13 @@ def _is_xyz(layer: Layer) -> bool:
 
 
 def may_be_heights(layer: Layer) -> bool:
-    """Whether its name, its header or its size speaks against a list of devices."""
+    """Tell whether its name, its header or its size speaks against a list of devices."""
     count = len(layer.heights)
     return bool(count) and (_is_xyz(layer) or (layer.names_heights and count >= _SURE_POINTS))
 
 
 def point_grid(layer: Layer) -> RasterFile | None:
-    """The layer as an elevation file, if it is one. One that may be gets a warning."""
+    """Return the layer as an elevation file, if it is one. One that may be gets a warning."""
     if not (count := len(layer.heights)) or count != len(layer.point_rows):
         return None
     grid = _grid(layer.points, np.frombuffer(layer.heights))

@@ -58,7 +58,7 @@ def _refuse_grey_picture(placed: PlacedRaster, unit: str) -> None:
 def _candidates(
     files: Sequence[RasterFile], ground: Ground, box_m: Box, fallbacks: Fallbacks
 ) -> Iterator[tuple[list[Candidate], list[Note]]]:
-    """The bands that lie in the box, while they are open, and notes on the other files."""
+    """Yield the bands that lie in the box, while they are open, and notes on the other files."""
     candidates: list[Candidate] = []
     misses: list[InputError] = []
     pictures: list[InputError] = []  # that were given on their own
@@ -94,7 +94,7 @@ def _candidates(
 def _affordable_boxes(
     candidates: Sequence[Candidate], ground: Ground, launch_m: Place | None
 ) -> tuple[list[Box], Place | None]:
-    """The `grid_boxes` that have not too many cells, and the launch if they hold it."""
+    """Return the `grid_boxes` that have not too many cells, and the launch if they hold it."""
     boxes_m = grid_boxes(ground, launch_m)
     wide, narrow = (
         [each.placed.cell_count(window_box(box_m)) for each in candidates]
@@ -191,7 +191,7 @@ def add_terrain(
     layer: str = "",
     launch_m: Place | None = None,
 ) -> TerrainReading:
-    """The field with the ground of these rasters, or of those that `layer` names.
+    """Return the field with the ground of these rasters, or of those that `layer` names.
 
     The terrain reaches `launch_m`, if the rasters do.
     """

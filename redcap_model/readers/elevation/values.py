@@ -111,7 +111,7 @@ def _naming(name: str) -> Naming | None:
 
 
 def naming_of(band: str, unit: str, file: str, folder: str) -> Naming:
-    """By the first of these that tells anything."""
+    """Say what a raster holds, by the first of these that tells anything."""
     if _NO_LENGTH.fullmatch(unit):
         return Naming(Content.OTHER, "angles or shares")
     names = band, file.rpartition(".")[0] or file, folder
@@ -119,19 +119,19 @@ def naming_of(band: str, unit: str, file: str, folder: str) -> Naming:
 
 
 def says_heights(band: str) -> bool:
-    """Whether a band's description names heights of the ground or of what stands on it."""
+    """Tell whether a band's description names heights of the ground or of what stands on it."""
     naming = _naming(band)
     return naming.content < Content.UNNAMED if naming else "height" in band.lower()
 
 
 def metres_in(word: str) -> float | None:
-    """Of the unit that a file names, if that is a length."""
+    """Return the metres in the unit that a file names, if that is a length."""
     word = word.strip().lower()
     return next((m for name, m in _SPELLINGS.items() if re.fullmatch(name, word)), None)
 
 
 def parse_unit(given: str | None) -> str:
-    """A key of `METRES_IN`, from the user's `elevation_unit`, or "" without one."""
+    """Return a key of `METRES_IN`, from the user's `elevation_unit`, or "" without one."""
     if not (word := tidy_text(given or "")):
         return ""
     for unit, metres in METRES_IN.items():
@@ -145,7 +145,7 @@ def _offer(units: list[str]) -> str:
 
 
 def assumed_note(name: str, unit: str) -> Note:
-    """For a file that states no unit, and is read in this one."""
+    """Return the note for a file that states no unit, and is read in this one."""
     others = [each for each in METRES_IN if each != unit]
     text = (
         f"No unit is stated in {name}. Its heights were taken as "
@@ -169,7 +169,7 @@ def refuse_too_high(heights_m: Floats, unit_m: float, is_stated: bool) -> None:
 
 
 def _median_slope(heights_m: Floats, cell_m: float) -> float:
-    """Over 10 m or more, so that neither furrows nor plants count."""
+    """Return the median slope over 10 m or more, so that neither furrows nor plants count."""
     stride = max(round(10 / cell_m), min(heights_m.shape) // 300, 1)
     z = heights_m[::stride, ::stride]
     rises_m = np.hypot(np.diff(z, axis=0)[:, 1:], np.diff(z, axis=1)[1:])
@@ -178,7 +178,7 @@ def _median_slope(heights_m: Floats, cell_m: float) -> float:
 
 
 def doubt_notes(name: str, unit: str, heights_m: Floats, cell_m: float) -> list[Note]:
-    """A warning if the file's name or its ground speaks against the unit that was assumed."""
+    """Warn if the file's name or its ground speaks against the unit that was assumed."""
     others = [each for each in METRES_IN if METRES_IN[each] < METRES_IN[unit]]
     hint = _IN_NAME.search(name)
     slope = _median_slope(heights_m, cell_m)
@@ -197,7 +197,7 @@ def doubt_notes(name: str, unit: str, heights_m: Floats, cell_m: float) -> list[
 
 
 def _steps(values: Floats, these: Flags) -> tuple[Floats, Floats]:
-    """Between neighbours: up from these cells to the others, and among some of the others."""
+    """Return the steps up from these cells to their neighbours, and those among other cells."""
     across, among = [], []
     for z, marked in ((values, these), (values.T, these.T)):
         at_edge = marked[1:] != marked[:-1]

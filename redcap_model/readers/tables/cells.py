@@ -51,7 +51,7 @@ class Table:
             yield line.replace("\x00", "")  # loggers pad their cells with it
 
     def rows(self, most_chars: float = float("inf")) -> Iterator[Row]:
-        """The rows that are not empty. Cells may be padded."""
+        """Return the rows that are not empty. Cells may be padded."""
         rows = self._rows(most_chars)
         return _uncommented(rows) if self.separator == " " else rows
 
@@ -94,7 +94,7 @@ class Table:
 
 
 def open_table(text: Encoded, score: Callable[[Sequence[Row]], int]) -> Table:
-    """The reading whose first rows score best: of equals, the most usual."""
+    """Return the reading whose first rows score best: of equals, the most usual."""
     best, best_score = Table(text, _SEPARATORS[0]), 0
     for encoding in CODE_PAGES if text.encoding in CODE_PAGES else [text.encoding]:
         for separator in _SEPARATORS:

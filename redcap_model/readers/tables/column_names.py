@@ -85,7 +85,7 @@ def has_word(pattern: str, words: str) -> bool:
 
 
 def _rank(name: str, axis: str, other_axis: str) -> int:
-    """How surely the name is of the devices' own coordinate, or 0."""
+    """Return how surely the name is of the devices' own coordinate, or 0."""
     if _DECOY.search(name) or has_word(other_axis, name):
         return 0
     if re.fullmatch(rf"(?:{_FILLER})*(?:{axis})(?:{_FILLER})*", name.replace(" ", "")):
@@ -107,7 +107,7 @@ def _best_column(names: Sequence[str], axis: str, other_axis: str) -> int | None
 
 
 def _degree_pairs(names: Sequence[str]) -> list[tuple[int, int, int]]:
-    """The rank, longitude and latitude of the columns that belong together, the best first."""
+    """Return the rank, longitude and latitude of columns that belong together, the best first."""
 
     def by_rest(axis: str, other_axis: str) -> dict[str, tuple[int, int]]:
         ranked = [(_rank(name, axis, other_axis), at) for at, name in enumerate(names)]
@@ -123,12 +123,12 @@ def _degree_pairs(names: Sequence[str]) -> list[tuple[int, int, int]]:
 
 
 def _part_names(axis: str, unit: str) -> re.Pattern[str]:
-    """Of an axis's minutes or seconds, with no spaces."""
+    """Return a pattern for the names of an axis's minutes or seconds, with no spaces."""
     return re.compile(rf"({_FILLER})*(({axis})({unit})|({unit})(de)?({axis}))")
 
 
 def _angle(names: Sequence[str], at: int, axis: str, negative: str) -> Axis:
-    """With its minutes and seconds: columns that name the axis too, or else the next ones."""
+    """Add an axis's minutes and seconds: columns that name the axis too, or else the next ones."""
     parts = [at]
     for unit in (_MINUTES, _SECONDS):
         named = _part_names(axis, unit)
@@ -146,7 +146,7 @@ def _angle(names: Sequence[str], at: int, axis: str, negative: str) -> Axis:
 
 
 def _stem(name: str, axis: str) -> str:
-    """As far as its axis: "start lat", of "start lat deg"."""
+    """Return a name as far as its axis: "start lat", of "start lat deg"."""
     return re.escape(re.sub(rf"({axis}).*", r"\1", name))
 
 
@@ -163,7 +163,7 @@ def _without_parts(names: Sequence[str]) -> list[str]:
 
 
 def _words(header: Sequence[str]) -> list[str]:
-    """In plain words. A last ' or " stands for minutes or seconds, unless it ends a quotation."""
+    """Return plain words. A last ' or " is minutes or seconds, unless it ends a quotation."""
     names = [_CAMEL_HUMP.sub(" ", name[:200]).strip() for name in header]
     for mark, word in _MARK_WORDS.items():
         names = [re.sub(rf"^([^'\"“‘]*){mark}[)\]]?$", rf"\1{word}", name) for name in names]
@@ -171,7 +171,7 @@ def _words(header: Sequence[str]) -> list[str]:
 
 
 def hemisphere_columns(header: Sequence[str], columns: Columns) -> list[int]:
-    """Those that by their names may hold N, S, E or W."""
+    """Return the columns that by their names may hold N, S, E or W."""
     beside = {at for axis in columns.axes for at in (axis.at[0] - 1, axis.at[-1] + 1)}
 
     def may_hold(at: int, name: str) -> bool:
@@ -184,7 +184,7 @@ def hemisphere_columns(header: Sequence[str], columns: Columns) -> list[int]:
 
 
 def coordinate_columns(header: Sequence[str]) -> list[Columns]:
-    """Each way in which these names could give coordinates, the most trusted first."""
+    """Return each way in which these names could give coordinates, the most trusted first."""
     names = _words(header)
     found = [Columns("shape", (Axis((at,)),)) for at, n in enumerate(names) if _SHAPE.search(n)][:4]
     for rank, lon, lat in _degree_pairs(_without_parts(names)):
@@ -206,7 +206,7 @@ def coordinate_columns(header: Sequence[str]) -> list[Columns]:
 
 
 def height_column(header: Sequence[str], columns: Columns) -> tuple[int | None, bool]:
-    """The column that may hold a grid's heights, and whether it is named so and stands alone."""
+    """Return the column that may hold a grid's heights, and if it is named so and stands alone."""
     if len(header) > _MOST_GRID_COLUMNS or len(columns.axes) != 2:
         return None, False
     taken, names = {at for axis in columns.axes for at in axis.at}, _words(header)

@@ -83,7 +83,7 @@ def cell_at(cells: Sequence[str], at: int) -> str:
 
 
 def point_reader(columns: Columns) -> Callable[[Sequence[str]], Point]:
-    """What gives a row's longitude and latitude, or its x and y. That raises `CellError`."""
+    """Return a reader of a row's longitude and latitude, or x and y. That raises `CellError`."""
     if len(columns.axes) == 1:
         order = -1 if columns.kind == "lat_lon" else 1
         return lambda cells: angle_pair(*split_pair(cell_at(cells, columns.axes[0].at[0]))[::order])
@@ -132,13 +132,13 @@ def _geoshape_columns(width: int, rows: Sequence[Row]) -> list[Columns]:
 
 
 def _hold(rows: Sequence[Row], at: int, pattern: re.Pattern[str]) -> bool:
-    """Whether most rows have such a cell there. Some may be a second header, or a total."""
+    """Tell whether most rows have such a cell there. Some may be a second header, or a total."""
     matching = [row for row in rows if pattern.fullmatch(cell_at(row.cells, at).strip())]
     return 2 * len(matching) > len(rows)
 
 
 def _with_unnamed_parts(columns: Columns, header: Sequence[str], rows: Sequence[Row]) -> Columns:
-    """Whole degrees with the minutes and seconds after them, whose columns have no usual names.
+    """Join whole degrees to the minutes and seconds after them, which have no usual names.
 
     They may be under one merged heading, have their units in a second row, or be numbered.
     """
@@ -162,7 +162,7 @@ def _with_unnamed_parts(columns: Columns, header: Sequence[str], rows: Sequence[
 
 
 def _with_hemispheres(columns: Columns, header: Sequence[str], rows: Sequence[Row]) -> Columns:
-    """Each axis with the nearest column that holds only its own hemispheres."""
+    """Return each axis with the nearest column that holds only its own hemispheres."""
     if columns.kind != "degrees":
         return columns
     values = {
@@ -197,7 +197,7 @@ def _places(columns: Columns, rows: Sequence[Row]) -> int:
 
 
 def _best_choice(choices: Sequence[Columns], rows: Sequence[Row]) -> Columns | None:
-    """The first that has data. Of those whose names are as good, the one with most places."""
+    """Choose the first that has data or, of those with names as good, one with more places."""
     borne_out = (each for each in choices if _has_data(each, rows))
     if (first := next(borne_out, None)) is None or first.kind != "degrees":
         return first
@@ -207,7 +207,7 @@ def _best_choice(choices: Sequence[Columns], rows: Sequence[Row]) -> Columns | N
 
 
 def _find_header(head: Sequence[Row], allowance: Allowance) -> tuple[int, Columns, bool] | None:
-    """The header's index, its coordinate columns, and whether rows below it bear them out."""
+    """Find the header's index, its coordinate columns, and whether rows below bear them out."""
     found: tuple[int, Columns, bool] | None = None
     names = 0
     for index, row in enumerate(head):
@@ -246,7 +246,7 @@ def _no_header_error(head: Sequence[Row]) -> NothingFoundError:
 
 
 def read_rows(name: str, format: str, rows: Iterable[Row], allowance: Allowance) -> list[Layer]:
-    """A layer for each CRS that the rows state."""
+    """Return a layer for each CRS that the rows state."""
     rows, head, head_cells = iter(rows), [], 0
     for row in itertools.islice(rows, HEAD_ROWS):
         head.append(row)

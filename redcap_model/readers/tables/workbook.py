@@ -153,7 +153,7 @@ def _rows(data: bytes, sheet: _Sheet, allowance: Allowance) -> Iterator[Row]:
 
 
 def sheets_of(archive: Archive, allowance: Allowance) -> Iterator[tuple[str, Iterator[Row] | None]]:
-    """Each sheet's title and rows. A hidden sheet has None."""
+    """Yield each sheet's title and rows. A hidden sheet has None."""
 
     def part(path: str) -> bytes:
         if path not in archive.names:
@@ -182,7 +182,7 @@ def sheets_of(archive: Archive, allowance: Allowance) -> Iterator[tuple[str, Ite
 
 
 def read_workbook(name: str, archive: Archive, allowance: Allowance) -> list[Layer]:
-    """Every visible sheet that has coordinate columns."""
+    """Read every visible sheet that has coordinate columns."""
     layers: list[Layer] = []
     skipped: list[str] = []
     refusal = NothingFoundError("It is a workbook with no visible sheet.")

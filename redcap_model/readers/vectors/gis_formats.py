@@ -110,7 +110,7 @@ def _end_of_shape(data: bytes, start: int) -> int:
 
 
 def read_wkt(name: str, text: Encoded, allowance: Allowance) -> list[Layer]:
-    """One shape or several, each on as many lines as it likes.
+    """Read one shape or several, each on as many lines as it likes.
 
     A comment above a shape, or after it on its last line, may say that it is a zone.
     """
@@ -316,7 +316,7 @@ def _is_record(shp: bytes, at: int) -> bool:
 
 
 def _offsets(shp: bytes, shx: bytes) -> list[int]:
-    """Where each record starts. An edit in place leaves dead bytes, which only the .shx skips."""
+    """Find where each record starts. An edit leaves dead bytes, which only the .shx skips."""
     count = (len(shx) - _HEADER_BYTES) // 8
     Limit.POSITIONS.check(count)
     if count > 0:
@@ -371,7 +371,7 @@ def _deleted(dbf: bytes) -> set[int]:
 
 
 def _dbf_records(dbf: bytes) -> Iterator[list[Any]]:
-    """The columns' names, then the records. The shapes can do without, so damage ends them."""
+    """Yield the columns' names, then records until any damage, as shapes can do without them."""
     import shapefile  # slow to import, and most fields do without it
 
     warnings.filterwarnings("ignore", module="shapefile")  # of damage that it reads past

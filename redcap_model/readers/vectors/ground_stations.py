@@ -92,7 +92,7 @@ def _circle(is_inclusion: bool, lat_lon: Sequence[float], radius_m: float) -> _O
 
 
 def _shared_part(outlines: Sequence[Floats]) -> list[list[Floats]]:
-    """The polygons that lie within all of the outlines, if there are several and they overlap."""
+    """Return the polygons within all of the outlines, if there are several and they overlap."""
     if not 2 <= len(outlines) <= _MOST_INCLUSIONS or any(
         len(outline) < 3 or are_impossible(outline).any() for outline in outlines
     ):
@@ -139,7 +139,7 @@ def _add_limits(layer: Layer, limits: Sequence[_Outline], first_row: int = 1) ->
 
 
 def read_plan(name: str, text: Encoded, allowance: Allowance) -> list[Layer]:
-    """The areas to survey, the fences to stay inside, and the zones to keep out of."""
+    """Read the areas to survey, the fences to stay inside, and the zones to keep out of."""
     allowance.spend(Limit.RECORDS, text.count("{") + text.count("["))
     try:
         plan = msgspec.json.decode(tidy_json(_whole(text)), type=_Plan, strict=False)
@@ -174,7 +174,7 @@ def read_plan(name: str, text: Encoded, allowance: Allowance) -> list[Layer]:
 
 
 def _number_rows(text: Encoded, allowance: Allowance) -> Iterator[tuple[int, str, list[float]]]:
-    """Each line that is no comment, with its number, and its numbers if it has nothing else."""
+    """Yield each line that is no comment, with its number, and its numbers if it has only those."""
     allowance.spend(Limit.RECORDS, max(text.count("\n"), text.count("\r")))
     for number, line in enumerate(_whole(text).decode(errors="replace").splitlines(), 1):
         line = line.partition("#")[0].replace('"', "").strip(" \t,;\x00\x1a\xa0")
@@ -189,7 +189,7 @@ def _number_rows(text: Encoded, allowance: Allowance) -> Iterator[tuple[int, str
 
 
 def _fence_items(layer: Layer, text: Encoded) -> Iterator[tuple[int, int, float, list[float]]]:
-    """The line, the command, its first parameter, and the latitude and longitude."""
+    """Yield each item's line, command and first parameter, and its latitude and longitude."""
     for number, line, cells in _number_rows(text, layer.allowance):
         if len(cells) < _ITEM_CELLS or not np.isfinite(cells[3]):
             raise InputError(
@@ -252,7 +252,7 @@ def read_poly(name: str, text: Encoded, allowance: Allowance) -> list[Layer]:
 
 
 def ground_station_reader(name: str, head: str) -> TextReader | None:
-    """The reader for one of Mission Planner's files, by its name and its first lines."""
+    """Return the reader for one of Mission Planner's files, by its name and its first lines."""
     if _ITEMS_START.match(head):
         return read_fence_items
     is_named = name.lower().endswith((".poly", ".fen"))

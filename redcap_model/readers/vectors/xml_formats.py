@@ -32,7 +32,7 @@ _OBSTACLES = {"pln": "6", "lsg": "9", "pnt": "5"}  # the type, for a polygon, a 
 
 
 def _run_together(text: str) -> "array[float]":
-    """Tuples with commas between them too. They have the length that keeps them in one place."""
+    """Read tuples with commas between them too, at the length that keeps them in one place."""
     try:
         numbers = np.fromiter((float(each[0]) for each in re.finditer(r"[^\s,]+", text)), float)
     except ValueError:
