@@ -9,11 +9,12 @@ from ..flights.drone import drone_of
 from ..flights.planner import find_flight
 from ..flights.request import request_of
 from ..flights.result import Flight
+from ..inputs.environments import Environment
 from ..inputs.flight_options import FLIGHT_OPTIONS
 from ..inputs.options import Options
 from ..inputs.permalinks import Permalink, read_flight_link
 from ..inputs.query import split_query
-from ..inputs.scenario import as_read_by
+from ..inputs.scenario import INPUTS, as_read_by
 from ..inputs.spec import InputError, quote
 from ..results import Note, Result
 from ..runtime.intervals import Interval
@@ -138,8 +139,11 @@ class Debrief(Result):
 
 def _link_of(flight: Flight) -> Permalink:
     """A flight's options are filled in. Those that only repeat a default are taken out again."""
+    scenario = as_read_by("flight", flight.scenario)
+    if isinstance(scenario.environment, Environment):  # no text holds it, so the flight keeps it
+        scenario = dataclasses.replace(scenario, environment=INPUTS["environment"].default)
     link = Permalink(
-        as_read_by("flight", flight.scenario),
+        scenario,
         Options(view="flight", field=flight.field),
         ground=flight.ground_options,
         flight=flight.options,

@@ -13,6 +13,7 @@ from ..fields.geometry.ground import Ground
 from ..flights.drone import Drone, drone_of, landing_cost, take_off_cost
 from ..flights.request import FlightRequest, request_of
 from ..flights.result import Flight, Sortie
+from ..inputs.environments import Environment
 from ..inputs.permalinks import Permalink, edit_link
 from ..inputs.spec import format_value
 from ..results import Note
@@ -47,6 +48,10 @@ NO_PLAN = Note(
     "There is no plan to compare with, as no field with a place on Earth was given. Give the URL "
     "of the plan that was flown.",
 )
+OWN_ENVIRONMENT = Note(
+    "own_environment",
+    "The answer's link cannot hold an Environment of your own. Use what was learnt with yours.",
+)
 
 _TRACK_STEP_M = 2.0
 _TRACK_POINTS = 2000  # about the most of all sorties together
@@ -66,7 +71,8 @@ def _off_plan_notes(
         listed = ", ".join(map(str, missed))
         text = f"The drone did not hover at planned stop{'s' * (len(missed) > 1)} {listed}."
     text += " Check that this is the plan that was flown."
-    text += " The levels are fitted with its panel, beams and power." * has_levels
+    if has_levels and any(stop.planned_stop for stop in stops):
+        text += " The levels are fitted with its panel, beams and power."
     return [Note("off_plan", text)]
 
 
@@ -255,6 +261,10 @@ def debrief_of(
     if request.ground.centre is not None:
         flight = plan_flight()
         flights, notes = _against(tracks, log, flight, request.ground)
+        if isinstance(own := flight.scenario.environment, Environment):
+            scenario = dataclasses.replace(link.scenario, environment=own)
+            request = request_of(dataclasses.replace(link, scenario=scenario))
+            notes.append(OWN_ENVIRONMENT)
     origin = request.ground.centre
     if not flights or origin is None:
         launch_m = tracks[0].places_m[0, :2]
@@ -263,9 +273,7 @@ def debrief_of(
         flights = [without_plan(_moved(t, *(t.places_m[:, :2] - launch_m).T)) for t in tracks]
     notes += [*recording.notes, *_log_notes(log, flights)]
     stops, missed = tuple(_flown_stops(flights, log, origin)), _missed_stops(flights)
-    notes += _off_plan_notes(
-        stops, missed, bool(levels) and any(stop.planned_stop for stop in stops)
-    )
+    notes += _off_plan_notes(stops, missed, bool(levels))
     power, power_notes = learn_hover_power(flights, link.flight, request.ground.centre is not None)
     notes += power_notes
     estimates: tuple[Estimate, ...] = ()

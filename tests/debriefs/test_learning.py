@@ -1,13 +1,14 @@
 """Learning the channel from levels, in worlds whose true values are known."""
 
 import math
+from dataclasses import replace
 from datetime import UTC, datetime, timedelta, timezone
 
 import numpy as np
 import pytest
 
 from benchmarks.log_writers import START_UTC_S, ulog
-from redcap_model import InputError, debrief
+from redcap_model import Environment, InputError, debrief
 from redcap_model.debriefs.channel_fit import Sample, censored_fit
 from redcap_model.inputs.permalinks import read_link
 from redcap_model.studies.plan import solved_flight
@@ -80,6 +81,20 @@ def test_without_shadowing_the_fit_is_the_worlds_channel(flight, plan, flown, lo
     found = debrief(log, flight, levels=levels_csv(levels(plan, flown, exact)))
     assert channel(found) == pytest.approx([7, 14, 0], abs=0.25)
     assert found.learnt["sky"] == "open"
+
+
+def test_a_flight_keeps_an_environment_of_the_users_own(flight, plan, flown, log):
+    """The same law, given by name, is the reference."""
+    own = Environment("orchard", lambda path: 55 + 24 * np.log10(path.distance_3d))
+    law = {"environment": "log_distance", "pl_intercept": 55, "pl_exponent": 2.4}
+    measured = levels_csv(levels(plan, flown))
+    found, named = (
+        debrief(log, replace(flight, scenario=replace(flight.scenario, **inputs)), levels=measured)
+        for inputs in ({"environment": own}, law)
+    )
+    assert "extra_loss" in found.learnt
+    assert channel(found) == channel(named) != channel(debrief(log, flight, levels=measured))
+    assert "own_environment" in {note.code for note in found.notes}
 
 
 def test_the_planner_uses_the_channel_that_is_fitted():
