@@ -116,7 +116,7 @@ def _hover_radio(link: Permalink) -> str:
     lent = [
         f"{key}={wording.input_value(key, text)}"
         for key, text in real_radio(link).items()
-        if key in INPUTS
+        if key in INPUTS and text != format_value(getattr(link.scenario, key))
     ]
     return wording.in_labels(f" Until you come back, it sets {wording.listed(lent)}.") * bool(lent)
 
@@ -127,9 +127,8 @@ def _flight_radio(link: Permalink) -> str:
         band, carrier_ghz = flight_band(link)
     except InputError as error:
         return f" {wording.in_labels(str(error))}"
-    change = f" instead of {link.scenario.carrier_ghz:g}" * (
-        carrier_ghz != link.scenario.carrier_ghz
-    )
+    own_ghz = link.scenario.carrier_ghz
+    change = f" instead of {own_ghz:g}" if carrier_ghz != own_ghz else ""
     return f" It uses the cell and the radios of band {band.name}, at {carrier_ghz:g} GHz{change}."
 
 

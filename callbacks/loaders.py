@@ -93,7 +93,7 @@ def _findings(section: Section, link: Permalink, cache: ResultCache, request: Re
     shows_progress = section.shows_progress or request.get("showsProgress")  # after a rerun
     if section.each_finding and not after_long_run:  # only a long run can send them one by one
         return cache.stored(section.narrow(link), section.study)
-    usual = QUICK_WORK if shows_progress else LIVE_WORK
+    usual = min(QUICK_WORK, section.silent_work) if shows_progress else LIVE_WORK
     try:
         with while_client_waits(LONG_RUN_WORK if after_long_run else usual):
             return cache.findings(section, link)

@@ -1,6 +1,5 @@
 """Design: what to build, on the front of power against delay, and how sure that is."""
 
-from dataclasses import replace
 from typing import Any
 
 from dash import html
@@ -28,9 +27,9 @@ _CHOOSING_KEYS = ("pick", "own_n", "own_pt")
 _SILENT_WORK = 6e6  # about a second of searching
 # For each of `words.sendability`: its name in the legend, its colour and its marker.
 _LOOKS = {
-    "sendable": ("A real cell can send it", style.GREEN, "circle"),
-    "sweep": ("Standard sweep, but not the carrier", style.BLUE, "square"),
-    "unsendable": ("No real cell can send it", style.GREY, "x"),
+    "sendable": ("A cell can send it", style.GREEN, "circle"),
+    "sweep": ("Carrier not allowed", style.BLUE, "square"),
+    "unsendable": ("Sweep not allowed", style.GREY, "x"),
 }
 _FOR_NEWCOMERS = (
     "A drone carries a 5G base station (gNB) over a round field. Devices on the ground find it by "
@@ -86,6 +85,7 @@ def front_chart(found: Recommendation) -> Figure:
         xaxis=style.log_axis("A device's mean wait (ms)", [{"y": [*waits_ms, shown.delay_ms]}]),
         yaxis=style.log_axis("Average power P_C (mW)", traces) | {"automargin": True},
         showlegend=True,
+        legend=style.COMPACT_LEGEND,
     )
 
 
@@ -111,7 +111,7 @@ def power_chart(found: Recommendation) -> Figure:
     ]  # fmt: skip
     return style.figure(
         traces,
-        xaxis=style.axis("Average power (mW)", range=[0, 1.7 * max(terms_mw.values())]),
+        xaxis=style.axis("Average power (mW)", range=[0, 1.9 * max(terms_mw.values())]),
         yaxis={"autorange": "reversed", "automargin": True, "showgrid": False},
         barmode="overlay",
     )
@@ -124,41 +124,36 @@ def _power_rows(link: Permalink, found: Recommendation) -> list[Record]:
     return [design | {"term": key, "power_mw": mw} for key, mw in shown.power_terms_mw.items()]
 
 
-def _offers(link: Permalink, found: Recommendation) -> list[Component]:
-    optimum, shown = found.optimum, found.shown
-    offers = list(map(words.remedy_offer, optimum.remedies))
+def _remedies(link: Permalink, found: Recommendation) -> list[Component]:
+    buttons = answers.offer_buttons(list(map(words.remedy_offer, found.optimum.remedies)))
+    return [html.Span("Each of these changes was tried:"), *buttons] if buttons else []
+
+
+def _actions(link: Permalink, found: Recommendation) -> list[Component]:
     if link.options.own_n or link.options.own_pt is not None:
-        offers.append(Offer("Clear your design", _choosing(None)))
-    elif shown:
-        standard = next((each for each in optimum.front if each.standard), None)
-        if standard and not shown.standard:
-            label = f"Show the cheapest standard sweep: {words.costs(standard)}"
-            offers.append(Offer(label, _choosing(_pick_of(found, standard))))
-        if shown.set_in(link.scenario) != link.scenario:
-            bursts = wording.change_offer({"n_ss": shown.n_ss, "t_ss": shown.t_ss})
-            offers.append(replace(bursts, label=bursts.label.replace("Set", "Set the sliders to")))
-    buttons = (
-        answers.offer_buttons(offers) if optimum.remedies else map(answers.offer_button, offers)
-    )
-    return [*[html.Span("Each of these changes was tried:")] * bool(optimum.remedies), *buttons]
+        return [widgets.edit_button("Clear your design", _choosing(None))]
+    shown, offers = found.shown, []
+    if shown and not shown.standard and (standard := found.optimum.cheapest_standard):
+        offers.append(Offer("Show the standard sweep", _choosing(_pick_of(found, standard))))
+    if shown and shown.set_in(link.scenario) != link.scenario:
+        label = f"Set the sliders to N_SS = {shown.n_ss}, T_SS = {shown.t_ss} ms"
+        offers.append(Offer(label, {"n_ss": shown.n_ss, "t_ss": shown.t_ss}))
+    return list(map(answers.offer_button, offers))
 
 
-def _designs(link: Permalink, found: Recommendation) -> Component | None:
+def _designs(link: Permalink, found: Recommendation) -> list[Component]:
     """Return the chart as a table, whose buttons do for a keyboard what a click does."""
     optimum, rows = found.optimum, []
+    columns = ("P_C", "Antenna", "P_t", "N_SS", "T_SS", "Standard")
     for each in dict.fromkeys(filter(None, (*optimum.front, optimum.paper_pick))):
-        button: Any = widgets.edit_button(
-            words.duration(each.delay_ms), _choosing(_pick_of(found, each))
-        )
+        cells = words.build_cells(optimum.scenario, each)
+        label = cells["Wait"] + " ◇" * (each == optimum.paper_pick)
+        button = widgets.edit_button(label, _choosing(_pick_of(found, each)))
         setattr(button, "aria-pressed", str(each == found.picked and not found.is_own).lower())
-        about = words.build_words(optimum.scenario, each)
-        rows.append([
-            button, wording.power(each.power_mw),
-            about + " (the paper's pick)" * (each == optimum.paper_pick),
-            "yes" if each.standard else "no",
-        ])  # fmt: skip
-    header = ("Wait", widgets.rich("P_C"), "Design", "Standard sweep")
-    return widgets.table("Designs to choose from", header, rows) if rows else None
+        rows.append([button, *map(cells.get, columns)])
+    note = html.P(f"◇ is the paper's pick. {words.STANDARD_SWEEP}", className="caption")
+    table = widgets.table("Designs to choose from", ["Wait", *map(widgets.rich, columns)], rows)
+    return [note, html.Div(table, className="numbers")] if rows else []
 
 
 def _files(link: Permalink, found: Recommendation) -> list[Component]:
@@ -174,9 +169,11 @@ def _files(link: Permalink, found: Recommendation) -> list[Component]:
 def _unread_by(view: str, link: Permalink, found: Recommendation) -> Any:
     """Say which of the user's inputs that view drops, and whose burst period it takes."""
     idle, here = (wording.idle_inputs(link, each) for each in (view, "optimize"))
-    dropped = (idle.keys() - here.keys()) & changed_inputs(link.scenario).keys() - {"antenna"}
-    names = wording.listed(spec.label.lower() for key, spec in INPUTS.items() if key in dropped)
-    text = f" It does not read your {names}." if names else ""
+    dropped = (idle.keys() - here.keys() - {"antenna", "epsilon"}).intersection(
+        changed_inputs(link.scenario)
+    )
+    names = wording.listed(f"“{spec.label}”" for key, spec in INPUTS.items() if key in dropped)
+    text = f" It does not read {names}." if names else ""
     if found.shown and "t_ss" not in idle and found.shown.t_ss != link.scenario.t_ss:
         text += (
             f" It takes the slider's burst period of {link.scenario.t_ss} ms, and not this "
@@ -192,7 +189,7 @@ DESIGN = Section(
         Chart(
             "design-front",
             "Power against wait",
-            "Each point is the design that draws least for its wait. Click a point to show it.",
+            "Each point draws the least for its wait. Click one to show it.",
             lambda link, found: front_chart(found),
             lambda link, found: OPTIMIZE.rows(found.optimum.to_dict()),
             is_optional=True,
@@ -208,7 +205,8 @@ DESIGN = Section(
     ),
     {
         "design-task": lambda link, found: words.task_sentence(link.scenario),
-        "design-offers": _offers,
+        "design-offers": _remedies,
+        "design-actions": _actions,
         "design-list": _designs,
         "design-files": _files,
         "design-to-plan": lambda link, found: _unread_by("plan", link, found),
@@ -237,6 +235,7 @@ def _headline() -> Component:
         html.Div([html.Div(id="design-answer", role="status"), files], className="answer-row"),
         html.Ul(id="design-checks", className="checks"),
         html.Div(id="design-offers", className="offers"),
+        html.Div(id="design-actions", className="offers on-screen"),
     ]
     return html.Section(parts, className="card headline plan-verdict one-page")
 
@@ -269,7 +268,7 @@ def _arrange() -> list[Component]:
     )
     return [
         _headline(),
-        widgets.toolbar(*map(widgets.entry_or_select, limits), *own),
+        widgets.toolbar(*map(widgets.entry_or_select, limits), widgets.toolbar(*own)),
         widgets.grid(*DESIGN.cards()),
         html.Div(details, className="grid on-screen"),
         sure,
@@ -286,7 +285,7 @@ def _code(link: Permalink) -> list[Any]:
 
 VIEW = View(
     "Design",
-    "What should I build, and what does a shorter wait for a device cost in power?",
+    "What should I build, and how sure is that?",
     (DESIGN,),
     _arrange,
     _code,

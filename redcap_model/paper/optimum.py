@@ -66,6 +66,11 @@ class Optimum(Result):
     enough_drops: bool
     notes: tuple[Note, ...]
 
+    @property
+    def cheapest_standard(self) -> Build | None:
+        """The first design on the front whose sweep a real cell can send."""
+        return next((each for each in self.front if each.standard), None)
+
 
 @dataclass(frozen=True)
 class Recommendation:

@@ -25,6 +25,8 @@ from .wording import (
     setting,
 )
 
+STANDARD_SWEEP = "A standard sweep fits in one burst, within 5 ms and the cell's SSB indexes."
+
 _DESIGN_VERDICTS = {True: "Design found", False: "No design", None: "Unsure"}
 _SENDING = {
     "sendable": "a real cell can send it",
@@ -33,7 +35,7 @@ _SENDING = {
 }
 _IDEAL_ARRAY = Concern(
     "ideal_array",
-    "No hardware matches the paper's ideal array. A flat panel can need 10 dB more power.",
+    "No hardware matches the paper's ideal array. A flat panel can need over 10 dB more power.",
     Offer("Design a flat panel", {"antenna": "panel", "own_n": None, "own_pt": None}),
 )
 _FREE_IDLING = Concern(
@@ -163,21 +165,26 @@ def sendability(scenario: Scenario, build: Build) -> str:
     return "sweep" if build.standard else "unsendable"
 
 
+def build_cells(scenario: Scenario, build: Build) -> dict[str, str]:
+    """Return a design as a row of a table, by the columns' headers."""
+    return {
+        "Antenna": array_of(scenario, build.n).label,
+        "Beams": str(build.beam_count),
+        "P_t": f"{build.pt_dbm:.2f} dBm",
+        "N_SS": str(build.n_ss),
+        "T_SS": f"{build.t_ss} ms",
+        "P_C": power(build.power_mw),
+        "Wait": duration(build.delay_ms),
+        "Held in": percent(build.reliability),
+        "Standard": "yes" if build.standard else "no",
+    }
+
+
 def _front_table(found: Optimum) -> Table:
-    header = ("Antenna", "Beams", "P_t", "N_SS", "T_SS", "P_C", "Wait", "Held in", "Standard sweep")
-    rows = [
-        (
-            array_of(found.scenario, each.n).label, str(each.beam_count), f"{each.pt_dbm:.2f} dBm",
-            str(each.n_ss), f"{each.t_ss} ms", power(each.power_mw), duration(each.delay_ms),
-            percent(each.reliability), "yes" if each.standard else "no",
-        )
-        for each in found.front
-    ]  # fmt: skip
-    note = (
-        "Each design is the cheapest that waits at least a tenth less than the one above it. "
-        "A standard sweep fits in one burst, within 5 ms and the cell's SSB indexes."
-    )
-    return Table("Power against delay", [header, *rows], note, minor_columns=("Beams", "Held in"))
+    rows = [build_cells(found.scenario, each) for each in found.front] or [{}]
+    note = "Each design is the cheapest that waits at least a tenth less than the one above it."
+    cells = [[*rows[0]], *([*row.values()] for row in rows if row)]
+    return Table("Power against delay", cells, f"{note} {STANDARD_SWEEP}")
 
 
 def _what_if_table(found: Recommendation) -> Table:
@@ -246,6 +253,8 @@ def _details(found: Recommendation, shown: Evaluation) -> list[str]:
         details.append(_no_design_sentences(optimum)[0])
     elif found.is_own or found.picked != best:
         details.append(f"The design that draws least has {costs(best)}.")
+    if (standard := optimum.cheapest_standard) and not shown.standard:
+        details.append(f"A standard sweep is possible with {costs(standard)}.")
     if (paper := optimum.paper_pick) and paper not in (best, found.picked):
         words = build_words(scenario, paper)
         details.append(f"The paper's rule for the bursts leads to {words}: {costs(paper)}.")

@@ -88,15 +88,19 @@ def test_where_the_power_goes_shows_the_idle_share(ask):
 
 
 def test_the_front_tells_apart_what_a_real_cell_can_send(ask):
-    for cell, name in (("", "Standard sweep, but"), ("&numerology=3", "A real cell can")):
+    for cell, name in (("", "Carrier not"), ("&numerology=3", "A cell can")):
         traces = ask("design", query=COLLARS + cell)[1]["chart-design-front"]["figure"]["data"]
         front = optimize(read_link(COLLARS + cell).scenario).front
         waits_ms = [each.delay_ms for each in front if each.beam_count <= each.n_ss]
         assert (traces[1]["name"].startswith(name), traces[1]["x"]) == (True, waits_ms)
         assert [each["name"] for each in traces[2:4]] == [
-            "No real cell can send it",
+            "Sweep not allowed",
             "The paper's pick",
         ]
+
+
+def test_a_slow_search_is_left_to_a_run_with_progress(ask):
+    assert ask("design", query="k=1000")[0]["needsLongRun"]
 
 
 def test_a_panels_files_are_those_of_the_design_that_is_shown(client, run):
