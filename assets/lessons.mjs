@@ -8,7 +8,7 @@ const STEPS = { PageDown: 1, PageUp: -1, ArrowRight: 1, ArrowLeft: -1 };
 const USES_ARROWS = "input, select, textarea, pre, [role=slider], .scroller";
 let wanted = 0; // the lesson last asked for, so that quick presses add up
 let ownQuery = ""; // from before the lessons
-let revealed = null; // the control that was last brought into sight
+let revealed; // the slider that was last brought into sight
 
 const current = () => Number(state.value("lesson"));
 const linkTo = (number) => document.querySelector(`#lesson [data-lesson="${number}"]`);
@@ -25,13 +25,9 @@ export async function open(number) {
 
 export const step = (by) => open((state.isBeingEdited() && wanted ? wanted : current()) + Number(by));
 
-export async function leave() {
-  await state.edit({ lesson: "" });
-  element("start-lessons").focus();
-}
+export const leave = () => state.edit({ lesson: "" }).then(() => element("start-lessons").focus());
 
-function offerReturn() {
-  const address = ownQuery;
+function offerReturn(address) {
   const goBack = button("Go back to it", () => state.open(address).then(() => notify("lesson")));
   notify("lesson", ["Before the lessons, you had a scenario of your own."], goBack);
 }
@@ -39,7 +35,7 @@ function offerReturn() {
 export function show() {
   const number = current();
   if (number) notify("lesson");
-  else if (ownQuery && ownQuery !== state.query()) offerReturn();
+  else if (ownQuery && ownQuery !== state.query()) offerReturn(ownQuery);
   if (!number) ownQuery = "";
   if (!state.isBeingEdited()) wanted = number;
   element("lesson").hidden = !number;
@@ -49,10 +45,9 @@ export function show() {
   for (const each of document.querySelectorAll("#lesson [data-by]")) each.disabled = !linkTo(number + Number(each.dataset.by));
   const keys = linkTo(number)?.dataset.moves.split(" ") ?? [];
   for (const each of document.querySelectorAll("[data-slider]")) each.classList.toggle("to-move", keys.includes(each.dataset.slider));
-  const first = document.querySelector(".to-move");
-  if (first && first !== revealed) element("sidebar").scrollTop = 0;
-  if (first !== revealed) first?.scrollIntoView({ block: "nearest" });
-  revealed = first;
+  const [last, sidebar] = [[...document.querySelectorAll(".to-move")].at(-1), element("sidebar")];
+  if (last && last !== revealed) sidebar.scrollTop = last.offsetTop + last.offsetHeight + 8 - sidebar.clientHeight;
+  revealed = last;
 }
 
 /** It captures the page keys, since a slider that was just dragged would take them for a big step. */
