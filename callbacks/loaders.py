@@ -5,7 +5,9 @@ A request holds the digests of what the browser shows, so a reply sends only wha
 the server remembers nothing between requests.
 """
 
+import functools
 import hashlib
+import json
 from collections.abc import Callable, Sequence
 from typing import Any, TypeVar
 
@@ -142,13 +144,18 @@ def register_section(app: Dash, section: Section, cache: ResultCache) -> None:
 def register_link(app: Dash, views: Views, frame_ids: tuple[str, str], cache: ResultCache) -> None:
     """Reads the address and typed entries, and puts up the view and sidebar that they name."""
 
+    @functools.cache
+    def built(build: Callable[..., Any], *arguments: str) -> Any:
+        """Return a part that never changes as plain values, which Dash sends many times faster."""
+        return json.loads(json_bytes(build(*arguments)))
+
     def respond(request: Record) -> tuple[Sequence[Any], Record]:
         edits = _part(request, "edits", dict[str, Any]())
         link = opened_link(_link(request), {key: format_value(v) for key, v in edits.items()})
         key = link.options.view
         view, before = views[key], views.get(_part(request, "view", ""))
-        skeleton = no_update if view is before else view.skeleton(key)
-        sidebar = no_update if before and before.sidebar is view.sidebar else view.sidebar()
+        skeleton = no_update if view is before else built(view.skeleton, key)
+        sidebar = no_update if before and before.sidebar is view.sidebar else built(view.sidebar)
         earlier = read_link(_part(request, "before", ""), lenient=True)
         lost = lost_work(earlier, link, starts_lesson=bool(edits.get("lesson")))
         return [skeleton, sidebar], page_state(link, lesson_sentences(link, cache)) | {"lost": lost}
