@@ -9,14 +9,9 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-import shapely
 from numba.core import event
 from numba.extending import is_jitted
 
-from ..fields.codec.encoding import text_of
-from ..fields.edits import add_zones
-from ..fields.geometry.zones import Zone
 from ..inputs.scenario import Scenario
 from ..kernels.jit import is_missing_from_disk
 from ..radio.propagation import compile_terrain_kernel
@@ -24,6 +19,10 @@ from ..runtime.execution import thread_count
 from . import placements
 from .planner import flight
 
+# A field's text: a square of 200 m, with a mast to keep out of 50 m east of its centre.
+_SQUARE_WITH_MAST = (
+    "F3GOAAAABrSdIEAAAAGtJ0ggAAD0JBAAboUdHSJaTCRn5_58AC9AvQQAQALz_sPqtJ0gDrSdIAbrS3AATiP__0c51f641"
+)
 _ALL_BUT_PLACING = "all-but-placing"
 _PORTABLE_KERNEL = re.compile(r"_portable_[0-9a-f]+$")  # as `kernels/jit.py` names one
 
@@ -42,9 +41,7 @@ def flight_kernels() -> set[Any]:
 
 def compile_flight_kernels() -> None:
     """Compile or load every kernel of a flight."""
-    mast = Zone("keep_out", "", shapely.Point(50, 0))
-    square = text_of("boundary", (0, 0), shapely.box(-100, -100, 100, 100), np.zeros((0, 2)))
-    flight(Scenario(k=1), add_zones(square, [mast]), stops=3, along=2, across=2, height=100)
+    flight(Scenario(k=1), _SQUARE_WITH_MAST, stops=3, along=2, across=2, height=100)
     compile_terrain_kernel()
 
 
