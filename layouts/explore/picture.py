@@ -6,7 +6,7 @@ would cost a drag more time than the curves do.
 
 import json
 import re
-from collections.abc import Iterable
+from collections.abc import Sequence
 
 import numpy as np
 from dash import html
@@ -27,9 +27,9 @@ _FIELD_PATH = "M40 580a960 307 0 1 0 1920 0a960 307 0 1 0 -1920 0"
 _DRONE_PATH = "M900 75h200M900 75v-40m-60 0h120M1100 75v-40m-60 0h120M965 90h70v20h-70z"
 
 
-def _path(lines: Iterable[Floats], ending: str = "") -> str:
-    points = (np.asarray(line, complex).view(float).astype(int).tolist() for line in lines)
-    return "".join(f"M{' '.join(map(str, each))}{ending}" for each in points)
+def _path(lines: Sequence[Floats] | Floats, ending: str = "") -> str:
+    template = "".join(f"M{'%d %d ' * len(line)}{ending}" for line in lines)
+    return template % tuple(np.concatenate([*lines, []]).astype(complex).view(float).tolist())
 
 
 def picture(solution: Solution) -> str:
@@ -47,7 +47,7 @@ def picture(solution: Solution) -> str:
         "field": _FIELD_PATH,
         "beams": _path(beams, "z"),
         "lit": _path(lit, "z"),
-        "ray": _path((np.append(ends, _DRONE) for ends in rays), "z"),
+        "ray": _path([np.append(ends, _DRONE) for ends in rays], "z"),
         "trails": _path(seen(sketch.trails_m)),
         "devices": _path(devices[~sketch.has_left], "h0"),
         "strays": _path(devices[sketch.has_left], "h0"),

@@ -165,7 +165,8 @@ def test_one_worker_takes_all_of_the_servers_places_for_long_runs(client):
         run.close()
 
 
-def test_a_live_update_stops_when_its_client_has_gone(client):
+@pytest.mark.parametrize("section", ["curves?trials=500000", "map?pt_max=30"])
+def test_a_live_update_stops_when_its_client_has_gone(client, section):
     gone = {"waitress.client_disconnected": lambda: True}
-    reply = client.get("/_live/curves?k=1000&trials=500000", environ_overrides=gone)
+    reply = client.get(f"/_live/{section}&k=1000", environ_overrides=gone)
     assert reply.status_code == 499

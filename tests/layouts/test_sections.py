@@ -164,6 +164,7 @@ def test_only_what_changed_is_sent(ask):
     _, moved = ask("curves", query="pt_max=21", shown=reply["shown"])
     assert "value-n_opt" in moved
     assert "verdict" not in moved
+    del moved["picture-data"], first["picture-data"]  # another array changes all of it
     assert len(json.dumps(moved)) < len(json.dumps(first)) / 4
 
 
