@@ -222,7 +222,7 @@ class Scenario:
         kind="word", choices={"ideal": "Ideal array", "panel": "Flat panel"}, group=Group.RADIO,
         read_by=("solver",), why_unread="a plan always has a flat panel")
     device_rx: Whole = declare(
-        1, "Receive antennas", "Of each device. It adds up what they receive.",
+        1, "Receive antennas", "How many each device has. It adds up their signals.",
         kind="integer", choices={1: "One", 2: "Two", 4: "Four"}, group=Group.RADIO,
         fold=Fold.DEVICES, read_by=("solver", "hover"),
         why_unread="a flight has device_gain in its place")
@@ -239,7 +239,7 @@ class Scenario:
 
     model: str = declare(
         "paper", "Channel model", "paper: a new channel for every N. 3gpp: one for each drop.",
-        hint="The paper draws a new channel for every N, and 3GPP one for each drop.",
+        hint="The paper redraws the random fading for each array that it tries. 3GPP does not.",
         kind="word", choices={name: each.label for name, each in CONVENTIONS.items()},
         group=Group.MODEL, only_with=("antenna", "ideal"),
         read_by=("solver",), why_unread="a plan always has the 3gpp channel")
@@ -263,7 +263,7 @@ class Scenario:
     search: str = declare(
         "first", "Search", "first: stop at the first N that works. best: take the least energy.",
         hint="How the number of antennas is chosen in each drop.",
-        kind="word", choices={"first": "First N that works", "best": "Least energy"},
+        kind="word", choices={"first": "Fewest antennas", "best": "Least energy"},
         group=Group.MODEL, read_by=("solver",), why_unread="a plan has a search of its own")
     confidence: Real = declare(
         0.95, "Confidence", "Share of drops in which a fixed design must hold.",
@@ -293,7 +293,7 @@ class Scenario:
         group=Group.SITE, fold=Fold.CELL,
         read_by=("solver", "hover"), why_unread="a flight's band sets it")
     numerology: Whole = declare(
-        4, "Numerology", "Subcarriers are 15·2ⁿ kHz apart.",
+        4, "Numerology", "Subcarriers are 15·2ⁿ kHz apart. A higher n makes each SSB shorter.",
         symbol="n", kind="integer", accepted=(0, 6), grid=tuple(range(7)), group=Group.SITE,
         fold=Fold.CELL, read_by=("solver", "hover"), why_unread="a flight's band sets it")
     extra_loss: Real = declare(
@@ -304,13 +304,13 @@ class Scenario:
         unit="dB", accepted=(-30, 60), grid=(0, 1, 2, 3, 4, 6, 8, 10), group=Group.SITE,
         fold=Fold.ALLOWANCES, is_telling=True)
     noise_figure: Real = declare(
-        0.0, "Noise figure", "Of the device's receiver. The paper has none.",
+        0.0, "Noise figure", "The noise that a device's receiver adds. The paper adds none.",
         unit="dB", accepted=(0, 30), grid=tuple(range(13)), group=Group.SITE, fold=Fold.DEVICES,
         read_by=("solver", "hover"), why_unread="a flight has device_noise in its place")
     device_listen_mw: Real = declare(
         366.0, "Device's draw",
-        "While it listens, which it is assumed to do until it has heard every beam. The default "
-        "is one FR1 module's, the Quectel RG255C.",
+        "What a device draws while it listens. It is assumed to listen until it has heard every "
+        "beam. The default is that of the Quectel RG255C, an FR1 module.",
         unit="mW", accepted=(0, 100_000), group=Group.SITE,
         read_by=("solver",), why_unread="a plan does not count a device's search")
 
@@ -331,7 +331,7 @@ class Scenario:
         22.5, "Local oscillator", "One for the whole array.",
         symbol="P_LO", unit="mW", accepted=(0, 10_000), group=Group.TRANSMITTER, fold=Fold.CELL)
     dac_bits: Whole = declare(
-        8, "DAC resolution", "Of each of the two DACs.",
+        8, "DAC resolution", "Of each of the two digital-to-analogue converters (DACs).",
         symbol="b_DAC", unit="bits", kind="integer", accepted=(1, 16), grid=tuple(range(2, 13)),
         group=Group.TRANSMITTER, fold=Fold.CELL)
     dac_rate_ghz: Real = declare(
@@ -347,7 +347,7 @@ class Scenario:
         kind="integer", accepted=(0, 2**32 - 1), grid=tuple(range(10)), group=Group.MONTE_CARLO,
         fold=Fold.DEVICES)
     epsilon: Real = declare(
-        1e-4, "Feasibility limit", "Feasible while the chance that no N works is at most this.",
+        1e-4, "Feasibility limit", "The highest allowed chance that no antenna array works.",
         symbol="ε", kind="fraction", accepted=(1e-9, 0.5), grid=(1e-6, 1e-5, 1e-4, 1e-3, 0.01, 0.1),
         group=Group.MONTE_CARLO, read_by=("solver",), why_unread="a plan holds at its confidence")
     # fmt: on

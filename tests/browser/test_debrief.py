@@ -54,6 +54,11 @@ def test_a_dropped_log_and_levels_lead_to_a_plan_that_holds(visit, server):
     again = solved_flight(read_link(f"{page.url}&margin=3")).flight
     assert worse.reliability(plan) < again.scenario.confidence <= worse.reliability(again.to_dict())
 
+    with page.expect_request("**/_debrief?*") as sent:  # the same log, under another name
+        dashboard.drop({"copy.ulg": b"".join(ulog(flown.samples()))})
+    assert read_link(sent.value.url) == read_link(world.query())
+    page.click(".notice:has-text('log_7.ulg') >> text=Dismiss")
+
     # Neither another band nor a second comparison may pass for what was flown.
     learnt = dashboard.query
     dashboard.choose("band", "n257")

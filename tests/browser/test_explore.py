@@ -105,7 +105,8 @@ def test_a_bad_link_opens_and_an_infeasible_scenario_is_mended_in_a_click(visit)
     assert "Using k=50 instead" in app.text("#notices")
     assert "Infeasible" in app.text("#verdict")
     assert "outrun the beam" in app.text("#evidence")
-    app.press("Set ")
+    app.page.click("#remedies .button")
+    app.settle()
     assert app.text("#verdict") == "✓ Feasible"
     app.type("k", "1000")
     assert "Too little power" in app.text("#evidence")
@@ -125,5 +126,13 @@ def test_a_long_run_can_be_cancelled_or_finished(visit):
     app.page.get_by_role("button", name="Rerun at 100,000 drops").click()
     app.page.wait_for_function("() => location.search.includes('trials=100000')")
     assert app.settle().headline == headline_of(Scenario(k=20, trials=100_000))
+    app.page.fill("#entry-k", "10000")
+    app.page.press("#entry-k", "Enter")
+    app.page.wait_for_function("() => getComputedStyle(verdict).opacity < 1")
+    app.page.get_by_role("button", name="Cancel").click()
+    app.type("k", "20")
+    assert app.query == {"k": "20"}
+    app.page.get_by_role("button", name="Rerun at 100,000 drops").click()
+    app.page.wait_for_function("() => location.search.includes('trials=100000')")
     app.thumb("tau").press("ArrowLeft")
     assert app.settle().query == {"k": "20", "tau": "6.5"}
