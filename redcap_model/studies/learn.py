@@ -2,9 +2,8 @@
 
 import math
 import re
-from collections.abc import Callable
 from dataclasses import dataclass
-from functools import lru_cache, partial
+from functools import lru_cache
 from itertools import pairwise
 
 import numpy as np
@@ -24,8 +23,9 @@ from ..paper.sweeps import axis_values, grid_scenarios, least_solution, solve_gr
 from ..physics import channel, linear_array, timing
 from ..physics.antennas import Antenna, Array, FlatPanel
 from ..physics.drop import channel_gain, place_ues
-from ..results import ACCESS_DELAY, ANTENNAS, ENERGY, MEAN_POWER, Quantity
+from ..results import ENERGY
 from ..summaries import wording
+from ..summaries.solver import HEADLINE_QUANTITIES
 
 FRAME_COUNT = 21
 MOST_UES_SHOWN = 1000
@@ -205,42 +205,26 @@ def field_sketch(solution: Solution) -> FieldSketch:
     return FieldSketch(array, beams_m, at_m[:count], aimed.has_left[:count], trails_m)
 
 
-def _least_energy(scenario: Scenario) -> str:
-    curve = solve_grid(scenario, {"pt_max": axis_values(scenario, "pt_max")})
-    least = least_solution(curve, ENERGY)
-    assert least
-    return f"{wording.amount(ENERGY, least.energy_uj)} at {least.scenario.pt_max:g} dBm"
-
-
-def _average_design(scenario: Scenario) -> str:
-    built = paper_design(solve(scenario))
-    assert built
-    share = wording.percent(built.reliability, 0)
-    return f"{built.n} antennas at {built.pt_dbm:.1f} dBm serves them all in only {share}"
-
-
-def _best_design(scenario: Scenario) -> str:
-    best = optimize(scenario).best
-    assert best
-    return f"{best.n} antennas at {best.pt_dbm:.2f} dBm"
-
-
-def _mean(quantity: Quantity, scenario: Scenario) -> str:
-    return wording.amount(quantity, quantity.mean_in(solve(scenario)))
-
-
-# What a lesson's text may quote of a scenario, besides its inputs.
-_FACTS: dict[str, Callable[[Scenario], str]] = {
-    "antennas": partial(_mean, ANTENNAS),
-    "energy": partial(_mean, ENERGY),
-    "power": partial(_mean, MEAN_POWER),
-    "delay": partial(_mean, ACCESS_DELAY),
-    "paper_power": lambda scenario: _mean(MEAN_POWER, scenario.replace(gnb_idle="free")),
-    "top_speed": lambda scenario: wording.input_value("v", top_speed_m_s(scenario)),
-    "least_energy": _least_energy,
-    "average_design": _average_design,
-    "best_design": _best_design,
-}
+def _fact(scenario: Scenario, name: str) -> str:
+    """Return an input or a result that a lesson quotes, in the words that the page has for it."""
+    if name in INPUTS:
+        return wording.input_value(name, getattr(scenario, name))
+    if quantity := next((each for each in HEADLINE_QUANTITIES if each.key == name), None):
+        return wording.amount(quantity, quantity.mean_in(solve(scenario)))
+    if name == "paper_power":
+        return _fact(scenario.replace(gnb_idle="free"), "power_mw")
+    if name == "top_speed":
+        return wording.input_value("v", top_speed_m_s(scenario))
+    if name == "least_energy":
+        curve = solve_grid(scenario, {"pt_max": axis_values(scenario, "pt_max")})
+        if least := least_solution(curve, ENERGY):
+            return f"{wording.amount(ENERGY, least.energy_uj)} at {least.scenario.pt_max:g} dBm"
+    if name == "average_design" and (built := paper_design(solve(scenario))):
+        share = wording.percent(built.reliability, 0)
+        return f"{built.n} antennas at {built.pt_dbm:.1f} dBm serves them all in only {share}"
+    if name == "best_design" and (best := optimize(scenario).best):
+        return f"{best.n} antennas at {best.pt_dbm:.2f} dBm"
+    raise LookupError(f"{scenario} has no {name}.")
 
 
 def lesson_scenarios(number: int) -> list[Scenario]:
@@ -254,15 +238,9 @@ def lesson_scenarios(number: int) -> list[Scenario]:
 def lesson_text(link: Permalink) -> str:
     """Return the text of the link's lesson. It speaks of the lesson's inputs, not the link's."""
     assert link.options.lesson
-    scenarios = lesson_scenarios(link.options.lesson)
-
-    def fact(match: re.Match[str]) -> str:
-        scenario, name = scenarios[int(match[1])], match[2]
-        if name in INPUTS:
-            return wording.input_value(name, getattr(scenario, name))
-        return _FACTS[name](scenario)
-
-    return re.sub(r"{(\d)\.(\w+)}", fact, LESSONS[link.options.lesson].text)
+    scenarios, text = lesson_scenarios(link.options.lesson), LESSONS[link.options.lesson].text
+    text = re.sub(r"{(\d)\.(\w+)}", lambda match: _fact(scenarios[int(match[1])], match[2]), text)
+    return re.sub(r"(?<=\d) (?=dBm|[mµ])", "\N{NO-BREAK SPACE}", text)
 
 
 def lesson_texts(link: Permalink) -> list[str]:

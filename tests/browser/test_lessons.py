@@ -20,7 +20,7 @@ def test_lessons_go_on_by_a_clicker_and_give_the_users_scenario_back(visit):
     app.page.keyboard.press("ArrowLeft")
     assert app.settle().text("#lesson-title") == "Lesson 2: Where the energy is least"
     assert app.headline == headline_of(Scenario(k=200, pt_max=16))
-    assert f"from {app.headline[2]} mJ" in app.text("#lesson-text")
+    assert f"from {app.headline[2]}\N{NO-BREAK SPACE}mJ" in app.text("#lesson-text")
 
     app.press("Leave the lessons")
     assert app.query == {"k": "200", "pt_max": "16"}

@@ -18,7 +18,12 @@ from redcap_model.paper.remedies import cause
 
 @pytest.fixture
 def said(ask):
-    return lambda number: ask("link", query=f"lesson={number}")[0]["sentences"]["lesson-text"]
+    def text_of(number):
+        return " ".join(
+            ask("link", query=f"lesson={number}")[0]["sentences"]["lesson-text"].split()
+        )
+
+    return text_of
 
 
 @pytest.fixture
