@@ -102,7 +102,7 @@ export async function addPin() {
 
 /** A pin's name is an entry like any other, so typing over it renames the pin. */
 function pinChip(list, key) {
-  const name = made("input", { id: `entry-${list.id}-${key}`, type: "text", title: "Type to rename this pin" });
+  const name = made("input", { id: `entry-${list.id}-${key}`, type: "text" });
   name.dataset.key = `${key}_name`;
   const remove = () => state.edit({ [key]: "", [`${key}_name`]: "" });
   return made("li", {}, name, made("button", { type: "button", textContent: "✕", onclick: remove }));
@@ -116,10 +116,11 @@ function showPins() {
       list.replaceChildren(...pins.map((pin) => pinChip(list, pin.key)));
     }
     pins.forEach(({ name }, at) => {
-      Object.assign(list.children[at].firstChild, { ariaLabel: `Rename ${name}`, size: name.length });
+      Object.assign(list.children[at].firstChild, { ariaLabel: `Rename ${name}`, title: `Rename ${name}` });
       list.children[at].lastChild.ariaLabel = `Unpin ${name}`;
     });
   }
+  document.body.classList.toggle("long-names", pins.some(({ name }) => name.length > 16));
   const counted = (count) => `Compare${count ? ` (${count})` : ""}`;
   document.getElementById("open-comparison").textContent = counted(pins.length);
   const plans = pins.filter((pin) => pin.isPlan).length;

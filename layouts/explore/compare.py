@@ -36,14 +36,16 @@ def _failure_decades(step: Step, present: Solution) -> float:
 
 
 def _failure_axis(span: float) -> Settings:
-    factors = (10, 100, 1000) if span > 1.5 else (2, 5, 10) if span > 0.4 else (1.1, 1.5, 2)
+    factors = (
+        (1000,) if span > 4 else (10, 100) if span > 1.2 else (2, 10) if span > 0.35 else (1.1,)
+    )
     ticks = {0.0: "same"} | {
         sign * math.log10(factor): f"{mark}{factor:,}"
         for sign, mark in ((-1, "÷"), (1, "×"))
         for factor in factors
     }
-    title = "Change in the chance that no array works"
-    return style.axis(title, tickvals=list(ticks), ticktext=list(ticks.values()))
+    title = "Chance that no array works"
+    return style.axis(title, tickvals=list(ticks), ticktext=list(ticks.values()), tickangle=0)
 
 
 def _new_value(step: Step) -> object:

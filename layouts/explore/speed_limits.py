@@ -223,9 +223,9 @@ def _present_summary(link: Permalink, study: PresentRegion) -> Component:
         f"Top speed at {link.scenario.t_ss} ms",
     )
     parts = list(map(_choice, burst_choices(region)))
-    if unsettled := sum(not cell.verdict_settled for cell in region.cells):
+    if any(not cell.verdict_settled for cell in region.cells):
         parts.append(
-            html.P(f"{unsettled} of the 24 settings are too close to call. A ? marks them.")
+            html.P("A question mark on the map means that a setting is too close to call.")
         )
     caption = (
         "v·T_SS is how far a device moves in one burst period. Its largest value is found to "

@@ -118,7 +118,7 @@ def _is_bound(check: Check, *, by_misses: bool) -> bool:
 def _summary(link: Permalink, checks: list[Check]) -> Component:
     rows = [list(map(rich, row)) for row in summary_rows(checks)]
     misses = sum(not check.agrees for check in checks)
-    badge = widgets.badge(f"{misses} miss" if misses else "All agree", not misses)
+    badge = widgets.badge(f"{misses} disagree" if misses else "All agree", not misses)
     count = f" {len(checks)} checks"
     return html.Div(
         [html.P([badge, count]), widgets.table(rows[0][0], SUMMARY_HEADER, rows)],
@@ -197,8 +197,8 @@ def _arrange() -> list[Component]:
     caption = (
         "Published values are by Rawat, Pagin, Giordani, Dufrene, Lampin and Zorzi "
         f"(arXiv:2404.15857). Ours use the paper's inputs, your seed and {MIN_TRIALS:,} drops or "
-        "more. One constant is fitted: 0.85 dB of extra loss. A verdict is borderline where "
-        "the paper's own depends on luck."
+        "more. One constant is fitted: 0.85 dB of extra loss. Borderline means that a scenario "
+        "fails so rarely that the paper's own verdict on it could have gone either way."
     )
     return [
         html.Section(
