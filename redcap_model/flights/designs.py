@@ -6,7 +6,6 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import partial
-from typing import NamedTuple
 
 import numpy as np
 
@@ -19,6 +18,7 @@ from ..radio.devices import Devices
 from ..radio.station import Panel, Pose, Service, Station
 from ..runtime.execution import Lighten, planned, work_advice
 from ..runtime.intervals import share_interval
+from .drone import J_PER_WH
 from .drops import (
     SETTLING_FAILURES,
     SIZING,
@@ -31,24 +31,16 @@ from .drops import (
     measured,
     measuring_drops,
     pool_for,
-    quick_gains,
     quick_rows,
     sizing_drops,
     true_gains,
 )
 from .placements import Calibration, Placement, StopOptimiser
-from .search import LENIENCE_DB, TIE, WORK_PER_PLACED_STOP, Search, simplest, together
+from .result import StopCountCost
+from .search import LARGE_STOPS, LENIENCE_DB, TIE, WORK_PER_PLACED_STOP, Search, together
 from .sorties import Schedule, Scheduler
 from .task import LEAN_SEARCH, FlightTask
-from .trials import (
-    OUT_OF_REACH_DB,
-    Collector,
-    Trial,
-    refined_on_drops,
-    resized,
-    shaped_work_s,
-    trial_of,
-)
+from .trials import OUT_OF_REACH_DB, Collector, Trial, refined_on_drops, resized, trial_of
 
 _POWER_STEP_DB = 0.1
 _WORTH_LOWERING_DB = 0.5  # longer holds are not spent on less
@@ -58,49 +50,33 @@ _MOST_TRIES = 4
 # The shares of some batteries past which a rough trial, or a search's first, will not come to fit.
 ROUGH_LOAD, _FIRST_LOAD = 1.04, 1.3
 
-# From so many on, the luck of a start evens out, and a lean search does about as well.
-_LARGE_STOPS, _LARGE_BATTERIES = 20, 6
-_MOST_STEPS_ASIDE = 2
+_LARGE_BATTERIES = 6  # from so many on, as with many stops, a lean search does about as well
 _NEAR_MISS_DB = 2.0
 _STOPS_PER_DB = 0.2  # the share of further stops that gains about a dB
 _DOUBTED = 1.15  # a flight is not trusted if its failures or successes are surely this far off
 _PLACEMENTS, _ROUGH_FLIGHTS, _FINE_FLIGHTS = 45, 60, 16  # as many as a usual search makes
 
 
-def _true_gains(optimiser: StopOptimiser, drops: Drops, placement: Placement) -> Floats:
-    antenna = panel_beams(placement.panel, placement.printed_beams)
-    return true_gains(optimiser.task, optimiser.poses(placement), antenna, drops.pool.sites_m)
-
-
-def _sized(
-    optimiser: StopOptimiser, placement: Placement, collector: Collector, few: Drops
-) -> Trial:
-    """Return a trial whose holds are shaped on the `few` drops, and scaled on the collector's."""
-    shape_s = None
-    if len(placement.stops) > 1 and optimiser.task.settings.shaping_rounds:
-        shaping = Collector(
-            optimiser.task, few, quick_gains(optimiser, placement, few.pool.sites_m)
-        )
-        shape_s = shaped_work_s(optimiser, placement, shaping)
-    return trial_of(optimiser, placement, collector, shape_s)
-
-
-def finished(optimiser: StopOptimiser, rough: Trial, drops: Drops) -> Trial:
+def _finished(optimiser: StopOptimiser, rough: Trial, drops: Drops) -> Trial:
     """Return the trial again, with true links and on many drops."""
-    gains, found = partial(_true_gains, optimiser, drops), []
+    task, few, trials = optimiser.task, rough.collector.drops, []
+
+    def gains(placement: Placement) -> Floats:
+        antenna = panel_beams(placement.panel, placement.printed_beams)
+        return true_gains(task, optimiser.poses(placement), antenna, drops.pool.sites_m)
+
     if rough.schedule.sortie_count > 1:  # refining can spoil how the stops fitted their sorties
-        collector = Collector(optimiser.task, drops, gains(rough.placement))
-        same = resized(rough, collector)
-        found.append(same or _sized(optimiser, rough.placement, collector, rough.collector.drops))
-        if not (collector.short_db or optimiser.task.settings.refines_sorties):
-            return found[0]
+        collector = Collector(task, drops, gains(rough.placement))
+        same = resized(rough, collector) or trial_of(optimiser, rough.placement, collector, few)
+        if not (collector.short_db or task.settings.refines_sorties):
+            return same
+        trials.append(same)
     tries = _MOST_TRIES if rough.short_db < 5 * LENIENCE_DB else 1
     refined = refined_on_drops(optimiser, rough.placement, rough.calibration, drops, gains, tries)
-    found.append(_sized(optimiser, *refined, rough.collector.drops))
-    return min(found, key=lambda each: each.rank())
+    return min([*trials, trial_of(optimiser, *refined, few)], key=Trial.rank)
 
 
-def with_least_power(trial: Trial, least_j: float) -> tuple[Schedule, float]:
+def _with_least_power(trial: Trial, least_j: float) -> tuple[Schedule, float]:
     """Return the schedule and its least power. Half of the tie with `least_j` may go into holds."""
     schedule, collector, radios = trial.schedule, trial.collector, trial.collector.task.radios
     if trial.short_db:
@@ -130,21 +106,11 @@ def with_least_power(trial: Trial, least_j: float) -> tuple[Schedule, float]:
     return dataclasses.replace(schedule, work_s=work_s), next(holding, radios.limit_dbm)
 
 
-def used_beams(optimiser: StopOptimiser, placement: Placement) -> Beams:
+def _used_beams(optimiser: StopOptimiser, placement: Placement) -> Beams:
     """Return the beams that some site takes. Any other would be sent in vain."""
     sites_m, beams = pool_for(optimiser.task, SIZING).sites_m, placement.printed_beams
     taken = [links[BEAM].astype(int) for links in quick_rows(optimiser, placement, sites_m)]
     return tuple(beams[beam] for beam in np.flatnonzero(np.bincount(np.ravel(taken))))
-
-
-class Rival(NamedTuple):
-    """The best flight with one stop fewer or one more."""
-
-    stops: int
-    is_feasible: bool
-    energy_j: float
-    time_s: float
-    is_estimate: bool  # from few drops, or from none
 
 
 @dataclass(frozen=True, eq=False)
@@ -163,7 +129,7 @@ class FlightDesign:
     short_db: float
     limit: str | None
     measurement: Measurement
-    rivals: tuple[Rival, ...]
+    other_stop_counts: tuple[StopCountCost, ...]
     may_take_one_stop: bool  # by an estimate
 
     @property
@@ -209,66 +175,44 @@ class FlightDesign:
         return not self.is_doubted and (is_plain or are_enough)
 
 
-def _beside(rough: Trial) -> list[int]:
+def _rivals(search: Search, rough: Trial) -> dict[int, tuple[bool, float]]:
+    """Return whether one stop fewer and one more hold, and their energies over the trial's.
+
+    They are set beside a like estimate of the trial, so that the errors which they share cancel.
+    """
     count = len(rough.placement.stops)
-    counts = [each for each in (count - 1, count + 1) if 1 <= each <= MAX_STOPS]
-    return [] if rough.is_hopeless else counts
-
-
-def _with_finished_rivals(search: Search, rough: Trial) -> tuple[Trial, list[Rival]]:
-    """Finish the trial beside one stop fewer and one more, and go on while those are better."""
-    drops, done = drops_for(search.task, SIZING), dict[int, Trial]()
-    finish = partial(finished, search.optimiser, drops=drops)
-    for step in range(_MOST_STEPS_ASIDE + 1):
-        count = len(rough.placement.stops)
-        wanted = [each for each in (count, *_beside(rough)) if each not in done]
-        trials = search.trials_with(rough.placement, wanted)
-        done |= zip(wanted, together([partial(finish, trial) for trial in trials]), strict=True)
-        best = done[count] if search.task.stops else simplest(done.values())
-        if best is done[count] or step == _MOST_STEPS_ASIDE:
-            break
-        (rough,) = search.trials_with(rough.placement, [len(best.placement.stops)])
-    count, least = len(best.placement.stops), search.best_trial.placement
-    # A smaller panel tied on few drops. Those are too few to tell 1%.
-    if least.panel != best.placement.panel and (same := search.trials.get((least.panel, count))):
-        best = simplest([best, finish(same)])
-    rivals = [
-        Rival(each, trial.limit is None, trial.energy_j, trial.schedule.time_s, False)
-        for each in (count - 1, count + 1)
-        if (trial := done.get(each))
-    ]
-    return best, rivals
-
-
-def _estimated_rivals(search: Search, rough: Trial, best: Trial) -> list[Rival]:
-    """Estimate the rivals beside a like estimate of `best`, so that their shared errors cancel."""
-    count, counts = len(rough.placement.stops), _beside(rough)
-    if counts and count >= _LARGE_STOPS:  # one stop changes less than a trial's own luck does
-        own, *others = search.estimates_with(rough.placement, [count, *counts])
-        shares = [each.energy_j / own.energy_j for each in others]
-        do_hold = [not best.limit and each.short_db <= LENIENCE_DB for each in others]
+    counts = [] if rough.is_hopeless else [n for n in (count - 1, count + 1) if 1 <= n <= MAX_STOPS]
+    if counts and count >= LARGE_STOPS:
+        steps = [partial(search.recounted, rough.placement, n) for n in (count, *counts)]
+        own, *others = together(steps)
+        costs = [(each.short_db <= LENIENCE_DB, each.energy_j / own.energy_j) for each in others]
     else:
         trials = search.trials_with(rough.placement, counts)
-        shares = [each.energy_j / rough.energy_j for each in trials]
-        do_hold = [each.rank(LENIENCE_DB)[0] == 0 for each in trials]
-    return [
-        Rival(stops, holds, share * best.energy_j, share * best.schedule.time_s, is_estimate=True)
-        for stops, holds, share in zip(counts, do_hold, shares, strict=True)
-    ]
+        costs = [(each.limit is None, each.energy_j / rough.energy_j) for each in trials]
+    return dict(zip(counts, costs, strict=True))
 
 
-def _with_estimated_rivals(search: Search, rough: Trial) -> tuple[Trial, list[Rival]]:
-    """Finish one trial, and further ones with more stops while it just falls short."""
-    task, drops = search.task, drops_for(search.task, SIZING)
-    if not task.stops and len(rough.placement.stops) < _LARGE_STOPS:
-        beside = search.trials_with(rough.placement, _beside(rough))
-        rough = simplest([rough, *beside], LENIENCE_DB)
-    while True:
-        count, best = len(rough.placement.stops), finished(search.optimiser, rough, drops)
-        if not 0 < best.short_db < _NEAR_MISS_DB or task.stops or count >= search.most_stops:
-            return best, _estimated_rivals(search, rough, best)
-        more = math.ceil(count * (1 + _STOPS_PER_DB * max(best.short_db, LENIENCE_DB)))
-        (rough,) = search.trials_with(rough.placement, [min(more, search.most_stops)])
+def _stop_count_cost(
+    best: Trial, flown_j: float, stops: int, holds: bool, share: float
+) -> StopCountCost:
+    """Return a rival at a `share` of the best trial. Less power raised that to `flown_j`."""
+    if not holds or share * best.energy_j >= flown_j:
+        why_not = ""
+    elif best.task.stops:
+        why_not = "The number of stops is fixed."
+    elif share * (1 + TIE) >= 1:
+        why_not = "The saving is too small to count, so the simpler flight is taken."
+    else:
+        why_not = "That is only an estimate, which may be off by as much."
+    return StopCountCost(
+        change=stops - len(best.placement.stops),
+        stops=stops,
+        feasible=holds,
+        energy_wh=round(share * best.energy_j / J_PER_WH, 4),
+        duration_s=round(share * best.schedule.time_s, 3),
+        is_estimate=True,
+        why_not=why_not,
+    )
 
 
 @contextmanager
@@ -278,7 +222,7 @@ def _opened(task: FlightTask, scenario: Scenario) -> Iterator[Search]:
     search = Search(StopOptimiser(task))
     stops = search.estimate_stop_count()
     batteries = search.best_placement().energy_j / task.drone.budget_j
-    if stops >= _LARGE_STOPS or batteries >= _LARGE_BATTERIES:
+    if stops >= LARGE_STOPS or batteries >= _LARGE_BATTERIES:
         search.use(LEAN_SEARCH, stops)
     work = flight_work(search.task, scenario.trials, stops)
     with planned(work, partial(_advice, search.task, scenario, stops)):
@@ -333,14 +277,24 @@ def _found(search: Search, rough: Trial, trials: int) -> FlightDesign:
     """Turn the best panel, beams and stops on a few drops into a measured flight."""
     task, optimiser = search.task, search.optimiser
     # 1. On many fresh drops, bring its level to what is needed, and size its holds and sorties.
-    finish = _with_finished_rivals if task.settings.finishes_rivals else _with_estimated_rivals
-    best, rivals = finish(search, rough)
+    # While it just falls short, add stops.
+    sizing, too_few = drops_for(task, SIZING), 0
+    while (best := _finished(optimiser, rough, sizing)).short_db:
+        too_few = len(rough.placement.stops)
+        if best.short_db >= _NEAR_MISS_DB or task.stops or too_few >= search.most_stops:
+            break
+        more = math.ceil(too_few * (1 + _STOPS_PER_DB * max(best.short_db, LENIENCE_DB)))
+        (rough,) = search.trials_with(rough.placement, [min(more, search.most_stops)])
+    rivals = [
+        (stops, holds and stops > too_few, share)
+        for stops, (holds, share) in _rivals(search, rough).items()
+    ]
     # 2. Take the least power that still holds.
-    able = [each.energy_j for each in rivals if each.is_feasible and not task.stops]
-    schedule, pt_dbm = with_least_power(best, min([best.energy_j, *able]))
+    shares = [share for _, holds, share in rivals if holds and not task.stops]
+    schedule, pt_dbm = _with_least_power(best, best.energy_j * min([1, *shares]))
     # 3. Measure it on drops that had no part in any of this.
     panel, poses = best.placement.panel, optimiser.poses(best.placement)
-    beams = used_beams(optimiser, best.placement)
+    beams = _used_beams(optimiser, best.placement)
     antenna, drops = panel_beams(panel, beams), measuring_drops(task, trials)
     return FlightDesign(
         task=task,
@@ -355,6 +309,6 @@ def _found(search: Search, rough: Trial, trials: int) -> FlightDesign:
         short_db=best.short_db,
         limit=best.limit,
         measurement=measured(task, poses, antenna, schedule, pt_dbm, drops),
-        rivals=tuple(rivals),
+        other_stop_counts=tuple(_stop_count_cost(best, schedule.energy_j, *r) for r in rivals),
         may_take_one_stop=search.may_take_one_stop,
     )

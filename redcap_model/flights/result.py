@@ -100,7 +100,7 @@ class StopCountCost:
     feasible: bool
     energy_wh: float
     duration_s: float
-    is_estimate: bool  # in a large flight, it is not searched in full
+    is_estimate: bool  # always true: it is tried on few drops, or on none
     why_not: str  # if it holds on less energy, why it was not taken
 
 

@@ -29,7 +29,10 @@ TIE = 0.01  # within this share of the least energy, the simpler flight is taken
 LENIENCE_DB = 0.3  # the few drops that compare placements cannot tell a level more finely
 WORK_PER_PLACED_STOP = 4e4  # in the solver's units
 
-_MANY_STOPS = 12  # with more, the luck of a start evens out
+# From so many on, the luck of a start evens out, and one stop changes less than a trial's luck.
+LARGE_STOPS = 20
+
+_MANY_STOPS = 12  # with more, one start is enough for the first estimates
 _WORTH_TRYING = 1.12  # times the best estimate
 _MOST_POSITIONS_TO_SKIP = 2000
 _FEW_LINKS = 100  # devices × stops, at which trials are cheap
@@ -50,7 +53,7 @@ def together(steps: Sequence[Callable[[], Outcome]], work: float = 0.0) -> list[
 
 
 def _distinct_panels(panels: Sequence[Panel]) -> list[Panel]:
-    """A panel on its side is nearly the same one at another heading. The smallest come first."""
+    """Return the panels, the smallest first. One on its side is nearly the same one, turned."""
     distinct = [(a, b) for a, b in panels if a >= b or (b, a) not in panels]
     return sorted(distinct, key=lambda panel: (math.prod(panel), panel))
 
@@ -85,10 +88,8 @@ class Search:
 
     def _keep(self, steps: Sequence[Callable[[], Placement]], stops: int) -> None:
         for placement in together(steps, WORK_PER_PLACED_STOP * len(steps) * (stops + 1)):
-            if (
-                placement.key not in self.placements
-                or placement.rank < self.placements[placement.key].rank
-            ):
+            known = self.placements.get(placement.key)
+            if known is None or placement.rank < known.rank:
                 self.placements[placement.key] = placement
 
     def best_placement(self, panel: Panel | None = None) -> Placement:
@@ -109,7 +110,7 @@ class Search:
         means = los * gains[..., LOS_MEAN] + (1 - los) * gains[..., NLOS_MEAN]
         return np.argsort(means.max(axis=0), kind="stable")
 
-    def _recounted(self, placement: Placement, count: int) -> Placement:
+    def recounted(self, placement: Placement, count: int) -> Placement:
         """Return it with `count` stops, by dropping idle ones or adding where service is worst."""
         stops = placement.stops[np.sort(np.argsort(-placement.work_s, kind="stable")[:count])]
         while len(stops) < count:
@@ -123,7 +124,7 @@ class Search:
     def _steps_to(self, placement: Placement, count: int) -> list[Callable[[], Placement]]:
         """Return steps that place `count` stops, from a placement with another number or afresh."""
         fresh = self._starts(placement.panel, count, (0, 1) if count <= 3 else (0,))
-        recounted = partial(self._recounted, placement, count)
+        recounted = partial(self.recounted, placement, count)
         if count > self.task.settings.restart_stops:
             return [recounted] if abs(count - len(placement.stops)) == 1 else fresh
         return [recounted, *fresh]
@@ -196,26 +197,20 @@ class Search:
         count = len(trial.placement.stops)
         self._keep([again, *self._starts(trial.placement.panel, count, (2,))], count)
 
-    def _estimate_panels(self, placement: Placement, panels: Iterable[Panel]) -> bool:
-        """Estimate panels from these stops, and return whether any was still unknown there."""
-        count = len(placement.stops)
-        unknown = [panel for panel in panels if (panel, count) not in self.placements]
-        with_panel = partial(self.optimiser.with_panel, placement, calibration=self.calibration)
-        self._keep([partial(with_panel, panel) for panel in unknown], count)
-        return bool(unknown)
-
     def climb_panels(self) -> list[Panel]:
         """Estimate the panels like the best until none is better, and return the most promising."""
         settings = self.task.settings
         while True:
             best = self.best_placement()
+            count = len(best.stops)
             alike = (p for p in self.panels if _ratio(p, best.panel) <= settings.panel_ratio)
-            if not self._estimate_panels(best, alike):
+            if not (unknown := [panel for panel in alike if (panel, count) not in self.placements]):
                 break
+            with_panel = partial(self.optimiser.with_panel, best, calibration=self.calibration)
+            self._keep([partial(with_panel, panel) for panel in unknown], count)
         ranked = sorted(self.placements.values(), key=lambda each: each.rank)
         kept = list(dict.fromkeys(each.panel for each in ranked))[: settings.panels_kept]
         # Stops that were placed for one panel may not suit another, so each gets starts of its own.
-        count = len(best.stops)
         attempts = range(settings.panel_starts * (4 if count <= 2 else 1))
         self._keep([step for panel in kept for step in self._starts(panel, count, attempts)], count)
         return kept
@@ -231,22 +226,29 @@ class Search:
             self._keep([step for steps in starts for step in steps], count)
 
     def try_the_best(self, panels: Sequence[Panel]) -> None:
-        """Try each panel's best estimate on drops, if it is near the best of all."""
+        """Try the panels' best estimates on drops, and the smallest panel that may tie."""
         is_short, least = self.best_placement().rank
         bests = [self.best_placement(panel) for panel in panels]
-        self.try_out([each for each in bests if each.rank <= (is_short, least * _WORTH_TRYING)])
+        near = [each for each in bests if each.rank <= (is_short, least * _WORTH_TRYING)]
+        tying = (p for p in self.placements.values() if p.rank <= (is_short, least * (1 + TIE)))
+        smallest = min(tying, key=lambda each: (len(each.stops), math.prod(each.panel)))
+        self.try_out([*dict.fromkeys([*near, smallest])])
+
+    def try_counts(self) -> Trial:
+        """Try one stop fewer and one more until neither is better, and return the simplest."""
+        before = None
+        while (best := simplest(self.trials.values())) is not before:
+            before, count = best, len(best.placement.stops)
+            if count < LARGE_STOPS and not best.is_hopeless:
+                self.trials_with(best.placement, self._neighbours(count, 0))
+        return best
 
     def try_packings(self, panels: Sequence[Panel]) -> None:
         """Try more placements, as estimates know little of how stops pack into a few sorties."""
-        before = None
-        while (best := self.best_trial) is not before:
-            is_simple = best.rank(LENIENCE_DB)[0] == 0 and best.schedule.sortie_count == 1
-            if is_simple or len(best.schedule.stops) > _MOST_PACKED_STOPS:
-                return
-            before, count = best, len(best.placement.stops)
-            self.trials_with(best.placement, self._neighbours(count))
-        if best.schedule.sortie_count == 1:
+        best = self.try_counts()
+        if best.schedule.sortie_count == 1 or len(best.schedule.stops) > _MOST_PACKED_STOPS:
             return
+        count = len(best.placement.stops)
         counts = sorted({count, *self._neighbours(count), *self._neighbours(count, 0.4)[:1]})
         are_cheap = count * (self.task.devices.count + 8) <= _FEW_LINKS
         attempts = range(4, 4 + self.task.settings.panel_starts * (4 if are_cheap else 1))
@@ -278,32 +280,12 @@ class Search:
         ]
         self.try_out(sorted(together(steps), key=lambda each: each.rank)[:2])
 
-    def try_smaller_panels(self) -> None:
-        """Try the smaller panels that may tie with the best trial, as a tie goes to them."""
-        best = self.best_trial.placement
-        count = len(best.stops)
-        smaller = [
-            panel
-            for panel in self.panels
-            if math.prod(panel) < math.prod(best.panel)
-            and _ratio(panel, best.panel) <= self.task.settings.panel_ratio
-        ]
-        self._estimate_panels(best, smaller)
-        is_short, least = self.placements.get(best.key, best).rank
-        placements = (self.placements[panel, count] for panel in smaller)
-        near = [each for each in placements if each.rank <= (is_short, least * (1 + 2 * TIE))]
-        self.try_out([each for each in near if each.key not in self.trials][:2])
-
     def trials_with(self, placement: Placement, counts: Sequence[int]) -> list[Trial]:
         """Return the trials of its panel with these numbers of stops."""
         if untried := [count for count in counts if (placement.panel, count) not in self.trials]:
             self._keep([step for n in untried for step in self._steps_to(placement, n)], untried[0])
             self.try_out([self.placements[placement.panel, count] for count in untried])
         return [self.trials[placement.panel, count] for count in counts]
-
-    def estimates_with(self, placement: Placement, counts: Sequence[int]) -> list[Placement]:
-        """Return the placement with these numbers of stops, each estimated in the same way."""
-        return together([partial(self._recounted, placement, count) for count in counts])
 
     def followed(self, near: Placement, way: int) -> Trial:
         """Return a quick trial from a placement for slightly other radios.
@@ -315,7 +297,7 @@ class Search:
         while True:
             count = len(near.stops)
             counts = [each for each in self._neighbours(count, 0.1) if (each - count) * way > 0]
-            self._keep([*steps, *(partial(self._recounted, near, n) for n in counts)], count)
+            self._keep([*steps, *(partial(self.recounted, near, n) for n in counts)], count)
             steps, near = [], self.best_placement()
             if len(near.stops) == count:
                 break
@@ -338,13 +320,12 @@ class Search:
         self.try_the_best(panels)
         self.try_packings(panels)
         self.try_skipping_sensors()
-        self.try_smaller_panels()
-        return simplest(self.trials.values(), LENIENCE_DB)
+        return self.try_counts()
 
 
-def simplest(trials: Iterable[Trial], lenience_db: float = 0.0) -> Trial:
+def simplest(trials: Iterable[Trial]) -> Trial:
     """Return, of the trials that tie with the best, that with the fewest stops, then antennas."""
-    ranked = sorted(trials, key=lambda each: each.rank(lenience_db))
-    kind, least = ranked[0].rank(lenience_db)
-    tying = [each for each in ranked if each.rank(lenience_db) <= (kind, least * (1 + TIE))]
+    ranked = sorted(trials, key=lambda each: each.rank(LENIENCE_DB))
+    kind, least = ranked[0].rank(LENIENCE_DB)
+    tying = [each for each in ranked if each.rank(LENIENCE_DB) <= (kind, least * (1 + TIE))]
     return min(tying, key=lambda each: (len(each.schedule.stops), math.prod(each.placement.panel)))

@@ -13,7 +13,7 @@ import numpy as np
 
 from ..arrays import Floats, Integers
 from ..runtime.execution import over_drops
-from .drops import WORK_PER_LINK, Drops, gain_db, step_seconds
+from .drops import WORK_PER_LINK, Drops, gain_db, quick_gains, step_seconds
 from .kernels.drops import STEPS_PER_DB, Visits, collect, fill_best_gains
 from .placements import Calibration, Placement, StopOptimiser
 from .sorties import Schedule, Scheduler
@@ -36,7 +36,6 @@ _HOPELESS_DB = 1.0
 _ENDLESS = 3.0  # times what all the batteries allow
 _TOLERANCE = 0.002  # of the flight's energy
 _WORTH_SHAPING = 0.1  # the holds' share of that energy
-_REGROUPED_SHARES = (1.0, 0.94, 0.86)  # of the work, for which sorties are put together anew
 _GROWTHS = (1.01, 1.05, 1.15, 1.4, 2.0, 3.0)  # of the work, until its sorties hold
 
 
@@ -167,11 +166,11 @@ class Collector:
         for _ in range(self.task.settings.shaping_rounds):
             worth = self._worth(visits, work_s) if worth is None else worth
             moved_s = work_s * (1 + boldness * np.clip(worth - 1, -0.7, 0.7))
-            found_s = self.sized(
+            sized_s = self.sized(
                 visits, moved_s * (1.05 * work_s.sum() / moved_s.sum()), tolerance_s
             )
-            if found_s is not None and found_s.sum() < work_s.sum() - tolerance_s / 2:
-                work_s, worth = found_s, None
+            if sized_s is not None and sized_s.sum() < work_s.sum() - tolerance_s / 2:
+                work_s, worth = sized_s, None
             elif (boldness := boldness / 2.5) < 0.1:
                 break
         return work_s
@@ -257,22 +256,22 @@ def refined_on_drops(
 ) -> tuple[Placement, Collector]:
     """Refine a placement, and correct its estimate by drops until its level is just enough."""
     task, needed_db = optimiser.task, optimiser.task.radios.needed_db()
-    found: list[tuple[Placement, Collector]] = []
+    attempts: list[tuple[Placement, Collector]] = []
     for aim_db in _AIMS_DB[:tries]:
         offset_db = round(calibration.offset_db - aim_db, 3)
         placement = optimiser.refined(
             placement, dataclasses.replace(calibration, offset_db=offset_db)
         )
         collector = Collector(task, drops, gains(placement))
-        found.append((placement, collector))
+        attempts.append((placement, collector))
         spare_db = collector.level_db - needed_db
         is_free = placement.level_db + offset_db > needed_db + 2 * _CLOSE_DB
-        if spare_db >= 0 and (spare_db < _CLOSE_DB or is_free or len(found) > 1):
+        if spare_db >= 0 and (spare_db < _CLOSE_DB or is_free or len(attempts) > 1):
             break
         if spare_db < -_HOPELESS_DB and placement.short_db > _HOPELESS_DB:
             break
         calibration = Calibration(collector.level_db - placement.level_db, calibration.work_weight)
-    return min(found, key=lambda each: (each[1].short_db, each[0].energy_j))
+    return min(attempts, key=lambda each: (each[1].short_db, each[0].energy_j))
 
 
 def _tolerance_s(tour: Schedule) -> float:
@@ -286,63 +285,38 @@ def _resized(collector: Collector, scheduler: Scheduler, schedule: Schedule) -> 
 
 
 def _in_sorties(collector: Collector, scheduler: Scheduler, tour: Schedule) -> Schedule | None:
-    """Sorties change the order and cut holds in pieces, so the work is sized again."""
+    """Return sorties that hold. They reorder and cut the holds, so the work is sized again."""
     task, drone = collector.task, scheduler.drone
     slowest_s = task.radios.payload_s(np.array(max(collector.level_db, task.radios.needed_db())))
     if scheduler.trip_j + slowest_s * drone.hold_w > drone.budget_j and not collector.short_db:
         return None  # a payload goes whole at one stop
-
-    def sized(work_s: Floats, to_beat_j: float = math.inf) -> Schedule | None:
-        shared = scheduler.shared(work_s, may_split=task.stops is None)
-        if shared is None or not scheduler.fits(shared) or shared.energy_j > to_beat_j:
-            return None
-        return _resized(collector, scheduler, shared)
-
-    best = next(filter(None, (sized(growth * tour.work_s) for growth in _GROWTHS)), None)
-    # Holds that came out shorter may fit together in a better way. So may some that are cut a
-    # little, as a sortie with time to spare can then make up for a full one.
-    shares = iter(_REGROUPED_SHARES)
-    share = next(shares)
-    while best and share:
-        work_s = share * np.bincount(best.stops, best.work_s)
-        to_beat_j = best.energy_j * (1 - _TOLERANCE) - (1 / share - 1) * work_s.sum() * drone.hold_w
-        regrouped = sized(work_s, to_beat_j)
-        if regrouped and regrouped.rank(task.max_sorties) < best.rank(task.max_sorties):
-            best = regrouped
-        else:
-            share = next(shares, 0)
-    return best
-
-
-def _sized_tour(
-    optimiser: StopOptimiser, placement: Placement, collector: Collector, shape_s: Floats | None
-) -> tuple[Scheduler, Schedule]:
-    """Return one sortie with no battery limit. Its holds follow `shape_s`, or are shaped here."""
-    task, stops = optimiser.task, np.arange(len(placement.stops))
-    scheduler = Scheduler(task, [task.airspace.point_of(at) for at in optimiser.poses(placement)])
-    first_s = 0.8 * placement.work_s + 0.2 * placement.work_s.mean() if shape_s is None else shape_s
-    tour = scheduler.schedule([list(zip(stops.tolist(), first_s.tolist(), strict=True))])
-    work_s = collector.sized(stops, first_s, _tolerance_s(tour))
-    assert work_s is not None, "the longest holds collect every device in reach"
-    is_worth_shaping = work_s.sum() * tour.hold_w > _WORTH_SHAPING * tour.energy_j
-    if shape_s is None and len(stops) > 1 and is_worth_shaping:
-        work_s = collector.shaped(stops, work_s, _tolerance_s(tour))
-    return scheduler, dataclasses.replace(tour, work_s=work_s)
-
-
-def shaped_work_s(optimiser: StopOptimiser, placement: Placement, collector: Collector) -> Floats:
-    """Return the work at each stop that these drops favour."""
-    return _sized_tour(optimiser, placement, collector, None)[1].work_s
+    for growth in _GROWTHS:
+        shared = scheduler.shared(growth * tour.work_s, may_split=task.stops is None)
+        if shared and scheduler.fits(shared) and (sized := _resized(collector, scheduler, shared)):
+            return sized
+    return None
 
 
 def trial_of(
-    optimiser: StopOptimiser,
-    placement: Placement,
-    collector: Collector,
-    shape_s: Floats | None = None,
+    optimiser: StopOptimiser, placement: Placement, collector: Collector, few: Drops | None = None
 ) -> Trial:
-    """Return a placement's trial. Its holds follow `shape_s`, or are shaped on the drops."""
-    scheduler, tour = _sized_tour(optimiser, placement, collector, shape_s)
+    """Return a placement's trial. Shaping its holds is dear, so `few` drops may do that."""
+    task, stops = optimiser.task, np.arange(len(placement.stops))
+    scheduler = Scheduler(task, [task.airspace.point_of(at) for at in optimiser.poses(placement)])
+    first_s = 0.8 * placement.work_s + 0.2 * placement.work_s.mean()
+    tour = scheduler.schedule([list(zip(stops.tolist(), first_s.tolist(), strict=True))])
+    tolerance_s, shaping = _tolerance_s(tour), collector
+    is_shaped = len(stops) > 1 and task.settings.shaping_rounds
+    if few and is_shaped:
+        shaping = Collector(task, few, quick_gains(optimiser, placement, few.pool.sites_m))
+    work_s = shaping.sized(stops, first_s, tolerance_s)
+    assert work_s is not None, "the longest holds collect every device in reach"
+    if is_shaped and work_s.sum() * tour.hold_w > _WORTH_SHAPING * tour.energy_j:
+        work_s = shaping.shaped(stops, work_s, tolerance_s)
+    if shaping is not collector:
+        work_s = collector.sized(stops, work_s, tolerance_s)
+        assert work_s is not None
+    tour = dataclasses.replace(tour, work_s=work_s)
     schedule = tour if scheduler.fits(tour) else _in_sorties(collector, scheduler, tour)
     return Trial(placement, collector, scheduler, schedule or tour, tour)
 

@@ -13,10 +13,10 @@ from ...radio.station import eirp_dbm
 from ...results import Caution, Check
 from ...runtime.intervals import share_interval
 from ..airspace import Point
-from ..designs import FlightDesign, Rival
+from ..designs import FlightDesign
 from ..drone import J_PER_WH
 from ..request import FlightRequest
-from ..result import Bill, Flight, Place, SensorAtRisk, Sortie, Stop, StopCountCost, Waypoint
+from ..result import Bill, Flight, Place, SensorAtRisk, Sortie, Stop, Waypoint
 from .cautions import airspace_cautions, flight_notes, no_fence, radio_cautions
 from .checks import airspace_check, farthest_m, flight_checks, outside_m
 from .pictures import worst_spot
@@ -109,24 +109,6 @@ def _sensors_at_risk(found: FlightDesign) -> tuple[SensorAtRisk, ...]:
     )
 
 
-def _other_stop_count(found: FlightDesign, other: Rival) -> StopCountCost:
-    why_not = ""
-    if other.is_feasible and other.energy_j < found.schedule.energy_j:
-        why_not = "The saving is too small to count, so the simpler flight is taken."
-        if other.is_estimate:
-            why_not = "In a flight this large that is an estimate, which may be off by as much."
-        why_not = "The number of stops is fixed." if found.task.stops else why_not
-    return StopCountCost(
-        change=other.stops - len(found.poses),
-        stops=other.stops,
-        feasible=other.is_feasible,
-        energy_wh=round(other.energy_j / J_PER_WH, 4),
-        duration_s=round(other.time_s, 3),
-        is_estimate=other.is_estimate,
-        why_not=why_not,
-    )
-
-
 def _verdict(found: FlightDesign, checks: tuple[Check, ...], cautions: tuple[Caution, ...]) -> str:
     if found.limit or not found.is_settled or any(check.holds is False for check in checks):
         return "red"
@@ -181,7 +163,7 @@ def reported(request: FlightRequest, found: FlightDesign) -> Flight:
         stops=_stops(found),
         worst_spot=worst_spot(request, found),
         sensors_at_risk=_sensors_at_risk(found),
-        other_stop_counts=tuple(_other_stop_count(found, each) for each in found.rivals),
+        other_stop_counts=found.other_stop_counts,
         remedies=(),
         notes=notes_of({"out_of_reach": task.airspace.plan.out_of_reach})
         + flight_notes(request, found),
