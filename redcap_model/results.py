@@ -4,6 +4,7 @@ from dataclasses import dataclass, is_dataclass
 from typing import Any
 
 Record = dict[str, Any]  # a JSON object or a row of a table, at the edge of the program
+Changes = dict[str, bool | float | str | None]  # to the keys of a URL. None takes a key out
 
 
 @dataclass(frozen=True)
@@ -18,7 +19,7 @@ class Caution:
 
     code: str
     text: str
-    changes: dict[str, bool | float | str | None]  # None takes a key out
+    changes: Changes
 
 
 @dataclass(frozen=True)

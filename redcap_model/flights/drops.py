@@ -53,6 +53,7 @@ _MOST_DROPS = 250_000
 _MOST_DRAWS = 32_000_000  # drops × devices that are held at once: 8 bytes each
 _CHOICES = 2**18  # a site's weight is kept to one part in this
 _MOST_SITES = 30_000  # a site's number has 15 bits
+_NO_TALLIES = np.zeros(0)
 
 
 @dataclass(frozen=True)
@@ -71,6 +72,16 @@ class Drops:
     pool: Pool
     draws: Integers  # see flights/kernels/drops.py
     failures_allowed: int
+
+    def missed(self, rows: Integers, gains: Floats, flown: Visits) -> Integers:
+        """Return how many devices some visits miss in each of some drops."""
+        missed = np.empty(len(rows), np.int64)
+
+        def fill(part: slice) -> None:
+            collect(missed[part], self.draws, rows[part], gains, flown, _NO_TALLIES)
+
+        over_drops(fill, len(rows), (self.draws.shape[1] * len(flown.stops) + 8) * WORK_PER_LINK)
+        return missed
 
 
 def sizing_drops(task: FlightTask) -> int:
@@ -108,17 +119,15 @@ def pool_for(task: FlightTask, purpose: int) -> Pool:
     sites_m, weights = points_of(ground, count if ground.kind == "boundary" else _MOST_SITES)
     ends = np.rint(np.cumsum(weights) / weights.sum() * _CHOICES).astype(np.int64)
     choices = np.repeat(np.arange(len(weights), dtype=np.int16), np.diff(ends, prepend=0))
-    is_even = ground.kind == "boundary" and ground.boundary is not None
-    jitter_m = math.sqrt(ground.boundary.area / len(weights)) if is_even and ground.boundary else 0
+    area_m2 = ground.boundary.area if ground.kind == "boundary" and ground.boundary else 0
+    jitter_m = math.sqrt(area_m2 / len(weights))
     return Pool(np.array(sites_m, np.float32), choices, round(float(jitter_m), 3))
 
 
-def draw(task: FlightTask, pool: Pool, purpose: int, draws: Integers, first_drop: int) -> None:
+def _draw(task: FlightTask, pool: Pool, purpose: int, draws: Integers, first_drop: int) -> None:
     """Fill some drops of a set."""
-    seed, correlations_m = (
-        task.seed + purpose * 2**32,
-        task.propagation.channel.environment.correlation_m,
-    )
+    seed = task.seed + purpose * 2**32
+    correlations_m = task.propagation.channel.environment.correlation_m
     draw_drops(
         draws, first_drop, seed, pool.sites_m, pool.choices, task.devices.are_fixed,
         pool.jitter_m, correlations_m,
@@ -126,12 +135,12 @@ def draw(task: FlightTask, pool: Pool, purpose: int, draws: Integers, first_drop
 
 
 def drops_for(task: FlightTask, purpose: int) -> Drops:
-    """Return the set of drops for one purpose."""
-    count = comparing_drops(task) if purpose == COMPARING else sizing_drops(task)
+    """Return a set of drops that is held in memory. Only those for sizing are many."""
+    count = sizing_drops(task) if purpose == SIZING else comparing_drops(task)
     pool, draws = pool_for(task, purpose), np.empty((count, task.devices.count, 4), np.int16)
 
     def fill(rows: slice) -> None:
-        draw(task, pool, purpose, draws[rows], rows.start)
+        _draw(task, pool, purpose, draws[rows], rows.start)
 
     over_drops(fill, count, (task.devices.count + 8) * WORK_PER_DRAW)
     # A wider margin than for one design, since several meet these drops and the best is taken.
@@ -199,7 +208,7 @@ def true_gains(
 
 @dataclass(frozen=True)
 class Measurement:
-    """Means are over the drops."""
+    """What a flight collected. Means are over the drops."""
 
     drops: int
     held: int
@@ -225,11 +234,9 @@ def measured(
     counts, sending_s, lock = np.zeros(visits + len(pool.sites_m)), [], threading.Lock()
 
     def fill(rows: slice) -> None:
-        draws, own = (
-            np.empty((rows.stop - rows.start, devices, 4), np.int16),
-            np.zeros(counts.size + 1),
-        )
-        draw(task, pool, MEASURING, draws, rows.start)
+        draws = np.empty((rows.stop - rows.start, devices, 4), np.int16)
+        own = np.zeros(counts.size + 1)
+        _draw(task, pool, MEASURING, draws, rows.start)
         collect(missed[rows], draws, np.arange(len(draws)), gains, flown, own)
         with lock:  # whole numbers, and an exact sum below, so the order of threads plays no part
             counts[:] += own[:-1]

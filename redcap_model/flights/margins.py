@@ -9,21 +9,11 @@ import numpy as np
 
 from ..inputs.flight_options import MOST_AUTO_MARGIN_DB
 from ..inputs.scenario import Scenario
-from ..runtime.execution import allow_cancel, open_ended_stage, over_drops
-from .designs import ROUGH_LOAD, FlightDesign, find, find_within
+from ..runtime.execution import allow_cancel, open_ended_stage
+from .choice import ROUGH_LOAD, FlightChoice, find, find_within
 from .drone import J_PER_WH
-from .drops import (
-    COMPARING,
-    MEASURING,
-    WORK_PER_LINK,
-    comparing_drops,
-    draw,
-    drops_for,
-    pool_for,
-    step_seconds,
-    true_gains,
-)
-from .kernels.drops import STEPS_PER_DB, Visits, collect
+from .drops import COMPARING, MEASURING, drops_for, step_seconds, true_gains
+from .kernels.drops import STEPS_PER_DB, Visits
 from .placements import StopOptimiser
 from .request import FlightRequest
 from .search import LENIENCE_DB, Search
@@ -62,12 +52,12 @@ def _sketch(trial: Trial) -> Sketch:
     return Sketch(trial.short_db, holds, len(loads), trial.energy_j, schedule.time_s, loads)
 
 
-def sketches(start: FlightDesign | Trial, margins_db: Sequence[float]) -> dict[float, Sketch]:
+def sketches(start: FlightChoice | Trial, margins_db: Sequence[float]) -> dict[float, Sketch]:
     """Return a sketch for the start's margin and each other. Each follows from its neighbour."""
     task = dataclasses.replace(start.task, settings=LEAN_SEARCH)
     optimiser, drops = StopOptimiser(task), drops_for(task, COMPARING)
 
-    def followed(near: FlightDesign | Trial, margin_db: float, way: int) -> Trial:
+    def followed(near: FlightChoice | Trial, margin_db: float, way: int) -> Trial:
         allow_cancel()
         search = Search(optimiser.for_task(task.with_margin(margin_db)))
         search.drops, search.calibration = drops, near.calibration
@@ -75,25 +65,25 @@ def sketches(start: FlightDesign | Trial, margins_db: Sequence[float]) -> dict[f
 
     own_db = task.radios.margin_db
     first = followed(start, own_db, 0)
-    found = {own_db: _sketch(first)}
+    sketched = {own_db: _sketch(first)}
     for way in (-1, 1):
         trial, ahead = first, (each for each in margins_db if (each - own_db) * way > 0)
         for margin_db in sorted(ahead, reverse=way < 0):
             short_db = trial.short_db + margin_db - trial.task.radios.margin_db
             if trial.short_db > _SURELY_SHORT_DB and short_db > _SURELY_SHORT_DB:
-                found[margin_db] = dataclasses.replace(_sketch(trial), short_db=short_db)
+                sketched[margin_db] = dataclasses.replace(_sketch(trial), short_db=short_db)
             else:
                 trial = followed(trial, margin_db, way)
-                found[margin_db] = _sketch(trial)
-    return found
+                sketched[margin_db] = _sketch(trial)
+    return sketched
 
 
 @dataclass(frozen=True)
 class MarginSearch:
     """A flight, with all that its search learnt of other margins."""
 
-    found: FlightDesign
-    searched: dict[float, FlightDesign] = dataclasses.field(default_factory=dict)
+    choice: FlightChoice
+    searched: dict[float, FlightChoice] = dataclasses.field(default_factory=dict)
     sketches: dict[float, Sketch] = dataclasses.field(default_factory=dict)
     refused_db: float = math.inf  # the least margin that takes a further battery, or does not hold
 
@@ -103,30 +93,30 @@ class MarginSearch:
         return max(len(self.searched), 1) + bool(self.sketches)
 
 
-def _holds(found: FlightDesign | Trial, sorties: int) -> bool:
-    is_sound = isinstance(found, FlightDesign) and found.limit is None and not found.is_doubted
-    return is_sound and found.schedule.sortie_count <= sorties
+def _holds(choice: FlightChoice | Trial, sorties: int) -> bool:
+    is_sound = isinstance(choice, FlightChoice) and choice.limit is None and not choice.is_doubted
+    return is_sound and choice.schedule.sortie_count <= sorties
 
 
 def with_most_margin(task: FlightTask, scenario: Scenario) -> MarginSearch:
     """Find the most whole dB of margin that take no more batteries than no margin does."""
-    searched: dict[float, FlightDesign] = {}
+    searched: dict[float, FlightChoice] = {}
     stages = iter(range(99))
 
-    def whole(margin_db: int) -> FlightDesign:
+    def whole(margin_db: int) -> FlightChoice:
         if margin_db not in searched:
             with open_ended_stage(next(stages)):
                 searched[margin_db] = find(task.with_margin(margin_db), scenario)
         return searched[margin_db]
 
-    def within(margin_db: int, sorties: int) -> FlightDesign | Trial:
+    def within(margin_db: int, sorties: int) -> FlightChoice | Trial:
         if margin_db in searched:
             return searched[margin_db]
         with open_ended_stage(next(stages)):
-            found = find_within(task.with_margin(margin_db), scenario, sorties)
-        if isinstance(found, FlightDesign):
-            searched[margin_db] = found
-        return found
+            choice = find_within(task.with_margin(margin_db), scenario, sorties)
+        if isinstance(choice, FlightChoice):
+            searched[margin_db] = choice
+        return choice
 
     # 1. Most flights have all of it within one battery.
     top = within(MOST_AUTO_MARGIN_DB, 1)
@@ -137,10 +127,8 @@ def with_most_margin(task: FlightTask, scenario: Scenario) -> MarginSearch:
     able = [int(m) for m, each in quick.items() if each.fits(quick[0].sorties)]
     margin_db = max(able, default=0) if quick[0].holds else 0
     guessed = whole(margin_db)
-    sorties, scale = (
-        guessed.schedule.sortie_count,
-        guessed.schedule.energy_j / quick[margin_db].energy_j,
-    )
+    sorties = guessed.schedule.sortie_count
+    scale = guessed.schedule.energy_j / quick[margin_db].energy_j
     # 3. Learn the batteries that no margin takes, unless they are surely as many.
     if not _holds(guessed, sorties) or (sorties > 1 and quick[0].may_fit(sorties - 1, scale)):
         if whole(0).limit:
@@ -180,14 +168,14 @@ class WorseRadio:
     reliability: float
 
 
-def _searched_cost(margin_db: float, found: FlightDesign) -> MarginCost:
-    schedule, energy_wh = found.schedule, found.schedule.energy_j / J_PER_WH
-    holds = found.limit is None
+def _searched_cost(margin_db: float, choice: FlightChoice) -> MarginCost:
+    schedule, energy_wh = choice.schedule, choice.schedule.energy_j / J_PER_WH
+    holds = choice.limit is None
     return MarginCost(margin_db, holds, schedule.time_s, energy_wh, schedule.sortie_count, False)
 
 
 def _next_cost(near: MarginCost, margin_db: float, sketch: Sketch, scale: float) -> MarginCost:
-    """A flight with more margin also serves for less, so a cost never falls as the margin grows."""
+    """Return a sketch's cost. It never falls as the margin grows, as more also serves for less."""
     is_more = margin_db > near.margin_db
     pick = max if is_more else min
     return MarginCost(
@@ -202,10 +190,10 @@ def _next_cost(near: MarginCost, margin_db: float, sketch: Sketch, scale: float)
 
 def margin_costs(search: MarginSearch) -> tuple[MarginCost, ...]:
     """Return the cost of each whole margin, and of the flight's own."""
-    found, own_db = search.found, search.found.task.radios.margin_db
-    quick = search.sketches or sketches(found, range(MOST_AUTO_MARGIN_DB + 1))
-    scale = found.schedule.energy_j / quick[own_db].energy_j if found.limit is None else 1.0
-    costs = [_searched_cost(own_db, found)]
+    choice, own_db = search.choice, search.choice.task.radios.margin_db
+    quick = search.sketches or sketches(choice, range(MOST_AUTO_MARGIN_DB + 1))
+    scale = choice.schedule.energy_j / quick[own_db].energy_j if choice.limit is None else 1.0
+    costs = [_searched_cost(own_db, choice)]
     for way in (-1, 1):
         cost = costs[0]
         for margin_db in sorted((m for m in quick if (m - own_db) * way > 0), reverse=way < 0):
@@ -219,26 +207,17 @@ def margin_costs(search: MarginSearch) -> tuple[MarginCost, ...]:
     return tuple(sorted(costs, key=lambda each: each.margin_db))
 
 
-def worse_radios(request: FlightRequest, found: FlightDesign) -> tuple[WorseRadio, ...]:
+def worse_radios(request: FlightRequest, choice: FlightChoice) -> tuple[WorseRadio, ...]:
     """Return how the flight fares, from the model's own radio to one well past its margin."""
-    task, schedule, margin_db = found.task, found.schedule, found.task.radios.margin_db
-    pool, drops = pool_for(task, MEASURING), comparing_drops(task)
-    gains = true_gains(task, found.poses, found.antenna, pool.sites_m)
-    seconds, floor = step_seconds(task.radios, found.pt_dbm)
+    task, schedule, margin_db = choice.task, choice.schedule, choice.task.radios.margin_db
+    drops, outcomes = drops_for(task, MEASURING), []
+    gains = true_gains(task, choice.poses, choice.antenna, drops.pool.sites_m)
+    seconds, floor = step_seconds(task.radios, choice.pt_dbm)
     seconds = seconds / np.float32(1 + request.filled.number("spare_time"))
-    missed = np.empty((math.ceil(margin_db) + _PAST_THE_MARGIN_DB + 1, drops), np.int64)
-
-    def fill(rows: slice) -> None:
-        draws = np.empty((rows.stop - rows.start, task.devices.count, 4), np.int16)
-        draw(task, pool, MEASURING, draws, rows.start)
-        for worse_db, own in enumerate(missed):
-            above = floor + (worse_db - margin_db) * STEPS_PER_DB
-            flown = Visits(schedule.stops, schedule.work_s, seconds, above)
-            collect(own[rows], draws, np.arange(len(draws)), gains, flown, np.zeros(0))
-
-    over_drops(
-        fill, drops, len(missed) * (task.devices.count * len(schedule.stops) + 8) * WORK_PER_LINK
-    )
-    shares = 1 - missed.mean(axis=1) / task.devices.count
-    held = (missed <= task.service.misses_allowed).mean(axis=1)
-    return tuple(map(WorseRadio, range(len(missed)), shares.tolist(), held.tolist()))
+    for worse_db in range(math.ceil(margin_db) + _PAST_THE_MARGIN_DB + 1):
+        above = floor + (worse_db - margin_db) * STEPS_PER_DB
+        flown = Visits(schedule.stops, schedule.work_s, seconds, above)
+        missed = drops.missed(np.arange(len(drops.draws)), gains, flown)
+        held = float(np.mean(missed <= task.service.misses_allowed))
+        outcomes.append(WorseRadio(worse_db, 1 - float(missed.mean()) / task.devices.count, held))
+    return tuple(outcomes)

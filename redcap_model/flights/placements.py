@@ -112,7 +112,7 @@ def _clusters(points: Points, count: int, attempt: int) -> Floats:
 
 
 def _first_heading_turns(panel: Panel, attempt: int) -> float:
-    """Each attempt halves a gap between earlier ones: 0, 1/4, 1/8, 3/8, 1/16 and so on."""
+    """Return a heading that halves a gap between earlier attempts: 0, 1/4, 1/8, 3/8 and so on."""
     return 0.0 if panel == (1, 1) else int(f"{attempt:08b}"[::-1], 2) / 512
 
 
@@ -164,8 +164,8 @@ class StopOptimiser:
         scale = scale_of(_SHORTFALLS_DB, *spreads)
         uplink_db = radios.uplink.needed_gain_db
         seconds = radios.payload_s(uplink_db + _SHORTFALLS_DB[_SHORTFALLS_DB >= 0])
-        as_floats = (np.array(each, np.float32) for each in (cdfs, scale, seconds))
-        return next(as_floats), next(as_floats), next(as_floats), uplink_db
+        cdfs, scale, seconds = (np.array(each, np.float32) for each in (cdfs, scale, seconds))
+        return cdfs, scale, seconds, uplink_db
 
     def _points(self, stops: int, skipped: tuple[int, ...], *, is_fine: bool) -> Points:
         ground = self.task.devices.ground
@@ -182,10 +182,8 @@ class StopOptimiser:
     def _goal(self, calibration: Calibration, skipped: tuple[int, ...]) -> Goal:
         task = self.task
         gone = int(task.devices.ground.weights[list(skipped)].sum())
-        devices, target = (
-            task.devices.count - gone,
-            round(task.service.miss_chance(task.devices.count, gone), 12),
-        )
+        devices = task.devices.count - gone
+        target = round(task.service.miss_chance(task.devices.count, gone), 12)
         cdfs, scale, seconds, uplink_db = self._tables
         needed_db = task.radios.needed_db() - calibration.offset_db
         # The estimate's levels are off by the offset, and so must its table of seconds be.
@@ -249,19 +247,14 @@ class StopOptimiser:
         )
 
     def with_stops(
-        self, placement: Placement, stops: Floats, calibration: Calibration
+        self, placement: Placement, stops: Floats, calibration: Calibration, is_fine: bool = False
     ) -> Placement:
-        """Return the best placement near other stops with this panel."""
-        return self._improved(
-            replace(placement, stops=self._in_order(stops), calibration=calibration)
-        )
+        """Return the best placement near other stops with this panel.
 
-    def refined(self, placement: Placement, calibration: Calibration) -> Placement:
-        """Return the best placement within smaller steps, judged on more points of the field."""
-        stops = self._in_order(placement.stops)
-        return self._improved(
-            replace(placement, stops=stops, calibration=calibration), is_fine=True
-        )
+        If `is_fine`, its steps are smaller, and are judged on more points of the field.
+        """
+        moved = replace(placement, stops=self._in_order(stops), calibration=calibration)
+        return self._improved(moved, is_fine=is_fine)
 
     def settled(self, stops: Floats) -> Floats:
         """Return the stops with the altitudes that go with their places."""

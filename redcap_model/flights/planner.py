@@ -17,9 +17,10 @@ from ..inputs.spec import InputError, unknown_key_error
 from ..physics.drop import misses_of
 from ..radio.devices import field_argument_text
 from ..radio.station import MISS_SHARES, MOST_ADVISED_DBM
+from ..results import Changes
 from ..runtime.execution import open_ended_stage
 from ..runtime.recent_results import RECENT, remembered
-from .designs import FlightDesign, find, find_within, flight_work
+from .choice import FlightChoice, find, find_within, flight_work
 from .drone import excesses
 from .margins import MarginSearch, with_most_margin
 from .request import FlightRequest, flight_request
@@ -28,9 +29,6 @@ from .task import task_of
 from .verdict.report import reported
 
 _USUAL_BYTES = 1_000_000
-
-Changes = dict[str, bool | float | str | None]
-
 _MOST_SEARCHES = 7
 _MOST_REMEDIES = 3
 _ENOUGH_SEARCHES = 3  # once one has given a remedy
@@ -56,13 +54,13 @@ class SolvedFlight:
     flight: Flight
 
     @property
-    def found(self) -> FlightDesign:
+    def choice(self) -> FlightChoice:
         """The flight in the search's own values."""
-        return self.margins.found
+        return self.margins.choice
 
 
 def _solved(request: FlightRequest, margins: MarginSearch) -> SolvedFlight:
-    return SolvedFlight(request, margins, reported(request, margins.found))
+    return SolvedFlight(request, margins, reported(request, margins.choice))
 
 
 def _key(request: FlightRequest) -> Hashable:
@@ -81,22 +79,21 @@ def find_flight(request: FlightRequest) -> SolvedFlight:
         task, scenario = task_of(request), request.scenario
         if request.filled.margin == AUTO_MARGIN:
             return _solved(request, with_most_margin(task, scenario))
-        found = find(task.with_margin(request.filled.number("margin")), scenario)
-        return _solved(request, MarginSearch(found))
+        choice = find(task.with_margin(request.filled.number("margin")), scenario)
+        return _solved(request, MarginSearch(choice))
 
     return remembered(_key(request), search, _size_bytes(request))
 
 
-def find_flight_in_reach(request: FlightRequest) -> SolvedFlight | None:
+def _flight_in_reach(request: FlightRequest) -> SolvedFlight | None:
     """Return what `find_flight` does, or None as soon as the radio clearly falls short."""
-    is_auto = request.filled.margin == AUTO_MARGIN
-    if is_auto:
+    if request.filled.margin == AUTO_MARGIN:
         return find_flight(request)
     task = task_of(request).with_margin(request.filled.number("margin"))
-    found = find_within(task, request.scenario, None)
-    if not isinstance(found, FlightDesign):
+    choice = find_within(task, request.scenario, None)
+    if not isinstance(choice, FlightChoice):
         return None
-    solved = _solved(request, MarginSearch(found))
+    solved = _solved(request, MarginSearch(choice))
     RECENT.put(_key(request), solved, _size_bytes(request))  # for the click on a remedy
     return solved
 
@@ -129,30 +126,30 @@ def _rounded_down(value: float) -> float:
 
 def _less_margin(solved: SolvedFlight) -> Changes:
     """A margin that was typed may be all that is missing."""
-    is_enough = solved.flight.margin_db > solved.found.short_db
+    is_enough = solved.flight.margin_db > solved.choice.short_db
     return {"margin": AUTO_MARGIN} if is_enough else {}
 
 
 def _for_the_radio(solved: SolvedFlight) -> Iterator[Changes]:
-    request, found = solved.request, solved.found
-    scenario, radios, misses = request.scenario, found.task.radios, found.measurement.misses
+    request, choice = solved.request, solved.choice
+    scenario, radios, misses = request.scenario, choice.task.radios, choice.measurement.misses
     usual = misses[min(int(len(misses) * (1 + scenario.confidence) / 2), len(misses) - 1)]
     more_misses = _more_misses(solved, int(usual))
     is_mild = float(more_misses.get("p_md") or 1) <= _MILD_MISSES
-    needed_dbm = math.ceil(radios.sensitivity_dbm - found.level_db)
-    can_attach = found.level_db >= radios.uplink.needed_gain_db
+    needed_dbm = math.ceil(radios.sensitivity_dbm - choice.level_db)
+    can_attach = choice.level_db >= radios.uplink.needed_gain_db
     most_power: Changes = {"pt_max": MOST_ADVISED_DBM} if scenario.pt_max < MOST_ADVISED_DBM else {}
     lower_band: Changes = {}
     if request.band.cell is FR2_CELL:
-        lower_band = {"band": DEFAULT_BAND, "carrier_ghz": None}
-        if not is_given(scenario, "carrier_ghz"):
-            del lower_band["carrier_ghz"]
+        lower_band["band"] = DEFAULT_BAND
+        if is_given(scenario, "carrier_ghz"):
+            lower_band["carrier_ghz"] = None
     yield _freed(request)
     yield more_misses if is_mild else {}
     yield _less_margin(solved)
     if can_attach and needed_dbm <= MOST_ADVISED_DBM:
         yield {"pt_max": min(needed_dbm + _SPARE_DB, MOST_ADVISED_DBM)}
-    if found.short_db < 3 and math.prod(found.panel) * 2 > request.limits.max_antennas:
+    if choice.short_db < 3 and math.prod(choice.panel) * 2 > request.limits.max_antennas:
         yield {"max_antennas": _LARGEST_PANEL} if not _undone(request, "along", "across") else {}
     yield lower_band
     yield more_misses
@@ -166,10 +163,10 @@ def _for_the_radio(solved: SolvedFlight) -> Iterator[Changes]:
 
 
 def _for_the_battery(solved: SolvedFlight) -> Iterator[Changes]:
-    request, found = solved.request, solved.found
-    schedule, drone, most = found.schedule, found.task.drone, found.task.max_sorties
+    request, choice = solved.request, solved.choice
+    schedule, drone, most = choice.schedule, choice.task.drone, choice.task.max_sorties
     yield _undone(request, "launch", "launch_east", "launch_north")
-    if found.limit == "sorties":
+    if choice.limit == "sorties":
         for count in range(schedule.sortie_count, MAX_STOPS + 1)[:3:2]:
             yield {"max_sorties": count}
     yield _undone(request, "drone_mass", "battery", "endurance", "hover_power")
@@ -179,15 +176,15 @@ def _for_the_battery(solved: SolvedFlight) -> Iterator[Changes]:
     yield _less_margin(solved)
     if drone.ground_speed_m_s < request.options.cruise / 2:
         yield {"wind": CAUTIOUS["wind"]}
-    if found.scheduler.trip_j > drone.budget_j:
-        if found.scheduler.ends_j < drone.budget_j / 2:
+    if choice.scheduler.trip_j > drone.budget_j:
+        if choice.scheduler.ends_j < drone.budget_j / 2:
             yield {"pt_max": MOST_ADVISED_DBM, "p_md": max(request.scenario.p_md, _MILD_MISSES)}
         return
     if schedule.energy_j < 2 * most * drone.budget_j:
         yield _freed(request)
         yield _more_misses(solved, misses_of(_MILD_MISSES, solved.flight.devices))
-    room_s = (drone.budget_j - found.scheduler.trip_j) / drone.hold_w
-    slowest_s = float(found.task.radios.payload_s(found.deciding_gain_db))
+    room_s = (drone.budget_j - choice.scheduler.trip_j) / drone.hold_w
+    slowest_s = float(choice.task.radios.payload_s(choice.deciding_gain_db))
     share = min(0.7 * most * room_s / math.fsum(schedule.work_s), 0.5 * room_s / slowest_s, 0.7)
     for tried_share in (share, share / 10):
         yield {"payload": max(_rounded_down(request.options.payload * tried_share), 0.001)}
@@ -199,12 +196,12 @@ def _within_the_limits(request: FlightRequest) -> Changes:
 
 def _ideas(solved: SolvedFlight) -> Iterable[Changes]:
     """Return the changes to try. Each also brings the drone within its limits."""
-    ideas = _for_the_radio(solved) if solved.found.short_db else _for_the_battery(solved)
+    ideas = _for_the_radio(solved) if solved.choice.short_db else _for_the_battery(solved)
     if not (limits := _within_the_limits(solved.request)):
         return ideas
-    if solved.found.limit is None:
+    if solved.choice.limit is None:
         return [limits]
-    return (limits | each for each in (*([] if solved.found.short_db else [{}]), *ideas))
+    return (limits | each for each in (*([] if solved.choice.short_db else [{}]), *ideas))
 
 
 def _distinct(ideas: Iterable[Changes]) -> list[Changes]:
@@ -214,14 +211,9 @@ def _distinct(ideas: Iterable[Changes]) -> list[Changes]:
 def _tried(request: FlightRequest, changes: Changes, number: int) -> SolvedFlight | None:
     try:
         with open_ended_stage(number):
-            return find_flight_in_reach(request.changed(changes))
+            return _flight_in_reach(request.changed(changes))
     except InputError:  # such as more work than the server allows
         return None
-
-
-def _search_work(solved: SolvedFlight) -> float:
-    found = solved.found
-    return flight_work(found.task, solved.request.scenario.trials, len(found.poses))
 
 
 def _is_flyable(flight: Flight) -> bool:
@@ -239,12 +231,14 @@ def found_remedies(solved: SolvedFlight) -> Iterator[Remedy]:
         changes = waiting.pop(0)
         if not any(each.keys() <= changes.keys() for each in remedies):
             tried, searches = _tried(solved.request, changes, searches), searches + 1
-            work += _search_work(tried or solved) * (tried.margins.search_count if tried else 1)
+            like, trials = (tried or solved).choice, solved.request.scenario.trials
+            count = tried.margins.search_count if tried else 1
+            work += count * flight_work(like.task, trials, len(like.poses))
             if tried and _is_flyable(tried.flight):
                 remedies.append(changes)
                 yield Remedy(changes, len(tried.flight.stops), tried.flight.energy_wh)
-            elif tried and for_both is None and not tried.found.short_db:
-                is_new = solved.found.short_db or not solved.found.limit
+            elif tried and for_both is None and not tried.choice.short_db:
+                is_new = solved.choice.short_db or not solved.choice.limit
                 for_both = [changes | each for each in _for_the_battery(tried) if each and is_new]
         has_tried_enough = searches >= _ENOUGH_SEARCHES
         if remedies and (has_tried_enough or work > _ENOUGH_WORK):

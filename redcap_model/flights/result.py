@@ -7,7 +7,7 @@ from ..inputs.hover_options import Beams, GroundOptions
 from ..inputs.scenario import Scenario
 from ..radio.link_budget import BudgetLine
 from ..radio.station import Pose, Station
-from ..results import Caution, Check, Note, Result
+from ..results import Caution, Changes, Check, Note, Result
 from ..runtime.intervals import Interval
 
 
@@ -108,7 +108,7 @@ class StopCountCost:
 class Remedy:
     """Keys of a link, and values with which the flight was tried and holds. None takes one out."""
 
-    changes: dict[str, bool | float | str | None]
+    changes: Changes
     stops: int
     energy_wh: float
 

@@ -191,9 +191,9 @@ class Scheduler:
             budget_j = self.drone.budget_j - self.ends_j + sortie_j
             # The holds suit the order of the stops' numbers, so the sorties keep to it if they can.
             shared = sorted(tours(self.legs_j, holds_j, budget_j, self.effort), key=min)
-            found = self.schedule(full + [[(s, left_s[s]) for s in each] for each in shared])
-            if self.fits(found) or len(self._legs_s) == known:
-                return found
+            schedule = self.schedule(full + [[(s, left_s[s]) for s in each] for each in shared])
+            if self.fits(schedule) or len(self._legs_s) == known:
+                return schedule
 
     def _filled(self, work_s: Floats, order: Sequence[int]) -> Schedule:
         """Return sorties along one tour, with a return to the launch wherever the battery ends."""
@@ -225,9 +225,9 @@ class Scheduler:
         if rooms_s.min() <= 0 or np.ceil(work_s / rooms_s).sum() > MOST_VISITS:
             return None
         most, order = self.max_sorties, range(len(work_s))
-        found = [self._whole(work_s, self.ends_j)]
-        if found[0].sortie_count > most:
-            found.append(self._whole(work_s, _DEAR_SORTIE * self.drone.budget_j))
-        if may_split or found[-1].sortie_count > most:
-            found += [self._filled(work_s, order), self._filled(work_s, order[::-1])]
-        return min(found, key=lambda each: each.rank(most))
+        tried = [self._whole(work_s, self.ends_j)]
+        if tried[0].sortie_count > most:
+            tried.append(self._whole(work_s, _DEAR_SORTIE * self.drone.budget_j))
+        if may_split or tried[-1].sortie_count > most:
+            tried += [self._filled(work_s, order), self._filled(work_s, order[::-1])]
+        return min(tried, key=lambda each: each.rank(most))

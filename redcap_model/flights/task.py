@@ -33,19 +33,16 @@ class SearchSettings:
     sizing_links: float  # drops × devices × stops that size the holds
     shaping_rounds: int  # that move time from one hold to another
     tour_effort: float  # the share of the usual rounds that put stops into sorties
-    refines_sorties: bool  # whether stops that hold in several sorties are refined once more
 
 
 FULL_SEARCH = SearchSettings(
     panel_ratio=math.inf, panels_kept=3, panel_starts=1, restart_stops=MAX_STOPS, corrections=2,
     comparing_draws=80_000, sizing_links=math.inf, shaping_rounds=4, tour_effort=1.0,
-    refines_sorties=True,
 )  # fmt: skip
 # For large flights, where the luck of a start evens out, and for sketches of other margins.
 LEAN_SEARCH = SearchSettings(
     panel_ratio=2, panels_kept=1, panel_starts=0, restart_stops=12, corrections=1,
-    comparing_draws=30_000, sizing_links=8e6, shaping_rounds=0, tour_effort=0.06,
-    refines_sorties=False,
+    comparing_draws=30_000, sizing_links=8e6, shaping_rounds=2, tour_effort=0.06,
 )  # fmt: skip
 
 

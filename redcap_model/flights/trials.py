@@ -14,7 +14,7 @@ import numpy as np
 from ..arrays import Floats, Integers
 from ..runtime.execution import over_drops
 from .drops import WORK_PER_LINK, Drops, gain_db, quick_gains, step_seconds
-from .kernels.drops import STEPS_PER_DB, Visits, collect, fill_best_gains
+from .kernels.drops import STEPS_PER_DB, Visits, fill_best_gains
 from .placements import Calibration, Placement, StopOptimiser
 from .sorties import Schedule, Scheduler
 from .task import FlightTask
@@ -23,10 +23,7 @@ Excess = Callable[[Integers, float], Integers]  # in some drops, at some value
 
 _PILOT_FAILURES = 10
 _LEAST_PILOT = 200
-_NO_TALLIES = np.zeros(0)
 _MOST_GROUPS = 8  # of neighbouring stops, whose holds are shaped together
-
-Gains = Callable[[Placement], Floats]
 
 OUT_OF_REACH_DB = 6.0  # short by more with one good panel, a flight is short with all
 
@@ -96,13 +93,7 @@ class Collector:
     ) -> Integers:
         """Return the misses beyond those allowed in some drops. `visits` lists the stops flown."""
         steps = self._usual if pt_dbm is None else step_seconds(self.task.radios, pt_dbm)
-        flown = Visits(visits, work_s, *steps)
-        missed, draws = np.empty(len(rows), np.int64), self.drops.draws
-
-        def fill(part: slice) -> None:
-            collect(missed[part], draws, rows[part], self.gains, flown, _NO_TALLIES)
-
-        over_drops(fill, len(rows), (draws.shape[1] * len(visits) + 8) * WORK_PER_LINK)
+        missed = self.drops.missed(rows, self.gains, Visits(visits, work_s, *steps))
         return missed - self._misses_allowed[rows]
 
     @property
@@ -251,7 +242,7 @@ def refined_on_drops(
     placement: Placement,
     calibration: Calibration,
     drops: Drops,
-    gains: Gains,
+    gains: Callable[[Placement], Floats],
     tries: int,
 ) -> tuple[Placement, Collector]:
     """Refine a placement, and correct its estimate by drops until its level is just enough."""
@@ -259,9 +250,8 @@ def refined_on_drops(
     attempts: list[tuple[Placement, Collector]] = []
     for aim_db in _AIMS_DB[:tries]:
         offset_db = round(calibration.offset_db - aim_db, 3)
-        placement = optimiser.refined(
-            placement, dataclasses.replace(calibration, offset_db=offset_db)
-        )
+        aimed = dataclasses.replace(calibration, offset_db=offset_db)
+        placement = optimiser.with_stops(placement, placement.stops, aimed, is_fine=True)
         collector = Collector(task, drops, gains(placement))
         attempts.append((placement, collector))
         spare_db = collector.level_db - needed_db
@@ -306,12 +296,11 @@ def trial_of(
     first_s = 0.8 * placement.work_s + 0.2 * placement.work_s.mean()
     tour = scheduler.schedule([list(zip(stops.tolist(), first_s.tolist(), strict=True))])
     tolerance_s, shaping = _tolerance_s(tour), collector
-    is_shaped = len(stops) > 1 and task.settings.shaping_rounds
-    if few and is_shaped:
+    if few and len(stops) > 1:
         shaping = Collector(task, few, quick_gains(optimiser, placement, few.pool.sites_m))
     work_s = shaping.sized(stops, first_s, tolerance_s)
     assert work_s is not None, "the longest holds collect every device in reach"
-    if is_shaped and work_s.sum() * tour.hold_w > _WORTH_SHAPING * tour.energy_j:
+    if len(stops) > 1 and work_s.sum() * tour.hold_w > _WORTH_SHAPING * tour.energy_j:
         work_s = shaping.shaped(stops, work_s, tolerance_s)
     if shaping is not collector:
         work_s = collector.sized(stops, work_s, tolerance_s)

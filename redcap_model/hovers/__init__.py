@@ -1,1 +1,1 @@
-"""The planner: where to hover over a real field, with which panel, beams and power."""
+"""A hover: where to hold over a real field, with which panel, beams and power."""

@@ -18,7 +18,7 @@ from ..radio.links import Links, links
 from ..radio.maps import FieldMap, Ring, extent_of, field_map, ring_of
 from ..radio.station import Pose, Station
 from ..runtime.recent_results import remembered
-from .stations import needed_chance
+from .stations import bearable_share
 from .task import SolvedHover
 
 _RAYS = 96
@@ -60,8 +60,8 @@ def _depths_m(pose: Pose, h_ue: float, terrain: Terrain) -> tuple[float, float]:
 
 
 def _meeting_depths_m(pose: Pose, h_ue: float, terrain: Terrain, spreads: Floats) -> Floats:
-    """How far down each ray first meets the devices' level. It goes `spreads` east and north for
-    each metre down.
+    """Return how far down each ray first meets the devices' level. It goes `spreads` east and
+    north for each metre down.
     """
     least_m, most_m = _depths_m(pose, h_ue, terrain)
     west_m, south_m, east_m, north_m = terrain.bounds_m
@@ -148,7 +148,7 @@ class Coverage(FieldMap):
     worst: Spot
 
 
-def links_after_moving(solved: SolvedHover, spots_m: Floats) -> Links:
+def _links_after_moving(solved: SolvedHover, spots_m: Floats) -> Links:
     """Return links in the beams taken at the spots, after v·T_SS in each of several directions.
 
     The directions are a new first axis.
@@ -161,10 +161,10 @@ def links_after_moving(solved: SolvedHover, spots_m: Floats) -> Links:
     return links(demand.propagation, station, spots_m + steps_m[:, None], taken)
 
 
-def served_chances(solved: SolvedHover, spots_m: Floats) -> Floats:
+def _served_chances(solved: SolvedHover, spots_m: Floats) -> Floats:
     """Return the chance that a device which takes its beam at each spot is served, within P_T."""
-    moved, task = links_after_moving(solved, spots_m), solved.task
-    needed_db = solved.needed_gain_db
+    moved, task = _links_after_moving(solved, spots_m), solved.task
+    needed_db = task.sensitivity_dbm - solved.plan.available_dbm
     site, paths = task.demand.propagation.typical_site, moved.paths
     los = fade_chances(site, needed_db - moved.los_db, paths.los_shadowing_db, in_los=True)
     nlos = fade_chances(site, needed_db - moved.nlos_db, paths.nlos_shadowing_db, in_los=False)
@@ -173,24 +173,24 @@ def served_chances(solved: SolvedHover, spots_m: Floats) -> Floats:
 
 
 def _worst_spot(solved: SolvedHover) -> Spot:
-    spots_m = device_spots_m(solved.request.ground)
-    chances = served_chances(solved, spots_m)
-    east_m, north_m = spots_m[chances.argmin()].tolist()
-    return Spot(east_m, north_m, round(float(chances.min()), 6))
-
-
-def worst_spot(solved: SolvedHover) -> Spot:
     """Return the place where a device can be at which it is least likely to be served."""
-    return remembered(("hover worst spot", solved.request), lambda: _worst_spot(solved))
+
+    def find() -> Spot:
+        spots_m = device_spots_m(solved.request.ground)
+        chances = _served_chances(solved, spots_m)
+        east_m, north_m = spots_m[chances.argmin()].tolist()
+        return Spot(east_m, north_m, round(float(chances.min()), 6))
+
+    return remembered(("hover worst spot", solved.request), find)
 
 
 def hover_coverage(solved: SolvedHover) -> Coverage:
     ground, station = solved.request.ground, solved.plan.station
-    needed = needed_chance(solved.task, station, solved.plan.needed_dbm)
+    needed = 1 - bearable_share(solved.task, solved.choice)
     return Coverage(
-        **vars(field_map(ground, lambda spots_m: served_chances(solved, spots_m), needed)),
+        **vars(field_map(ground, lambda spots_m: _served_chances(solved, spots_m), needed)),
         footprints=footprints_of(station, solved.request.scenario.h_ue, ground),
-        worst=worst_spot(solved),
+        worst=_worst_spot(solved),
     )
 
 
@@ -211,16 +211,16 @@ class SpotBudget:
 
 def worst_spot_budget(solved: SolvedHover) -> SpotBudget:
     """Return the terms of Eq. (1) at the hover's power, or at P_T if that is less."""
-    plan, scenario, demand = solved.plan, solved.request.scenario, solved.task.demand
-    spot = worst_spot(solved)
+    hover, scenario, demand = solved.plan, solved.request.scenario, solved.task.demand
+    spot = _worst_spot(solved)
     spot_m = np.array([[spot.east_m, spot.north_m]])
-    link = links(demand.propagation, plan.station, spot_m)
+    link = links(demand.propagation, hover.station, spot_m)
     here, beam = link.paths, link.beam
-    here_db, after_db = link.los_db, links_after_moving(solved, spot_m).los_db
+    here_db, after_db = link.los_db, _links_after_moving(solved, spot_m).los_db
     distance_m = here.distance_m.item()
     lines = Budget()
-    lines.add("transmit_power", "Transmit power", plan.available_dbm, "dBm")
-    gain_lines(lines, demand.propagation, plan.station.panel, link)
+    lines.add("transmit_power", "Transmit power", hover.available_dbm, "dBm")
+    gain_lines(lines, demand.propagation, hover.station.panel, link)
     lines.add(
         "movement",
         f"Moving {demand.devices.travel_m:g} m between bursts, the worst way",

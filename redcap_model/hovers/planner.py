@@ -3,26 +3,24 @@
 from collections.abc import Iterable, Sequence
 from functools import partial
 
-import numpy as np
-
 from ..fields.field import Field
 from ..inputs.hover_options import GROUND_OPTIONS, HOVER_OPTIONS, GroundOptions, HoverOptions
 from ..inputs.scenario import Scenario, document_keywords, scenario_or_default
 from ..radio.devices import field_argument_text, printed_place
-from ..radio.propagation import Propagation, rays, terrain_loss_db
-from ..radio.station import Pose, eirp_dbm
+from ..radio.propagation import compile_terrain_kernel
+from ..radio.station import eirp_dbm
 from ..runtime.intervals import share_interval
 from ..runtime.recent_results import remembered
 from . import search
 from .checks import hover_notes
-from .search import Choice
 from .stations import Scorer
-from .task import HoverRequest, Plan, SolvedHover, Task, hover_request, task_of
+from .task import HoverChoice, HoverRequest, HoverTask, Plan, SolvedHover, hover_request, task_of
 
 Number = float | str
 
 
 def find_hover(request: HoverRequest) -> SolvedHover:
+    """Return the hover with the least energy, or else with the least power. It is remembered."""
     # 1. Turn what was asked into devices, a requirement, and what may be chosen.
     task = task_of(request)
     measuring_drops = search.measuring_drops(request, task)
@@ -39,22 +37,24 @@ def find_hover(request: HoverRequest) -> SolvedHover:
         return _reported(request, task, choice, held, measuring_drops)
 
     with search.planned_on(request, _work):
-        return SolvedHover(request, task, remembered(("plan", request), find, 20_000))
+        return SolvedHover(request, task, remembered(("hover", request), find, 20_000))
 
 
-def _work(request: HoverRequest, task: Task) -> float:
+def _work(request: HoverRequest, task: HoverTask) -> float:
     """Return the most work that a hover can take. Most take half."""
     drops = (search.most_simulations(task) + 2) * search.choosing_drops(task.demand)
     drops += search.pilot_drops(task.demand) + search.measuring_drops(request, task)
     return search.SEARCH_WORK + search.drop_work(task.demand, drops)
 
 
-def _reported(request: HoverRequest, task: Task, choice: Choice, held: int, drops: int) -> Plan:
+def _reported(
+    request: HoverRequest, task: HoverTask, choice: HoverChoice, held: int, drops: int
+) -> Plan:
     scenario, ground, demand = request.scenario, request.ground, task.demand
     station, pose, pt_dbm = choice.station, choice.station.pose, choice.sent_dbm(task)
     available_dbm = min(pt_dbm, scenario.pt_max)
     missing_db = round(max(choice.needed_dbm, pt_dbm) - available_dbm, 9)
-    missed = Scorer(demand).missed_share(station, task.requirement.sensitivity_dbm - available_dbm)
+    missed = Scorer(demand).missed_share(station, task.sensitivity_dbm - available_dbm)
     place = printed_place(ground, pose.east_m, pose.north_m)
     energy_uj, interval = choice.energy_uj(task), share_interval(held, drops)
     too_large = missing_db > 0 and search.is_too_large(task)
@@ -76,7 +76,7 @@ def _reported(request: HoverRequest, task: Task, choice: Choice, held: int, drop
         pt_dbm=pt_dbm,
         eirp_dbm=eirp_dbm(pt_dbm, station.panel),
         energy_uj=energy_uj,
-        power_mw=task.hardware.power_mw(station, pt_dbm, scenario.t_ss),
+        power_mw=choice.power_mw(task, scenario.t_ss),
         reliability=held / drops,
         reliability_ci95=interval,
         needed_dbm=choice.needed_dbm,
@@ -88,7 +88,7 @@ def _reported(request: HoverRequest, task: Task, choice: Choice, held: int, drop
         misses_allowed=demand.service.misses_allowed,
         drops=drops,
         enough_drops=search.has_enough_drops(demand),
-        notes=hover_notes(request, task, choice),
+        notes=tuple(hover_notes(request, task, choice)),
     )
 
 
@@ -126,10 +126,8 @@ def plan(
     given = dict(locals())
     options = HoverOptions(**{key: given[key] for key in HOVER_OPTIONS})
     ground_options = GroundOptions(**{key: given[key] for key in GROUND_OPTIONS})
-    text = field_argument_text(field)
-    return find_hover(
-        hover_request(scenario_or_default(scenario), text, options, ground_options)
-    ).plan
+    text, scenario = field_argument_text(field), scenario_or_default(scenario)
+    return find_hover(hover_request(scenario, text, options, ground_options)).plan
 
 
 document_keywords(plan, (HOVER_OPTIONS | GROUND_OPTIONS).values())
@@ -138,5 +136,4 @@ document_keywords(plan, (HOVER_OPTIONS | GROUND_OPTIONS).values())
 def compile_hover_kernels() -> None:
     """Compile or load every kernel of a hover, so that the first request does not wait for it."""
     plan(Scenario(k=1), height=100, along=2, across=2, beam_count=2)
-    flat = Propagation.of(Scenario())
-    terrain_loss_db(flat, rays(flat, Pose(0, 0, 100, 0), np.zeros((0, 2))))
+    compile_terrain_kernel()

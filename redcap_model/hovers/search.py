@@ -11,7 +11,6 @@ import math
 from collections import Counter
 from collections.abc import Callable
 from contextlib import AbstractContextManager
-from dataclasses import dataclass
 
 import numpy as np
 
@@ -28,8 +27,8 @@ from ..radio.station import Pose, Service, Station
 from ..runtime.execution import Lighten, allow_cancel, over_drops, planned, work_advice
 from ..runtime.intervals import FAILURES_WANTED, drops_wanted, holding_drops, share_interval
 from ..runtime.recent_results import remembered
-from .stations import Scored, fitter_for
-from .task import Constraints, Demand, HoverRequest, Task, task_of
+from .stations import Scored, fitter_for, score_offset_db
+from .task import Constraints, Demand, HoverChoice, HoverRequest, HoverTask, task_of
 
 MOST_CHOOSING_DROPS = 250_000
 MOST_SETTLED_CONFIDENCE = 1 - FAILURES_WANTED / MOST_CHOOSING_DROPS
@@ -70,7 +69,7 @@ def choosing_drops(demand: Demand) -> int:
     return min(max(usual, drops_wanted(demand.service.confidence)), MOST_CHOOSING_DROPS)
 
 
-def measuring_drops(request: HoverRequest, task: Task) -> int:
+def measuring_drops(request: HoverRequest, task: HoverTask) -> int:
     return max(request.scenario.trials, choosing_drops(task.demand))
 
 
@@ -90,7 +89,7 @@ def drop_work(demand: Demand, drops: int) -> float:
 
 
 def planned_on(
-    request: HoverRequest, work: Callable[[HoverRequest, Task], float]
+    request: HoverRequest, work: Callable[[HoverRequest, HoverTask], float]
 ) -> AbstractContextManager[None]:
     """Announce a hover's work, with advice in case it is too much."""
     task = task_of(request)
@@ -150,26 +149,6 @@ def deciding_gains_db(
     return remembered(key, lambda: _simulate(demand, station, stream, drops), 4 * drops + 8000)
 
 
-def simulated_gain_db(demand: Demand, station: Station, seed: int, drops: int) -> float:
-    """Return the link gain that holds in `confidence` of drops, less their sampling margin."""
-    share = demand.service.share_to_hold(choosing_drops(demand))
-    holding = min(math.ceil(share * drops), drops)
-    return float(deciding_gains_db(demand, station, seed, drops)[-holding])
-
-
-@dataclass(frozen=True)
-class Choice:
-    station: Station
-    needed_dbm: float
-
-    def sent_dbm(self, task: Task) -> float:
-        return self.needed_dbm if task.hardware.fixed_dbm is None else task.hardware.fixed_dbm
-
-    def energy_uj(self, task: Task) -> float:
-        sizes = float(self.station.along * self.station.across), float(len(self.station.beams))
-        return task.hardware.energy_uj(*sizes, self.sent_dbm(task))
-
-
 def printable_dbm(exact_dbm: float) -> float:
     """Round a power up, so that the printed figure still holds."""
     return max(math.ceil(round(exact_dbm * 100, 6)) / 100, HOVER_OPTIONS["pt"].accepted[0])
@@ -181,44 +160,43 @@ class Search:
     """
 
     def __init__(
-        self, task: Task, held_gain_db: Callable[[Station], float], offset_db: float, thorough: bool
+        self, task: HoverTask, held_gain_db: HeldGain, offset_db: float, thorough: bool
     ) -> None:
         self._task, self._held_gain_db, self._thorough = task, held_gain_db, thorough
-        self._fitter = fitter_for(task.demand, task.constraints)
-        self._sensitivity_dbm = task.requirement.sensitivity_dbm
-        self._counts = np.array(task.hardware.beam_counts, float)
-        self._antennas = np.array([[math.prod(panel)] for panel in task.hardware.panels], float)
-        shape = (len(task.hardware.panels), len(task.hardware.beam_counts))
+        self._fitter = fitter_for(task)
+        self._counts = np.array(task.beam_counts, float)
+        self._antennas = np.array([[math.prod(panel)] for panel in task.panels], float)
+        shape = (len(task.panels), len(task.beam_counts))
         self._stages = np.full(shape, _BOUND)
         self._scores_db = self._fitter.element_score_db + 10 * np.log10(self._antennas)
         self._scores_db = np.broadcast_to(self._scores_db, shape).copy()
         self._needed_dbm = np.zeros(shape)
         self._offsets_db = np.full((shape[0], 1), offset_db)
         self._refining_gains_db = thorough * _REFINING_GAIN_DB / np.sqrt(self._counts)
-        self._found: dict[tuple[int, int], Scored] = {}
+        self._stations: dict[tuple[int, int], Scored] = {}
 
-    def cheapest(self, most_simulations: int, margin_db: float = 0.0) -> Choice | None:
+    def cheapest(self, most_simulations: int, margin_db: float = 0.0) -> HoverChoice | None:
         """Return the choice with the least energy within the task's limit, if one is found."""
         task = self._task
 
         def energy_uj(needed_dbm: Floats) -> Floats:
             sent_dbm = needed_dbm
-            if task.hardware.fixed_dbm is not None:  # the need then only breaks ties
-                sent_dbm = task.hardware.fixed_dbm + 1e-6 * needed_dbm
-            energy = task.hardware.energy_uj(self._antennas, self._counts, sent_dbm)
-            return np.where(needed_dbm <= task.requirement.limit_dbm, energy, np.inf)
+            if task.fixed_dbm is not None:  # the need then only breaks ties
+                sent_dbm = task.fixed_dbm + 1e-6 * needed_dbm
+            energy = task.energy_uj(self._antennas, self._counts, sent_dbm)
+            return np.where(needed_dbm <= task.limit_dbm, energy, np.inf)
 
         doubts_db = np.linspace(_DOUBT_DB, _LAST_DOUBT_DB, most_simulations) - margin_db
         return self._best(energy_uj, doubts_db.tolist())
 
-    def least_power(self) -> Choice:
+    def least_power(self) -> HoverChoice:
         """Return the choice that needs the least power. It does not depend on the limit."""
-        counts = self._task.hardware.beam_counts
+        counts = self._task.beam_counts
         is_tried = [count & (count - 1) == 0 or count == counts[-1] for count in counts]
         hardware_db = np.where(is_tried, _DOUBLING_DB * np.log2(self._antennas * counts), np.inf)
-        found = self._best(lambda needed_dbm: needed_dbm + hardware_db, [0.0])
-        assert found is not None
-        return found
+        least = self._best(lambda needed_dbm: needed_dbm + hardware_db, [0.0])
+        assert least is not None
+        return least
 
     def _hoped_dbm(self, doubt_db: float) -> Floats:
         """Return the least power that each might still turn out to need."""
@@ -230,10 +208,10 @@ class Search:
         ceilings_db = np.where(stages == _BOUND, np.inf, hoped_db + 0.1)
         ceilings_db = np.minimum.accumulate(ceilings_db[:, ::-1], axis=1)[:, ::-1]
         hoped_db = np.where(stages == _BOUND, np.minimum(hoped_db, ceilings_db), hoped_db)
-        hoped_dbm = self._sensitivity_dbm - hoped_db + self._offsets_db - doubt_db
+        hoped_dbm = self._task.sensitivity_dbm - hoped_db + self._offsets_db - doubt_db
         return np.where(stages == _SIMULATED, self._needed_dbm, hoped_dbm)
 
-    def _best(self, cost: Cost, doubts_db: list[float]) -> Choice | None:
+    def _best(self, cost: Cost, doubts_db: list[float]) -> HoverChoice | None:
         while True:
             allow_cancel()
             costs = np.where(self._stages == _SIMULATED, cost(self._needed_dbm), np.inf)
@@ -245,9 +223,8 @@ class Search:
             if costs[row, column] == np.inf:
                 return None
             if stage == _SIMULATED:
-                return Choice(
-                    self._found[row, column].station, float(self._needed_dbm[row, column])
-                )
+                station = self._stations[row, column].station
+                return HoverChoice(station, float(self._needed_dbm[row, column]))
             if stage == _BOUND:
                 self._draft(row, column)
             elif stage == _DRAFT:
@@ -256,43 +233,43 @@ class Search:
                 self._simulate(row, column)
                 doubts_db = doubts_db[1:]
 
-    def _keep(self, row: int, column: int, found: Scored, stage: int) -> None:
-        self._found[row, column] = found
-        self._scores_db[row, column], self._stages[row, column] = found.score_db, stage
+    def _keep(self, row: int, column: int, scored: Scored, stage: int) -> None:
+        self._stations[row, column] = scored
+        self._scores_db[row, column], self._stages[row, column] = scored.score_db, stage
 
     def _draft(self, row: int, column: int) -> None:
         """A draft also bounds all smaller counts, so gallop up and then bisect."""
         known = np.flatnonzero(self._stages[row, column:] > _BOUND)
         column = column + int(known[0]) // 2 if known.size else 2 * column
         column = min(column, len(self._counts) - 1)
-        panel, count = self._task.hardware.panels[row], self._task.hardware.beam_counts[column]
+        panel, count = self._task.panels[row], self._task.beam_counts[column]
         self._keep(row, column, self._fitter.drafted(panel, count), _DRAFT)
 
     def _refine(self, row: int, column: int) -> None:
-        refined = self._fitter.refined(self._found[row, column], moves_drone=self._thorough)
+        refined = self._fitter.refined(self._stations[row, column], moves_drone=self._thorough)
         self._keep(row, column, refined, _REFINED)
 
     def _simulate(self, row: int, column: int) -> None:
-        found = self._found[row, column]
-        held_db = self._held_gain_db(found.station)
-        self._needed_dbm[row, column] = printable_dbm(self._sensitivity_dbm - held_db)
+        scored = self._stations[row, column]
+        held_db = self._held_gain_db(scored.station)
+        self._needed_dbm[row, column] = printable_dbm(self._task.sensitivity_dbm - held_db)
         has_no_offset = (self._stages < _SIMULATED).all(axis=1)
-        self._offsets_db[has_no_offset] = self._offsets_db[row] = found.score_db - held_db
+        self._offsets_db[has_no_offset] = self._offsets_db[row] = scored.score_db - held_db
         self._stages[row, column] = _SIMULATED
 
 
-def has_cheap_drops(task: Task) -> bool:
+def has_cheap_drops(task: HoverTask) -> bool:
     return choosing_drops(task.demand) * task.demand.devices.count <= _MANY_LINKS
 
 
-def most_simulations(task: Task) -> int:
+def most_simulations(task: HoverTask) -> int:
     return min(
         6 if has_cheap_drops(task) else 3,
-        len(task.hardware.panels) * len(task.hardware.beam_counts),
+        len(task.panels) * len(task.beam_counts),
     )
 
 
-def is_too_large(task: Task) -> bool:
+def is_too_large(task: HoverTask) -> bool:
     """Return whether a wide field is beyond any P_T, even with every device on a beam's axis.
 
     It must be so with nothing fixed and a tenth of the links missed, on flat bare ground, or
@@ -309,37 +286,41 @@ def is_too_large(task: Task) -> bool:
     )
     demands = [dataclasses.replace(task.demand, propagation=each) for each in {real, bare}]
     demands += [Demand(one, each, Service(0, 0.9)) for each in {real, bare}]
-    best_db = max(fitter_for(demand, free).element_score_db for demand in demands)
-    best_db += 10 * math.log10(
-        max(HoverOptions.max_antennas, *map(math.prod, task.hardware.panels))
-    )
-    return task.requirement.sensitivity_dbm - best_db > INPUTS["pt_max"].accepted[1]
+    tasks = (dataclasses.replace(task, demand=each, constraints=free) for each in demands)
+    best_db = max(fitter_for(each).element_score_db for each in tasks)
+    best_db += 10 * math.log10(max(HoverOptions.max_antennas, *map(math.prod, task.panels)))
+    return task.sensitivity_dbm - best_db > INPUTS["pt_max"].accepted[1]
 
 
-def simulator(task: Task, drops: int | None = None) -> HeldGain:
-    count = drops or choosing_drops(task.demand)
-    return lambda station: simulated_gain_db(task.demand, station, task.seed, count)
+def simulator(task: HoverTask, drops: int | None = None) -> HeldGain:
+    """Return what gives the link gain that holds in `confidence` of drops, less their margin."""
+    demand, count = task.demand, drops or choosing_drops(task.demand)
+    holding = min(math.ceil(demand.service.share_to_hold(choosing_drops(demand)) * count), count)
+    return lambda station: float(deciding_gains_db(demand, station, task.seed, count)[-holding])
 
 
-def least_power(task: Task, held_gain_db: HeldGain) -> Choice:
+def least_power(task: HoverTask, held_gain_db: HeldGain) -> HoverChoice:
     """With `simulator(task)`, a task has a feasible hover whenever this is within its limit."""
     return Search(task, held_gain_db, 0.0, thorough=not is_too_large(task)).least_power()
 
 
-def choose_with(task: Task, held_gain_db: HeldGain, offset_db: float, simulations: int) -> Choice:
+def choose_with(
+    task: HoverTask, held_gain_db: HeldGain, offset_db: float, simulations: int
+) -> HoverChoice:
     if cheapest := Search(task, held_gain_db, offset_db, thorough=True).cheapest(simulations):
         return cheapest
     least = least_power(task, held_gain_db)
-    if least.needed_dbm > task.requirement.limit_dbm:
+    if least.needed_dbm > task.limit_dbm:
         return least
     # It can be done after all, so the estimates were off. Try again with more caution.
-    held_db = task.requirement.sensitivity_dbm - least.needed_dbm
-    offset_db = fitter_for(task.demand, task.constraints).scorer.score_db(least.station) - held_db
+    offset_db = score_offset_db(task, least)
     cautious = Search(task, held_gain_db, offset_db, thorough=True).cheapest(1, _RETRY_MARGIN_DB)
     return min(least, cautious or least, key=lambda choice: choice.energy_uj(task))
 
 
-def measured(task: Task, choose: Callable[[HeldGain], Choice], drops: int) -> tuple[Choice, int]:
+def measured(
+    task: HoverTask, choose: Callable[[HeldGain], HoverChoice], drops: int
+) -> tuple[HoverChoice, int]:
     """Return a choice, and in how many of some fresh drops it holds.
 
     If their whole interval is under the confidence, its need is raised to what they call for.
@@ -354,15 +335,15 @@ def measured(task: Task, choose: Callable[[HeldGain], Choice], drops: int) -> tu
         gains_db = deciding_gains_db(
             task.demand, station, task.seed, drops, fresh=1 + attempts[station]
         )
-        held = int((gains_db >= task.requirement.sensitivity_dbm - sent_dbm).sum())
+        held = int((gains_db >= task.sensitivity_dbm - sent_dbm).sum())
         if sent_dbm < choice.needed_dbm or share_interval(held, drops)[1] >= confidence:
             return choice, held
         raised_db[station] = float(gains_db[-holding_drops(confidence, drops)])
         attempts[station] += 1
 
 
-def correlation_offset_db(task: Task) -> float:
+def correlation_offset_db(task: HoverTask) -> float:
     """Return how far drops come under a score, as one element shows on a few of them."""
-    fitter = fitter_for(task.demand, task.constraints)
+    fitter = fitter_for(task)
     element = Station(fitter.element_pose, 1, 1, ((0.0, 0.0),))
     return fitter.element_score_db - simulator(task, pilot_drops(task.demand))(element)

@@ -26,7 +26,7 @@ from ..radio.links import is_tabled, link_rows
 from ..radio.station import Panel, Pose, Station, height_ladder
 from ..runtime.execution import allow_cancel
 from ..runtime.recent_results import RecentResults, remembered
-from .task import Constraints, Demand, Task
+from .task import Constraints, Demand, HoverChoice, HoverTask
 
 FINE_POINTS = 4096
 # Over terrain a pose's links are dear, and many panels and requirements try the same poses.
@@ -49,10 +49,10 @@ def _cdf_arrays(site: Site) -> tuple[Floats, Floats]:
 
 @dataclass
 class Scorer:
-    """`kept` counts the fixed devices at each position that are to be served, if not all are."""
+    """Scores stations for some devices."""
 
     demand: Demand
-    kept: Floats | None = None
+    kept: Floats | None = None  # the fixed devices to be served at each position, if not all are
     _sites: dict[int, Sites] = field(default_factory=dict)
 
     @property
@@ -95,17 +95,17 @@ class Scorer:
         return min(beam_fitting.missed_share(*sample[:4], level_db)[0], 1.0)
 
 
-def needed_chance(task: Task, station: Station, needed_dbm: float) -> float:
-    """Return the mean chance of being served with which a station just holds at the confidence."""
-    level_db = task.requirement.sensitivity_dbm - needed_dbm
-    return 1 - Scorer(task.demand).missed_share(station, level_db)
+def bearable_share(task: HoverTask, choice: HoverChoice) -> float:
+    """Return the mean chance of a miss with which a station just holds at the confidence."""
+    level_db = task.sensitivity_dbm - choice.needed_dbm
+    return Scorer(task.demand).missed_share(choice.station, level_db)
 
 
 class Sample(beam_fitting.Scoring):
     """The field's points as seen from one pose."""
 
     def improve(
-        self, beams: Floats, panel: tuple[int, int], steps: int, guess_db: float | None = None
+        self, beams: Floats, panel: Panel, steps: int, guess_db: float | None = None
     ) -> float:
         """Improve `beams` in place, and give their score."""
         if guess_db is None:
@@ -117,7 +117,7 @@ class Sample(beam_fitting.Scoring):
         """Return the score of one element. No panel of N scores more than 10·lg N above it."""
         return self.improve(np.zeros((1, 2), np.float32), (1, 1), 0, guess_db)
 
-    def first_beams(self, panel: tuple[int, int], count: int, attempt: int = 0) -> Floats:
+    def first_beams(self, panel: Panel, count: int, attempt: int) -> Floats:
         """Return beams where links are weak, as `element_score_db` has just found them to be."""
         pulls = np.cumsum(self.links[beam_fitting.PULL])
         first = int(np.searchsorted(pulls, pulls[-1] * ((attempt + 1) * GOLDEN_RATIO % 1)))
@@ -184,11 +184,8 @@ class Fitter:
     def __init__(
         self, demand: Demand, constraints: Constraints, kept: Floats | None = None
     ) -> None:
-        self.scorer, self._constraints, self._key = (
-            Scorer(demand, kept),
-            constraints,
-            (demand, constraints),
-        )
+        self.scorer, self._constraints = Scorer(demand, kept), constraints
+        self._key = demand, constraints
         self._terrain = demand.devices.ground.terrain
         points_m, weights = self.scorer.points(_COARSE_POINTS)
         mean_m = np.average(points_m, axis=0, weights=weights)
@@ -209,8 +206,8 @@ class Fitter:
             for height_m in height_ladder(*constraints.heights_m, 1.8)
         ]
         start = _best([self._start(pose, (1, 1), 1) for pose in dict.fromkeys(poses)])
-        found = self._moved(start, (1, 1))
-        self.element_pose, self.element_score_db = found.pose, found.score_db
+        best = self._moved(start, (1, 1))
+        self.element_pose, self.element_score_db = best.pose, best.score_db
         if self._terrain is not None:
             self._survey(self._terrain)
 
@@ -267,15 +264,12 @@ class Fitter:
 
     def _follow(self, trial: _Trial, pose: Pose, panel: Panel, steps: int) -> _Trial:
         """Return the trial's beams, kept on their targets from another pose."""
-        sample, beams = (
-            self.scorer.seen_from(pose, _point_count(len(trial.beams))),
-            trial.beams.copy(),
-        )
+        sample = self.scorer.seen_from(pose, _point_count(len(trial.beams)))
+        beams = trial.beams.copy()
         if not self._constraints.beams:
             carry_beams(beams, trial.sample.links, sample.links, *map(np.float32, panel))
-        return _Trial(
-            self._improve(sample, beams, panel, steps, trial.score_db), pose, sample, beams
-        )
+        score_db = self._improve(sample, beams, panel, steps, trial.score_db)
+        return _Trial(score_db, pose, sample, beams)
 
     def _moved(self, best: _Trial, panel: Panel) -> _Trial:
         """Move the free parts of the pose by a compass search."""
@@ -362,14 +356,21 @@ class Fitter:
         return Station(pose, *panel, tuple(rounded))
 
 
-def _choose_fitter(demand: Demand, constraints: Constraints) -> Fitter:
-    everyone = Fitter(demand, constraints)
-    fewer = (Fitter(demand, constraints, kept) for kept in _kept_devices(demand, constraints))
-    best = max(fewer, key=lambda fitter: fitter.element_score_db, default=everyone)
-    is_worth_it = best.element_score_db > everyone.element_score_db + _WORTH_SKIPPING_DB
-    return best if is_worth_it else everyone
+def fitter_for(task: HoverTask) -> Fitter:
+    """Return a fitter for all devices, or one that gives up the farthest if that gains much."""
+    demand, constraints = task.demand, task.constraints
+
+    def choose() -> Fitter:
+        everyone = Fitter(demand, constraints)
+        fewer = (Fitter(demand, constraints, kept) for kept in _kept_devices(demand, constraints))
+        best = max(fewer, key=lambda fitter: fitter.element_score_db, default=everyone)
+        is_worth_it = best.element_score_db > everyone.element_score_db + _WORTH_SKIPPING_DB
+        return best if is_worth_it else everyone
+
+    return remembered(("hover fitter", demand, constraints), choose, 200_000)
 
 
-def fitter_for(demand: Demand, constraints: Constraints) -> Fitter:
-    key = ("hover fitter", demand, constraints)
-    return remembered(key, lambda: _choose_fitter(demand, constraints), 200_000)
+def score_offset_db(task: HoverTask, choice: HoverChoice) -> float:
+    """Return how far under its score a station came on drops."""
+    held_db = task.sensitivity_dbm - choice.needed_dbm
+    return fitter_for(task).scorer.score_db(choice.station) - held_db

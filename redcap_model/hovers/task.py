@@ -11,7 +11,7 @@ from ..physics.drop import misses_of
 from ..physics.power import Amount, Transmitter, from_db
 from ..radio.devices import Devices, FieldRequest, ground_for
 from ..radio.propagation import Propagation
-from ..radio.station import Panel, Pose, Requirement, Service, Station, allowed_panels, most_beams
+from ..radio.station import Panel, Pose, Service, Station, allowed_panels, most_beams
 from ..results import Note, Result
 from ..runtime.intervals import Interval
 
@@ -19,7 +19,6 @@ _CLEARANCE_M = 1.0  # above the devices and the canopy, where min_height is not
 _MOST_FIXED_DEVICES = 1_000_000
 # Past 20 beams, one more is worth less than the search can resolve.
 _BEAM_COUNTS = (*range(1, 20), *range(20, 40, 2), *range(40, MAX_BEAMS + 1, 3))
-
 _BARE = GroundOptions()
 
 
@@ -29,16 +28,11 @@ class HoverRequest(FieldRequest):
 
 
 def hover_request(
-    scenario: Scenario,
-    field_text: str,
-    options: HoverOptions,
-    ground_options: GroundOptions | None = None,
+    scenario: Scenario, field_text: str, options: HoverOptions, ground_options: GroundOptions
 ) -> HoverRequest:
     """Return a hover's request, with its field decoded. An empty text stands for the disc."""
     ground = ground_for(field_text, scenario.radius)
-    return HoverRequest(
-        scenario.replace(model="3gpp"), ground, ground_options or GroundOptions(), options
-    )
+    return HoverRequest(scenario.replace(model="3gpp"), ground, ground_options, options)
 
 
 @dataclass(frozen=True)
@@ -62,32 +56,42 @@ class Constraints:
 
 
 @dataclass(frozen=True)
-class Hardware:
-    """The panels, beam counts and power that may be chosen, and what they cost."""
+class HoverTask:
+    """Everything that the search reads."""
 
+    demand: Demand
+    constraints: Constraints
+    sensitivity_dbm: float  # transmit power plus link gain must reach this
+    limit_dbm: float  # the most power that may be needed
+    fixed_dbm: float | None
     panels: tuple[Panel, ...]
     beam_counts: tuple[int, ...]
-    fixed_dbm: float | None
     transmitter: Transmitter
+    seed: int
 
     def energy_uj(self, antennas: Amount, beam_count: Amount, pt_dbm: Amount) -> Amount:
         return self.transmitter.sweep_energy_uj(antennas, beam_count, 10 ** (pt_dbm / 10))
 
-    def power_mw(self, station: Station, pt_dbm: float, t_ss: int) -> float:
-        """Return P_C, when one burst in each period holds all the beams."""
-        radio, antennas = self.transmitter, float(station.along * station.across)
-        return radio.mean_power_mw(
-            antennas, from_db(pt_dbm), radio.duty([len(station.beams)], t_ss)
-        )
-
 
 @dataclass(frozen=True)
-class Task:
-    demand: Demand
-    requirement: Requirement
-    constraints: Constraints
-    hardware: Hardware
-    seed: int
+class HoverChoice:
+    """A station, and the power that it needs to hold."""
+
+    station: Station
+    needed_dbm: float
+
+    def sent_dbm(self, task: HoverTask) -> float:
+        return self.needed_dbm if task.fixed_dbm is None else task.fixed_dbm
+
+    def energy_uj(self, task: HoverTask) -> float:
+        sizes = float(self.station.along * self.station.across), float(len(self.station.beams))
+        return task.energy_uj(*sizes, self.sent_dbm(task))
+
+    def power_mw(self, task: HoverTask, t_ss: int) -> float:
+        """Return P_C, when one burst in each period holds all the beams."""
+        radio, antennas = task.transmitter, float(self.station.along * self.station.across)
+        duty = radio.duty([len(self.station.beams)], t_ss)
+        return radio.mean_power_mw(antennas, from_db(self.sent_dbm(task)), duty)
 
 
 def _heights_m(request: HoverRequest) -> tuple[float, float]:
@@ -124,22 +128,25 @@ def _beam_counts(scenario: Scenario, options: HoverOptions, devices: Devices) ->
     return (*(count for count in _BEAM_COUNTS if count < most), most)
 
 
-def task_of(request: HoverRequest) -> Task:
+def task_of(request: HoverRequest) -> HoverTask:
     scenario, options = request.scenario, request.options
     devices = Devices.on(request.ground, scenario.k, timing.travel_between_bursts_m(scenario))
     devices = devices.at_most(_MOST_FIXED_DEVICES, "a plan")
     service = Service(misses_of(scenario.p_md, devices.count), scenario.confidence)
-    limit_dbm = scenario.pt_max if options.pt is None else options.pt
     beams = read_beams(options.beams) if options.beams else None
     heading_deg = None if options.heading is None else options.heading % 360
     heights_m, counts = _heights_m(request), _beam_counts(scenario, options, devices)
     propagation = Propagation.of(scenario, request.ground, request.ground_options)
-    return Task(
-        Demand(devices, propagation, service),
-        Requirement(service, sensitivity_dbm(scenario), limit_dbm),
-        Constraints(heights_m, options.east, options.north, heading_deg, beams),
-        Hardware(allowed_panels(options), counts, options.pt, Transmitter.of(scenario)),
-        scenario.seed,
+    return HoverTask(
+        demand=Demand(devices, propagation, service),
+        constraints=Constraints(heights_m, options.east, options.north, heading_deg, beams),
+        sensitivity_dbm=sensitivity_dbm(scenario),
+        limit_dbm=scenario.pt_max if options.pt is None else options.pt,
+        fixed_dbm=options.pt,
+        panels=allowed_panels(options),
+        beam_counts=counts,
+        transmitter=Transmitter.of(scenario),
+        seed=scenario.seed,
     )
 
 
@@ -147,7 +154,7 @@ def task_of(request: HoverRequest) -> Task:
 class Plan(Result):
     """Where to hover, and with which panel, beams and power. See docs/guides/hover.md.
 
-    If it is not `feasible`, it is the plan that needs the least power.
+    If it is not `feasible`, it is the hover that needs the least power.
     """
 
     scenario: Scenario  # as planned, so under model=3gpp
@@ -198,10 +205,9 @@ class SolvedHover:
     """A hover with what it was made from, which is what explains it."""
 
     request: HoverRequest
-    task: Task
+    task: HoverTask
     plan: Plan
 
     @property
-    def needed_gain_db(self) -> float:
-        """Of a link, at the power that can really be sent."""
-        return self.task.requirement.sensitivity_dbm - self.plan.available_dbm
+    def choice(self) -> HoverChoice:
+        return HoverChoice(self.plan.station, self.plan.needed_dbm)

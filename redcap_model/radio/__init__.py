@@ -1,1 +1,1 @@
-"""What plans and flights work on: devices, a station, a requirement, and the links between."""
+"""What hovers and flights work on: devices, a station, and the links between them."""

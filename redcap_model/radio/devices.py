@@ -48,7 +48,7 @@ class Devices:
         return self.ground.kind == "fixed"
 
     def at_most(self, most: int, planned: str) -> "Devices":
-        """Themselves, unless they are too many for what is `planned`."""
+        """Return the same devices, unless they are too many for what is `planned`."""
         if self.count > most:
             raise InputError(
                 f"This field has {self.count:,} fixed devices, and {planned} takes {most:,} at "
@@ -58,7 +58,7 @@ class Devices:
 
 
 def _alias_table(weights: Floats) -> tuple[list[float], list[int]]:
-    """Walker's method: draw a slot evenly, then keep it or take its alias."""
+    """Return Walker's table: a slot is drawn evenly, and then kept or replaced by its alias."""
     keep: list[float] = (weights * (len(weights) / weights.sum())).tolist()
     alias = list(range(len(keep)))
     light, heavy = [i for i in alias if keep[i] < 1], [i for i in alias if keep[i] >= 1]
@@ -73,7 +73,7 @@ def _alias_table(weights: Floats) -> tuple[list[float], list[int]]:
 
 @lru_cache(maxsize=16)
 def patches_of(ground: Ground) -> Floats:
-    """The table of kernels/field_drops.py. Fixed devices have a row each."""
+    """Return the table of kernels/field_drops.py. Fixed devices have a row each."""
     if ground.kind == "boundary":
         corners, weights = triangles_of(ground)
         corners[:, 1:] -= corners[:, :1]
@@ -94,7 +94,7 @@ def patch_table(shapes: Floats, weights: Floats) -> Floats:
 
 
 def thinned(positions_m: Floats, weights: Floats, count: int) -> Points:
-    """At most `count` points, by merging neighbours. Rare outliers keep their place and weight."""
+    """Return `count` points at most, by merging neighbours. Outliers keep place and weight."""
     cell_m, merged_m, totals = 0.25, positions_m, weights
     while len(totals) > count:
         cells = np.floor(positions_m / cell_m).astype(np.int64)
@@ -108,7 +108,7 @@ def thinned(positions_m: Floats, weights: Floats, count: int) -> Points:
 
 @lru_cache(maxsize=64)
 def points_of(ground: Ground, count: int) -> Points:
-    """About `count` weighted points that are spread as the devices are."""
+    """Return about `count` weighted points that are spread as the devices are."""
     if ground.kind != "boundary" or ground.boundary is None:
         return thinned(ground.positions_m, ground.weights.astype(float), count)
     if not ground.text:
@@ -133,7 +133,7 @@ class FieldRequest:
     ground_options: GroundOptions
 
     def changed(self, changes: Mapping[str, Any]) -> Self:
-        """With other values for some keys of a URL. None is a key's default."""
+        """Return the request with other values for some keys of a URL. None is a key's default."""
         names = [each.name for each in dataclasses.fields(self) if each.name != "ground"]
         groups = {name: getattr(self, name) for name in names}
         for name, group in groups.items():
@@ -154,7 +154,7 @@ def field_argument_text(field: Field | str | None) -> str:
 
 
 def ground_for(field_text: str, disc_radius_m: float) -> Ground:
-    """A field's ground, or without a text the disc."""
+    """Return a field's ground, or without a text the disc."""
     text = canonical_text(field_text)
     return ground_of(text) if text else disc_ground(disc_radius_m)
 
@@ -167,7 +167,7 @@ class PrintedPlace(TypedDict):
 
 
 def printed_place(ground: Ground, east_m: float, north_m: float) -> PrintedPlace:
-    """To about a centimetre, and in degrees too if the ground has a place on Earth."""
+    """Return a place to about a centimetre, in degrees too if the ground has a place on Earth."""
     east_m, north_m = round(float(east_m), 2) + 0.0, round(float(north_m), 2) + 0.0
     lon = lat = None
     if ground.centre is not None:
@@ -199,7 +199,7 @@ def sites_at(points_m: Floats, weights: Floats, travel_m: float, count: int) -> 
 
 @lru_cache(maxsize=8)
 def site_pool(devices: Devices, count: int) -> tuple[Sites, Floats]:
-    """About `count` sites, and patches that give the number of a point in the place of its east."""
+    """Return about `count` sites, and patches that hold a point's number in place of its east."""
     ground = devices.ground
     if ground.kind == "boundary":
         points_m, weights = points_of(ground, count)
@@ -214,7 +214,7 @@ def site_pool(devices: Devices, count: int) -> tuple[Sites, Floats]:
 
 
 def cells_over(area: shapely.Geometry) -> tuple[Floats, float]:
-    """The centres of a map's square cells as [row, column, axis], and their side."""
+    """Return the centres of a map's square cells as [row, column, axis], and their side."""
     low_m, high_m = np.reshape(shapely.bounds(area), (2, 2))
     cell_m = float((high_m - low_m).max() / _MAP_CELLS)
     counts = np.maximum(np.ceil((high_m - low_m) / cell_m - 1e-6), 2)
@@ -226,7 +226,7 @@ def cells_over(area: shapely.Geometry) -> tuple[Floats, float]:
 
 
 def device_spots_m(ground: Ground) -> Floats:
-    """The places where a device can be, among which the worst is sought. Edges are included."""
+    """Return the places where a device can be, edges included, to seek the worst among."""
     spots_m = ground.positions_m
     if ground.kind == "boundary" and ground.boundary is not None:
         centres_m = cells_over(ground.boundary)[0].reshape(-1, 2)

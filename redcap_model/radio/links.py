@@ -42,7 +42,7 @@ class Paths:
     u: Floats
     v: Floats
     element_dbi: Floats
-    losses_db: dict[str, Floats]  # of losses.py. The next two include them
+    losses_db: dict[str, Floats]  # by the keys of `LOSSES`. The next two include them
     los_loss_db: Floats
     nlos_loss_db: Floats
     los_chance: Floats
@@ -119,14 +119,14 @@ def propagation_table(propagation: Propagation, height_m: float) -> Floats:
 
 @lru_cache(maxsize=256)
 def pose_arrays(propagation: Propagation, pose: Pose) -> tuple[Floats, Floats]:
-    """The pose, and the propagation at its height."""
+    """Return the pose, and the propagation at its height."""
     heading_rad, below_m = np.radians(pose.heading_deg), pose.height_m - propagation.h_ue
     numbers = [pose.east_m, pose.north_m, below_m, np.sin(heading_rad), np.cos(heading_rad)]
     return np.array(numbers, np.float32), propagation_table(propagation, pose.height_m)
 
 
 def is_tabled(propagation: Propagation) -> bool:
-    """Whether a link depends on its distance alone, so that `propagation_table` holds it."""
+    """Return whether a link depends on its distance alone, so that `propagation_table` holds it."""
     return propagation.relief is None
 
 
@@ -137,7 +137,7 @@ def _rows_from(given: Floats) -> Floats:
 
 
 def link_rows(propagation: Propagation, pose: Pose, given: Floats) -> Floats:
-    """The rows of kernels/panel_links.py, filled as by `look`, over any ground."""
+    """Return the rows of kernels/panel_links.py, filled as by `look`, over any ground."""
     if not is_tabled(propagation):
         return path_rows(propagation, pose, given)
     rows = _rows_from(given)
@@ -146,7 +146,7 @@ def link_rows(propagation: Propagation, pose: Pose, given: Floats) -> Floats:
 
 
 def path_rows(propagation: Propagation, pose: Pose, given: Floats) -> Floats:
-    """The same rows, straight from `paths`."""
+    """Return the same rows, straight from `paths`."""
     rows = _rows_from(given)
     spots_m, steps_m = given[:2].T.astype(float), given[2:].T
     moved = paths(propagation, pose, spots_m + steps_m)
@@ -170,7 +170,7 @@ def channel_array(channel: Channel) -> Floats:
 
 
 def miss_chances(stations: Iterable[Floats], needed_db: float) -> tuple[Floats, Floats]:
-    """The chances of a miss with all stations together, and with each alone as [station, spot].
+    """Return the chances of a miss with all stations, and with each alone as [station, spot].
 
     Each station is given as its rows of kernels/panel_links.py. A device's lot gives it LoS at
     those with the highest chances, and its shadowing in each state is the same at all. So it is

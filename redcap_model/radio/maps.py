@@ -51,7 +51,7 @@ def ring_of(points_m: Floats) -> Ring:
 
 
 def extent_of(ground: Ground) -> BaseGeometry:
-    """The convex hull of everything that a field holds."""
+    """Return the convex hull of everything that a field holds."""
     points_m = np.vstack([ground.positions_m, shapely.get_coordinates(ground.boundary)])
     return shapely.MultiPoint(points_m).convex_hull
 
@@ -65,7 +65,7 @@ def boundary_rings(ground: Ground) -> tuple[tuple[Ring, ...], ...]:
 
 
 def _grid(ground: Ground) -> tuple[Floats, NDArray[np.bool_]]:
-    """The centres of square cells as [row, column, axis], and which of them are on the field."""
+    """Return the centres of square cells as [row, column, axis], and which are on the field."""
     area: BaseGeometry
     if ground.boundary is None:
         area = extent_of(ground).buffer(max(ground.radius_m / 64, 2))

@@ -75,7 +75,7 @@ class Propagation:
         return self.site(self.h_ue + _TYPICAL_HEIGHT_M)
 
     def ground_m(self, east_m: Floats | float, north_m: Floats | float) -> Floats:
-        """Above the ground at the field's centre."""
+        """Return the ground's height above that at the field's centre."""
         if self.relief is None:
             return np.zeros(np.shape(east_m))
         return self.relief.elevation_m(east_m, north_m)
@@ -135,7 +135,7 @@ def height_grid(relief: Ground | None) -> HeightGrid:
 
 
 def terrain_loss_db(propagation: Propagation, rays: Rays, margin_m: float | None = None) -> Floats:
-    """By default with the margins for what the kept terrain has lost."""
+    """Return the diffraction, by default with margins for what the kept terrain has lost."""
     grid, pose = height_grid(propagation.relief), rays.pose
     if margin_m is not None:
         grid = grid._replace(
@@ -190,6 +190,6 @@ LOSSES = {
 
 
 def losses_db(propagation: Propagation, rays: Rays) -> dict[str, Floats]:
-    """Those that apply, by their keys."""
+    """Return the losses that apply, by their keys."""
     applying = {key: loss for key, loss in LOSSES.items() if loss.applies(propagation)}
     return {key: loss.loss_db(propagation, rays) for key, loss in applying.items()}

@@ -43,7 +43,7 @@ class Station:
 
 
 def eirp_dbm(pt_dbm: float, panel: Panel) -> float:
-    """The radiated power of a beam steered straight down, which no other exceeds."""
+    """Return the radiated power of a beam steered straight down, which no other exceeds."""
     return round(pt_dbm + ELEMENT_PEAK_DBI + to_db(math.prod(panel)), 2)
 
 
@@ -59,7 +59,7 @@ def allowed_panels(options: Limits) -> tuple[Panel, ...]:
 
 
 def most_beams(scenario: Scenario, ground: Ground) -> int:
-    """As many as the cell can number and send within a period. One for each position will do."""
+    """Return as many as the cell can number and send in a period, and one a position at most."""
     indexes = standards.ssb_index_count(scenario.carrier_ghz, scenario.numerology) or MAX_BEAMS
     most = max(
         count
@@ -70,7 +70,7 @@ def most_beams(scenario: Scenario, ground: Ground) -> int:
 
 
 def height_ladder(low_m: float, high_m: float, ratio: float) -> list[float]:
-    """Whole metres from one end to the other, about `ratio` apart."""
+    """Return whole metres from one end to the other, about `ratio` apart."""
     rungs = np.geomspace(low_m, high_m, round(math.log(high_m / low_m, ratio)) + 1)[1:-1]
     return sorted({low_m, high_m, *(float(r) for r in rungs.round() if low_m < r < high_m)})
 
@@ -83,13 +83,13 @@ class Service:
     confidence: float
 
     def miss_chance(self, devices: int, skipped: int = 0) -> float:
-        """The chance of a miss that each device can bear, if some are given up from the start."""
+        """Return the chance of a miss that each device can bear, if some are given up at first."""
         return bearable_miss_chance(
             devices - skipped, self.misses_allowed - skipped, self.confidence
         )
 
     def share_to_hold(self, drops: int) -> float:
-        """The share of the drops that chose a design in which it must hold.
+        """Return the share of the drops that chose a design in which it must hold.
 
         The best of several designs tends to be one that these drops favour, so it must pass by a
         one-sided 95% margin of their sampling error.
@@ -98,20 +98,9 @@ class Service:
         return share + Z_ONE_SIDED_95 * math.sqrt(share * (1 - share) / drops)
 
 
-@dataclass(frozen=True)
-class Requirement:
-    service: Service
-    sensitivity_dbm: float  # transmit power plus link gain must reach this
-    limit_dbm: float  # the most power that may be needed
-
-    @property
-    def needed_gain_db(self) -> float:
-        return self.sensitivity_dbm - self.limit_dbm
-
-
 @lru_cache(maxsize=256)
 def bearable_miss_chance(devices: int, misses_allowed: int, confidence: float) -> float:
-    """The p at which a Binomial(devices, p) is at most `misses_allowed` with that confidence."""
+    """Return the p at which Binomial(devices, p) is at most `misses_allowed` that confidently."""
     counts = np.arange(misses_allowed + 1)
     log_ways = np.append(0, np.cumsum(np.log((devices - counts[:-1]) / counts[1:])))
     low, high = 1e-13, 1.0

@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 from numpy.typing import ArrayLike, NDArray
+from shapely.geometry.base import BaseGeometry
 
 from ...arrays import Floats, Integers
 from ...fields.geometry.frame import Area
@@ -78,9 +79,9 @@ class Region:
     def nearest(self, places_m: ArrayLike) -> tuple[Floats, Floats]:
         """Return each place, or one just inside the nearest wall, and the place's depth inside."""
         rows_m = _rows(places_m)
-        found = np.empty((len(rows_m), 3))
-        fill_nearest(found, self.walls, rows_m)
-        return _rows(found[:, :2]), found[:, 2]
+        nearest = np.empty((len(rows_m), 3))
+        fill_nearest(nearest, self.walls, rows_m)
+        return _rows(nearest[:, :2]), nearest[:, 2]
 
     def holds(self, places_m: ArrayLike) -> NDArray[np.bool_]:
         """Return whether each place is inside."""
@@ -186,37 +187,21 @@ class Region:
         return path_m
 
 
-def _edge_points_m(region: Region) -> Floats:
-    """Return points just inside the region's walls."""
-    starts_m = np.vstack(region.rings_m)
-    sides_m = np.vstack([following(ring_m) for ring_m in region.rings_m]) - starts_m
-    sizes_m = lengths_m(sides_m)
-    counts = 1 + (sizes_m * _POINTS_ROUND / sum(sizes_m.tolist())).astype(int)
-    side = np.repeat(np.arange(len(counts)), counts)
-    shares = (np.arange(len(side)) - (np.cumsum(counts) - counts)[side]) / counts[side]
-    return region.nearest(starts_m[side] + shares[:, None] * sides_m[side])[0]
+def _edge_points(shape: BaseGeometry) -> NDArray[np.object_]:
+    dense = shape.segmentize(shape.length / _POINTS_ROUND) if shape.length else shape
+    return np.asarray(shapely.points(shapely.get_coordinates(dense)))
 
 
-def _ends_m(first: Region | Place, last: Region) -> Floats:
-    """Return pairs of a place in the one and the nearest in the other, as [pair, end, axis]."""
-    far_m = _edge_points_m(last)
-    if isinstance(first, Region):
-        near_m = _edge_points_m(first)
-        facing_m = first.nearest(far_m)[0]
-    else:
-        near_m, facing_m = np.array([first]), np.tile(first, (len(far_m), 1))
-    pairs_m = np.vstack([near_m, facing_m]), np.vstack([last.nearest(near_m)[0], far_m])
-    return np.stack(pairs_m, axis=1).round(2)
-
-
-def _crossing(first: Region | Place, last: Region, within: Region) -> list[Place]:
+def _crossing(first: BaseGeometry, last: shapely.Polygon, within: Region) -> list[Place]:
     """Return the shortest that was found, with its ends. Of many as short, it is the middle one."""
-    ends_m = _ends_m(first, last)
+    lines = [shapely.shortest_line(_edge_points(first), last)]
+    lines.append(shapely.shortest_line(first, _edge_points(last)))
+    ends_m = within.nearest(shapely.get_coordinates(np.hstack(lines)))[0].round(2).reshape(-1, 2, 2)
     ends_m = ends_m[within.holds(ends_m).reshape(-1, 2).all(axis=1)]
     if not len(ends_m):
         return []
     gaps_m = lengths_m(ends_m[:, 1] - ends_m[:, 0])
-    short_m = ends_m[gaps_m <= gaps_m.min() + _AS_SHORT_M * isinstance(first, Region)]
+    short_m = ends_m[gaps_m <= gaps_m.min() + _AS_SHORT_M * (first.area > 0)]
     middle_m = (short_m[:, 0].min(axis=0) + short_m[:, 0].max(axis=0)) / 2
     likeliest_m = short_m[lengths_m(short_m[:, 0] - middle_m).argmin()]
     others_m = ends_m[np.argsort(gaps_m, kind="stable")][:: len(ends_m) // _MOST_TRIED + 1]
@@ -235,20 +220,15 @@ def crossings(
     launch_m: Place, areas: list[shapely.Polygon], within: Region
 ) -> list[shapely.LineString]:
     """Return ways through `within` that join the launch and all areas, by Prim's spanning tree."""
-    regions = [Region(area) for area in areas]
-    gaps_m = shapely.distance(shapely.Point(launch_m), areas).round(2)
-    nearest, is_joined = np.full(len(areas), -1), np.zeros(len(areas), bool)
-    paths = []
-    for _ in areas:
-        area = int(np.where(is_joined, NO_WAY_M, gaps_m).argmin())
-        start = launch_m if nearest[area] < 0 else regions[nearest[area]]
-        if gaps_m[area] or isinstance(start, Region):
-            paths.append(_crossing(start, regions[area], within))
-        is_joined[area] = True
-        left = np.flatnonzero(~is_joined)
+    starts = np.full(len(areas), shapely.Point(launch_m))  # for each, the nearest that is joined
+    gaps_m, left, paths = shapely.distance(starts, areas).round(2), list(range(len(areas))), []
+    while left:
+        area = left.pop(int(gaps_m[left].argmin()))
+        if gaps_m[area] or starts[area].area:
+            paths.append(_crossing(starts[area], areas[area], within))
         from_here_m = shapely.distance(areas[area], np.array(areas)[left]).round(2)
-        is_nearer = from_here_m < gaps_m[left]
-        gaps_m[left[is_nearer]], nearest[left[is_nearer]] = from_here_m[is_nearer], area
+        starts[left] = np.where(from_here_m < gaps_m[left], areas[area], starts[left])
+        gaps_m[left] = np.minimum(gaps_m[left], from_here_m)
     return [shapely.LineString(path) for path in paths if path]
 
 

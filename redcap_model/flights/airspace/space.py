@@ -8,11 +8,11 @@ crossings that join their parts and the launch.
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import shapely
 
-from ...arrays import Floats
 from ...fields.geometry.frame import Area
 from ...fields.geometry.ground import Ground
 from ...fields.geometry.surface import Box
@@ -43,7 +43,7 @@ from .areas import (
     shut_in_error,
     zones_of,
 )
-from .heights import Point, ground_profile, height_limits, lifted
+from .heights import Point, height_limits, lifted
 from .region import Region, crossings, detours_of
 from .ways_home import ground_span_m
 
@@ -59,7 +59,7 @@ _WORTHWHILE_SHARE, _WORTHWHILE_M2 = 0.1, 10_000.0  # of a piece of the field tha
 _USUAL_BYTES = 3_000_000
 
 
-def check_launch(ground: Ground, buffer_m: float, launch_m: Place) -> None:
+def _check_launch(ground: Ground, buffer_m: float, launch_m: Place) -> None:
     """Raise `InputError`, with the zone's name, if a launch is in a zone or its buffer."""
     launch, fenced = shapely.Point(launch_m), fenced_area(ground)
     gaps_m = [(launch.distance(zone.shape), zone) for zone in zones_of(ground, "keep_out")]
@@ -91,7 +91,7 @@ def _main_parts(area: Area, field: Area) -> Area:
     )
 
 
-def default_launch(ground: Ground, permitted: Area | None, known: Area | None) -> Place | None:
+def _default_launch(ground: Ground, permitted: Area | None, known: Area | None) -> Place | None:
     """Return the centre, or else the nearest permitted place on the field and on known ground.
 
     Ground that is not known is taken if there is no other. None if the zones leave no place.
@@ -117,28 +117,19 @@ def default_launch(ground: Ground, permitted: Area | None, known: Area | None) -
 
 
 @dataclass(frozen=True)
-class Rules:
-    """What a flight is asked of its route over the ground."""
-
-    launch_m: Place | None  # None leaves the choice
-    buffer_m: float
-    stays_inside: bool
-    max_range_m: float | None
-
-
-@dataclass(frozen=True)
 class GroundPlan:
-    """In open airspace it has no regions, and every way is straight."""
+    """The airspace from above. If it is open it has no regions, and every way is straight."""
 
     launch_m: Place
     bounds_m: Box  # within which the search looks for stops
     places: Region | None = None  # for stops
     ways: Region | None = None  # for legs: the places, the launch and the crossings between
-    detours: Detours = NO_DETOURS
+    detours: Detours = NO_DETOURS  # from which the search's kernels estimate places and ways
     out_of_reach: str = ""  # says what keeps the drone from a notable part of the field
 
-    def allowed_place(self, place_m: Place) -> Place:
-        """Return the place itself if a stop may be there, or else the nearest where one may."""
+    def allowed_place(self, east_m: float, north_m: float) -> Place:
+        """Return the place if a stop may be there, or else the nearest such place, to 0.1 m."""
+        place_m = east_m, north_m
         if self.places is None or self.ways is None:
             return place_m
         near_m = (
@@ -227,84 +218,65 @@ def _confined(
     return (shapely.MultiPolygon(reached) if reached else ways), ways
 
 
-def _planned(ground: Ground, rules: Rules) -> GroundPlan:
-    launch_m, known = rules.launch_m, known_area(ground)
+def _ground_plan(
+    ground: Ground, launch_m: Place | None, buffer_m: float, stay: str | None, range_m: float | None
+) -> GroundPlan:
+    known = known_area(ground)
     if launch_m is not None:
-        check_launch(ground, rules.buffer_m, launch_m)
-    permitted = permitted_area(ground, rules.buffer_m, launch_m or CENTRE)
-    launch_m = launch_m or default_launch(ground, permitted if ground.zones else None, known)
+        _check_launch(ground, buffer_m, launch_m)
+    permitted = permitted_area(ground, buffer_m, launch_m or CENTRE)
+    launch_m = launch_m or _default_launch(ground, permitted if ground.zones else None, known)
     if launch_m is None:
-        raise no_room_error(ground, rules.buffer_m)
+        raise no_room_error(ground, buffer_m)
     bounds_m = _bounds_m(ground, launch_m)
     is_known = known is None or (ground.gaps is None and shapely.intersects_xy(known, *launch_m))
-    if is_known and not (ground.zones or rules.stays_inside or rules.max_range_m):
+    if is_known and not (ground.zones or stay == "inside" or range_m):
         return GroundPlan(launch_m, bounds_m)
 
     field = field_area(ground)
-    ways = _reachable(ground, rules.buffer_m, permitted, launch_m)
-    said = [cut_off_text(ground, rules.buffer_m, permitted, ways)]
-    if rules.max_range_m:
-        circle = shapely.Point(launch_m).buffer(max(rules.max_range_m - 0.05, 0.5))
+    ways = _reachable(ground, buffer_m, permitted, launch_m)
+    said = [cut_off_text(ground, buffer_m, permitted, ways)]
+    if range_m:
+        circle = shapely.Point(launch_m).buffer(max(range_m - 0.05, 0.5))
         reached, ways = ways, _part_at(area_of(ways.intersection(circle)), launch_m)
-        said.append(out_of_range_text(ground, rules.max_range_m, reached, ways))
+        said.append(out_of_range_text(ground, range_m, reached, ways))
     places: Area = ways
     if known is not None:
         places, ways = _confined(places, ways, known, field, launch_m)
-    if rules.stays_inside:
+    if stay == "inside":
         places, ways = _confined(places, ways, inside_area(ground, launch_m), field, launch_m)
     for_stops, for_legs = Region(places), Region(ways)
     detours = detours_of(for_stops, for_legs, launch_m, bounds_m)
     return GroundPlan(launch_m, bounds_m, for_stops, for_legs, detours, " ".join(said).strip())
 
 
-def ground_plan(ground: Ground, rules: Rules) -> GroundPlan:
-    """Return the airspace as seen from above, which is remembered. It may raise `InputError`."""
-    return remembered(("ground plan", ground, rules), lambda: _planned(ground, rules), _USUAL_BYTES)
-
-
-@dataclass(frozen=True)
-class Airspace:
+@dataclass(frozen=True, kw_only=True)
+class Airspace(GroundPlan):
     """Heights are above the kept ground, and within the real limits by all that it may be off."""
 
     ground: Ground
     floor_m: float
     ceiling_m: float
     heights_m: tuple[float, ...]  # that a stop may have
-    launch: Point  # on the ground
-    plan: GroundPlan
 
-    @property
-    def bounds_m(self) -> Box:
-        """West, south, east and north of where the search looks for stops."""
-        return self.plan.bounds_m
-
-    @property
-    def detours(self) -> Detours:
-        """The tables from which the search's kernels estimate places and ways."""
-        return self.plan.detours
+    @cached_property
+    def launch(self) -> Point:
+        """Where the drone stands on the ground."""
+        return self.point_of(Pose(*self.launch_m, 0, 0)) if any(self.launch_m) else (0.0, 0.0, 0.0)
 
     @property
     def over_launch(self) -> Point:
         """Where a sortie's first leg starts and its last ends."""
-        east_m, north_m, _ = self.launch
-        return self.point_of(Pose(east_m, north_m, self.floor_m, 0))
+        return self.point_of(Pose(*self.launch_m, self.floor_m, 0))
 
     def point_of(self, pose: Pose) -> Point:
         """Return where the drone is in that pose."""
         ground_m = float(self.ground.elevation_m(pose.east_m, pose.north_m))
         return pose.east_m, pose.north_m, round(ground_m + pose.height_m, 2)
 
-    def allowed_place(self, east_m: float, north_m: float) -> Place:
-        """Return the place if a stop may be there, or else the nearest such place, to 0.1 m."""
-        return self.plan.allowed_place((east_m, north_m))
-
-    def profile(self, first: Point, last: Point) -> tuple[Floats, Floats]:
-        """Return shares of the straight way from one point to the other, and the ground there."""
-        return ground_profile(self.ground, first, last)
-
     def waypoints(self, first: Point, last: Point) -> list[Point]:
         """Return the waypoints between two allowed points, within the floor and the ceiling."""
-        corners = self.plan.corners(first[:2], last[:2])
+        corners = self.corners(first[:2], last[:2])
         return lifted(self.ground, first, corners, last, (self.floor_m, self.ceiling_m))
 
     def return_altitude_m(self, route: Sequence[Point]) -> float:
@@ -317,8 +289,9 @@ def airspace_of(request: FlightRequest) -> Airspace:
     """Return the airspace of a request. Raises `InputError` if it leaves no room or no way."""
     given, options, ground = request.options, request.filled, request.ground
     launch_m = given_launch_m(ground, given.launch, given.launch_east, given.launch_north)
-    rules = Rules(launch_m, options.buffer, options.stay == "inside", options.max_range)
-    plan = ground_plan(ground, rules)
-    floor_m, ceiling_m, heights_m = height_limits(request, plan.launch_m)
-    up_m = round(float(ground.elevation_m(*plan.launch_m)), 2) if any(plan.launch_m) else 0.0
-    return Airspace(ground, floor_m, ceiling_m, tuple(heights_m), (*plan.launch_m, up_m), plan)
+    rules = ground, launch_m, options.buffer, options.stay, options.max_range
+    above = remembered(("ground plan", *rules), lambda: _ground_plan(*rules), _USUAL_BYTES)
+    floor_m, ceiling_m, heights_m = height_limits(request, above.launch_m)
+    return Airspace(
+        **vars(above), ground=ground, floor_m=floor_m, ceiling_m=ceiling_m, heights_m=(*heights_m,)
+    )

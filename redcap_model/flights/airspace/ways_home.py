@@ -23,7 +23,7 @@ _MOST_SAMPLES = 400  # along one leg, or one way home
 
 
 def swept_triangles(route_m: Floats) -> NDArray[np.object_]:
-    """For each leg, the ground that the ways home from it pass over. It may be a line."""
+    """Return the ground that the ways home from each leg pass over. It may be a line."""
     places_m = route_m[:, :2]
     launches_m = np.broadcast_to(places_m[0], places_m[1:].shape)
     corners_m = np.stack([places_m[:-1], places_m[1:], launches_m], axis=1)
@@ -31,14 +31,14 @@ def swept_triangles(route_m: Floats) -> NDArray[np.object_]:
 
 
 def ground_span_m(ground: Ground, route_m: Floats) -> tuple[float, float]:
-    """The lowest and the highest kept ground under any way home.
+    """Return the lowest and the highest kept ground under any way home.
 
     Ground that is bilinear between nodes has both at a node or on the edge of a swept triangle.
     """
     if (terrain := ground.terrain) is None:
         return 0.0, 0.0
     edges = [*itertools.pairwise(route_m), *((route_m[0], point) for point in route_m[2:-2])]
-    found_m = [ground_profile(ground, first, last)[1] for first, last in edges]
+    pieces_m = [ground_profile(ground, first, last)[1] for first, last in edges]
     rows, columns = terrain.heights_m.shape
     east_m, north_m = np.meshgrid(
         terrain.west_m + terrain.step_m * np.arange(columns),
@@ -48,8 +48,8 @@ def ground_span_m(ground: Ground, route_m: Floats) -> tuple[float, float]:
         west, south, east, north = triangle.bounds
         near = (east_m >= west) & (east_m <= east) & (north_m >= south) & (north_m <= north)
         is_under = shapely.intersects_xy(triangle, east_m[near], north_m[near])
-        found_m.append(terrain.heights_m[near][is_under])
-    heights_m = np.concatenate(found_m)
+        pieces_m.append(terrain.heights_m[near][is_under])
+    heights_m = np.concatenate(pieces_m)
     return float(heights_m.min()), float(heights_m.max())
 
 
@@ -59,7 +59,7 @@ def _shares(terrain: Terrain, length_m: float) -> Floats:
 
 
 def highest_level_return_m(terrain: Terrain, route_m: Floats, return_up_m: float) -> float:
-    """The greatest height over the kept ground of a return that starts above `return_up_m`.
+    """Return the greatest height over the kept ground of a return that starts above `return_up_m`.
 
     It is 0 if the route is never that high.
     """

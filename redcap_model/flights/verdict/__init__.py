@@ -1,1 +1,1 @@
-"""What a found flight means: its checks, budgets, map, profiles and notes."""
+"""What a flight means: its checks, budgets, map, profiles and notes."""

@@ -11,13 +11,13 @@ from ...fields.geometry.ground import Ground
 from ...inputs.flight_options import AUTO_MARGIN, DRONES, MAX_STOPS
 from ...inputs.scenario import INPUTS, is_given
 from ...inputs.spec import InputError
-from ...radio.notes import ground_notes, notes_of, station_notes
-from ...results import Caution, Note
+from ...radio.notes import ground_notes, station_notes
+from ...results import Caution, Changes, Note
 from ..airspace import Airspace
 from ..airspace.areas import STRAY_M, fenced_area, field_area, nearest_zone, zones_of
 from ..airspace.heights import terrain_errors_m
 from ..airspace.ways_home import DJI_LOWEST_RETURN_M, ground_span_m, swept_triangles
-from ..designs import FlightDesign
+from ..choice import FlightChoice
 from ..drone import FASTEST_MEASURED_M_S, LIFTLESS_W_PER_KG, excesses, known_drone, stated_w_per_kg
 from ..drops import sizing_drops
 from ..request import FlightRequest
@@ -33,8 +33,6 @@ from .checks import (
     zone_gaps_m,
 )
 from .fences import LEAST_GAP_M, may_return_straight, sortie_fence
-
-Changes = dict[str, bool | float | str | None]
 
 _BORNE_EXCESS_M = 3.0  # assumed: a level way home may pass the ceiling by this much
 # ArduCopter's simulated drone strayed by so much in the gusts of a wind of so many m/s.
@@ -55,7 +53,7 @@ def _launch(sorties: Sequence[Sortie]) -> shapely.Point:
 
 
 def _unknown_parts(ground: Ground, shapes: NDArray[np.object_]) -> NDArray[np.object_]:
-    """What the shapes have over the terrain's gaps, or past its grid."""
+    """Return what the shapes have over the terrain's gaps, or past its grid."""
     if ground.terrain is None:
         return shapes[:0]
     grid = shapely.box(*ground.terrain.bounds_m)
@@ -65,13 +63,13 @@ def _unknown_parts(ground: Ground, shapes: NDArray[np.object_]) -> NDArray[np.ob
 
 
 def is_flat_assumed(request: FlightRequest) -> bool:
-    """Whether a real place is taken to be flat, without the user's word for it."""
+    """Return whether a real place is taken to be flat, without the user's word for it."""
     ground = request.ground
     return ground.centre is not None and ground.terrain is None and not request.options.flat
 
 
 def is_over_unknown_ground(ground: Ground, sortie: Sortie) -> bool:
-    """Whether the route, or its launch, is over ground that the elevation file lacks."""
+    """Return whether the route, or its launch, is over ground that the elevation file lacks."""
     return len(_unknown_parts(ground, legs_of(ground, [sortie]))) > 0
 
 
@@ -169,13 +167,13 @@ def _crossed(request: FlightRequest, sorties: Sequence[Sortie]) -> Iterator[str]
 def _too_high(
     request: FlightRequest, airspace: Airspace, sorties: Sequence[Sortie]
 ) -> tuple[str, Changes] | None:
-    """How a way home breaks the ceiling, and a height for the stops with which none would."""
+    """Return how a way home breaks the ceiling, and a height of stops with which none would."""
     ground, ceiling_m = request.ground, request.limits.max_height
     spans_m = np.array([ground_span_m(ground, route_m(ground, sortie)) for sortie in sorties])
     returns_m = np.array([sortie.return_altitude_m for sortie in sorties])
     if DRONES[request.options.drone].mission_kind == "dji":
         returns_m = returns_m.clip(DJI_LOWEST_RETURN_M)
-    error_m = terrain_errors_m(ground, airspace.launch[:2])[1]
+    error_m = terrain_errors_m(ground, airspace.launch_m)[1]
     climbed_m = (airspace.launch[2] + returns_m - spans_m[:, 0]).max() + error_m
     level_m = level_return_m(ground, sorties)
     text = (
@@ -188,7 +186,7 @@ def _too_high(
         return None
     # Stops at another height move, so the relief of the whole field is allowed for.
     hull = shapely.GeometryCollection([field_area(ground), *legs_of(ground, sorties)]).convex_hull
-    round_m = np.vstack([airspace.launch[:2], shapely.get_coordinates(hull), airspace.launch[:2]])
+    round_m = np.vstack([airspace.launch_m, shapely.get_coordinates(hull), airspace.launch_m])
     height_m = math.floor(airspace.ceiling_m - np.ptp(ground_span_m(ground, round_m)))
     height_m = max(height_m, math.ceil(airspace.floor_m))
     return text, {"height": height_m} if height_m != request.limits.height else {}
@@ -232,178 +230,139 @@ def no_fence(
 def airspace_cautions(
     request: FlightRequest, airspace: Airspace, sorties: Sequence[Sortie]
 ) -> tuple[Caution, ...]:
-    """The cautions on the ground, the field's edge and the way home that apply."""
-    found = (
+    """Return the cautions on the ground, the field's edge and the way home that apply."""
+    cautions = (
         _flat_ground(request),
         _unknown_ground(request, sorties),
         _leaves_field(request, sorties),
         _thin_buffer(request, sorties),
         _return_path(request, airspace, sorties),
     )
-    return tuple(filter(None, found))
+    return tuple(filter(None, cautions))
 
 
-def _thin_margin(request: FlightRequest, found: FlightDesign) -> Caution | None:
-    if (margin_db := found.task.radios.margin_db) >= SAFE_MARGIN_DB or found.limit:
-        return None
-    kept = f"only {margin_db:g} dB of" if margin_db else "no"
-    text = (
-        f"This flight has {kept} margin for a radio that is worse than the model. Measured links "
-        "at low angles were 7 dB worse or more."
-    )
-    if request.filled.margin != AUTO_MARGIN:
-        return Caution("thin_margin", text, {"margin": AUTO_MARGIN})
-    more = " More margin would take another battery, or would not hold."
-    return Caution("thin_margin", text + more, {"margin": SAFE_MARGIN_DB})
-
-
-def _wandering_m(request: FlightRequest, found: FlightDesign) -> float:
-    """How far a device can go while data is collected, or 0 if that is too little to matter.
+def _wandering_m(request: FlightRequest, choice: FlightChoice) -> float:
+    """Return how far a device can go while data is collected, or 0 if that is too little to matter.
 
     It matters once a device leaves its shadowing, and a good part of its stop's ground.
     """
-    schedule = found.schedule
-    one_hold_s = found.task.drone.settle_s + float(schedule.work_s[0])
+    schedule = choice.schedule
+    one_hold_s = choice.task.drone.settle_s + float(schedule.work_s[0])
     distance_m = request.scenario.v * (one_hold_s if len(schedule.stops) == 1 else schedule.time_s)
-    reach_m = request.ground.radius_m / math.sqrt(len(found.poses))
-    shadow_m = found.task.propagation.channel.environment.correlation_m[0]
+    reach_m = request.ground.radius_m / math.sqrt(len(choice.poses))
+    shadow_m = choice.task.propagation.channel.environment.correlation_m[0]
     return distance_m if distance_m > max(shadow_m, reach_m / 2) else 0.0
 
 
-def _moving_devices(request: FlightRequest, found: FlightDesign) -> Caution | None:
-    """For devices that are known to move, and could slip between the stops."""
+def _may_slip_past(request: FlightRequest, choice: FlightChoice) -> bool:
+    """Return whether the devices are known to move, and have several stops to slip between."""
     do_move = request.ground.kind == "tracks" or is_given(request.scenario, "v")
-    if not do_move or len(found.poses) == 1 or not (distance_m := _wandering_m(request, found)):
-        return None
-    text = (
-        f"The flight takes the devices to be at rest. At {request.scenario.v:g} m/s, one could go "
-        f"{distance_m:,.0f} m while the drone flies its {len(found.poses)} stops, and be missed "
-        "at all of them."
-    )
-    return Caution("moving_devices", text, {"stops": 1} if found.may_take_one_stop else {"v": 0})
+    return do_move and len(choice.poses) > 1
 
 
-def radio_cautions(request: FlightRequest, found: FlightDesign) -> tuple[Caution, ...]:
-    """The cautions on the margin and on moving devices that apply."""
-    return tuple(filter(None, (_thin_margin(request, found), _moving_devices(request, found))))
+def radio_cautions(request: FlightRequest, choice: FlightChoice) -> Iterator[Caution]:
+    """Yield the cautions on the margin and on moving devices that apply."""
+    if (margin_db := choice.task.radios.margin_db) < SAFE_MARGIN_DB and not choice.limit:
+        kept = f"only {margin_db:g} dB of" if margin_db else "no"
+        text = (
+            f"This flight has {kept} margin for a radio that is worse than the model. Measured "
+            "links at low angles were 7 dB worse or more."
+        )
+        if is_most := request.filled.margin == AUTO_MARGIN:
+            text += " More margin would take another battery, or would not hold."
+        yield Caution("thin_margin", text, {"margin": SAFE_MARGIN_DB if is_most else AUTO_MARGIN})
+    if _may_slip_past(request, choice) and (distance_m := _wandering_m(request, choice)):
+        yield Caution(
+            "moving_devices",
+            f"The flight takes the devices to be at rest. At {request.scenario.v:g} m/s, one could "
+            f"go {distance_m:,.0f} m while the drone flies its {len(choice.poses)} stops, and be "
+            "missed at all of them.",
+            {"stops": 1} if choice.may_take_one_stop else {"v": 0},
+        )
 
 
-def _motion(request: FlightRequest, found: FlightDesign) -> str:
-    speed_m_s, distance_m = request.scenario.v, _wandering_m(request, found)
-    are_still = found.task.devices.are_fixed and speed_m_s == INPUTS["v"].default
-    if are_still or not distance_m or _moving_devices(request, found):
-        return ""
-    return (
-        f"Devices are taken to be at rest. At {speed_m_s:g} m/s one could go {distance_m:,.0f} m "
-        "during this flight, and be elsewhere when its stop comes."
-    )
+def _drone_notes(request: FlightRequest) -> Iterator[Note]:
+    asked, options, preset = request.options, request.filled, known_drone(request.options)
+    yield from (Note("overload", each.text) for each in excesses(asked) if each.key == "radio_mass")
+    if not (preset and preset.max_takeoff_kg):
+        whose = "" if preset else f"The mass is not that of the {DRONES[asked.drone].label}. "
+        text = f"{whose}This drone's limits on load, speed and wind are not known, so check them."
+        yield Note("unknown_limits", text)
+    if (fastest_m_s := max(asked.cruise, options.number("wind"))) > FASTEST_MEASURED_M_S:
+        yield Note(
+            "high_airspeed",
+            f"The drone's power was measured at airspeeds up to {FASTEST_MEASURED_M_S:g} m/s. At "
+            f"{fastest_m_s:g} m/s, the energy is a guess.",
+        )
+    if (w_per_kg := stated_w_per_kg(asked)) < _LEAST_W_PER_KG and not options.hover_power:
+        outcome = "Check that the endurance is that of this battery."
+        if w_per_kg < LIFTLESS_W_PER_KG:
+            outcome = "That lifts nothing, so the preset's draw for each kg is used."
+        yield Note(
+            "unlikely_drone",
+            f"{options.battery:g} Wh for {options.endurance:g} min has {options.drone_mass:g} kg "
+            f"stay up on {w_per_kg:.2g} W/kg, where the presets take about 100. {outcome}",
+        )
 
 
-def _split(found: FlightDesign) -> str:
-    if len(found.schedule.stops) == len(found.poses):
-        return ""
-    places = "one place" if len(found.poses) == 1 else f"{len(found.poses)} places"
-    return (
-        f"The {len(found.schedule.stops)} stops are at {places}: where a battery ends before the "
-        "work does, the next sortie comes back."
-    )
-
-
-def _heights(request: FlightRequest, found: FlightDesign) -> str:
-    airspace, height_m = found.task.airspace, request.limits.height
-    if request.ground.terrain is None:
-        return ""
-    moved = (
-        f" That overrules height={height_m:g}."
-        if height_m not in (None, *airspace.heights_m)
-        else ""
-    )
-    return (
-        f"The route is from {airspace.floor_m:.0f} to {airspace.ceiling_m:.0f} m above the kept "
-        f"terrain, so that the clearance and the ceiling hold over the file's own ground.{moved}"
-    )
-
-
-def _too_large(found: FlightDesign) -> str:
-    if not found.short_db or found.task.stops or len(found.poses) < MAX_STOPS:
-        return ""
-    return (
-        f"Even {MAX_STOPS} stops, the most that a flight makes, are not enough. Split the field, "
-        "and plan a flight over each part."
-    )
-
-
-def _far_parcels(request: FlightRequest, found: FlightDesign) -> str:
+def _field_notes(request: FlightRequest, choice: FlightChoice) -> Iterator[Note]:
     ground, parts = request.ground, shapely.get_parts(request.ground.boundary)
-    is_costly = found.limit is not None or found.schedule.sortie_count > 1
-    if len(parts) < 2 or not is_costly:
-        return ""
-    if shapely.area(parts).sum() > _SCATTERED_SHARE * math.pi * ground.radius_m**2:
-        return ""
-    return (
-        f"The field's {len(parts)} parcels lie up to {2 * ground.radius_m / 1000:,.1f} km apart, "
-        "so much of the flight goes from one to the next. Choose fewer parcels, and plan a flight "
-        "for each group from a launch of its own."
-    )
+    is_scattered = shapely.area(parts).sum() <= _SCATTERED_SHARE * math.pi * ground.radius_m**2
+    if len(parts) > 1 and is_scattered and (choice.limit or choice.schedule.sortie_count > 1):
+        yield Note(
+            "far_parcels",
+            f"The field's {len(parts)} parcels lie up to {2 * ground.radius_m / 1000:,.1f} km "
+            "apart, so much of the flight goes from one to the next. Choose fewer parcels, and "
+            "plan a flight for each group from a launch of its own.",
+        )
+    if choice.short_db and not choice.task.stops and len(choice.poses) >= MAX_STOPS:
+        yield Note(
+            "too_large",
+            f"Even {MAX_STOPS} stops, the most that a flight makes, are not enough. Split the "
+            "field, and plan a flight over each part.",
+        )
 
 
-def _limits(request: FlightRequest) -> str:
-    if (preset := known_drone(request.options)) and preset.max_takeoff_kg:
-        return ""
-    whose = "" if preset else f"The mass is not that of the {DRONES[request.options.drone].label}. "
-    return f"{whose}This drone's limits on load, speed and wind are not known, so check them."
+def _route_notes(request: FlightRequest, choice: FlightChoice) -> Iterator[Note]:
+    airspace, speed_m_s = choice.task.airspace, request.scenario.v
+    if (visits := len(choice.schedule.stops)) != len(choice.poses):
+        places = "one place" if len(choice.poses) == 1 else f"{len(choice.poses)} places"
+        yield Note(
+            "split_stops",
+            f"The {visits} stops are at {places}: where a battery ends before the work does, the "
+            "next sortie comes back.",
+        )
+    are_still = choice.task.devices.are_fixed and speed_m_s == INPUTS["v"].default
+    distance_m = _wandering_m(request, choice)
+    if distance_m and not (are_still or _may_slip_past(request, choice)):  # which is a caution
+        yield Note(
+            "moving_devices",
+            f"Devices are taken to be at rest. At {speed_m_s:g} m/s one could go "
+            f"{distance_m:,.0f} m during this flight, and be elsewhere when its stop comes.",
+        )
+    if request.ground.terrain:
+        text = (
+            f"The route is from {airspace.floor_m:.0f} to {airspace.ceiling_m:.0f} m above the "
+            "kept terrain, so that the clearance and the ceiling hold over the file's own ground."
+        )
+        if request.limits.height not in (None, *airspace.heights_m):
+            text += f" That overrules height={request.limits.height:g}."
+        yield Note("height_margins", text)
 
 
-def _airspeed(request: FlightRequest) -> str:
-    if (
-        fastest_m_s := max(request.options.cruise, request.filled.number("wind"))
-    ) <= FASTEST_MEASURED_M_S:
-        return ""
-    return (
-        f"The drone's power was measured at airspeeds up to {FASTEST_MEASURED_M_S:g} m/s. At "
-        f"{fastest_m_s:g} m/s, the energy is a guess."
-    )
-
-
-def _drone(request: FlightRequest) -> str:
-    options, w_per_kg = request.filled, stated_w_per_kg(request.options)
-    if w_per_kg >= _LEAST_W_PER_KG or options.hover_power:
-        return ""
-    outcome = "Check that the endurance is that of this battery."
-    if w_per_kg < LIFTLESS_W_PER_KG:
-        outcome = "That lifts nothing, so the preset's draw for each kg is used."
-    return (
-        f"{options.battery:g} Wh for {options.endurance:g} min has {options.drone_mass:g} kg stay "
-        f"up on {w_per_kg:.2g} W/kg, where the presets take about 100. {outcome}"
-    )
-
-
-def _few_drops(found: FlightDesign) -> str:
-    if found.is_settled:
-        return ""
-    return (
-        f"{sizing_drops(found.task):,} drops set the holds and the power. That is too few to "
-        f"settle a confidence of {found.task.service.confidence * 100:g}%."
-    )
-
-
-def flight_notes(request: FlightRequest, found: FlightDesign) -> tuple[Note, ...]:
-    """The notes that apply to a flight."""
-    scenario, task, most_antennas = request.flown, found.task, request.limits.max_antennas
-    own = {
-        "overload": "".join(e.text for e in excesses(request.options) if e.key == "radio_mass"),
-        "far_parcels": _far_parcels(request, found),
-        "unknown_limits": _limits(request),
-        "high_airspeed": _airspeed(request),
-        "too_large": _too_large(found),
-        "unlikely_drone": _drone(request),
-        "few_drops": _few_drops(found),
-        "split_stops": _split(found),
-        "moving_devices": _motion(request, found),
-        "height_margins": _heights(request, found),
-    }
-    return (
-        *notes_of(own),
-        *station_notes(scenario, task.devices, found.station(0), found.pt_dbm, most_antennas),
-        *ground_notes(task.propagation, request.ground, found.poses),
-    )
+def flight_notes(request: FlightRequest, choice: FlightChoice) -> Iterator[Note]:
+    """Yield the notes that apply to a flight."""
+    task, station, most = choice.task, choice.station(0), request.limits.max_antennas
+    if task.airspace.out_of_reach:
+        yield Note("out_of_reach", task.airspace.out_of_reach)
+    yield from _drone_notes(request)
+    yield from _field_notes(request, choice)
+    if not choice.is_settled:
+        yield Note(
+            "few_drops",
+            f"{sizing_drops(task):,} drops set the holds and the power. That is too few to settle "
+            f"a confidence of {task.service.confidence * 100:g}%.",
+        )
+    yield from _route_notes(request, choice)
+    yield from station_notes(request.flown, task.devices, station, choice.pt_dbm, most)
+    yield from ground_notes(task.propagation, request.ground, choice.poses)

@@ -19,7 +19,7 @@ from ...results import Check
 from ..airspace.areas import fenced_area, field_area, kept_m, nearest_zone, zones_of
 from ..airspace.heights import terrain_errors_m
 from ..airspace.ways_home import highest_level_return_m
-from ..designs import FlightDesign
+from ..choice import FlightChoice
 from ..drone import excesses
 from ..request import FlightRequest
 from ..result import Sortie
@@ -32,7 +32,7 @@ _MOST_SAMPLES = 100_000  # along one leg
 
 
 def route_m(ground: Ground, sortie: Sortie) -> Floats:
-    """Rows of east, north, and up from the ground at the field's centre."""
+    """Return rows of east, north, and up from the ground at the field's centre."""
     rows_m = np.array([(at.east_m, at.north_m, at.altitude_m) for at in sortie.route])
     if rows_m[0, :2].any():
         rows_m[:, 2] += ground.elevation_m(*rows_m[0, :2])
@@ -40,20 +40,20 @@ def route_m(ground: Ground, sortie: Sortie) -> Floats:
 
 
 def legs_of(ground: Ground, sorties: Sequence[Sortie]) -> NDArray[np.object_]:
-    """Each leg's ground track, on its own so that one flown twice counts twice. Some are points."""
+    """Return each leg's track on its own, so that one flown twice counts twice. Some are points."""
     tracks_m = [route_m(ground, sortie)[:, :2] for sortie in sorties]
     ends_m = np.vstack([np.stack([each[:-1], each[1:]], axis=1) for each in tracks_m])
     return np.asarray(shapely.convex_hull(shapely.multipoints(ends_m)))
 
 
 def farthest_m(sorties: Sequence[Sortie]) -> float:
-    """From the launch, over the ground."""
+    """Return the greatest distance from the launch, over the ground."""
     places_m = [(at.east_m, at.north_m) for sortie in sorties for at in sortie.route]
     return round(max(math.dist(place_m, places_m[0]) for place_m in places_m), 1)
 
 
 def are_off_field(ground: Ground, shapes: Sequence[shapely.Geometry]) -> NDArray[np.bool_]:
-    """Whether each shape passes the boundary's outer rings. None does without a boundary."""
+    """Return whether each shape passes the boundary's outer rings. None does without a boundary."""
     if ground.boundary is None:
         return np.zeros(len(shapes), bool)
     field = field_area(ground).buffer(ON_THE_EDGE_M, quad_segs=2)
@@ -62,7 +62,7 @@ def are_off_field(ground: Ground, shapes: Sequence[shapely.Geometry]) -> NDArray
 
 
 def outside_m(ground: Ground, sorties: Sequence[Sortie]) -> float:
-    """The length of route outside the boundary's outer rings."""
+    """Return the length of route outside the boundary's outer rings."""
     legs = legs_of(ground, sorties)
     if not len(legs := legs[are_off_field(ground, list(legs))]):
         return 0.0
@@ -70,7 +70,7 @@ def outside_m(ground: Ground, sorties: Sequence[Sortie]) -> float:
 
 
 def _heights_m(ground: Ground, sortie: Sortie) -> tuple[float, float]:
-    """The least and the most that the route can be above the elevation file's own ground."""
+    """Return the least and the most that the route can be above the elevation file's own ground."""
     points_m, heights_m = route_m(ground, sortie), []
     for first, last in itertools.pairwise(points_m):
         steps = math.dist(first, last) / ground.terrain.step_m if ground.terrain else 0
@@ -83,7 +83,7 @@ def _heights_m(ground: Ground, sortie: Sortie) -> tuple[float, float]:
 
 
 def level_return_m(ground: Ground, sorties: Sequence[Sortie]) -> float:
-    """How high above the ground a way home can be that starts over the return altitude, or 0."""
+    """Return how high over the ground a way home from above the return altitude can be, or 0."""
     if ground.terrain is None:
         return 0.0
     launch_m = sorties[0].route[0].east_m, sorties[0].route[0].north_m
@@ -109,7 +109,7 @@ def _height_faults(request: FlightRequest, lowest_m: float, highest_m: float) ->
 
 
 def zone_gaps_m(ground: Ground, legs: NDArray[np.object_]) -> list[tuple[float, str]]:
-    """How near the route comes to each keep-out zone and to the fences' edge, with their names."""
+    """Return how near the route comes to each keep-out zone and the fences' edge, with names."""
     route = shapely.GeometryCollection(list(legs))
     gaps_m = [(route.distance(zone.shape), zone.label) for zone in zones_of(ground, "keep_out")]
     if (fenced := fenced_area(ground)) is not None:
@@ -140,7 +140,7 @@ def _place_faults(
 
 
 def airspace_check(request: FlightRequest, sorties: Sequence[Sortie]) -> Check:
-    """Whether every stop and leg keeps its height, its range, and its distance from the zones."""
+    """Check that every stop and leg keeps its height, its range, and its distance from zones."""
     ground = request.ground
     lows_m, highs_m = zip(*(_heights_m(ground, sortie) for sortie in sorties), strict=True)
     lowest_m, highest_m = min(lows_m), max(highs_m)
@@ -165,9 +165,9 @@ def _span(time_s: float) -> str:
     return f"{time_s:.0f} s" if time_s < 90 else f"{time_s / 60:,.0f} min"
 
 
-def _radio(found: FlightDesign, name: str, needed_db: float, verb: str) -> Check:
-    spare_db, margin_db = found.level_db - needed_db, found.task.radios.margin_db
-    if found.short_db and spare_db < 0:
+def _radio(choice: FlightChoice, name: str, needed_db: float, verb: str) -> Check:
+    spare_db, margin_db = choice.level_db - needed_db, choice.task.radios.margin_db
+    if choice.short_db and spare_db < 0:
         text = f"Too few devices {verb}: the {name} is {max(-spare_db, 0.1):.1f} dB short"
         return Check(
             name, False, text + (f", with {margin_db:g} dB of margin." if margin_db else ".")
@@ -177,11 +177,11 @@ def _radio(found: FlightDesign, name: str, needed_db: float, verb: str) -> Check
     return Check(name, True, text)
 
 
-def _standard(request: FlightRequest, found: FlightDesign) -> Check:
+def _standard(request: FlightRequest, choice: FlightChoice) -> Check:
     band, scenario = request.band, request.flown
     half_ghz, (low_ghz, high_ghz) = scenario.bandwidth_mhz / 2000, band.range_ghz
     if low_ghz <= round(scenario.carrier_ghz - half_ghz, 9) <= round(high_ghz - 2 * half_ghz, 9):
-        return standard_check(scenario, len(found.beams), found.pt_dbm, band.name)
+        return standard_check(scenario, len(choice.beams), choice.pt_dbm, band.name)
     text = (
         f"The cell is {scenario.bandwidth_mhz:g} MHz wide, and reaches outside {band.name}. "
         f"Keep carrier_ghz from {low_ghz + half_ghz:g} to {high_ghz - half_ghz:g} GHz."
@@ -189,8 +189,8 @@ def _standard(request: FlightRequest, found: FlightDesign) -> Check:
     return Check("standard", False, text)
 
 
-def _past_one_battery(found: FlightDesign) -> str:
-    drone, scheduler = found.task.drone, found.scheduler
+def _past_one_battery(choice: FlightChoice) -> str:
+    drone, scheduler = choice.task.drone, choice.scheduler
     battery_s, trip_s = drone.budget_j / drone.hold_w, scheduler.trip_j / drone.hold_w
     usable = f"A battery lasts {_span(battery_s)} above its reserve"
     if scheduler.ends_j + scheduler.settle_j >= drone.budget_j:
@@ -198,37 +198,37 @@ def _past_one_battery(found: FlightDesign) -> str:
         return f"{usable}, and it takes {rising} just to rise, settle and land."
     if trip_s >= 0.9 * battery_s:
         return f"{usable}, and the trip to the farthest stop and back takes {_span(trip_s)}."
-    payload_s = float(found.task.radios.payload_s(found.deciding_gain_db))
+    payload_s = float(choice.task.radios.payload_s(choice.deciding_gain_db))
     if trip_s + payload_s >= battery_s:
         return (
             f"{usable}. A payload goes whole at one stop, and the slowest that must be collected "
             f"takes {_span(payload_s)}."
         )
-    return f"{usable}, and the data takes {_span(found.schedule.time_s)} to collect."
+    return f"{usable}, and the data takes {_span(choice.schedule.time_s)} to collect."
 
 
-def _battery(request: FlightRequest, found: FlightDesign) -> Check:
-    drone, energies_j = found.task.drone, found.schedule.energies_j
+def _battery(request: FlightRequest, choice: FlightChoice) -> Check:
+    drone, energies_j = choice.task.drone, choice.schedule.energies_j
     if too_much := excesses(request.options):
         return Check("battery", False, " ".join(each.text for each in too_much))
     if energies_j.max() > drone.budget_j:
-        return Check("battery", False, _past_one_battery(found))
-    if len(energies_j) > (most := found.task.max_sorties):
+        return Check("battery", False, _past_one_battery(choice))
+    if len(energies_j) > (most := choice.task.max_sorties):
         text = f"The flight takes {len(energies_j)} sorties, past the limit of {most}."
         return Check("battery", False, text)
     share = energies_j.max() / drone.battery_j
     which = "The flight" if len(energies_j) == 1 else f"The longest of {len(energies_j)} sorties"
     usable = 1 - request.options.reserve
     text = f"{which} takes {share:.0%} of a battery, and {usable:.0%} may be used."
-    return Check("battery", found.limit != "battery", text)
+    return Check("battery", choice.limit != "battery", text)
 
 
-def flight_checks(request: FlightRequest, found: FlightDesign) -> tuple[Check, ...]:
-    """Whether each part of the verdict holds, and why."""
-    radios = found.task.radios
+def flight_checks(request: FlightRequest, choice: FlightChoice) -> tuple[Check, ...]:
+    """Return whether each part of the verdict holds, and why."""
+    radios = choice.task.radios
     return (
-        _radio(found, "downlink", radios.sensitivity_dbm - radios.limit_dbm, "can hear the drone"),
-        _radio(found, "uplink", radios.uplink.needed_gain_db, "can attach"),
-        _standard(request, found),
-        _battery(request, found),
+        _radio(choice, "downlink", radios.sensitivity_dbm - radios.limit_dbm, "can hear the drone"),
+        _radio(choice, "uplink", radios.uplink.needed_gain_db, "can attach"),
+        _standard(request, choice),
+        _battery(request, choice),
     )

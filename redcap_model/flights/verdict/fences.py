@@ -23,7 +23,7 @@ from ...fields.geometry.ground import Ground
 from ...inputs.spec import InputError
 from ...radio.devices import ground_for
 from ...results import Caution
-from ..airspace.areas import STRAY_M, zones_of
+from ..airspace.areas import STRAY_M, cross, zones_of
 from ..airspace.ways_home import swept_triangles
 from ..result import Flight, Sortie
 
@@ -80,23 +80,19 @@ class _Change(NamedTuple):
     result: Floats | Circle
 
 
-def _cross(first: Floats, second: Floats) -> Floats:
-    return first[:, 0] * second[:, 1] - first[:, 1] * second[:, 0]
-
-
 def _corners(polygon: shapely.Polygon, is_inclusion: bool) -> Floats:
-    """In the order that has the allowed ground on the left."""
+    """Return its corners, in the order that has the allowed ground on the left."""
     ring = shapely.get_exterior_ring(shapely.orient_polygons(polygon, exterior_cw=not is_inclusion))
     return shapely.get_coordinates(ring)[:-1]
 
 
 def _meeting_points(corners: Floats) -> Floats:
-    """For each edge, where the edges before and after it meet when extended. NaN if they do not."""
+    """Return where the edges before and after each edge meet when extended, or else NaN."""
     before, after, beyond = (np.roll(corners, shift, axis=0) for shift in (1, -1, -2))
     arriving, leaving, across = corners - before, after - beyond, beyond - before
     with np.errstate(divide="ignore", invalid="ignore"):
-        along = _cross(across, leaving) / _cross(arriving, leaving)
-        back = _cross(across, arriving) / _cross(arriving, leaving)
+        along = cross(across, leaving) / cross(arriving, leaving)
+        back = cross(across, arriving) / cross(arriving, leaving)
         points = before + along[:, None] * arriving
         reach_m = 2 * np.hypot(*(after - corners).T) + _FARTHEST_NEW_CORNER_M
         is_near = np.hypot(*(points - corners).T) < reach_m
@@ -104,7 +100,7 @@ def _meeting_points(corners: Floats) -> Floats:
 
 
 def _one_corner_fewer(corners: Floats, limits: _Limits) -> _Change | None:
-    """The smallest safe change that drops a corner, or that makes an edge's two corners one."""
+    """Return the smallest safe change that drops a corner, or makes an edge's two corners one."""
     count = len(corners)
     if count == 3:
         return None
@@ -114,7 +110,7 @@ def _one_corner_fewer(corners: Floats, limits: _Limits) -> _Change | None:
         [np.stack([before, corners, after], axis=1), np.stack([corners, after, meeting], axis=1)]
     )
     # Positive where the change shuts the triangle out, and negative where it lets it in.
-    lost_m2 = _cross(triangles[:, 1] - triangles[:, 0], triangles[:, 2] - triangles[:, 0]) / 2
+    lost_m2 = cross(triangles[:, 1] - triangles[:, 0], triangles[:, 2] - triangles[:, 0]) / 2
     was_ccw = shapely.LinearRing(corners).is_ccw
     for choice in np.argsort(np.abs(lost_m2), kind="stable")[: np.isfinite(lost_m2).sum()]:
         at_risk = limits.needed if lost_m2[choice] > 0 else limits.forbidden
@@ -130,7 +126,7 @@ def _one_corner_fewer(corners: Floats, limits: _Limits) -> _Change | None:
 
 
 def _circle_round(polygon: BaseGeometry, limits: _Limits) -> Circle | None:
-    """The smallest circle that covers the polygon, unless the drone needs some of it."""
+    """Return the smallest circle that covers the polygon, unless the drone needs some of it."""
     centre = shapely.minimum_bounding_circle(polygon).centroid
     reach_m = np.hypot(*(shapely.get_coordinates(polygon) - centre.coords[0]).T).max()
     radius_m = math.ceil(10 * _CIRCLE_DOUBT * reach_m) / 10
@@ -157,7 +153,7 @@ def _can_be_stored(shapes: Sequence[Floats | Circle]) -> bool:
 def _fitted(
     inclusion: shapely.Polygon, exclusions: Sequence[shapely.Polygon], limits: _Limits
 ) -> Fence | None:
-    """These polygons, simplified no more than storing them takes. None if that cannot be done."""
+    """Return the polygons, simplified no more than storing them takes. None if they cannot be."""
     rings = [_corners(inclusion, True), *(_corners(each, False) for each in exclusions)]
     shapes: list[Floats | Circle] = [*rings]
     if not _can_be_stored(shapes):
@@ -190,7 +186,7 @@ class _Chart:
         self._m_per_deg = np.hypot(*steps_m.T) / 1e-5
 
     def drawn(self, shape: BaseGeometry) -> BaseGeometry:
-        """A shape in the field's metres, on this chart."""
+        """Return a shape in the field's metres, on this chart."""
 
         def convert(points_m: NDArray[np.float64]) -> NDArray[np.float64]:
             offsets_deg = points_to_degrees(self._centre, points_m) - self._launch
@@ -200,12 +196,12 @@ class _Chart:
         return drawn.simplify(_ROUNDING_M / 4)
 
     def degrees(self, points_m: Floats) -> Floats:
-        """The longitudes and latitudes of points on this chart. They may pass ±180°."""
+        """Return the longitudes and latitudes of points on this chart. They may pass ±180°."""
         return np.asarray(self._launch + points_m / self._m_per_deg).round(7)
 
 
 def _grown(shape: BaseGeometry, by_m: float) -> shapely.Polygon:
-    """With few corners, none of which is more than twice as far out."""
+    """Return a buffer with few corners, none of which is more than twice as far out."""
     return shape.buffer(by_m, cap_style="square", join_style="mitre", mitre_limit=1.5)
 
 
@@ -215,24 +211,24 @@ def _round_the_launch(area: BaseGeometry) -> shapely.Polygon:
 
 
 def _outside(fences: Sequence[BaseGeometry]) -> BaseGeometry:
-    """A wide band round the user's fences, with any holes in them. Empty if there are none."""
+    """Return a wide band round the user's fences, with any holes in them. It may be empty."""
     inside = shapely.union_all(fences)
     return _grown(inside.envelope, 1000).difference(inside) if fences else shapely.Polygon()
 
 
 def _as_area(zone: BaseGeometry, flown: Sequence[BaseGeometry], buffer_m: float) -> shapely.Polygon:
-    """A line or a point takes half of the ground that the drone leaves free round it."""
+    """Return a zone's area. A line or point takes half of what the drone leaves free round it."""
     free_m = min(buffer_m, shapely.distance(zone, flown).min()) - _LEAST_ROOM_M
     return _grown(zone, _ROUNDING_M if zone.area else max(free_m / 2, _ROUNDING_M))
 
 
 def _widened(shapes: Sequence[BaseGeometry], by_m: float) -> BaseGeometry:
-    """One by one and on a grid: thin triangles that share a corner are otherwise slow, or fail."""
+    """Buffer them one by one, on a grid: thin triangles that share a corner are slow, or fail."""
     return shapely.union_all(shapely.buffer(shapes, by_m, quad_segs=4), grid_size=_GRID_M)
 
 
 def _needed(flown: Sequence[BaseGeometry], forbidden: BaseGeometry, room_m: float) -> BaseGeometry:
-    """What may be flown, with room to stray, and with more where no zone is in the way."""
+    """Return what may be flown, with room to stray, and with more where no zone is in the way."""
     room = shapely.difference(_widened(flown, room_m), _grown(forbidden, 1), grid_size=_GRID_M)
     return _round_the_launch(shapely.union(room, _widened(flown, _LEAST_ROOM_M), grid_size=_GRID_M))
 
@@ -243,7 +239,7 @@ def _layouts(
     outside: BaseGeometry,
     limits: _Limits,
 ) -> Iterator[_Layout]:
-    """Fences to simplify, from the one that shows the most to the one that takes fewest corners."""
+    """Yield fences to simplify, from the one that shows most to the one with fewest corners."""
 
     def layout(area: BaseGeometry) -> _Layout:
         allowed = _round_the_launch(area)

@@ -10,7 +10,8 @@ from ...radio.devices import device_spots_m, points_of, printed_place
 from ...radio.link_budget import Budget, BudgetLine, Receiver, gain_lines, margin_lines
 from ...radio.links import Links, links, miss_chances
 from ...radio.maps import FieldMap, ReliefMap, Series, field_map, relief_map, series
-from ..designs import FlightDesign
+from ..airspace.heights import ground_profile
+from ..choice import FlightChoice
 from ..drops import true_rows
 from ..request import FlightRequest
 from ..result import Sortie, WorstSpot
@@ -20,20 +21,20 @@ _POINTS = 1024
 
 
 def _missed_at(
-    found: FlightDesign, spots_m: Floats, spare_db: float = 0.0
+    choice: FlightChoice, spots_m: Floats, spare_db: float = 0.0
 ) -> tuple[Floats, Floats]:
-    """The chances that no stop reaches each spot both ways, and that each stop alone does not."""
-    stations = (true_rows(found.task, pose, found.antenna, spots_m) for pose in found.poses)
-    return miss_chances(stations, found.needed_db + spare_db)
+    """Return the chances that no stop reaches a spot both ways, and that each alone does not."""
+    stations = (true_rows(choice.task, pose, choice.antenna, spots_m) for pose in choice.poses)
+    return miss_chances(stations, choice.needed_db + spare_db)
 
 
 def _budget(
-    request: FlightRequest, found: FlightDesign, link: Links, way: str
+    request: FlightRequest, choice: FlightChoice, link: Links, way: str
 ) -> tuple[BudgetLine, ...]:
-    scenario, options, task, lines = request.flown, request.filled, found.task, Budget()
+    scenario, options, task, lines = request.flown, request.filled, choice.task, Budget()
     uplink = task.radios.uplink
     if way == "downlink":
-        lines.add("transmit_power", "Transmit power", found.pt_dbm, "dBm")
+        lines.add("transmit_power", "Transmit power", choice.pt_dbm, "dBm")
         receiver = Receiver.of_devices(scenario, "SNR before shadowing")
     else:
         lines.add("device_power", "Device power", options.device_power or 0, "dBm")
@@ -42,7 +43,7 @@ def _budget(
             uplink.prach_hz / 1e6, uplink.gnb_noise_db, uplink.attach_snr_db, *labels
         )
     lines.add("device_gain", "Device antenna gain", options.device_gain or 0, "dBi")
-    gain_lines(lines, task.propagation, found.panel, link)
+    gain_lines(lines, task.propagation, choice.panel, link)
     lines.add("extra_loss", "Extra loss", -scenario.extra_loss)
     if task.radios.margin_db:
         lines.add("margin", "Kept for a radio that is worse than the model", -task.radios.margin_db)
@@ -50,22 +51,22 @@ def _budget(
     return tuple(replace(line, value=round(line.value, 6) + 0.0) for line in lines)
 
 
-def worst_spot(request: FlightRequest, found: FlightDesign) -> WorstSpot:
-    """Of the places where a device can be, the one that is least likely to be reached."""
+def worst_spot(request: FlightRequest, choice: FlightChoice) -> WorstSpot:
+    """Return the place where a device can be at which it is least likely to be reached."""
     spots_m = device_spots_m(request.ground)
-    misses, alone = _missed_at(found, spots_m)
+    misses, alone = _missed_at(choice, spots_m)
     worst = int(misses.astype(np.float32).argmax())
     best = int(alone[:, worst].astype(np.float32).argmin())
-    link = links(found.task.propagation, found.station(best), spots_m[[worst]])
+    link = links(choice.task.propagation, choice.station(best), spots_m[[worst]])
     return WorstSpot(
         **printed_place(request.ground, *spots_m[worst]),
-        stop=found.schedule.stops.tolist().index(best) + 1,
+        stop=choice.schedule.stops.tolist().index(best) + 1,
         beam=link.beam.item(),
         distance_m=round(link.paths.distance_m.item(), 2),
         los_chance=round(link.paths.los_chance.item(), 6),
         chance=round(max(1 - float(misses[worst]), 0), 6),
-        downlink=_budget(request, found, link, "downlink"),
-        uplink=_budget(request, found, link, "uplink"),
+        downlink=_budget(request, choice, link, "downlink"),
+        uplink=_budget(request, choice, link, "uplink"),
     )
 
 
@@ -98,26 +99,26 @@ class HeightProfile:
         return self.is_flat_assumed or self.is_partly_unknown
 
 
-def flight_map(found: FlightDesign) -> FlightMap:
-    """The field, with the chance of being reached in each of its cells."""
-    task = found.task
+def flight_map(choice: FlightChoice) -> FlightMap:
+    """Return the field, with the chance of being reached in each of its cells."""
+    task = choice.task
     # The mean chance of a miss at the level that the drops could just bear.
     points_m, weights = points_of(task.devices.ground, _POINTS)
-    bearable = float(weights @ _missed_at(found, points_m, found.level_db - found.needed_db)[0])
+    bearable = float(weights @ _missed_at(choice, points_m, choice.level_db - choice.needed_db)[0])
     shown = field_map(
-        task.devices.ground, lambda at_m: 1 - _missed_at(found, at_m)[0], 1 - bearable
+        task.devices.ground, lambda at_m: 1 - _missed_at(choice, at_m)[0], 1 - bearable
     )
-    return FlightMap(**vars(shown), relief=relief_map(task.propagation, found.poses))
+    return FlightMap(**vars(shown), relief=relief_map(task.propagation, choice.poses))
 
 
-def height_profile(request: FlightRequest, found: FlightDesign, sortie: Sortie) -> HeightProfile:
-    """The side view of one sortie."""
-    airspace, launch_m = found.task.airspace, found.task.airspace.launch[2]
+def height_profile(request: FlightRequest, choice: FlightChoice, sortie: Sortie) -> HeightProfile:
+    """Return the side view of one sortie."""
+    launch_m = choice.task.airspace.launch[2]
     points = [(each.east_m, each.north_m, each.altitude_m) for each in sortie.route]
     points = [(*points[0][:2], 0.0), *points, (*points[-1][:2], 0.0)]
     pieces, reached_m = [], [0.0]
     for first, last in itertools.pairwise(points):
-        share, ground_m = airspace.profile(first, last)
+        share, ground_m = ground_profile(request.ground, first, last)
         every = [*range(0, len(share) - 1, max(len(share) // 60, 1)), len(share) - 1]
         length_m = float(np.hypot(last[0] - first[0], last[1] - first[1]))
         along_m, up_m = reached_m[-1] + share * length_m, first[2] + share * (last[2] - first[2])

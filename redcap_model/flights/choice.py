@@ -1,4 +1,4 @@
-"""A flight's design: the search's best trial, finished on many drops and measured on fresh ones."""
+"""The flight that is chosen: the best trial, finished on many drops and measured on fresh ones."""
 
 import dataclasses
 import math
@@ -68,7 +68,7 @@ def _finished(optimiser: StopOptimiser, rough: Trial, drops: Drops) -> Trial:
     if rough.schedule.sortie_count > 1:  # refining can spoil how the stops fitted their sorties
         collector = Collector(task, drops, gains(rough.placement))
         same = resized(rough, collector) or trial_of(optimiser, rough.placement, collector, few)
-        if not (collector.short_db or task.settings.refines_sorties):
+        if not collector.short_db:
             return same
         trials.append(same)
     tries = _MOST_TRIES if rough.short_db < 5 * LENIENCE_DB else 1
@@ -114,7 +114,7 @@ def _used_beams(optimiser: StopOptimiser, placement: Placement) -> Beams:
 
 
 @dataclass(frozen=True, eq=False)
-class FlightDesign:
+class FlightChoice:
     """A finished and measured flight, in the search's own values."""
 
     task: FlightTask
@@ -230,13 +230,13 @@ def _opened(task: FlightTask, scenario: Scenario) -> Iterator[Search]:
         yield search
 
 
-def find(task: FlightTask, scenario: Scenario) -> FlightDesign:
+def find(task: FlightTask, scenario: Scenario) -> FlightChoice:
     """Return the flight with the least energy, or the nearest miss."""
     with _opened(task, scenario) as search:
-        return _found(search, search.best(), scenario.trials)
+        return _chosen(search, search.best(), scenario.trials)
 
 
-def find_within(task: FlightTask, scenario: Scenario, sorties: int | None) -> FlightDesign | Trial:
+def find_within(task: FlightTask, scenario: Scenario, sorties: int | None) -> FlightChoice | Trial:
     """Return what `find` gives, or else the trial that showed that the flight will not do.
 
     That is so once it is clearly short on the radio, or clearly needs more than so many `sorties`.
@@ -251,7 +251,7 @@ def find_within(task: FlightTask, scenario: Scenario, sorties: int | None) -> Fl
         rough = search.best()
         if is_past(rough, _NEAR_MISS_DB, ROUGH_LOAD):
             return rough
-        return _found(search, rough, scenario.trials)
+        return _chosen(search, rough, scenario.trials)
 
 
 def flight_work(task: FlightTask, trials: int, stops: int) -> float:
@@ -273,7 +273,7 @@ def _advice(task: FlightTask, scenario: Scenario, stops: int) -> str:
     return work_advice(work_with, fewer if stops > 3 else "")
 
 
-def _found(search: Search, rough: Trial, trials: int) -> FlightDesign:
+def _chosen(search: Search, rough: Trial, trials: int) -> FlightChoice:
     """Turn the best panel, beams and stops on a few drops into a measured flight."""
     task, optimiser = search.task, search.optimiser
     # 1. On many fresh drops, bring its level to what is needed, and size its holds and sorties.
@@ -296,7 +296,7 @@ def _found(search: Search, rough: Trial, trials: int) -> FlightDesign:
     panel, poses = best.placement.panel, optimiser.poses(best.placement)
     beams = _used_beams(optimiser, best.placement)
     antenna, drops = panel_beams(panel, beams), measuring_drops(task, trials)
-    return FlightDesign(
+    return FlightChoice(
         task=task,
         panel=panel,
         beams=beams,
