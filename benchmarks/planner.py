@@ -19,7 +19,7 @@ from redcap_model.hovers.coverage import hover_coverage
 from redcap_model.hovers.planner import compile_hover_kernels, find_hover, plan
 from redcap_model.hovers.remedies import hover_remedies
 from redcap_model.hovers.task import hover_request
-from redcap_model.inputs.hover_options import HoverOptions
+from redcap_model.inputs.hover_options import GroundOptions, HoverOptions
 from redcap_model.inputs.scenario import Scenario
 from redcap_model.radio.devices import ground_for
 
@@ -74,7 +74,7 @@ def _time_and_memory() -> None:
             seconds, memory_mb = pool.submit(_time_and_peak_mb, scenario, field).result()
         rows.append((name, f"{seconds * 1000:,.0f} ms", f"{memory_mb:.0f} MB"))
     made, short = (
-        find_hover(hover_request(each, "", HoverOptions()))
+        find_hover(hover_request(each, "", HoverOptions(), GroundOptions()))
         for each in (base, base.replace(pt_max=0))
     )
     for name, work in (

@@ -81,9 +81,9 @@ def _free_space_db(scenario: Scenario, slant_m: Array) -> Array:
     return 20 * np.log10(4 * np.pi * slant_m * scenario.carrier_ghz / 0.299792458)
 
 
-def _air(scenario: Scenario, slant_m: Array, below_m: Array) -> PathLoss:
+def _air(scenario: Scenario, ground_m: Array, slant_m: Array) -> PathLoss:
     a, b, *states = _AIR[str(scenario.environment)]
-    angle_deg, lg_f = np.degrees(np.arcsin(below_m / slant_m)), np.log(scenario.carrier_ghz)
+    angle_deg, lg_f = np.degrees(np.arccos(ground_m / slant_m)), np.log(scenario.carrier_ghz)
     excess_db = [np.interp(lg_f, np.log([0.7, 2, 5.8]), eta) for eta, _, _ in states]
     return PathLoss(
         1 / (1 + a * np.exp(-b * (angle_deg - a))),
@@ -102,8 +102,8 @@ def path_loss(scenario: Scenario, h_bs: float, ground_m: Array, slant_m: Array) 
     """Tables 7.4.1-1 and 7.4.2-1, for a base station `h_bs` metres up."""
     if scenario.environment == "inf_sh":
         return _factory(scenario, h_bs, ground_m, slant_m)
-    if scenario.environment in _AIR:  # on flat ground
-        return _air(scenario, slant_m, h_bs - scenario.h_ue)
+    if scenario.environment in _AIR:
+        return _air(scenario, ground_m, slant_m)
     if scenario.environment == "log_distance":
         return _log_distance(scenario, slant_m)
     model = _rural_db if scenario.environment == "rma" else _urban_db

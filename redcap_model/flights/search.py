@@ -61,7 +61,7 @@ def _distinct_panels(panels: Sequence[Panel]) -> list[Panel]:
 def _ratio(first: Panel, second: Panel) -> float:
     """Return the largest factor by which two panels differ, in a side or in their elements."""
     sizes = ((*sorted(panel), math.prod(panel)) for panel in (first, second))
-    return max(max(pair) / min(pair) for pair in zip(*sizes, strict=True))
+    return float(max(max(pair) / min(pair) for pair in zip(*sizes, strict=True)))
 
 
 class Search:

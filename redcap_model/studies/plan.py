@@ -16,14 +16,14 @@ from ..hovers.alternatives import Alternative, hovers_by_height, hovers_by_panel
 from ..hovers.checks import hover_checks
 from ..hovers.coverage import Coverage, SpotBudget, hover_coverage, worst_spot_budget
 from ..hovers.planner import find_hover
-from ..hovers.remedies import Changes, hover_remedies
+from ..hovers.remedies import hover_remedies
 from ..hovers.task import Plan, SolvedHover, hover_request
 from ..inputs.bands import DEFAULT_BAND, FLIGHT_BANDS, band_holding
 from ..inputs.permalinks import FLIGHT_KEYS, HOVER_KEYS, Permalink, edit_link
 from ..inputs.scenario import as_read_by, is_given
 from ..inputs.spec import InputError, format_value
 from ..radio.maps import PathProfile, ReliefMap, path_profile, relief_map
-from ..results import Check
+from ..results import Changes, Check
 from ..runtime.execution import TooMuchWorkError, in_stages
 from ..summaries.flight import flight_headline, flight_remedy_label, flight_verdict
 from ..summaries.hover import hover_summary, remedy_label
@@ -63,13 +63,13 @@ def solved_flight(link: Permalink) -> SolvedFlight:
 
 def explained_flight(link: Permalink) -> ExplainedFlight:
     flying = solved_flight(link)
-    flight, found, spot = flying.flight, flying.found, flying.flight.worst_spot
+    flight, choice, spot = flying.flight, flying.choice, flying.flight.worst_spot
     pose = flight.stops[spot.stop - 1].pose
     return ExplainedFlight(
         flight,
-        flight_map(found),
-        tuple(height_profile(flying.request, found, sortie) for sortie in flight.sorties),
-        path_profile(found.task.propagation, pose, (spot.east_m, spot.north_m)),
+        flight_map(choice),
+        tuple(height_profile(flying.request, choice, sortie) for sortie in flight.sorties),
+        path_profile(choice.task.propagation, pose, (spot.east_m, spot.north_m)),
     )
 
 
@@ -87,9 +87,9 @@ def flight_offers(link: Permalink) -> tuple[Offer, ...]:
 def margin_charts(link: Permalink) -> MarginCharts:
     """The two charts of the margin."""
     flying = solved_flight(link)
-    request, found = flying.request, flying.found
+    request, choice = flying.request, flying.choice
     return MarginCharts(
-        flying.flight.margin_db, margin_costs(flying.margins), worse_radios(request, found)
+        flying.flight.margin_db, margin_costs(flying.margins), worse_radios(request, choice)
     )
 
 
@@ -190,9 +190,7 @@ def hover_offers(link: Permalink) -> tuple[Offer, ...]:
         return (offer,) if (offer := _flight_remedy(link)) else ()
 
     def hovering() -> tuple[Offer, ...]:
-        return tuple(
-            Offer(remedy_label(each), {**each.changes}) for each in hover_remedies(planning)
-        )
+        return tuple(Offer(remedy_label(each), {**each}) for each in hover_remedies(planning))
 
     if plan.feasible or not plan.verdict_settled or plan.radius_m > _WIDEST_M:
         return hovering()

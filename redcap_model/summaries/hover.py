@@ -4,12 +4,11 @@ from collections.abc import Iterator, Sequence
 
 from ..fields.codec.decoding import ground_of
 from ..hovers.coverage import SpotBudget
-from ..hovers.remedies import HoverRemedy
 from ..hovers.task import Plan
 from ..inputs.bands import FLIGHT_BANDS, FR2_CELL, band_holding
 from ..inputs.permalinks import Permalink
 from ..inputs.spec import format_value
-from ..results import Check
+from ..results import Changes, Check
 from ..summary import Concern, Offer, Summary, Verdict
 from . import wording
 from .wording import counted, energy, input_value, percent, power
@@ -166,11 +165,11 @@ def hover_summary(
     )
 
 
-def remedy_label(remedy: HoverRemedy) -> str:
+def remedy_label(changes: Changes) -> str:
     """For example "Allow 5% misses" or "Free the height"."""
-    freed = dict.fromkeys(_FREED[key] for key, value in remedy.changes.items() if value is None)
+    freed = dict.fromkeys(_FREED[key] for key, value in changes.items() if value is None)
     parts = [f"free the {wording.listed(freed)}"] if freed else []
-    for key, value in remedy.changes.items():
+    for key, value in changes.items():
         if isinstance(value, int | float):
             is_share = key in ("confidence", "p_md")
             parts.append(_CHANGED[key].format(value * 100 if is_share else value))

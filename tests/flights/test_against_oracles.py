@@ -22,6 +22,7 @@ GROUNDS = {
     "maize": case(random_boundary(11, 200), **FR2, k=20, p_md=0.05, canopy=2.5),
     "woodland": case(random_boundary(12, 500), **FR1, k=20, p_md=0.05, canopy=15, payload=1000),
     "downpour": case(random_boundary(13, 500), **FR2 | {"band": "n260"}, k=20, p_md=0.1, rain=50),
+    "air to city": case("400x300", **FR1, environment="air_urban", k=10, p_md=0.1),
     "open sky": case(random_boundary(14, 700), **FR2, k=20, sky="open"),
 }
 RANDOM = {f"seed {seed}": flight_cases.random_case(seed) for seed in range(10)}

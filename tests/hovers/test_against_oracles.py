@@ -23,6 +23,8 @@ HARDER_CASES = {
         Scenario(**FR1 | {"carrier_ghz": 0.7}, k=30, p_md=0.1, h_ue=0.3, pt_max=40),
         plan_cases.random_boundary(11, 1500)),
     "out of power": (Scenario(**FR2, k=20, v=10, pt_max=10), plan_cases.random_tracks(12, 200)),
+    "air to city, two branches": (
+        Scenario(**FR1, environment="air_urban", device_rx=2, k=10, p_md=0.1), "300x200"),
     "several blocks": (
         Scenario(**FR2, p_md=0.1, pt_max=30), plan_cases.random_sensors(13, 300, 300)),
 }

@@ -41,7 +41,7 @@ def test_too_few_drops_give_no_firm_verdict(pt_max):
     assert holding(found) == {"downlink": None, "uplink": None, "standard": True, "battery": None}
     assert "No firm verdict" in export_plan(made, "oai")
     remedies = hover_remedies(found)
-    assert {remedy.changes["confidence"] for remedy in remedies} == {0.999}
+    assert {remedy["confidence"] for remedy in remedies} == {0.999}
 
 
 def test_few_drops_still_settle_a_power_with_plenty_to_spare():
@@ -55,7 +55,7 @@ def test_a_power_that_fresh_drops_refute_is_raised():
     fixed = ELEMENT | {"east": 0, "north": 0, "heading": 0}
     found = planning(scenario, **fixed)
     made, task = found.plan, found.task
-    first_dbm = printable_dbm(task.requirement.sensitivity_dbm - simulator(task)(made.station))
+    first_dbm = printable_dbm(task.sensitivity_dbm - simulator(task)(made.station))
     assert made.feasible
     assert made.pt_dbm > first_dbm
     assert made.reliability_ci95[1] >= 0.95
@@ -136,7 +136,7 @@ def test_no_remedy_goes_past_38_dbm(pt_max, first):
     scenario, field = Scenario(**FR2, v=0, pt_max=pt_max), random_sensors(3, 300, 100)
     options = {"along": 4, "across": 4, "beam_count": 8}
     found = planning(scenario, field, **options)
-    remedies = [remedy.changes for remedy in hover_remedies(found)]
+    remedies = hover_remedies(found)
     assert found.plan.needed_dbm > 38
     assert max(changes.get("pt_max", 0) for changes in remedies) <= 38
     mildest = next(changes for changes in remedies if "p_md" in changes)
@@ -149,5 +149,5 @@ def test_a_few_misses_come_before_much_power_and_a_little_power_before_them():
     needed_dbm = plan(scenario, **options).needed_dbm
     for short_db, order in ((0.5, ["pt_max", "p_md"]), (6, ["p_md", "pt_max"])):
         found = planning(scenario.replace(pt_max=needed_dbm - short_db), **options)
-        keys = [key for remedy in hover_remedies(found) for key in remedy.changes]
+        keys = [key for remedy in hover_remedies(found) for key in remedy]
         assert [key for key in keys if key in order] == order

@@ -15,9 +15,10 @@ from redcap_model.fields.codec.decoding import ground_of
 from redcap_model.hovers.alternatives import Alternative, hovers_by_height, hovers_by_panel
 from redcap_model.hovers.coverage import Coverage, SpotBudget, hover_coverage, worst_spot_budget
 from redcap_model.hovers.planner import plan
-from redcap_model.hovers.remedies import HoverRemedy, hover_remedies
+from redcap_model.hovers.remedies import hover_remedies
 from redcap_model.inputs.hover_options import HOVER_OPTIONS
 from redcap_model.inputs.scenario import Scenario
+from redcap_model.results import Changes
 from redcap_model.runtime.recent_results import RECENT
 from redcap_model.summaries.hover import remedy_label
 from tests.hovers.plans import planning
@@ -201,12 +202,12 @@ def test_each_remedy_makes_the_plan_feasible(pt_max, options, kinds):
     scenario = SMALL.replace(pt_max=pt_max)
     short = planning(scenario, PARCELS, **options)
     remedies = hover_remedies(short)
-    assert kinds <= {key for remedy in remedies for key in remedy.changes}
-    assert survives_json(remedies, tuple[HoverRemedy, ...])
+    assert kinds <= {key for remedy in remedies for key in remedy}
+    assert survives_json(remedies, tuple[Changes, ...])
     for remedy in remedies:
         RECENT.clear()
-        freed = {key: value for key, value in remedy.changes.items() if key in HOVER_OPTIONS}
-        inputs = {key: value for key, value in remedy.changes.items() if key not in freed}
+        freed = {key: value for key, value in remedy.items() if key in HOVER_OPTIONS}
+        inputs = {key: value for key, value in remedy.items() if key not in freed}
         assert plan(scenario.replace(**inputs), PARCELS, **options | freed).feasible, remedy
 
 
@@ -225,4 +226,4 @@ def test_a_feasible_plan_needs_no_remedy():
     ],
 )
 def test_remedies_in_words(changes, label):
-    assert remedy_label(HoverRemedy(changes)) == label
+    assert remedy_label(changes) == label

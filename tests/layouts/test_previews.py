@@ -31,7 +31,7 @@ def test_the_title_the_description_and_the_body_hold_the_figures(client, inputs,
 )
 def test_a_heavy_or_bad_link_starts_no_work(client, monkeypatch, query):
     monkeypatch.delattr(simulation, "_simulate")
-    monkeypatch.delattr(planner, "choosing")
+    monkeypatch.delattr(planner, "search")
     title, _, body = tags(client, query)
     assert (title, 'id="preview"' in body) == ("RedCap Beam Explorer", False)
 

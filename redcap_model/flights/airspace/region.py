@@ -227,8 +227,8 @@ def crossings(
         if gaps_m[area] or starts[area].area:
             paths.append(_crossing(starts[area], areas[area], within))
         from_here_m = shapely.distance(areas[area], np.array(areas)[left]).round(2)
-        starts[left] = np.where(from_here_m < gaps_m[left], areas[area], starts[left])
-        gaps_m[left] = np.minimum(gaps_m[left], from_here_m)
+        nearer = np.array(left, int)[is_nearer := from_here_m < gaps_m[left]]
+        starts[nearer], gaps_m[nearer] = areas[area], from_here_m[is_nearer]
     return [shapely.LineString(path) for path in paths if path]
 
 

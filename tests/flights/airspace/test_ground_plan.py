@@ -74,15 +74,15 @@ def test_a_refusal_names_the_zone_that_is_in_the_way(zones, keys, says):
 def test_a_zone_that_cuts_off_a_part_of_the_field_is_named():
     beside = Zone("keep_out", "Shed", shapely.box(60, -20, 85, 20))
     found = airspace(zones=[beside, FENCE, line("Cable", 110)])
-    assert "30% of the field" in found.plan.out_of_reach  # 180 m of 600
-    assert "“Cable”" in found.plan.out_of_reach
+    assert "30% of the field" in found.out_of_reach  # 180 m of 600
+    assert "“Cable”" in found.out_of_reach
     assert found.allowed_place(250, 100) == pytest.approx((100, 100), abs=0.5)
-    assert not airspace(zones=[line("Cable", 110)]).plan.out_of_reach  # a way leads round its end
+    assert not airspace(zones=[line("Cable", 110)]).out_of_reach  # a way leads round its end
 
 
 def test_a_range_that_takes_a_part_of_the_field_is_named():
     found = airspace(max_range=150)
-    assert f"{1 - np.pi * 150**2 / FIELD.area:.0%} of the field" in found.plan.out_of_reach
+    assert f"{1 - np.pi * 150**2 / FIELD.area:.0%} of the field" in found.out_of_reach
     assert 149 < np.hypot(*found.allowed_place(290, 190)) <= 150
 
 

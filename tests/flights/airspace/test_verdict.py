@@ -205,11 +205,11 @@ def test_a_cautious_flight_over_gentle_hills_is_green():
     field = field_from_local(CENTRE, shapely.affinity.scale(U_SHAPE, 0.6, 0.6), elevation=gentle)
     flying = find_flight(request_of(field, FEW, cautious=True))
     assert (flying.flight.verdict, flying.flight.outside_m) == ("green", 0)
-    assert not height_profile(flying.request, flying.found, flying.flight.sorties[0]).is_assumed
+    assert not height_profile(flying.request, flying.choice, flying.flight.sorties[0]).is_assumed
 
 
 def test_the_side_view_says_that_its_ground_is_assumed():
     flying = find_flight(request_of(FLAT, FEW, stops=1))
-    profile = height_profile(flying.request, flying.found, flying.flight.sorties[0])
+    profile = height_profile(flying.request, flying.choice, flying.flight.sorties[0])
     assert (profile.is_flat_assumed, profile.is_assumed) == (True, True)
     assert profile.return_altitude_m == 30
