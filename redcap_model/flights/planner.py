@@ -226,7 +226,8 @@ def found_remedies(solved: SolvedFlight) -> Iterator[Remedy]:
         return
     waiting, searches, work = _distinct(_ideas(solved)), 0, 0.0
     remedies: list[Changes] = []
-    for_both: list[Changes] | None = None  # if mending the radio leaves the battery short
+    # If mending the radio leaves the battery short, go on from the flight with the fewest sorties.
+    for_both, fewest_sorties = list[Changes](), math.inf
     while waiting and len(remedies) < _MOST_REMEDIES:
         changes = waiting.pop(0)
         if not any(each.keys() <= changes.keys() for each in remedies):
@@ -237,7 +238,8 @@ def found_remedies(solved: SolvedFlight) -> Iterator[Remedy]:
             if tried and _is_flyable(tried.flight):
                 remedies.append(changes)
                 yield Remedy(changes, len(tried.flight.stops), tried.flight.energy_wh)
-            elif tried and for_both is None and not tried.choice.short_db:
+            elif tried and not tried.choice.short_db and len(tried.flight.sorties) < fewest_sorties:
+                fewest_sorties = len(tried.flight.sorties)
                 is_new = solved.choice.short_db or not solved.choice.limit
                 for_both = [changes | each for each in _for_the_battery(tried) if each and is_new]
         has_tried_enough = searches >= _ENOUGH_SEARCHES
@@ -246,7 +248,7 @@ def found_remedies(solved: SolvedFlight) -> Iterator[Remedy]:
         if has_tried_enough and work > _MOST_WORK:
             return
         if not waiting and not remedies and for_both:
-            waiting, for_both = _distinct(for_both), []
+            waiting, for_both, fewest_sorties = _distinct(for_both), [], 0
 
 
 def flight_remedies(solved: SolvedFlight) -> tuple[Remedy, ...]:
