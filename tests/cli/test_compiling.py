@@ -23,7 +23,7 @@ def test_the_warm_up_leaves_a_server_nothing_to_compile():
 def test_the_second_process_takes_every_kernel_but_the_longest():
     compilation.compile_flight_kernels()
     code = (
-        "from redcap_model.flights import compiling as c; c._compile_all_but_placing(); "
+        "from redcap_model.flights import compilation as c; c._compile_all_but_placing(); "
         "print(*(k.__name__ for k in c.flight_kernels() if not k.signatures))"
     )
     assert subprocess.check_output([sys.executable, "-c", code]).split() == [b"improve_placement"]
@@ -31,7 +31,7 @@ def test_the_second_process_takes_every_kernel_but_the_longest():
 
 def test_compiling_is_announced_once_and_only_if_it_happens(capsys):
     compilation.compile_flight_kernels()
-    with showing_progress(is_flight=True):
+    with showing_progress(compiles_slowly=True):
         compilation.compile_flight_kernels()
         assert "Compiling" not in capsys.readouterr().err
         numba.njit(lambda: 1)()
