@@ -24,8 +24,7 @@ from .inputs.permalinks import (
 from .inputs.query import Pairs
 from .inputs.scenario import Scenario
 from .inputs.spec import Input
-from .paper.evaluation import Build
-from .paper.fixed_design import Design, design
+from .paper.fixed_design import Build, Design, design
 from .paper.optimum import Optimum, Recommendation, optimize, recommend
 from .paper.regions import Feasibility, feasibility
 from .paper.remedies import cause, remedies

@@ -10,7 +10,7 @@ from redcap_model.inputs.options import OPTIONS
 from redcap_model.inputs.permalinks import Permalink
 from redcap_model.inputs.scenario import INPUTS, changed_inputs
 from redcap_model.operations import OPTIMIZE
-from redcap_model.paper.evaluation import Build
+from redcap_model.paper.fixed_design import Build
 from redcap_model.paper.optimum import Recommendation
 from redcap_model.physics.power import HOVER_POWER_W, TERM_LABELS
 from redcap_model.results import Record
@@ -285,7 +285,7 @@ def _code(link: Permalink) -> list[Any]:
 
 VIEW = View(
     "Design",
-    "What should I build, and how sure is that?",
+    "What should I build?",
     (DESIGN,),
     _arrange,
     _code,

@@ -1,7 +1,7 @@
 """One design in full: its figures, its link budget, and how it fares if an assumption is wrong."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -12,45 +12,18 @@ from ..inputs.scenario import INPUTS, Scenario, conventions_of, scenario_or_defa
 from ..physics import channel, linear_array, planar_array
 from ..physics.antennas import Array, FlatPanel, LinearArray, array_of
 from ..physics.drop import large_scale_of
-from ..physics.power import Transmitter, costs_of, duty_of, from_db, to_db
-from ..physics.standards import is_standard_sweep, sweep_notes
+from ..physics.power import Transmitter, duty_of, from_db, to_db
 from ..radio.link_budget import Budget, BudgetLine
-from ..results import Note, Result
+from ..results import Result
 from ..runtime.execution import planned
 from ..runtime.intervals import Interval
-from .fixed_design import Appraisal, appraise, fresh_need_dbm, with_enough_drops
+from .fixed_design import Build, appraise, fresh_need_dbm, with_enough_drops
 from .simulation import deciding_gains_at, simulation_work
 
 _MORE_LOSS_DB = (3, 6)
 _RIM_POINTS = 720
 # The arguments of `evaluate` are read as the page's own design is, but neither may be left out.
 _N, _PT = (replace(OPTIONS[f"own_{key}"], key=key, default=1) for key in ("n", "pt"))
-
-
-@dataclass(frozen=True, kw_only=True)
-class Build:
-    """A build is an array with its power and its bursts, what they cost and how often they hold."""
-
-    n: int
-    along: int | None  # of a panel
-    across: int | None
-    beam_count: int
-    pt_dbm: float
-    n_ss: int
-    t_ss: int
-    energy_uj: float
-    power_mw: float
-    delay_ms: float
-    search_mj: float
-    reliability: float
-    reliability_ci95: Interval
-    standard: bool  # whether a real cell can send the sweep
-    notes: tuple[Note, ...]
-    _fresh: int = field(repr=False)  # the set of drops that measured it
-
-    def set_in(self, scenario: Scenario) -> Scenario:
-        """Return the scenario with this build's bursts."""
-        return scenario.replace(n_ss=self.n_ss, t_ss=self.t_ss)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -75,27 +48,6 @@ class WhatIf:
     reliability_ci95: Interval
     power_mw: float
     needed_dbm: float  # the design's own power if it holds, and otherwise the least that would
-
-
-def build_of(scenario: Scenario, built: Appraisal) -> Build:
-    """Describe an array and a power that were appraised under the scenario's bursts."""
-    array = array_of(scenario, built.n)
-    along, across = (array.along, array.across) if isinstance(array, FlatPanel) else (None, None)
-    return Build(
-        n=built.n,
-        along=along,
-        across=across,
-        beam_count=array.beam_count,
-        pt_dbm=built.pt_dbm,
-        n_ss=scenario.n_ss,
-        t_ss=scenario.t_ss,
-        **costs_of(scenario, array, from_db(built.pt_dbm))._asdict(),
-        reliability=built.reliability,
-        reliability_ci95=built.reliability_ci95,
-        standard=is_standard_sweep(scenario, array),
-        notes=sweep_notes(scenario, array),
-        _fresh=built.fresh,
-    )
 
 
 def _add_linear_array(lines: Budget, scenario: Scenario, array: Array) -> None:
@@ -200,7 +152,7 @@ def evaluate(scenario: Scenario | None, n: int | str, pt: float | str) -> Evalua
     asked, n_antennas, pt_dbm = scenario_or_default(scenario), _N.parse(n), _PT.parse(pt)
     enough = with_enough_drops(asked)
     with planned(simulation_work(enough)):
-        return evaluation_of(asked, build_of(asked, appraise(enough, n_antennas, pt_dbm)))
+        return evaluation_of(asked, appraise(enough, n_antennas, pt_dbm))
 
 
 def what_ifs(asked: Scenario, build: Build) -> tuple[WhatIf, ...]:

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Sequence
 from contextlib import AbstractContextManager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -11,9 +11,9 @@ import numpy as np
 from ..arrays import Floats
 from ..inputs.scenario import INPUTS, Scenario, scenario_or_default
 from ..physics import channel, power, timing
-from ..physics.antennas import Antenna, array_of
+from ..physics.antennas import Antenna, FlatPanel, array_of
 from ..physics.drop import allowed_misses
-from ..physics.standards import index_shortfall, standards_notes
+from ..physics.standards import index_shortfall, is_standard_sweep, standards_notes, sweep_notes
 from ..results import Note, Result
 from ..runtime.execution import planned, work_advice
 from ..runtime.intervals import Interval, drops_wanted, holding_drops, share_interval
@@ -28,6 +28,7 @@ from .simulation import (
 from .solver import Solution, solve
 
 MIN_DROPS, MAX_EXTRA_DROPS = 10_000, 250_000
+_OF_THE_BUILD = ("n", "pt_dbm", "energy_uj", "power_mw", "reliability", "reliability_ci95")
 
 
 @dataclass(frozen=True)
@@ -38,17 +39,30 @@ class BurstChoice:
     reliability: float
 
 
-@dataclass(frozen=True)
-class Appraisal:
-    """What a given array and power cost, and how often they hold."""
+@dataclass(frozen=True, kw_only=True)
+class Build:
+    """A build is an array with its power and its bursts, what they cost and how often they hold."""
 
     n: int
+    along: int | None  # of a panel
+    across: int | None
+    beam_count: int
     pt_dbm: float
+    n_ss: int
+    t_ss: int
     energy_uj: float
     power_mw: float
+    delay_ms: float
+    search_mj: float
     reliability: float
     reliability_ci95: Interval
-    fresh: int  # the set of drops that measured it
+    standard: bool  # whether a real cell can send the sweep
+    notes: tuple[Note, ...]
+    _fresh: int = field(repr=False)  # the set of drops that measured it
+
+    def set_in(self, scenario: Scenario) -> Scenario:
+        """Return the scenario with this build's bursts."""
+        return scenario.replace(n_ss=self.n_ss, t_ss=self.t_ss)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -132,18 +146,31 @@ def _drops_served(scenario: Scenario, n_antennas: int, pt_dbm: float, *, fresh: 
     return int(np.count_nonzero(gains >= np.float32(channel.needed_gain(scenario, pt_dbm))))
 
 
-def measure_reliability(
-    scenario: Scenario, n_antennas: int, pt_dbm: float, fresh: int = 1
-) -> tuple[float, Interval]:
-    """The share of drops served, on drops that had no part in choosing the design."""
-    if not timing.can_be_sent(scenario):
-        return 0.0, (0.0, 0.0)
-    served = _drops_served(scenario, n_antennas, pt_dbm, fresh=fresh)
-    return served / scenario.trials, share_interval(served, scenario.trials)
+def appraise(scenario: Scenario, n_antennas: int, pt_dbm: float, fresh: int = 1) -> Build:
+    """Cost an array and a power at the scenario's bursts, and measure them on fresh drops."""
+    array, drops = array_of(scenario, n_antennas), scenario.trials
+    along, across = (array.along, array.across) if isinstance(array, FlatPanel) else (None, None)
+    is_sent = timing.can_be_sent(scenario)
+    served = _drops_served(scenario, n_antennas, pt_dbm, fresh=fresh) if is_sent else 0
+    return Build(
+        n=n_antennas,
+        along=along,
+        across=across,
+        beam_count=array.beam_count,
+        pt_dbm=pt_dbm,
+        n_ss=scenario.n_ss,
+        t_ss=scenario.t_ss,
+        **power.costs_of(scenario, array, power.from_db(pt_dbm))._asdict(),
+        reliability=served / drops,
+        reliability_ci95=share_interval(served, drops) if is_sent else (0.0, 0.0),
+        standard=is_standard_sweep(scenario, array),
+        notes=sweep_notes(scenario, array),
+        _fresh=fresh,
+    )
 
 
-def appraise_and_raise(scenario: Scenario, n_antennas: int, pt_dbm: float) -> Appraisal:
-    """The appraisal at this power, or at a higher one if fresh drops show that it does not hold.
+def appraise_and_raise(scenario: Scenario, n_antennas: int, pt_dbm: float) -> Build:
+    """The build at this power, or at a higher one if fresh drops show that it does not hold.
 
     They show it when their whole interval is under the confidence. They then choose the higher
     power, so other drops must measure it.
@@ -158,8 +185,8 @@ def appraise_and_raise(scenario: Scenario, n_antennas: int, pt_dbm: float) -> Ap
     return built
 
 
-def paper_design(solution: Solution) -> Appraisal | None:
-    """The appraisal of N*, rounded up, at P_t*."""
+def paper_design(solution: Solution) -> Build | None:
+    """The build of N*, rounded up, at P_t*."""
     if solution.n_opt is None or solution.pt_opt_dbm is None:
         return None
     array = Antenna.of(solution.scenario).at_least(solution.n_opt)
@@ -183,13 +210,13 @@ def _least_p_md(scenario: Scenario) -> float | None:
         p_md = next(share for share in rounded_up if share * scenario.k < misses + 1 - 1e-6)
         if p_md > INPUTS["p_md"].accepted[1]:
             break
-        _, (_, highest) = measure_reliability(scenario.replace(p_md=p_md), n, scenario.pt_max)
-        if highest >= scenario.confidence:
+        there = appraise(scenario.replace(p_md=p_md), n, scenario.pt_max)
+        if there.reliability_ci95[1] >= scenario.confidence:
             return p_md
     return None
 
 
-def _cheapest_bursts(scenario: Scenario, built: Appraisal) -> BurstChoice:
+def _cheapest_bursts(scenario: Scenario, built: Build) -> BurstChoice:
     n, pt_dbm = built.n, built.pt_dbm
     # No margin here: all settings share their drops, and the design already carries one.
     needed = scenario.confidence * scenario.trials
@@ -205,25 +232,13 @@ def _cheapest_bursts(scenario: Scenario, built: Appraisal) -> BurstChoice:
     return BurstChoice(scenario.n_ss, scenario.t_ss, built.power_mw, built.reliability)
 
 
-def appraise(scenario: Scenario, n_antennas: int, pt_dbm: float, fresh: int = 1) -> Appraisal:
-    costs = power.costs_of(scenario, array_of(scenario, n_antennas), power.from_db(pt_dbm))
-    return Appraisal(
-        n_antennas,
-        pt_dbm,
-        costs.energy_uj,
-        costs.power_mw,
-        *measure_reliability(scenario, n_antennas, pt_dbm, fresh),
-        fresh,
-    )
-
-
 def _search(scenario: Scenario) -> dict[str, Any]:
     """The fields of `Design` that exist only if the burst can be sent."""
     sizes = antenna_counts(scenario)
     (needed_dbm,) = powers_for_shares_dbm(scenario, [scenario.confidence])
-    measured: dict[int, Appraisal] = {}
+    measured: dict[int, Build] = {}
 
-    def least(costs: Callable[[], Floats]) -> Appraisal:
+    def least(costs: Callable[[], Floats]) -> Build:
         """Measuring an array may raise its power, and another may then cost less."""
         while (column := int(costs().argmin())) not in measured:
             measured[column] = appraise_and_raise(
@@ -244,7 +259,7 @@ def _search(scenario: Scenario) -> dict[str, Any]:
     if lowest.pt_dbm > scenario.pt_max:
         return found | {"least_p_md": _least_p_md(scenario)}
     built = least(energies_within_limit_uj)
-    found |= {key: value for key, value in vars(built).items() if key != "fresh"}
+    found |= {key: getattr(built, key) for key in _OF_THE_BUILD}
     return found | {"lowest_power_ssb": _cheapest_bursts(scenario, built)}
 
 

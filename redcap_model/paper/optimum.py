@@ -18,8 +18,9 @@ from ..physics.standards import CELL_SELECTION_PERIOD_MS, burst_overrun, sweep_n
 from ..radio.station import MISS_SHARES, MOST_ADVISED_DBM
 from ..results import Note, Result
 from ..runtime.execution import stage
-from .evaluation import Build, Evaluation, WhatIf, build_of, evaluate, evaluation_of, what_ifs
+from .evaluation import Evaluation, WhatIf, evaluate, evaluation_of, what_ifs
 from .fixed_design import (
+    Build,
     fresh_need_dbm,
     has_enough_drops,
     is_settled,
@@ -101,8 +102,7 @@ class _Search:
         asked = self.limits | changes
         max_delay_ms, standard = asked.pop("max_delay") or math.inf, asked.pop("standard")
         scenario = self.scenario.replace(**asked)
-        picks = self.race(scenario).front(scenario.pt_max, max_delay_ms, standard, most, only)
-        return [build_of(scenario.replace(**vars(bursts)), built) for bursts, built in picks]
+        return self.race(scenario).front(scenario.pt_max, max_delay_ms, standard, most, only)
 
     def best(self, changes: Changes) -> Build | None:
         return next(iter(self.front(changes, most=1)), None)

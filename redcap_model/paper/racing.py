@@ -22,7 +22,7 @@ from ..physics.antennas import Antenna
 from ..physics.power import candidate_costs
 from ..physics.standards import is_standard_sweep
 from ..runtime.intervals import holding_drops
-from .fixed_design import Appraisal, appraise_and_raise, power_for_gain_dbm
+from .fixed_design import Build, appraise_and_raise, power_for_gain_dbm
 from .regions import Setting, burst_variants
 from .simulation import column_gains, deciding_gains_in
 
@@ -81,11 +81,11 @@ class Race:
         self._weakest = [np.zeros(0, np.float32)] * len(numbers)
         self._least_dbm = np.full(len(numbers), -np.inf)
         self._likely_dbm = np.full(len(numbers), np.inf)
-        self._appraisals: dict[Candidate, Appraisal] = {}
+        self._builds: dict[Candidate, Build] = {}
 
     def front(
         self, pt_max: float, max_delay_ms: float, standard: bool, most: float, only: Setting | None
-    ) -> list[tuple[Setting, Appraisal]]:
+    ) -> list[Build]:
         """Return up to `most` designs that hold, from the cheapest on. `only` fixes the bursts."""
         allowed = self._standard if standard else np.ones(self.delays_ms.shape, bool)
         allowed = allowed & np.array([[only in (None, each)] for each in self._settings])
@@ -94,10 +94,10 @@ class Race:
             leaders, rivals = self._standings(entrants, pt_max, max_delay_ms, most)
             if rivals.size:
                 self._run_round(rivals)
-            elif unmeasured := [each for each in leaders if each not in self._appraisals]:
+            elif unmeasured := [each for each in leaders if each not in self._builds]:
                 self._measure(unmeasured)
             else:
-                return [(self._settings[each[0]], self._appraisals[each]) for each in leaders]
+                return [self._builds[each] for each in leaders]
 
     @cached_property
     def _standard(self) -> Flags:
@@ -169,5 +169,5 @@ class Race:
             column, n = self._column_of[row, place], self._arrays[place].n
             chosen_dbm = power_for_gain_dbm(self._scenario, self._weakest[column][-1]).item()
             built = appraise_and_raise(self._variants[row], n, chosen_dbm)
-            self._appraisals[row, place] = built
+            self._builds[row, place] = built
             self._least_dbm[column] = self._likely_dbm[column] = built.pt_dbm

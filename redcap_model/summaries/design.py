@@ -3,8 +3,8 @@
 from typing import Any
 
 from ..inputs.scenario import Scenario
-from ..paper.evaluation import Build, Evaluation
-from ..paper.fixed_design import Design, is_settled, with_enough_drops
+from ..paper.evaluation import Evaluation
+from ..paper.fixed_design import Build, Design, is_settled, with_enough_drops
 from ..paper.optimum import DesignRemedy, Optimum, Recommendation
 from ..physics.antennas import array_of
 from ..physics.standards import SWEEP_NOTE_CODES, burst_overrun, index_shortfall, standard_check
@@ -280,6 +280,7 @@ def recommendation_summary(found: Recommendation) -> Summary:
     check = real_cell_check(scenario, shown)
     concerns = [_IDEAL_ARRAY] * (scenario.antenna == "ideal")
     concerns += [_FREE_IDLING] * (scenario.gnb_idle == "free")
+    remarks += [f"Mind the {counted(len(concerns), 'caution')} below."] if concerns else []
     return Summary(
         _verdict(found, shown, bool(concerns) or not check.holds),
         f"{'Your design is' if found.is_own else 'Build'} {build_words(scenario, shown)}: it draws "

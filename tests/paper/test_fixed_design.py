@@ -157,7 +157,7 @@ def test_advice_beyond_the_ssb_indexes_comes_with_advice_within_them(run):
     n, pt_dbm = found.least_pt_max_within_indexes_n, found.least_pt_max_within_indexes_dbm
     assert (n, pt_dbm) == (20, pytest.approx(23.5, abs=0.3))
     assert replayed(Scenario(), n, pt_dbm) == pytest.approx(0.95, abs=0.01)
-    advice, caveat = run("design")[1].splitlines()[1:3]
+    advice, caveat = run("design")[1].splitlines()[2:4]
     assert "N = 53" in advice
     assert all(part in caveat for part in ("167 beams", "64 SSB indexes", "N = 20"))
     assert design(Scenario(carrier_ghz=0.7, k=5)).least_pt_max_within_indexes_n is None
