@@ -5,8 +5,6 @@ import { element } from "./elements.mjs";
 import * as state from "./state.mjs";
 
 const FIRST_FLIGHT = { cautious: "true" };
-// These tabs show only beside the view that leads on to them. The tray of pins leads to Compare.
-const REACHED_FROM = { plan: "deploy", compare: null };
 let hasSeenFlight = false;
 
 export const isPlanning = () => document.body.classList.contains("planning");
@@ -33,8 +31,8 @@ export function show() {
     if (leadsTo) tab.ariaCurrent = leadsTo === destination ? "true" : null;
     if (!within) continue;
     tab.ariaCurrent = tab === current ? "page" : null;
-    const isOffered = tab === current || !(view in REACHED_FROM) || REACHED_FROM[view] === openView;
-    tab.hidden = within !== destination || !isOffered;
+    // The tray of pins leads to Compare, and Design to One hover.
+    tab.hidden = within !== destination || (["compare", "plan"].includes(view) && tab !== current);
   }
   for (const [id, text] of Object.entries(state.sentences())) element(id)?.replaceChildren(text);
   if (document.body.dataset.openView === openView) return;

@@ -49,9 +49,9 @@ LESSONS = {
         "What idling and waiting change",
         {"k": "200", "p_md": "0.05", "gnb_idle": "sleep", "axis": "t_ss"},
         ({"t_ss": 160}, {"n_ss": 32}),
-        "With the radio's draw between bursts, the average power is {0.power_mw}, not the paper's "
-        "{0.paper_power}. Drag Burst period to {1.t_ss}: it falls to {1.power_mw}, but a device "
-        "waits {1.delay_ms} for its beam. Raise Burst size to {2.n_ss}: the wait is {2.delay_ms}, "
-        "for {2.power_mw}.",
+        "With the radio's assumed draw between bursts, the average power is {0.power_mw}, not the "
+        "paper's {0.paper_power}. Drag Burst period to {1.t_ss}: it falls to {1.power_mw}, but a "
+        "device waits {1.delay_ms}, not {0.delay_ms}. Raise Burst size to {2.n_ss}: the wait is "
+        "{2.delay_ms}, for {2.power_mw}.",
     ),
 }  # fmt: skip

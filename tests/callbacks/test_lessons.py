@@ -92,6 +92,7 @@ def test_idling_dwarfs_the_papers_power_and_one_burst_shortens_the_wait(said):
     assert start.delay_ms < whole.delay_ms < slow.delay_ms / 2
     assert f"is {start.power_mw:.2f} mW, not the paper's {paper.power_mw:.2f} mW" in said(6)
     assert f"falls to {slow.power_mw:.2f} mW, but a device waits {slow.delay_ms:.1f} ms" in said(6)
+    assert f"ms, not {start.delay_ms:.1f} ms." in said(6)
     assert f"the wait is {whole.delay_ms:.1f} ms, for {whole.power_mw:.2f} mW" in said(6)
 
 
