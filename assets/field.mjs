@@ -19,8 +19,8 @@ function showWarnings(warnings) {
   const [box, key] = [element("field-warnings"), JSON.stringify(warnings)];
   if (!box || (key === shownWarnings && box.childElementCount)) return;
   shownWarnings = key;
-  const caution = ({ text, remedy }) => {
-    const mend = remedy ? [button(remedy.label, () => state.edit({ same_zones: remedy.field }))] : [];
+  const caution = ({ text, offer }) => {
+    const mend = offer ? [button(offer.label, () => state.edit({ same_zones: offer.changes.field }))] : [];
     return made("div", { className: "caution" }, made("p", { textContent: text }), ...mend);
   };
   box.replaceChildren(...warnings.map(caution));

@@ -4,9 +4,9 @@ import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, fields, replace
 from functools import partial
-from typing import Any, Generic, Protocol, TypeVar
+from typing import Any, Generic, TypeVar
 
-from .exports.files import FLIGHT_FILES, HOVER_FILES, RADIO_KINDS, design_file
+from .exports.files import DESIGN_FILES, FLIGHT_FILES, HOVER_FILES, FileKind
 from .exports.missions import MISSION_WARNING, verdict_warnings
 from .exports.tables import csv_text, tidy_rows
 from .flights.planner import with_remedies
@@ -30,6 +30,7 @@ from .paper.regions import Feasibility, feasibility
 from .paper.remedies import cause, remedies
 from .paper.solver import Solution, solution_row, solve
 from .paper.sweeps import Grid, axis_values, family_values, solve_grid
+from .readers.elevation.values import METRES_IN
 from .results import Record, Result, plain
 from .runtime.execution import stage
 from .runtime.recent_results import remembered
@@ -37,11 +38,21 @@ from .studies import plan as studies
 from .summaries import solver
 from .summaries.design import design_summary, recommendation_summary, remedy_offer
 from .summaries.flight import flight_summary
+from .summaries.hover import hover_summary
 from .summaries.wording import change_offer
 from .summary import Offer, Summary
 
 VERDICT_HEADER, CAUTIONS_HEADER = "Flight-Verdict", "Flight-Cautions"
 _OPTIMIZE_KEYS = ("max_delay", "standard", "pick", "own_n", "own_pt")
+
+# The command's flags and the API's parameters that say how to read a field's files.
+FIELD_READING = {
+    "crs": 'For files that state none, such as EPSG:3006. "swapped" reads latitude first.',
+    "devices": "Takes the positions as fixed, as tracks or as a boundary.",
+    "parcels": "Keeps only these of the files' parcels, such as 1,3-5.",
+    "elevation_unit": f"Of an elevation file that states none: {', '.join(METRES_IN)}.",
+    "elevation_layer": "Which of several rasters is the ground: its number or its name.",
+}
 
 Findings = TypeVar("Findings")  # what a study returns
 
@@ -61,15 +72,6 @@ class Sweep(Result):
             for each in self.solutions
         ]
         return {"scenario": self.scenario.to_dict(), "axis": self.varied_keys[-1], "rows": rows}
-
-
-class FileKind(Protocol):
-    """A kind of file says how it is named and sent."""
-
-    @property
-    def extension(self) -> str: ...
-    @property
-    def media_type(self) -> str: ...
 
 
 @dataclass(frozen=True)
@@ -111,6 +113,10 @@ class Operation(Generic[Findings]):
     files: Files[Findings] | None = None
     read: Callable[[Pairs], Permalink] = read_pairs
     compiles_slowly: bool = False  # so a terminal shows the progress of that too
+
+    def findings(self, link: Permalink) -> Findings:
+        """Return what the study finds, without the server's cache."""
+        return self.study(self.narrow(link))
 
     def compute(self, link: Permalink) -> Any:
         """Return the `result`, as the Python function of the same name does."""
@@ -206,6 +212,11 @@ def _flight_rows(answer: Record) -> list[Record]:
     ]
 
 
+def _plain_files(view: str, kinds: Mapping[str, FileKind], of: Callable[[Any], Any]) -> Files[Any]:
+    """Return files that need no warning. `of` picks what they describe out of the findings."""
+    return Files(view, kinds, lambda found, kind, _: Download(kinds[kind].write(of(found))))
+
+
 def _flight_download(explained: studies.ExplainedFlight, kind: str, sortie: int | None) -> Download:
     flight, file = explained.flight, FLIGHT_FILES[kind]
     content, warnings, number = file.write(flight, sortie), file.warnings(flight), sortie or 1
@@ -261,25 +272,19 @@ OPTIMIZE = Operation[Recommendation](
     narrow=lambda link: link.narrowed(*_OPTIMIZE_KEYS),
     find_result=optimum_for,
     remedies=lambda link: map(remedy_offer, optimum_for(link).remedies),
-    files=Files(
-        "deploy",
-        {kind: HOVER_FILES[kind] for kind in RADIO_KINDS},
-        lambda found, kind, _: Download(design_file(found.shown, kind)),
-    ),
+    files=_plain_files("deploy", DESIGN_FILES, lambda found: found.shown),
 )
 HOVER = Operation[studies.ExplainedHover](
     "Where to hover over a field, and with which panel, beams and power.",
     Plan,
     studies.explained_hover,
-    studies.explained_summary,
+    lambda link, found: hover_summary(link, found.hover, found.checks, found.budget),
     _hover_rows,
     keys=HOVER_KEYS,
-    narrow=studies.hover_link,
+    narrow=lambda link: link.read_by("hover"),
     find_result=lambda link: studies.solved_hover(link).plan,
     remedies=lambda link: studies.hover_offers(studies.remedies_link(link)),
-    files=Files(
-        "plan", HOVER_FILES, lambda found, kind, _: Download(HOVER_FILES[kind].write(found.plan))
-    ),
+    files=_plain_files("plan", HOVER_FILES, lambda found: found.hover),
 )
 FLIGHT = Operation[studies.ExplainedFlight](
     "The stops, holds and sorties that collect a field's data with the least energy.",
@@ -288,7 +293,7 @@ FLIGHT = Operation[studies.ExplainedFlight](
     lambda link, explained: flight_summary(explained.flight),
     _flight_rows,
     keys=FLIGHT_KEYS,
-    narrow=studies.flight_link,
+    narrow=lambda link: link.read_by("flight"),
     find_result=lambda link: with_remedies(studies.solved_flight(link)),
     remedies=studies.each_remedy,
     files=Files(

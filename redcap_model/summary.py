@@ -27,7 +27,8 @@ class Offer:
     changes: Mapping[str, bool | int | float | str | None]
 
 
-class Concern(NamedTuple):
+@dataclass(frozen=True)
+class Concern:
     """A concern is a caution beside the verdict, with the offer that mends it if there is one."""
 
     code: str

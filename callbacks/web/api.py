@@ -1,7 +1,6 @@
 """The routes that take a GET: the API, each chart's data, the reports and `/healthz`."""
 
 import os
-from dataclasses import replace
 from typing import Any
 
 from flask import Flask, Response, abort
@@ -53,10 +52,10 @@ def register_api(server: Flask, cache: ResultCache, prefix: str) -> None:
             abort(404, f"There is no such file. Use one of {', '.join(kinds)}, report.")
         link, sortie, file = operation.read(pairs), read_sortie(pairs), kinds[kind]
         with while_client_waits():
-            findings = cache.study(operation.narrow(link), operation.study)
+            findings = cache.findings(operation, link)
         download = files.write(findings, kind, sortie)
         stem = (name if kind == file.extension else f"{name}-{kind}") + download.name_suffix
-        reply = attachment(download.content, stem, link, file.extension, file.media_type)
+        reply = attachment(download.content, stem, link, file.extension)
         reply.headers.update(download.headers)
         return reply
 
@@ -104,7 +103,5 @@ def register_downloads(
 
     @server.get(f"/api/v1/{WITH_FILES}/report")
     def operation_report(name: str) -> Response:
-        operation = OPERATIONS[name]
-        link = operation.read(requested_pairs())
-        view = operation.files.view if operation.files else link.options.view
-        return report_of(replace(link, options=replace(link.options, view=view)))
+        link, files = OPERATIONS[name].read(requested_pairs()), OPERATIONS[name].files
+        return report_of(link.with_options(view=files.view) if files else link)

@@ -30,6 +30,7 @@ from flask_caching.backends.rediscache import RedisCache
 
 from redcap_model import InputError
 from redcap_model.inputs.permalinks import Permalink
+from redcap_model.operations import Operation
 from redcap_model.runtime.execution import allow_cancel
 from redcap_model.version import model_fingerprint
 
@@ -227,8 +228,9 @@ class ResultCache:
         self._resting_until = 0.0
         self.counts: Counter[str] = Counter(computed=0, reused=0, faults=0)
 
-    def findings(self, section: Section, link: Permalink) -> Any:
-        return self.study(section.narrow(link), section.study)
+    def findings(self, asker: Section | Operation[Any], link: Permalink) -> Any:
+        """Return what the asker's study finds. All who have the same study share an entry."""
+        return self.study(asker.narrow(link), asker.study)
 
     def findings_in_turn(
         self, section: Section, link: Permalink, on_found: Callable[[list[Any]], None]

@@ -12,7 +12,7 @@ from redcap_model import (
     Solution,
     __version__,
 )
-from redcap_model.inputs.options import OPTIONS
+from redcap_model.exports.files import MEDIA_TYPES
 from redcap_model.inputs.permalinks import ALL_OPTIONS
 from redcap_model.inputs.scenario import INPUTS, NUMERIC_KEYS, PRESET
 from redcap_model.inputs.spec import Input
@@ -79,7 +79,7 @@ def _sweep_schema() -> Record:
     row = _object(_fields(Solution), {key: _input_schema(INPUTS[key]) for key in NUMERIC_KEYS})
     rows = {"type": "array", "items": row}
     return _object(
-        {"scenario": _schema(Scenario), "axis": _input_schema(OPTIONS["axis"]), "rows": rows}
+        {"scenario": _schema(Scenario), "axis": _input_schema(ALL_OPTIONS["axis"]), "rows": rows}
     )
 
 
@@ -119,7 +119,8 @@ def _export_operation(name: str, keys: tuple[str, ...], files: Files[Any]) -> Re
     kinds = _TEXT | {"enum": [*files.kinds, "report"]}
     kind = {"name": "kind", "in": "path", "required": True, "schema": kinds}
     parameters = [kind, *_parameters(*keys), *map(_parameter, files.inputs)]
-    schemas: Record = {file.media_type: {} for file in files.kinds.values()} | {"text/html": {}}
+    extensions = (file.extension for file in files.kinds.values())
+    schemas: Record = {MEDIA_TYPES[each]: {} for each in (*extensions, "html")}
     summary = f"The answer of {name} as a file to take away."
     described = _described(f"export_{name}", summary, parameters, schemas)
     described["responses"]["200"]["headers"] = {

@@ -5,6 +5,7 @@ import re
 import orjson
 from flask import Response, request
 
+from redcap_model.exports.files import MEDIA_TYPES
 from redcap_model.exports.tables import marked_for_spreadsheets
 from redcap_model.inputs.permalinks import Permalink, read_pairs
 from redcap_model.inputs.query import Pairs, split_query
@@ -29,9 +30,7 @@ def json_reply(content: object, status: int = 200) -> Response:
     return Response(json_bytes(content), status, mimetype="application/json")
 
 
-def attachment(
-    content: str | bytes, name: str, link: Permalink, extension: str, media_type: str = ""
-) -> Response:
+def attachment(content: str | bytes, name: str, link: Permalink, extension: str) -> Response:
     """A file named after its content and the inputs that are not the paper's."""
     changed = (
         f"_{key}-{format_value(value)}" for key, value in changed_inputs(link.scenario).items()
@@ -39,9 +38,5 @@ def attachment(
     stem = re.sub(r"[^\w.-]", "", f"redcap-{name}{''.join(changed)}")[:120]
     if extension == "csv" and isinstance(content, str):
         content = marked_for_spreadsheets(content)
-    disposition = f'attachment; filename="{stem}.{extension}"'
-    return Response(
-        content,
-        mimetype=media_type or f"text/{extension}",
-        headers={"Content-Disposition": disposition},
-    )
+    headers = {"Content-Disposition": f'attachment; filename="{stem}.{extension}"'}
+    return Response(content, mimetype=MEDIA_TYPES[extension], headers=headers)

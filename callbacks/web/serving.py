@@ -71,7 +71,7 @@ def serve(
 def run_waitress(server: Flask, address: str, threads: int) -> None:
     import waitress
 
-    # By default it removes the X-Forwarded headers, which `proxy.py` reads.
+    # By default it removes the X-Forwarded headers, which `behind_proxy` reads.
     waitress.serve(
         server,
         listen=address,

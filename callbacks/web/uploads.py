@@ -20,9 +20,10 @@ from redcap_model import Debrief, Field, InputError
 from redcap_model.debriefs.interface import MAX_LEVELS_BYTES, MAX_LOG_BYTES, SPLIT_ADVICE
 from redcap_model.field_files import refuse_flight_file
 from redcap_model.fields.bounds import MAX_FILES, MAX_UPLOAD_BYTES
-from redcap_model.inputs.permalinks import Permalink, read_flight_link
+from redcap_model.inputs.permalinks import Permalink
 from redcap_model.inputs.scenario import INPUTS
 from redcap_model.inputs.spec import Input, quote, unknown_key_error
+from redcap_model.operations import FIELD_READING, FLIGHT
 from redcap_model.readers.elevation.choice import DoubtfulRasterError
 from redcap_model.readers.elevation.copernicus import (
     REVEALS_PLACE,
@@ -33,7 +34,7 @@ from redcap_model.readers.elevation.values import METRES_IN
 from redcap_model.readers.reading import read_field_bytes
 from redcap_model.readers.reference_systems import CrsNeededError
 from redcap_model.results import Record, plain
-from redcap_model.studies.plan import ExplainedFlight, explained_flight, flight_link
+from redcap_model.studies.plan import ExplainedFlight
 from redcap_model.summaries.field import field_sentences, field_warnings
 
 from .cache import ResultCache
@@ -52,14 +53,10 @@ if TYPE_CHECKING:
     from redcap_model.debriefs.recording import Recording
 
 UPLOAD_PARAMETERS = {
-    "crs": 'For files that state none, such as EPSG:3006. "swapped" reads latitude first.',
-    "devices": "Takes the positions as fixed, as tracks or as a boundary.",
-    "elevation_unit": f"Of an elevation file that states none: {', '.join(METRES_IN)}.",
-    "elevation_layer": "Which of several rasters is the ground: its number or its name.",
+    **FIELD_READING,
     "fetch_elevation": "If true, the server fetches the ground's heights from Copernicus GLO-30. "
     + REVEALS_PLACE,
     "launch": "A latitude and longitude that the stored terrain must reach.",
-    "parcels": "Keeps only these of the answer's parcels, such as 1,3-5.",
     "field": "A field's text, to which the files add. A note names any part that they replace.",
     "name": "What to call the file in the answer.",
 }
@@ -118,22 +115,17 @@ class _FieldReader:
         given = dict(requested_pairs())
         for key in given.keys() - UPLOAD_PARAMETERS.keys():
             raise unknown_key_error(key, given[key], UPLOAD_PARAMETERS)
-        crs, devices, unit, parcels, text, layer, launch = (
-            given.get(key) or None
-            for key in (
-                "crs", "devices", "elevation_unit", "parcels", "field", "elevation_layer", "launch",
-            )
-        )  # fmt: skip
+        reading: Record = {key: given.get(key) or None for key in (*FIELD_READING, "launch")}
+        text = given.get("field") or None
         wants_fetch = _FETCH.parse(given.get(_FETCH.key) or False)
         with self._readers:
             files, keep_out = _files(given.get("name", ""))
             if text and files == [("", b"")]:
                 files = []
             field = read_field_bytes(
-                files, crs, devices, unit, parcels, text,
-                elevation_layer=layer, launch=launch, keep_out=keep_out, refuse=refuse_flight_file,
-            )  # fmt: skip
-        return self._fetched(field, launch) if wants_fetch else field
+                files, text=text, keep_out=keep_out, refuse=refuse_flight_file, **reading
+            )
+        return self._fetched(field, reading["launch"]) if wants_fetch else field
 
     def kinds(self) -> list[str | None]:
         """Tell each file as a "log", as "levels" or as neither, from the start of it."""
@@ -273,17 +265,14 @@ def register_debriefs(server: Flask, cache: ResultCache, draw: DrawDebrief) -> N
     """The API's route, and the page's, whose answer `draw` makes."""
     places = threading.BoundedSemaphore(UPLOADS_PER_WORKER)
 
-    def explained(link: Permalink) -> ExplainedFlight:
-        """The page's own study, so that a flight that is on show is not planned again."""
-        return cache.study(flight_link(link), explained_flight)
-
     def debriefed(link: Permalink) -> Debrief:
         from redcap_model.debriefs.review import debrief_of
 
         with places:
             recording, levels = _uploaded()
+        # The cache has the flight that is on show, so that it is not planned again.
         with while_client_waits(LONG_RUN_WORK):
-            return debrief_of(recording, levels, link, lambda: explained(link).flight)
+            return debrief_of(recording, levels, link, lambda: cache.findings(FLIGHT, link).flight)
 
     def is_too_large() -> bool:
         request.max_content_length = MAX_DEBRIEF_BYTES
@@ -293,7 +282,7 @@ def register_debriefs(server: Flask, cache: ResultCache, draw: DrawDebrief) -> N
     def debrief_upload() -> Response:
         if is_too_large():
             return json_reply({"error": _TOO_LARGE}, 413)
-        return json_reply(debriefed(read_flight_link(requested_pairs())).to_dict())
+        return json_reply(debriefed(FLIGHT.read(requested_pairs())).to_dict())
 
     @server.post("/_debrief")
     def debrief_upload_for_page() -> Response:
@@ -301,9 +290,10 @@ def register_debriefs(server: Flask, cache: ResultCache, draw: DrawDebrief) -> N
         if is_too_large():
             return json_reply({"error": _TOO_LARGE})
         try:
-            debrief = debriefed(link := read_flight_link(requested_pairs()))
+            debrief = debriefed(link := FLIGHT.read(requested_pairs()))
         except InputError as error:
             for _ in _body():  # a browser shows no reply until it has sent the whole body
                 pass
             return json_reply({"error": str(error)})
-        return json_reply(draw(debrief, None if debrief.planned_s is None else explained(link)))
+        explained = None if debrief.planned_s is None else cache.findings(FLIGHT, link)
+        return json_reply(draw(debrief, explained))

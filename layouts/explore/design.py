@@ -5,7 +5,7 @@ from typing import Any
 from dash import html
 from dash.development.base_component import Component
 
-from redcap_model.exports.files import HOVER_FILES, RADIO_KINDS, design_refusal
+from redcap_model.exports.files import DESIGN_FILES
 from redcap_model.inputs.options import OPTIONS
 from redcap_model.inputs.permalinks import Permalink
 from redcap_model.inputs.scenario import INPUTS, changed_inputs
@@ -157,13 +157,8 @@ def _designs(link: Permalink, found: Recommendation) -> list[Component]:
 
 
 def _files(link: Permalink, found: Recommendation) -> list[Component]:
-    refusals = {kind: design_refusal(found.shown, kind) for kind in RADIO_KINDS}
-    offered = [
-        cards.file_item(HOVER_FILES[kind].title, HOVER_FILES[kind].about, f"optimize/{kind}")
-        for kind, refusal in refusals.items()
-        if not refusal
-    ]
-    return [cards.report_item("One-page report"), *offered, *cards.refusals(refusals.values())]
+    items = cards.file_items("optimize", found.shown, DESIGN_FILES)
+    return [cards.report_item("One-page report"), *items]
 
 
 def _unread_by(view: str, link: Permalink, found: Recommendation) -> Any:

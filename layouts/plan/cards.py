@@ -1,11 +1,12 @@
 """What Flight and One hover share: the verdict, the Export menu and the map's tools."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 from dash import html
 from dash.development.base_component import Component
 
+from redcap_model.exports.files import RADIO_FILES, FileKind
 from redcap_model.fields.field import field_from_text
 from redcap_model.flights.result import Flight
 from redcap_model.hovers.task import Plan
@@ -123,21 +124,31 @@ def map_row(map_card: Component, *beside: Component) -> Component:
     return html.Div([map_card, html.Div(beside, className="beside-map")], className="grid map-row")
 
 
-def file_item(title: str, about: str, path: str) -> Component:
-    """`path` is the file's path under the API."""
-    return button([title, html.Small(rich(about))], "export", style="item", path=path)
+def _file_item(file: FileKind, path: str, sortie_count: int) -> Component:
+    """Return one button, or one for each sortie. `path` is the file's path under the API."""
+    if sortie_count == 1 or not file.is_per_sortie:
+        return button([file.title, html.Small(rich(file.about))], "export", style="item", path=path)
+    buttons = [
+        button(f"Sortie {n}", "export", label=f"{file.title}, sortie {n}", path=path, sortie=str(n))
+        for n in range(1, sortie_count + 1)
+    ]
+    words = [html.Strong(file.title), html.Small(file.about)]
+    return html.Div([*words, html.Div(buttons, className="actions")], className="by-sortie")
+
+
+def file_items(route: str, found: object, files: Mapping[str, FileKind]) -> list[Component]:
+    """Offer the files that there are, and then say why the others are missing, each reason once."""
+    count = len(found.sorties) if isinstance(found, Flight) else 1
+    refusals = {kind: file.refusal(found) for kind, file in files.items()}
+    items = [_file_item(files[k], f"{route}/{k}", count) for k in files if not refusals[k]]
+    reasons = filter(None, dict.fromkeys(refusals.values()))
+    return [*items, *(html.P(answers.sentence(text), className="refusal") for text in reasons)]
 
 
 def report_item(title: str = "Report") -> Component:
     """The Export menu's item for the report."""
     words = [title, html.Small("One HTML file that opens offline and prints.")]
     return button(words, "report", style="item")
-
-
-def refusals(reasons: Iterable[str | None]) -> list[Component]:
-    """Why files are missing, each reason once."""
-    texts = filter(None, dict.fromkeys(reasons))
-    return [html.P(answers.sentence(text), className="refusal") for text in texts]
 
 
 def path_chart(name: str) -> Chart[Any]:
@@ -181,8 +192,8 @@ def map_tools(view: str, *tools: Component) -> Component:
     return html.Div(parts, className="map-tools")
 
 
-def appendix(found: Flight | Plan, settings: Any, *stressed: str) -> list[Component]:
-    """Return what a report adds: the field, the beams, and the text of the file `settings`."""
+def appendix(found: Flight | Plan, *stressed: str) -> list[Component]:
+    """Return what a report adds: the field, the beams, and OpenAirInterface's settings."""
     field = [f"The field is a disc with a radius of {found.scenario.radius:g} m."]
     if found.field:
         read = field_from_text(found.field)
@@ -196,6 +207,7 @@ def appendix(found: Flight | Plan, settings: Any, *stressed: str) -> list[Compon
         html.Div([html.Dt(f"SSB {index}"), html.Dd(f"{u}, {v}")])
         for index, (u, v) in enumerate(found.beams)
     ]
+    settings = RADIO_FILES["oai"]
     refusal = settings.refusal(found)
     return [
         html.H2("The field"),
@@ -205,5 +217,5 @@ def appendix(found: Flight | Plan, settings: Any, *stressed: str) -> list[Compon
         html.P(about_beams, className="caption"),
         html.Dl(beams),
         html.H2("Settings for the base station (gNB)"),
-        html.P(answers.sentence(refusal)) if refusal else html.Pre(settings.write(found)),
+        html.P(answers.sentence(refusal)) if refusal else html.Pre(str(settings.write(found))),
     ]

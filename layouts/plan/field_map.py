@@ -77,20 +77,16 @@ def patterned_cells(
 ) -> Trace:
     """A pattern over the flagged cells of a grid. Each run of them along a row is one rectangle."""
     half_east_m, half_north_m = (easts_m[1] - easts_m[0]) / 2, (norths_m[1] - norths_m[0]) / 2
-    x: list[float | None] = []
-    y: list[float | None] = []
+    boxes = []
     for north_m, row in zip(norths_m, flags, strict=True):
         for is_flagged, cells in groupby(zip(row, easts_m, strict=True), key=lambda cell: cell[0]):
             if is_flagged:
                 run_m = [east_m for _, east_m in cells]
                 left, right = run_m[0] - half_east_m, run_m[-1] + half_east_m
                 low, high = north_m - half_north_m, north_m + half_north_m
-                x += [left, right, right, left, left, None]
-                y += [low, low, high, high, low, None]
-    return style.line(
-        style.rounded(x), y, name, style.GREY, mode="none", fill="toself",
-        fillcolor="rgba(0,0,0,0)", fillpattern=pattern, hoverinfo="skip", showlegend=bool(x),
-    )  # fmt: skip
+                boxes.append([(left, low), (right, low), (right, high), (left, high), (left, low)])
+    fill = {"mode": "none", "fill": "toself", "fillcolor": "rgba(0,0,0,0)", "fillpattern": pattern}
+    return outlines(boxes, name, style.GREY, 2) | fill
 
 
 def shadows(relief: ReliefMap) -> list[Trace]:

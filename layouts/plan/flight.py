@@ -12,7 +12,7 @@ from dash import html
 from dash.development.base_component import Component
 
 from redcap_model import InputError, operations
-from redcap_model.exports.files import FLIGHT_FILES, RADIO_KINDS, mission_kinds
+from redcap_model.exports.files import FLIGHT_FILES, RADIO_FILES, mission_kinds
 from redcap_model.exports.missions import MISSION_WARNING
 from redcap_model.fields.launch import given_launch_m
 from redcap_model.flights.result import Flight
@@ -20,11 +20,10 @@ from redcap_model.inputs.flight_options import DRONES
 from redcap_model.inputs.permalinks import Permalink
 from redcap_model.radio.devices import ground_for
 from redcap_model.radio.maps import boundary_rings, ring_of
-from redcap_model.results import Record
 from redcap_model.studies import plan as studies
 from redcap_model.studies.plan import ExplainedFlight
 from redcap_model.summaries import wording
-from redcap_model.summaries.flight import flight_verdict, place_text
+from redcap_model.summaries.flight import place_text
 from redcap_model.summaries.wording import counted
 from redcap_model.summary import Summary
 
@@ -40,7 +39,7 @@ from .field_map import PAPER, map_layout, marks, outlines
 from .field_step import field_invitation, field_warnings, zone_tools
 from .flight_charts import MAP
 from .flight_map import LAUNCH_CLICK
-from .pilot_pages import pilot_pages, reasons_not_to_fly, zone_key
+from .pilot_pages import pilot_pages
 from .pins import PINNED_PLANS, pin_toolbar, pinned_plans_card, planning_calls
 
 LAUNCH_KEYS = ("launch", "launch_east", "launch_north")
@@ -57,33 +56,14 @@ _TABLES = ("stops", "sorties", "risks", "bill")
 _ANSWERED = "#flight-answer:not([data-stale]) > .answer"
 
 
-def _item(flight: Flight, kind: str) -> Component:
-    """One button, or one for each sortie."""
-    file, path = FLIGHT_FILES[kind], f"flight/{kind}"
-    if len(flight.sorties) == 1 or not file.is_per_sortie:
-        return cards.file_item(file.title, file.about, path)
-    buttons = [
-        widgets.button(
-            f"Sortie {number}", "export", label=f"{file.title}, sortie {number}",
-            path=path, sortie=str(number),
-        )
-        for number in (sortie.number for sortie in flight.sorties)
-    ]  # fmt: skip
-    words = [html.Strong(file.title), html.Small(file.about)]
-    return html.Div([*words, html.Div(buttons, className="actions")], className="by-sortie")
-
-
 def _items(flight: Flight, kinds: Sequence[str]) -> list[Component]:
-    """The files that there are, and then why the others are missing."""
-    refusals = {kind: FLIGHT_FILES[kind].refusal(flight) for kind in kinds}
-    offered = [_item(flight, kind) for kind in kinds if not refusals[kind]]
-    return [*offered, *cards.refusals(refusals.values())]
+    return cards.file_items("flight", flight, {kind: FLIGHT_FILES[kind] for kind in kinds})
 
 
 def export_items(flight: Flight) -> list[Component]:
     """The menu's headings, warnings and files."""
     drone, missions = DRONES[flight.options.drone], mission_kinds(flight)
-    rest = [kind for kind in FLIGHT_FILES if kind not in (*missions, *RADIO_KINDS)]
+    rest = [kind for kind in FLIGHT_FILES if kind not in (*missions, *RADIO_FILES)]
     available = [kind for kind in missions if not FLIGHT_FILES[kind].refusal(flight)]
     heading, first, others = "For the autopilot", missions, list[str]()
     if drone.mission_kind in available:
@@ -154,21 +134,9 @@ def _budgets(summary: Summary) -> list[Component]:
     return [*worst_spot, html.Div(both, className="grid budgets")]
 
 
-def _cover(explained: ExplainedFlight) -> tuple[str, Record]:
-    flight = explained.flight
-    values = {
-        "verdict": flight_verdict(flight).words,
-        "warning": MISSION_WARNING,
-        "reasons_not_to_fly": reasons_not_to_fly(flight),
-        "pilot_pages": pilot_pages(explained),
-        "zone_key": zone_key(flight),
-    }
-    return "report_pilot.html", {"flight": vars(flight) | values}
-
-
 def _appendix(explained: ExplainedFlight) -> list[Component]:
     launch = f"The launch is at {place_text(explained.flight.launch, decimals=6)}."
-    return cards.appendix(explained.flight, FLIGHT_FILES["oai"], launch, MISSION_WARNING)
+    return cards.appendix(explained.flight, launch, MISSION_WARNING)
 
 
 FLIGHT = Section(
@@ -188,13 +156,13 @@ FLIGHT = Section(
         **{f"flight-{name}": answers.named_table(name) for name in _TABLES},
         "flight-budgets": _budgets,
     },
-    cover=_cover,
+    cover=pilot_pages,
     appendix=_appendix,
 )
 REMEDIES = cards.remedies_section(
     "flight",
     studies.flight_offers,
-    narrow=studies.flight_link,
+    narrow=operations.FLIGHT.narrow,
     only_if=f"{_ANSWERED} .bad",
     each_finding=studies.each_remedy,
 )
@@ -202,7 +170,7 @@ MARGINS = Section(
     "flight-margins",
     studies.margin_charts,
     (flight_charts.MARGIN_COST, flight_charts.WORSE_RADIO),
-    narrow=studies.flight_link,
+    narrow=operations.FLIGHT.narrow,
     only_if=f"{_ANSWERED} .badge",
     **cards.IN_TURN,
 )

@@ -26,11 +26,9 @@ _HEADROOM = 1.22  # for the number over the tallest bar
 
 def _cost_text(cost: MarginCost) -> str:
     if not cost.feasible:
-        found = (
-            "A quick estimate finds no flight"
-            if cost.is_estimate
-            else "No flight was found that holds"
-        )
+        found = "No flight was found that holds"
+        if cost.is_estimate:
+            found = "A quick estimate finds no flight"
         return f"{cost.margin_db:g} dB of margin<br>{found}"
     batteries = "1 battery" if cost.batteries == 1 else f"{cost.batteries} batteries"
     return (

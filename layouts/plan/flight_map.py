@@ -202,12 +202,6 @@ def sortie_starts_m(profiles: Sequence[HeightProfile]) -> list[float]:
     return list(accumulate((each.distance_m[-1] for each in profiles[:-1]), initial=0.0))
 
 
-def _assumption(profiles: Sequence[HeightProfile]) -> str:
-    if any(each.is_flat_assumed for each in profiles):
-        return "The ground is assumed to be flat"
-    return "Part of this ground is assumed"
-
-
 def height_profile(profiles: Sequence[HeightProfile], further: Sequence[Trace] = ()) -> Figure:
     """The side view. `further` traces, in metres above the launch, go over the route."""
     starts_m = sortie_starts_m(profiles)
@@ -238,7 +232,9 @@ def height_profile(profiles: Sequence[HeightProfile], further: Sequence[Trace] =
         *further,
         dots,
     ]
-    assumption = banner(_assumption(profiles)) | {"y": 0, "yanchor": "bottom"}
+    is_flat = any(each.is_flat_assumed for each in profiles)
+    assumed = "The ground is assumed to be flat" if is_flat else "Part of this ground is assumed"
+    assumption = banner(assumed) | {"y": 0, "yanchor": "bottom"}
     return style.figure(
         traces,
         xaxis=style.axis("Distance along the route (m)", hoverformat=".0f", exponentformat="none"),

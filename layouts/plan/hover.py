@@ -39,29 +39,29 @@ LIMITS = (
 )
 
 
-def plan_map(explained: ExplainedHover) -> Figure:
-    """The drone, its heading and its beams over the field. A click moves the drone."""
-    plan, coverage, worst = explained.plan, explained.coverage, explained.coverage.worst
-    hover, heading_rad = (plan.east_m, plan.north_m), math.radians(plan.heading_deg)
-    reach_m = 0.2 * max(plan.radius_m, 1)
-    ahead = (hover[0] + reach_m * math.sin(heading_rad), hover[1] + reach_m * math.cos(heading_rad))
+def hover_map(explained: ExplainedHover) -> Figure:
+    """Draw the drone, its heading and its beams over the field. A click moves the drone."""
+    hover, coverage, worst = explained.hover, explained.coverage, explained.coverage.worst
+    drone, heading_rad = (hover.east_m, hover.north_m), math.radians(hover.heading_deg)
+    reach_m = 0.2 * max(hover.radius_m, 1)
+    ahead = (drone[0] + reach_m * math.sin(heading_rad), drone[1] + reach_m * math.cos(heading_rad))
     beams = [each.outline for each in coverage.footprints]
     # Many outlines would hide the colours, so they wait for a click on the legend.
     visible = len(beams) <= 16 or "legendonly"
-    ground = ground_for(plan.field, plan.scenario.radius)
-    view_m = view_of(ground, [hover, ahead])
+    ground = ground_for(hover.field, hover.scenario.radius)
+    view_m = view_of(ground, [drone, ahead])
     under = [
         *zone_traces(ground.zones, 0, view_m),
         outlines(beams, "Beams", style.VIOLET, 1) | {"visible": visible},
     ]
     over = [
         marks([(worst.east_m, worst.north_m)], "Worst spot", PAPER, "x", 12),
-        outlines([(hover, ahead)], "Heading", style.VIOLET, 3) | style.QUIET,
-        marks([hover], "Drone", INK, "circle", 15),
+        outlines([(drone, ahead)], "Heading", style.VIOLET, 3) | style.QUIET,
+        marks([drone], "Drone", INK, "circle", 15),
     ]
     return field_map(
         coverage,
-        field=plan.field,
+        field=hover.field,
         relief=explained.relief,
         heights_above="the field's centre",
         checks=explained.checks,
@@ -134,15 +134,11 @@ def panels_compared(options: Sequence[Alternative], pt_max: float) -> Figure:
     least_dbm = [each.least_dbm for each in options if each.least_dbm is not None]
     powers_dbm = [pt_max, *least_dbm, *(each.needed_dbm for each in options)]
     floor_dbm, top_dbm = 5 * math.floor(min(powers_dbm) / 5 - 0.5), max(powers_dbm)
+    others = [each for each in options if not each.is_plan]
     kinds = (
-        ("This plan", style.PRESENT, "", [o for o in options if o.is_plan]),
-        ("Feasible", style.BLUE, "", [o for o in options if o.feasible and not o.is_plan]),
-        (
-            "Infeasible",
-            style.GREY,
-            "/",
-            [o for o in options if not (o.feasible or o.is_plan)],
-        ),
+        ("This plan", style.PRESENT, "", [each for each in options if each.is_plan]),
+        ("Feasible", style.BLUE, "", [each for each in others if each.feasible]),
+        ("Infeasible", style.GREY, "/", [each for each in others if not each.feasible]),
     )
     traces: list[Trace] = [
         {
@@ -180,37 +176,28 @@ def panels_compared(options: Sequence[Alternative], pt_max: float) -> Figure:
 
 
 def _map_tools(link: Permalink, explained: ExplainedHover) -> list[Component]:
-    fixed = {key for key in FIXING_KEYS if getattr(link.hover, key) is not None}
+    fixed = [key for key in FIXING_KEYS if getattr(link.hover, key) is not None]
     point = dict.fromkeys(("east", "north"))
-    buttons = [edit_button("Back to the best point", point)]
-    buttons = buttons if fixed & point.keys() else []
-    if others := [
-        HOVER_OPTIONS[key].label.lower() for key in FIXING_KEYS if key in fixed - {*point}
-    ]:
+    buttons = [edit_button("Back to the best point", point)] if point.keys() & fixed else []
+    if others := [HOVER_OPTIONS[key].label.lower() for key in fixed if key not in point]:
         buttons += [
             edit_button("Let the planner choose everything", dict.fromkeys(FIXING_KEYS)),
             html.Span(f"Fixed: {', '.join(others)}.", className="caption"),
         ]
-    return buttons + cards.map_link(explained.plan.lon, explained.plan.lat)
+    return buttons + cards.map_link(explained.hover.lon, explained.hover.lat)
 
 
 def _files(link: Permalink, explained: ExplainedHover) -> list[Component]:
-    refusals = {kind: file.refusal(explained.plan) for kind, file in HOVER_FILES.items()}
-    offered = [
-        cards.file_item(file.title, file.about, f"plan/{kind}")
-        for kind, file in HOVER_FILES.items()
-        if not refusals[kind]
-    ]
-    return [cards.report_item(), *offered, *cards.refusals(refusals.values())]
+    return [cards.report_item(), *cards.file_items("plan", explained.hover, HOVER_FILES)]
 
 
 def _alternative_rows(link: Permalink, options: Sequence[Alternative]) -> list[Record]:
     return list(map(plain, options))
 
 
-_AFTER_THE_PLAN: dict[str, Any] = cards.IN_TURN | {"narrow": studies.hover_link}
+_AFTER_THE_ANSWER: dict[str, Any] = cards.IN_TURN | {"narrow": HOVER.narrow}
 
-PLAN = Section(
+ANSWER = Section(
     "plan",
     HOVER.study,
     (
@@ -219,7 +206,7 @@ PLAN = Section(
             "The plan from above",
             "Colour is the chance that a device hears the drone. Orange ground falls short "
             "of what the field needs on average. Click to move the drone.",
-            lambda link, explained: plan_map(explained),
+            lambda link, explained: hover_map(explained),
             lambda link, explained: map_rows(explained.coverage),
             size="map",
         ),
@@ -230,7 +217,7 @@ PLAN = Section(
     shows_progress=True,
     summarize=HOVER.summarize,
     shows=cards.summary_parts("plan") | {"plan-budget": answers.named_table("budget")},
-    appendix=lambda explained: cards.appendix(explained.plan, HOVER_FILES["oai"]),
+    appendix=lambda explained: cards.appendix(explained.hover),
 )
 REMEDIES = cards.remedies_section("plan", studies.hover_offers, narrow=studies.remedies_link)
 HEIGHTS = Section(
@@ -252,7 +239,7 @@ HEIGHTS = Section(
             _alternative_rows,
         ),
     ),
-    **_AFTER_THE_PLAN,
+    **_AFTER_THE_ANSWER,
 )
 PANELS = Section(
     "plan-panels",
@@ -268,12 +255,12 @@ PANELS = Section(
             size="tall",
         ),
     ),
-    **_AFTER_THE_PLAN,
+    **_AFTER_THE_ANSWER,
 )
 
 
 def _arrange() -> list[Component]:
-    field_map, path = PLAN.charts
+    field_map, path = ANSWER.charts
     return [
         field_invitation(),
         cards.headline("plan", REMEDIES),
@@ -291,7 +278,7 @@ def _arrange() -> list[Component]:
 VIEW = View(
     "One hover",
     "Where would one hovering drone be heard by every device, and with which panel and power?",
-    (PLAN, REMEDIES, HEIGHTS, PANELS, PINNED_PLANS),
+    (ANSWER, REMEDIES, HEIGHTS, PANELS, PINNED_PLANS),
     _arrange,
     planning_calls,
     plan_steps,

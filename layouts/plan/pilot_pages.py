@@ -2,45 +2,28 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
 from itertools import groupby
 
 from redcap_model.exports.files import FLIGHT_FILES, mission_kinds
+from redcap_model.exports.missions import MISSION_WARNING
 from redcap_model.exports.pilot_settings import AutopilotSettings, Setting, pilot_settings
 from redcap_model.flights.drone import drone_of
 from redcap_model.flights.result import Flight, Sortie
 from redcap_model.flights.verdict.fences import enforced_area, may_return_straight
 from redcap_model.flights.verdict.pictures import HeightProfile
 from redcap_model.radio.devices import ground_for
+from redcap_model.results import Record
 from redcap_model.studies.plan import ExplainedFlight
 from redcap_model.summaries import wording
-from redcap_model.summaries.flight import place_text, watt_hours
+from redcap_model.summaries.flight import flight_verdict, place_text, watt_hours
 
-from ..style import Figure, themed
+from ..style import themed
 from .flight_map import route_map
 
 _BRAKING_M, _BRAKING_FROM_M_S = 21.0, 10.0  # ArduCopter's, past a fence that it has breached
 
 
-@dataclass(frozen=True)
-class SettingsTable:
-    """Parameters to set. Versions of one autopilot share a table, and any row that is the same."""
-
-    rows: list[list[str]]  # the first is the header, and the last column says why
-    remark: str
-
-
-@dataclass(frozen=True)
-class PilotPage:
-    """One sortie's sheet. A flight that must not be flown has no `settings`."""
-
-    number: int
-    facts: dict[str, str]  # by label
-    map: Figure
-    settings: list[SettingsTable]
-
-
-def reasons_not_to_fly(flight: Flight) -> list[str]:
+def _reasons_not_to_fly(flight: Flight) -> list[str]:
     """Empty if the flight may be flown: every check holds, and it has a mission file."""
     failing = [check.text for check in flight.checks if check.holds is False]
     refusals = [FLIGHT_FILES[kind].refusal(flight) for kind in mission_kinds(flight)]
@@ -150,7 +133,11 @@ def _assignment(setting: Setting) -> str:
     return f"{setting.name} = {wording.with_unit(value, setting.unit)}"
 
 
-def _settings_table(versions: Sequence[AutopilotSettings]) -> SettingsTable:
+def _settings_table(versions: Sequence[AutopilotSettings]) -> Record:
+    """Versions of one autopilot share a table, and any row that is the same.
+
+    The first of its rows is the header, and the last column says why.
+    """
     rows = []
     for why in dict.fromkeys(setting.why for setting in versions[0].settings):
         cells = (
@@ -159,10 +146,10 @@ def _settings_table(versions: Sequence[AutopilotSettings]) -> SettingsTable:
         )
         rows.append([*dict.fromkeys(cells), why])
     header = [*(version.autopilot for version in versions), ""]
-    return SettingsTable([header, *rows], versions[0].remark)
+    return {"rows": [header, *rows], "remark": versions[0].remark}
 
 
-def _settings(flight: Flight, sortie: Sortie) -> list[SettingsTable]:
+def _settings(flight: Flight, sortie: Sortie) -> list[Record]:
     """For each autopilot that has a mission, the chosen drone's first."""
     offered = [kind for kind in mission_kinds(flight) if not FLIGHT_FILES[kind].refusal(flight)]
     autopilots = [each for each in pilot_settings(flight, sortie) if {*each.kinds} & {*offered}]
@@ -171,22 +158,25 @@ def _settings(flight: Flight, sortie: Sortie) -> list[SettingsTable]:
     return [_settings_table(list(versions)) for _, versions in groups]
 
 
-def zone_key(flight: Flight) -> list[str]:
-    """Each zone's mark on the map, with its whole name."""
-    zones = ground_for(flight.field, flight.scenario.radius).zones
-    return [f"Z{number} {zone.name}" for number, zone in enumerate(zones, 1) if zone.name]
-
-
-def pilot_pages(explained: ExplainedFlight) -> list[PilotPage]:
-    """A page for each sortie, in the order flown."""
+def pilot_pages(explained: ExplainedFlight) -> tuple[str, Record]:
+    """Return the template and its values. A flight that must not be flown gets no settings."""
     flight = explained.flight
-    may_fly = not reasons_not_to_fly(flight)
-    return [
-        PilotPage(
-            sortie.number,
-            _facts(flight, sortie, profile),
-            themed(route_map(explained, [sortie]), "light"),
-            _settings(flight, sortie) if may_fly else [],
-        )
+    reasons = _reasons_not_to_fly(flight)
+    zones = enumerate(ground_for(flight.field, flight.scenario.radius).zones, 1)
+    pages = [
+        {
+            "number": sortie.number,
+            "facts": _facts(flight, sortie, profile),
+            "map": themed(route_map(explained, [sortie]), "light"),
+            "settings": [] if reasons else _settings(flight, sortie),
+        }
         for sortie, profile in zip(flight.sorties, explained.height_profiles, strict=True)
     ]
+    values = {
+        "verdict": flight_verdict(flight).words,
+        "warning": MISSION_WARNING,
+        "reasons_not_to_fly": reasons,
+        "pilot_pages": pages,
+        "zone_key": [f"Z{number} {zone.name}" for number, zone in zones if zone.name],
+    }
+    return "report_pilot.html", {"flight": vars(flight) | values}

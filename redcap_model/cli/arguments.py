@@ -9,19 +9,18 @@ from ..inputs.permalinks import ALL_OPTIONS, SCENARIO_KEYS, SORTIE
 from ..inputs.query import tidy_key
 from ..inputs.scenario import INPUTS, PRESET
 from ..inputs.spec import UNITS, InputError, format_value, quote, tidy_text, unknown_key_error
-from ..operations import FLIGHT, OPERATIONS
+from ..operations import FIELD_READING, FLIGHT, OPERATIONS
 from ..readers.elevation.copernicus import REVEALS_PLACE
-from ..readers.elevation.values import METRES_IN
 from ..version import __version__
 
 DECLARED = {"preset": PRESET, **INPUTS, **ALL_OPTIONS, SORTIE.key: SORTIE}
 REPORT = "report"
-READING_KEYS = ("crs", "devices", "parcels", "elevation_unit", "elevation_layer")
 ADDING_KEYS = ("keep_out", "fetch_elevation")  # these also add to a field's text
+_SWITCHES = {key for key, spec in DECLARED.items() if spec.kind == "switch"}
 _BARE_FLAGS = ("json", "csv", "help", "version", "all", "fetch_elevation")
 _OTHER_FLAGS = (
     "grid", "output", "host", "port", "workers", "prefix", "scheduler", "export", "keep_out",
-    "log", "levels", *READING_KEYS,
+    "log", "levels", *FIELD_READING,
 )  # fmt: skip
 _PART_OF_A_PLACE = re.compile(r"[NSEW]?([-+−]?[\d.,;°º'\"′″]+[NSEW]?)?[,;]?", re.IGNORECASE)
 
@@ -60,24 +59,8 @@ def _add_formats(parser: argparse.ArgumentParser, exports: tuple[str, ...] = ())
 
 
 def _add_reading(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
-        "--crs",
-        help='for files that state none, such as EPSG:3006; or "swapped" for latitude first',
-    )
-    parser.add_argument(
-        "--devices", metavar="KIND", help="take positions as fixed, as tracks or as a boundary"
-    )
-    parser.add_argument(
-        "--parcels", metavar="LIST", help="keep only these parcels of the file, such as 1,3-5"
-    )
-    parser.add_argument(
-        "--elevation-unit", type=str.lower, choices=tuple(METRES_IN),
-        help="of the heights in an elevation file that does not say",
-    )  # fmt: skip
-    parser.add_argument(
-        "--elevation-layer", metavar="NUMBER_OR_NAME",
-        help="which raster is the ground, if the files hold several",
-    )  # fmt: skip
+    for key, text in FIELD_READING.items():
+        parser.add_argument(flag(key), metavar="X", help=text)
     parser.add_argument(
         "--fetch-elevation", action="store_true",
         help=f"get the ground's heights from Copernicus GLO-30. {REVEALS_PLACE}",
@@ -177,18 +160,15 @@ def _is_split_unit(key: str, word: str) -> bool:
     return key in INPUTS and re.fullmatch(r"[A-Za-z/]{1,5}", word) is not None
 
 
-def _is_switch_word(word: str) -> bool:
+def _takes_next(key: str, word: str) -> bool:
+    """Whether the word after a flag with no = sign is its value. A switch needs none."""
+    if key not in _SWITCHES:
+        return not word.startswith("--")
     try:
-        DECLARED["flat"].parse(word)
+        DECLARED[key].parse(word)
     except InputError:
         return False
     return True
-
-
-def _takes_next(key: str, word: str) -> bool:
-    """Whether the word after a flag with no = sign is its value. A switch needs none."""
-    is_switch = key in DECLARED and DECLARED[key].kind == "switch"
-    return _is_switch_word(word) if is_switch else not word.startswith("--")
 
 
 def tidy_arguments(words: list[str]) -> list[str]:
@@ -212,7 +192,7 @@ def tidy_arguments(words: list[str]) -> list[str]:
             has_value, value = "=", remaining.pop()
         if key not in (*DECLARED, *_OTHER_FLAGS):
             raise unknown_key_error(key, value, (*DECLARED, *_OTHER_FLAGS, *_BARE_FLAGS))
-        if not has_value and key in DECLARED and DECLARED[key].kind == "switch":
+        if not has_value and key in _SWITCHES:
             has_value, value = "=", "true"
         if remaining and _is_split_unit(key, remaining[-1]):
             value += " " + remaining.pop()

@@ -14,7 +14,7 @@ from typing import Any
 from ..debriefs.interface import debrief_link
 from ..exports.campaign import run_campaign
 from ..exports.tables import csv_text, tidy_rows
-from ..inputs.permalinks import SCENARIO_KEYS, Permalink, read_pairs
+from ..inputs.permalinks import SCENARIO_KEYS, Permalink, read_pairs, read_sortie
 from ..inputs.spec import InputError
 from ..operations import FLIGHT, OPERATIONS, Files, Operation, run_sweep
 from ..paper.validation import MIN_TRIALS, all_checks
@@ -26,9 +26,8 @@ from .question import (
     given_pairs,
     grid_from,
     output_form,
+    remark_on_unused,
     resolve_field,
-    sortie_from,
-    unused_inputs,
 )
 from .terminal import (
     answer_now,
@@ -64,7 +63,7 @@ def _print_answer(operation: Operation[Any], link: Permalink, form: str) -> None
     keys = (*SCENARIO_KEYS, *operation.keys)
     if form == "text":
         with showing_progress(operation.compiles_slowly):
-            summary = operation.summarize(link, operation.study(operation.narrow(link)))
+            summary = operation.summarize(link, operation.findings(link))
         answer_now(summary_text(summary, keys))
         with showing_progress():
             for offer in operation.remedies(link):
@@ -82,15 +81,14 @@ def _export(
     arguments: argparse.Namespace, operation: Operation[Any], files: Files[Any], link: Permalink
 ) -> None:
     """Nothing is written unless the whole file could be made."""
-    kind, sortie = arguments.export, sortie_from(arguments)
+    kind, sortie = arguments.export, read_sortie(given_pairs(arguments))
     extension = "html" if kind == REPORT else files.kinds[kind].extension
     if not arguments.output:
         refuse_binary_on_a_terminal(kind, extension)
     with showing_progress(operation.compiles_slowly):
-        findings = operation.study(operation.narrow(link))
+        findings = operation.findings(link)
         if kind == REPORT:
-            options = dataclasses.replace(link.options, view=files.view)
-            content = arguments.dashboard.report(dataclasses.replace(link, options=options))
+            content = arguments.dashboard.report(link.with_options(view=files.view))
             warnings = files.report_warnings(findings)
         else:
             download = files.write(findings, kind, sortie)
@@ -107,11 +105,11 @@ def _operate(arguments: argparse.Namespace) -> int:
     if "field" in operation.keys:
         resolve_field(arguments)
     link = operation.read(given_pairs(arguments))
-    for remark in unused_inputs(arguments, link, {}):
-        say(remark)
+    remark_on_unused(arguments, link, {})
     if arguments.output and not arguments.export:
         raise InputError("--output names the file that --export gives, so it needs --export.")
-    sortie_from(arguments)  # refuses one that would pick nothing
+    if read_sortie(given_pairs(arguments)) and arguments.export in (None, REPORT):
+        raise InputError("--sortie picks one sortie's file, so it needs --export, as with px4.")
     if operation.files and arguments.export:
         _export(arguments, operation, operation.files, link)
     else:
@@ -123,8 +121,7 @@ def _sweep(arguments: argparse.Namespace) -> int:
     """Unlike the API's, this sweep takes a grid of several inputs, and can be a campaign."""
     link = read_pairs(given_pairs(arguments))
     grid = grid_from(arguments, link)
-    for remark in unused_inputs(arguments, link, grid):
-        say(remark)
+    remark_on_unused(arguments, link, grid)
     if arguments.scheduler and not arguments.output:
         raise InputError("--scheduler runs a campaign, so it needs --output FILE.")
     if not arguments.output:

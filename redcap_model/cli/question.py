@@ -15,17 +15,16 @@ from ..inputs.permalinks import (
     SCENARIO_KEYS,
     Permalink,
     other_ways_to_launch,
-    read_sortie,
 )
 from ..inputs.query import Pairs, split_query, tidy_key
 from ..inputs.scenario import INPUTS, NUMERIC_KEYS
 from ..inputs.spec import InputError, format_value, quote, unknown_key_error
-from ..operations import OPERATIONS, sweep_grid
+from ..operations import FIELD_READING, OPERATIONS, sweep_grid
 from ..paper.sweeps import Grid
 from ..readers.elevation.copernicus import REVEALS_PLACE, elevation_source, fetch_elevation
 from ..summaries.field import field_sentences
 from ..summaries.wording import idle_inputs
-from .arguments import ADDING_KEYS, DECLARED, READING_KEYS, REPORT, flag
+from .arguments import ADDING_KEYS, DECLARED, flag
 from .terminal import say
 
 _ALWAYS_USED = (*SCENARIO_KEYS, "format", "view", "theme", "measured", "lent", "sortie")
@@ -45,14 +44,6 @@ def given_pairs(arguments: argparse.Namespace) -> Pairs:
         if tidy_key(flagged.get(owner, before)) != tidy_key(before):
             replaced.add(key)
     return [pair for pair in pasted if pair[0] not in replaced] + flags
-
-
-def sortie_from(arguments: argparse.Namespace) -> int | None:
-    """The sortie whose file is asked for, if one is named."""
-    sortie = read_sortie(given_pairs(arguments))
-    if sortie and arguments.export in (None, REPORT):
-        raise InputError("--sortie picks one sortie's file, so it needs --export, as with px4.")
-    return sortie
 
 
 def output_form(arguments: argparse.Namespace, link: Permalink) -> str:
@@ -81,23 +72,19 @@ def grid_from(arguments: argparse.Namespace, link: Permalink) -> Grid:
     return {key: points for key, points in grid.items() if key not in axes} | axes
 
 
-def unused_inputs(arguments: argparse.Namespace, link: Permalink, grid: Grid) -> list[str]:
-    """A remark for each thing that was given and plays no part in the answer."""
+def remark_on_unused(arguments: argparse.Namespace, link: Permalink, grid: Grid) -> None:
+    """Name each thing that was given and plays no part in the answer."""
     given, operation = dict(given_pairs(arguments)), OPERATIONS[arguments.command]
-    remarks = [
-        f"{key}={format_value(value)} is not used, since {key} is varied over other values."
-        for key, points in grid.items()
-        if key in given and (value := getattr(link.scenario, key)) not in points
-    ]
-    remarks += [
-        f"{key} is not used: {reason}."
-        for key, reason in idle_inputs(link, arguments.command).items()
-        if key in given and key in INPUTS and (key, link.scenario.model) != ("model", "3gpp")
-    ]
+    for key, points in grid.items():
+        if key in given and (value := getattr(link.scenario, key)) not in points:
+            shown = format_value(value)
+            say(f"{key}={shown} is not used, since {key} is varied over other values.")
+    for key, reason in idle_inputs(link, arguments.command).items():
+        if key in given and key in INPUTS and (key, link.scenario.model) != ("model", "3gpp"):
+            say(f"{key} is not used: {reason}.")
     used = given.keys() & {*_ALWAYS_USED, *operation.keys}
     if unused := [key for key in dict(_pasted(arguments)) if key not in used]:
-        remarks.append(f"{arguments.command} does not use the URL's {', '.join(unused)}.")
-    return remarks
+        say(f"{arguments.command} does not use the URL's {', '.join(unused)}.")
 
 
 def _launch_keywords(arguments: argparse.Namespace) -> dict[str, Any]:
@@ -117,7 +104,7 @@ def field_from(given: Sequence[str], arguments: argparse.Namespace) -> Field:
     if is_text and arguments.crs and not arguments.keep_out:
         raise InputError("--crs is for files. A field's text holds its own place.")
     launch = _launch_keywords(arguments)
-    reading = {key: getattr(arguments, key) for key in READING_KEYS}
+    reading = {key: getattr(arguments, key) for key in FIELD_READING}
     field = read_field(*given, keep_out=arguments.keep_out, **reading, **launch)
     if not arguments.fetch_elevation:
         return field
@@ -143,5 +130,5 @@ def resolve_field(arguments: argparse.Namespace) -> None:
         arguments.field = [field.field]
         for sentence in field_sentences(field) if field.sources else ():
             say(sentence)
-    elif reading := [flag(key) for key in READING_KEYS if getattr(arguments, key)]:
+    elif reading := [flag(key) for key in FIELD_READING if getattr(arguments, key)]:
         raise InputError(f"{reading[0]} says how to read --field, which is missing.")

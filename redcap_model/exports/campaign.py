@@ -4,6 +4,7 @@ import math
 import os
 from collections.abc import Callable, Generator, Hashable, Iterable, Iterator, Sequence
 from contextlib import ExitStack, closing, contextmanager, suppress
+from functools import partial
 from pathlib import Path
 
 from filelock import FileLock, Timeout
@@ -32,11 +33,6 @@ def solve_rows(points: Sequence[Scenario]) -> list[Record]:
     return tidy_rows(points[0], rows)
 
 
-def campaign_columns() -> list[str]:
-    """Read off a solution, so that they cannot drift from the rows."""
-    return list(solve_rows([Scenario(k=1, trials=1)])[0])
-
-
 def sharing_groups(scenario: Scenario, grid: Grid) -> Iterator[list[Scenario]]:
     """The grid's points, in one list for each simulation."""
     # P_T and τ are spelled out only group by group: with them a grid may have millions of points.
@@ -51,7 +47,7 @@ def sharing_groups(scenario: Scenario, grid: Grid) -> Iterator[list[Scenario]]:
     )
 
 
-def _check_in_grid(point: Scenario, scenario: Scenario, grid: Grid) -> None:
+def _check_in_grid(scenario: Scenario, grid: Grid, point: Scenario) -> None:
     fixed = scenario.replace(**{key: getattr(point, key) for key in grid})
     if point != fixed or any(getattr(point, key) not in values for key, values in grid.items()):
         raise InputError(f"{point} is not in this grid.")
@@ -109,10 +105,10 @@ def run_campaign(
     with ExitStack() as stack:
         stack.enter_context(_sole_writer(path))
         client = None if scheduler is None else stack.enter_context(connected(scheduler))
+        # The columns are read off a solution, so that they cannot drift from the rows.
+        columns = list(solve_rows([Scenario(k=1, trials=1)])[0])
         changed = [*changed_inputs(scenario), *grid]
-        file = CampaignFile(
-            path, campaign_columns(), lambda point: _check_in_grid(point, scenario, grid), changed
-        )
+        file = CampaignFile(path, columns, partial(_check_in_grid, scenario, grid), changed)
         done = kept = len(file.finished)
         lacking = filter(None, ([p for p in group if p not in file.finished] for group in groups))
         if client is None:

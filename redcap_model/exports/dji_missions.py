@@ -114,13 +114,14 @@ def _leg_speed_m_s(first: Waypoint, last: Waypoint, options: FlightOptions) -> f
 
 
 def _add(parent: Element, **values: object) -> None:
-    """Adds WPML elements in the order given. A dict becomes an element with children."""
-    for name, value in values.items():
-        element = SubElement(parent, f"wpml:{name}")
-        if isinstance(value, dict):
-            _add(element, **value)
-        else:
-            element.text = f"{value:.10g}" if isinstance(value, float) else str(value)
+    """Add WPML elements in the order given. A dict gives children, and a list gives siblings."""
+    for name, given in values.items():
+        for value in given if isinstance(given, list) else [given]:
+            element = SubElement(parent, f"wpml:{name}")
+            if isinstance(value, dict):
+                _add(element, **value)
+            else:
+                element.text = f"{value:.10g}" if isinstance(value, float) else str(value)
 
 
 def _turn(visits: Sequence[_Visit], index: int) -> dict[str, object]:
@@ -148,24 +149,18 @@ def _actions(visits: Sequence[_Visit], index: int) -> Iterator[tuple[str, dict[s
             yield "hover", {"hoverTime": min(_LONGEST_HOVER_S, hold_s - held_s)}
 
 
-def _add_actions(placemark: Element, visits: Sequence[_Visit], index: int) -> None:
-    group = SubElement(placemark, "wpml:actionGroup")
-    _add(
-        group,
-        actionGroupId=sum(bool(visit.stops) for visit in visits[:index]),
-        actionGroupStartIndex=index,
-        actionGroupEndIndex=index,
-        actionGroupMode="sequence",
-        actionTrigger={"actionTriggerType": "reachPoint"},
-    )
-    for number, (function, parameters) in enumerate(_actions(visits, index)):
-        action = SubElement(group, "wpml:action")
-        _add(
-            action,
-            actionId=number,
-            actionActuatorFunc=function,
-            actionActuatorFuncParam=parameters,
-        )
+def _action_group(visits: Sequence[_Visit], index: int) -> dict[str, object]:
+    return {
+        "actionGroupId": sum(bool(visit.stops) for visit in visits[:index]),
+        "actionGroupStartIndex": index,
+        "actionGroupEndIndex": index,
+        "actionGroupMode": "sequence",
+        "actionTrigger": {"actionTriggerType": "reachPoint"},
+        "action": [
+            {"actionId": number, "actionActuatorFunc": name, "actionActuatorFuncParam": parameters}
+            for number, (name, parameters) in enumerate(_actions(visits, index))
+        ],
+    }
 
 
 def _add_waypoints(
@@ -193,7 +188,7 @@ def _add_waypoints(
             useStraightLine=1,
         )
         if visit.stops:
-            _add_actions(placemark, visits, index)
+            _add(placemark, actionGroup=_action_group(visits, index))
 
 
 def _mission_config(flight: Flight, sortie: Sortie, first: Waypoint) -> dict[str, object]:
@@ -251,9 +246,5 @@ def _document(flight: Flight, sortie: Sortie, is_template: bool) -> str:
 
 def dji_kmz(flight: Flight, sortie: Sortie) -> bytes:
     """The sortie's .kmz. The same sortie always gives the same bytes."""
-    return zip_of(
-        {
-            "wpmz/template.kml": _document(flight, sortie, is_template=True),
-            "wpmz/waylines.wpml": _document(flight, sortie, is_template=False),
-        }
-    )
+    template, waylines = (_document(flight, sortie, is_template) for is_template in (True, False))
+    return zip_of({"wpmz/template.kml": template, "wpmz/waylines.wpml": waylines})

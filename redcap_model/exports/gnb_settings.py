@@ -4,12 +4,12 @@ import math
 import textwrap
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import cast
 
 from ..flights.result import Flight
 from ..hovers.task import Plan
 from ..inputs.bands import FLIGHT_BANDS, FR1_CELL
 from ..inputs.scenario import BURST_PERIODS_MS
-from ..inputs.spec import InputError
 from ..paper.evaluation import Evaluation
 from ..physics.standards import Advice, Cell, SsbPattern, bandwidth_part_need, standard_refusal
 from ..summaries.design import build_words, held_sentence
@@ -62,13 +62,6 @@ def oai_refusal(found: Designed) -> str | None:
     )
 
 
-def _allowed_pattern(cell: Cell, refusal: str | None) -> SsbPattern:
-    if refusal:
-        raise InputError(refusal)
-    assert cell.pattern is not None
-    return cell.pattern
-
-
 def _remarks(found: Designed) -> list[str]:
     """Return what the settings are for. A flight's also say what it counts on beside its SSBs."""
     if isinstance(found, Evaluation):
@@ -114,11 +107,11 @@ def _comments(mark: str, remarks: Sequence[str]) -> list[str]:
 
 
 def rrc_text(found: Designed) -> str:
-    """Return the cell's fields of two messages, in ASN.1. SSB 0 is the leftmost bit."""
+    """Return the cell's fields of two messages, in ASN.1. It must have no `gnb_refusal`."""
     cell = _cell(found)
-    pattern = _allowed_pattern(cell, gnb_refusal(found))
+    pattern = cast(SsbPattern, cell.pattern)
     title = "Fields of ServingCellConfigCommon, TS 38.331."
-    bits = ("1" * cell.ssb_count).ljust(pattern.indexes, "0")
+    bits = ("1" * cell.ssb_count).ljust(pattern.indexes, "0")  # SSB 0 is the leftmost bit
     lines = [
         *_comments("--", [title, NOT_RUN, *_remarks(found), *_burst_remarks(cell, pattern)]),
         f"ssb-PositionsInBurst {_BITMAPS[pattern.indexes]} : '{bits}'B,",
@@ -219,9 +212,9 @@ def _flight_lines(flight: Flight) -> list[str]:
 
 
 def oai_text(found: Designed) -> str:
-    """Return the cell's lines for OpenAirInterface, in libconfig's syntax."""
+    """Return the cell's lines for OpenAirInterface, in libconfig. It must have no `oai_refusal`."""
     cell = _cell(found)
-    pattern = _allowed_pattern(cell, oai_refusal(found))
+    pattern = cast(SsbPattern, cell.pattern)
     title = "Lines for servingCellConfigCommon in an OpenAirInterface gNB's configuration."
     lines = [
         *_comments("#", [title, NOT_RUN, *_remarks(found), *_burst_remarks(cell, pattern)]),

@@ -19,7 +19,6 @@ from ..fields.geometry.ground import Ground
 from ..flights.result import Flight, Place, Sortie
 from ..hovers.coverage import footprints_of
 from ..hovers.task import Plan
-from ..inputs.spec import InputError
 from ..results import Record
 from ..summaries.hover import hover_sentences
 from .tables import cell_text
@@ -65,10 +64,12 @@ class Feature:
     aloft: tuple[tuple[float, float, float], ...] = ()
 
 
-def placeless(field: str, consequence: str) -> str:
-    """The refusal for a disc or a rectangle, which have no coordinates."""
+def placeless(found: Plan | Flight, consequence: str) -> str | None:
+    """Return the refusal for a disc or a rectangle, which have no coordinates."""
+    if found.field and ground_of(found.field).centre:
+        return None
     return (
-        f"A {'rectangle' if field else 'disc'} has no place on Earth, so {consequence}. "
+        f"A {'rectangle' if found.field else 'disc'} has no place on Earth, so {consequence}. "
         "Read the field from a file with coordinates."
     )
 
@@ -189,7 +190,7 @@ def xml_text(root: Element) -> str:
     return f'<?xml version="1.0" encoding="UTF-8"?>\n{ElementTree.tostring(root, "unicode")}\n'
 
 
-def _lon_lat(place: Place) -> tuple[float, float]:
+def _lon_lat(place: Place | Plan) -> tuple[float, float]:
     assert place.lon is not None
     assert place.lat is not None
     return place.lon, place.lat
@@ -229,23 +230,16 @@ def flight_features(flight: Flight, sorties: Sequence[Sortie], summary: str) -> 
     yield from field_features(ground)
 
 
-def map_refusal(plan: Plan) -> str | None:
-    """Why this plan cannot be put on a map."""
-    return placeless(plan.field, "this plan cannot be put on a map") if plan.lon is None else None
-
-
-def hover_features(plan: Plan) -> Iterator[Feature]:
-    """Give the hover point, the field and the beams' footprints."""
-    if plan.lon is None or plan.lat is None:
-        raise InputError(map_refusal(plan))
-    ground = ground_of(plan.field)
-    details = {key: getattr(plan, key) for key in _HOVER_KEYS} | {"beam_count": len(plan.beams)}
-    details["description"] = " ".join(hover_sentences(plan))
-    aloft = ((plan.lon, plan.lat, plan.height_m),)
-    yield Feature("Hover point", "hover", shapely.Point(plan.lon, plan.lat), details, aloft)
+def hover_features(hover: Plan) -> Iterator[Feature]:
+    """Yield the hover point, the field and the beams' footprints."""
+    ground, place = ground_of(hover.field), _lon_lat(hover)
+    details = {key: getattr(hover, key) for key in _HOVER_KEYS} | {"beam_count": len(hover.beams)}
+    details["description"] = " ".join(hover_sentences(hover))
+    aloft = ((*place, hover.height_m),)
+    yield Feature("Hover point", "hover", shapely.Point(place), details, aloft)
     yield from field_features(ground)
-    footprints = footprints_of(plan.station, plan.scenario.h_ue, ground)
-    for footprint, (u, v) in zip(footprints, plan.beams, strict=True):
+    footprints = footprints_of(hover.station, hover.scenario.h_ue, ground)
+    for footprint, (u, v) in zip(footprints, hover.beams, strict=True):
         if footprint.outline:
             outline = _in_degrees(ground, shapely.Polygon(footprint.outline))
             details = {"ssb_index": footprint.beam, "u": u, "v": v}

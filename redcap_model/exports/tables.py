@@ -44,13 +44,12 @@ def cell_text(value: object) -> str:
     return format_value(value)
 
 
-def csv_text(rows: Sequence[Record], *, header: bool = True) -> str:
+def csv_text(rows: Sequence[Record]) -> str:
     """The columns are the rows' keys, in the order in which they first come."""
     columns = list(dict.fromkeys(key for row in rows for key in row))
     out = io.StringIO()
     writer = csv.writer(out, lineterminator="\n")
-    if header:
-        writer.writerow(columns)
+    writer.writerow(columns)
     writer.writerows([cell_text(row.get(column)) for column in columns] for row in rows)
     return out.getvalue()
 

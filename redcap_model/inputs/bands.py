@@ -5,7 +5,6 @@ Ranges, duplex modes and SSB patterns are those of TS 38.104 Tables 5.2-1, 5.2-2
 version 17.8.0, as zhenggao2/ngapp tabulates them. Supplementary and satellite bands are left out.
 """
 
-from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import lru_cache
 
@@ -60,7 +59,7 @@ class NrBand:
     range_mhz: tuple[float, float]  # of the downlink
     is_tdd: bool
     ssb_spacings_khz: tuple[int, ...]
-    ssb_cases: tuple[str, ...]  # the pattern at each of those spacings
+    ssb_cases: str  # the letter of the pattern at each of those spacings
 
     def widths_mhz(self, spacing_khz: int) -> list[int]:
         """The channel bandwidths that a gNB may have at one of the band's SSB spacings."""
@@ -73,15 +72,6 @@ class NrBand:
             round(carrier_ghz * 1000 + side * width_mhz / 2, 6) for side in (-1, 1)
         )
         return self.range_mhz[0] <= low_mhz and high_mhz <= self.range_mhz[1]
-
-
-def _bands(is_tdd: bool, rows: Mapping[str, tuple[float, float, str]]) -> dict[str, NrBand]:
-    return {
-        name: NrBand(
-            name, (low, high), is_tdd, tuple(_CASE_SPACING_KHZ[c] for c in cases), tuple(cases)
-        )
-        for name, (low, high, cases) in rows.items()
-    }
 
 
 # Where bands overlap, the more widely used one comes first, and a cell is named after it.
@@ -108,7 +98,10 @@ _FDD = {
     "n93": (1427, 1432, "A"), "n94": (1432, 1517, "A"), "n100": (919.4, 925, "A"),
 }
 # fmt: on
-NR_BANDS = _bands(True, _TDD) | _bands(False, _FDD)
+NR_BANDS = {
+    name: NrBand(name, (low, high), name in _TDD, tuple(_CASE_SPACING_KHZ[c] for c in cases), cases)
+    for name, (low, high, cases) in (_TDD | _FDD).items()
+}
 
 
 @lru_cache(maxsize=64)

@@ -19,15 +19,15 @@ from ..hovers.planner import find_hover
 from ..hovers.remedies import hover_remedies
 from ..hovers.task import Plan, SolvedHover, hover_request
 from ..inputs.bands import DEFAULT_BAND, FLIGHT_BANDS, band_holding
-from ..inputs.permalinks import FLIGHT_KEYS, HOVER_KEYS, Permalink, edit_link
-from ..inputs.scenario import as_read_by, is_given
+from ..inputs.permalinks import Permalink, edit_link
+from ..inputs.scenario import is_given
 from ..inputs.spec import InputError, format_value
 from ..radio.maps import PathProfile, ReliefMap, path_profile, relief_map
 from ..results import Changes, Check
 from ..runtime.execution import TooMuchWorkError, in_stages
-from ..summaries.flight import flight_headline, flight_remedy_label, flight_verdict
-from ..summaries.hover import hover_summary, remedy_label
-from ..summary import Offer, Summary
+from ..summaries.flight import changes_label, flight_headline, flight_verdict
+from ..summaries.hover import remedy_label
+from ..summary import Offer
 
 _MOST_WORK = 1e9  # a flight that takes more is not worth the wait, unasked
 _WIDEST_M = 10_000  # a field's radius, past which no preset drone gets to its edge and back
@@ -50,25 +50,19 @@ class MarginCharts:
     worse: tuple[WorseRadio, ...]
 
 
-def flight_link(link: Permalink) -> Permalink:
-    """Only what a flight reads, so that the sliders that play no part in it start no new search."""
-    scenario = as_read_by("flight", link.scenario)
-    return dataclasses.replace(link.narrowed(*FLIGHT_KEYS), scenario=scenario)
-
-
 def solved_flight(link: Permalink) -> SolvedFlight:
     """Return the URL's flight, with what it was made from and without remedies."""
     return find_flight(request_of(link))
 
 
 def explained_flight(link: Permalink) -> ExplainedFlight:
-    flying = solved_flight(link)
-    flight, choice, spot = flying.flight, flying.choice, flying.flight.worst_spot
+    solved = solved_flight(link)
+    flight, choice, spot = solved.flight, solved.choice, solved.flight.worst_spot
     pose = flight.stops[spot.stop - 1].pose
     return ExplainedFlight(
         flight,
         flight_map(choice),
-        tuple(height_profile(flying.request, choice, sortie) for sortie in flight.sorties),
+        tuple(height_profile(solved.request, choice, sortie) for sortie in flight.sorties),
         path_profile(choice.task.propagation, pose, (spot.east_m, spot.north_m)),
     )
 
@@ -76,7 +70,7 @@ def explained_flight(link: Permalink) -> ExplainedFlight:
 def each_remedy(link: Permalink) -> Iterator[Offer]:
     """Yield each change that makes the flight hold, as soon as it is found."""
     for remedy in found_remedies(solved_flight(link)):
-        yield Offer(flight_remedy_label(remedy), {**remedy.changes})
+        yield Offer(changes_label(remedy.changes), {**remedy.changes})
 
 
 def flight_offers(link: Permalink) -> tuple[Offer, ...]:
@@ -85,17 +79,14 @@ def flight_offers(link: Permalink) -> tuple[Offer, ...]:
 
 
 def margin_charts(link: Permalink) -> MarginCharts:
-    """The two charts of the margin."""
-    flying = solved_flight(link)
-    request, choice = flying.request, flying.choice
-    return MarginCharts(
-        flying.flight.margin_db, margin_costs(flying.margins), worse_radios(request, choice)
-    )
+    solved = solved_flight(link)
+    costs, worse = margin_costs(solved.margins), worse_radios(solved.request, solved.choice)
+    return MarginCharts(solved.flight.margin_db, costs, worse)
 
 
 @dataclass(frozen=True)
 class ExplainedHover:
-    plan: Plan
+    hover: Plan
     coverage: Coverage
     budget: SpotBudget
     checks: tuple[Check, ...]
@@ -103,15 +94,9 @@ class ExplainedHover:
     worst_path: PathProfile | None
 
 
-def hover_link(link: Permalink) -> Permalink:
-    """Only what a plan reads, so that the sliders that play no part in it start no new search."""
-    scenario = as_read_by("hover", link.scenario)
-    return dataclasses.replace(link.narrowed(*HOVER_KEYS), scenario=scenario)
-
-
 def remedies_link(link: Permalink) -> Permalink:
     """With what a flight reads too, since one is tried."""
-    return dataclasses.replace(hover_link(link), flight=link.flight)
+    return dataclasses.replace(link.read_by("hover"), flight=link.flight)
 
 
 def solved_hover(link: Permalink) -> SolvedHover:
@@ -120,18 +105,13 @@ def solved_hover(link: Permalink) -> SolvedHover:
 
 
 def explained_hover(link: Permalink) -> ExplainedHover:
-    planning = solved_hover(link)
-    plan, propagation = planning.plan, planning.task.demand.propagation
-    coverage, pose = hover_coverage(planning), plan.station.pose
+    solved = solved_hover(link)
+    hover, propagation = solved.plan, solved.task.demand.propagation
+    coverage, pose = hover_coverage(solved), hover.station.pose
     relief, worst = relief_map(propagation, [pose]), coverage.worst
     path = path_profile(propagation, pose, (worst.east_m, worst.north_m)) if relief else None
-    budget, checks = worst_spot_budget(planning), hover_checks(planning)
-    return ExplainedHover(plan, coverage, budget, checks, relief, path)
-
-
-def explained_summary(link: Permalink, explained: ExplainedHover) -> Summary:
-    """Return all that is said of the hover."""
-    return hover_summary(link, explained.plan, explained.checks, explained.budget)
+    budget, checks = worst_spot_budget(solved), hover_checks(solved)
+    return ExplainedHover(hover, coverage, budget, checks, relief, path)
 
 
 def _flown(link: Permalink, changes: Changes) -> SolvedFlight | None:
@@ -158,51 +138,47 @@ def _in_each_band(link: Permalink) -> list[Changes]:
     return ways
 
 
-def _offer(changes: Changes, flying: SolvedFlight, further: str = "") -> Offer:
-    flight = flying.flight
-    label = f"Plan a flight in band {flight.band}{further}: {flight_headline(flight)}"
+def _offer(changes: Changes, solved: SolvedFlight, further: str = "") -> Offer:
+    label = f"Plan a flight in band {solved.flight.band}{further}: {flight_headline(solved.flight)}"
     return Offer(label, {**changes})
 
 
-def _flight_remedy(link: Permalink) -> Offer | None:
+def _flights_instead(link: Permalink) -> list[Offer]:
+    """Offer the first flight that holds, as it is or after one remedy."""
     failed = []
     for changes in _in_each_band(link):
-        if flying := _flown(link, changes):
-            if flight_verdict(flying.flight).holds:
-                return _offer(changes, flying)
-            failed.append((changes, flying))
-    for changes, flying in failed[-1:]:
-        for remedy in in_stages([partial(flight_remedies, flying)], _MOST_WORK)[0]:
+        if solved := _flown(link, changes):
+            if flight_verdict(solved.flight).holds:
+                return [_offer(changes, solved)]
+            failed.append((changes, solved))
+    for changes, solved in failed[-1:]:
+        for remedy in in_stages([partial(flight_remedies, solved)], _MOST_WORK)[0]:
             mended = _flown(link, changes | remedy.changes)
             if mended and flight_verdict(mended.flight).holds:
-                words = flight_remedy_label(remedy)
+                words = changes_label(remedy.changes)
                 further = f", and {words[0].lower()}{words[1:]}"
-                return _offer(changes | remedy.changes, mended, further)
-    return None
+                return [_offer(changes | remedy.changes, mended, further)]
+    return []
 
 
 def hover_offers(link: Permalink) -> tuple[Offer, ...]:
     """Return a flight that holds where the hover cannot, and then remedies that keep the hover."""
-    planning = solved_hover(link)
-    plan = planning.plan
+    solved = solved_hover(link)
 
-    def flown() -> tuple[Offer, ...]:
-        return (offer,) if (offer := _flight_remedy(link)) else ()
+    def other_hovers() -> list[Offer]:
+        return [Offer(remedy_label(each), {**each}) for each in hover_remedies(solved)]
 
-    def hovering() -> tuple[Offer, ...]:
-        return tuple(Offer(remedy_label(each), {**each}) for each in hover_remedies(planning))
-
-    if plan.feasible or not plan.verdict_settled or plan.radius_m > _WIDEST_M:
-        return hovering()
-    first, others = in_stages([flown, hovering])
-    return (*first, *others)
+    if solved.plan.feasible or not solved.plan.verdict_settled or solved.plan.radius_m > _WIDEST_M:
+        return tuple(other_hovers())
+    flights, hovers = in_stages([lambda: _flights_instead(link), other_hovers])
+    return (*flights, *hovers)
 
 
 def heights(link: Permalink) -> tuple[Alternative, ...]:
-    planning = solved_hover(link)
-    return () if planning.plan.too_large else hovers_by_height(planning)
+    solved = solved_hover(link)
+    return () if solved.plan.too_large else hovers_by_height(solved)
 
 
 def panels(link: Permalink) -> tuple[Alternative, ...]:
-    planning = solved_hover(link)
-    return () if planning.plan.too_large else hovers_by_panel(planning)
+    solved = solved_hover(link)
+    return () if solved.plan.too_large else hovers_by_panel(solved)

@@ -77,11 +77,6 @@ def _estimate_row(estimate: Estimate) -> list[str]:
     return [spec.label, before, _amount(estimate.value, spec.unit, decimals), interval]
 
 
-def _learnt_values(debrief: Debrief) -> _Rows:
-    """Each input that the flight speaks of, before and after."""
-    return [["Input", "Before", "Learnt", "90% interval"], *map(_estimate_row, debrief.estimates)]
-
-
 def learnt_sentences(debrief: Debrief) -> list[str]:
     """How each value was found, or why it stays as it was. Inputs with one reason share it."""
     labels: dict[str, list[str]] = {}
@@ -123,10 +118,11 @@ def fit_sentences(fit: LevelFit) -> list[str]:
 def debrief_summary(debrief: Debrief) -> Summary:
     """Return all that is said of a debrief."""
     whole = "In all" if debrief.planned_s is None else "Against the plan"
+    learnt = [["Input", "Before", "Learnt", "90% interval"], *map(_estimate_row, debrief.estimates)]
     tables = {
         "phases": Table(whole, _planned_against_flown(debrief)),
         "stops": Table("Stops", _stop_times(debrief)),
-        "learnt": Table("What was learnt", _learnt_values(debrief)),
+        "learnt": Table("What was learnt", learnt),
     }
     fit = fit_sentences(debrief.level_fit) if debrief.level_fit else []
     return Summary(

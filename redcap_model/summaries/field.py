@@ -2,12 +2,11 @@
 
 import itertools
 from collections.abc import Sequence
-from dataclasses import dataclass
 from functools import lru_cache
 
 from ..fields.edits import without_positions, without_strays
 from ..fields.field import Field, LeftOut, Source, ZoneSummary, field_from_text
-from ..results import Note
+from ..summary import Concern, Offer
 from .wording import counted, degrees
 
 _MOST_RANGES = _MOST_ZONES = 12
@@ -19,19 +18,6 @@ _WARNINGS = {
     "zone_doubt", "zone_unread", "zones_far", "fences_combined", "mission_fence", "mostly_closed",
     "fences_overlap", "fence_as_boundary", "zones_left", "zone_points",
 }  # fmt: skip
-
-
-@dataclass(frozen=True)
-class FieldRemedy:
-    label: str
-    field: str  # the text with the remedy applied
-
-
-@dataclass(frozen=True)
-class FieldWarning:
-    code: str
-    text: str
-    remedy: FieldRemedy | None
 
 
 def _summary(field: Field) -> str:
@@ -84,7 +70,7 @@ def _area(area_ha: float) -> str:
     return f"{area_ha:,.2f} ha" if area_ha >= 0.1 else f"{area_ha * 1e4:.0f} m²"
 
 
-def zone_title(zone: ZoneSummary) -> str:
+def _zone_title(zone: ZoneSummary) -> str:
     """For a list: "Keep-out zone “Pond”, 0.50 ha", or "Fence, 12.00 ha"."""
     noun = "Fence" if zone.kind == "fence" else "Keep-out zone"
     size = _area(zone.area_ha) if zone.shape == "area" else f"a {zone.shape}"
@@ -95,33 +81,28 @@ def _zone_sentences(zones: Sequence[ZoneSummary]) -> list[str]:
     fences = sum(zone.kind == "fence" for zone in zones)
     rules = [f"keeps out of {counted(len(zones) - fences, 'zone')}"] * (len(zones) > fences)
     rules += [f"stays inside {counted(fences, 'fence')}"] * bool(fences)
-    listed = [f"{zone_title(zone)}." for zone in zones[:_MOST_ZONES]]
+    listed = [f"{_zone_title(zone)}." for zone in zones[:_MOST_ZONES]]
     more = [f"And {len(zones) - _MOST_ZONES} more."] * (len(zones) > _MOST_ZONES)
     return [" ".join([f"The drone {' and '.join(rules)}.", *listed, *more])] if zones else []
 
 
-def _is_warning(note: Note) -> bool:
-    return note.code in _WARNINGS
-
-
 @lru_cache(maxsize=16)  # the page asks again at each change, and terrain is slow to fit
-def _remedy(text: str, code: str) -> FieldRemedy | None:
+def _remedy(text: str, code: str) -> Offer | None:
     if code == "few_positions":
-        return FieldRemedy("Serve the whole boundary", without_positions(text).field)
+        return Offer("Serve the whole boundary", {"field": without_positions(text).field})
     if code != "far_positions":
         return None
     field, rest = field_from_text(text), without_strays(text)
     count = (field.fixes or field.devices or 0) - (rest.fixes or rest.devices or 0)
     one, many = ("stray fix", "stray fixes") if field.fixes else ("far device", "far devices")
-    return FieldRemedy(f"Leave out the {one if count == 1 else f'{count:,} {many}'}", rest.field)
+    strays = one if count == 1 else f"{count:,} {many}"
+    return Offer(f"Leave out the {strays}", {"field": rest.field})
 
 
-def field_warnings(field: Field) -> tuple[FieldWarning, ...]:
+def field_warnings(field: Field) -> tuple[Concern, ...]:
     """The notes that may mean that this is not the field that the user has in mind."""
-    return tuple(
-        FieldWarning(note.code, note.text, _remedy(field.field, note.code))
-        for note in filter(_is_warning, field.notes)
-    )
+    doubts = (note for note in field.notes if note.code in _WARNINGS)
+    return tuple(Concern(note.code, note.text, _remedy(field.field, note.code)) for note in doubts)
 
 
 def field_sentences(field: Field, with_warnings: bool = True) -> list[str]:
@@ -135,4 +116,4 @@ def field_sentences(field: Field, with_warnings: bool = True) -> list[str]:
     sentences += _zone_sentences(field.zones)
     for source in field.sources:
         sentences += [_source(source), *(_left_out(source, left) for left in source.left_out)]
-    return sentences + [n.text for n in field.notes if with_warnings or not _is_warning(n)]
+    return sentences + [n.text for n in field.notes if with_warnings or n.code not in _WARNINGS]

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Mapping
 
-from ..flights.result import Flight, Place, Remedy, StopCountCost
+from ..flights.result import Flight, Place, StopCountCost
 from ..inputs.flight_options import AUTO_MARGIN
 from ..inputs.spec import format_value
 from ..summary import Concern, Offer, Summary, Table, Verdict
@@ -103,9 +103,8 @@ def flight_headline(flight: Flight) -> str:
     """For example "3 stops, 4 min, 63 Wh, one battery"."""
     sorties = len(flight.sorties)
     batteries = "one battery" if sorties == 1 else f"{sorties} batteries"
-    if (
-        share := max(sortie.battery_share for sortie in flight.sorties)
-    ) > 1 - flight.options.reserve:
+    share = max(sortie.battery_share for sortie in flight.sorties)
+    if share > 1 - flight.options.reserve:
         needed = f"{share:.0%} of a battery" if share < 2 else f"{share:,.0f} batteries' worth"
         batteries = f"{needed} in one sortie"
     stops = counted(len(flight.stops), "stop")
@@ -122,7 +121,7 @@ def flight_verdict(flight: Flight) -> Verdict:
     return Verdict(words, holds, flight.verdict)
 
 
-def margin_sentence(flight: Flight) -> str:
+def _allowances(flight: Flight) -> str:
     """What the flight allows for: a worse radio, slower data and wind."""
     options = flight.options
     kept = (
@@ -144,11 +143,6 @@ def flight_causes(flight: Flight) -> list[str]:
         return failed
     confidence = input_value("confidence", flight.scenario.confidence)
     return [*failed, f"{flight.drops:,} drops do not settle a confidence of {confidence}."]
-
-
-def flight_opening(flight: Flight) -> str:
-    """Return what follows the verdict: the cause of a red flight, or any other's headline."""
-    return " ".join(flight_causes(flight)) or flight_headline(flight)
 
 
 def _build(flight: Flight) -> str:
@@ -213,25 +207,18 @@ def _change(key: str, value: float | str | None) -> str:
     )
 
 
-def _changes_label(changes: Mapping[str, float | str | None]) -> str:
+def changes_label(changes: Mapping[str, float | str | None]) -> str:
+    """Return words such as "Allow 2% misses" or "Launch from the field's centre"."""
     label = listed(filter(None, dict.fromkeys(map(_change, changes, changes.values()))))
     return label[:1].upper() + label[1:]
 
 
-def flight_remedy_label(remedy: Remedy) -> str:
-    """For example "Allow 2% misses" or "Launch from the field's centre"."""
-    return _changes_label(remedy.changes)
-
-
-def _unbroken(text: str) -> str:
-    return ", ".join(half.replace(" ", _NO_BREAK) for half in text.split(", "))
-
-
 def place_text(place: Place, decimals: int = 5) -> str:
     """Return latitude and longitude, or metres from the centre of a field with no place."""
-    if place.lon is None or place.lat is None:
-        return _unbroken(offset(place.east_m, place.north_m))
-    return _unbroken(degrees(place.lon, place.lat, decimals))
+    text = offset(place.east_m, place.north_m)
+    if place.lon is not None and place.lat is not None:
+        text = degrees(place.lon, place.lat, decimals)
+    return ", ".join(half.replace(" ", _NO_BREAK) for half in text.split(", "))
 
 
 def _stops(flight: Flight) -> Table:
@@ -309,21 +296,19 @@ def _tables(flight: Flight) -> dict[str, Table]:
 
 def flight_summary(flight: Flight) -> Summary:
     """Return all that is said of a flight, but for its remedies, which take further searches."""
-    details, evidence = [_build(flight), margin_sentence(flight)], [_evidence(flight)]
+    details, evidence = [_build(flight), _allowances(flight)], [_evidence(flight)]
     if flight.verdict == "red":  # its headline is the cause, and how often it held may be part
         lead = "The nearest miss is" if flight.limit else "As planned, it is"
-        details, evidence = (
-            [f"{lead} {flight_headline(flight)}.", details[0], *evidence],
-            details[1:],
-        )
+        details = [f"{lead} {flight_headline(flight)}.", _build(flight), _evidence(flight)]
+        evidence = [_allowances(flight)]
     costlier = (other for other in flight.other_stop_counts if not other.why_not)
     concerns = [
-        Concern(c.code, c.text, Offer(_changes_label(c.changes), c.changes) if c.changes else None)
+        Concern(c.code, c.text, Offer(changes_label(c.changes), c.changes) if c.changes else None)
         for c in flight.cautions
     ]
     return Summary(
         flight_verdict(flight),
-        flight_opening(flight),
+        " ".join(flight_causes(flight)) or flight_headline(flight),
         details=details,
         checks=flight.checks,
         concerns=concerns,

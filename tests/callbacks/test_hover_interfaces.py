@@ -12,7 +12,7 @@ from redcap_model import InputError, Scenario, export_plan, plan, read_field
 from redcap_model.fields.examples import EXAMPLES
 from redcap_model.inputs.permalinks import edit_link, read_link
 from redcap_model.inputs.scenario import INPUTS
-from redcap_model.studies.plan import hover_link, hover_offers, remedies_link
+from redcap_model.studies.plan import hover_offers, remedies_link
 from tests.field_samples import BOUNDARY, SENSORS
 from tests.marks import slow
 
@@ -49,7 +49,7 @@ def test_every_interface_plans_over_the_same_ground(client, run):
     assert client.get(f"/api/v1/plan?{ASKED}&{urlencode(ground)}").json == ours
     flags = [word for key, value in ground.items() for word in (f"--{key}", value)]
     assert json.loads(run("plan", ASKED, *flags, "--json")[1]) == ours
-    assert hover_link(read_link(urlencode(ground))).texts().items() >= ground.items()
+    assert read_link(urlencode(ground)).read_by("hover").texts().items() >= ground.items()
 
 
 def test_every_interface_says_when_the_verdict_is_not_firm(client, run, ask):

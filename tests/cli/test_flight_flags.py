@@ -15,7 +15,7 @@ from redcap_model.flights.result import Remedy
 from redcap_model.inputs.permalinks import ALL_OPTIONS
 from redcap_model.operations import FLIGHT
 from redcap_model.readers.elevation.copernicus import REVEALS_PLACE
-from redcap_model.summaries.flight import flight_remedy_label
+from redcap_model.summaries.flight import changes_label
 from tests.elevation_server import elevation_server
 from tests.field_samples import BOUNDARY, GROUND_M, HEIGHTS
 
@@ -159,7 +159,7 @@ def test_a_remedy_is_printed_before_the_next_is_sought(capsys, monkeypatch):
 def test_a_change_of_any_key_has_words():
     for key, spec in ALL_OPTIONS.items():
         for value in (None, spec.default or next(iter(spec.choices), 1)):
-            assert flight_remedy_label(Remedy({key: value}, 1, 1))[0].isupper()
+            assert changes_label({key: value})[0].isupper()
 
 
 def test_a_file_that_cannot_be_saved_is_named_plainly(run):

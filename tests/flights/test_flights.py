@@ -167,7 +167,7 @@ def test_a_miss_names_its_limit_and_its_remedies_hold(query, limit, cause, remed
     assert (made.feasible, made.limit) == (False, limit)
     failed = {check.name: check.text for check in made.checks if not check.holds}
     assert cause in failed["battery" if limit == "sorties" else limit]
-    assert flight_wording.flight_remedy_label(made.remedies[0]).startswith(remedy)
+    assert flight_wording.changes_label(made.remedies[0].changes).startswith(remedy)
     for each in made.remedies:
         edits = {key: format_value(value) for key, value in each.changes.items()}
         mended = solved_flight(edit_link(link, edits)).flight

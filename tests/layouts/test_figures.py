@@ -20,7 +20,7 @@ from layouts.plan.flight_map import (
     numbers_by_place,
     route_map,
 )
-from layouts.plan.hover import plan_map
+from layouts.plan.hover import hover_map
 from redcap_model.flights.result import StopCountCost
 from redcap_model.inputs.permalinks import read_link
 from redcap_model.results import ENERGY
@@ -69,7 +69,7 @@ def test_ground_that_falls_short_is_orange_although_the_design_holds(view):
         design, coverage, figure = found.flight, found.map, flight_map(found)
     else:
         found = explained_hover(read_link(f"view=plan&max_antennas=4&{asked}"))
-        design, coverage, figure = found.plan, found.coverage, plan_map(found)
+        design, coverage, figure = found.hover, found.coverage, hover_map(found)
     chances, colours = np.array(coverage.chances, float), figure["data"][0]
     is_short = chances < coverage.needed_chance
     assert design.feasible

@@ -112,7 +112,7 @@ def test_marks_on_the_map_are_no_devices_unless_the_user_says_so(contents, count
 def test_a_few_devices_come_with_a_way_back_to_the_boundary(contents):
     field = read(*contents)
     assert field.devices == 2
-    whole = field_from_text(warned(field)["few_positions"].remedy.field)
+    whole = field_from_text(warned(field)["few_positions"].offer.changes["field"])
     assert (whole.kind, whole.area_ha) == ("boundary", pytest.approx(field.area_ha, rel=1e-3))
     assert left_out(read(*contents, devices="boundary")) == {"unwanted": [2, 3]}
 
@@ -257,8 +257,8 @@ def test_strays_are_kept_with_a_warning_and_a_way_to_leave_them_out():
     herd_m = np.random.default_rng(0).uniform(-70, 70, (300, 2))
     strays_m = [(2000, 0), (900, 900), (900, 900), (0, -600), (500, 0), (450, 9), (0, 400)]
     field = field_from_local((15, 50), None, np.vstack([herd_m, strays_m]), tracks=True)
-    remedy = warned(field)["far_positions"].remedy
-    rest = field_from_text(remedy.field)
+    remedy = warned(field)["far_positions"].offer
+    rest = field_from_text(remedy.changes["field"])
     assert (remedy.label, rest.fixes, warned(rest)) == ("Leave out the 7 stray fixes", 300, {})
     assert rest.radius_m < 100 / SCALE
     assert without_strays(rest.field) == rest
