@@ -59,7 +59,7 @@ Findings = TypeVar("Findings")  # what a study returns
 
 @dataclass(frozen=True)
 class Sweep(Result):
-    """A solution at each point of a grid."""
+    """A sweep has a solution at each point of a grid."""
 
     scenario: Scenario
     varied_keys: tuple[str, ...]
@@ -133,20 +133,20 @@ class Operation(Generic[Findings]):
 
 
 def sweep_grid(link: Permalink) -> Grid:
-    """The values of the URL's family, if it has one, and of its axis."""
+    """Return the values of the URL's family, if it has one, and of its axis."""
     options = link.options
     family = {} if options.family == "none" else {options.family: family_values(link)}
     return family | {options.axis: options.values or axis_values(link.scenario, options.axis)}
 
 
 def run_sweep(link: Permalink, grid: Grid | None = None) -> Sweep:
-    """Over the grid, or else over the URL's own."""
+    """Solve over the grid, or else over the URL's own."""
     grid = grid or sweep_grid(link)
     return Sweep(link.scenario, tuple(grid), tuple(solve_grid(link.scenario, grid)))
 
 
 def feasibility_rows(answer: Record) -> list[Record]:
-    """One for each burst setting."""
+    """Return a row for each burst setting."""
 
     def is_at(cell: Record, name: str) -> bool:
         return bool(answer[name] == {"n_ss": cell["n_ss"], "t_ss": cell["t_ss"]})
@@ -182,7 +182,7 @@ def recommendation_for(link: Permalink) -> Recommendation:
 
 
 def _optimum_rows(answer: Record) -> list[Record]:
-    """One for each design on the front. If there is none, one row without figures says why."""
+    """Return a row for each design on the front. With none, one row without figures says why."""
     shared = {key: answer[key] for key in ("feasible", "verdict_settled", "cause", "drops")}
     shared |= {"max_delay": answer["max_delay"], "standard_only": answer["standard"]}
     blank: Record = {each.name: None for each in fields(Build) if each.repr} | {"notes": []}

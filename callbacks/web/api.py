@@ -24,7 +24,7 @@ WITH_FILES = f"<any({', '.join(name for name, each in OPERATIONS.items() if each
 
 
 def register_api(server: Flask, cache: ResultCache, prefix: str) -> None:
-    """Adds the routes that take a GET."""
+    """Add the routes that take a GET."""
 
     @server.get("/api/v1/openapi.json")
     def openapi() -> Response:

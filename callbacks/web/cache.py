@@ -55,7 +55,7 @@ _log = logging.getLogger(__name__)
 
 
 def default_folder() -> Path:
-    """The same for all of this user's workers, and closed to other users."""
+    """Return a folder that all of this user's workers share, and that is closed to other users."""
     user = os.getuid() if hasattr(os, "getuid") else getpass.getuser()
     folder = Path(tempfile.gettempdir(), f"redcap-beam-{user}")
     with suppress(FileExistsError):
@@ -66,7 +66,7 @@ def default_folder() -> Path:
 
 
 class FolderStore(BaseCache):
-    """A file for each entry, the oldest removed first.
+    """It keeps a file for each entry, and removes the oldest first.
 
     The stock `FileSystemCache` bounds files rather than bytes, opens every one of them on each
     write once it is full, and retries a denied file for ten seconds.
@@ -147,7 +147,7 @@ class RedisStore(RedisCache):
     serializer: Any = _AsIs()
 
     def try_lock(self, key: str) -> Release | None:
-        """A short lease, renewed for as long as its holder lives."""
+        """Take a short lease, and renew it for as long as its holder lives."""
         lock = self._write_client.lock(f"{self.key_prefix}lock:{key}", LEASE_S, thread_local=False)
         if not lock.acquire(blocking=False):
             return None
@@ -203,7 +203,7 @@ def _settings() -> dict[str, Any]:
 
 @cache
 def _decoder(compute: Callable[[Permalink], Any]) -> msgspec.json.Decoder[Any]:
-    """Rebuilds the type that a function says it returns."""
+    """Return what rebuilds the type that a function says it returns."""
     return msgspec.json.Decoder(get_type_hints(compute).get("return", Any))
 
 
@@ -217,7 +217,7 @@ def _key(name: str, link: Permalink) -> str:
 
 
 def _seal(key: str, body: bytes) -> bytes:
-    """Ties the bytes to their key, so that neither damage nor a mix-up goes unseen."""
+    """Tie the bytes to their key, so that neither damage nor a mix-up goes unseen."""
     return hashlib.blake2b(key.encode() + body, digest_size=16).digest() + body
 
 
@@ -235,7 +235,7 @@ class ResultCache:
     def findings_in_turn(
         self, section: Section, link: Permalink, on_found: Callable[[list[Any]], None]
     ) -> Any:
-        """As `findings`. If they come one by one, `on_found` gets those so far after each."""
+        """Return `findings`. If they come one by one, `on_found` gets those so far after each."""
         if not (each_finding := section.each_finding):
             return self.findings(section, link)
 
@@ -253,12 +253,12 @@ class ResultCache:
         return self.answer(_name(study), link, study)
 
     def stored(self, link: Permalink, study: Callable[[Permalink], Answer]) -> Answer | None:
-        """The findings if they are there, without computing or waiting."""
+        """Return the findings if they are there, without computing or waiting."""
         stored = self._read(_key(_name(study), link))
         return None if stored is None else _decoder(study).decode(stored)
 
     def answer(self, name: str, link: Permalink, compute: Callable[[Permalink], Answer]) -> Answer:
-        """The stored answer, or a new one. Of equal requests at once, only one computes."""
+        """Return the stored answer, or a new one. Of equal requests at once, only one computes."""
         answer: Answer = _decoder(compute).decode(self._encoded(name, link, compute))
         return answer
 

@@ -30,7 +30,7 @@ _ANCESTOR = re.compile(r"\*|self|'self'|[a-z][a-z-]*://(\*|(\*\.)?[\w.-]+)(:(\d+
 
 
 def _frame_ancestors() -> list[str]:
-    """The origins in REDCAP_FRAME_ANCESTORS, whose pages may show this one in a frame."""
+    """Return the origins in REDCAP_FRAME_ANCESTORS, whose pages may show this one in a frame."""
     origins = os.environ.get("REDCAP_FRAME_ANCESTORS", "").replace(",", " ").split()
     for origin in origins:
         if not _ANCESTOR.fullmatch(origin):
@@ -79,7 +79,7 @@ def _is_loader_request(app: Dash, body: Any) -> bool:
 
 
 def route_methods(server: Flask) -> Callable[[str], list[str]]:
-    """The methods that a path takes, leaving out Dash's rule that answers every path."""
+    """Return the methods that a path takes, leaving out Dash's rule that answers every path."""
     rules = [rule.empty() for rule in server.url_map.iter_rules() if rule.rule != _DASH_CATCH_ALL]
     adapter = Map(rules).bind("")
     return lambda path: sorted(adapter.allowed_methods(path))

@@ -35,7 +35,7 @@ _URL = re.compile(r"(https?://[a-z\d]([a-z\d.-]*[a-z\d])?(:\d{1,5})?)/\S*", re.A
 
 
 def path_prefix() -> str:
-    """REDCAP_PREFIX, with a slash at each end."""
+    """Return REDCAP_PREFIX, with a slash at each end."""
     given = os.environ.get("REDCAP_PREFIX", "")
     if not re.fullmatch(r"/?([\w-][\w.-]*/)*([\w-][\w.-]*)?", given, re.ASCII):
         raise InputError(f"prefix={given} is not allowed: it must be a path such as /beams/.")
@@ -43,7 +43,7 @@ def path_prefix() -> str:
 
 
 def page_url(prefix: str) -> str:
-    """The page as the caller reaches it. Werkzeug's own would drop a host such as `beam_lab`."""
+    """Return the page's URL as the caller reaches it. Werkzeug drops a host such as `beam_lab`."""
     host = request.headers.get("Host", "")
     if not re.fullmatch(r"([\w.-]+|\[[\da-fA-F:.]+\])(:\d+)?", host, re.ASCII):
         host = f"{request.environ['SERVER_NAME']}:{request.environ['SERVER_PORT']}"
@@ -116,7 +116,7 @@ def register_static_files(server: Flask, assets_folder: str) -> None:
 
 @dataclass(frozen=True)
 class TileSource:
-    """Where the background map comes from. The browser fetches it, once the user asks."""
+    """The background map comes from here. The browser fetches it, once the user asks."""
 
     url: str  # with {z}, {x} and {y}, in Web Mercator
     origin: str
@@ -124,7 +124,7 @@ class TileSource:
 
 
 def tile_source() -> TileSource | None:
-    """From REDCAP_TILE_URL and REDCAP_TILE_CREDIT. None if the URL is `off`."""
+    """Read REDCAP_TILE_URL and REDCAP_TILE_CREDIT. Return None if the URL is `off`."""
     url = os.environ.get("REDCAP_TILE_URL", "").strip() or _USUAL_URL
     if url.lower() == "off":
         return None

@@ -62,7 +62,7 @@ def _has_gone(environ: WSGIEnvironment) -> bool:
 
 @contextmanager
 def while_client_waits(work_limit: float = LIVE_WORK) -> Iterator[None]:
-    """Limits the work inside, and ends it with `ClientGoneError` once the client has hung up."""
+    """Limit the work inside, and end it with `ClientGoneError` once the client has hung up."""
     environ, checked_at = request.environ, time.monotonic()
 
     def check(fraction: float) -> None:
@@ -77,7 +77,7 @@ def while_client_waits(work_limit: float = LIVE_WORK) -> Iterator[None]:
 
 
 class RateLimit:
-    """At most `count` turns in any `period_s`. If the store fails, each worker counts alone."""
+    """It gives at most `count` turns in any `period_s`. If the store fails, workers count alone."""
 
     def __init__(
         self, store: FolderStore | RedisStore, name: str, count: int, period_s: float
@@ -88,7 +88,7 @@ class RateLimit:
         self._own_lock = threading.Lock()
 
     def take_turn(self) -> int:
-        """0 if a turn was taken, or else the seconds until one is free."""
+        """Return 0 if a turn was taken, or else the seconds until one is free."""
         with self._own_lock:
             wait_s = None
             try:

@@ -130,7 +130,7 @@ def _export_operation(name: str, keys: tuple[str, ...], files: Files[Any]) -> Re
 
 
 def _with_upload(described: Record, **parts: Record) -> Record:
-    """The operation, taking one file as its body or a form with these parts."""
+    """Let the operation take one file as its body, or a form with these parts."""
     described["responses"]["413"] = described["responses"]["400"] | {"description": "Too large."}
     body = {
         "application/octet-stream": {"schema": _FILE},
@@ -161,7 +161,7 @@ def _debrief_operation() -> Record:
 
 
 def openapi_document(prefix: str) -> Record:
-    """Every route of the API, for a server whose paths start with `prefix`."""
+    """Return every route of the API, for a server whose paths start with `prefix`."""
     paths = {}
     for name, operation in OPERATIONS.items():
         schemas = {"application/json": _schema(operation.result), "text/csv": _TEXT}

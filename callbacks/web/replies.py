@@ -31,7 +31,7 @@ def json_reply(content: object, status: int = 200) -> Response:
 
 
 def attachment(content: str | bytes, name: str, link: Permalink, extension: str) -> Response:
-    """A file named after its content and the inputs that are not the paper's."""
+    """Return a file named after its content and the inputs that are not the paper's."""
     changed = (
         f"_{key}-{format_value(value)}" for key, value in changed_inputs(link.scenario).items()
     )

@@ -155,7 +155,7 @@ def register_long_runs(server: Flask, views: Views, cache: ResultCache) -> None:
     @server.post("/_long-run")
     @server.post("/_long-run/<name>")
     def long_run(name: str = "") -> Response:
-        """The link's view, or one of its sections."""
+        """Run the link's view, or one of its sections."""
         link = requested_link()
         sections = [
             section for section in views[link.options.view].sections if name in ("", section.name)

@@ -86,7 +86,7 @@ def _in_memory(*arguments: Any, **keywords: Any) -> IO[bytes]:
 
 
 def _files(name: str) -> tuple[Files, Files]:
-    """The field's files and those of keep-out zones. A body that is no form is one file."""
+    """Return the field's files and those of keep-out zones. A body that is no form is one file."""
     request.max_content_length = MAX_BODY_BYTES
     if request.mimetype != "multipart/form-data":
         return [(name, request.get_data(cache=False))], []
@@ -104,7 +104,7 @@ def _files(name: str) -> tuple[Files, Files]:
 
 
 class _FieldReader:
-    """Reads the field that a request gives, a few requests at a time."""
+    """It reads the field that a request gives, a few requests at a time."""
 
     def __init__(self, cache: ResultCache) -> None:
         self._readers = threading.BoundedSemaphore(UPLOADS_PER_WORKER)
@@ -150,7 +150,7 @@ class _FieldReader:
 
 
 def _elevation_choices(field: Field) -> Record | None:
-    """What the user may choose of the elevation files, if there were any."""
+    """Return what the user may choose of the elevation files, if there were any."""
     if not any(source.cells or source.layer for source in field.sources):
         return None
     rasters = [source for source in field.sources if source.layer]
@@ -165,7 +165,7 @@ def _elevation_choices(field: Field) -> Record | None:
 
 
 def _retries(error: InputError) -> list[Record]:
-    """The other ways to read an elevation file that its refusal names, each with a label."""
+    """Return the other ways to read an elevation file that its refusal names, each with a label."""
     retries = [
         {"label": f"Read its heights in {unit}", "how": {"elevation_unit": unit}}
         for unit in METRES_IN
@@ -262,7 +262,7 @@ def _uploaded() -> tuple["Recording", "Levels | None"]:
 
 
 def register_debriefs(server: Flask, cache: ResultCache, draw: DrawDebrief) -> None:
-    """The API's route, and the page's, whose answer `draw` makes."""
+    """Add the API's route, and the page's, whose answer `draw` makes."""
     places = threading.BoundedSemaphore(UPLOADS_PER_WORKER)
 
     def debriefed(link: Permalink) -> Debrief:

@@ -36,7 +36,7 @@ def _filled(area: BaseGeometry, name: str, pattern: Settings, edge: Settings) ->
 
 
 def view_of(ground: Ground, places: Iterable[Point]) -> Bounds:
-    """The bounds of the field, of `places` such as the route, and of the zones near them."""
+    """Return the bounds of the field, of `places` such as the route, and of the zones near them."""
     shown = shapely.GeometryCollection([extent_of(ground), shapely.MultiPoint(list(places))])
     low_m, high_m = np.reshape(shown.bounds, (2, 2))
     size_m = max((high_m - low_m).max(), 20)
@@ -49,7 +49,7 @@ def view_of(ground: Ground, places: Iterable[Point]) -> Bounds:
 
 
 def unknown_ground(ground: Ground, view_m: Bounds) -> Trace:
-    """Where a field with terrain has no heights: in the file's gaps, and past the kept grid."""
+    """Hatch where a field with terrain has no heights: in the file's gaps, and past its grid."""
     unknown: BaseGeometry = shapely.Polygon()
     if ground.terrain:
         view, grid = shapely.box(*view_m), shapely.box(*ground.terrain.bounds_m)
@@ -65,7 +65,7 @@ def unknown_ground(ground: Ground, view_m: Bounds) -> Trace:
 
 
 def range_limit(launch: Point, range_m: float | None) -> Trace:
-    """The circle round the launch that `max_range` allows."""
+    """Draw the circle round the launch that `max_range` allows."""
     circle = _lines(shapely.Point(launch).buffer(range_m, quad_segs=32)) if range_m else []
     return outlines(circle, "Range limit", style.GREEN, 2, "longdash")
 
@@ -93,7 +93,7 @@ def _keep_out(shapes: Sequence[BaseGeometry]) -> list[Trace]:
 
 
 def _label_place(zone: Zone, view_m: Bounds) -> Point:
-    """In sight if the zone is. A fence's label is on its line, since the flight is inside."""
+    """Keep a label in sight if its zone is. A fence's is on its line, as the flight is inside."""
     shape = zone.shape.boundary if zone.kind == "fence" else zone.shape
     west_m, south_m, east_m, north_m = view_m
     inset_m = _PADDING / 2 * max(east_m - west_m, north_m - south_m)
@@ -135,7 +135,7 @@ def _labels(zones: Sequence[Zone], view_m: Bounds, with_names: bool) -> Trace:
 def zone_traces(
     zones: Sequence[Zone], buffer_m: float, view_m: Bounds, *, with_names: bool = True
 ) -> list[Trace]:
-    """Keep-out zones, fences, the line `buffer_m` from them, and their numbers and names."""
+    """Draw keep-out zones, fences, the line `buffer_m` from them, and their numbers and names."""
     if not zones:
         return []
     keep_out = [zone.shape for zone in zones if zone.kind == "keep_out"]

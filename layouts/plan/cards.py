@@ -98,13 +98,13 @@ def headline(view: str, remedies: Section[Any]) -> Component:
 
 
 def evidence_card(view: str) -> Component:
-    """Folded away, with the button that measures the answer again on more drops."""
+    """Fold the evidence away, with the button that measures the answer again on more drops."""
     content = html.Div(id=f"{view}-evidence", className="evidence")
     return widgets.folded_card("Evidence for the verdict", content, widgets.rerun_button())
 
 
 def budget_card(content_id: str, path: Chart[Any]) -> Component:
-    """Folded away: the gains and losses on the way to the worst spot, and that path's profile."""
+    """Fold away the gains and losses on the way to the worst spot, and that path's profile."""
     about = (
         "A link budget adds up the gains and losses between the drone and one place. What is "
         "left at its end must cover the random dips in the signal."
@@ -114,13 +114,13 @@ def budget_card(content_id: str, path: Chart[Any]) -> Component:
 
 
 def filled_card(title: str, content_id: str) -> Component:
-    """Hidden while its section leaves it empty."""
+    """Return a card that is hidden while its section leaves it empty."""
     parts = [widgets.card_header(title), html.Div(id=content_id)]
     return html.Section(parts, className="card if-filled long")
 
 
 def map_row(map_card: Component, *beside: Component) -> Component:
-    """The map, with smaller cards beside it where there is room."""
+    """Show the map, with smaller cards beside it where there is room."""
     return html.Div([map_card, html.Div(beside, className="beside-map")], className="grid map-row")
 
 
@@ -146,13 +146,13 @@ def file_items(route: str, found: object, files: Mapping[str, FileKind]) -> list
 
 
 def report_item(title: str = "Report") -> Component:
-    """The Export menu's item for the report."""
+    """Return the Export menu's item for the report."""
     words = [title, html.Small("One HTML file that opens offline and prints.")]
     return button(words, "report", style="item")
 
 
 def path_chart(name: str) -> Chart[Any]:
-    """Of findings that have a `worst_path`."""
+    """Return the chart of findings that have a `worst_path`."""
 
     def rows(link: Permalink, explained: Any) -> list[Record]:
         columns = vars(explained.worst_path) if explained.worst_path else {}
@@ -170,7 +170,7 @@ def path_chart(name: str) -> Chart[Any]:
 
 
 def map_link(lon: float | None, lat: float | None) -> list[Component]:
-    """A hyperlink to the place on OpenStreetMap, if it has a place on Earth."""
+    """Return a hyperlink to the place on OpenStreetMap, if it has a place on Earth."""
     if lon is None or lat is None:
         return []
     place = f"mlat={lat:.6f}&mlon={lon:.6f}#map=16/{lat:.6f}/{lon:.6f}"

@@ -38,7 +38,7 @@ _READING_LEVELS = (
 
 
 def flown_map(debrief: Debrief, explained: ExplainedFlight | None) -> Figure:
-    """Over the planned routes of the sorties that were flown, if there is a plan."""
+    """Draw what was flown, over those sorties' planned routes if there is a plan."""
     tracks = [[point[:2] for point in sortie.track_m] for sortie in debrief.sorties]
     flown = outlines(tracks, "Flown", _FLOWN, 2.5, "dot" if explained else "solid")
     if explained:
@@ -84,7 +84,7 @@ def flown_heights(debrief: Debrief, explained: ExplainedFlight | None) -> Figure
 def _level_dots(
     pairs: Sequence[tuple[float, float | None]], floor_dbm: float | None, name: str, colour: str
 ) -> list[Trace]:
-    """Pairs of a modelled and a measured level. What was not heard is drawn under the floor."""
+    """Draw pairs of a modelled and a measured level. What was not heard goes under the floor."""
     heard = [(model, level) for model, level in pairs if level is not None]
     unheard = [model for model, level in pairs if level is None]
     is_before = colour == style.AMBER
@@ -104,7 +104,7 @@ def _level_dots(
 
 
 def levels_against_model(fit: LevelFit) -> Figure:
-    """Measured against modelled, before and after learning. Some level must have been heard."""
+    """Draw measured against modelled, before and after learning. Some level must be heard."""
     levels = fit.levels[:: math.ceil(len(fit.levels) / _MOST_DOTS)]
     before = [(each.before_dbm, each.rsrp_dbm) for each in levels]
     after = [(each.after_dbm, each.rsrp_dbm) for each in levels if each.after_dbm is not None]
@@ -125,12 +125,12 @@ def _button(text: str, action: str, look: str = "") -> Component:
 
 
 def log_button() -> Component:
-    """Asks for a log, for those who do not drop one."""
+    """Ask for a log, for those who do not drop one."""
     return html.Div(_button("Learn from a flight log…", "choose-log"), id="debrief-offer")
 
 
 def debrief_card() -> Component:
-    """Empty and hidden, until a log or levels are given."""
+    """Return the card, which is empty and hidden until a log or levels are given."""
     actions = _button("Another log", "choose-log", "quiet"), _button("Close", "close", "quiet")
     parts = [
         widgets.card_header("What was flown", *actions),
@@ -201,7 +201,7 @@ def _content(debrief: Debrief, explained: ExplainedFlight | None) -> list[Compon
 
 
 def debrief_reply(debrief: Debrief, explained: ExplainedFlight | None) -> Record:
-    """The card's content, and the inputs to plan again with. `explained` is the plan, if any.
+    """Return the card's content and the inputs to plan again with. `explained` is any plan.
 
     Both themes go along, so that a change of theme need not send the log again.
     """

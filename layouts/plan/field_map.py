@@ -33,7 +33,7 @@ _PLAIN_AXIS = {"showgrid": False, "exponentformat": "none"}
 
 
 def hillshade(relief: ReliefMap) -> Trace:
-    """Lit from the north-west, as maps are."""
+    """Shade the hills as if lit from the north-west, as maps do."""
     north_slope, east_slope = np.gradient(relief.ground_m, relief.norths_m, relief.easts_m)
     shade = north_slope - east_slope
     steepest = max(float(np.abs(shade).max()), 0.1)
@@ -46,7 +46,7 @@ def hillshade(relief: ReliefMap) -> Trace:
 
 
 def contours(relief: ReliefMap, field: str) -> Trace:
-    """Lines of equal height, but not where the field's heights are a guess. See `contour_key`."""
+    """Draw lines of equal height, but not where the heights are a guess. See `contour_key`."""
     nodes_m = np.meshgrid(relief.easts_m, relief.norths_m)
     is_guessed = shapely.contains_xy(ground_of(field).gaps or shapely.Polygon(), *nodes_m)
     known_m = np.array(relief.ground_m, object)
@@ -60,7 +60,7 @@ def contours(relief: ReliefMap, field: str) -> Trace:
 
 
 def contour_key(heights_above: str, field: str) -> Settings:
-    """A note in a map's corner that says where the heights count from, and whose they are."""
+    """Say in a map's corner where the heights count from, and whose they are."""
     owners = ground_of(field).credit.removeprefix("Produced using ").partition(" provided")[0]
     owners = owners.replace(" and ©", "<br>and ©")  # so that it fits a phone
     text = f"Contours are in metres above {heights_above}" + f"<br>{owners}" * bool(owners)
@@ -75,7 +75,7 @@ def patterned_cells(
     name: str,
     pattern: Settings,
 ) -> Trace:
-    """A pattern over the flagged cells of a grid. Each run of them along a row is one rectangle."""
+    """Draw a pattern over a grid's flagged cells. Each run along a row is one rectangle."""
     half_east_m, half_north_m = (easts_m[1] - easts_m[0]) / 2, (norths_m[1] - norths_m[0]) / 2
     boxes = []
     for north_m, row in zip(norths_m, flags, strict=True):
@@ -90,7 +90,7 @@ def patterned_cells(
 
 
 def shadows(relief: ReliefMap) -> list[Trace]:
-    """Hatching where terrain hides the ground from the drone, and where it may do so."""
+    """Draw hatching where terrain hides the ground from the drone, and where it may do so."""
     return [
         patterned_cells(
             relief.easts_m, relief.norths_m, np.equal(relief.shadows, kind), name,
@@ -107,7 +107,7 @@ def ground_traces(
     top_m: float,
     is_assumed: bool = False,
 ) -> list[Trace]:
-    """The earth as a solid, and the canopy on it. `top_m` is the highest thing in the chart."""
+    """Draw the earth as a solid, and the canopy on it. `top_m` is the chart's highest point."""
     bottom_m = min(ground_m) - 0.06 * max(top_m - min(ground_m), 1)
     name, dash = ("Ground, assumed", "dash") if is_assumed else ("Ground", "solid")
     ends = [distance_m[0], distance_m[-1]]
@@ -125,7 +125,7 @@ def ground_traces(
 
 
 def path_profile(path: PathProfile | None) -> Figure:
-    """The radio path from the drone to a device, seen from the side."""
+    """Draw the radio path from the drone to a device, seen from the side."""
     if path is None or len({*path.ground_m, *path.canopy_m}) == 1:
         return style.blank("The ground is flat and bare, so nothing is in the way")
     along_m, ray_m = path.distance_m, np.array(path.ray_m)
@@ -154,7 +154,7 @@ def path_profile(path: PathProfile | None) -> Figure:
 
 
 def _odds(chance: float) -> float:
-    """In decades, or 90% and 99.9% would look alike."""
+    """Return the odds in decades, or 90% and 99.9% would look alike."""
     chance = min(max(chance, 1e-9), 1 - 1e-9)
     return math.log10(chance / (1 - chance))
 
@@ -192,7 +192,7 @@ def _chances(coverage: FieldMap) -> Trace:
 
 
 def _poor_ground(coverage: FieldMap) -> Trace:
-    """Dots, so that it does not take colour vision or a colour printer to see poor ground."""
+    """Dot poor ground, so that it takes neither colour vision nor a colour printer to see it."""
     least = min(coverage.needed_chance, _POOR_CHANCE)
     is_poor = [
         [chance is not None and chance < least for chance in row] for row in coverage.chances
@@ -206,7 +206,7 @@ def _poor_ground(coverage: FieldMap) -> Trace:
 def outlines(
     lines: Iterable[Iterable[Point]], name: str, colour: str, width: float, dash: str = "solid"
 ) -> Trace:
-    """Several lines as one trace, which has an entry in the legend unless it is empty."""
+    """Draw several lines as one trace, which has an entry in the legend unless it is empty."""
     corners = [corner for line in lines for corner in (*line, (None, None))]
     return style.line(
         style.rounded(x for x, _ in corners), (y for _, y in corners), name, colour,
@@ -216,7 +216,7 @@ def outlines(
 
 
 def marks(places: Iterable[Point], name: str, colour: str, symbol: str, size: float) -> Trace:
-    """Markers with a contrasting edge, which show on any colour of the map."""
+    """Draw markers with a contrasting edge, which show on any colour of the map."""
     spots = list(places)
     edge = {"color": INK if colour == PAPER else PAPER, "width": min(1.5, size / 7)}
     return style.points(
@@ -227,18 +227,18 @@ def marks(places: Iterable[Point], name: str, colour: str, symbol: str, size: fl
 
 
 def banner(text: str) -> Settings:
-    """A warning at the top of a plot."""
+    """Return a warning at the top of a plot."""
     look = {"font": {"size": 12, "color": INK}, "bgcolor": _PALE_ORANGE, "borderpad": 3}
     return style.message(text) | look | {"y": 1, "yanchor": "top"}
 
 
 def field_outline(coverage: FieldMap) -> Trace:
-    """The boundary, with its holes."""
+    """Draw the boundary, with its holes."""
     return outlines((ring for part in coverage.boundary for ring in part), "Field", style.GREY, 2)
 
 
 def device_marks(coverage: FieldMap) -> Trace:
-    """The fixed devices, or the recorded positions of those that move."""
+    """Draw the fixed devices, or the recorded positions of those that move."""
     name = "Devices" if coverage.kind == "fixed" else "Tracks"
     return marks(
         coverage.positions, name, PAPER, "circle", 6 if len(coverage.positions) < 300 else 4
@@ -246,7 +246,7 @@ def device_marks(coverage: FieldMap) -> Trace:
 
 
 def map_layout(view_m: Bounds) -> Settings:
-    """The legend, and axes of one scale. They open on `view_m`, whatever is drawn beyond it."""
+    """Set the legend, and axes of one scale. They open on `view_m`, whatever lies beyond it."""
     axes = {
         "xaxis": style.axis("East of the field's centre (m)", **_PLAIN_AXIS),
         "yaxis": style.axis("North (m)", scaleanchor="x", automargin=True, **_PLAIN_AXIS),
@@ -269,7 +269,7 @@ def field_map(
     click: Mapping[str, object],
     view_m: Bounds,
 ) -> Figure:
-    """The chance of being reached all over the field. What falls short is orange under any verdict.
+    """Draw the chance of being reached at each place. A shortfall is orange under any verdict.
 
     The chances are those of `mapped_checks`, and a banner says so if only others fail. `under` and
     `over` are drawn below and above the devices. `click` tells assets/charts.mjs what a click sets.
@@ -295,7 +295,7 @@ def field_map(
 
 
 def map_rows(coverage: FieldMap) -> list[Record]:
-    """A map's data, with one row for each cell of the field."""
+    """Return a map's data, with one row for each cell of the field."""
     return [
         {"east_m": east_m, "north_m": north_m, "chance_served": chance}
         for north_m, row in zip(coverage.norths_m, coverage.chances, strict=True)

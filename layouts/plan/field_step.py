@@ -45,7 +45,7 @@ def _parcel_picker() -> Component:
 
 
 def elevation_offer(style: str = "") -> tuple[Component, str]:
-    """The button that gets a field's elevation, and what the user must know before pressing it."""
+    """Return the button that gets a field's elevation, and what to know before pressing it."""
     if (source := elevation_source()) is None:
         caveat = "This server does not fetch elevation. Give a GeoTIFF, ASCII grid or SRTM file."
         return button("Choose an elevation file", "choose-files", style=style), caveat
@@ -56,7 +56,7 @@ def elevation_offer(style: str = "") -> tuple[Component, str]:
 
 
 def elevation_credit() -> list[Component]:
-    """For the foot of the page, since texts before F4 do not say where their heights came from."""
+    """Give credit at the page's foot, since texts before F4 do not name their heights' source."""
     text = f"Elevation that this page fetches is from Copernicus GLO-30. {CREDIT}"
     parts = [html.Summary("Credit for elevation"), html.P(text)]
     return [html.Details(parts, className="in-plan")] if elevation_source() else []
@@ -90,7 +90,7 @@ def _elevation_controls() -> list[Component]:
 
 
 def zone_tools() -> Component:
-    """For under the map. Only a field with a place on Earth can hold zones."""
+    """Return the buttons under the map. Only a field with a place on Earth can hold zones."""
     buttons = [
         button("Draw a keep-out zone", "draw-zone", kind="keep_out"),
         button("Draw a fence", "draw-zone", kind="fence"),
@@ -99,7 +99,7 @@ def zone_tools() -> Component:
 
 
 def _zone_controls(*inputs: Component) -> Component:
-    """The list of the field's zones, and the ways to add one. It opens when there are any."""
+    """List the field's zones, and the ways to add one. The list opens when there are any."""
     about = (
         "The drone stays out of a keep-out zone, and inside a fence. Draw them with the buttons "
         "under the map, or read them from a file."
@@ -115,7 +115,7 @@ def _zone_controls(*inputs: Component) -> Component:
 
 
 def field_controls(*zone_inputs: Component) -> Component:
-    """Files, what was read from them, elevation, parcels and zones."""
+    """Return the controls for files, what was read from them, elevation, parcels and zones."""
     drop_zone = html.Div(
         [
             html.P([button("Choose files", "choose-files", style="primary"), " or drop them"]),
@@ -174,5 +174,5 @@ def field_invitation() -> Component:
 
 
 def field_warnings() -> Component:
-    """Doubts about the field itself, which hold whatever is planned over it."""
+    """Return doubts about the field itself, which hold whatever is planned over it."""
     return html.Div(id="field-warnings", className="stack", role="status")

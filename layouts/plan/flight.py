@@ -61,7 +61,7 @@ def _items(flight: Flight, kinds: Sequence[str]) -> list[Component]:
 
 
 def export_items(flight: Flight) -> list[Component]:
-    """The menu's headings, warnings and files."""
+    """Return the menu's headings, warnings and files."""
     drone, missions = DRONES[flight.options.drone], mission_kinds(flight)
     rest = [kind for kind in FLIGHT_FILES if kind not in (*missions, *RADIO_FILES)]
     available = [kind for kind in missions if not FLIGHT_FILES[kind].refusal(flight)]
@@ -104,13 +104,13 @@ def _bare_map(link: Permalink) -> style.Figure:
 
 
 def launch_reset(link: Permalink) -> list[Any]:
-    """The button that returns the launch to its default, if it was moved."""
+    """Return the button that returns the launch to its default, if it was moved."""
     is_moved = any(getattr(link.flight, key) is not None for key in LAUNCH_KEYS)
     return [widgets.edit_button("Reset the launch", dict.fromkeys(LAUNCH_KEYS))] * is_moved
 
 
 def refused_flight(link: Permalink, reason: str) -> dict[str, Any]:
-    """The verdict's and the map's contents, by their ids. The reason may quote a user's text."""
+    """Return the verdict's and the map's contents by id. The reason may quote a user's text."""
     line = html.P([widgets.badge("No flight", False), html.Span(reason)], className="answer")
     return {
         "flight-answer": html.Div(line, id="no-flight"),

@@ -49,7 +49,7 @@ def _bars(costs: Sequence[MarginCost], name: str, colour: str, pattern: str = ""
 
 
 def margin_costs(charts: MarginCharts) -> Figure:
-    """A bar of minutes for each margin, with its batteries. A click in its column sets `margin`."""
+    """Draw each margin's minutes as a bar, with its batteries. A click sets `margin`."""
     costs, margins_db = charts.costs, [cost.margin_db for cost in charts.costs]
     holding = [cost for cost in costs if cost.feasible]
     present = [cost for cost in holding if cost.margin_db == charts.margin_db]
@@ -90,7 +90,7 @@ def margin_costs(charts: MarginCharts) -> Figure:
 
 
 def worse_radio(charts: MarginCharts) -> Figure:
-    """How much data comes home, and how often the flight holds, against extra loss."""
+    """Draw how much data comes home, and how often the flight holds, against extra loss."""
     worse_db = [each.worse_db for each in charts.worse]
     details = [
         f"{each.worse_db:g} dB worse than the model<br>"

@@ -49,7 +49,7 @@ _MOST_NUMBERED = 20  # more would hide the route
 def numbers_by_place(
     stops: Iterable[Point], plot_size_m: tuple[float, float], first: int = 1
 ) -> dict[Point, list[int]]:
-    """The stops' numbers at each place. Stops that a plot cannot tell apart share the first's."""
+    """Group the stops' numbers by place. Stops that a plot cannot tell apart share the first's."""
 
     def is_near(one: Point, other: Point) -> bool:
         shares = ((a - b) / size_m for a, b, size_m in zip(one, other, plot_size_m, strict=True))
@@ -68,7 +68,7 @@ def _label(numbers: list[int]) -> str:
 
 
 def numbered_stops(numbers: dict[Point, list[int]]) -> Trace:
-    """A dot with its number for each place of `numbers_by_place`."""
+    """Draw a dot with its number for each place of `numbers_by_place`."""
     dots = marks(numbers, "Stops", INK, "circle", _DOT_PX)
     dots["marker"]["size"] = [_SHARED_DOT_PX if own[1:] else _DOT_PX for own in numbers.values()]
     dots["marker"]["opacity"] = 1  # Plotly fades dots whose sizes differ
@@ -124,7 +124,7 @@ def _airspace(
     *,
     with_names: bool = True,
 ) -> tuple[list[Trace], Bounds]:
-    """What limits the flight, and the view that holds the field, the route and `further`."""
+    """Return what limits the flight, and the view that holds the field, the route and `further`."""
     ground = ground_for(flight.field, flight.scenario.radius)
     places = [_point(point) for sortie in flight.sorties for point in sortie.route]
     is_dji = DRONES[flight.options.drone].mission_kind == "dji"
@@ -143,7 +143,7 @@ def _airspace(
 
 
 def _relief(explained: ExplainedFlight) -> ReliefMap | None:
-    """With its heights counted from the launch, as a mission's are."""
+    """Return the relief with its heights counted from the launch, as a mission's are."""
     flight, relief = explained.flight, explained.map.relief
     if relief is None:
         return None
@@ -152,7 +152,7 @@ def _relief(explained: ExplainedFlight) -> ReliefMap | None:
 
 
 def flight_map(explained: ExplainedFlight) -> Figure:
-    """The whole flight."""
+    """Draw the whole flight."""
     flight = explained.flight
     airspace, view_m = _airspace(flight, flight.sorties)
     over = [
@@ -178,7 +178,7 @@ def flight_map(explained: ExplainedFlight) -> Figure:
 def route_map(
     explained: ExplainedFlight, sorties: Sequence[Sortie], further: Sequence[Trace] = ()
 ) -> Figure:
-    """Some sorties and the airspace, without the radio's colours or the zones' names.
+    """Draw some sorties and the airspace, without the radio's colours or the zones' names.
 
     `further` traces, in the field's metres, go over the route.
     """
@@ -198,12 +198,12 @@ def route_map(
 
 
 def sortie_starts_m(profiles: Sequence[HeightProfile]) -> list[float]:
-    """Where each sortie starts along the side view, which lays them end to end."""
+    """Return where each sortie starts along the side view, which lays them end to end."""
     return list(accumulate((each.distance_m[-1] for each in profiles[:-1]), initial=0.0))
 
 
 def height_profile(profiles: Sequence[HeightProfile], further: Sequence[Trace] = ()) -> Figure:
-    """The side view. `further` traces, in metres above the launch, go over the route."""
+    """Draw the side view. `further` traces, in metres above the launch, go over the route."""
     starts_m = sortie_starts_m(profiles)
     sorties = list(zip(starts_m, profiles, strict=True))
     along_m = [start_m + at_m for start_m, each in sorties for at_m in each.distance_m]

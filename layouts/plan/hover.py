@@ -108,7 +108,7 @@ def _height_figure(traces: list[Trace], yaxis: style.Settings) -> Figure:
 
 
 def power_against_height(options: Sequence[Alternative], pt_max: float) -> Figure:
-    """The power that the best hover at each height needs, and the limit."""
+    """Draw the power that the best hover at each height needs, and the limit."""
     if not options:
         return style.blank(_TOO_LARGE)
     ends_m = [options[0].height_m, options[-1].height_m]
@@ -119,7 +119,7 @@ def power_against_height(options: Sequence[Alternative], pt_max: float) -> Figur
 
 
 def energy_against_height(options: Sequence[Alternative]) -> Figure:
-    """The energy of one burst, for the best hover at each height."""
+    """Draw the energy of one burst, for the best hover at each height."""
     if not options:
         return style.blank(_TOO_LARGE)
     traces = _by_height(options, [each.energy_uj for each in options])
@@ -128,7 +128,7 @@ def energy_against_height(options: Sequence[Alternative]) -> Figure:
 
 
 def panels_compared(options: Sequence[Alternative], pt_max: float) -> Figure:
-    """A bar of the power that each panel's hover sends, and a mark at the least that holds."""
+    """Draw a bar of the power that each panel's hover sends, and a mark at the least that holds."""
     if not options:
         return style.blank(_TOO_LARGE)
     least_dbm = [each.least_dbm for each in options if each.least_dbm is not None]

@@ -24,7 +24,7 @@ _BRAKING_M, _BRAKING_FROM_M_S = 21.0, 10.0  # ArduCopter's, past a fence that it
 
 
 def _reasons_not_to_fly(flight: Flight) -> list[str]:
-    """Empty if the flight may be flown: every check holds, and it has a mission file."""
+    """Return no reason if every check holds and the flight has a mission file."""
     failing = [check.text for check in flight.checks if check.holds is False]
     refusals = [FLIGHT_FILES[kind].refusal(flight) for kind in mission_kinds(flight)]
     return failing or ([refusals[0] or ""] if all(refusals) else [])
@@ -150,7 +150,7 @@ def _settings_table(versions: Sequence[AutopilotSettings]) -> Record:
 
 
 def _settings(flight: Flight, sortie: Sortie) -> list[Record]:
-    """For each autopilot that has a mission, the chosen drone's first."""
+    """Return a table for each autopilot that has a mission, the chosen drone's first."""
     offered = [kind for kind in mission_kinds(flight) if not FLIGHT_FILES[kind].refusal(flight)]
     autopilots = [each for each in pilot_settings(flight, sortie) if {*each.kinds} & {*offered}]
     autopilots.sort(key=lambda each: min(map(offered.index, {*each.kinds} & {*offered})))

@@ -31,7 +31,7 @@ class _Parser(argparse.ArgumentParser):
 
 
 def flag(key: str) -> str:
-    """For example --pt-max for pt_max."""
+    """Return a key's flag, such as --pt-max for pt_max."""
     return "--" + key.replace("_", "-")
 
 
@@ -72,7 +72,7 @@ def _add_reading(parser: argparse.ArgumentParser) -> None:
 
 
 def _add_question(parser: argparse.ArgumentParser, name: str, keys: tuple[str, ...]) -> None:
-    """The pasted URL, the field if `keys` has it, and a flag for each other key and input."""
+    """Add the pasted URL, the field if `keys` has it, and a flag for each other key and input."""
     parser.add_argument(
         "link", nargs="?", default="", metavar="URL", help="a pasted URL. Flags override it"
     )
@@ -87,7 +87,7 @@ def _add_question(parser: argparse.ArgumentParser, name: str, keys: tuple[str, .
 
 
 def build_parser() -> argparse.ArgumentParser:
-    """Every command with its flags. Give it what `tidy_arguments` returns."""
+    """Declare every command with its flags. The parser takes what `tidy_arguments` returns."""
     parser = _Parser(prog="redcap-beam", description="Size a drone-borne 5G base station.")
     parser.add_argument("--version", action="version", version=__version__)
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
@@ -161,7 +161,7 @@ def _is_split_unit(key: str, word: str) -> bool:
 
 
 def _takes_next(key: str, word: str) -> bool:
-    """Whether the word after a flag with no = sign is its value. A switch needs none."""
+    """Return whether the word after a flag with no = sign is its value. A switch needs none."""
     if key not in _SWITCHES:
         return not word.startswith("--")
     try:
@@ -207,7 +207,7 @@ def tidy_arguments(words: list[str]) -> list[str]:
 
 
 def read_arguments(words: list[str], arguments: argparse.Namespace) -> None:
-    """Fills `arguments` from a command line, or raises an `InputError` that says what is wrong."""
+    """Fill `arguments` from a command line, or raise an `InputError` that says what is wrong."""
     if unread := build_parser().parse_known_args(tidy_arguments(words), arguments)[1]:
         command, word = arguments.command, unread[0]
         problem = f"{command} has no use for {quote(word)}. Quote a value that has spaces."

@@ -47,14 +47,14 @@ def given_pairs(arguments: argparse.Namespace) -> Pairs:
 
 
 def output_form(arguments: argparse.Namespace, link: Permalink) -> str:
-    """One of "text", "json" and "csv"."""
+    """Return one of "text", "json" and "csv"."""
     if arguments.json or arguments.csv:
         return "json" if arguments.json else "csv"
     return link.options.format if "format" in dict(_pasted(arguments)) else "text"
 
 
 def grid_from(arguments: argparse.Namespace, link: Permalink) -> Grid:
-    """The `--grid` inputs, joined by the axis if one was named or there is nothing else."""
+    """Return the `--grid` inputs, joined by the axis if one was named or there is nothing else."""
     options, given = link.options, dict(given_pairs(arguments))
     names_axis = "axis" in given or options.values or options.family != "none"
     axes = dict(sweep_grid(link)) if names_axis or not arguments.grid else {}
@@ -88,7 +88,7 @@ def remark_on_unused(arguments: argparse.Namespace, link: Permalink, grid: Grid)
 
 
 def _launch_keywords(arguments: argparse.Namespace) -> dict[str, Any]:
-    """The launch that the stored terrain must reach, from the flags or the pasted URL."""
+    """Return the launch that the stored terrain must reach, from the flags or the pasted URL."""
     given = dict(given_pairs(arguments))
     offsets_m = [FLIGHT_OPTIONS[key].parse(given.get(key, 0)) for key in LAUNCH_OFFSET_KEYS]
     has_offsets = given.keys() & LAUNCH_OFFSET_KEYS
@@ -99,7 +99,7 @@ def _launch_keywords(arguments: argparse.Namespace) -> dict[str, Any]:
 
 
 def field_from(given: Sequence[str], arguments: argparse.Namespace) -> Field:
-    """Files, or one text with any elevation files."""
+    """Read a field from files, or from one text with any elevation files."""
     is_text = len(given) == 1 and is_field_text(given[0]) and not os.path.exists(given[0])
     if is_text and arguments.crs and not arguments.keep_out:
         raise InputError("--crs is for files. A field's text holds its own place.")

@@ -22,19 +22,19 @@ _COMPILING = (
 
 
 def say(message: str) -> None:
-    """A remark, which stays out of a piped answer."""
+    """Print a remark, which stays out of a piped answer."""
     tqdm.write(f"redcap-beam: {message}", sys.stderr)
 
 
 def answer_now(text: str) -> None:
-    """A part of the answer, which shows at once, even in a pipe or under a progress bar."""
+    """Print a part of the answer, which shows at once, even in a pipe or under a progress bar."""
     tqdm.write(text, sys.stdout)
     sys.stdout.flush()
 
 
 @contextmanager
 def progress_bar() -> Iterator[Callable[..., None]]:
-    """On standard error, for work that takes over a second. A log gets fewer updates."""
+    """Show a bar on standard error, for work that takes over a second. A log gets fewer updates."""
     layout = "{desc}{percentage:3.0f}% |{bar}| {elapsed} elapsed"
     interval_s = 0.1 if sys.stderr.isatty() else 1
     with tqdm(total=1000, delay=1, mininterval=interval_s, miniters=0, leave=False) as bar:
@@ -74,7 +74,7 @@ def refuse_binary_on_a_terminal(kind: str, extension: str) -> None:
 
 
 def give_file(content: str | bytes, extension: str = "csv", path: str | None = None) -> None:
-    """To `path`, or else to standard output. A file or a pipe gets UTF-8 on any system."""
+    """Write to `path`, or else to standard output. A file or a pipe gets UTF-8 on any system."""
     if isinstance(content, str) and extension == "csv" and (path or not sys.stdout.isatty()):
         content = marked_for_spreadsheets(content)
     if path:

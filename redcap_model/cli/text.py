@@ -17,7 +17,7 @@ _FIELD_MENDS = {"flat_ground": _OTHER_GROUND, "unknown_ground": _OTHER_GROUND}
 
 
 def table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
-    """Columns that are aligned with spaces, under a ruled header."""
+    """Return columns that are aligned with spaces, under a ruled header."""
     lines = [header, *rows]
     widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
     lines.insert(1, ["-" * width for width in widths])
@@ -91,7 +91,7 @@ def _point_row(check: Check) -> tuple[str, ...]:
 
 
 def describe_checks(checks: list[Check], every_point: bool) -> str:
-    """The comparison with the paper: a summary, and the misses or every point."""
+    """Describe the comparison with the paper: a summary, and the misses or every point."""
     parts = [table(SUMMARY_HEADER, summary_rows(checks))]
     if listed := [check for check in checks if every_point or not check.agrees]:
         header = ("Source", "At", "Quantity", "Published", "Computed", "Error", "Result")

@@ -34,7 +34,7 @@ def solve_rows(points: Sequence[Scenario]) -> list[Record]:
 
 
 def sharing_groups(scenario: Scenario, grid: Grid) -> Iterator[list[Scenario]]:
-    """The grid's points, in one list for each simulation."""
+    """Return the grid's points, in one list for each simulation."""
     # P_T and τ are spelled out only group by group: with them a grid may have millions of points.
     fastest = {key: values for key, values in grid.items() if key in _FASTEST_KEYS}
     others = {key: values for key, values in grid.items() if key not in fastest}

@@ -66,7 +66,7 @@ class _Form:
 
 
 def _keys(cells: Sequence[str], columns: Sequence[str]) -> list[str | None]:
-    """Our name for each cell of a header, whatever its case or spacing. A copy is the user's."""
+    """Return our name for each cell of a header, in any case or spacing. A copy is the user's."""
     unmet = {"".join(name_words(column)): column for column in columns}
     return [unmet.pop("".join(name_words(cell)), None) for cell in cells]
 
@@ -172,7 +172,7 @@ class CampaignFile:
         )
 
     def _read(self, table: Table, check: Callable[[Scenario], None]) -> tuple[int, bytes]:
-        """The number of bytes to keep, and what to add so that a new row can follow them."""
+        """Return the number of bytes to keep, and what to add so that a new row can follow them."""
         header = self._header(table)
         self._form = form = self._detect_form(table, header)
         data, unit = table.text.data, len("\n".encode(form.encoding))
@@ -202,7 +202,7 @@ class CampaignFile:
         return kept, form.line_end.encode(form.encoding)
 
     def _may_be_cut(self, row: Row) -> bool:
-        """Whether a last row with no line end could be the start of one that was being added."""
+        """Tell if a last row with no line end could be the start of one that was being added."""
         keys, cells = self._form.columns, [cell.strip() for cell in row.cells]
         if any(cell for at, cell in enumerate(cells) if at >= len(keys) or keys[at] is None):
             return False  # the user has written in it

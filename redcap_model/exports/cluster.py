@@ -93,7 +93,7 @@ def _quiet_dask() -> Iterator[None]:
 
 @contextmanager
 def connected(scheduler: str) -> Iterator[Any]:
-    """A client of the scheduler, once its present workers have shown the same model."""
+    """Yield a client of the scheduler, once its present workers have shown the same model."""
     try:
         from distributed import Client
     except ImportError:
@@ -122,7 +122,7 @@ def connected(scheduler: str) -> Iterator[Any]:
 
 
 def _threads(client: Any) -> dict[str, int]:
-    """By the worker's address."""
+    """Return each worker's number of threads, by its address."""
     try:
         if client.status == "running":
             return dict(client.nthreads())
@@ -132,7 +132,7 @@ def _threads(client: Any) -> dict[str, int]:
 
 
 def _outcome(client: Any, future: Any) -> Outcome | None:
-    """None while the task is still to finish. Dask itself repeats one whose worker died."""
+    """Return None while the task is still to finish. Dask repeats one whose worker died."""
     from distributed import KilledWorker
 
     try:
@@ -157,7 +157,7 @@ def _outcome(client: Any, future: Any) -> Outcome | None:
 def solve_on_cluster(
     client: Any, groups: Iterable[list[Scenario]], on_points: Callable[[float], None]
 ) -> Generator[list[Record], None, None]:
-    """The rows of each group, in order. `on_points` hears of those that wait for their turn.
+    """Yield the rows of each group, in order. `on_points` hears of those that await their turn.
 
     Each task checks its worker's model, as workers may join at any time.
     """

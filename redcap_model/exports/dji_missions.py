@@ -51,7 +51,7 @@ def zip_of(contents: Mapping[str, str | bytes]) -> bytes:
 
 @dataclass(frozen=True)
 class _Visit:
-    """A waypoint, and the stops that are held there."""
+    """A visit is a waypoint, with the stops that are held there."""
 
     point: Waypoint
     stops: tuple[Stop, ...]
@@ -63,7 +63,7 @@ class _Visit:
 
 
 def dji_refusal(flight: Flight) -> str | None:
-    """Why this flight's drone or speed has no DJI mission, and what to change."""
+    """Return why this flight's drone or speed has no DJI mission, and what to change."""
     if flight.options.drone not in _DRONE_ENUM_VALUES:
         known = " or ".join(f"drone={name}" for name in _DRONE_ENUM_VALUES)
         return (
@@ -79,12 +79,12 @@ def dji_refusal(flight: Flight) -> str | None:
 
 
 def dji_return_altitude_m(sortie: Sortie) -> float:
-    """The sortie's return altitude, or the least that DJI allows."""
+    """Return the sortie's return altitude, or the least that DJI allows."""
     return max(sortie.return_altitude_m, DJI_LOWEST_RETURN_M)
 
 
 def _visits(flight: Flight, sortie: Sortie) -> list[_Visit]:
-    """The route, with waypoints that are too near each other made one."""
+    """Return the route, with waypoints that are too near each other made one."""
     visits: list[_Visit] = []
     for point in sortie.route:
         visit = _Visit(point, () if point.stop is None else (flight.stops[point.stop - 1],))
@@ -245,6 +245,6 @@ def _document(flight: Flight, sortie: Sortie, is_template: bool) -> str:
 
 
 def dji_kmz(flight: Flight, sortie: Sortie) -> bytes:
-    """The sortie's .kmz. The same sortie always gives the same bytes."""
+    """Return the sortie's .kmz. The same sortie always gives the same bytes."""
     template, waylines = (_document(flight, sortie, is_template) for is_template in (True, False))
     return zip_of({"wpmz/template.kml": template, "wpmz/waylines.wpml": waylines})

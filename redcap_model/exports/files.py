@@ -42,7 +42,7 @@ MEDIA_TYPES = {  # by a file's extension
 
 @dataclass(frozen=True)
 class FileKind:
-    """A kind of file. A mission is one file for each sortie. A map shows one sortie, or all."""
+    """A kind writes one file. Each sortie has its own mission, and a map shows one or all."""
 
     title: str
     extension: str

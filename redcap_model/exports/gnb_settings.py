@@ -141,7 +141,7 @@ def _bitmap(ssb_indexes: range) -> str:
 
 
 def _oai_remarks(cell: Cell, pattern: SsbPattern) -> list[str]:
-    """From OpenAirInterface's gnb_config.c, gNB_scheduler_bch.c and phy_procedures_nr_gNB.c.
+    """Follow OpenAirInterface's gnb_config.c, gNB_scheduler_bch.c and phy_procedures_nr_gNB.c.
 
     The keys of the sweep stay comments, as each version aborts on or ignores the other's.
     """
@@ -173,7 +173,7 @@ def _oai_remarks(cell: Cell, pattern: SsbPattern) -> list[str]:
 
 
 def _oai_redcap_section(cell: Cell, pattern: SsbPattern) -> list[str]:
-    """As gnb_config.c reads it. Each number is a position in the ASN.1's list of values."""
+    """Write it as gnb_config.c reads it. Each number is a position in the ASN.1's list."""
     remarks = [
         "Put this section in the gNB's entry of gNBs, beside servingCellConfigCommon.",
         _ADMITS_REDCAP,

@@ -52,7 +52,7 @@ _HOVER_KEYS = (
 
 @dataclass(frozen=True)
 class Feature:
-    """One thing on a map, in degrees.
+    """A feature is one thing on a map, in degrees.
 
     If it has `aloft`, KML draws those longitudes, latitudes and heights above the ground instead.
     """
@@ -75,7 +75,7 @@ def placeless(found: Plan | Flight, consequence: str) -> str | None:
 
 
 def _in_degrees(ground: Ground, shape: BaseGeometry) -> BaseGeometry:
-    """A shape in the field's metres, in degrees. It is cut at ±180°, as RFC 7946 §3.1.9 asks."""
+    """Turn a shape in the field's metres into degrees, cut at ±180° as RFC 7946 §3.1.9 asks."""
     assert ground.centre is not None
     centre_lon, is_joined = ground.centre[0], shape.length > 0
 
@@ -109,7 +109,7 @@ def field_features(ground: Ground) -> Iterator[Feature]:
 
 
 def geojson_of(features: Iterable[Feature]) -> str:
-    """GeoJSON. Heights are properties, as a third coordinate would count from the ellipsoid."""
+    """Write GeoJSON. Heights are properties, as a third coordinate counts from the ellipsoid."""
     written = [
         {
             "type": "Feature",
@@ -154,7 +154,7 @@ def _add_aloft(placemark: Element, feature: Feature) -> None:
 
 
 def kml_of(title: str, features: Sequence[Feature]) -> str:
-    """KML, with a placemark for each feature."""
+    """Write KML, with a placemark for each feature."""
     root = Element("kml", xmlns=KML_NAMESPACE)
     document = _add(root, "Document")
     _add(document, "name", title)
@@ -185,7 +185,7 @@ def kml_of(title: str, features: Sequence[Feature]) -> str:
 
 
 def xml_text(root: Element) -> str:
-    """An indented XML document."""
+    """Return an indented XML document."""
     ElementTree.indent(root)
     return f'<?xml version="1.0" encoding="UTF-8"?>\n{ElementTree.tostring(root, "unicode")}\n'
 
@@ -197,7 +197,7 @@ def _lon_lat(place: Place | Plan) -> tuple[float, float]:
 
 
 def _route(flight: Flight, sortie: Sortie, ground: Ground) -> Feature:
-    """From the ground to the ground."""
+    """Return a sortie's route, from the ground to the ground."""
     launch = flight.launch
     launch_m = float(ground.elevation_m(launch.east_m, launch.north_m))
     aloft = []
@@ -212,7 +212,7 @@ def _route(flight: Flight, sortie: Sortie, ground: Ground) -> Feature:
 
 
 def flight_features(flight: Flight, sorties: Sequence[Sortie], summary: str) -> Iterator[Feature]:
-    """The launch, which has the summary, these sorties' stops and routes, and the field."""
+    """Yield the launch, which has the summary, these sorties' stops and routes, and the field."""
     ground, numbers = ground_of(flight.field), {sortie.number for sortie in sorties}
     details = {key: getattr(flight, key) for key in _FLIGHT_KEYS}
     details["description"] = summary

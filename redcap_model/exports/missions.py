@@ -34,7 +34,7 @@ _LEAST_ALTITUDE_M = 0.02  # ArduCopter counts centimetres, and takes 0 for "stay
 
 
 def verdict_warnings(flight: Flight) -> list[str]:
-    """The verdict of a red or amber flight, and then each of its reasons. None for a green one."""
+    """Return a red or amber flight's verdict, and then its reasons. A green one has none."""
     cautions = [caution.text for caution in flight.cautions]
     if flight.verdict == "red":
         opening = "This flight's verdict is red. Do not fly it as it is."
@@ -46,7 +46,7 @@ def verdict_warnings(flight: Flight) -> list[str]:
 
 
 def sortie_notice(flight: Flight, sortie: Sortie, *warnings: str) -> str:
-    """The text in a mission's file, with any warnings that are that file's own."""
+    """Return the text in a mission's file, with any warnings that are that file's own."""
     return " ".join(
         [
             f"Sortie {sortie.number} of {len(flight.sorties)}. {MISSION_WARNING}",
@@ -84,7 +84,7 @@ class _Item:
 
 @dataclass(frozen=True)
 class Autopilot:
-    """How one autopilot's missions differ from the other's."""
+    """An autopilot's missions differ from the other's in these ways."""
 
     firmware_type: int  # MAV_AUTOPILOT
     speed_keys: tuple[str, ...]  # of the speeds that a mission can set
@@ -169,7 +169,7 @@ def _simple_item(number: int, item: _Item) -> Record:
 
 
 def plan_refusal(flight: Flight) -> str | None:
-    """Why there is no .plan. Only a field without zones may have one that lacks its fence."""
+    """Say why there is no .plan. Only a field without zones may have one that lacks its fence."""
     return fence_refusal(flight) if ground_of(flight.field).zones else None
 
 
@@ -189,7 +189,7 @@ def _geo_fence(flight: Flight, sortie: Sortie) -> Record:
 
 
 def plan_text(autopilot: Autopilot, flight: Flight, sortie: Sortie) -> str:
-    """The sortie and its fence, as QGroundControl's .plan."""
+    """Write the sortie and its fence, as QGroundControl's .plan."""
     items = enumerate(_items(flight, sortie, autopilot), 1)
     plan = {
         "fileType": "Plan",
@@ -224,7 +224,7 @@ def _wpl_text(flight: Flight, items: Iterable[_Item]) -> str:
 
 
 def waypoints_text(flight: Flight, sortie: Sortie) -> str:
-    """The sortie for ArduCopter and Mission Planner, without its fence."""
+    """Write the sortie for ArduCopter and Mission Planner, without its fence."""
     return _wpl_text(flight, _items(flight, sortie, ARDUCOPTER))
 
 
@@ -242,7 +242,7 @@ def _fence_items(fence: Fence) -> Iterator[_Item]:
 
 
 def fence_text(flight: Flight, sortie: Sortie) -> str:
-    """The sortie's fence for Mission Planner. The flight must have no `fence_refusal`."""
+    """Write the sortie's fence for Mission Planner. The flight must have no `fence_refusal`."""
     fence = mission_fence(flight, sortie)
     assert fence is not None
     return _wpl_text(flight, _fence_items(fence))

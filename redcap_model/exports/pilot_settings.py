@@ -45,7 +45,7 @@ _NO_FENCE = "This mission has no fence."
 
 @dataclass(frozen=True)
 class Setting:
-    """One parameter. Its value is in the autopilot's own unit, which is "" for a code."""
+    """A setting is one parameter, in the autopilot's own unit. That is "" for a code."""
 
     name: str
     value: float | str
@@ -55,7 +55,7 @@ class Setting:
 
 @dataclass(frozen=True)
 class AutopilotSettings:
-    """The parameters to set on one autopilot, and what else its pilot must know."""
+    """These are the parameters to set on one autopilot, and what else its pilot must know."""
 
     autopilot: str
     kinds: tuple[str, ...]  # the keys of FLIGHT_FILES that it loads

@@ -36,7 +36,7 @@ def tidy_rows(scenario: Scenario, rows: Iterable[Record]) -> list[Record]:
 
 
 def cell_text(value: object) -> str:
-    """A value as a cell of a CSV file."""
+    """Return a value as a cell of a CSV file."""
     if isinstance(value, bool):
         return str(value).lower()
     if isinstance(value, str) and value.lstrip().startswith(_FORMULA_STARTS):

@@ -53,7 +53,7 @@ PAPER_CELL = "paper"  # what the page offers beside the bands
 
 @dataclass(frozen=True)
 class NrBand:
-    """One operating band, such as n78."""
+    """This is one operating band, such as n78."""
 
     name: str
     range_mhz: tuple[float, float]  # of the downlink
@@ -62,12 +62,12 @@ class NrBand:
     ssb_cases: str  # the letter of the pattern at each of those spacings
 
     def widths_mhz(self, spacing_khz: int) -> list[int]:
-        """The channel bandwidths that a gNB may have at one of the band's SSB spacings."""
+        """Return the channel bandwidths that a gNB may have at one of the band's SSB spacings."""
         least, most = _SPACING_WIDTHS_MHZ[spacing_khz]
         return [width for width in _WIDTHS_MHZ[self.name] if least <= width <= most]
 
     def holds(self, carrier_ghz: float, width_mhz: float = 0) -> bool:
-        """Whether a carrier of this width lies within the downlink, edges included."""
+        """Return whether a carrier of this width lies within the downlink, edges included."""
         low_mhz, high_mhz = (
             round(carrier_ghz * 1000 + side * width_mhz / 2, 6) for side in (-1, 1)
         )
@@ -106,13 +106,13 @@ NR_BANDS = {
 
 @lru_cache(maxsize=64)
 def bands_at(carrier_ghz: float) -> tuple[NrBand, ...]:
-    """The bands whose downlink holds this carrier, the most widely used first."""
+    """Return the bands whose downlink holds this carrier, the most widely used first."""
     return tuple(band for band in NR_BANDS.values() if band.holds(carrier_ghz))
 
 
 @dataclass(frozen=True)
 class RadioDefaults:
-    """Named as the inputs of a flight whose defaults they are."""
+    """Each default is named after the flight's input that it belongs to."""
 
     device_power: float
     device_gain: float
@@ -123,7 +123,7 @@ class RadioDefaults:
 
 @dataclass(frozen=True)
 class FrequencyRange:
-    """A cell of TS 38.101. 20 MHz is RedCap's limit in FR1."""
+    """A frequency range has this cell of TS 38.101. 20 MHz is RedCap's limit in FR1."""
 
     name: str
     numerology: int
@@ -142,7 +142,7 @@ FR2_CELL = FrequencyRange("FR2", 3, 50.0, 32, RadioDefaults(16.4, 0.0, 10.0, 7.0
 
 @dataclass(frozen=True)
 class FlightBand:
-    """An NR band that a flight can use, with its usual carrier and its cell."""
+    """A flight can use this NR band, which has a usual carrier and a cell."""
 
     name: str
     carrier_ghz: float  # unless another within the band is given
@@ -179,18 +179,18 @@ FLIGHT_BANDS = {
 
 
 def band_holding(carrier_ghz: float) -> FlightBand | None:
-    """The first band that has this carrier, if any does."""
+    """Return the first band that has this carrier, if any does."""
     return next((band for band in FLIGHT_BANDS.values() if band.holds(carrier_ghz)), None)
 
 
 def asked_band(name: str | None, scenario: Scenario) -> str | None:
-    """The name of the band that was asked for, by `name` or by a carrier that was given."""
+    """Return the name of the band that was asked for, by `name` or by a carrier that was given."""
     is_carrier_given = is_given(scenario, "carrier_ghz")
     return _band_with(name, scenario.carrier_ghz).name if is_carrier_given else name
 
 
 def band_and_carrier(name: str | None, carrier_ghz: float) -> tuple[FlightBand, float]:
-    """For a name from `asked_band`. The paper's carrier then stands for the band's own."""
+    """Take a name from `asked_band`. The paper's carrier then stands for the band's own."""
     if carrier_ghz == INPUTS["carrier_ghz"].default:
         band = FLIGHT_BANDS[name or DEFAULT_BAND]
         return band, band.carrier_ghz

@@ -27,7 +27,7 @@ _OFFSETS_M = (-2e7, 2e7)
 
 @dataclass(frozen=True, kw_only=True)
 class DronePreset:
-    """A drone's published figures. A limit is None where it is not known."""
+    """A preset holds a drone's published figures. A limit is None where it is not known."""
 
     label: str
     drone_mass: float  # kg, with its batteries and no load
@@ -82,7 +82,7 @@ DRONES = {
 
 @dataclass(frozen=True)
 class FlightOptions:
-    """Checked when made. Values may be numbers or typed text. None is a key not given."""
+    """These are checked when made, from numbers or typed text. None is a key not given."""
 
     # fmt: off
     band: str | None = declare(
@@ -233,11 +233,11 @@ class FlightOptions:
         parse_declared(self, FLIGHT_OPTIONS)
 
     def number(self, key: str) -> float:
-        """The value of a key that `filled` has given a number."""
+        """Return the value of a key that `filled` has given a number."""
         return float(getattr(self, key))
 
     def filled(self, band: FlightBand | None = None) -> "FlightOptions":
-        """With the defaults that follow from the drone, `cautious` and any band, for each None."""
+        """Replace each None with the default that the drone, `cautious` or any band gives."""
         preset = DRONES[self.drone]
         minutes = round(preset.endurance * (self.battery or preset.battery) / preset.battery, 6)
         shortest, longest = FLIGHT_OPTIONS["endurance"].accepted

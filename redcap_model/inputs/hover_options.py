@@ -32,7 +32,7 @@ ASSUMED_CANOPY_DB_M = (0.7, 2.0)
 
 @dataclass(frozen=True)
 class Limits:
-    """What both a hover and a flight may use. None leaves a part to the planner."""
+    """Both a hover and a flight keep to these limits. None leaves a part to the planner."""
 
     # fmt: off
     max_height: float = declare(
@@ -61,7 +61,7 @@ LIMITS = declarations(Limits, read_by=("hover", "flight"))
 
 @dataclass(frozen=True)
 class HoverOptions(Limits):
-    """All that a hover may use, checked when made. Values may be numbers or typed text."""
+    """A hover's options are checked when made. Values may be numbers or typed text."""
 
     # fmt: off
     min_height: float = declare(
@@ -138,7 +138,7 @@ def read_beams(given: str | Iterable[Any]) -> Beams:
 
 @dataclass(frozen=True)
 class GroundOptions:
-    """Checked when made. Values may be numbers or typed text. The defaults add no loss."""
+    """These are checked when made, from numbers or typed text. The defaults add no loss."""
 
     # fmt: off
     canopy: float = declare(
@@ -166,7 +166,7 @@ GROUND_OPTIONS = declarations(GroundOptions, read_by=("hover", "flight"))
 
 @dataclass(frozen=True)
 class Crop:
-    """A grown crop's height. Each is an assumption."""
+    """A grown crop has this height. Each is an assumption."""
 
     label: str
     canopy: float

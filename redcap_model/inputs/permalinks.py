@@ -56,7 +56,7 @@ SORTIE = Input(
 
 
 def other_ways_to_launch(edits: Mapping[str, str | None]) -> tuple[str, ...]:
-    """The keys that give the launch in the way that the edits do not: in degrees, or in metres."""
+    """Return the keys that give the launch in degrees if the edits use metres, and vice versa."""
     in_metres = any(edits.get(key) for key in LAUNCH_OFFSET_KEYS)
     return LAUNCH_OFFSET_KEYS * bool(edits.get("launch")) + ("launch",) * in_metres
 
@@ -64,7 +64,7 @@ def other_ways_to_launch(edits: Mapping[str, str | None]) -> tuple[str, ...]:
 def _displaced_keys(
     edits: Mapping[str, str | None], scenario: Scenario, options: Options
 ) -> set[str]:
-    """The keys that the edits take out of a URL, because they would contradict or overrule it."""
+    """Return the keys that the edits take out of a URL, since they would contradict them."""
     displaced = {key for edited in edits for key in _DISPLACED.get(edited, ())}
     band = FLIGHT_BANDS.get(edits.get("band") or "")
     if band and not band.holds(scenario.carrier_ghz):
@@ -78,7 +78,7 @@ def _displaced_keys(
 
 @dataclass(frozen=True)
 class Permalink:
-    """All that a URL asks, checked."""
+    """A permalink holds all that a URL asks, checked."""
 
     scenario: Scenario = field(default_factory=Scenario)
     options: Options = field(default_factory=Options)
@@ -98,7 +98,7 @@ class Permalink:
         return LESSONS[self.options.lesson].start if self.options.lesson else {}
 
     def texts(self) -> dict[str, str]:
-        """The fewest keys that give this link again."""
+        """Return the fewest keys that give this link again."""
         values = {"preset": self.preset} if self.preset else {}
         values |= changed_inputs(self.scenario, self.preset)
         values |= {k: v for k, v in self.option_values().items() if v != ALL_OPTIONS[k].default}
@@ -126,7 +126,7 @@ class Permalink:
         return join_query(self.texts())
 
     def narrowed(self, *option_keys: str, pins: bool = False) -> "Permalink":
-        """Only what a computation reads, so that equal questions share a cache entry."""
+        """Keep only what a computation reads, so that equal questions share a cache entry."""
 
         def kept(group: object) -> dict[str, Any]:
             return {key: value for key, value in vars(group).items() if key in option_keys}
@@ -153,7 +153,7 @@ class Permalink:
 
 
 class _Reader:
-    """Reads one set of pairs. If lenient, it notes each refusal and goes on with the default."""
+    """It reads one set of pairs. If lenient, it notes each refusal and goes on with the default."""
 
     def __init__(self, pairs: Pairs, known_keys: tuple[str, ...], lenient: bool) -> None:
         self.lenient = lenient
@@ -291,7 +291,7 @@ def pinned_link(pin: Pin) -> Permalink:
 
 
 def read_pairs(pairs: Pairs, *, lenient: bool = False) -> Permalink:
-    """As `read_link`, from keys and values that are already split."""
+    """Read as `read_link` does, from keys and values that are already split."""
     reader = _Reader(pairs, LINK_KEYS, lenient)
     reader.fill_in_lesson()
     scenario, preset = reader.scenario()
@@ -353,13 +353,13 @@ def _with_marks_that_still_hold(before: Permalink, after: Permalink) -> Permalin
 
 
 def read_flight_link(pairs: Pairs) -> Permalink:
-    """As the page's flight view reads it, so that a hover's `min_height` bars no low ceiling."""
+    """Read as the flight's view does, so that a hover's `min_height` bars no low ceiling."""
     kept = [(key, text) for key, text in pairs if key not in (SORTIE.key, "view")]
     return read_pairs([("view", "flight"), *kept])
 
 
 def read_sortie(pairs: Pairs) -> int | None:
-    """The sortie that the pairs name, if any."""
+    """Return the sortie that the pairs name, if any."""
     given: set[int] = {SORTIE.parse(text) for key, text in pairs if key == SORTIE.key}
     if len(given) > 1:
         raise InputError("sortie is given with different values: give it once.")

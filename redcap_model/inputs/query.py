@@ -41,12 +41,12 @@ _SHORTEST_STRETCH = 16  # characters. A shorter one takes as much room to name a
 
 
 def tidy_key(key: str) -> str:
-    """A key as it is declared, whatever its case and whether it has dashes or spaces."""
+    """Return a key as it is declared, whatever its case and whether it has dashes or spaces."""
     return tidy_text(key).replace("-", "_").replace(" ", "_")
 
 
 def split_query(text: str) -> Pairs:
-    """The pairs of a query or a whole link, less what mail programs and trackers add."""
+    """Return the pairs of a query or a whole link, less what mail programs and trackers add."""
     if len(text) > MAX_QUERY_LENGTH:
         raise InputError(
             f"The URL has {len(text):,} characters and the limit is {MAX_QUERY_LENGTH:,}. "
@@ -68,7 +68,7 @@ def _is_tracking(key: str) -> bool:
 
 
 def join_query(texts: dict[str, str]) -> str:
-    """The query of a URL, without its question mark."""
+    """Return the query of a URL, without its question mark."""
     return urlencode(texts, safe=",:", quote_via=percent_encoded, errors="replace")
 
 
@@ -84,7 +84,7 @@ class Pin:
         return dict(self.options).get("field", "")
 
     def texts(self) -> dict[str, str]:
-        """The keys of a link that opens what was pinned."""
+        """Return the keys of a link that opens what was pinned."""
         inputs = {key: format_value(value) for key, value in changed_inputs(self.scenario).items()}
         return dict(self.options) | inputs
 
@@ -147,7 +147,7 @@ def spelt_out(text: str, fields: Mapping[str, str]) -> str:
 
 
 def pin_texts(pins: Iterable[Pin], own_field: str) -> dict[str, str]:
-    """The pins' keys in a link whose field is `own_field`."""
+    """Return the pins' keys in a link whose field is `own_field`."""
     texts: dict[str, str] = {}
     names = {own_field: SAME_FIELD}
     for pin in pins:

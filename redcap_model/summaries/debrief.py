@@ -19,14 +19,14 @@ def _amount(value: float | None, unit: str, decimals: int = 0) -> str:
 
 
 def _headline(debrief: Debrief) -> str:
-    """For example "ULog: 1 flight with 2 stops, 164 s, 17.1 Wh"."""
+    """Return words such as "ULog: 1 flight with 2 stops, 164 s, 17.1 Wh"."""
     flights, stops = counted(len(debrief.sorties), "flight"), counted(len(debrief.stops), "stop")
     energy = "" if debrief.energy_wh is None else f", {_amount(debrief.energy_wh, 'Wh', 1)}"
     return f"{debrief.format}: {flights} with {stops}, {_amount(debrief.flown_s, 's')}{energy}"
 
 
 def _planned_against_flown(debrief: Debrief) -> _Rows:
-    """Each phase's time, the energy and the least height. Without a plan, only what was flown."""
+    """Tabulate each phase's time, the energy and the least height, beside any plan's."""
     has_plan = debrief.planned_s is not None
     least_m = debrief.planned_least_height_m, debrief.least_height_m
     amounts = [
@@ -44,7 +44,7 @@ def _planned_against_flown(debrief: Debrief) -> _Rows:
 
 
 def _stop_times(debrief: Debrief) -> _Rows:
-    """The time on station at each stop, in the order flown."""
+    """Return the time on station at each stop, in the order flown."""
     if debrief.planned_s is None:
         rows = [
             [str(number), _amount(stop.on_station_s, "s", 1), _amount(stop.altitude_m, "m")]
@@ -78,7 +78,7 @@ def _estimate_row(estimate: Estimate) -> list[str]:
 
 
 def learnt_sentences(debrief: Debrief) -> list[str]:
-    """How each value was found, or why it stays as it was. Inputs with one reason share it."""
+    """Say how each value was found, or why it stays as it was. Inputs with one reason share it."""
     labels: dict[str, list[str]] = {}
     for each in debrief.estimates:
         text = each.text if each.value is not None else f"Kept as before. {each.text}"
@@ -97,7 +97,7 @@ def _foretold(prediction: Prediction) -> str:
 
 
 def fit_sentences(fit: LevelFit) -> list[str]:
-    """How many levels there were, and how well the channel foretells them before and after."""
+    """Say how many levels there were, and how well the channel foretells them before and after."""
     counts = f"{counted(fit.heard, 'level')} heard"
     if fit.floor_dbm is not None:
         counts += f", and {fit.unheard:,} not heard, taken as under {_amount(fit.floor_dbm, 'dBm')}"

@@ -71,7 +71,7 @@ def _area(area_ha: float) -> str:
 
 
 def _zone_title(zone: ZoneSummary) -> str:
-    """For a list: "Keep-out zone “Pond”, 0.50 ha", or "Fence, 12.00 ha"."""
+    """Return words such as "Keep-out zone “Pond”, 0.50 ha" or "Fence, 12.00 ha"."""
     noun = "Fence" if zone.kind == "fence" else "Keep-out zone"
     size = _area(zone.area_ha) if zone.shape == "area" else f"a {zone.shape}"
     return f"{noun} “{zone.name}”, {size}" if zone.name else f"{noun}, {size}"
@@ -100,13 +100,13 @@ def _remedy(text: str, code: str) -> Offer | None:
 
 
 def field_warnings(field: Field) -> tuple[Concern, ...]:
-    """The notes that may mean that this is not the field that the user has in mind."""
+    """Return the notes that may mean that this is not the field that the user has in mind."""
     doubts = (note for note in field.notes if note.code in _WARNINGS)
     return tuple(Concern(note.code, note.text, _remedy(field.field, note.code)) for note in doubts)
 
 
 def field_sentences(field: Field, with_warnings: bool = True) -> list[str]:
-    """What the field holds, then each file with the rows left out of it, then the notes."""
+    """Return what the field holds, then each file with the rows left out of it, then the notes."""
     sentences = [_summary(field)]
     if field.ground_m is not None:
         sentences.append(

@@ -76,7 +76,7 @@ _CHANGED = {
 
 
 def duration(time_s: float) -> str:
-    """For example "45 s", "4 min" or "2 h 05 min"."""
+    """Return words such as "45 s", "4 min" or "2 h 05 min"."""
     if round(time_s) < 90:
         return f"{time_s:.0f} s"
     hours, minutes = divmod(round(time_s / 60), 60)
@@ -84,7 +84,7 @@ def duration(time_s: float) -> str:
 
 
 def watt_hours(energy_wh: float) -> str:
-    """For example "63 Wh" or "8.1 mWh"."""
+    """Return words such as "63 Wh" or "8.1 mWh"."""
     for least, unit, size in ((1000, "kWh", 1000), (0.1, "Wh", 1), (1e-4, "mWh", 1e-3)):
         if energy_wh >= least:
             value = energy_wh / size
@@ -93,14 +93,14 @@ def watt_hours(energy_wh: float) -> str:
 
 
 def data_size(size_kb: float) -> str:
-    """For example "100 kB" or "5 MB"."""
+    """Return words such as "100 kB" or "5 MB"."""
     sizes = ((1e6, "GB"), (1e3, "MB"), (1, "kB"), (1e-3, "bytes"))
     size, unit = next((each for each in sizes if size_kb >= each[0]), sizes[-1])
     return f"{size_kb / size:g} {unit}"
 
 
 def flight_headline(flight: Flight) -> str:
-    """For example "3 stops, 4 min, 63 Wh, one battery"."""
+    """Return words such as "3 stops, 4 min, 63 Wh, one battery"."""
     sorties = len(flight.sorties)
     batteries = "one battery" if sorties == 1 else f"{sorties} batteries"
     share = max(sortie.battery_share for sortie in flight.sorties)
@@ -122,7 +122,7 @@ def flight_verdict(flight: Flight) -> Verdict:
 
 
 def _allowances(flight: Flight) -> str:
-    """What the flight allows for: a worse radio, slower data and wind."""
+    """Return what the flight allows for: a worse radio, slower data and wind."""
     options = flight.options
     kept = (
         (flight.margin_db, f"radio links {flight.margin_db:g} dB worse than the model"),
@@ -178,7 +178,7 @@ def _evidence(flight: Flight) -> str:
 
 
 def _stop_count_sentence(flight: Flight, other: StopCountCost) -> str:
-    """What one stop more or fewer would cost, and why it was not taken if it costs less."""
+    """Return what one stop more or fewer would cost, and why it was not taken if it costs less."""
     change = f"With one stop {'fewer' if other.change < 0 else 'more'}"
     if not other.feasible:
         return f"{change}, no flight was found that holds."
