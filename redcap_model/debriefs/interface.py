@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from ..fields.bounds import MEGABYTE
 from ..flights.drone import drone_of
 from ..flights.planner import find_flight
-from ..flights.request import request_of
+from ..flights.request import flight_request
 from ..flights.result import Flight
 from ..inputs.environments import Environment
 from ..inputs.flight_options import FLIGHT_OPTIONS
@@ -148,7 +148,7 @@ def _link_of(flight: Flight) -> Permalink:
         ground=flight.ground_options,
         flight=flight.options,
     )
-    band = request_of(link).band
+    band = flight_request(*link.flight_inputs()).band
     options = flight.options
     for key in (key for key, spec in FLIGHT_OPTIONS.items() if spec.default is None):
         fewer = dataclasses.replace(options, **{key: None})  # type: ignore[arg-type]
@@ -170,7 +170,7 @@ def debrief_link(
     from .review import debrief_of
 
     def planned() -> Flight:
-        return flight or find_flight(request_of(link)).flight
+        return flight or find_flight(flight_request(*link.flight_inputs())).flight
 
     measured = None if levels is None else read_levels(file_source(levels))
     return debrief_of(read_log(file_source(log)), measured, link, planned)

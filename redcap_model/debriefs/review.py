@@ -11,7 +11,7 @@ from ..arrays import Floats
 from ..fields.geometry.frame import LonLat, to_degrees
 from ..fields.geometry.ground import Ground
 from ..flights.drone import Drone, drone_of, landing_cost, take_off_cost
-from ..flights.request import FlightRequest, request_of
+from ..flights.request import FlightRequest, flight_request
 from ..flights.result import Flight, Sortie
 from ..inputs.environments import Environment
 from ..inputs.permalinks import Permalink, edit_link
@@ -256,14 +256,14 @@ def debrief_of(
     with naming("The log", recording.name, recording.notes):
         log = cleaned(recording)
         tracks = tracks_of(log)
-    request = request_of(link)
+    request = flight_request(*link.flight_inputs())
     flight, flights, notes = None, list[Flown](), [NO_PLAN]
     if request.ground.centre is not None:
         flight = plan_flight()
         flights, notes = _against(tracks, log, flight, request.ground)
         if isinstance(own := flight.scenario.environment, Environment):
             scenario = dataclasses.replace(link.scenario, environment=own)
-            request = request_of(dataclasses.replace(link, scenario=scenario))
+            request = flight_request(*dataclasses.replace(link, scenario=scenario).flight_inputs())
             notes.append(OWN_ENVIRONMENT)
     origin = request.ground.centre
     if not flights or origin is None:

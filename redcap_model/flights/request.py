@@ -7,7 +7,6 @@ from functools import cached_property
 from ..inputs.bands import FlightBand, asked_band, band_and_carrier
 from ..inputs.flight_options import FlightOptions
 from ..inputs.hover_options import LIMITS, GroundOptions, Limits
-from ..inputs.permalinks import Permalink
 from ..inputs.scenario import Scenario, as_read_by
 from ..radio.devices import FieldRequest, ground_for
 
@@ -53,8 +52,3 @@ def flight_request(
     limits = Limits(**{key: getattr(limits, key) for key in LIMITS})  # without a hover's own
     options = dataclasses.replace(options, band=asked_band(options.band, scenario))
     return FlightRequest(as_read_by("flight", scenario), ground, ground_options, limits, options)
-
-
-def request_of(link: Permalink) -> FlightRequest:
-    """Return the request that a URL makes."""
-    return flight_request(link.scenario, link.options.field, link.hover, link.ground, link.flight)

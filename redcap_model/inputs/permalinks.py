@@ -97,6 +97,10 @@ class Permalink:
         """The keys with which the open lesson starts, if there is one."""
         return LESSONS[self.options.lesson].start if self.options.lesson else {}
 
+    def flight_inputs(self) -> tuple[Scenario, str, HoverOptions, GroundOptions, FlightOptions]:
+        """Return the arguments of `flight_request`, which must know nothing of URLs."""
+        return self.scenario, self.options.field, self.hover, self.ground, self.flight
+
     def texts(self) -> dict[str, str]:
         """Return the fewest keys that give this link again."""
         values = {"preset": self.preset} if self.preset else {}

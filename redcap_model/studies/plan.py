@@ -9,7 +9,7 @@ from ..flights.margins import MarginCost as MarginCost
 from ..flights.margins import WorseRadio as WorseRadio
 from ..flights.margins import margin_costs, worse_radios
 from ..flights.planner import SolvedFlight, find_flight, flight_remedies, found_remedies
-from ..flights.request import request_of
+from ..flights.request import flight_request
 from ..flights.result import Flight
 from ..flights.verdict.pictures import FlightMap, HeightProfile, flight_map, height_profile
 from ..hovers.alternatives import Alternative, hovers_by_height, hovers_by_panel
@@ -43,7 +43,7 @@ class ExplainedFlight:
 
 @dataclass(frozen=True)
 class MarginCharts:
-    """What margin costs, and what the flight brings home over a radio worse than the model."""
+    """These show what margin costs, and what comes home over a radio worse than the model."""
 
     margin_db: float
     costs: tuple[MarginCost, ...]
@@ -52,7 +52,7 @@ class MarginCharts:
 
 def solved_flight(link: Permalink) -> SolvedFlight:
     """Return the URL's flight, with what it was made from and without remedies."""
-    return find_flight(request_of(link))
+    return find_flight(flight_request(*link.flight_inputs()))
 
 
 def explained_flight(link: Permalink) -> ExplainedFlight:
@@ -95,7 +95,7 @@ class ExplainedHover:
 
 
 def remedies_link(link: Permalink) -> Permalink:
-    """With what a flight reads too, since one is tried."""
+    """Keep what a hover reads, and what a flight reads too, since one is tried."""
     return dataclasses.replace(link.read_by("hover"), flight=link.flight)
 
 
@@ -115,7 +115,7 @@ def explained_hover(link: Permalink) -> ExplainedHover:
 
 
 def _flown(link: Permalink, changes: Changes) -> SolvedFlight | None:
-    """The flight that the changed link opens, unless that is refused."""
+    """Return the flight that the changed link opens, unless that is refused."""
     edits = {key: None if value is None else format_value(value) for key, value in changes.items()}
     try:
         return in_stages([partial(solved_flight, edit_link(link, edits))], _MOST_WORK)[0]
@@ -128,7 +128,7 @@ def _flown(link: Permalink, changes: Changes) -> SolvedFlight | None:
 
 
 def _in_each_band(link: Permalink) -> list[Changes]:
-    """The hover's own band, and then the one that reaches farthest."""
+    """Return the hover's own band, and then the one that reaches farthest."""
     carrier_ghz, ways = link.scenario.carrier_ghz, list[Changes]()
     if own := band_holding(carrier_ghz):
         ways.append({"view": "flight", "band": own.name})

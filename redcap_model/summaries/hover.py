@@ -29,7 +29,7 @@ _CHANGED = {
 
 
 def _place(hover: Plan) -> str:
-    """For example "40 m east and 26 m south of the field's centre"."""
+    """Return words such as "40 m east and 26 m south of the field's centre"."""
     axes = (hover.east_m, ("east", "west")), (hover.north_m, ("north", "south"))
     offsets = [f"{format_value(abs(at_m))} m {ways[at_m < 0]}" for at_m, ways in axes if at_m]
     place = f"{' and '.join(offsets)} of the field's centre" if offsets else "the field's centre"
@@ -159,7 +159,7 @@ def hover_summary(
 
 
 def remedy_label(changes: Changes) -> str:
-    """For example "Allow 5% misses" or "Free the height"."""
+    """Return words such as "Allow 5% misses" or "Free the height"."""
     freed = dict.fromkeys(_FREED[key] for key, value in changes.items() if value is None)
     parts = [f"free the {wording.listed(freed)}"] if freed else []
     for key, value in changes.items():

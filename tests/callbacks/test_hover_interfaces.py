@@ -119,7 +119,8 @@ def test_inputs_that_play_no_part_are_named(ask):
         "idle"
     ].keys()
     assert not {"k", "radius", "field"} & ask("link", query="view=plan")[0]["idle"].keys()
-    assert ask("link", query=vineyard)[0]["idle"].keys() & {"field", *INPUTS} == {"field"}
+    idle = ask("link", query=vineyard)[0]["idle"].keys() & {"field", *INPUTS}
+    assert idle == {"field", "pl_intercept", "pl_exponent", "pl_shadowing"}
 
 
 @pytest.mark.parametrize(

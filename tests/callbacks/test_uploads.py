@@ -88,8 +88,8 @@ def test_the_page_is_offered_a_way_to_leave_out_strays(client):
     reply = client.post("/_field", data=f"collar,time,lat,lon\n{rows}A,60,45.02,10\n").json
     (warning,) = reply["warnings"]
     assert warning["text"] not in reply["sentences"]
-    assert warning["remedy"]["label"] == "Leave out the stray fix"
-    rest = client.post(f"{ROUTE}?field={warning['remedy']['field']}").json
+    assert warning["offer"]["label"] == "Leave out the stray fix"
+    rest = client.post(f"{ROUTE}?field={warning['offer']['changes']['field']}").json
     assert (rest["fixes"], rest["radius_m"] < 50) == (60, True)
 
 

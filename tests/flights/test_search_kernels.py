@@ -12,7 +12,7 @@ from redcap_model.flights.drone import landing_cost, take_off_cost, way_cost
 from redcap_model.flights.kernels import estimates, stop_links
 from redcap_model.flights.kernels.stop_links import EAST_M, HEADING_TURNS, NORTH_M, RUNG
 from redcap_model.flights.placements import Calibration, StopOptimiser
-from redcap_model.flights.request import request_of
+from redcap_model.flights.request import flight_request
 from redcap_model.flights.task import task_of
 from redcap_model.inputs.permalinks import read_link
 from redcap_model.kernels import panel_links
@@ -26,7 +26,7 @@ CDF = np.vectorize(NormalDist().cdf)
 
 def optimiser_for(query):
     link = read_link(query)
-    request = request_of(link)
+    request = flight_request(*link.flight_inputs())
     return StopOptimiser(task_of(request))
 
 
