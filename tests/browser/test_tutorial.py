@@ -79,7 +79,7 @@ def test_exploring_leads_from_the_sliders_to_a_green_design(visit):
     enter(app, "p_md", "Misses allowed", "5")
     assert "Feasible" in app.text(".badge")
 
-    quoted(f"only {app.headline[3]} mW")
+    quoted(f"only {float(app.headline[3]):.2f} mW")
     app.page.get_by_label(named("Between bursts")).select_option(label=named("Sleeps"))
     quoted(f"draws {float(app.settle().headline[3]):.0f} mW")
 
