@@ -35,14 +35,17 @@ def quoted(figure):
     return figure
 
 
-def picture(page, name):
+def picture(page, name, height=None):
     assert f"]({name}.png)" in TEXT
     if os.environ.get("RETAKE_PICTURES"):
+        size = page.viewport_size
+        page.set_viewport_size(size | {"height": height or size["height"]})
         page.mouse.move(0, 0)
         page.evaluate("document.activeElement.blur(); scrollTo(0, 0)")
         page.evaluate(_NAME_THE_USUAL_HOSTS)
         page.wait_for_timeout(500)
         page.screenshot(path=TUTORIALS / f"{name}.png")
+        page.set_viewport_size(size)
 
 
 def add(app, name):
@@ -89,8 +92,8 @@ def test_exploring_leads_from_the_sliders_to_a_green_design(visit):
 
     app.press(named("Find a design"), role="link")
     assert_recommends("7 antennas", "68 mW", "400 ms")
-    picture(app.page, "../design")
-    app.press(named("Show the cheapest standard sweep"))
+    picture(app.page, "../design", 770)
+    app.press(named("Show the standard sweep"))
     assert_recommends("81 ms", "70 mW")
     assert app.page.get_by_role("heading", name=named("How sure is it?")).is_visible()
 
@@ -105,12 +108,13 @@ def test_the_first_flight_ends_in_a_green_mission(visit, browser, tmp_path):
     app = visit(**PROJECTOR)
     enter(app, "k", "Devices", "20")
     enter(app, "p_md", "Misses allowed", "5")
-    app.press(named("Plan a flight"), role="link")
+    app.page.get_by_role("link", name=named("Plan"), exact=True).click()
+    app.settle()
     add(app, "boundary.kml")
     assert app.text(".badge") == "! Holds, with 1 caution"
     assert "assumed to be flat" in app.text("#flight-cautions")
     assert named("Fetch elevation") in app.text("#flight-cautions")
-    picture(app.page, "farm/field")
+    picture(app.page, "farm/field", 800)
 
     add(app, "elevation.tif")
     assert "over the ceiling of 120 m" in app.text("#flight-cautions")
@@ -128,7 +132,7 @@ def test_the_first_flight_ends_in_a_green_mission(visit, browser, tmp_path):
     app.click_point("margin-cost", 7, 0.1)
     assert (app.query["margin"], app.text(".badge")) == ("7", "✓ Holds")
     assert minutes_at(app, 7) < longer_min
-    picture(app.page, "farm/margin")
+    picture(app.page, "farm/margin", 740)
 
     app.page.locator("#export summary", has_text=named("Export")).first.click()
     assert app.text("#export .item >> nth=0").startswith(named("DJI mission"))
