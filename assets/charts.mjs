@@ -51,16 +51,18 @@ export function play(name) {
   window.Plotly?.animate(plotOf(name), null, options).catch(() => {});
 }
 
+/** It touches only what has changed, which spares a drag the layout and painting of the rest. */
 function drawPicture({ paths, words, is_crowded: isCrowded }) {
-  const shape = (tag, attributes) => {
-    const created = document.createElementNS("http://www.w3.org/2000/svg", tag);
-    Object.entries(attributes).forEach((pair) => created.setAttribute(...pair));
-    return created;
-  };
-  const svg = shape("svg", { viewBox: "0 0 2000 900", class: isCrowded ? "crowded" : "", "aria-hidden": true });
-  svg.append(...Object.entries(paths).map(([name, d]) => shape("path", { class: name, d })));
-  element("picture").replaceChildren(svg);
-  for (const [id, text] of Object.entries(words)) element(id).textContent = text;
+  const part = (parent, tag, index) =>
+    parent.children[index] ?? parent.appendChild(document.createElementNS("http://www.w3.org/2000/svg", tag));
+  const set = (shape, attributes) =>
+    Object.entries(attributes).forEach(([name, value]) => shape.getAttribute(name) === value || shape.setAttribute(name, value));
+  const svg = part(element("picture"), "svg", 0);
+  set(svg, { viewBox: "0 0 2000 900", class: isCrowded ? "crowded" : "", "aria-hidden": "true" });
+  Object.entries(paths).forEach(([name, d], index) => set(part(svg, "path", index), { class: name, d }));
+  for (const [id, text] of Object.entries(words)) {
+    if (element(id).textContent !== text) element(id).textContent = text;
+  }
 }
 
 /** The picture follows a hidden text, which a drag changes as cheaply as any other. */

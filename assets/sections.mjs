@@ -151,6 +151,7 @@ function mount(view, onMounted) {
 function refresh(onMounted, slid) {
   document.documentElement.dataset.theme = theme();
   document.body.classList.toggle("many-curves", /(^|&)(family|pin\d)=/.test(state.query()));
+  document.body.classList.toggle("long-legends", /(^|&)(family|pin[2-9])=/.test(state.query()));
   const flat = "3D surfaces need WebGL, which this browser lacks. These are heat maps instead.";
   notify("webgl", lacksWebGl() ? [flat] : []);
   if (state.value("view") === openView) {

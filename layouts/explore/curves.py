@@ -28,6 +28,7 @@ from ..widgets import SLIDER_NAMES, rich
 from .picture import picture, picture_card
 from .speed_limits import burst_map
 
+_LEAST_BAND_DROPS = 10
 _HOW_TO_READ = {
     "n_opt": "More antennas make narrower, stronger beams.",
     "pt_opt_dbm": "The power that those antennas need.",
@@ -47,7 +48,9 @@ def _along(solutions: Sequence[Solution], axis: str) -> list[float]:
 
 
 def _band(solutions: list[Solution], axis: str, quantity: Quantity, colour: str) -> Trace:
-    intervals = zip(_along(solutions, axis), map(quantity.interval_in, solutions), strict=True)
+    # The interval of a few lucky drops is so wide that it would flatten every curve.
+    sound = [each for each in solutions if each.feasible or each.drops_solved >= _LEAST_BAND_DROPS]
+    intervals = zip(_along(sound, axis), map(quantity.interval_in, sound), strict=True)
     known = [(x, ends) for x, ends in intervals if ends]
     outline = [(x, high) for x, (_, high) in known] + [(x, low) for x, (low, _) in known[::-1]]
     return style.line(
@@ -104,7 +107,7 @@ def infeasible_shading(
             indexes = list(run)
             start, name = edges[indexes[0]], "Infeasible"
             if top_speed is not None and indexes[0] and not shapes:
-                start, name = top_speed, f"Infeasible above {top_speed:g} m/s"
+                start, name = top_speed, f"Fails over {top_speed:g} m/s"
             shapes.append({
                 "type": "rect", "layer": "below", "yref": "paper", "y0": 0, "y1": 1,
                 "x0": start, "x1": edges[indexes[-1] + 1],
@@ -226,9 +229,9 @@ def _reliability(link: Permalink, study: CurveStudy) -> str:
         return f"Averages over {drops}."
     array = Antenna.of(solution.scenario).at_least(solution.n_opt)
     return (
-        "Feasible means that each random placement of the devices (a drop) has its own array that "
-        f"works. These are averages, not a design: {array.label} fixed at "
-        f"{solution.pt_opt_dbm:.1f} dBm would suit {wording.percent(share, 0)} of drops."
+        "Feasible lets each simulated field (a drop) have its own array. These are averages, not a "
+        f"design: {array.label} fixed at {solution.pt_opt_dbm:.1f} dBm would suit "
+        f"{wording.percent(share, 0)} of drops."
     )
 
 

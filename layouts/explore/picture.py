@@ -71,7 +71,7 @@ def picture_card() -> Component:
     """The picture's place. A report leaves it out."""
     key = [
         html.Span("Device", className="devices"),
-        html.Span(f"Its last {TRAIL_S} s", className="trails"),
+        html.Span(f"Path in {TRAIL_S} s", className="trails"),
         html.Span("Left its beam", className="strays"),
     ]
     parts = [

@@ -14,7 +14,8 @@ def assert_no_overlap(app):
     style = app.page.add_style_tag(content=".plot > * { display: none !important }")
     for width in WIDTHS_PX:
         app.page.set_viewport_size({"width": width, "height": 900})
-        app.page.evaluate("scrollTo(0, 0)")  # or the header would lie over the text
+        # Scrolled text would lie under the header.
+        app.page.evaluate("scrollTo(0, 0); document.querySelector('.sidebar').scrollTo(0, 0)")
         faults = app.page.evaluate(_FAULTS)
         assert not faults, (width, faults)
         assert app.page.evaluate("document.documentElement.scrollWidth") <= width, width
