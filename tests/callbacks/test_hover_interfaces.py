@@ -120,7 +120,7 @@ def test_inputs_that_play_no_part_are_named(ask):
     ].keys()
     assert not {"k", "radius", "field"} & ask("link", query="view=plan")[0]["idle"].keys()
     idle = ask("link", query=vineyard)[0]["idle"].keys() & {"field", *INPUTS}
-    assert idle == {"field", "pl_intercept", "pl_exponent", "pl_shadowing"}
+    assert idle == {"field", "pl_intercept", "pl_exponent", "pl_sigma"}
 
 
 @pytest.mark.parametrize(
