@@ -1,6 +1,6 @@
 // The strip of a lesson: its buttons, a clicker's keys, and the way back to the user's own screen.
 
-import { button, element } from "./elements.mjs";
+import { button, element, until } from "./elements.mjs";
 import { notify } from "./notices.mjs";
 import * as state from "./state.mjs";
 
@@ -32,6 +32,14 @@ function offerReturn(address) {
   notify("lesson", ["Before the lessons, you had a scenario of your own."], goBack);
 }
 
+/** Scrolls only the sidebar, and only once Dash has loaded its sliders. */
+async function reveal(slider) {
+  if (!slider || slider === revealed) return;
+  revealed = slider;
+  await until(() => !slider.isConnected || slider.querySelector("[role=slider]"));
+  element("sidebar").scrollTop = slider.offsetTop + slider.offsetHeight + 8 - element("sidebar").clientHeight;
+}
+
 export function show() {
   const number = current();
   if (number) notify("lesson");
@@ -45,9 +53,7 @@ export function show() {
   for (const each of document.querySelectorAll("#lesson [data-by]")) each.disabled = !linkTo(number + Number(each.dataset.by));
   const keys = linkTo(number)?.dataset.moves.split(" ") ?? [];
   for (const each of document.querySelectorAll("[data-slider]")) each.classList.toggle("to-move", keys.includes(each.dataset.slider));
-  const [last, sidebar] = [[...document.querySelectorAll(".to-move")].at(-1), element("sidebar")];
-  if (last && last !== revealed) sidebar.scrollTop = last.offsetTop + last.offsetHeight + 8 - sidebar.clientHeight;
-  revealed = last;
+  reveal([...document.querySelectorAll(".to-move")].at(-1));
 }
 
 /** It captures the page keys, since a slider that was just dragged would take them for a big step. */
