@@ -96,6 +96,18 @@ def test_design(visit):
     assert "at 3.5 GHz instead of 28" in app.text(".next-steps")
 
 
+@pytest.mark.slow
+@pytest.mark.parametrize("query", ["k=9&p_md=0.2", "k=9&pt_max=10"])
+def test_designs_report_is_one_page(visit, query, tmp_path):
+    app = visit(f"view=design&{query}")
+    app.page.click("#export summary")
+    (report := tmp_path / "report.html").write_bytes(app.download("One-page report")[1])
+    assert_accessible(app)
+    with app.page.context.browser.new_page() as page:
+        page.goto(report.as_uri())
+        assert page.pdf(format="Letter").count(b"/Type /Page\n") == 1
+
+
 def test_compare(visit):
     app = visit("view=compare&pin1=k:1000&pin2=seed:1")
     change = solve(Scenario(k=1000)).n_opt - solve().n_opt
