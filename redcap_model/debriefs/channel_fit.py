@@ -301,8 +301,8 @@ def _why_untold(sample: Sample, device_count: int, request: FlightRequest) -> st
     environment, heard = environment_of(request.scenario), sample.weights[sample.is_seen].sum()
     if not _is_enough(sample, LEAST_INDEPENDENT):
         return (
-            f"The levels are too few or too alike. Near ones share their shadowing, so they count "
-            f"as {sample.weights.sum():.1f}, and the heard ones as {heard:.1f}. The fit needs "
+            "The levels are too few or too alike. Those from one area repeat each other, so all "
+            f"count as {sample.weights.sum():.1f} and those heard as {heard:.1f}. The fit needs "
             f"{LEAST_INDEPENDENT:g} and {LEAST_INDEPENDENT / 2:g}. Measure at more devices, "
             f"{2 * environment.correlation_m[0]:.0f} m or more apart."
         )

@@ -142,8 +142,8 @@ def _uplink(solved: SolvedHover) -> Check:
     device, _, failing, bearable = attachment
     rate = f"under {_in_words(_NEGLIGIBLE)}" if failing < _NEGLIGIBLE else _in_words(failing)
     text = (
-        f"{device} fails to attach in {rate} of cases over the field, where the confidence can "
-        f"bear {_in_words(bearable)}."
+        f"{device} fails to attach in {rate} of cases over the field. The confidence that "
+        f"was asked for allows {_in_words(bearable)}."
     )
     return Check("uplink", failing <= bearable if solved.plan.verdict_settled else None, text)
 

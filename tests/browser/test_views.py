@@ -109,8 +109,8 @@ def test_designs_report_is_one_page(visit, query, tmp_path):
 
 
 def test_compare(visit):
-    app = visit("view=compare&pin1=k:1000&pin2=seed:1")
-    change = solve(Scenario(k=1000)).n_opt - solve().n_opt
+    app = visit("view=compare&pin1=k:200&pin2=seed:1")
+    change = solve(Scenario(k=200)).n_opt - solve().n_opt
     assert f"+{change:.2f}, beyond noise" in app.text("#comparison")
     assert "within noise" in app.text("#comparison")
     assert all(f" {unit}, " in app.text("#comparison") for unit in ("dB", "µJ", "mW"))
