@@ -137,8 +137,8 @@ def _height_rows(link: Permalink, explained: ExplainedFlight) -> list[Record]:
 MAP: Chart[ExplainedFlight] = Chart(
     "flight-map",
     "The flight from above",
-    "Colour is the chance of reaching a device there, with the margin used up. Orange "
-    "ground falls short of the chance that the field needs on average. Click to move the launch.",
+    "Colour is the chance of reaching a device there, if signals are weaker by the whole margin. "
+    "Orange ground is under the average chance that the field needs. Click to move the launch.",
     lambda link, explained: flight_map(explained),
     lambda link, explained: map_rows(explained.map),
     size="map",

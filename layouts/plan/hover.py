@@ -204,8 +204,8 @@ ANSWER = Section(
         Chart(
             "plan-map",
             "The plan from above",
-            "Colour is the chance that a device hears the drone. Orange ground falls short "
-            "of what the field needs on average. Click to move the drone.",
+            "Colour is the chance that a device hears the drone. Orange ground is under "
+            "the average chance that the field needs. Click to move the drone.",
             lambda link, explained: hover_map(explained),
             lambda link, explained: map_rows(explained.coverage),
             size="map",

@@ -102,7 +102,8 @@ def fit_sentences(fit: LevelFit) -> list[str]:
     if fit.floor_dbm is not None:
         counts += f", and {fit.unheard:,} not heard, taken as under {_amount(fit.floor_dbm, 'dBm')}"
     sentences = [
-        f"{counts}. Near ones share their shadowing, so they count as {fit.independent:.0f}."
+        f"{counts}. Levels from one area repeat each other, so they are worth "
+        f"{fit.independent:.0f} independent ones."
     ]
     if fit.before:
         sentences.append(f"The plan's model was {_foretold(fit.before)}.")

@@ -298,7 +298,7 @@ def flight_summary(flight: Flight) -> Summary:
     """Return all that is said of a flight, but for its remedies, which take further searches."""
     details, evidence = [_build(flight), _allowances(flight)], [_evidence(flight)]
     if flight.verdict == "red":  # its headline is the cause, and how often it held may be part
-        lead = "The nearest miss is" if flight.limit else "As planned, it is"
+        lead = "The flight that came nearest has" if flight.limit else "As planned, it has"
         details = [f"{lead} {flight_headline(flight)}.", _build(flight), _evidence(flight)]
         evidence = [_allowances(flight)]
     costlier = (other for other in flight.other_stop_counts if not other.why_not)

@@ -59,10 +59,10 @@ def _shortfall(hover: Plan) -> list[str]:
         return [
             f"No plan holds within {limit}: the nearest is to hover {_build(hover)}.",
             f"That is {hover.missing_db:.2f} dB more than P_T, which serves {served}. "
-            "A drop fails on one miss too many.",
+            "A drop fails as soon as more devices are missed than allowed.",
         ]
     return [
-        f"It falls {hover.missing_db:.2f} dB short to hover {_build(hover)}.",
+        f"The power is {hover.missing_db:.2f} dB short for a hover {_build(hover)}.",
         f"That plan needs {hover.needed_dbm:.2f} dBm, with {limit}. "
         f"At {hover.available_dbm:g} dBm it serves {served}.",
     ]
@@ -91,7 +91,7 @@ def _evidence(hover: Plan) -> list[str]:
     return [
         f"{'It' if hover.feasible else f'At {hover.pt_dbm:.2f} dBm it'} served {devices} in "
         f"{percent(hover.reliability)} ({low} to {high}) of {hover.drops:,} drops that had no part "
-        f"in choosing it; {input_value('confidence', hover.scenario.confidence)} was asked.",
+        f"in choosing it. The aim is {input_value('confidence', hover.scenario.confidence)}.",
         f"It takes {energy(hover.energy_uj)} a burst and {power(hover.power_mw)}, "
         f"with an EIRP of {hover.eirp_dbm:.1f} dBm.",
     ]
