@@ -122,7 +122,7 @@ class _StandardChannel:
     def __init__(self, s: Scenario, shadows: Array, rng: np.random.Generator) -> None:
         self.s, self.shadows, shape = s, shadows, shadows.shape[1:]
         self.lot = rng.random(shape)
-        rician = 10 ** (rng.normal(*RICIAN_MEAN_AND_STD_DB[s.environment], shape) / 10)
+        rician = 10 ** (rng.normal(*RICIAN_MEAN_AND_STD_DB[str(s.environment)], shape) / 10)
         self.fadings = _fading(s, rician, rng), _fading(s, np.zeros(shape), rng)
 
     def gain(self, ground_m: Array) -> Array:
@@ -184,7 +184,7 @@ def _panel_links(s: Scenario, at: Array, moves: Moves, rng: np.random.Generator)
     below_m, apart_m = s.h_gnb - s.h_ue, np.abs(at[:, :, None] - at[:, None])
     shadows = [
         np.matvec(np.linalg.cholesky(np.exp(-apart_m / d)), rng.standard_normal(at.shape))
-        for d in CORRELATION_M[s.environment]
+        for d in CORRELATION_M[str(s.environment)]
     ]
     channel = _StandardChannel(s, np.array(shadows), rng)
     bearing = np.exp(2j * np.pi * rng.random(at.shape))
