@@ -32,7 +32,8 @@ def _html(path: Path) -> str:
             target = (path.parent / str(child.attrs.get("href", ""))).resolve()
             if not target.is_relative_to(_FOLDER):
                 del child.attrs["href"]
-    return str(markdown.renderer.render(tokens, markdown.options, {}))
+    html = markdown.renderer.render(tokens, markdown.options, {})
+    return re.sub("<(pre|table)>", r'<\1 tabindex="0">', html)  # so that keys can scroll them
 
 
 def register_manual(server: Flask, prefix: str) -> None:
