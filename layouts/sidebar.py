@@ -16,7 +16,6 @@ from redcap_model.inputs.spec import Fold, Group, Input
 from redcap_model.summaries.wording import DECLARED
 
 from . import widgets
-from .plan.debrief import log_button
 from .plan.field_step import FRESH_START, field_controls
 from .widgets import attributes, control, edit_button, help_for, slider_id
 
@@ -92,6 +91,13 @@ def _fold(fold: Fold) -> Component:
     return html.Div(folded, className="group")
 
 
+def _log_button() -> Component:
+    """Ask for a log, for those who do not drop one."""
+    marks = attributes(data_debrief="choose-log")
+    button = html.Button("Learn from a flight log…", type="button", className="button", **marks)
+    return html.Div(button, id="debrief-offer")
+
+
 def _step(title: str, *parts: Component, last: Sequence[Component] = ()) -> Component:
     folds = [_fold(fold) for fold in Fold if fold.value[0] == title]
     return html.Section([html.H2(title), *parts, *folds, *last], className="step")
@@ -130,7 +136,7 @@ def plan_steps() -> Component:
         _step("Radio", *_open("band"), hover_band, *_open("pt_max", "margin")),
         _step(
             "Drone", *_open("drone", "launch", "max_height", "wind", "cautious"),
-            last=[log_button()],
+            last=[_log_button()],
         ),
     ]  # fmt: skip
     return html.Div([*steps, *_resets()], id="plan-steps")

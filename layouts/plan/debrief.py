@@ -124,11 +124,6 @@ def _button(text: str, action: str, look: str = "") -> Component:
     return html.Button(text, type="button", className=f"button {look}".strip(), **marks)
 
 
-def log_button() -> Component:
-    """Ask for a log, for those who do not drop one."""
-    return html.Div(_button("Learn from a flight log…", "choose-log"), id="debrief-offer")
-
-
 def debrief_card() -> Component:
     """Return the card, which is empty and hidden until a log or levels are given."""
     actions = _button("Another log", "choose-log", "quiet"), _button("Close", "close", "quiet")
