@@ -5,6 +5,7 @@ import { layer, placeAt, placed } from "./map_layers.mjs";
 import * as state from "./state.mjs";
 
 const FRAME_MS = 130;
+const PICTURE_FRAME_MS = 120; // so that most steps of a drag paint the curves alone
 const PRINTED_WIDTH_PX = 660; // inside a card on A4 or Letter
 const OFFER_GAP_PX = 24; // so that a second stray tap misses the button
 const listening = new WeakSet();
@@ -68,7 +69,12 @@ function drawPicture({ paths, words, is_crowded: isCrowded }) {
 /** The picture follows a hidden text, which a drag changes as cheaply as any other. */
 export function mount() {
   const data = element("picture-data");
-  const observer = new MutationObserver(() => drawPicture(JSON.parse(data.textContent)));
+  let timer = null;
+  const draw = () => {
+    timer = null;
+    if (data.isConnected) drawPicture(JSON.parse(data.textContent));
+  };
+  const observer = new MutationObserver(() => (timer ??= setTimeout(draw, PICTURE_FRAME_MS)));
   if (data) observer.observe(data, { childList: true, characterData: true, subtree: true });
 }
 
