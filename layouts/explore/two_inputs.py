@@ -163,7 +163,7 @@ def result_plane(
         plane = replace(plane, z=[style.rounded(z and z / divisor for z in row) for row in plane.z])
         quantity = replace(quantity, unit=unit, decimals=2)
     if all(z is None for row in plane.z for z in row):
-        return style.blank("Infeasible for every value of these two inputs")
+        return style.blank("Infeasible over the whole range of both sliders")
     draw = _surface if options.plot == "surface" else _heat_map
     return draw(plane, quantity, (getattr(at, options.x), getattr(at, options.y)))
 
