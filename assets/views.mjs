@@ -36,6 +36,7 @@ export function show() {
   }
   for (const [id, text] of Object.entries(state.sentences())) element(id)?.replaceChildren(text);
   if (document.body.dataset.openView === openView) return;
+  scrollTo(0, 0); // a link from far down another view would hide this one's verdict
   Object.assign(document.body.dataset, { openView, destination });
   document.body.classList.toggle("planning", planning === "true");
   element("question").textContent = question;
