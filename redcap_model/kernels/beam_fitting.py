@@ -44,7 +44,7 @@ def scale_of(levels_db: Floats, los_spreads_db: Floats, nlos_spreads_db: Floats)
     """Describe a table with a row for each spread of shadowing. All three are evenly spaced."""
     scale, first = [levels_db[0], 1 / (levels_db[1] - levels_db[0])], 0
     for spreads_db in (los_spreads_db, nlos_spreads_db):
-        per_db = (spreads_db.size - 1) / max(np.ptp(spreads_db), 1e-6)
+        per_db = (spreads_db.size - 1) / max(float(np.ptp(spreads_db)), 1e-6)
         scale += [first + 0.5 - spreads_db[0] * per_db, per_db, first, first + spreads_db.size - 1]
         first += spreads_db.size
     return np.array(scale, f32)
