@@ -247,9 +247,8 @@ def verdict_evidence(solution: Solution) -> str:
     elif solution.p_infeasible < _SMALLEST_CHANCE_SHOWN:
         return "Some antenna array reaches enough devices in practically every simulated field."
     else:
-        failing = _odds(solution.p_infeasible)
-        failing = "Only " * solution.feasible + failing.capitalize() + " of" * failing.endswith("%")
-        text = f"{failing} simulated fields found no antenna array that works. {limit}."
+        chance = _odds(solution.p_infeasible)
+        text = f"The chance that no antenna array works is {chance}. {limit}."
         doubt = "That is too close to call."
     return text if solution.verdict_settled else f"{text} {doubt}"
 
