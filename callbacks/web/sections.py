@@ -87,7 +87,8 @@ def register_live_updates(server: Flask, views: Views, cache: ResultCache) -> No
             link = requested_link()
             with while_client_waits():
                 if section.waits_for_others:
-                    cache.findings(section, link)
+                    if not section.shows_progress:  # or it would be computed in silence
+                        cache.findings(section, link)
                     return json_reply(None)
                 return json_reply(section.live_update(link, section.study(section.narrow(link))))
         except InputError:  # which the callback will explain

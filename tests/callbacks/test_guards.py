@@ -94,7 +94,11 @@ def test_too_much_work_points_to_the_command_line(client, path):
     assert "command line" in reply.json["error"]
 
 
-@pytest.mark.parametrize("section", [p for p in SECTIONS if p not in ("offsets", "paper-regions")])
+# The work of these does not grow with the drops. Design's is within a long run's, as tested below.
+BOUNDED = ("offsets", "paper-regions", "lessons", "limits", "design")
+
+
+@pytest.mark.parametrize("section", [p for p in SECTIONS if p not in BOUNDED])
 def test_a_section_refuses_too_much_work(client, ask, section):
     query = "k=10000&trials=1000000&model=3gpp"
     if "plan" in section:  # a plan adds drops as its confidence asks, and only then is too large
@@ -107,6 +111,11 @@ def test_a_section_refuses_too_much_work(client, ask, section):
         reply = json.loads(lines.splitlines()[-1])
     assert "command line" in reply["error"]
     assert not outputs
+
+
+def test_a_large_search_for_a_design_is_left_to_a_long_run(ask):
+    reply, outputs = ask("design", query="k=10000&trials=1000000&model=3gpp")
+    assert (reply["needsLongRun"], outputs) == (True, {})
 
 
 def test_a_plan_past_the_live_limit_is_left_to_a_long_run(ask):

@@ -58,7 +58,7 @@ def test_flags_override_a_pasted_link(run):
         ("sweep --scheduler tcp://127.0.0.1:8786", "needs --output"),
         ("plan --crs EPSG:3006", "--field"),
         ("flight --elevation-unit ft", "--elevation-unit says how to read --field"),
-        ("field plot.kml --elevation-unit yd", "invalid choice"),
+        ("field docs/tutorials/farm/boundary.kml --elevation-unit yd", "elevation_unit=yd"),
         ("flight --fetch-elevation", "--fetch-elevation needs a field"),
         ("plan --keep-out ponds.kml", "--keep-out needs a field"),
         ("flight field=README.md --fetch-elevation", "not a field's text"),

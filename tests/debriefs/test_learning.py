@@ -130,7 +130,7 @@ def test_the_censored_fit_finds_a_normal_that_is_cut_off():
 @pytest.mark.parametrize(
     ("devices", "floor_dbm", "why"),
     [
-        (np.array([100 + 50j]), -160, "too alike: they come from under"),
+        (np.array([0j]), -160, "too alike: they come from under"),
         (100 + np.arange(30) / 3 + 0j, -160, "too few or too alike"),
         (40, -20, "No device heard"),
     ],
