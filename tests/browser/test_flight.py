@@ -73,6 +73,7 @@ def test_a_boundary_becomes_a_green_mission_in_five_clicks(visit, elevation, bro
     assert_accessible(app)
 
 
+@pytest.mark.slow
 def test_cautious_is_offered_once_and_can_be_turned_off(visit):
     app = visit("k=3&max_antennas=1")
     app.press("Plan", role="link")

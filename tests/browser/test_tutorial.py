@@ -3,6 +3,7 @@
 import os
 import re
 
+import pytest
 import shapely
 
 from benchmarks.harness import ROOT
@@ -68,6 +69,7 @@ def enter(app, key, label, value):
     app.type(key, value)
 
 
+@pytest.mark.slow
 def test_exploring_leads_from_the_sliders_to_a_green_design(visit):
     app = visit(**PROJECTOR)
     picture(app.page, "../screenshot")
@@ -104,6 +106,7 @@ def test_exploring_leads_from_the_sliders_to_a_green_design(visit):
     assert "2×2" in app.download(named("One-page report"))[1].decode()
 
 
+@pytest.mark.slow
 def test_the_first_flight_ends_in_a_green_mission(visit, browser, tmp_path):
     app = visit(**PROJECTOR)
     enter(app, "k", "Devices", "20")

@@ -48,7 +48,7 @@ def test_an_empty_result_has_no_unit(client):
 def test_the_chance_of_failing_is_given_as_odds():
     solution = solve(Scenario(v=9, t_ss=40, trials=50))
     words = verdict_evidence(solution)
-    odds = float(words.split("Only 1 in ")[1].split()[0].replace(",", ""))
+    odds = float(words.split("works is 1 in ")[1].split(".")[0].replace(",", ""))
     assert odds == pytest.approx(1 / solution.p_infeasible, rel=0.05)
     assert "The limit is 1 in 10,000." in words
 
