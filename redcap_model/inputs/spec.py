@@ -11,6 +11,7 @@ from dataclasses import dataclass
 from datetime import timedelta
 from decimal import Decimal
 from enum import Enum
+from functools import cached_property
 from typing import Any, Literal
 
 import numpy as np
@@ -216,7 +217,7 @@ class Input:
     placeholder: str = ""  # what its empty box shows
     choice_names: Mapping[str, str] = dataclasses.field(default_factory=dict)
 
-    @property
+    @cached_property
     def points(self) -> tuple[Any, ...]:
         """The default points of a sweep along this input."""
         if self.grid or self.choices:

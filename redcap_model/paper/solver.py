@@ -17,7 +17,7 @@ from ..physics.standards import standards_notes
 from ..results import Note, Record, Result, plain
 from ..runtime.execution import planned, work_advice
 from ..runtime.intervals import Interval, mean_and_margin
-from ..runtime.recent_results import RECENT
+from ..runtime.recent_results import RECENT, remembered
 from .simulation import record_gains, simulation_work
 from .verdict import Verdict, counts_failures, group_by_simulation, judge_group, verdict_work
 
@@ -148,6 +148,13 @@ def _estimate(samples: Floats, in_db: bool) -> tuple[float | None, Interval | No
     return centre, (max(centre - margin, 0.0), centre + margin)
 
 
+def _notes(scenario: Scenario, n_opt: float | None) -> tuple[Note, ...]:
+    """The points of a sweep of the power or the threshold share their notes, array by array."""
+    others = tuple(value for key, value in vars(scenario).items() if key not in ("pt_max", "tau"))
+    key = ("notes", others, n_opt and math.ceil(n_opt))
+    return remembered(key, lambda: standards_notes(scenario, n_opt), size_bytes=1000)
+
+
 def _summarise(scenario: Scenario, gains: Floats, verdict: Verdict) -> Solution:
     samples = drop_samples(scenario, gains)
     found = ~np.isnan(samples.n_opt)
@@ -157,5 +164,5 @@ def _summarise(scenario: Scenario, gains: Floats, verdict: Verdict) -> Solution:
     for key, values in samples._asdict().items():
         name = "pt_opt_dbm" if key == "pt_mw" else key
         fields[name], fields[f"{name}_ci95"] = _estimate(values[solved], in_db=key == "pt_mw")
-    notes = standards_notes(scenario, fields["n_opt"])
+    notes = _notes(scenario, fields["n_opt"])
     return Solution(scenario, **vars(verdict), **fields, drops_solved=drops_solved, notes=notes)
