@@ -34,7 +34,7 @@ LOS_GAIN, NLOS_GAIN, LOS_PROBABILITY, LOS_SHADOWING, NLOS_SHADOWING = range(5)
 # table's shadowing varies with the distance.
 RICIAN_MEAN, RICIAN_SPREAD, BRANCHES, SHADOWING_VARIES = range(4)
 # Rows of a drop's state, after the five that are looked up in the table.
-_AZIMUTH, _TURN_PER_M, _RADIUS, _CHANNEL, _LOS_SHADOW = range(5, 10)
+_AZIMUTH, _TURN_PER_M, _RADIUS, _CHANNEL, _SHADOWED_LOS = range(5, 10)
 _STATE_ROWS = 10
 _FURTHER_BRANCHES = 256  # the first key after those of every N
 
@@ -130,6 +130,29 @@ def _standard_gains(
 
 
 @step
+def _combine_branches(
+    gains: Floats,
+    state: Floats,
+    tags: Integers,
+    stream: Scalar,
+    count: int,
+    n: int,
+    start: Scalar,
+    stop: Scalar,
+) -> None:
+    """Turn the shadowing in `gains` and _CHANNEL into the sum over a UE's receive antennas."""
+    for ue in range(start, stop):
+        state[_SHADOWED_LOS, ue] = state[LOS_GAIN, ue] * exp2(gains[ue])
+        state[_CHANNEL, ue] = state[NLOS_GAIN, ue] * exp2(state[_CHANNEL, ue])
+        gains[ue] = 0
+    for branch in range(count):
+        los_key, nlos_key = key_pair(stream, 8 + 2 * n + _FURTHER_BRANCHES * branch)
+        for ue in range(start, stop):
+            los = state[_SHADOWED_LOS, ue] * exponential(tags[ue], los_key)
+            gains[ue] += los + state[_CHANNEL, ue] * exponential(tags[ue], nlos_key)
+
+
+@step
 def _paper_gains(
     gains: Floats,
     state: Floats,
@@ -143,19 +166,21 @@ def _paper_gains(
 ) -> None:
     """The numerator of Eq. (1), with a new channel for this N."""
     radius_key, angle_key = key_pair(stream, 9 + 2 * int(n))
-    los_shadows, nlos_shadows = state[_LOS_SHADOW], state[_CHANNEL]
+    los_key, nlos_key = key_pair(stream, 8 + 2 * int(n))
     # Three short loops overlap better in the processor than one long chain of polynomials.
     for ue in range(start, stop):
         los_shadow, nlos_shadow = normal_pair(tags[ue], radius_key, angle_key)
-        los_shadows[ue] = state[LOS_SHADOWING, ue] * los_shadow
-        nlos_shadows[ue] = state[NLOS_SHADOWING, ue] * nlos_shadow
-        gains[ue] = 0
-    for branch in range(int(fading[BRANCHES])):
-        los_key, nlos_key = key_pair(stream, 8 + 2 * int(n) + _FURTHER_BRANCHES * branch)
+        gains[ue] = state[LOS_SHADOWING, ue] * los_shadow
+        state[_CHANNEL, ue] = state[NLOS_SHADOWING, ue] * nlos_shadow
+    if fading[BRANCHES] > 1:
+        _combine_branches(gains, state, tags, stream, int(fading[BRANCHES]), int(n), start, stop)
+    else:
         for ue in range(start, stop):
-            los = state[LOS_GAIN, ue] * exponential(tags[ue], los_key) * exp2(los_shadows[ue])
-            nlos = state[NLOS_GAIN, ue] * exponential(tags[ue], nlos_key) * exp2(nlos_shadows[ue])
-            gains[ue] += los + nlos
+            los = state[LOS_GAIN, ue] * exponential(tags[ue], los_key) * exp2(gains[ue])
+            nlos = (
+                state[NLOS_GAIN, ue] * exponential(tags[ue], nlos_key) * exp2(state[_CHANNEL, ue])
+            )
+            gains[ue] = los + nlos
     for ue in range(start, stop):
         offset = initial_offset(state[_AZIMUTH, ue], n) + travel * state[_TURN_PER_M, ue]
         gains[ue] *= amplitude_pattern(offset, n)
