@@ -13,9 +13,8 @@ import math
 from functools import cached_property
 
 import numpy as np
-from numpy.typing import NDArray
 
-from ..arrays import Floats, Integers
+from ..arrays import Flags, Floats, Integers
 from ..inputs.scenario import BURST_SIZES, Scenario
 from ..physics import timing
 from ..physics.antennas import Antenna
@@ -26,7 +25,6 @@ from .fixed_design import Build, appraise_and_raise, power_for_gain_dbm
 from .regions import Setting, burst_variants
 from .simulation import column_gains, deciding_gains_in
 
-Flags = NDArray[np.bool_]
 Candidate = tuple[int, int]  # the numbers of a burst setting and of an array
 
 NEXT_DELAY_SHARE = 0.9  # each design on a front waits at least a tenth less than the one before
